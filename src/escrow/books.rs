@@ -1,0 +1,202 @@
+//! An escrow's books: loading and saving it, paying from it, and reopening them after a bounce.
+
+use multiversx_sc::{derive_imports::*, imports::*};
+
+use super::Escrow;
+use crate::{errors::*, events, pause, payout, requirements, roles, storage};
+
+/// An amount that has left an escrow's books for someone.
+#[type_abi]
+#[derive(TopEncode, TopDecode)]
+pub struct Payout<M: ManagedTypeApi> {
+    pub id: u64,
+    /// The recipient, or the funder of a refund.
+    pub entitled: ManagedAddress<M>,
+    pub amount: BigUint<M>,
+    pub is_refund: bool,
+}
+
+#[multiversx_sc::module]
+pub trait BooksModule:
+    storage::StorageModule
+    + events::EventsModule
+    + requirements::RequirementsModule
+    + roles::RolesModule
+    + pause::PauseModule
+    + payout::PayoutModule
+{
+    fn load_escrow(&self, id: u64) -> Escrow<Self::Api> {
+        let stored = self.stored_escrow(id);
+        require!(!stored.is_empty(), UNKNOWN_ESCROW);
+        let mut escrow = stored.get();
+        escrow.deadline += self.time_paused();
+        escrow
+    }
+
+    fn save_escrow(&self, id: u64, escrow: &mut Escrow<Self::Api>) {
+        let deadline = escrow.deadline;
+        escrow.deadline -= self.time_paused();
+        self.stored_escrow(id).set(&*escrow);
+        escrow.deadline = deadline;
+    }
+
+    /// Once this is false, it stays false.
+    fn is_open(&self, escrow: &Escrow<Self::Api>) -> bool {
+        !escrow.cancelled && self.now() < escrow.deadline
+    }
+
+    fn require_open(&self, escrow: &Escrow<Self::Api>) {
+        require!(!escrow.cancelled, CANCELLED);
+        require!(self.now() < escrow.deadline, DEADLINE_PAST);
+    }
+
+    /// Adds tokens that have arrived to an escrow's balance, and saves it.
+    fn credit_escrow(&self, id: u64, escrow: &mut Escrow<Self::Api>, amount: &BigUint) {
+        if escrow.balance == 0u32 {
+            self.add_holding();
+        }
+        escrow.balance += amount;
+        self.save_escrow(id, escrow);
+        self.owe(&escrow.token, escrow.nonce, amount);
+    }
+
+    fn debit_escrow(&self, id: u64, escrow: &mut Escrow<Self::Api>, amount: &BigUint) {
+        escrow.balance -= amount;
+        if escrow.balance == 0u32 {
+            self.remove_holding();
+        }
+        self.save_escrow(id, escrow);
+    }
+
+    /// The three `pay_…` return false if a payee in this shard can't take the tokens. The books are
+    /// then reopened, as after a bounce.
+    fn pay_harvest(
+        &self,
+        id: u64,
+        escrow: &mut Escrow<Self::Api>,
+        recipient: &ManagedAddress,
+        amount: BigUint,
+        to: &ManagedAddress,
+    ) -> bool {
+        let harvested = self.harvested(id, recipient);
+        harvested.set(harvested.get() + &amount);
+        self.debit_escrow(id, escrow, &amount);
+        self.escrow_harvested_event(id, recipient, &amount, to);
+        self.send_payout(
+            escrow,
+            Payout {
+                id,
+                entitled: recipient.clone(),
+                amount,
+                is_refund: false,
+            },
+            to,
+        )
+    }
+
+    fn pay_set_aside(
+        &self,
+        id: u64,
+        escrow: &Escrow<Self::Api>,
+        recipient: &ManagedAddress,
+        amount: BigUint,
+        to: &ManagedAddress,
+    ) -> bool {
+        self.set_aside(id, recipient).clear();
+        self.remove_holding();
+        self.set_aside_harvested_event(id, recipient, &amount, to);
+        self.send_payout(
+            escrow,
+            Payout {
+                id,
+                entitled: recipient.clone(),
+                amount,
+                is_refund: false,
+            },
+            to,
+        )
+    }
+
+    fn pay_refund(&self, id: u64, escrow: &mut Escrow<Self::Api>, to: &ManagedAddress) -> bool {
+        let amount = escrow.balance.clone();
+        self.debit_escrow(id, escrow, &amount);
+        self.escrow_refunded_event(id, &escrow.funder, &amount, to);
+        self.send_payout(
+            escrow,
+            Payout {
+                id,
+                entitled: escrow.funder.clone(),
+                amount,
+                is_refund: true,
+            },
+            to,
+        )
+    }
+
+    fn send_payout(
+        &self,
+        escrow: &Escrow<Self::Api>,
+        payout: Payout<Self::Api>,
+        to: &ManagedAddress,
+    ) -> bool {
+        let payments = self.discharge(&escrow.token, escrow.nonce, &payout.amount);
+        if self.needs_promise(to) {
+            self.add_holding();
+            self.promise(to, &payments, self.callbacks().payout_sent(payout));
+        } else if !self.try_transfer(to, &payments) {
+            self.reopen_books(&payout);
+            return false;
+        }
+        true
+    }
+
+    #[promises_callback]
+    #[label("escrow")]
+    fn payout_sent(
+        &self,
+        #[call_result] result: ManagedAsyncCallResult<IgnoreValue>,
+        payout: Payout<Self::Api>,
+    ) {
+        self.remove_holding();
+        if !result.is_ok() {
+            self.reopen_books(&payout);
+        }
+    }
+
+    fn reopen_books(&self, payout: &Payout<Self::Api>) {
+        let Payout {
+            id,
+            ref entitled,
+            ref amount,
+            is_refund,
+        } = *payout;
+        let escrow = &mut self.load_escrow(id);
+        if is_refund {
+            self.credit_escrow(id, escrow, amount);
+            self.refund_bounced_event(id, entitled, amount);
+        } else if self.is_open(escrow) {
+            let harvested = self.harvested(id, entitled);
+            harvested.set(harvested.get() - amount);
+            self.credit_escrow(id, escrow, amount);
+            self.harvest_bounced_event(id, entitled, amount);
+        } else {
+            // Back in the balance of a closed escrow, the recipient's tokens would go to the funder.
+            let set_aside = self.set_aside(id, entitled);
+            let before = set_aside.get();
+            if before == 0u32 {
+                self.add_holding();
+            }
+            set_aside.set(before + amount);
+            self.owe(&escrow.token, escrow.nonce, amount);
+            self.harvest_set_aside_event(id, entitled, amount);
+        }
+    }
+
+    fn add_holding(&self) {
+        self.escrow_holdings().update(|count| *count += 1);
+    }
+
+    fn remove_holding(&self) {
+        self.escrow_holdings().update(|count| *count -= 1);
+    }
+}

@@ -1,0 +1,93 @@
+//! What an escrow's manager can do. All of it works during a pause.
+
+use multiversx_sc::imports::*;
+
+use super::{Escrow, books, funding};
+use crate::{errors::*, events, lock::Scheme, pause, payout, requirements, roles, storage};
+
+#[multiversx_sc::module]
+pub trait ManagerModule:
+    storage::StorageModule
+    + events::EventsModule
+    + requirements::RequirementsModule
+    + roles::RolesModule
+    + pause::PauseModule
+    + payout::PayoutModule
+    + books::BooksModule
+    + funding::FundingModule
+{
+    /// Replaces the locks and voids the queue. What each recipient has harvested still counts.
+    #[endpoint(setLocks)]
+    #[label("escrow")]
+    fn set_locks(
+        &self,
+        id: u64,
+        threshold: u8,
+        locks: MultiValueEncodedCounted<MultiValue2<Scheme, ManagedBuffer>>,
+    ) {
+        let escrow = &mut self.load_managed(id);
+        escrow.queue_generation += 1;
+        self.save_escrow(id, escrow);
+        self.store_locks(id, threshold, locks);
+    }
+
+    /// Limits what one recipient gets in total, after vesting; 0 revokes. A later cap replaces it.
+    #[endpoint(setCap)]
+    #[label("escrow")]
+    fn set_cap(&self, id: u64, recipient: ManagedAddress, cap: BigUint) {
+        self.load_managed(id);
+        self.require_not_zero(&recipient);
+        self.cap_set_event(id, &recipient, &cap);
+        self.cap_plus_one(id, &recipient).set(cap + 1u32);
+    }
+
+    /// Moves the deadline of an open escrow to a later time, in Unix seconds.
+    #[endpoint(extendDeadline)]
+    #[label("escrow")]
+    fn extend_deadline(&self, id: u64, deadline: u64) {
+        let escrow = &mut self.load_managed(id);
+        self.require_open(escrow);
+        require!(deadline > escrow.deadline, DEADLINE_NOT_LATER);
+        require!(deadline < requirements::MAX_SECONDS, TIME_IN_MILLISECONDS);
+        escrow.deadline = deadline;
+        self.save_escrow(id, escrow);
+        self.deadline_extended_event(id, deadline);
+    }
+
+    /// Hands the role to another address.
+    #[endpoint(setManager)]
+    #[label("escrow")]
+    fn set_manager(&self, id: u64, manager: ManagedAddress) {
+        let escrow = &mut self.load_managed(id);
+        self.require_not_zero(&manager);
+        self.manager_set_event(id, &manager);
+        escrow.terms.manager = Some(manager);
+        self.save_escrow(id, escrow);
+    }
+
+    /// Closes the escrow for good, voids its queue and refunds the funder. During a pause, or if the
+    /// funder can't take the tokens, they wait for `refund`.
+    #[endpoint(cancelEscrow)]
+    #[label("escrow")]
+    fn cancel_escrow(&self, id: u64) {
+        let escrow = &mut self.load_managed(id);
+        escrow.cancelled = true;
+        escrow.queue_generation += 1;
+        self.save_escrow(id, escrow);
+        self.escrow_cancelled_event(id);
+        if escrow.balance > 0u32 && !self.is_paused().get() {
+            let funder = escrow.funder.clone();
+            self.pay_refund(id, escrow, &funder);
+        }
+    }
+
+    fn load_managed(&self, id: u64) -> Escrow<Self::Api> {
+        let escrow = self.load_escrow(id);
+        require!(
+            escrow.terms.manager == Some(self.blockchain().get_caller()),
+            MISSING_ROLE
+        );
+        require!(!escrow.cancelled, CANCELLED);
+        escrow
+    }
+}

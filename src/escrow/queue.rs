@@ -1,0 +1,139 @@
+//! Harvests beyond a rate limit's allowance, waiting out its delay.
+//!
+//! An entry holds a voucher's total and reserves no funds, so dropping the whole queue needs no
+//! bookkeeping, and what an entry pays is worked out when it is released.
+
+use multiversx_sc::{derive_imports::*, imports::*};
+
+use super::{Escrow, MAX_PAYOUTS, books};
+use crate::{errors::*, events, pause, payout, requirements, roles, storage, voucher::Voucher};
+
+#[type_abi]
+#[derive(TopEncode, TopDecode, NestedEncode, NestedDecode, ManagedVecItem)]
+pub struct QueueEntry<M: ManagedTypeApi> {
+    /// Counts from 1 since the queue was last empty.
+    pub number: u32,
+    pub recipient: ManagedAddress<M>,
+    pub destination: ManagedAddress<M>,
+    pub total: BigUint<M>,
+    /// When it can be released, in Unix seconds.
+    pub due: u64,
+}
+
+#[multiversx_sc::module]
+pub trait QueueModule:
+    storage::StorageModule
+    + events::EventsModule
+    + requirements::RequirementsModule
+    + roles::RolesModule
+    + pause::PauseModule
+    + payout::PayoutModule
+    + books::BooksModule
+{
+    /// Pays up to `count` due entries in order, at most 32, also after the deadline. For anyone.
+    /// An entry that can't be paid in full leaves the queue unpaid, and blocks no other.
+    #[endpoint]
+    #[label("escrow")]
+    fn release(&self, id: u64, count: usize) {
+        self.require_not_paused();
+        self.require_batch_size(count, MAX_PAYOUTS);
+        require!(self.release_next(id), NOTHING_DUE);
+        for _ in 1..count {
+            if !self.release_next(id) {
+                break;
+            }
+        }
+    }
+
+    /// False if no entry is due.
+    fn release_next(&self, id: u64) -> bool {
+        let escrow = &mut self.load_escrow(id);
+        let mut queue = self.queue(id, escrow.queue_generation);
+        let Some(entry) = queue.front().filter(|entry| entry.due <= self.now()) else {
+            return false;
+        };
+        queue.pop_front();
+        let queued_total = self.queued_total(id, escrow.queue_generation, &entry.recipient);
+        if queued_total.get() == entry.total {
+            queued_total.clear();
+        }
+        self.harvest_released_event(id, &entry.recipient, &entry.total);
+        if let Ok(amount) = self.amount_due(id, escrow, &entry.recipient, &entry.total) {
+            self.pay_harvest(id, escrow, &entry.recipient, amount, &entry.destination);
+        }
+        true
+    }
+
+    fn enqueue(
+        &self,
+        escrow: &Escrow<Self::Api>,
+        voucher: &Voucher<Self::Api>,
+        to: &ManagedAddress,
+    ) {
+        let Voucher {
+            id,
+            ref recipient,
+            ref total,
+            ..
+        } = *voucher;
+        let mut queue = self.queue(id, escrow.queue_generation);
+        queue.push_back(QueueEntry {
+            // The same as the mapper's private id of the node, by which `getQueue` finds a page.
+            number: queue.back().map_or(1, |last| last.number + 1),
+            recipient: recipient.clone(),
+            destination: to.clone(),
+            total: total.clone(),
+            due: self.now()
+                + escrow
+                    .terms
+                    .rate_limit
+                    .as_ref()
+                    .map_or(0, |limit| limit.delay),
+        });
+        self.queued_total(id, escrow.queue_generation, recipient)
+            .set(total);
+        self.harvest_queued_event(id, recipient, total, to);
+    }
+
+    /// What a voucher's total comes to now, or why it comes to nothing.
+    fn amount_due(
+        &self,
+        id: u64,
+        escrow: &Escrow<Self::Api>,
+        recipient: &ManagedAddress,
+        total: &BigUint,
+    ) -> Result<BigUint, &'static str> {
+        let mut entitled = total.clone();
+        let mut cause = ALREADY_HARVESTED;
+        let mut lower_to = |limit: BigUint, reason| {
+            if limit < entitled {
+                (entitled, cause) = (limit, reason);
+            }
+        };
+        if let Some(vesting) = &escrow.terms.vesting {
+            lower_to(vesting.vested(total, self.now()), NOT_VESTED);
+        }
+        // The cap applies after vesting, so a cap at what has vested takes none of that away.
+        if escrow.terms.manager.is_some()
+            && let Some(cap) = self.cap(id, recipient)
+        {
+            lower_to(cap, CAP_REACHED);
+        }
+
+        let harvested = self.harvested(id, recipient).get();
+        if entitled <= harvested {
+            return Err(cause);
+        }
+        let amount = entitled - harvested;
+        if amount > escrow.balance {
+            Err(ESCROW_SHORT)
+        } else {
+            Ok(amount)
+        }
+    }
+
+    fn cap(&self, id: u64, recipient: &ManagedAddress) -> Option<BigUint> {
+        let stored = self.cap_plus_one(id, recipient).get();
+        (stored > 0u32).then(|| stored - 1u32)
+    }
+}

@@ -1,0 +1,117 @@
+//! Views of escrows. Each returns one part.
+
+use multiversx_sc::{derive_imports::*, imports::*};
+
+use super::{
+    Escrow, books,
+    harvest::{self, Outcome},
+    queue::{self, QueueEntry},
+};
+use crate::{events, lock::Locks, pause, payout, requirements, roles, storage, voucher::Voucher};
+
+#[type_abi]
+#[derive(TopEncode, TopDecode)]
+pub struct EscrowView<M: ManagedTypeApi> {
+    pub escrow: Escrow<M>,
+    pub locks: Locks<M>,
+    pub queue_length: u32,
+}
+
+#[multiversx_sc::module]
+pub trait EscrowViewsModule:
+    storage::StorageModule
+    + events::EventsModule
+    + requirements::RequirementsModule
+    + roles::RolesModule
+    + pause::PauseModule
+    + payout::PayoutModule
+    + books::BooksModule
+    + queue::QueueModule
+    + harvest::HarvestModule
+{
+    /// The 32 bytes that tie a signature to this contract on this network.
+    #[view(getDomain)]
+    #[label("escrow")]
+    fn get_domain(&self) -> ManagedByteArray<32> {
+        self.domain().get()
+    }
+
+    /// The highest escrow id. Ids start at 1.
+    #[view(getEscrowCount)]
+    #[label("escrow")]
+    fn get_escrow_count(&self) -> u64 {
+        self.escrow_count().get()
+    }
+
+    #[view(getEscrow)]
+    #[label("escrow")]
+    fn get_escrow(&self, id: u64) -> EscrowView<Self::Api> {
+        let escrow = self.load_escrow(id);
+        let queue_length = self.queue(id, escrow.queue_generation).len() as u32;
+        EscrowView {
+            escrow,
+            locks: self.locks(id).get(),
+            queue_length,
+        }
+    }
+
+    /// What an address has had from an escrow, with anything set aside for it.
+    #[view(getHarvested)]
+    #[label("escrow")]
+    fn get_harvested(&self, id: u64, address: ManagedAddress) -> BigUint {
+        self.load_escrow(id);
+        self.harvested(id, &address).get()
+    }
+
+    /// What bounced after the escrow had closed. Any harvest for the address pays it.
+    #[view(getSetAside)]
+    #[label("escrow")]
+    fn get_set_aside(&self, id: u64, address: ManagedAddress) -> BigUint {
+        self.load_escrow(id);
+        self.set_aside(id, &address).get()
+    }
+
+    #[view(getCap)]
+    #[label("escrow")]
+    fn get_cap(&self, id: u64, address: ManagedAddress) -> Option<BigUint> {
+        self.load_escrow(id);
+        self.cap(id, &address)
+    }
+
+    /// A page of the queue, next due first.
+    #[view(getQueue)]
+    #[label("escrow")]
+    fn get_queue(&self, id: u64, offset: u64, limit: u64) -> ManagedVec<QueueEntry<Self::Api>> {
+        let queue = self.queue(id, self.load_escrow(id).queue_generation);
+        let first = queue.front().map_or(0, |entry| entry.number);
+        let mut entries = ManagedVec::new();
+        for position in self.require_page(offset, limit, queue.len() as u64) {
+            entries.extend(queue.get_value_option(first + position as u32));
+        }
+        entries
+    }
+
+    /// What `harvestFor` would pay now; 0 if it would join the queue. Fails as it would.
+    #[view(previewHarvest)]
+    #[label("escrow")]
+    fn preview_harvest(
+        &self,
+        recipient: ManagedAddress,
+        id: u64,
+        total: BigUint,
+        expiry: u64,
+        proofs: MultiValueEncoded<ManagedBuffer>,
+    ) -> BigUint {
+        let voucher = Voucher {
+            recipient,
+            id,
+            total,
+            expiry,
+            proofs: proofs.into_vec_of_buffers(),
+        };
+        match self.assess(&self.load_escrow(id), &voucher, &voucher.recipient) {
+            Outcome::Pay(amount, _) | Outcome::PaySetAside(amount) => amount,
+            Outcome::Queue => BigUint::zero(),
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! Paying claims out of the ledger.
+
+use multiversx_sc::imports::*;
+
+use super::{ClaimType, reserve};
+use crate::{events, pause, payout, requirements, roles, storage};
+
+#[multiversx_sc::module]
+pub trait ClaimModule:
+    storage::StorageModule
+    + events::EventsModule
+    + requirements::RequirementsModule
+    + roles::RolesModule
+    + pause::PauseModule
+    + payout::PayoutModule
+    + reserve::ReserveModule
+{
+    /// Pays the caller's claim of one type, or all of them in one transfer. Refused while paused,
+    /// or if nothing is owed.
+    #[endpoint]
+    fn claim(&self, claim_type: OptionalValue<ClaimType>) {
+        self.require_not_paused();
+        let wanted = claim_type.into_option();
+        let caller = self.blockchain().get_caller();
+        let mut sum = BigUint::zero();
+        let mut collected = MultiValueEncoded::new();
+        for &claim_type in &ClaimType::ALL {
+            if wanted.is_some_and(|wanted| wanted != claim_type) {
+                continue;
+            }
+            let claim = self.claim_amount(&caller, claim_type);
+            let amount = claim.get();
+            if amount > 0u32 {
+                claim.clear();
+                self.claim_collected_event(&caller, claim_type, &amount);
+                sum += &amount;
+                collected.push((caller.clone(), claim_type, amount).into());
+            }
+        }
+
+        let payments = self.discharge(&self.claim_token().get(), 0, &sum);
+        if self.needs_promise(&caller) {
+            self.promise(&caller, &payments, self.callbacks().claim_sent(collected));
+        } else {
+            self.transfer(&caller, &payments);
+        }
+    }
+
+    /// Another name for `claim`.
+    #[endpoint(harvestClaim)]
+    fn harvest_claim(&self, claim_type: OptionalValue<ClaimType>) {
+        self.claim(claim_type);
+    }
+
+    /// Puts the claims back if their payout bounced.
+    #[promises_callback]
+    fn claim_sent(
+        &self,
+        #[call_result] result: ManagedAsyncCallResult<IgnoreValue>,
+        collected: MultiValueEncoded<MultiValue3<ManagedAddress, ClaimType, BigUint>>,
+    ) {
+        if result.is_ok() {
+            return;
+        }
+        for row in collected {
+            let (address, claim_type, amount) = row.into_tuple();
+            self.owe(&self.claim_token().get(), 0, &amount);
+            self.credit_claim(
+                &self.blockchain().get_sc_address(),
+                &address,
+                claim_type,
+                &amount,
+            );
+        }
+    }
+}

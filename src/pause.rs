@@ -1,0 +1,68 @@
+//! The pause, and the time that the contract has spent in it.
+//!
+//! A pause moves every running escrow's deadline without touching any escrow: a deadline is stored
+//! less the time paused so far, and read with the time paused by then added. That sum grows no
+//! faster than time itself, so a deadline that has passed stays passed.
+//!
+//! All time is either paused or running. `pause_clock` holds the total of the kind that is standing
+//! still: time paused while the contract runs, and time running (counted from 1970) while it is
+//! paused. `now` minus it is the other total, so starting and ending a pause are the same step.
+
+use multiversx_sc::imports::*;
+
+use crate::{errors::*, events, requirements, roles, storage};
+
+#[multiversx_sc::module]
+pub trait PauseModule:
+    storage::StorageModule
+    + events::EventsModule
+    + requirements::RequirementsModule
+    + roles::RolesModule
+{
+    /// Stops claims, harvests, releases and refunds. For the owner and privileged addresses.
+    #[endpoint]
+    fn pause(&self) {
+        require!(
+            self.is_privileged(&self.blockchain().get_caller()),
+            MISSING_ROLE
+        );
+        self.require_not_paused();
+        self.start_pause();
+    }
+
+    /// Ends the pause.
+    #[only_owner]
+    #[endpoint]
+    fn unpause(&self) {
+        require!(self.is_paused().get(), NOT_PAUSED);
+        self.switch_clock(false);
+        self.harvest_unpaused_event();
+    }
+
+    fn start_pause(&self) {
+        self.switch_clock(true);
+        self.harvest_paused_event(&self.blockchain().get_caller());
+    }
+
+    fn switch_clock(&self, paused: bool) {
+        self.is_paused().set(paused);
+        self.pause_clock()
+            .set(self.now() - self.pause_clock().get());
+    }
+
+    /// Seconds spent paused up to now.
+    fn time_paused(&self) -> u64 {
+        let standing = self.pause_clock().get();
+        if self.is_paused().get() {
+            self.now() - standing
+        } else {
+            standing
+        }
+    }
+
+    fn now(&self) -> u64 {
+        self.blockchain()
+            .get_block_timestamp_seconds()
+            .as_u64_seconds()
+    }
+}

@@ -1,0 +1,94 @@
+//! The one place where tokens leave, and the count of what is owed.
+//!
+//! A transfer to another shard succeeds here and may still bounce there, after the books are
+//! closed. Only a promise's callback sees that.
+
+use multiversx_sc::imports::*;
+
+use crate::{errors::*, events, requirements, storage};
+
+/// Pays for the transfer itself. The VM sets gas for the callback aside on top of it.
+const PROMISE_GAS: u64 = 500_000;
+
+/// On top of the VM's own 3,100,000 for the callback's work, for a deep storage trie.
+const CALLBACK_GAS: u64 = 1_000_000;
+
+#[multiversx_sc::module]
+pub trait PayoutModule:
+    storage::StorageModule + events::EventsModule + requirements::RequirementsModule
+{
+    /// Sends all of a token that is owed to nobody. Should it bounce, it is surplus again.
+    #[only_owner]
+    #[endpoint(sweepSurplus)]
+    fn sweep_surplus(&self, token: TokenId, nonce: u64, to: ManagedAddress) {
+        self.require_not_zero(&to);
+        let amount = self.surplus(&token, nonce);
+        require!(amount > 0u32, NO_SURPLUS);
+        self.surplus_swept_event(&token, nonce, &to, &amount);
+        self.transfer(&to, &self.payments(&token, nonce, &amount));
+    }
+
+    /// Zero also when an issuer has wiped the contract's balance below what is owed.
+    fn surplus(&self, token: &TokenId, nonce: u64) -> BigUint {
+        let held = self.blockchain().get_sc_balance(token, nonce);
+        held.saturating_sub(&self.owed(token, nonce).get())
+    }
+
+    fn owe(&self, token: &TokenId, nonce: u64, amount: &BigUint) {
+        let owed = self.owed(token, nonce);
+        owed.set(owed.get() + amount);
+    }
+
+    /// Takes an amount off what is owed, and returns it ready for `transfer` or `promise`.
+    fn discharge(&self, token: &TokenId, nonce: u64, amount: &BigUint) -> PaymentVec {
+        let owed = self.owed(token, nonce);
+        owed.set(owed.get() - amount);
+        self.payments(token, nonce, amount)
+    }
+
+    /// Whether a payout could bounce unseen through no act of its payee. Otherwise a stranger could
+    /// erase an entitlement by pushing it at a recipient who can't take it. A wallet that calls for
+    /// its own tokens takes that risk itself, so that `claim` fits the gas that Itheum's clients send.
+    fn needs_promise(&self, to: &ManagedAddress) -> bool {
+        let chain = self.blockchain();
+        let own_wallet = *to == chain.get_caller() && !chain.is_smart_contract(to);
+        !own_wallet
+            && chain.get_shard_of_address(to) != chain.get_shard_of_address(&chain.get_sc_address())
+    }
+
+    fn promise(
+        &self,
+        to: &ManagedAddress,
+        payments: &PaymentVec,
+        callback: CallbackClosure<Self::Api>,
+    ) {
+        // A bare EGLD promise without a function bounces even from a wallet; a multi-transfer doesn't.
+        self.tx()
+            .to(to)
+            .payment(MultiTransfer(payments))
+            .gas(PROMISE_GAS)
+            .callback(callback)
+            .gas_for_callback(CALLBACK_GAS)
+            .register_promise();
+    }
+
+    /// False if a payee in this shard can't take the tokens, which then stay here.
+    fn try_transfer(&self, to: &ManagedAddress, payments: &PaymentVec) -> bool {
+        self.tx()
+            .to(to)
+            .payment(MultiTransfer(payments))
+            .transfer_fallible()
+            .is_ok()
+    }
+
+    fn transfer(&self, to: &ManagedAddress, payments: &PaymentVec) {
+        require!(self.try_transfer(to, payments), UNDELIVERABLE);
+    }
+
+    fn payments(&self, token: &TokenId, nonce: u64, amount: &BigUint) -> PaymentVec {
+        let Some(amount) = NonZeroBigUint::new(amount.clone()) else {
+            sc_panic!(NOTHING_OWED)
+        };
+        PaymentVec::from_single_item(Payment::new(token.clone(), nonce, amount))
+    }
+}

@@ -1,0 +1,58 @@
+//! How much of a voucher's total has unlocked.
+
+use multiversx_sc::{derive_imports::*, imports::*, typenum::U18};
+
+use crate::{errors::*, requirements::ensure};
+
+/// A share of 1, in the raw units of `upfront`.
+const WHOLE: u64 = 1_000_000_000_000_000_000;
+
+/// Times are Unix seconds, and a pause does not move them.
+#[type_abi]
+#[derive(NestedEncode, NestedDecode)]
+pub struct Vesting<M: ManagedTypeApi> {
+    /// The share, from 0 to 1, that unlocks at `start`.
+    pub upfront: ManagedDecimal<M, ConstDecimals<U18>>,
+    /// The rest accrues evenly from here.
+    pub start: u64,
+    /// None of the rest unlocks before this; what has accrued by then unlocks at once.
+    pub cliff: u64,
+    /// Everything is unlocked from here on.
+    pub end: u64,
+    /// Seconds between unlocks, counted from `start`. 1 is linear.
+    pub step: u64,
+}
+
+impl<M: ManagedTypeApi> Vesting<M> {
+    pub(crate) fn check(&self, deadline: u64) {
+        ensure::<M>(
+            *self.upfront.as_raw_units() <= BigUint::from(WHOLE),
+            UPFRONT_ABOVE_ONE,
+        );
+        ensure::<M>(
+            self.start <= self.cliff && self.cliff <= self.end && self.end < deadline,
+            VESTING_OUT_OF_ORDER,
+        );
+        ensure::<M>(
+            0 < self.step && self.step <= self.end - self.start,
+            BAD_VESTING_STEP,
+        );
+    }
+
+    /// Rounds down on the way, and is exactly `total` from the end on.
+    pub(crate) fn vested(&self, total: &BigUint<M>, now: u64) -> BigUint<M> {
+        if now < self.start {
+            return BigUint::zero();
+        }
+        if now >= self.end {
+            return total.clone();
+        }
+        let upfront = total * self.upfront.as_raw_units() / BigUint::from(WHOLE);
+        if now < self.cliff {
+            return upfront;
+        }
+        let elapsed = now - self.start;
+        let accrued = BigUint::from(elapsed - elapsed % self.step);
+        (total - &upfront) * accrued / BigUint::from(self.end - self.start) + upfront
+    }
+}

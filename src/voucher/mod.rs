@@ -1,0 +1,100 @@
+//! The voucher, and the one place that builds what is signed. `docs/vouchers.md` gives the formats.
+
+use multiversx_sc::imports::*;
+
+mod bech32;
+
+const MESSAGE_PREFIX: &[u8] = b"mx-claims/voucher/1";
+const POSSESSION_PREFIX: &[u8] = b"mx-claims/possession/1";
+
+pub(crate) const MULTIVERSX_PREFIX: &[u8] = b"\x17Elrond Signed Message:\n";
+pub(crate) const ETHEREUM_PREFIX: &[u8] = b"\x19Ethereum Signed Message:\n";
+pub(crate) const KLEVER_PREFIX: &[u8] = b"\x17Klever Signed Message:\n";
+
+/// "This recipient is owed this much in total from this escrow."
+pub struct Voucher<M: ManagedTypeApi> {
+    pub recipient: ManagedAddress<M>,
+    pub id: u64,
+    pub total: BigUint<M>,
+    /// In Unix seconds; 0 for never.
+    pub expiry: u64,
+    /// One for each lock, in order. An empty or missing one leaves its lock shut.
+    pub proofs: ManagedVec<M, ManagedBuffer<M>>,
+}
+
+/// A voucher with all else that its proofs commit to.
+pub(crate) struct Statement<'a, M: ManagedTypeApi> {
+    pub voucher: &'a Voucher<M>,
+    pub domain: &'a ManagedBuffer<M>,
+    pub token: &'a TokenId<M>,
+}
+
+impl<M: ManagedTypeApi> Statement<'_, M> {
+    /// What a key signs.
+    pub fn message(&self) -> ManagedBuffer<M> {
+        let mut message = ManagedBuffer::new_from_bytes(MESSAGE_PREFIX);
+        message.append(self.domain);
+        message.append_bytes(&self.voucher.id.to_be_bytes());
+        self.with_entitlement(message)
+    }
+
+    /// What a Merkle leaf is the hash of.
+    pub fn leaf(&self) -> ManagedBuffer<M> {
+        self.with_entitlement(ManagedBuffer::new_from_bytes(&[0]))
+    }
+
+    /// What a wallet hashes when it is asked to sign the text.
+    pub fn wallet_message(&self, prefix: &[u8]) -> ManagedBuffer<M> {
+        let text = self.text();
+        let mut message = ManagedBuffer::new_from_bytes(prefix);
+        message.append(&decimal(text.len() as u64));
+        message.append(&text);
+        message
+    }
+
+    fn with_entitlement(&self, mut bytes: ManagedBuffer<M>) -> ManagedBuffer<M> {
+        let total = self.voucher.total.to_bytes_be_buffer();
+        bytes.append(self.voucher.recipient.as_managed_buffer());
+        bytes.append_u32_be(total.len() as u32);
+        bytes.append(&total);
+        bytes.append_bytes(&self.voucher.expiry.to_be_bytes());
+        bytes
+    }
+
+    fn text(&self) -> ManagedBuffer<M> {
+        let mut text = ManagedBuffer::new_from_bytes(b"Pay ");
+        text.append_bytes(&bech32::encode(&self.voucher.recipient.to_byte_array()));
+        text.append_bytes(b" up to ");
+        text.append(&self.voucher.total.to_display());
+        text.append_bytes(b" base units of ");
+        text.append(self.token.as_managed_buffer());
+        text.append_bytes(b" from escrow ");
+        text.append(&decimal(self.voucher.id));
+        text.append_bytes(b". Expiry: ");
+        text.append(&decimal(self.voucher.expiry));
+        text.append_bytes(b". Domain: ");
+        text.append(&hex(self.domain));
+        text
+    }
+}
+
+/// What a committee member signs to show that it holds the secret of its key.
+pub(crate) fn possession_message<M: ManagedTypeApi>(key: &ManagedBuffer<M>) -> ManagedBuffer<M> {
+    let mut message = ManagedBuffer::new_from_bytes(POSSESSION_PREFIX);
+    message.append(key);
+    message
+}
+
+fn decimal<M: ManagedTypeApi>(number: u64) -> ManagedBuffer<M> {
+    // Through bytes, because the VM's small integers are signed.
+    BigUint::from_bytes_be_buffer(&ManagedBuffer::new_from_bytes(&number.to_be_bytes()))
+        .to_display()
+}
+
+fn hex<M: ManagedTypeApi>(bytes: &ManagedBuffer<M>) -> ManagedBuffer<M> {
+    use multiversx_sc::api::ManagedBufferApiImpl;
+
+    let hex = ManagedBuffer::new();
+    M::managed_type_impl().mb_to_hex(bytes.get_handle(), hex.get_handle());
+    hex
+}
