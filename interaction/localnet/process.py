@@ -1,0 +1,79 @@
+"""Starts the node on a free port, waits for it, and always stops it."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import requests
+
+from .install import installed_node
+
+START_SECONDS = 180
+
+
+@contextmanager
+def local_network(block_milliseconds: int | None = None, port: int | None = None) -> Iterator[str]:
+    """Yields the gateway's URL. Blocks come only on request, unless `block_milliseconds` is given.
+
+    Each block moves the chain's clock on by six seconds, however fast it is made.
+    """
+    home = installed_node()
+    port = _free_port(port or 0)
+    command = [
+        str(home / "bin/fsproxy"),
+        *("--server-port", str(port)),
+        *("--rounds-per-epoch", "20"),
+        *("--log-level", "*:WARN"),
+        *("--node-override-config", "config/nodeOverrideDefault.toml,config/nodeOverride.toml"),
+        "--skip-configs-download",
+        "--bypass-txs-signature=false",
+    ]
+    if block_milliseconds:
+        command += ["--auto-generate-blocks", "--block-time-in-milliseconds", str(block_milliseconds)]
+
+    # Without this, a `kill` would end Python at once and leave the node running.
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, signal.default_int_handler)
+    with tempfile.TemporaryDirectory(prefix="claims-node-") as scratch:
+        log = Path(scratch) / "log"
+        with log.open("w") as output:
+            environment = {**os.environ, "TMPDIR": scratch}
+            node = subprocess.Popen(command, cwd=home, env=environment, stdout=output, stderr=output)
+        try:
+            url = f"http://127.0.0.1:{port}"
+            _await_gateway(url, node, log)
+            # Today's gas limits and VM hooks are in force from epoch 2.
+            route = f"{url}/simulator/generate-blocks-until-epoch-reached/2"
+            requests.post(route, timeout=START_SECONDS).raise_for_status()
+            yield url
+        finally:
+            node.kill()
+            node.wait()
+
+
+def _free_port(wanted: int) -> int:
+    """Fails if the port is taken, rather than mistake another server for the node."""
+    with socket.socket() as probe:
+        probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        probe.bind(("127.0.0.1", wanted))
+        return int(probe.getsockname()[1])
+
+
+def _await_gateway(url: str, node: "subprocess.Popen[bytes]", log: Path) -> None:
+    give_up = time.monotonic() + START_SECONDS
+    while node.poll() is None and time.monotonic() < give_up:
+        try:
+            if requests.get(f"{url}/network/config", timeout=5).ok:
+                return
+        except requests.RequestException:
+            pass
+        time.sleep(0.2)
+    print(log.read_text(), file=sys.stderr)
+    raise RuntimeError("the local network did not start; its log is above")

@@ -1,0 +1,36 @@
+"""Real tokens, made and frozen through the system contract."""
+
+from multiversx_sdk import Account, Address
+
+from .chain import EGLD, Chain, Payment, call_data, number
+from .receipt import Receipt, topics
+
+SYSTEM_CONTRACT = Address.new_from_hex("000000000000000000010000000000000000000000000000000000000002ffff")
+ISSUE_COST = Payment(EGLD, 5 * 10**16)
+SYSTEM_GAS = 60_000_000
+
+
+def issue(chain: Chain, issuer: Account, supply: int = 10**27) -> str:
+    """A fungible token with 18 decimals, which its issuer can freeze."""
+    arguments = [b"Reward", b"REWARD", number(supply), number(18), b"canFreeze", b"true"]
+    return _token_id(chain.send(issuer, SYSTEM_CONTRACT, call_data("issue", arguments), SYSTEM_GAS, ISSUE_COST))
+
+
+def issue_with_nonce(chain: Chain, issuer: Account, kind: str, quantity: int) -> str:
+    """A collection of the kind NFT, SFT or META, with `quantity` of nonce 1."""
+    arguments = [b"Thing", b"THING", kind.encode(), number(18 if kind == "META" else 0)]
+    data = call_data("registerAndSetAllRoles", arguments)
+    token = _token_id(chain.send(issuer, SYSTEM_CONTRACT, data, SYSTEM_GAS, ISSUE_COST))
+    create = [token.encode(), number(quantity), b"one", b"", b"", b"attributes", b"uri"]
+    chain.send(issuer, issuer.address, call_data("ESDTNFTCreate", create), 5_000_000).succeeds()
+    return token
+
+
+def set_frozen(chain: Chain, issuer: Account, token: str, address: Address, frozen: bool) -> None:
+    data = call_data("freeze" if frozen else "unFreeze", [token.encode(), address.pubkey])
+    chain.send(issuer, SYSTEM_CONTRACT, data, SYSTEM_GAS).succeeds()
+
+
+def _token_id(receipt: Receipt) -> str:
+    logs = receipt.succeeds().logs
+    return next(topics(log)[0].decode() for log in logs if log["identifier"].startswith(("issue", "register")))
