@@ -9,6 +9,7 @@ use multiversx_sc::imports::*;
 
 use errors::*;
 
+pub mod claims_proxy;
 pub mod errors;
 pub mod escrow;
 pub mod events;

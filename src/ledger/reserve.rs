@@ -93,19 +93,17 @@ pub trait ReserveModule:
         );
         self.require_batch_size(length / row_length, MAX_PACKED_ROWS);
 
-        for start in (0..length).step_by(row_length) {
-            let mut address = [0; ADDRESS_LENGTH];
-            rows.load_slice(start, &mut address);
-            let amount = match rows.copy_slice(start + ADDRESS_LENGTH, width) {
-                Some(multiple) if width > 0 => BigUint::from_bytes_be_buffer(&multiple) * &unit,
-                _ => unit.clone(),
+        // The VM charges for a whole buffer each time that it reads a part, so read this one once.
+        let mut bytes = [0; MAX_PACKED_ROWS * (ADDRESS_LENGTH + MAX_WIDTH)];
+        let mut rest = rows.load_to_byte_array(&mut bytes);
+        while let Some((address, tail)) = rest.split_first_chunk() {
+            let multiple;
+            (multiple, rest) = tail.split_at(width);
+            let amount = match multiple {
+                [] => unit.clone(),
+                _ => BigUint::from_bytes_be(multiple) * &unit,
             };
-            self.reserve(
-                &mut deposit,
-                &ManagedAddress::from(&address),
-                claim_type,
-                &amount,
-            );
+            self.reserve(&mut deposit, &address.into(), claim_type, &amount);
         }
         require!(deposit.reserved == deposit.paid, SUM_DIFFERS);
     }
