@@ -169,7 +169,9 @@ class Chain:
             receipt = self.receipt(transaction_hash)
         return receipt
 
-    def send(self, sender: Account, receiver: Address, data: str, gas: int, pay: Payment | None = None) -> Receipt:
+    def send(
+        self, sender: Account, receiver: Address, data: str, gas: int, pay: Payment | None = None
+    ) -> Receipt:
         return self.settle(self.submit(sender, receiver, data, gas, pay))
 
     def receipt(self, transaction_hash: str) -> Receipt:

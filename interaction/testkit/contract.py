@@ -36,7 +36,9 @@ class Contract:
         cls, chain: Chain, owner: Account, wasm: Path = CLAIMS, metadata: bytes = UPGRADEABLE_READABLE
     ) -> "Contract":
         """Deploys to the owner's shard. The contract is not payable unless `metadata` says so."""
-        address = AddressComputer().compute_contract_address(owner.address, chain.account(owner.address)["nonce"])
+        address = AddressComputer().compute_contract_address(
+            owner.address, chain.account(owner.address)["nonce"]
+        )
         data = call_data(wasm.read_bytes().hex(), [b"\x05\x00", metadata])
         chain.send(owner, Address(bytes(32)), data, DEPLOY_GAS).succeeds()
         return cls(chain, address, owner, wasm)
@@ -61,7 +63,9 @@ class Contract:
         relayer: Account | None = None,
         ahead: int = 0,
     ) -> str:
-        return self.chain.submit(sender, self.address, self.data(function, *arguments), gas, pay, relayer, ahead)
+        return self.chain.submit(
+            sender, self.address, self.data(function, *arguments), gas, pay, relayer, ahead
+        )
 
     def call(
         self, sender: Account, function: str, *arguments: Any, pay: Payment | None = None, gas: int = CALL_GAS

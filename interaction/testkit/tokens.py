@@ -13,7 +13,9 @@ SYSTEM_GAS = 60_000_000
 def issue(chain: Chain, issuer: Account, supply: int = 10**27) -> str:
     """A fungible token with 18 decimals, which its issuer can freeze."""
     arguments = [b"Reward", b"REWARD", number(supply), number(18), b"canFreeze", b"true"]
-    return _token_id(chain.send(issuer, SYSTEM_CONTRACT, call_data("issue", arguments), SYSTEM_GAS, ISSUE_COST))
+    return _token_id(
+        chain.send(issuer, SYSTEM_CONTRACT, call_data("issue", arguments), SYSTEM_GAS, ISSUE_COST)
+    )
 
 
 def issue_with_nonce(chain: Chain, issuer: Account, kind: str, quantity: int) -> str:
@@ -33,4 +35,6 @@ def set_frozen(chain: Chain, issuer: Account, token: str, address: Address, froz
 
 def _token_id(receipt: Receipt) -> str:
     logs = receipt.succeeds().logs
-    return next(topics(log)[0].decode() for log in logs if log["identifier"].startswith(("issue", "register")))
+    return next(
+        topics(log)[0].decode() for log in logs if log["identifier"].startswith(("issue", "register"))
+    )
