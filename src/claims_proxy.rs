@@ -999,7 +999,7 @@ where
 }
 
 #[type_abi]
-#[derive(TopEncode, TopDecode)]
+#[derive(NestedEncode, TopDecode)]
 pub struct Payout<Api>
 where
     Api: ManagedTypeApi,
@@ -1023,7 +1023,7 @@ where
 }
 
 #[type_abi]
-#[derive(TopEncode, TopDecode)]
+#[derive(TopEncode, TopDecode, NestedEncode, NestedDecode)]
 pub struct EscrowView<Api>
 where
     Api: ManagedTypeApi,

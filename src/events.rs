@@ -1,6 +1,6 @@
 //! Every event. Together they rebuild every balance: see `docs/events.md`.
 
-use crate::{escrow::Escrow, ledger::ClaimType, lock::Locks};
+use crate::{encoded::Encoded, escrow::Escrow, ledger::ClaimType, lock::Locks};
 
 #[multiversx_sc::module]
 pub trait EventsModule {
@@ -61,10 +61,18 @@ pub trait EventsModule {
     );
 
     #[event("escrowOpened")]
-    fn escrow_opened_event(&self, #[indexed] id: u64, #[indexed] escrow: &Escrow<Self::Api>);
+    fn escrow_opened_event(
+        &self,
+        #[indexed] id: u64,
+        #[indexed] escrow: Encoded<Self::Api, Escrow<Self::Api>>,
+    );
 
     #[event("locksSet")]
-    fn locks_set_event(&self, #[indexed] id: u64, #[indexed] locks: &Locks<Self::Api>);
+    fn locks_set_event(
+        &self,
+        #[indexed] id: u64,
+        #[indexed] locks: Encoded<Self::Api, Locks<Self::Api>>,
+    );
 
     #[event("escrowFunded")]
     fn escrow_funded_event(

@@ -7,9 +7,11 @@
 
 use multiversx_sc::imports::*;
 
+use encoded::Encoded;
 use errors::*;
 
 pub mod claims_proxy;
+pub mod encoded;
 pub mod errors;
 pub mod escrow;
 pub mod events;
@@ -69,7 +71,8 @@ pub trait Claims:
                     .get_block_random_seed()
                     .as_managed_buffer(),
             );
-            self.domain().set(self.crypto().sha256(preimage));
+            self.domain()
+                .set(Encoded::of(&self.crypto().sha256(preimage)));
         }
     }
 

@@ -25,11 +25,17 @@ pub trait PayoutModule:
         let amount = self.surplus(&token, nonce);
         require!(amount > 0u32, NO_SURPLUS);
         self.surplus_swept_event(&token, nonce, &to, &amount);
-        self.transfer(&to, &self.payments(&token, nonce, &amount));
+        self.transfer(&to, self.payment(token, nonce, amount));
     }
 
     /// Zero also when an issuer has wiped the contract's balance below what is owed.
     fn surplus(&self, token: &TokenId, nonce: u64) -> BigUint {
+        // The node finds a balance by the id and nonce joined, and EGLD's by the id alone, so other
+        // spellings would reach the same balance without what is owed of it.
+        require!(
+            token.is_valid() && (nonce == 0 || !token.is_native()),
+            INVALID_TOKEN
+        );
         let held = self.blockchain().get_sc_balance(token, nonce);
         held.saturating_sub(&self.owed(token, nonce).get())
     }
@@ -40,10 +46,10 @@ pub trait PayoutModule:
     }
 
     /// Takes an amount off what is owed, and returns it ready for `transfer` or `promise`.
-    fn discharge(&self, token: &TokenId, nonce: u64, amount: &BigUint) -> PaymentVec {
-        let owed = self.owed(token, nonce);
-        owed.set(owed.get() - amount);
-        self.payments(token, nonce, amount)
+    fn discharge(&self, token: TokenId, nonce: u64, amount: BigUint) -> Payment {
+        let owed = self.owed(&token, nonce);
+        owed.set(owed.get() - &amount);
+        self.payment(token, nonce, amount)
     }
 
     /// Whether a payout could bounce unseen through no act of its payee. Otherwise a stranger could
@@ -56,16 +62,17 @@ pub trait PayoutModule:
             && chain.get_shard_of_address(to) != chain.get_shard_of_address(&chain.get_sc_address())
     }
 
-    fn promise(
-        &self,
-        to: &ManagedAddress,
-        payments: &PaymentVec,
-        callback: CallbackClosure<Self::Api>,
-    ) {
-        // A bare EGLD promise without a function bounces even from a wallet; a multi-transfer doesn't.
+    fn promise(&self, to: &ManagedAddress, payment: Payment, callback: CallbackClosure<Self::Api>) {
+        // A bare EGLD promise without a function bounces even from a wallet; a multi-transfer
+        // doesn't. This is `.payment(MultiTransfer(…))` for one payment, in 700 fewer bytes.
         self.tx()
-            .to(to)
-            .payment(MultiTransfer(payments))
+            .to(ToSelf)
+            .raw_call("MultiESDTNFTTransfer")
+            .argument(to)
+            .argument(&1u64)
+            .argument(&payment.token_identifier)
+            .argument(&payment.token_nonce)
+            .argument(&payment.amount)
             .gas(PROMISE_GAS)
             .callback(callback)
             .gas_for_callback(CALLBACK_GAS)
@@ -73,22 +80,22 @@ pub trait PayoutModule:
     }
 
     /// False if a payee in this shard can't take the tokens, which then stay here.
-    fn try_transfer(&self, to: &ManagedAddress, payments: &PaymentVec) -> bool {
+    fn try_transfer(&self, to: &ManagedAddress, payment: Payment) -> bool {
         self.tx()
             .to(to)
-            .payment(MultiTransfer(payments))
+            .payment(MultiTransfer(PaymentVec::from_single_item(payment)))
             .transfer_fallible()
             .is_ok()
     }
 
-    fn transfer(&self, to: &ManagedAddress, payments: &PaymentVec) {
-        require!(self.try_transfer(to, payments), UNDELIVERABLE);
+    fn transfer(&self, to: &ManagedAddress, payment: Payment) {
+        require!(self.try_transfer(to, payment), UNDELIVERABLE);
     }
 
-    fn payments(&self, token: &TokenId, nonce: u64, amount: &BigUint) -> PaymentVec {
-        let Some(amount) = NonZeroBigUint::new(amount.clone()) else {
+    fn payment(&self, token: TokenId, nonce: u64, amount: BigUint) -> Payment {
+        let Some(amount) = NonZeroBigUint::new(amount) else {
             sc_panic!(NOTHING_OWED)
         };
-        PaymentVec::from_single_item(Payment::new(token.clone(), nonce, amount))
+        Payment::new(token, nonce, amount)
     }
 }

@@ -28,6 +28,11 @@ pub fn ensure<M: ManagedTypeApi>(condition: bool, message: &'static str) {
     }
 }
 
+/// Smaller in wasm than `ManagedAddress::is_zero`.
+pub fn is_zero<M: ManagedTypeApi>(address: &ManagedAddress<M>) -> bool {
+    *address == ManagedAddress::zero()
+}
+
 #[multiversx_sc::module]
 pub trait RequirementsModule: storage::StorageModule {
     fn require_not_paused(&self) {
@@ -35,7 +40,7 @@ pub trait RequirementsModule: storage::StorageModule {
     }
 
     fn require_not_zero(&self, address: &ManagedAddress) {
-        require!(!address.is_zero(), ZERO_ADDRESS);
+        require!(!is_zero(address), ZERO_ADDRESS);
     }
 
     /// Tokens sent to this contract would turn into surplus, and a transfer to the metachain fails

@@ -1,8 +1,9 @@
-//! Every storage key. The first six are Itheum's, and no other may start with one of them.
+//! Every storage key. The first six keys are Itheum's, and no other may start with one of them.
 
 use multiversx_sc::imports::*;
 
 use crate::{
+    encoded::Encoded,
     escrow::{Escrow, queue::QueueEntry},
     ledger::ClaimType,
     lock::Locks,
@@ -13,6 +14,10 @@ use crate::{
 pub trait StorageModule {
     #[storage_mapper("tokenIdentifier")]
     fn claim_token(&self) -> SingleValueMapper<TokenId>;
+
+    /// The same key, for the view: decoded, an unset token would read as EGLD.
+    #[storage_get("tokenIdentifier")]
+    fn encoded_claim_token(&self) -> Encoded<Self::Api, TokenId>;
 
     #[storage_mapper("isPaused")]
     fn is_paused(&self) -> SingleValueMapper<bool>;
@@ -56,7 +61,7 @@ pub trait StorageModule {
     fn batch_key(&self, index: u64) -> SingleValueMapper<ManagedBuffer>;
 
     #[storage_mapper("domain")]
-    fn domain(&self) -> SingleValueMapper<ManagedByteArray<32>>;
+    fn domain(&self) -> SingleValueMapper<Encoded<Self::Api, ManagedByteArray<32>>>;
 
     #[storage_mapper("lastEscrow")]
     fn escrow_count(&self) -> SingleValueMapper<u64>;
@@ -67,10 +72,10 @@ pub trait StorageModule {
 
     /// Go through `load_escrow` and `save_escrow`, which allow for the time paused.
     #[storage_mapper("escrow")]
-    fn stored_escrow(&self, id: u64) -> SingleValueMapper<Escrow<Self::Api>>;
+    fn stored_escrow(&self, id: u64) -> SingleValueMapper<Encoded<Self::Api, Escrow<Self::Api>>>;
 
     #[storage_mapper("locks")]
-    fn locks(&self, id: u64) -> SingleValueMapper<Locks<Self::Api>>;
+    fn locks(&self, id: u64) -> SingleValueMapper<Encoded<Self::Api, Locks<Self::Api>>>;
 
     /// What has left the escrow's balance for this recipient. This is the replay protection.
     #[storage_mapper("harvested")]
@@ -85,10 +90,14 @@ pub trait StorageModule {
     fn cap_plus_one(&self, id: u64, recipient: &ManagedAddress) -> SingleValueMapper<BigUint>;
 
     #[storage_mapper("usage")]
-    fn allowance_usage(&self, id: u64) -> SingleValueMapper<Usage<Self::Api>>;
+    fn allowance_usage(&self, id: u64) -> SingleValueMapper<Encoded<Self::Api, Usage<Self::Api>>>;
 
     #[storage_mapper("queue")]
-    fn queue(&self, id: u64, generation: u64) -> QueueMapper<QueueEntry<Self::Api>>;
+    fn queue(
+        &self,
+        id: u64,
+        generation: u64,
+    ) -> QueueMapper<Encoded<Self::Api, QueueEntry<Self::Api>>>;
 
     /// The highest total that waits in the queue for this recipient.
     #[storage_mapper("waiting")]

@@ -3,6 +3,7 @@
 use multiversx_sc::imports::*;
 
 use crate::{
+    encoded::{Encoded, List},
     events,
     ledger::{ClaimType, DatedClaim},
     payout, requirements, storage,
@@ -17,8 +18,8 @@ pub trait ViewsModule:
 {
     /// The claim token; empty until it is set.
     #[view(viewTokenIdentifier)]
-    fn view_token_identifier(&self) -> SingleValueMapper<TokenId> {
-        self.claim_token()
+    fn view_token_identifier(&self) -> Encoded<Self::Api, TokenId> {
+        self.encoded_claim_token()
     }
 
     #[view(isPaused)]
@@ -59,10 +60,13 @@ pub trait ViewsModule:
 
     /// An address's four claims, in type order.
     #[view(viewClaimWithDate)]
-    fn view_claim_with_date(&self, address: ManagedAddress) -> ManagedVec<DatedClaim<Self::Api>> {
-        let mut claims = ManagedVec::new();
+    fn view_claim_with_date(
+        &self,
+        address: ManagedAddress,
+    ) -> List<Self::Api, DatedClaim<Self::Api>> {
+        let mut claims = List::empty();
         for &claim_type in &ClaimType::ALL {
-            claims.push(DatedClaim {
+            claims.push(&DatedClaim {
                 amount: self.claim_amount(&address, claim_type).get(),
                 date: self.claim_date(&address, claim_type).get(),
             });
@@ -72,22 +76,22 @@ pub trait ViewsModule:
 
     /// The privileged addresses, in one part.
     #[view(getPrivileged)]
-    fn get_privileged(&self) -> ManagedVec<ManagedAddress> {
+    fn get_privileged(&self) -> List<Self::Api, ManagedAddress> {
         self.page_of_role(self.privileged(), 0, requirements::MAX_PAGE)
     }
 
     /// A page of the depositors, oldest first, in one part.
     #[view(getDepositors)]
-    fn get_depositors(&self, offset: u64, limit: u64) -> ManagedVec<ManagedAddress> {
+    fn get_depositors(&self, offset: u64, limit: u64) -> List<Self::Api, ManagedAddress> {
         self.page_of_role(self.depositors(), offset, limit)
     }
 
     /// A page of the keys that `addClaimsPacked` has accepted, oldest first, in one part.
     #[view(getBatchKeys)]
-    fn get_batch_keys(&self, offset: u64, limit: u64) -> ManagedVec<ManagedBuffer> {
-        let mut keys = ManagedVec::new();
+    fn get_batch_keys(&self, offset: u64, limit: u64) -> List<Self::Api, ManagedBuffer> {
+        let mut keys = List::empty();
         for index in self.require_page(offset, limit, self.batch_count().get()) {
-            keys.push(self.batch_key(index).get());
+            keys.push(&self.batch_key(index).get());
         }
         keys
     }
@@ -114,12 +118,12 @@ pub trait ViewsModule:
         role: SetMapper<ManagedAddress>,
         offset: u64,
         limit: u64,
-    ) -> ManagedVec<ManagedAddress> {
+    ) -> List<Self::Api, ManagedAddress> {
         let page = self.require_page(offset, limit, u64::MAX);
-        let mut addresses = ManagedVec::new();
+        let mut addresses = List::empty();
         for (position, address) in (0..page.end).zip(role.iter()) {
             if position >= page.start {
-                addresses.push(address);
+                addresses.push(&address);
             }
         }
         addresses

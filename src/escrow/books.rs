@@ -3,11 +3,11 @@
 use multiversx_sc::{derive_imports::*, imports::*};
 
 use super::Escrow;
-use crate::{errors::*, events, pause, payout, requirements, roles, storage};
+use crate::{encoded::Encoded, errors::*, events, pause, payout, requirements, roles, storage};
 
 /// An amount that has left an escrow's books for someone.
 #[type_abi]
-#[derive(TopEncode, TopDecode)]
+#[derive(NestedEncode, TopDecode)]
 pub struct Payout<M: ManagedTypeApi> {
     pub id: u64,
     /// The recipient, or the funder of a refund.
@@ -26,9 +26,9 @@ pub trait BooksModule:
     + payout::PayoutModule
 {
     fn load_escrow(&self, id: u64) -> Escrow<Self::Api> {
-        let stored = self.stored_escrow(id);
-        require!(!stored.is_empty(), UNKNOWN_ESCROW);
-        let mut escrow = stored.get();
+        let stored = self.stored_escrow(id).get();
+        require!(!stored.bytes().is_empty(), UNKNOWN_ESCROW);
+        let mut escrow = stored.decode();
         escrow.deadline += self.time_paused();
         escrow
     }
@@ -36,7 +36,7 @@ pub trait BooksModule:
     fn save_escrow(&self, id: u64, escrow: &mut Escrow<Self::Api>) {
         let deadline = escrow.deadline;
         escrow.deadline -= self.time_paused();
-        self.stored_escrow(id).set(&*escrow);
+        self.stored_escrow(id).set(Encoded::of(&*escrow));
         escrow.deadline = deadline;
     }
 
@@ -139,11 +139,15 @@ pub trait BooksModule:
         payout: Payout<Self::Api>,
         to: &ManagedAddress,
     ) -> bool {
-        let payments = self.discharge(&escrow.token, escrow.nonce, &payout.amount);
+        let payment = self.discharge(escrow.token.clone(), escrow.nonce, payout.amount.clone());
         if self.needs_promise(to) {
             self.add_holding();
-            self.promise(to, &payments, self.callbacks().payout_sent(payout));
-        } else if !self.try_transfer(to, &payments) {
+            self.promise(
+                to,
+                payment,
+                self.callbacks().payout_sent(Encoded::of(&payout)),
+            );
+        } else if !self.try_transfer(to, payment) {
             self.reopen_books(&payout);
             return false;
         }
@@ -155,11 +159,11 @@ pub trait BooksModule:
     fn payout_sent(
         &self,
         #[call_result] result: ManagedAsyncCallResult<IgnoreValue>,
-        payout: Payout<Self::Api>,
+        payout: Encoded<Self::Api, Payout<Self::Api>>,
     ) {
         self.remove_holding();
         if !result.is_ok() {
-            self.reopen_books(&payout);
+            self.reopen_books(&payout.decode());
         }
     }
 

@@ -4,6 +4,7 @@ use multiversx_sc::imports::*;
 
 use super::{Escrow, books};
 use crate::{
+    encoded::Encoded,
     errors::*,
     events,
     lock::{Locks, Scheme},
@@ -56,9 +57,9 @@ pub trait FundingModule:
             &self.require_payment(&escrow.token, escrow.nonce),
         );
         if escrow.terms.rate_limit.is_some() {
-            self.allowance_usage(id).set(Usage::default());
+            self.allowance_usage(id).set(Encoded::of(&Usage::default()));
         }
-        self.escrow_opened_event(id, escrow);
+        self.escrow_opened_event(id, Encoded::of(escrow));
         self.store_locks(id, threshold, locks);
         id
     }
@@ -119,8 +120,8 @@ pub trait FundingModule:
         threshold: u8,
         locks: MultiValueEncodedCounted<MultiValue2<Scheme, ManagedBuffer>>,
     ) {
-        let locks = Locks::checked(threshold, locks);
+        let locks = Encoded::of(&Locks::checked(threshold, locks));
         self.locks(id).set(&locks);
-        self.locks_set_event(id, &locks);
+        self.locks_set_event(id, locks);
     }
 }

@@ -4,6 +4,7 @@ use multiversx_sc::imports::*;
 
 use super::{Escrow, MAX_PAYOUTS, books, queue};
 use crate::{
+    encoded::Encoded,
     errors::*,
     events, pause, payout, requirements, roles, storage,
     term::rate_limit::Usage,
@@ -121,7 +122,7 @@ pub trait HarvestModule:
         match self.assess(escrow, voucher, to) {
             Outcome::Pay(amount, usage) => {
                 if let Some(usage) = usage {
-                    self.allowance_usage(id).set(usage);
+                    self.allowance_usage(id).set(Encoded::of(&usage));
                 }
                 self.pay_harvest(id, escrow, recipient, amount, to)
             }
@@ -162,9 +163,9 @@ pub trait HarvestModule:
         require!(*total > 0u32, ZERO_AMOUNT);
         require!(expiry == 0 || now < expiry, VOUCHER_EXPIRED);
         let domain = self.domain().get();
-        self.locks(id).get().open(&Statement {
+        self.locks(id).get().decode().open(&Statement {
             voucher,
-            domain: domain.as_managed_buffer(),
+            domain: domain.bytes(),
             token: &escrow.token,
         });
 
@@ -175,7 +176,7 @@ pub trait HarvestModule:
         let Some(limit) = &escrow.terms.rate_limit else {
             return Outcome::Pay(amount, None);
         };
-        if let Some(usage) = limit.spend(self.allowance_usage(id).get(), &amount, now) {
+        if let Some(usage) = limit.spend(self.allowance_usage(id).get().decode(), &amount, now) {
             return Outcome::Pay(amount, Some(usage));
         }
         require!(

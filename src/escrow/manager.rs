@@ -25,7 +25,8 @@ pub trait ManagerModule:
         threshold: u8,
         locks: MultiValueEncodedCounted<MultiValue2<Scheme, ManagedBuffer>>,
     ) {
-        let escrow = &mut self.load_managed(id);
+        let escrow = &mut self.load_escrow(id);
+        self.require_manager(escrow);
         escrow.queue_generation += 1;
         self.save_escrow(id, escrow);
         self.store_locks(id, threshold, locks);
@@ -35,7 +36,7 @@ pub trait ManagerModule:
     #[endpoint(setCap)]
     #[label("escrow")]
     fn set_cap(&self, id: u64, recipient: ManagedAddress, cap: BigUint) {
-        self.load_managed(id);
+        self.require_manager(&self.load_escrow(id));
         self.require_not_zero(&recipient);
         self.cap_set_event(id, &recipient, &cap);
         self.cap_plus_one(id, &recipient).set(cap + 1u32);
@@ -45,7 +46,8 @@ pub trait ManagerModule:
     #[endpoint(extendDeadline)]
     #[label("escrow")]
     fn extend_deadline(&self, id: u64, deadline: u64) {
-        let escrow = &mut self.load_managed(id);
+        let escrow = &mut self.load_escrow(id);
+        self.require_manager(escrow);
         self.require_open(escrow);
         require!(deadline > escrow.deadline, DEADLINE_NOT_LATER);
         require!(deadline < requirements::MAX_SECONDS, TIME_IN_MILLISECONDS);
@@ -58,7 +60,8 @@ pub trait ManagerModule:
     #[endpoint(setManager)]
     #[label("escrow")]
     fn set_manager(&self, id: u64, manager: ManagedAddress) {
-        let escrow = &mut self.load_managed(id);
+        let escrow = &mut self.load_escrow(id);
+        self.require_manager(escrow);
         self.require_not_zero(&manager);
         self.manager_set_event(id, &manager);
         escrow.terms.manager = Some(manager);
@@ -70,7 +73,8 @@ pub trait ManagerModule:
     #[endpoint(cancelEscrow)]
     #[label("escrow")]
     fn cancel_escrow(&self, id: u64) {
-        let escrow = &mut self.load_managed(id);
+        let escrow = &mut self.load_escrow(id);
+        self.require_manager(escrow);
         escrow.cancelled = true;
         escrow.queue_generation += 1;
         self.save_escrow(id, escrow);
@@ -81,13 +85,11 @@ pub trait ManagerModule:
         }
     }
 
-    fn load_managed(&self, id: u64) -> Escrow<Self::Api> {
-        let escrow = self.load_escrow(id);
+    fn require_manager(&self, escrow: &Escrow<Self::Api>) {
         require!(
             escrow.terms.manager == Some(self.blockchain().get_caller()),
             MISSING_ROLE
         );
         require!(!escrow.cancelled, CANCELLED);
-        escrow
     }
 }

@@ -6,7 +6,10 @@
 use multiversx_sc::{derive_imports::*, imports::*};
 
 use super::{Escrow, MAX_PAYOUTS, books};
-use crate::{errors::*, events, pause, payout, requirements, roles, storage, voucher::Voucher};
+use crate::{
+    encoded::Encoded, errors::*, events, pause, payout, requirements, roles, storage,
+    voucher::Voucher,
+};
 
 #[type_abi]
 #[derive(TopEncode, TopDecode, NestedEncode, NestedDecode, ManagedVecItem)]
@@ -49,7 +52,11 @@ pub trait QueueModule:
     fn release_next(&self, id: u64) -> bool {
         let escrow = &mut self.load_escrow(id);
         let mut queue = self.queue(id, escrow.queue_generation);
-        let Some(entry) = queue.front().filter(|entry| entry.due <= self.now()) else {
+        let Some(entry) = queue
+            .front()
+            .map(|entry| entry.decode())
+            .filter(|entry| entry.due <= self.now())
+        else {
             return false;
         };
         queue.pop_front();
@@ -77,9 +84,9 @@ pub trait QueueModule:
             ..
         } = *voucher;
         let mut queue = self.queue(id, escrow.queue_generation);
-        queue.push_back(QueueEntry {
+        let entry = QueueEntry {
             // The same as the mapper's private id of the node, by which `getQueue` finds a page.
-            number: queue.back().map_or(1, |last| last.number + 1),
+            number: queue.back().map_or(1, |last| last.decode().number + 1),
             recipient: recipient.clone(),
             destination: to.clone(),
             total: total.clone(),
@@ -89,7 +96,8 @@ pub trait QueueModule:
                     .rate_limit
                     .as_ref()
                     .map_or(0, |limit| limit.delay),
-        });
+        };
+        queue.push_back(Encoded::of(&entry));
         self.queued_total(id, escrow.queue_generation, recipient)
             .set(total);
         self.harvest_queued_event(id, recipient, total, to);

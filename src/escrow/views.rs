@@ -7,10 +7,16 @@ use super::{
     harvest::{self, Outcome},
     queue::{self, QueueEntry},
 };
-use crate::{events, lock::Locks, pause, payout, requirements, roles, storage, voucher::Voucher};
+use crate::{
+    encoded::{Encoded, List},
+    events,
+    lock::Locks,
+    pause, payout, requirements, roles, storage,
+    voucher::Voucher,
+};
 
 #[type_abi]
-#[derive(TopEncode, TopDecode)]
+#[derive(TopEncode, TopDecode, NestedEncode, NestedDecode)]
 pub struct EscrowView<M: ManagedTypeApi> {
     pub escrow: Escrow<M>,
     pub locks: Locks<M>,
@@ -32,7 +38,7 @@ pub trait EscrowViewsModule:
     /// The 32 bytes that tie a signature to this contract on this network.
     #[view(getDomain)]
     #[label("escrow")]
-    fn get_domain(&self) -> ManagedByteArray<32> {
+    fn get_domain(&self) -> Encoded<Self::Api, ManagedByteArray<32>> {
         self.domain().get()
     }
 
@@ -45,14 +51,14 @@ pub trait EscrowViewsModule:
 
     #[view(getEscrow)]
     #[label("escrow")]
-    fn get_escrow(&self, id: u64) -> EscrowView<Self::Api> {
-        let escrow = self.load_escrow(id);
-        let queue_length = self.queue(id, escrow.queue_generation).len() as u32;
-        EscrowView {
-            escrow,
-            locks: self.locks(id).get(),
-            queue_length,
-        }
+    fn get_escrow(&self, id: u64) -> Encoded<Self::Api, EscrowView<Self::Api>> {
+        let mut view = EscrowView {
+            escrow: self.load_escrow(id),
+            locks: self.locks(id).get().decode(),
+            queue_length: 0,
+        };
+        view.queue_length = self.queue(id, view.escrow.queue_generation).len() as u32;
+        Encoded::of(&view)
     }
 
     /// What an address has had from an escrow, with anything set aside for it.
@@ -81,12 +87,19 @@ pub trait EscrowViewsModule:
     /// A page of the queue, next due first.
     #[view(getQueue)]
     #[label("escrow")]
-    fn get_queue(&self, id: u64, offset: u64, limit: u64) -> ManagedVec<QueueEntry<Self::Api>> {
+    fn get_queue(
+        &self,
+        id: u64,
+        offset: u64,
+        limit: u64,
+    ) -> List<Self::Api, QueueEntry<Self::Api>> {
         let queue = self.queue(id, self.load_escrow(id).queue_generation);
-        let first = queue.front().map_or(0, |entry| entry.number);
-        let mut entries = ManagedVec::new();
+        let first = queue.front().map_or(0, |entry| entry.decode().number);
+        let mut entries = List::empty();
         for position in self.require_page(offset, limit, queue.len() as u64) {
-            entries.extend(queue.get_value_option(first + position as u32));
+            if let Some(entry) = queue.get_value_option(first + position as u32) {
+                entries.push(&entry.decode());
+            }
         }
         entries
     }

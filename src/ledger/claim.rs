@@ -22,6 +22,7 @@ pub trait ClaimModule:
         self.require_not_paused();
         let wanted = claim_type.into_option();
         let caller = self.blockchain().get_caller();
+        let by_promise = self.needs_promise(&caller);
         let mut sum = BigUint::zero();
         let mut collected = MultiValueEncoded::new();
         for &claim_type in &ClaimType::ALL {
@@ -34,15 +35,17 @@ pub trait ClaimModule:
                 claim.clear();
                 self.claim_collected_event(&caller, claim_type, &amount);
                 sum += &amount;
-                collected.push((caller.clone(), claim_type, amount).into());
+                if by_promise {
+                    collected.push((caller.clone(), claim_type, amount).into());
+                }
             }
         }
 
-        let payments = self.discharge(&self.claim_token().get(), 0, &sum);
-        if self.needs_promise(&caller) {
-            self.promise(&caller, &payments, self.callbacks().claim_sent(collected));
+        let payment = self.discharge(self.claim_token().get(), 0, sum);
+        if by_promise {
+            self.promise(&caller, payment, self.callbacks().claim_sent(collected));
         } else {
-            self.transfer(&caller, &payments);
+            self.transfer(&caller, payment);
         }
     }
 

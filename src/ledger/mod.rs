@@ -4,6 +4,7 @@
 use multiversx_sc::{derive_imports::*, imports::*};
 
 pub mod claim;
+mod packed;
 pub mod reserve;
 
 #[type_abi]

@@ -2,7 +2,7 @@
 
 use multiversx_sc::imports::*;
 
-use super::ClaimType;
+use super::{ClaimType, packed::PackedRows};
 use crate::{errors::*, events, pause, payout, requirements, roles, storage};
 
 /// The most rows of `addClaims` and `removeClaims`.
@@ -12,11 +12,7 @@ pub const MAX_ROWS: usize = 200;
 /// 1,500 reads and 600,000,000 gas.
 pub const MAX_PACKED_ROWS: usize = 500;
 
-const MAX_WIDTH: usize = 32;
 const MAX_BATCH_KEY_LENGTH: usize = 64;
-const ADDRESS_LENGTH: usize = 32;
-
-pub type Rows<M> = MultiValueEncoded<M, MultiValue3<ManagedAddress<M>, ClaimType, BigUint<M>>>;
 
 /// A depositor's payment while it is shared out among claims.
 pub struct Deposit<M: ManagedTypeApi> {
@@ -84,27 +80,11 @@ pub trait ReserveModule:
     ) {
         let mut deposit = self.take_deposit();
         self.accept_batch_key(&key);
-        let width = usize::from(width);
-        let row_length = ADDRESS_LENGTH + width;
-        let length = rows.len();
-        require!(
-            width <= MAX_WIDTH && length.is_multiple_of(row_length),
-            BAD_WIDTH
-        );
-        self.require_batch_size(length / row_length, MAX_PACKED_ROWS);
-
-        // The VM charges for a whole buffer each time that it reads a part, so read this one once.
-        let mut bytes = [0; MAX_PACKED_ROWS * (ADDRESS_LENGTH + MAX_WIDTH)];
-        let mut rest = rows.load_to_byte_array(&mut bytes);
-        while let Some((address, tail)) = rest.split_first_chunk() {
-            let multiple;
-            (multiple, rest) = tail.split_at(width);
-            let amount = match multiple {
-                [] => unit.clone(),
-                _ => BigUint::from_bytes_be(multiple) * &unit,
-            };
-            self.reserve(&mut deposit, &address.into(), claim_type, &amount);
-        }
+        let rows = PackedRows::checked(rows, width.into());
+        self.require_batch_size(rows.count, MAX_PACKED_ROWS);
+        rows.for_each(&unit, |address, amount| {
+            self.reserve(&mut deposit, address, claim_type, amount)
+        });
         require!(deposit.reserved == deposit.paid, SUM_DIFFERS);
     }
 
@@ -113,7 +93,7 @@ pub trait ReserveModule:
     #[endpoint(removeClaim)]
     fn remove_claim(&self, address: ManagedAddress, claim_type: ClaimType, amount: BigUint) {
         self.unreserve(&address, claim_type, &amount);
-        self.pay_owner(&amount);
+        self.pay_owner(amount);
     }
 
     /// As `removeClaim`, for up to 200 claims, in one transfer.
@@ -130,7 +110,7 @@ pub trait ReserveModule:
             self.unreserve(&address, claim_type, &amount);
             sum += amount;
         }
-        self.pay_owner(&sum);
+        self.pay_owner(sum);
     }
 
     fn take_deposit(&self) -> Deposit<Self::Api> {
@@ -198,8 +178,8 @@ pub trait ReserveModule:
     }
 
     /// Needs no promise: what bounces becomes surplus, which is the owner's to sweep.
-    fn pay_owner(&self, amount: &BigUint) {
-        let payments = self.discharge(&self.claim_token().get(), 0, amount);
-        self.transfer(&self.blockchain().get_caller(), &payments);
+    fn pay_owner(&self, amount: BigUint) {
+        let payment = self.discharge(self.claim_token().get(), 0, amount);
+        self.transfer(&self.blockchain().get_caller(), payment);
     }
 }

@@ -2,7 +2,10 @@
 
 use multiversx_sc::{derive_imports::*, imports::*};
 
-use crate::{errors::*, requirements::ensure};
+use crate::{
+    errors::*,
+    requirements::{ensure, is_zero},
+};
 use rate_limit::RateLimit;
 use vesting::Vesting;
 
@@ -42,7 +45,7 @@ impl<M: ManagedTypeApi> Terms<M> {
         for term in list {
             let first = match term {
                 Term::Manager(manager) => {
-                    ensure::<M>(!manager.is_zero(), ZERO_ADDRESS);
+                    ensure::<M>(!is_zero(&manager), ZERO_ADDRESS);
                     terms.manager.replace(manager).is_none()
                 }
                 Term::StartsAt(time) => {

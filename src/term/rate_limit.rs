@@ -20,7 +20,7 @@ pub struct RateLimit<M: ManagedTypeApi> {
 /// What was paid without delay, in two batches. A payment joins the newer, which becomes the older
 /// once the older has lapsed, so it counts for at least one window and less than two. Windows fixed
 /// to the clock would let a thief take two allowances, one on each side of a boundary.
-#[derive(TopEncode, TopDecode)]
+#[derive(NestedEncode, TopDecode)]
 pub struct Usage<M: ManagedTypeApi> {
     older: BigUint<M>,
     older_lapses: u64,

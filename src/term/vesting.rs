@@ -25,10 +25,7 @@ pub struct Vesting<M: ManagedTypeApi> {
 
 impl<M: ManagedTypeApi> Vesting<M> {
     pub(crate) fn check(&self, deadline: u64) {
-        ensure::<M>(
-            *self.upfront.as_raw_units() <= BigUint::from(WHOLE),
-            UPFRONT_ABOVE_ONE,
-        );
+        ensure::<M>(*self.upfront.as_raw_units() <= WHOLE, UPFRONT_ABOVE_ONE);
         ensure::<M>(
             self.start <= self.cliff && self.cliff <= self.end && self.end < deadline,
             VESTING_OUT_OF_ORDER,

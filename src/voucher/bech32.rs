@@ -9,10 +9,8 @@ const GENERATOR: [u32; 5] = [
     0x2a14_62b3,
 ];
 
-const PREFIX_LENGTH: usize = "erd1".len();
 const DATA_LENGTH: usize = 52;
 const CHECKSUM_LENGTH: usize = 6;
-const LENGTH: usize = PREFIX_LENGTH + DATA_LENGTH + CHECKSUM_LENGTH;
 
 /// The checksum after `erd`: its letters' high bits, a zero, then their low bits.
 const PREFIX_CHECKSUM: u32 = {
@@ -25,25 +23,24 @@ const PREFIX_CHECKSUM: u32 = {
     checksum
 };
 
-pub fn encode(address: &[u8; 32]) -> [u8; LENGTH] {
-    let mut text = [0; LENGTH];
-    text[..PREFIX_LENGTH].copy_from_slice(b"erd1");
+pub fn encode(address: &[u8; 32], mut write: impl FnMut(&[u8])) {
+    write(b"erd1");
+    let mut write_symbol = |symbol: u32| write(&[ALPHABET[symbol as usize & 31]]);
     let byte = |index: usize| u32::from(address.get(index).copied().unwrap_or(0));
 
     let mut checksum = PREFIX_CHECKSUM;
     // Past the address the symbols are zero, which is the padding that the checksum needs.
-    for (index, letter) in text[PREFIX_LENGTH..].iter_mut().enumerate() {
+    for index in 0..DATA_LENGTH + CHECKSUM_LENGTH {
         let bit = index * 5;
         let symbol = (byte(bit / 8) * 256 + byte(bit / 8 + 1)) >> (11 - bit % 8) & 31;
         checksum = absorb(checksum, symbol);
-        *letter = ALPHABET[symbol as usize];
+        if index < DATA_LENGTH {
+            write_symbol(symbol);
+        }
     }
-    checksum ^= 1;
-    for letter in text[LENGTH - CHECKSUM_LENGTH..].iter_mut().rev() {
-        *letter = ALPHABET[checksum as usize & 31];
-        checksum >>= 5;
+    for index in (0..CHECKSUM_LENGTH).rev() {
+        write_symbol((checksum ^ 1) >> (index * 5));
     }
-    text
 }
 
 const fn absorb(checksum: u32, symbol: u32) -> u32 {

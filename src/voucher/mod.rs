@@ -2,6 +2,8 @@
 
 use multiversx_sc::imports::*;
 
+use crate::encoded::append;
+
 mod bech32;
 
 const MESSAGE_PREFIX: &[u8] = b"mx-claims/voucher/1";
@@ -34,7 +36,7 @@ impl<M: ManagedTypeApi> Statement<'_, M> {
     pub fn message(&self) -> ManagedBuffer<M> {
         let mut message = ManagedBuffer::new_from_bytes(MESSAGE_PREFIX);
         message.append(self.domain);
-        message.append_bytes(&self.voucher.id.to_be_bytes());
+        append(&mut message, &self.voucher.id);
         self.with_entitlement(message)
     }
 
@@ -53,17 +55,17 @@ impl<M: ManagedTypeApi> Statement<'_, M> {
     }
 
     fn with_entitlement(&self, mut bytes: ManagedBuffer<M>) -> ManagedBuffer<M> {
-        let total = self.voucher.total.to_bytes_be_buffer();
-        bytes.append(self.voucher.recipient.as_managed_buffer());
-        bytes.append_u32_be(total.len() as u32);
-        bytes.append(&total);
-        bytes.append_bytes(&self.voucher.expiry.to_be_bytes());
+        append(&mut bytes, &self.voucher.recipient);
+        append(&mut bytes, &self.voucher.total);
+        append(&mut bytes, &self.voucher.expiry);
         bytes
     }
 
     fn text(&self) -> ManagedBuffer<M> {
         let mut text = ManagedBuffer::new_from_bytes(b"Pay ");
-        text.append_bytes(&bech32::encode(&self.voucher.recipient.to_byte_array()));
+        bech32::encode(&self.voucher.recipient.to_byte_array(), |letters| {
+            text.append_bytes(letters)
+        });
         text.append_bytes(b" up to ");
         text.append(&self.voucher.total.to_display());
         text.append_bytes(b" base units of ");
@@ -87,8 +89,9 @@ pub(crate) fn possession_message<M: ManagedTypeApi>(key: &ManagedBuffer<M>) -> M
 
 fn decimal<M: ManagedTypeApi>(number: u64) -> ManagedBuffer<M> {
     // Through bytes, because the VM's small integers are signed.
-    BigUint::from_bytes_be_buffer(&ManagedBuffer::new_from_bytes(&number.to_be_bytes()))
-        .to_display()
+    let mut bytes = ManagedBuffer::new();
+    append(&mut bytes, &number);
+    BigUint::from_bytes_be_buffer(&bytes).to_display()
 }
 
 fn hex<M: ManagedTypeApi>(bytes: &ManagedBuffer<M>) -> ManagedBuffer<M> {
