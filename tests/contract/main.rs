@@ -1,0 +1,21 @@
+//! Scenario tests of the contract, through its proxy. `docs/assurance.md` says what runs where.
+
+mod bounces;
+mod depositor;
+mod funding;
+mod harvest;
+mod keys;
+mod ledger_claim;
+mod ledger_reserve;
+mod manager;
+mod pause;
+mod proofs;
+mod rate_limit;
+mod recording;
+mod roles;
+mod scenarios;
+mod setup;
+mod surplus;
+mod terms;
+mod upgrade;
+mod vectors;

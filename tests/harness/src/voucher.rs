@@ -1,0 +1,195 @@
+//! Vouchers and their signers. What is signed is built from `docs/vouchers.md`, with none of the
+//! contract's code.
+
+use claims::claims_proxy::Scheme;
+use ed25519_dalek::{Signer as _, SigningKey};
+pub use multiversx_sc::chain_core::std::crypto::{keccak256, sha256};
+use multiversx_sc_scenario::imports::*;
+
+use crate::{Actor, Call, Lock, Token, big, number, proxy};
+
+/// How the Rust VM aborts a call on a bad ed25519 signature.
+pub const BAD_SIGNATURE: &str =
+    multiversx_sc_scenario::multiversx_chain_vm::vm_err_msg::CRYPTO_ED25519_ERROR;
+
+/// All that a signature commits to.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Statement {
+    pub domain: [u8; 32],
+    pub id: u64,
+    pub token: Token,
+    pub recipient: Actor,
+    pub total: u128,
+    pub expiry: u64,
+}
+
+impl Statement {
+    pub fn entitlement(&self) -> Vec<u8> {
+        let total = number(self.total);
+        let length = (total.len() as u32).to_be_bytes();
+        [
+            &self.recipient.0[..],
+            &length,
+            &total,
+            &self.expiry.to_be_bytes(),
+        ]
+        .concat()
+    }
+
+    pub fn message(&self) -> Vec<u8> {
+        let id = self.id.to_be_bytes();
+        [
+            b"mx-claims/voucher/1",
+            &self.domain[..],
+            &id,
+            &self.entitlement(),
+        ]
+        .concat()
+    }
+
+    pub fn text(&self) -> String {
+        format!(
+            "Pay {} up to {} base units of {} from escrow {}. Expiry: {}. Domain: {}",
+            self.recipient.to_bech32(),
+            self.total,
+            self.token.id,
+            self.id,
+            self.expiry,
+            hex::encode(self.domain),
+        )
+    }
+
+    pub fn with_proofs(self, proofs: &[Vec<u8>]) -> Voucher {
+        Voucher {
+            recipient: self.recipient,
+            id: self.id,
+            total: self.total,
+            expiry: self.expiry,
+            proofs: proofs.to_vec(),
+        }
+    }
+
+    pub fn signed_by(self, signer: &Signer) -> Voucher {
+        self.with_proofs(&[signer.sign(&self)])
+    }
+}
+
+/// An ed25519 key under one of the three schemes that take one.
+#[derive(Clone)]
+pub struct Signer {
+    pub scheme: Scheme,
+    key: SigningKey,
+}
+
+impl Signer {
+    /// The secret is the SHA-256 of the name.
+    pub fn new(scheme: Scheme, name: &str) -> Self {
+        let key = SigningKey::from_bytes(&sha256(name.as_bytes()));
+        Self { scheme, key }
+    }
+
+    pub fn lock(&self) -> Lock {
+        Lock {
+            scheme: self.scheme,
+            key: self.key.verifying_key().to_bytes().into(),
+        }
+    }
+
+    pub fn sign(&self, statement: &Statement) -> Vec<u8> {
+        let as_wallet = |chain: &str| {
+            let text = statement.text();
+            let prefixed = format!("\x17{chain} Signed Message:\n{}{text}", text.len());
+            keccak256(prefixed.as_bytes()).to_vec()
+        };
+        let bytes = match self.scheme {
+            Scheme::Ed25519 => statement.message(),
+            Scheme::MultiversXWallet => as_wallet("Elrond"),
+            Scheme::KleverWallet => as_wallet("Klever"),
+            other => panic!("{other:?} takes no ed25519 key"),
+        };
+        self.key.sign(&bytes).to_vec()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Voucher {
+    pub recipient: Actor,
+    pub id: u64,
+    pub total: u128,
+    pub expiry: u64,
+    pub proofs: Vec<Vec<u8>>,
+}
+
+impl Voucher {
+    pub fn harvest(&self) -> Call {
+        let Self {
+            id, total, expiry, ..
+        } = *self;
+        proxy()
+            .harvest(id, big(total), expiry, self.proofs())
+            .into()
+    }
+
+    pub fn harvest_for(&self) -> Call {
+        let Self {
+            recipient,
+            id,
+            total,
+            expiry,
+            ..
+        } = *self;
+        proxy()
+            .harvest_for(recipient, id, big(total), expiry, self.proofs())
+            .into()
+    }
+
+    pub fn harvest_to(&self, destination: Actor) -> Call {
+        let Self {
+            id, total, expiry, ..
+        } = *self;
+        proxy()
+            .harvest_to(destination, id, big(total), expiry, self.proofs())
+            .into()
+    }
+
+    pub fn preview(&self) -> Call {
+        let Self {
+            recipient,
+            id,
+            total,
+            expiry,
+            ..
+        } = *self;
+        proxy()
+            .preview_harvest(recipient, id, big(total), expiry, self.proofs())
+            .into()
+    }
+
+    fn proofs(&self) -> MultiValueEncoded<StaticApi, ManagedBuffer<StaticApi>> {
+        self.proofs
+            .iter()
+            .cloned()
+            .map(ManagedBuffer::from)
+            .collect()
+    }
+}
+
+pub fn harvest_many(vouchers: &[Voucher]) -> Call {
+    let mut list = MultiValueEncoded::<StaticApi, _>::new();
+    for voucher in vouchers {
+        let mut proofs = MultiValueEncodedCounted::<StaticApi, ManagedBuffer<StaticApi>>::new();
+        for proof in &voucher.proofs {
+            proofs.push(proof.as_slice().into());
+        }
+        let total = big(voucher.total);
+        let recipient = voucher.recipient.managed();
+        list.push(MultiValue5::from((
+            recipient,
+            voucher.id,
+            total,
+            voucher.expiry,
+            proofs,
+        )));
+    }
+    proxy().harvest_many(list).into()
+}
