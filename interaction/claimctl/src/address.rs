@@ -1,0 +1,88 @@
+//! Addresses and their bech32 form.
+
+use std::{fmt, str::FromStr};
+
+use bech32::{
+    Bech32, Hrp,
+    primitives::decode::{CheckedHrpstring, CheckedHrpstringError},
+};
+
+use crate::{
+    Error, Result,
+    error::{invalid, quote, require},
+};
+
+const PREFIX: &str = "erd";
+const LENGTH: usize = 62;
+
+/// A MultiversX address. It parses from and prints as `erd1…`.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Address(pub [u8; 32]);
+
+impl Address {
+    /// Decodes a 32-byte bech32 address of the chain whose addresses start with `prefix`.
+    pub(crate) fn decode(prefix: &str, text: &str) -> Result<Self> {
+        let refuse = |cause: &str| invalid!("{} {cause}", quote(text));
+        require!(
+            starts_as_address(prefix, text),
+            "{} is not an address: it should start with {prefix}1",
+            quote(text)
+        );
+        let length = text.chars().count();
+        if length != LENGTH {
+            return Err(refuse(&format!(
+                "is not an address: it has {length} characters, not {LENGTH}"
+            )));
+        }
+        let checked = CheckedHrpstring::new::<Bech32>(text).map_err(|error| match error {
+            CheckedHrpstringError::Checksum(_) => {
+                refuse("has a bad checksum: the address is mistyped")
+            }
+            _ => {
+                refuse("is not an address: it has a wrong character, or mixes upper and lower case")
+            }
+        })?;
+        if checked.hrp().len() != prefix.len() || checked.validate_segwit_padding().is_err() {
+            return Err(refuse("is not an address: it does not hold 32 bytes"));
+        }
+        let mut bytes = [0; 32];
+        bytes
+            .iter_mut()
+            .zip(checked.byte_iter())
+            .for_each(|(slot, byte)| *slot = byte);
+        Ok(Self(bytes))
+    }
+
+    /// Whether `text` was meant as an address, valid or not.
+    pub(crate) fn resembles(text: &str) -> bool {
+        starts_as_address(PREFIX, text)
+    }
+}
+
+fn starts_as_address(prefix: &str, text: &str) -> bool {
+    text.split_at_checked(prefix.len())
+        .is_some_and(|(start, rest)| start.eq_ignore_ascii_case(prefix) && rest.starts_with('1'))
+}
+
+impl FromStr for Address {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        Self::decode(PREFIX, text)
+    }
+}
+
+impl fmt::Display for Address {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        bech32::encode_lower_to_fmt::<Bech32, _>(f, Hrp::parse_unchecked(PREFIX), &self.0)
+            .map_err(|_| fmt::Error)
+    }
+}
+
+impl fmt::Debug for Address {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+serde_as_text!(Address);

@@ -1,0 +1,74 @@
+//! The terminal. Results go to standard output, and all else to standard error.
+
+use std::{
+    fmt::Display,
+    io::{self, BufWriter, ErrorKind, Write},
+};
+
+use anyhow::{Result, ensure};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+/// Writes results. A reader that has had enough, such as `head`, is no error.
+pub fn output(write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+    match write(&mut out).and_then(|()| Ok(out.flush()?)) {
+        Err(error)
+            if error
+                .downcast_ref()
+                .is_some_and(|cause: &io::Error| cause.kind() == ErrorKind::BrokenPipe) =>
+        {
+            Ok(())
+        }
+        written => written,
+    }
+}
+
+pub fn tell(message: impl Display) {
+    writeln!(BufWriter::new(io::stderr().lock()), "{message}").ok();
+}
+
+pub fn note(message: impl Display) {
+    tell(format_args!("note: {message}"));
+}
+
+pub fn warn(message: impl Display) {
+    tell(format_args!("warning: {message}"));
+}
+
+/// Fails unless the user says yes.
+pub fn confirm() -> Result<()> {
+    write!(io::stderr(), "Send? [y/N] ")?;
+    let mut answer = String::new();
+    if io::stdin().read_line(&mut answer)? == 0 {
+        tell("");
+    }
+    ensure!(
+        matches!(&*answer.trim().to_lowercase(), "y" | "yes"),
+        "nothing was sent: answer y, or pass --yes"
+    );
+    Ok(())
+}
+
+/// A bar, or without a `length` a counter. It shows only on a terminal, and goes when dropped.
+pub fn progress(what: &'static str, length: Option<usize>) -> ProgressBar {
+    let (bar, template) = match length {
+        Some(length) => (
+            ProgressBar::new(length as u64),
+            "{msg} {wide_bar} {human_pos}/{human_len}, {eta} left",
+        ),
+        None => (ProgressBar::no_length(), "{msg} {human_pos}"),
+    };
+    let style =
+        ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
+    let bar = bar
+        .with_style(style)
+        .with_message(what)
+        .with_finish(ProgressFinish::AndClear);
+    bar.tick();
+    bar
+}
+
+/// `1 voucher`, `2 vouchers`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -1,0 +1,91 @@
+//! Everything that can go wrong, by who can put it right.
+
+use std::{fmt, io, path::Path, path::PathBuf};
+
+/// The result of any fallible operation of this crate.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// A failure. No message ever holds a secret.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The input is wrong or ambiguous.
+    #[error("{0}")]
+    Invalid(String),
+    /// A list has bad rows. All of them are here, in the file's order.
+    #[error("{}", describe(.0))]
+    Rows(Vec<Problem>),
+    /// A file could not be read or written.
+    #[error("{}: {cause}", path.display())]
+    File {
+        /// The file.
+        path: PathBuf,
+        /// What the system said.
+        cause: io::Error,
+    },
+    /// The gateway gave no usable answer. A transaction that was sent may still go through.
+    #[error("{0}")]
+    Gateway(String),
+    /// The network or the contract said no, or would.
+    #[error("{0}")]
+    Refused(String),
+}
+
+impl Error {
+    pub(crate) fn file(path: &Path) -> impl Fn(io::Error) -> Self {
+        move |cause| Self::File {
+            path: path.to_owned(),
+            cause,
+        }
+    }
+}
+
+/// One bad row of a list.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Problem {
+    /// The row's number as an editor or a spreadsheet shows it, from 1.
+    pub row: u32,
+    /// What is wrong with it.
+    pub cause: String,
+}
+
+impl fmt::Display for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "row {}: {}", self.row, self.cause)
+    }
+}
+
+fn describe(problems: &[Problem]) -> impl fmt::Display {
+    fmt::from_fn(move |f| {
+        let plural = if problems.len() == 1 { "" } else { "s" };
+        write!(f, "the list has {} problem{plural}", problems.len())?;
+        problems
+            .iter()
+            .try_for_each(|problem| write!(f, "\n  {problem}"))
+    })
+}
+
+/// An [`Error::Invalid`] from a format string.
+macro_rules! invalid {
+    ($($message:tt)*) => { $crate::Error::Invalid(format!($($message)*)) };
+}
+
+/// Returns an [`Error::Invalid`] unless the condition holds.
+macro_rules! require {
+    ($condition:expr, $($message:tt)*) => {
+        if !$condition {
+            return Err($crate::error::invalid!($($message)*));
+        }
+    };
+}
+
+pub(crate) use {invalid, require};
+
+/// Quotes input in a message: escaped, and cut short in case a secret was pasted by mistake.
+pub(crate) fn quote(text: &str) -> String {
+    const SHOWN: usize = 30;
+    let shown: String = text.chars().take(SHOWN).collect();
+    let rest = if shown.len() < text.len() { "…" } else { "" };
+    format!("\"{}{rest}\"", shown.escape_debug())
+}

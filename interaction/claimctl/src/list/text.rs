@@ -1,0 +1,136 @@
+//! CSV and TSV files, in any encoding and with any line ends.
+
+use std::io::{self, Cursor, Read};
+
+use encoding_rs::WINDOWS_1252;
+
+use super::{
+    List, Options, check,
+    record::{Cell, Record, Separator},
+    unreadable,
+};
+use crate::{Result, error::invalid, file};
+
+/// How much of the file decides its separator.
+const SAMPLE_BYTES: u64 = 1 << 16;
+/// The longest line. It bounds the memory that one row can take.
+const MAX_LINE_BYTES: usize = 1 << 20;
+
+pub fn read(source: impl Read, options: &Options) -> Result<List> {
+    if options.sheet.is_some() {
+        return Err(invalid!(
+            "a sheet was named, but the list is not a workbook"
+        ));
+    }
+    let text = file::decode(source).map_err(unreadable)?;
+    let mut text = Lines {
+        text,
+        after_return: false,
+        line_bytes: 0,
+    }
+    .chain(&b"\n"[..]);
+    let mut sample = Vec::new();
+    text.by_ref()
+        .take(SAMPLE_BYTES)
+        .read_to_end(&mut sample)
+        .map_err(unreadable)?;
+
+    let delimiter = delimiter(&sample);
+    let separator = if delimiter == b',' {
+        Separator::Comma
+    } else {
+        Separator::Other
+    };
+    check::list(
+        records(Cursor::new(sample).chain(text), delimiter),
+        separator,
+        options,
+    )
+}
+
+/// The delimiter that leaves the most addresses alone in a cell. Counting characters instead would
+/// be misled by decimal commas. Of equals, the last wins.
+fn delimiter(sample: &[u8]) -> u8 {
+    let is_alone =
+        |cell: &Cell| cell.resembles_address() && cell.text.chars().all(char::is_alphanumeric);
+    let score = |delimiter: &u8| {
+        records(sample, *delimiter)
+            .flatten()
+            .filter(|record| record.filled() > 1 && record.cells.iter().any(is_alone))
+            .count()
+    };
+    [b'\t', b';', b',']
+        .into_iter()
+        .max_by_key(score)
+        .unwrap_or(b',')
+}
+
+fn records(text: impl Read, delimiter: u8) -> impl Iterator<Item = Result<Record>> {
+    let mut reader = csv::ReaderBuilder::new()
+        .delimiter(delimiter)
+        .has_headers(false)
+        .flexible(true)
+        .from_reader(text);
+    let mut fields = csv::ByteRecord::new();
+    std::iter::from_fn(move || {
+        let earliest = reader.position().line();
+        match reader.read_byte_record(&mut fields) {
+            Err(error) => Some(Err(unreadable(error))),
+            Ok(false) => None,
+            Ok(true) => {
+                // The reader skips empty lines unannounced, so count back from the record's end.
+                let lines = 1 + fields
+                    .as_slice()
+                    .iter()
+                    .filter(|byte| **byte == b'\n')
+                    .count();
+                let number = earliest.max(reader.position().line().saturating_sub(lines as u64));
+                Some(Ok(Record {
+                    number: number as u32,
+                    cells: fields.iter().map(cell).collect(),
+                }))
+            }
+        }
+    })
+}
+
+/// Addresses and amounts are ASCII, so a legacy code page need not be identified. The one other
+/// byte that matters is the no-break space between thousands, the same in every Windows page.
+fn cell(field: &[u8]) -> Cell {
+    match str::from_utf8(field) {
+        Ok(text) => Cell::text(text),
+        Err(_) => Cell::text(&WINDOWS_1252.decode_without_bom_handling(field).0),
+    }
+}
+
+/// Turns every kind of line end into `\n`, so that rows are numbered as an editor shows them.
+struct Lines<R> {
+    text: R,
+    after_return: bool,
+    line_bytes: usize,
+}
+
+impl<R: Read> Read for Lines<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let read = self.text.read(buffer)?;
+            let mut kept = 0;
+            for index in 0..read {
+                let byte = buffer[index];
+                let is_line_end = matches!(byte, b'\r' | b'\n');
+                if !(self.after_return && byte == b'\n') {
+                    buffer[kept] = if is_line_end { b'\n' } else { byte };
+                    kept += 1;
+                }
+                self.after_return = byte == b'\r';
+                self.line_bytes = if is_line_end { 0 } else { self.line_bytes + 1 };
+                if self.line_bytes > MAX_LINE_BYTES {
+                    return Err(io::Error::other("a line is over the limit of 1 MiB"));
+                }
+            }
+            if kept > 0 || read == 0 {
+                return Ok(kept);
+            }
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! The kinds of lock.
+
+use std::{fmt, str::FromStr};
+
+use crate::{
+    Error, Result,
+    error::{invalid, quote},
+};
+
+/// A kind of lock, numbered as in the contract. It parses from its name or its number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum Scheme {
+    Ed25519 = 0,
+    Secp256k1Sha256 = 1,
+    Secp256k1DoubleSha256 = 2,
+    Secp256k1Keccak = 3,
+    Secp256r1 = 4,
+    Bls = 5,
+    BlsCommittee = 6,
+    MultiversXWallet = 7,
+    EthereumWallet = 8,
+    KleverWallet = 9,
+    Merkle = 10,
+    HashLock = 11,
+}
+
+/// The curves that this crate signs and verifies on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Curve {
+    Ed25519,
+    Secp256k1,
+    Secp256r1,
+}
+
+impl Scheme {
+    /// Every scheme, in the contract's order.
+    pub const ALL: &[Self] = &[
+        Self::Ed25519,
+        Self::Secp256k1Sha256,
+        Self::Secp256k1DoubleSha256,
+        Self::Secp256k1Keccak,
+        Self::Secp256r1,
+        Self::Bls,
+        Self::BlsCommittee,
+        Self::MultiversXWallet,
+        Self::EthereumWallet,
+        Self::KleverWallet,
+        Self::Merkle,
+        Self::HashLock,
+    ];
+
+    /// The name on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Ed25519 => "ed25519",
+            Self::Secp256k1Sha256 => "secp256k1-sha256",
+            Self::Secp256k1DoubleSha256 => "secp256k1-double-sha256",
+            Self::Secp256k1Keccak => "secp256k1-keccak",
+            Self::Secp256r1 => "secp256r1",
+            Self::Bls => "bls",
+            Self::BlsCommittee => "bls-committee",
+            Self::MultiversXWallet => "multiversx-wallet",
+            Self::EthereumWallet => "ethereum-wallet",
+            Self::KleverWallet => "klever-wallet",
+            Self::Merkle => "merkle",
+            Self::HashLock => "hash-lock",
+        }
+    }
+
+    /// Whether a proof is a wallet's signature of the readable text.
+    pub fn is_wallet(self) -> bool {
+        matches!(
+            self,
+            Self::MultiversXWallet | Self::EthereumWallet | Self::KleverWallet
+        )
+    }
+
+    pub(crate) fn curve(self) -> Option<Curve> {
+        match self {
+            Self::Ed25519 | Self::MultiversXWallet | Self::KleverWallet => Some(Curve::Ed25519),
+            Self::Secp256k1Sha256
+            | Self::Secp256k1DoubleSha256
+            | Self::Secp256k1Keccak
+            | Self::EthereumWallet => Some(Curve::Secp256k1),
+            Self::Secp256r1 => Some(Curve::Secp256r1),
+            Self::Bls | Self::BlsCommittee | Self::Merkle | Self::HashLock => None,
+        }
+    }
+}
+
+impl FromStr for Scheme {
+    type Err = Error;
+
+    /// The ABI's spelling, such as `MultiversXWallet`, works too.
+    fn from_str(text: &str) -> Result<Self> {
+        let bare = |name: &str| name.replace(['-', '_'], "").to_lowercase();
+        let is_meant =
+            |scheme: &Self| bare(scheme.name()) == bare(text) || text.parse() == Ok(*scheme as u8);
+        Self::ALL.iter().copied().find(is_meant).ok_or_else(|| {
+            let names: Vec<_> = Self::ALL.iter().map(|scheme| scheme.name()).collect();
+            invalid!(
+                "{} is not a scheme: choose from {}",
+                quote(text),
+                names.join(", ")
+            )
+        })
+    }
+}
+
+impl fmt::Display for Scheme {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+impl fmt::Display for Curve {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Ed25519 => "ed25519",
+            Self::Secp256k1 => "secp256k1",
+            Self::Secp256r1 => "secp256r1",
+        })
+    }
+}

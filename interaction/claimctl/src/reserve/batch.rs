@@ -1,0 +1,144 @@
+//! A list as batches of `addClaimsPacked`, and the keys that they go by.
+//!
+//! The order of the rows, the size of a batch and the layout of a key are a format: a list that one
+//! release began must split the same way in the next, or its rows would be paid again.
+
+use ruint::aliases::U256;
+use sha2::{Digest as _, Sha256};
+
+use crate::{
+    Amount, Payment, Result, Token,
+    chain::Call,
+    list::{List, Row},
+    voucher::signed::sha256,
+};
+
+/// The most rows that `addClaimsPacked` takes.
+const BATCH_ROWS: usize = 500;
+const KEY_TAG: &[u8] = b"ctl1";
+
+/// The first half of a SHA-256 hash.
+type Digest = [u8; 16];
+
+/// One payment of one list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Run {
+    pub label: Digest,
+    /// Of the rows, whatever their order and spelling in the file.
+    pub fingerprint: Digest,
+    pub batches: u32,
+}
+
+impl Run {
+    /// `ctl1 | label (16) | fingerprint (16) | index (u32) | batches (u32)`
+    fn key(&self, index: u32) -> Vec<u8> {
+        [
+            KEY_TAG,
+            &self.label,
+            &self.fingerprint,
+            &index.to_be_bytes(),
+            &self.batches.to_be_bytes(),
+        ]
+        .concat()
+    }
+
+    /// The run and the batch's index, unless another tool made the key.
+    pub fn of_key(key: &[u8]) -> Option<(Self, u32)> {
+        let (label, rest) = key.strip_prefix(KEY_TAG)?.split_first_chunk()?;
+        let (fingerprint, rest) = rest.split_first_chunk()?;
+        let (index, batches) = rest.split_first_chunk()?;
+        let (index, batches) = (
+            u32::from_be_bytes(*index),
+            u32::from_be_bytes(batches.try_into().ok()?),
+        );
+        (index < batches).then_some((
+            Self {
+                label: *label,
+                fingerprint: *fingerprint,
+                batches,
+            },
+            index,
+        ))
+    }
+}
+
+/// A list's rows by claim type, amount and address. Like amounts then share a batch, where they
+/// take the fewest bytes, and call data is most of the fee.
+pub struct Batches {
+    rows: Vec<Row>,
+    pub run: Run,
+}
+
+impl Batches {
+    pub fn new(list: &List, label: &str) -> Self {
+        let mut rows = list.rows().to_vec();
+        rows.sort_unstable_by_key(|row| (row.claim_type, row.amount, row.address));
+        let hash = rows.iter().fold(Sha256::new(), |hash, row| {
+            hash.chain_update([row.claim_type as u8])
+                .chain_update(row.amount.0.to_be_bytes::<32>())
+                .chain_update(row.address.0)
+        });
+        let half = |hash: [u8; 32]| std::array::from_fn(|index| hash[index]);
+        let run = Run {
+            label: half(sha256(label.as_bytes())),
+            fingerprint: half(hash.finalize().into()),
+            batches: split(&rows).count() as u32,
+        };
+        Self { rows, run }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = Batch<'_>> {
+        (0..).zip(split(&self.rows)).map(|(index, rows)| Batch {
+            run: &self.run,
+            index,
+            rows,
+        })
+    }
+}
+
+fn split(rows: &[Row]) -> impl Iterator<Item = &[Row]> {
+    rows.chunk_by(|a, b| a.claim_type == b.claim_type)
+        .flat_map(|rows| rows.chunks(BATCH_ROWS))
+}
+
+/// Rows of one claim type, in rising order of amount.
+#[derive(Clone, Copy)]
+pub struct Batch<'a> {
+    run: &'a Run,
+    pub index: u32,
+    pub rows: &'a [Row],
+}
+
+impl Batch<'_> {
+    pub fn total(&self) -> Result<Amount> {
+        Amount::sum(self.rows.iter().map(|row| row.amount))
+    }
+
+    pub fn call(&self, token: &Token) -> Result<Call> {
+        let unit = self
+            .rows
+            .iter()
+            .fold(U256::ZERO, |unit, row| unit.gcd(row.amount.0));
+        let largest = self.rows[self.rows.len() - 1].amount.0 / unit;
+        let width = if largest == U256::ONE {
+            0
+        } else {
+            largest.byte_len()
+        };
+        let mut packed = Vec::with_capacity(self.rows.len() * (32 + width));
+        for row in self.rows {
+            packed.extend_from_slice(&row.address.0);
+            packed.extend_from_slice(&(row.amount.0 / unit).to_be_bytes::<32>()[32 - width..]);
+        }
+        Ok(Call::new("addClaimsPacked")
+            .paying(Payment {
+                token: token.clone(),
+                amount: self.total()?,
+            })
+            .with(&self.run.key(self.index)[..])
+            .with(self.rows[0].claim_type as u64)
+            .with(Amount(unit))
+            .with(width as u64)
+            .with(&packed[..]))
+    }
+}

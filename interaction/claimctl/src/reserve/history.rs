@@ -1,0 +1,79 @@
+//! What the contract's batch keys say about earlier runs. This is the only record that is kept.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::batch::Run;
+use crate::{Error, Result, chain::Contract};
+
+/// The accepted batches of every run under one label.
+pub struct History {
+    own: Run,
+    keys_read: usize,
+    runs: BTreeMap<Run, BTreeSet<u32>>,
+}
+
+impl History {
+    pub fn new(own: Run) -> Self {
+        Self {
+            own,
+            keys_read: 0,
+            runs: BTreeMap::new(),
+        }
+    }
+
+    /// Reads the keys that are new.
+    pub fn update(&mut self, contract: &Contract) -> Result<()> {
+        let keys = contract.batch_keys(self.keys_read)?;
+        self.keys_read += keys.len();
+        for (run, index) in keys.iter().filter_map(|key| Run::of_key(key)) {
+            if run.label == self.own.label {
+                self.runs.entry(run).or_default().insert(index);
+            }
+        }
+        Ok(())
+    }
+
+    pub fn has(&self, index: u32) -> bool {
+        self.runs
+            .get(&self.own)
+            .is_some_and(|accepted| accepted.contains(&index))
+    }
+
+    /// How many of this run's batches are in the ledger.
+    pub fn accepted(&self) -> usize {
+        self.runs.get(&self.own).map_or(0, BTreeSet::len)
+    }
+
+    /// How many other lists have this label.
+    pub fn other_lists(&self) -> usize {
+        self.runs.keys().filter(|run| **run != self.own).count()
+    }
+
+    /// Refuses to begin a list that may be an edited copy of an earlier one. A run that has begun
+    /// may always finish, so that two which began at once don't block each other.
+    pub fn require_no_clash(&self, label: Option<&str>) -> Result<()> {
+        if self.accepted() > 0 {
+            return Ok(());
+        }
+        if let Some((run, accepted)) = self
+            .runs
+            .iter()
+            .find(|(run, accepted)| accepted.len() < run.batches as usize)
+        {
+            return Err(Error::Refused(format!(
+                "the list was edited: it differs from a half-sent one, which has {} of its {} batches in the ledger. \
+                 Finish that list as it was, with the same options, then reserve only the difference. \
+                 If this list is unrelated, give it a new --label",
+                accepted.len(),
+                run.batches
+            )));
+        }
+        match label {
+            Some(label) if self.other_lists() > 0 => Err(Error::Refused(format!(
+                "a different list was reserved in full under the label {label:?}. If this one is an edited copy, \
+                 reserve only the difference; either way, give it a new --label"
+            ))),
+            _ => Ok(()),
+        }
+    }
+}

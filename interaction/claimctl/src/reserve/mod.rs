@@ -1,0 +1,294 @@
+//! Putting a list in the ledger, exactly once.
+//!
+//! The contract accepts a batch key once, and the keys follow from the list and its label alone. So
+//! no answer of the gateway, and no moment of stopping, can credit a row twice. All else here is to
+//! finish, and to waste no fee: each round reads which keys the contract has, and sends the others.
+
+mod batch;
+mod history;
+
+use batch::{Batch, Batches};
+use history::History;
+
+use crate::{
+    Amount, Error, Payment, Result, Token,
+    chain::{Gas, Transaction, Wallet, would_fail},
+    error::require,
+    list::List,
+};
+
+/// The most transactions under way at once. The node takes nonces up to 100 ahead.
+const WINDOW: usize = 50;
+/// Blocks in which a call reaches another shard, and its tokens come back if it fails.
+const CROSSING_BLOCKS: u64 = 8;
+/// Rounds in a row that may send something and add nothing to the ledger.
+const FRUITLESS_ROUNDS: u32 = 5;
+/// The contract's answer to a batch that it has already.
+const KEY_USED: &str = "batch key was used";
+
+/// What is left to do.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Plan {
+    /// The rows that are not in the ledger yet.
+    pub rows: usize,
+    /// Their sum.
+    pub total: Amount,
+    /// The transactions that they take.
+    pub transactions: usize,
+    /// An estimate of the fee, in base units of EGLD.
+    pub fee: Amount,
+    /// How many different lists were reserved without a label, if this one has none.
+    pub other_lists: usize,
+}
+
+/// What sending cost.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The hashes of the transactions that ran.
+    pub transactions: Vec<String>,
+    /// Their fees, in base units of EGLD.
+    pub fee: Amount,
+}
+
+/// One payment of one list into the ledger.
+pub struct Reservation<'a> {
+    wallet: &'a Wallet<'a>,
+    token: Token,
+    label: Option<&'a str>,
+    batches: Batches,
+    history: History,
+    /// The wallet's nonce when none of its calls was on its way to the contract's shard.
+    settled_nonce: u64,
+}
+
+impl<'a> Reservation<'a> {
+    /// Splits the list into batches of the ledger's `token`. Under a new `label`, it is paid again.
+    pub fn new(
+        wallet: &'a Wallet<'a>,
+        token: Token,
+        list: &List,
+        label: Option<&'a str>,
+    ) -> Result<Self> {
+        // A script's unset variable must not turn a labelled payment into an unlabelled one.
+        require!(
+            label.is_none_or(|label| !label.trim().is_empty()),
+            "the label is empty"
+        );
+        let batches = Batches::new(list, label.map_or("", str::trim));
+        Ok(Self {
+            wallet,
+            token,
+            label,
+            history: History::new(batches.run),
+            batches,
+            settled_nonce: 0,
+        })
+    }
+
+    /// Finds what is left, and checks the wallet's role and balances for it. Nothing is sent.
+    pub fn plan(&mut self) -> Result<Plan> {
+        self.prepare_round(0).map(|(plan, _)| plan)
+    }
+
+    /// Sends what is left, until the contract has every batch. `progress` gets the rows done so far.
+    pub fn send(&mut self, mut progress: impl FnMut(usize)) -> Result<Outcome> {
+        let mut outcome = Outcome::default();
+        self.send_rounds(&mut outcome, &mut progress).map_err(|error| {
+            // Failing that, the count below is the last one known.
+            if !matches!(error, Error::Gateway(_)) {
+                self.history.update(self.wallet.contract()).ok();
+            }
+            let advice = format!(
+                "At least {} of {} batches are in the ledger. The same command sends the rest, and pays nobody twice",
+                self.history.accepted(),
+                self.batches.run.batches
+            );
+            match error {
+                Error::Gateway(cause) => Error::Gateway(format!("{cause}.\n{advice}")),
+                Error::Refused(cause) if self.history.require_no_clash(self.label).is_ok() => {
+                    Error::Refused(format!("{cause}.\n{advice}"))
+                }
+                other => other,
+            }
+        })?;
+        Ok(outcome)
+    }
+
+    fn send_rounds(
+        &mut self,
+        outcome: &mut Outcome,
+        progress: &mut impl FnMut(usize),
+    ) -> Result<()> {
+        let all_rows: usize = self.batches.iter().map(|batch| batch.rows.len()).sum();
+        let (mut rows_left, mut fruitless) = (usize::MAX, 0);
+        loop {
+            let (plan, round) = self.prepare_round(WINDOW)?;
+            let mut rows_done = all_rows - plan.rows;
+            progress(rows_done);
+            fruitless = if plan.rows < rows_left {
+                0
+            } else {
+                fruitless + 1
+            };
+            rows_left = plan.rows;
+            if rows_left == 0 {
+                return Ok(());
+            }
+            if fruitless == FRUITLESS_ROUNDS {
+                return Err(Error::Gateway(
+                    "batches were sent, but the contract does not show them".to_owned(),
+                ));
+            }
+
+            let mut receipts = Vec::new();
+            let mut sizes = self.missing().map(|batch| batch.rows.len());
+            self.wallet.send_all(&round, |receipt| {
+                rows_done += sizes.next().unwrap_or(0);
+                progress(rows_done);
+                receipts.push(receipt);
+            })?;
+            drop(sizes);
+            if receipts.len() == round.len() {
+                self.settled_nonce += round.len() as u64;
+            }
+            for receipt in receipts {
+                outcome.transactions.push(receipt.hash().to_owned());
+                outcome.fee = Amount::sum([outcome.fee, receipt.fee()])?;
+                if receipt.failure().as_deref() != Some(KEY_USED) {
+                    receipt.require_success()?;
+                }
+            }
+        }
+    }
+
+    /// Plans, and signs up to `window` batches. Transactions of an interrupted run may still be
+    /// landing, so a view of the chain counts only if the wallet's nonce stood still throughout.
+    fn prepare_round(&mut self, window: usize) -> Result<(Plan, Vec<Transaction>)> {
+        let mut wait = self.wallet.contract().gateway().wait();
+        loop {
+            let nonce = self.wallet.nonce()?;
+            self.await_crossings(nonce)?;
+            self.history.update(self.wallet.contract())?;
+            self.history.require_no_clash(self.label)?;
+            match self.prepare_at(nonce, window) {
+                Ok((plan, round)) if plan.rows == 0 => return Ok((plan, round)),
+                Err(Error::Refused(reason)) if reason.ends_with(KEY_USED) => {}
+                Ok(_) | Err(Error::Refused(_)) if self.wallet.nonce()? != nonce => {}
+                prepared => return prepared,
+            }
+            if !wait.again() {
+                return Err(Error::Gateway(
+                    "something else keeps sending from this wallet: let it finish".to_owned(),
+                ));
+            }
+        }
+    }
+
+    /// A call that has left the wallet's shard shows in neither until it reaches the contract's.
+    fn await_crossings(&mut self, nonce: u64) -> Result<()> {
+        let (contract, gateway) = (
+            self.wallet.contract().address(),
+            self.wallet.contract().gateway(),
+        );
+        let is_far =
+            gateway.network.shard_of(contract) != gateway.network.shard_of(self.wallet.address());
+        if is_far && nonce != self.settled_nonce {
+            let (mut wait, start) = (gateway.wait(), gateway.last_block(contract)?.nonce);
+            while gateway.last_block(contract)?.nonce < start + CROSSING_BLOCKS {
+                if !wait.again() {
+                    return Err(Error::Gateway(
+                        "the contract's shard makes too few blocks within --timeout".to_owned(),
+                    ));
+                }
+            }
+        }
+        self.settled_nonce = nonce;
+        Ok(())
+    }
+
+    fn prepare_at(&self, nonce: u64, window: usize) -> Result<(Plan, Vec<Transaction>)> {
+        let missing: Vec<_> = self.missing().collect();
+        let Some(largest) = missing.iter().max_by_key(|batch| batch.rows.len()) else {
+            return Ok(Default::default());
+        };
+        self.require_role()?;
+        let total = Amount::sum(
+            missing
+                .iter()
+                .flat_map(|batch| batch.rows)
+                .map(|row| row.amount),
+        )?;
+        let payment = Payment {
+            token: self.token.clone(),
+            amount: total,
+        };
+        self.wallet.require_funds(Some(&payment), Amount::ZERO)?;
+
+        // Call data is most of the fee, and is known. One trial run prices the execution of a row.
+        let rows = missing.iter().map(|batch| batch.rows.len()).sum();
+        let trial = self
+            .wallet
+            .simulate(&largest.call(&self.token)?, nonce)
+            .map_err(would_fail)?;
+        let mut gas = Gas {
+            data: 0,
+            execution: trial.execution / largest.rows.len() as u64 * rows as u64,
+        };
+        for batch in &missing {
+            gas.data += self.wallet.data_gas(&batch.call(&self.token)?);
+        }
+        let network = &self.wallet.contract().gateway().network;
+        self.wallet
+            .require_funds(Some(&payment), network.fee(gas.with_margin()))?;
+
+        // The first batch goes alone. Once it is in, any edited copy of the list is refused; until
+        // then, such a copy would compete for the same nonce, and only one of the two could run.
+        let window = if self.history.accepted() == 0 {
+            window.min(1)
+        } else {
+            window
+        };
+        let round = missing
+            .iter()
+            .take(window)
+            .zip(nonce..)
+            .map(|(batch, own_nonce)| {
+                let call = batch.call(&self.token)?;
+                self.wallet.sign(
+                    &call,
+                    own_nonce,
+                    self.wallet.simulate(&call, nonce).map_err(would_fail)?,
+                )
+            });
+        let other_lists = if self.history.accepted() == 0 {
+            self.history.other_lists()
+        } else {
+            0
+        };
+        let plan = Plan {
+            rows,
+            total,
+            transactions: missing.len(),
+            fee: network.fee(gas),
+            other_lists,
+        };
+        Ok((plan, round.collect::<Result<_>>()?))
+    }
+
+    fn require_role(&self) -> Result<()> {
+        let address = self.wallet.address();
+        self.wallet.contract().role_of(address)?.map(drop).ok_or_else(|| {
+            Error::Refused(format!(
+                "{address} lacks the role to reserve claims: have the contract's owner call addDepositorAddress for it"
+            ))
+        })
+    }
+
+    fn missing(&self) -> impl Iterator<Item = Batch<'_>> {
+        self.batches
+            .iter()
+            .filter(|batch| !self.history.has(batch.index))
+    }
+}

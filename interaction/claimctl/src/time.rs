@@ -1,0 +1,110 @@
+//! Times and durations, in the contract's unit: seconds.
+
+use std::{fmt, str::FromStr};
+
+use jiff::Timestamp;
+
+use crate::{
+    Error, Result,
+    amount::is_digits,
+    error::{invalid, quote, require},
+};
+
+/// As seconds this is the year 5138, and as milliseconds 1973: from here on, the unit is wrong.
+const MILLISECONDS_FROM: u64 = 100_000_000_000;
+/// A smaller number, such as `20270131`, is a date or a duration rather than Unix seconds.
+const SECONDS_FROM: u64 = 100_000_000;
+
+/// Unix seconds. It prints as a UTC date, and parses from `2027-01-31` (midnight UTC),
+/// `2027-01-31T12:00:00+02:00` or a number of seconds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Time(pub u64);
+
+impl Time {
+    /// The expiry of a voucher that lasts as long as its escrow.
+    pub const NEVER: Self = Self(0);
+
+    /// Refuses milliseconds, which the contract would take for a time that never comes.
+    pub(crate) fn require_seconds(self) -> Result<Self> {
+        require!(
+            self.0 < MILLISECONDS_FROM,
+            "the time {} looks like milliseconds: times are in seconds",
+            self.0
+        );
+        Ok(self)
+    }
+}
+
+impl FromStr for Time {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let seconds = if is_digits(text) {
+            text.parse()
+                .ok()
+                .filter(|seconds| !(1..SECONDS_FROM).contains(seconds))
+        } else {
+            let stamp = text
+                .parse()
+                .or_else(|_| format!("{text}T00:00:00Z").parse::<Timestamp>());
+            stamp
+                .ok()
+                .and_then(|stamp| stamp.as_second().try_into().ok())
+        };
+        let seconds = seconds.ok_or_else(|| {
+            invalid!(
+                "{} is not a time: write 2027-01-31, 2027-01-31T12:00:00Z or Unix seconds",
+                quote(text)
+            )
+        })?;
+        Self(seconds).require_seconds()
+    }
+}
+
+impl fmt::Display for Time {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match i64::try_from(self.0)
+            .ok()
+            .and_then(|s| Timestamp::from_second(s).ok())
+        {
+            Some(stamp) => stamp.fmt(f),
+            None => self.0.fmt(f),
+        }
+    }
+}
+
+/// A length of time. It parses from and prints as `45s`, `90m`, `12h` or `30d`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Seconds(pub u64);
+
+const UNITS: [(char, u64); 4] = [('d', 86_400), ('h', 3_600), ('m', 60), ('s', 1)];
+
+impl FromStr for Seconds {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        UNITS
+            .iter()
+            .find_map(|(unit, size)| {
+                text.strip_suffix(*unit)?
+                    .parse::<u64>()
+                    .ok()?
+                    .checked_mul(*size)
+            })
+            .map(Self)
+            .ok_or_else(|| {
+                invalid!(
+                    "{} is not a duration: write 45s, 90m, 12h or 30d",
+                    quote(text)
+                )
+            })
+    }
+}
+
+impl fmt::Display for Seconds {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let fits = |(_, size): &(char, u64)| self.0 >= *size && self.0.is_multiple_of(*size);
+        let (unit, size) = UNITS.into_iter().find(fits).unwrap_or(('s', 1));
+        write!(f, "{}{unit}", self.0 / size)
+    }
+}

@@ -1,0 +1,66 @@
+"""Runs the built claimctl as an operator would."""
+
+import json
+import os
+import subprocess
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from multiversx_sdk import Account, Address
+
+from testkit import ROOT
+
+BINARY = Path(os.environ.get("CLAIMCTL", ROOT / "target/release/claimctl")).resolve()
+SAMPLE = ROOT / "interaction/samples/recipients.xlsx"
+
+
+class Claimctl:
+    """Works in `folder`, outside the checkout."""
+
+    def __init__(self, folder: Path, network: list[str]) -> None:
+        self.folder = folder
+        self.network = network
+
+    def start(self, *arguments: object) -> "subprocess.Popen[str]":
+        words = [it.to_bech32() if isinstance(it, Address) else str(it) for it in arguments]
+        pipe = subprocess.PIPE
+        return subprocess.Popen(
+            [BINARY, *words], cwd=self.folder, stdin=pipe, stdout=pipe, stderr=pipe, text=True
+        )
+
+    def run(self, *arguments: object, status: int = 0, typed: str = "") -> tuple[str, str]:
+        """Standard output and standard error."""
+        process = self.start(*arguments)
+        try:
+            out, err = process.communicate(typed, timeout=240)
+        finally:
+            process.kill()
+        assert process.returncode == status, f"exit status {process.returncode}\n{out}{err}"
+        return out, err
+
+    def line(self, *arguments: object) -> str:
+        return self.run(*arguments)[0].strip()
+
+    def ask(self, *arguments: object, status: int = 0) -> Any:
+        """The JSON report of a command that is given the network."""
+        return json.loads(self.run(*arguments, *self.network, "--json", status=status)[0])
+
+    def send(self, wallet: Account, *arguments: object) -> Any:
+        return self.ask(*arguments, "--pem", self.pem(wallet), "--yes")
+
+    def refused(self, wallet: Account, *arguments: object, status: int = 1) -> str:
+        return self.run(*arguments, *self.sending(wallet), status=status)[1]
+
+    def sending(self, wallet: Account) -> list[object]:
+        return [*self.network, "--pem", self.pem(wallet), "--yes"]
+
+    def pem(self, wallet: Account) -> Path:
+        path = self.folder / f"{wallet.address.to_bech32()}.pem"
+        wallet.save_to_pem(path)
+        return path
+
+    def save(self, rows: Iterable[tuple[Address, object]], name: str = "list.csv") -> Path:
+        path = self.folder / name
+        path.write_text("address,amount\n" + "".join(f"{to.to_bech32()},{amount}\n" for to, amount in rows))
+        return path
