@@ -5,4 +5,5 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 OUTPUT = ROOT / "output"
+RECORDING = ROOT / "tests/fixtures/itheum-recording.json"
 MXPY = Path(sys.executable).with_name("mxpy")

@@ -7,12 +7,13 @@ from typing import Any
 from multiversx_sdk import Account, Address, AddressComputer
 from multiversx_sdk.abi import Abi
 
-from . import OUTPUT
+from . import OUTPUT, ROOT
 from .chain import Chain, Payment, call_data
 from .receipt import Receipt
 
 CLAIMS = OUTPUT / "claims.wasm"
 LEDGER = OUTPUT / "claims-ledger.wasm"
+DEPOSITOR = ROOT / "tests/depositor/output/depositor.wasm"
 
 UPGRADEABLE_READABLE = b"\x05\x00"
 PAYABLE = b"\x05\x02"
@@ -42,6 +43,14 @@ class Contract:
         data = call_data(wasm.read_bytes().hex(), [b"\x05\x00", metadata])
         chain.send(owner, Address(bytes(32)), data, DEPLOY_GAS).succeeds()
         return cls(chain, address, owner, wasm)
+
+    @classmethod
+    def running(cls, chain: Chain, owner: Account, token: str, wasm: Path = CLAIMS) -> "Contract":
+        """Deploys a build of the claims contract, sets its claim token and unpauses it."""
+        contract = cls.deploy(chain, owner, wasm)
+        contract.call(owner, "setClaimToken", token.encode()).succeeds()
+        contract.call(owner, "unpause").succeeds()
+        return contract
 
     def upgrade(self, wasm: Path = CLAIMS, metadata: bytes = UPGRADEABLE_READABLE) -> Receipt:
         data = call_data("upgradeContract", [wasm.read_bytes(), metadata])
@@ -86,6 +95,9 @@ class Contract:
     def view(self, function: str, *arguments: Any) -> Any:
         """A view's one value, decoded."""
         return self.abi.decode_endpoint_output_parameters(function, self.query(function, *arguments))[0]
+
+    def owed(self, token: str, nonce: int = 0) -> int:
+        return int(self.view("getOwed", token, nonce))
 
     def held(self, token: str, nonce: int = 0) -> int:
         return self.chain.balance(self.address, token, nonce)

@@ -61,6 +61,9 @@ class Receipt:
         own = [log for log in self.logs if log["address"] == contract.to_bech32()]
         return [topics(log) for log in own if log["identifier"] not in NODE_LOGS]
 
+    def event_names(self, contract: Address) -> list[str]:
+        return [event[0].decode() for event in self.events(contract)]
+
     def succeeds(self) -> "Receipt":
         if self.error is not None:
             raise AssertionError(f"the call failed: {self.error}")

@@ -27,7 +27,4 @@ def token(chain, owner):
 @pytest.fixture
 def claims(chain, owner, token):
     """A new, unpaused `claims.wasm` in shard 1, with `token` as its claim token."""
-    contract = Contract.deploy(chain, owner)
-    contract.call(owner, "setClaimToken", token.encode()).succeeds()
-    contract.call(owner, "unpause").succeeds()
-    return contract
+    return Contract.running(chain, owner, token)

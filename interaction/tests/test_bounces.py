@@ -1,0 +1,231 @@
+"""No token is lost when a payee can't take it, in the contract's shard (1) or in another."""
+
+from dataclasses import dataclass
+
+import pytest
+from multiversx_sdk import Address
+
+from testkit.chain import EGLD, SETTLING_BLOCKS, Payment
+from testkit.contract import DEPOSITOR, PAYABLE, Contract
+from testkit.escrow import Escrow, manager, rate_limit
+from testkit.signers import ed25519_lock
+from testkit.tokens import set_frozen
+
+UNDELIVERABLE = "payee is frozen or not payable"
+
+both_shards = pytest.mark.parametrize("shard", [1, 2], ids=["same shard", "across shards"])
+every_block = pytest.mark.parametrize("kind", ["frozen wallet", "contract, ESDT", "contract, EGLD"])
+
+
+@dataclass
+class Blocked:
+    """An address that can't take `token` until `unblock` is called."""
+
+    address: Address
+    token: str
+    unblock: object
+
+
+@pytest.fixture
+def block(chain, owner, token):
+    def make(kind, shard):
+        wallet = chain.wallet(shard)
+        if kind == "frozen wallet":
+            set_frozen(chain, owner, token, wallet.address, True)
+            return Blocked(
+                wallet.address, token, lambda: set_frozen(chain, owner, token, wallet.address, False)
+            )
+        contract = Contract.deploy(chain, wallet, DEPOSITOR)
+        paid_in = EGLD if "EGLD" in kind else token
+        return Blocked(contract.address, paid_in, lambda: contract.upgrade(DEPOSITOR, PAYABLE).succeeds())
+
+    return make
+
+
+def assert_books(claims, token, owed):
+    assert (claims.held(token), claims.owed(token)) == (owed, owed)
+
+
+def assert_owed(claims, token, owed):
+    """After a call by a contract in another shard, whose unused gas bounces back here as EGLD."""
+    assert claims.owed(token) == owed == claims.held(token) - claims.view("getSurplus", token, 0)
+    assert token == EGLD or claims.held(token) == owed
+
+
+@both_shards
+@every_block
+def test_a_payout_that_is_not_taken_leaves_the_voucher_good(chain, claims, block, kind, shard):
+    payee = block(kind, shard)
+    escrow = Escrow.open(claims, Payment(payee.token, 100))
+    receipt = escrow.harvest_for(payee.address, 60)
+    if shard == 1:
+        receipt.fails(UNDELIVERABLE)
+    else:
+        assert receipt.event_names(claims.address) == ["escrowHarvested", "harvestBounced"]
+    assert (escrow.harvested(payee.address), escrow.state.balance) == (0, 100)
+    assert_books(claims, payee.token, 100)
+
+    payee.unblock()
+    escrow.harvest_for(payee.address, 60).succeeds()
+    assert chain.balance(payee.address, payee.token) == 60
+    assert_books(claims, payee.token, 40)
+
+
+@every_block
+@pytest.mark.parametrize("closing", ["cancelEscrow", "refund"])
+def test_a_payout_that_bounces_after_the_escrow_closed_is_set_aside(
+    chain, claims, owner, block, kind, closing
+):
+    payee = block(kind, 2)
+    deadline = chain.now() + 30
+    escrow = Escrow.open(claims, Payment(payee.token, 100), terms=[manager(owner.address)], deadline=deadline)
+    chain.pass_time_to(deadline - 12)
+    sent = claims.submit(owner, "harvestFor", *escrow.voucher(payee.address, 60))
+    chain.blocks(1)
+    claims.call(owner, closing, escrow.id).succeeds()
+    assert_books(claims, payee.token, 0)
+    chain.blocks(SETTLING_BLOCKS)
+
+    assert chain.receipt(sent).event_names(claims.address) == ["escrowHarvested", "harvestSetAside"]
+    assert claims.view("getSetAside", escrow.id, payee.address) == 60
+    assert_books(claims, payee.token, 60)
+    claims.call(owner, "refund", escrow.id).fails("escrow is empty")
+    claims.call(owner, "sweepSurplus", payee.token, 0, owner.address).fails("no surplus")
+
+    escrow.harvest_for(payee.address, 60)
+    assert claims.view("getSetAside", escrow.id, payee.address) == 60
+    payee.unblock()
+    escrow.harvest_for(payee.address, 60).succeeds()
+    assert chain.balance(payee.address, payee.token) == 60
+    assert_books(claims, payee.token, 0)
+    assert escrow.harvest_for(payee.address, 60).error in ("escrow is cancelled", "deadline has passed")
+
+
+@both_shards
+@every_block
+def test_a_refund_that_is_not_taken_stays_the_funders(chain, claims, owner, token, kind, shard):
+    paid_in = EGLD if "EGLD" in kind else token
+    wallet = chain.wallet(shard)
+    chain.send(owner, wallet.address, "", 1_000_000, Payment(token, 100)).succeeds()
+    deadline = chain.now() + 200
+    if kind == "frozen wallet":
+        Escrow.open(claims, Payment(token, 100), deadline=deadline, funder=wallet)
+        set_frozen(chain, owner, token, wallet.address, True)
+    else:
+        funder = Contract.deploy(chain, wallet, DEPOSITOR)
+        arguments = (claims.address, deadline, ed25519_lock().key)
+        funder.call(wallet, "openEscrow", *arguments, pay=Payment(paid_in, 100))
+    chain.pass_time_to(deadline)
+
+    receipt = claims.call(owner, "refund", 1)
+    if shard == 1:
+        receipt.fails(UNDELIVERABLE)
+    else:
+        assert receipt.event_names(claims.address) == ["escrowRefunded", "refundBounced"]
+    assert claims.view("getEscrow", 1).escrow.balance == 100
+    assert_owed(claims, paid_in, 100)
+
+    destination = chain.wallet(shard=0, egld=0).address
+    if kind == "frozen wallet":
+        claims.call(wallet, "refundTo", destination, 1).succeeds()
+    else:
+        funder.call(wallet, "refundTo", claims.address, destination, 1, 25_000_000).succeeds()
+    chain.blocks(SETTLING_BLOCKS)
+    assert chain.balance(destination, paid_in) == 100
+    assert_owed(claims, paid_in, 0)
+
+
+@both_shards
+@pytest.mark.parametrize("native", [False, True], ids=["ESDT", "EGLD"])
+def test_a_contract_that_is_not_payable_loses_no_claim(chain, owner, token, native, shard):
+    paid_in = EGLD if native else token
+    claims = Contract.running(chain, owner, paid_in)
+    wallet = chain.wallet(shard)
+    payee = Contract.deploy(chain, wallet, DEPOSITOR)
+    rows = [[payee.address, kind, 10 + kind] for kind in range(4)]
+    claims.call(owner, "addClaims", rows, pay=Payment(paid_in, 46)).succeeds()
+
+    # Within a shard, the node lets any contract take a transfer from the one that it is calling.
+    if shard != 1:
+        assert payee.call(wallet, "claim", claims.address, 20_000_000).error is not None
+        chain.blocks(SETTLING_BLOCKS)
+        assert [claim.amount for claim in claims.view("viewClaimWithDate", payee.address)] == [10, 11, 12, 13]
+        assert_owed(claims, paid_in, 46)
+        payee.upgrade(DEPOSITOR, PAYABLE).succeeds()
+
+    payee.call(wallet, "claim", claims.address, 20_000_000).succeeds()
+    chain.blocks(SETTLING_BLOCKS)
+    assert claims.view("viewClaims", payee.address) == 0
+    # In another shard, its unused gas is refunded to it in EGLD.
+    assert payee.held(paid_in) == 46 or native and shard != 1 and payee.held(EGLD) % 1000 == 46
+    assert_owed(claims, paid_in, 0)
+
+
+@pytest.mark.parametrize("way", ["claim", "harvest"])
+def test_what_a_frozen_wallet_sends_itself_across_shards_becomes_surplus(chain, claims, owner, token, way):
+    frozen, other = chain.wallet(shard=2), chain.wallet(shard=0)
+    claims.call(owner, "addClaim", other.address, 0, pay=Payment(token, 5)).succeeds()
+    set_frozen(chain, owner, token, frozen.address, True)
+    if way == "claim":
+        claims.call(owner, "addClaim", frozen.address, 0, pay=Payment(token, 60)).succeeds()
+        claims.call(frozen, "claim", None)
+    else:
+        Escrow.open(claims, Payment(token, 60)).harvest(frozen, 60)
+    chain.blocks(SETTLING_BLOCKS)
+    assert (claims.view("getSurplus", token, 0), claims.held(token)) == (60, 65)
+
+    # A sweep that bounces is surplus again.
+    claims.call(owner, "sweepSurplus", token, 0, frozen.address)
+    assert claims.view("getSurplus", token, 0) == 60
+    set_frozen(chain, owner, token, frozen.address, False)
+    claims.call(owner, "sweepSurplus", token, 0, frozen.address).succeeds()
+    assert chain.balance(frozen.address, token) == 60
+    claims.call(owner, "sweepSurplus", token, 0, owner.address).fails("no surplus")
+    assert_books(claims, token, 5)
+
+
+def test_a_frozen_wallet_in_the_same_shard_keeps_its_claim(chain, claims, owner, token):
+    frozen = chain.wallet()
+    claims.call(owner, "addClaim", frozen.address, 0, pay=Payment(token, 60)).succeeds()
+    set_frozen(chain, owner, token, frozen.address, True)
+    claims.call(frozen, "claim", None).fails(UNDELIVERABLE)
+    assert claims.view("viewClaims", frozen.address) == 60
+    assert_books(claims, token, 60)
+
+
+def test_no_other_spelling_of_a_token_reaches_what_is_owed(claims, owner, token):
+    for paid_in in (token, EGLD):
+        Escrow.open(claims, Payment(paid_in, 100))
+    for name, nonce in ((token[:-1], ord(token[-1])), (EGLD, 1), ("EGLD", 1)):
+        claims.call(owner, "sweepSurplus", name, nonce, owner.address).fails("invalid token id")
+    for name in ("EGLD", ""):
+        claims.call(owner, "sweepSurplus", name, 0, owner.address).fails("no surplus")
+
+
+@both_shards
+@every_block
+@pytest.mark.parametrize("way", ["release", "harvestMany"])
+def test_one_blocked_recipient_stops_nobody_else(chain, claims, owner, block, way, kind, shard):
+    payee = block(kind, shard)
+    first, last = (chain.wallet(shard, egld=0).address for _ in range(2))
+    terms = [manager(owner.address), rate_limit(0, 6, 6)] if way == "release" else []
+    escrow = Escrow.open(claims, Payment(payee.token, 100), terms=terms)
+    vouchers = [escrow.voucher(address, 10) for address in (first, payee.address, last)]
+    claims.call(owner, "harvestMany", vouchers, gas=80_000_000)
+    if way == "release":
+        claims.call(owner, "release", escrow.id, 3, gas=80_000_000)
+    chain.blocks(SETTLING_BLOCKS)
+
+    assert [chain.balance(voucher[0], payee.token) for voucher in vouchers] == [10, 0, 10]
+    assert (escrow.harvested(payee.address), escrow.state.balance) == (0, 80)
+    assert claims.view("getEscrow", escrow.id).queue_length == 0
+    assert_books(claims, payee.token, 80)
+
+
+@pytest.mark.parametrize("callback", ["claim_sent", "payout_sent"])
+def test_a_callback_cannot_be_called_directly(chain, claims, owner, token, callback):
+    Escrow.open(claims, Payment(token, 100))
+    before = chain.storage(claims.address)
+    receipt = chain.send(owner, claims.address, f"{callback}@04@{owner.address.to_hex()}@@05", 20_000_000)
+    assert receipt.error is not None
+    assert chain.storage(claims.address) == before
