@@ -23,6 +23,7 @@ fn every_way_to_reserve(address: Actor) -> [Call; 3] {
 #[test]
 fn the_claim_token_is_set_once() {
     let world = &mut deployed();
+    assert_eq!(world.query(proxy().view_token_identifier()).returned, [b""]);
     for malformed in [
         "",
         "reward-a1b2c3",

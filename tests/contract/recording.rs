@@ -118,12 +118,8 @@ fn both_builds_agree_with_every_step() {
         recording.assert_final_views(world);
 
         // The recording has no times, so a date can only be looked for.
-        let storage = world.storage();
         for (key, value) in recording.final_storage() {
-            let (_, own) = storage
-                .iter()
-                .find(|(own, _)| *own == key)
-                .expect("Itheum's key");
+            let own = &world.storage()[&key];
             assert!(key.starts_with(b"claimDate") || *own == value);
         }
     }
@@ -147,7 +143,7 @@ fn an_upgrade_keeps_every_claim_date_and_role_and_leaves_nothing_to_sweep() {
 
         recording.assert_final_views(world);
         for (key, value) in recording.final_storage() {
-            assert!(world.storage().contains(&(&key, &value)));
+            assert_eq!(world.storage()[&key], value);
             if let Some([address @ .., claim_type]) = key.strip_prefix(b"claimDate") {
                 let (_, date) =
                     world.dated_claims(Actor::from_slice(address))[usize::from(*claim_type)];

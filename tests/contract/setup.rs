@@ -208,9 +208,3 @@ pub fn json_file(path: &str) -> serde_json::Value {
 pub fn bytes(hex: &serde_json::Value) -> Vec<u8> {
     hex::decode(hex.as_str().unwrap()).unwrap()
 }
-
-/// What the framework says when `#[only_owner]` refuses a call.
-pub const ONLY_OWNER: &str = "Endpoint can only be called by owner";
-
-/// What the framework says of a call with no payment, or with several.
-pub const NOT_ONE_PAYMENT: &str = "incorrect number of transfers";

@@ -55,18 +55,27 @@ fn a_wiped_balance_leaves_no_surplus() {
     world.call(OWNER, sweep(REWARD, BOB)).fails(NO_SURPLUS);
 }
 
+/// The node finds a balance by a token's id and nonce joined, and EGLD's by its id alone.
 #[test]
-fn egld_under_another_name_is_no_surplus() {
+fn what_is_owed_is_no_surplus_under_another_spelling() {
     let world = &mut running();
-    Opened::by(
-        world,
-        FUNDER,
-        one_lock().open_escrow(DEADLINE, &[]).paying(EGLD, 70),
-    );
-    for name in ["", "EGLD"] {
-        let arguments = vec![name.into(), number(0), OWNER.topic()];
+    for token in [EGLD, REWARD, TICKET] {
+        Opened::by(
+            world,
+            FUNDER,
+            one_lock().open_escrow(DEADLINE, &[]).paying(token, 70),
+        );
+    }
+    for (id, nonce, error) in [
+        ("", 0, NO_SURPLUS),
+        ("EGLD", 0, NO_SURPLUS),
+        ("EGLD-000000", 1, INVALID_TOKEN),
+        ("REWARD-a1b2c", b'3', INVALID_TOKEN),
+        ("TICKET-abcdef\x01", 0, INVALID_TOKEN),
+    ] {
+        let arguments = vec![id.into(), number(nonce.into()), OWNER.topic()];
         world
             .call(OWNER, Call::raw("sweepSurplus", arguments))
-            .fails(NO_SURPLUS);
+            .fails(error);
     }
 }

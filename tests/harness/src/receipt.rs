@@ -5,7 +5,16 @@ use std::fmt;
 use claims::claims_proxy::ClaimType;
 use multiversx_sc_scenario::multiversx_chain_vm::host::context::TxResult;
 
-use crate::{Actor, CLAIMS, number};
+use crate::{Actor, CLAIMS, number, read_number};
+
+/// What the framework says when `#[only_owner]` refuses a call.
+pub const ONLY_OWNER: &str = "Endpoint can only be called by owner";
+
+/// What the framework says of a call with no payment, or with several.
+pub const NOT_ONE_PAYMENT: &str = "incorrect number of transfers";
+
+/// How the VM aborts a call on a bad ed25519 signature.
+pub const BAD_SIGNATURE: &str = "ed25519 verify error";
 
 /// Written by the VM under the contract's address, not by the contract.
 const VM_LOGS: [&str; 5] = [
@@ -20,6 +29,23 @@ const VM_LOGS: [&str; 5] = [
 pub struct Event {
     pub name: String,
     pub topics: Vec<Vec<u8>>,
+}
+
+impl Event {
+    pub fn actor(&self, index: usize) -> Actor {
+        Actor::from_slice(&self.topics[index])
+    }
+
+    pub fn number(&self, index: usize) -> u128 {
+        read_number(&self.topics[index])
+    }
+
+    /// The escrow that the event is about, whose id is its first topic.
+    pub fn escrow(&self) -> Option<u64> {
+        let id = self.topics.first().filter(|topic| topic.len() <= 8);
+        id.filter(|_| self.name != "batchAccepted")
+            .map(|id| read_number(id) as u64)
+    }
 }
 
 impl fmt::Debug for Event {

@@ -8,10 +8,6 @@ use multiversx_sc_scenario::imports::*;
 
 use crate::{Actor, Call, Lock, Token, big, number, proxy};
 
-/// How the Rust VM aborts a call on a bad ed25519 signature.
-pub const BAD_SIGNATURE: &str =
-    multiversx_sc_scenario::multiversx_chain_vm::vm_err_msg::CRYPTO_ED25519_ERROR;
-
 /// All that a signature commits to.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Statement {

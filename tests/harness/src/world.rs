@@ -1,6 +1,6 @@
 //! Accounts, time and calls.
 
-use std::{panic, sync::Once};
+use std::{collections::HashMap, panic, sync::Once};
 
 use claims::EndpointWrappers;
 use multiversx_sc::{
@@ -15,9 +15,10 @@ use multiversx_sc_scenario::{
         executor::VMHooksEarlyExit,
         host::{
             context::{
-                Promise, TxInput, TxResult, TxTokenTransfer, async_promise_callback_tx_input,
+                Promise, TxCache, TxContext, TxInput, TxResult, TxTokenTransfer,
+                async_promise_callback_tx_input,
             },
-            execution::{commit_call, commit_deploy, execute_query},
+            execution::{commit_call, commit_deploy},
             runtime::{RuntimeInstanceCallLambdaDefault as Direct, RuntimeRef},
         },
     },
@@ -48,6 +49,13 @@ pub enum Code {
 impl Code {
     fn path(self) -> Vec<u8> {
         vec![self as u8]
+    }
+
+    pub fn upgrade(self) -> Call {
+        Call::raw(
+            "upgradeContract",
+            vec![self.path(), CodeMetadata::UPGRADEABLE.to_vec()],
+        )
     }
 
     fn instance(self) -> Box<dyn CallableContract> {
@@ -83,10 +91,13 @@ pub struct World {
 
 impl Clone for World {
     fn clone(&self) -> Self {
-        let mut world = Self::at(0);
-        *world.state = BlockchainState::clone(&self.state);
-        world.promises = self.promises.clone();
-        world
+        let mut state = BlockchainStateRef::default();
+        *state = BlockchainState::clone(&self.state);
+        Self {
+            runtime: self.runtime.clone(),
+            state,
+            promises: self.promises.clone(),
+        }
     }
 }
 
@@ -169,15 +180,9 @@ impl World {
         metadata.set(CodeMetadata::PAYABLE, payable);
     }
 
-    /// The storage of the contract under test, in the order of its keys.
-    pub fn storage(&self) -> Vec<(&[u8], &[u8])> {
-        let pairs = self.account(CLAIMS).storage.iter();
-        let mut pairs: Vec<_> = pairs
-            .filter(|(_, value)| !value.is_empty())
-            .map(|(key, value)| (&key[..], &value[..]))
-            .collect();
-        pairs.sort_unstable();
-        pairs
+    /// The storage of the contract under test. A cleared key stays, with an empty value.
+    pub fn storage(&self) -> &HashMap<Vec<u8>, Vec<u8>> {
+        &self.account(CLAIMS).storage
     }
 
     pub fn plant(&mut self, key: &[u8], value: &[u8]) {
@@ -203,8 +208,7 @@ impl World {
 
     /// The node lets only the owner upgrade; the Rust VM doesn't check.
     pub fn upgrade(&mut self, owner: Actor, code: Code) -> Receipt {
-        let arguments = vec![code.path(), CodeMetadata::UPGRADEABLE.to_vec()];
-        self.call(owner, Call::raw("upgradeContract", arguments))
+        self.call(owner, code.upgrade())
     }
 
     /// Calls the contract under test. Its promises stay in flight until [`Self::land`].
@@ -219,7 +223,14 @@ impl World {
     pub fn query(&mut self, call: impl Into<Call>) -> Receipt {
         let mut input = input(CLAIMS, CLAIMS, call.into());
         input.readonly = true;
-        Receipt::of(execute_query(input, &mut self.state, &self.runtime, Direct))
+        // Lends the account to the query. Copying it would take most of the model test's time.
+        let account = self.state.accounts.remove(&CLAIMS.address()).unwrap();
+        let cache = TxCache::new(self.state.get_arc());
+        cache.insert_account(account);
+        let context = TxContext::new(self.runtime.clone(), input, cache);
+        let (result, account) = self.runtime.execute(context, Direct).into_results();
+        self.state.commit_updates(account);
+        Receipt::of(result)
     }
 
     #[track_caller]
