@@ -933,7 +933,7 @@ pub struct Vesting<Api>
 where
     Api: ManagedTypeApi,
 {
-    pub upfront: ManagedDecimal<Api, ConstDecimals<U18>>,
+    pub upfront: ManagedDecimal<Api, usize>,
     pub start: u64,
     pub cliff: u64,
     pub end: u64,

@@ -74,6 +74,7 @@ pub const WRONG_PROOF: &str = "proof does not open the lock";
 // Terms
 pub const REPEATED_TERM: &str = "term is repeated";
 pub const STARTS_TOO_LATE: &str = "start is not before the deadline";
+pub const TOO_MANY_DECIMALS: &str = "at most 18 decimals";
 pub const UPFRONT_ABOVE_ONE: &str = "upfront share is above 1";
 pub const VESTING_OUT_OF_ORDER: &str = "vesting needs start <= cliff <= end < deadline";
 pub const BAD_VESTING_STEP: &str = "vesting needs 0 < step <= end - start";

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from multiversx_sdk import Account, Address
+from multiversx_sdk.abi import ManagedDecimalValue
 
 from .chain import Payment
 from .contract import CALL_GAS, Contract
@@ -26,7 +27,8 @@ def starts_at(time: int) -> Term:
 
 
 def vesting(start: int, end: int, cliff: int | None = None, upfront: str = "0", step: int = 1) -> Term:
-    fields = {"upfront": upfront, "start": start, "cliff": cliff or start, "end": end, "step": step}
+    share = ManagedDecimalValue(upfront, scale=18, is_variable=True)
+    fields = {"upfront": share, "start": start, "cliff": cliff or start, "end": end, "step": step}
     return {"__discriminant__": 2, "0": fields}
 
 

@@ -1,18 +1,18 @@
 //! How much of a voucher's total has unlocked.
 
-use multiversx_sc::{derive_imports::*, imports::*, typenum::U18};
+use multiversx_sc::{derive_imports::*, imports::*};
 
 use crate::{errors::*, requirements::ensure};
 
-/// A share of 1, in the raw units of `upfront`.
-const WHOLE: u64 = 1_000_000_000_000_000_000;
+const MAX_DECIMALS: usize = 18;
 
 /// Times are Unix seconds, and a pause does not move them.
 #[type_abi]
 #[derive(NestedEncode, NestedDecode)]
 pub struct Vesting<M: ManagedTypeApi> {
-    /// The share, from 0 to 1, that unlocks at `start`.
-    pub upfront: ManagedDecimal<M, ConstDecimals<U18>>,
+    /// The share, from 0 to 1, that unlocks at `start`: raw units, then a `u32` count of decimals,
+    /// at most 18. The Python and JavaScript SDKs can't nest a decimal whose count is fixed.
+    pub upfront: ManagedDecimal<M, NumDecimals>,
     /// The rest accrues evenly from here.
     pub start: u64,
     /// None of the rest unlocks before this; what has accrued by then unlocks at once.
@@ -25,7 +25,11 @@ pub struct Vesting<M: ManagedTypeApi> {
 
 impl<M: ManagedTypeApi> Vesting<M> {
     pub(crate) fn check(&self, deadline: u64) {
-        ensure::<M>(*self.upfront.as_raw_units() <= WHOLE, UPFRONT_ABOVE_ONE);
+        ensure::<M>(self.upfront.scale() <= MAX_DECIMALS, TOO_MANY_DECIMALS);
+        ensure::<M>(
+            *self.upfront.as_raw_units() <= self.whole(),
+            UPFRONT_ABOVE_ONE,
+        );
         ensure::<M>(
             self.start <= self.cliff && self.cliff <= self.end && self.end < deadline,
             VESTING_OUT_OF_ORDER,
@@ -44,12 +48,17 @@ impl<M: ManagedTypeApi> Vesting<M> {
         if now >= self.end {
             return total.clone();
         }
-        let upfront = total * self.upfront.as_raw_units() / BigUint::from(WHOLE);
+        let upfront = total * self.upfront.as_raw_units() / self.whole();
         if now < self.cliff {
             return upfront;
         }
         let elapsed = now - self.start;
         let accrued = BigUint::from(elapsed - elapsed % self.step);
         (total - &upfront) * accrued / BigUint::from(self.end - self.start) + upfront
+    }
+
+    /// A share of 1, in the raw units of `upfront`.
+    fn whole(&self) -> BigUint<M> {
+        BigUint::from(10u32).pow(self.upfront.scale() as u32)
     }
 }
