@@ -83,7 +83,7 @@ fn payments_lapse_in_batches() {
 #[test]
 fn only_what_has_vested_counts_against_the_allowance() {
     let vesting = Vesting {
-        upfront: 0,
+        upfront: (0, 0),
         start: START,
         cliff: START,
         end: START + 500,

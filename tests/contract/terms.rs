@@ -4,7 +4,7 @@ const YEAR: u64 = 365 * 86_400;
 
 /// From 100 to 500 seconds after `START`.
 const LINEAR: Vesting = Vesting {
-    upfront: 0,
+    upfront: (0, 0),
     start: START + 100,
     cliff: START + 100,
     end: START + 500,
@@ -91,14 +91,28 @@ fn a_vesting_schedule_must_be_possible() {
     for (vesting, error) in [
         (
             Vesting {
-                upfront: WHOLE,
+                upfront: (1, 0),
                 ..LINEAR
             },
             None,
         ),
         (
             Vesting {
-                upfront: WHOLE + 1,
+                upfront: (10u128.pow(18), 18),
+                ..LINEAR
+            },
+            None,
+        ),
+        (
+            Vesting {
+                upfront: (1, 19),
+                ..LINEAR
+            },
+            Some(TOO_MANY_DECIMALS),
+        ),
+        (
+            Vesting {
+                upfront: (101, 2),
                 ..LINEAR
             },
             Some(UPFRONT_ABOVE_ONE),
@@ -223,7 +237,7 @@ fn linear_vesting_rounds_down_and_ends_at_the_total() {
 #[test]
 fn the_upfront_share_comes_at_the_start_and_the_accrued_rest_at_the_cliff() {
     let vesting = Vesting {
-        upfront: WHOLE / 4,
+        upfront: (25, 2),
         cliff: START + 300,
         ..LINEAR
     };
@@ -275,7 +289,7 @@ fn a_hundred_base_units_over_a_year_come_to_a_hundred() {
 #[test]
 fn the_upfront_share_is_exact_to_18_decimals() {
     let vesting = Vesting {
-        upfront: 123_456_789_012_345_678,
+        upfront: (123_456_789_012_345_678, 18),
         ..LINEAR
     };
     let schedule = [(100, 123_456_789_012_345_678_000_000), (500, WEALTH)];

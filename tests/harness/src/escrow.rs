@@ -6,9 +6,6 @@ use multiversx_sc_scenario::imports::*;
 
 use crate::{Actor, Call, Token, Topic, amount, proxy};
 
-/// An upfront share of 1.
-pub const WHOLE: u128 = 10u128.pow(18);
-
 #[derive(Clone, Debug, PartialEq)]
 pub struct Lock {
     pub scheme: Scheme,
@@ -23,8 +20,8 @@ pub struct Locks {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Vesting {
-    /// In parts of [`WHOLE`].
-    pub upfront: u128,
+    /// Raw units, and a count of decimals.
+    pub upfront: (u128, usize),
     pub start: u64,
     pub cliff: u64,
     pub end: u64,
@@ -150,7 +147,7 @@ impl Term {
 impl Vesting {
     fn abi(self) -> abi::Vesting<StaticApi> {
         abi::Vesting {
-            upfront: ManagedDecimal::const_decimals_from_raw(self.upfront.into()),
+            upfront: ManagedDecimal::from_raw_units(self.upfront.0.into(), self.upfront.1),
             start: self.start,
             cliff: self.cliff,
             end: self.end,
@@ -175,7 +172,10 @@ impl From<&abi::Terms<StaticApi>> for Terms {
             manager: terms.manager.as_ref().map(Actor::from),
             starts_at: terms.starts_at,
             vesting: terms.vesting.as_ref().map(|vesting| Vesting {
-                upfront: amount(vesting.upfront.as_raw_units()),
+                upfront: (
+                    amount(vesting.upfront.as_raw_units()),
+                    vesting.upfront.scale(),
+                ),
                 start: vesting.start,
                 cliff: vesting.cliff,
                 end: vesting.end,

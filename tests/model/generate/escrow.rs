@@ -23,9 +23,9 @@ impl Generator {
         }
         if self.chance(35) {
             let start = now + self.ticks(0..16) - self.ticks(10..11);
-            let any_share = self.rng.u128(..WHOLE);
+            let any_share = self.rng.u128(..10u128.pow(18));
             terms.push(Term::Vesting(Vesting {
-                upfront: self.pick(&[0, any_share, any_share, WHOLE]),
+                upfront: self.pick(&[(0, 0), (any_share, 18), (any_share % 100, 2), (10, 1)]),
                 start,
                 cliff: start + self.ticks(0..14),
                 end: start + self.ticks(12..40),

@@ -45,7 +45,7 @@ impl Generator {
         let mut rng = Rng::with_seed(seed);
         let for_node = suits_node(seed);
         Self {
-            scale: if rng.bool() { 1 } else { WHOLE },
+            scale: if rng.bool() { 1 } else { 10u128.pow(18) },
             tick: if for_node { ROUND_SECONDS } else { 1 },
             rng,
             domain,

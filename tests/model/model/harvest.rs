@@ -22,8 +22,9 @@ pub fn vested(terms: &Terms, total: u128, now: u64) -> u128 {
     else {
         return total;
     };
+    let (share, whole) = (upfront.0, 10u128.pow(upfront.1 as u32));
     // In two parts, since the whole product may not fit.
-    let upfront = total / WHOLE * upfront + total % WHOLE * upfront / WHOLE;
+    let upfront = total / whole * share + total % whole * share / whole;
     match now {
         _ if now < start => 0,
         _ if now < cliff => upfront,

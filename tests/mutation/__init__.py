@@ -1,0 +1,1 @@
+"""Mutation testing of the contract. `scripts/mutants` runs it."""
