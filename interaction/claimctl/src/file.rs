@@ -73,6 +73,8 @@ fn resembles_secret(name: &str) -> bool {
 
 /// Reads a password: the file's first line, spaces included.
 pub fn read_password(path: &Path) -> Result<Zeroizing<String>> {
+    // The name may be the password itself, given by mistake.
+    require!(path.exists(), "the password file does not exist");
     let mut text = Zeroizing::new(String::with_capacity(1 << 12));
     decode(read_secret(path)?.as_slice())
         .and_then(|mut reader| reader.read_to_string(&mut text))

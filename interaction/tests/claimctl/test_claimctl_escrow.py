@@ -7,9 +7,12 @@ import stat
 import pytest
 from claimctl_runner import SAMPLE
 from faulty_gateway import HANG_UP
+from multiversx_sdk.abi import ManagedDecimalValue
 
 from testkit import signers
-from testkit.chain import ONE, derived_wallet
+from testkit.chain import ONE, Payment, derived_wallet
+from testkit.escrow import Escrow
+from testkit.escrow import vesting as vesting_term
 from testkit.signers import Scheme
 from testkit.tokens import issue_with_nonce, set_frozen
 from testkit.voucher import Statement
@@ -191,12 +194,8 @@ def test_terms_are_set_shown_and_explained(ctl, claims, chain, owner, open_escro
     vesting = ["--vesting-start", "2100-01-01", "--cliff", "2100-02-01", "--vesting-end", "2101-01-01"]
     escrow = open_escrow(*vesting, "--upfront", "12.5%", "--step", "30d", deadline="2102-01-01")
     stored = claims.view("getEscrow", escrow).escrow.terms.vesting
-    assert (stored.start, stored.cliff, stored.end, stored.step) == (
-        4102444800,
-        4105123200,
-        4133980800,
-        2592000,
-    )
+    times = [stored.start, stored.cliff, stored.end, stored.step]
+    assert times == [4102444800, 4105123200, 4133980800, 2592000]
     assert float(stored.upfront) == 0.125
     shown = ctl.line("escrow", "show", escrow, *ctl.network)
     assert all(it in shown for it in ("12.5%", "2100-02-01T00:00:00Z", "30d", "2102-01-01T00:00:00Z"))
@@ -207,6 +206,13 @@ def test_terms_are_set_shown_and_explained(ctl, claims, chain, owner, open_escro
     assert ctl.ask("escrow", "show", escrow)["state"] == "not started"
     sign(escrow, [(wallet, 1)])
     assert reasons(ctl) == "escrow has not started: it starts at 2100-01-01T00:00:00Z"
+
+
+def test_an_upfront_share_with_fewer_decimals_is_shown_right(ctl, claims, chain, token):
+    term = vesting_term(chain.now(), chain.now() + 100)
+    term["0"]["upfront"] = ManagedDecimalValue("0.25", scale=2, is_variable=True)
+    escrow = Escrow.open(claims, Payment(token, 1), terms=[term])
+    assert ctl.ask("escrow", "show", escrow.id)["vesting"]["upfront"] == "25%"
 
 
 def test_a_manager_runs_a_rate_limited_escrow(ctl, chain, gateway, owner, token, open_escrow, sign):

@@ -3,6 +3,9 @@
 use super::codec::{Fields, nested, unexpected};
 use crate::{Address, Amount, Lock, Locks, Result, Scheme, Seconds, Time, Token};
 
+/// The decimals of [`Vesting::upfront`], which are the most that the contract takes.
+const SHARE_DECIMALS: u32 = 18;
+
 /// An escrow's state.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -141,7 +144,12 @@ impl Terms {
                      end,
                      step,
                  }| {
-                    [nested(upfront), seconds(&[start.0, cliff.0, end.0, step.0])].concat()
+                    [
+                        nested(upfront),
+                        SHARE_DECIMALS.to_be_bytes().to_vec(),
+                        seconds(&[start.0, cliff.0, end.0, step.0]),
+                    ]
+                    .concat()
                 },
             ),
             self.rate_limit.map(|limit| {
@@ -164,7 +172,7 @@ impl Terms {
             starts_at: fields.option(Fields::time)?,
             vesting: fields.option(|fields| {
                 Ok(Vesting {
-                    upfront: fields.amount()?,
+                    upfront: share(fields)?,
                     start: fields.time()?,
                     cliff: fields.time()?,
                     end: fields.time()?,
@@ -180,6 +188,17 @@ impl Terms {
             })?,
         })
     }
+}
+
+/// Reads a share, to which other clients may have given fewer decimals.
+fn share(fields: &mut Fields) -> Result<Amount> {
+    let (units, decimals) = (fields.amount()?, fields.u32()?);
+    Amount::from_digits(
+        &units.to_string(),
+        -i64::from(decimals),
+        SHARE_DECIMALS as u8,
+    )
+    .map_err(|_| unexpected())
 }
 
 impl QueueEntry {

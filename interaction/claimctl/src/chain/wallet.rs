@@ -130,10 +130,9 @@ impl<'a> Wallet<'a> {
         mut finished: impl FnMut(Receipt),
     ) -> Result<()> {
         for transaction in transactions {
-            match self.gateway().send(transaction) {
-                // It may be too far ahead, or have run already. `follow` finds out.
-                Err(Error::Refused(_)) => break,
-                sent => sent?,
+            // A refused one may be too far ahead, or have run already. `follow` finds out.
+            if self.offer(transaction)?.is_some() {
+                break;
             }
         }
         let mut looks = LOOKS;
@@ -149,25 +148,32 @@ impl<'a> Wallet<'a> {
 
     fn follow(&self, transaction: &Transaction, looks: u32) -> Result<Option<Receipt>> {
         let (gateway, hash) = (self.gateway(), transaction.hash());
-        let (mut wait, mut overtaken, mut refusals) = (gateway.wait(), 0, 0);
+        let (mut wait, mut overtaken, mut waiting, mut refusals) = (gateway.wait(), 0, 0_u32, 0);
         loop {
             // In this order, a finished transaction's receipt is whole, and a used nonce has one.
             let is_nonce_used = self.nonce()? > transaction.signed.nonce;
             let is_finished = is_nonce_used && gateway.is_finished(hash)?;
             match gateway.receipt(hash)? {
                 Some(receipt) if is_finished && !receipt.is_pending() => return Ok(Some(receipt)),
-                Some(receipt) if receipt.is_in_block() => {}
+                Some(receipt) if is_nonce_used && receipt.is_in_block() => {}
                 _ if is_nonce_used => overtaken += 1,
-                Some(_) => {}
-                None => match gateway.send(transaction) {
-                    Err(Error::Refused(_)) if refusals < LOOKS => refusals += 1,
-                    Err(Error::Refused(cause)) => {
-                        return Err(Error::Refused(format!(
-                            "the network refuses the transaction: {cause}"
-                        )));
+                // One node's pool can hold a transaction that never reached the others.
+                Some(_) => {
+                    waiting += 1;
+                    if waiting.is_multiple_of(LOOKS) {
+                        self.offer(transaction)?;
                     }
-                    sent => sent?,
-                },
+                }
+                None => {
+                    if let Some(cause) = self.offer(transaction)? {
+                        refusals += 1;
+                        if refusals == LOOKS {
+                            return Err(Error::Refused(format!(
+                                "the network refuses the transaction: {cause}"
+                            )));
+                        }
+                    }
+                }
             }
             if overtaken >= looks {
                 return Ok(None);
@@ -177,6 +183,14 @@ impl<'a> Wallet<'a> {
                     "transaction {hash} has not finished within --timeout"
                 )));
             }
+        }
+    }
+
+    /// Hands the transaction to the gateway, and returns its reason if it says no.
+    fn offer(&self, transaction: &Transaction) -> Result<Option<String>> {
+        match self.gateway().send(transaction) {
+            Err(Error::Refused(cause)) => Ok(Some(cause)),
+            sent => sent.map(|()| None),
         }
     }
 

@@ -52,7 +52,7 @@ impl ListArgs {
         options.sheet.clone_from(&self.sheet);
         options.claim_type = claim_type.unwrap_or_default();
         options.ignore_types = claim_type.is_none();
-        let list = List::read(&self.list, &options)?;
+        let list = console::while_busy("Reading the list", || List::read(&self.list, &options))?;
         list.notes().iter().for_each(console::note);
         Ok(list)
     }
@@ -174,13 +174,19 @@ impl WalletArgs {
     pub fn approve(&self, wallet: &Wallet, call: &Call, what: &str) -> Result<Transaction> {
         let transaction = wallet.prepare(call)?;
         self.confirm(wallet, what, transaction.fee())?;
-        console::tell(format_args!("Sending {}", transaction.hash()));
         Ok(transaction)
     }
 
     pub fn send(&self, wallet: &Wallet, call: &Call, what: &str) -> Result<Receipt> {
-        Ok(wallet.send(&self.approve(wallet, call, what)?)?)
+        deliver(wallet, &self.approve(wallet, call, what)?)
     }
+}
+
+pub fn deliver(wallet: &Wallet, transaction: &Transaction) -> Result<Receipt> {
+    console::tell(format_args!("Sending {}", transaction.hash()));
+    Ok(console::while_busy("Waiting for it", || {
+        wallet.send(transaction)
+    })?)
 }
 
 /// Refuses to write over a file that the command reads.

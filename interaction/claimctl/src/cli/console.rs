@@ -3,6 +3,7 @@
 use std::{
     fmt::Display,
     io::{self, BufWriter, ErrorKind, Write},
+    time::Duration,
 };
 
 use anyhow::{Result, ensure};
@@ -51,20 +52,34 @@ pub fn confirm() -> Result<()> {
 
 /// A bar, or without a `length` a counter. It shows only on a terminal, and goes when dropped.
 pub fn progress(what: &'static str, length: Option<usize>) -> ProgressBar {
-    let (bar, template) = match length {
-        Some(length) => (
+    match length {
+        Some(length) => show(
             ProgressBar::new(length as u64),
-            "{msg} {wide_bar} {human_pos}/{human_len}, {eta} left",
+            what,
+            "{msg} {wide_bar} {human_pos}/{human_len} {elapsed}",
         ),
-        None => (ProgressBar::no_length(), "{msg} {human_pos}"),
-    };
+        None => show(ProgressBar::no_length(), what, "{msg} {human_pos}"),
+    }
+}
+
+/// Shows a spinner during work that can't be counted.
+pub fn while_busy<T>(what: &'static str, work: impl FnOnce() -> T) -> T {
+    let _spinner = show(
+        ProgressBar::new_spinner(),
+        what,
+        "{msg} {spinner} {elapsed}",
+    );
+    work()
+}
+
+fn show(bar: ProgressBar, what: &'static str, template: &str) -> ProgressBar {
     let style =
         ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
     let bar = bar
         .with_style(style)
         .with_message(what)
         .with_finish(ProgressFinish::AndClear);
-    bar.tick();
+    bar.enable_steady_tick(Duration::from_millis(200));
     bar
 }
 

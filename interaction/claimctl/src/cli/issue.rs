@@ -1,6 +1,6 @@
 //! `sign`, `draft` and `merkle`: from a list to a file of vouchers.
 
-use std::path::PathBuf;
+use std::{path::PathBuf, time::UNIX_EPOCH};
 
 use anyhow::{Context as _, Result, ensure};
 use claimctl::{
@@ -93,6 +93,7 @@ impl Draft {
     fn prepare(&self) -> Result<Issue<'_>> {
         args::require_distinct(&self.out, &self.list.list)?;
         let Some(contract) = self.network.connect_if_given()? else {
+            self.warn_if_expired(Time(UNIX_EPOCH.elapsed()?.as_secs()));
             let (decimals, domain) = self
                 .decimals
                 .zip(self.domain)
@@ -158,15 +159,17 @@ impl Draft {
         if !escrow.is_open(now) {
             console::warn("the escrow has closed, so it pays no voucher");
         }
+        self.warn_if_expired(now);
+        Ok(())
+    }
+
+    fn warn_if_expired(&self, now: Time) {
         if self
             .expiry
             .is_some_and(|expiry| expiry != Time::NEVER && expiry <= now)
         {
-            console::warn(format_args!(
-                "the expiry has passed: the chain's time is {now}"
-            ));
+            console::warn(format_args!("the expiry has passed: it is now {now}"));
         }
-        Ok(())
     }
 }
 

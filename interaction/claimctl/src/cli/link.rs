@@ -98,8 +98,7 @@ impl Make {
 
         // The secret is on disk before any token depends on it.
         link.write(&self.out)?;
-        let receipt = wallet
-            .send(&transaction)
+        let receipt = args::deliver(&wallet, &transaction)
             .with_context(|| format!("{name} holds the link's secret, but no escrow id"))?;
         link.escrow = receipt.opened_escrow(contract.address())?;
         link.write(&self.out)?;

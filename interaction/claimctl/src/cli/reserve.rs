@@ -48,7 +48,7 @@ impl Reserve {
         let wallet = self.wallet.open(&contract)?;
         let mut reservation = Reservation::new(&wallet, token, &list, self.label.as_deref())?;
 
-        let plan = reservation.plan()?;
+        let plan = console::while_busy("Looking for earlier runs", || reservation.plan())?;
         let (count, done) = (list.rows().len(), list.rows().len() - plan.rows);
         let outcome = if plan.rows == 0 {
             console::note(

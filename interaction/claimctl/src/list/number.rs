@@ -162,7 +162,8 @@ fn require_unrounded_cell(number: &Number) -> Result<()> {
 
 /// `1.23457E+17` and `1.23E-05` are how a spreadsheet shows a number, not what it holds.
 fn require_unrounded_exponent(text: &str, number: &Number) -> Result<()> {
-    let is_display = text.contains("E+") || text.contains("E-");
+    let is_display = (text.contains("E+") || text.contains("E-"))
+        && number.digits.trim_matches('0').len() <= SPREADSHEET_DIGITS;
     let is_shortened = number.exponent > 0 && number.whole_digits() > SHOWN_IN_FULL;
     require!(
         !is_display && !is_shortened,

@@ -142,3 +142,66 @@ impl Batch<'_> {
             .with(&packed[..]))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Address, TokenId, list::Options};
+
+    fn batches(text: &str) -> Batches {
+        Batches::new(
+            &List::from_bytes(text.as_bytes(), &Options::new(18)).unwrap(),
+            "june",
+        )
+    }
+
+    /// The hashes were made with Python's hashlib, from the layout in `docs/claimctl.md`.
+    #[test]
+    fn the_first_key_format_is_pinned() {
+        let [one, two] = [1, 2].map(|byte| Address([byte; 32]));
+        let batches = batches(&format!(
+            "address,type,amount\n{one},1,1\n{one},0,3\n{two},0,2"
+        ));
+        let key = |index: u32| {
+            format!(
+                "63746c31c0fa1ef864788c455b22e34d6b11eb283c51212df6297231a10308363eecf3fc{index:08x}00000002"
+            )
+        };
+        let [one, two] = [one, two].map(|address| hex::encode(address.0));
+        let data = batches
+            .iter()
+            .map(|batch| batch.call(&TokenId::egld().into()).unwrap().data());
+        assert_eq!(
+            data.collect::<Vec<_>>(),
+            [
+                format!(
+                    "addClaimsPacked@{}@@0de0b6b3a7640000@01@{two}02{one}03",
+                    key(0)
+                ),
+                format!("addClaimsPacked@{}@01@0de0b6b3a7640000@@{one}", key(1)),
+            ]
+        );
+        assert_eq!(
+            Run::of_key(&hex::decode(key(1)).unwrap()),
+            Some((batches.run, 1))
+        );
+        assert_eq!(Run::of_key(&hex::decode(key(2)).unwrap()), None);
+    }
+
+    #[test]
+    fn the_size_of_a_batch_is_pinned() {
+        let address = |n: u16| Address(sha256(&n.to_be_bytes()));
+        let batches = batches(
+            &(0..1001)
+                .map(|n| format!("{},1\n", address(n)))
+                .collect::<String>(),
+        );
+        assert_eq!(
+            batches
+                .iter()
+                .map(|batch| batch.rows.len())
+                .collect::<Vec<_>>(),
+            [500, 500, 1]
+        );
+    }
+}

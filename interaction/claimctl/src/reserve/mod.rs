@@ -25,6 +25,8 @@ const CROSSING_BLOCKS: u64 = 8;
 const FRUITLESS_ROUNDS: u32 = 5;
 /// The contract's answer to a batch that it has already.
 const KEY_USED: &str = "batch key was used";
+/// In the node's answer to a trial run with any nonce but the account's.
+const OTHER_NONCE: &str = "nonce in transaction";
 
 /// What is left to do.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -170,11 +172,17 @@ impl<'a> Reservation<'a> {
         loop {
             let nonce = self.wallet.nonce()?;
             self.await_crossings(nonce)?;
+            let accepted = self.history.accepted();
             self.history.update(self.wallet.contract())?;
+            if self.history.accepted() > accepted {
+                wait = self.wallet.contract().gateway().wait();
+            }
             self.history.require_no_clash(self.label)?;
             match self.prepare_at(nonce, window) {
                 Ok((plan, round)) if plan.rows == 0 => return Ok((plan, round)),
-                Err(Error::Refused(reason)) if reason.ends_with(KEY_USED) => {}
+                // The node that ran the trial is a block ahead of the one that was read, or behind it.
+                Err(Error::Refused(reason))
+                    if reason.ends_with(KEY_USED) || reason.contains(OTHER_NONCE) => {}
                 Ok(_) | Err(Error::Refused(_)) if self.wallet.nonce()? != nonce => {}
                 prepared => return prepared,
             }

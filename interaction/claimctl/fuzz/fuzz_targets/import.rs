@@ -1,0 +1,57 @@
+//! Any bytes as a key, a file of proofs or a voucher. What is imported must then verify.
+
+#![no_main]
+
+use std::sync::LazyLock;
+
+use claimctl::{
+    Address, Domain, Entitlement, Lock, Scheme, Scope, Signer, Time, TokenId, Voucher, import,
+};
+
+/// The locks that the seeds' signatures open.
+static LOCKS: LazyLock<Vec<Lock>> = LazyLock::new(|| {
+    let signers = Scheme::ALL
+        .iter()
+        .flat_map(|scheme| Signer::from_secret(*scheme, &[1; 32]));
+    signers.map(|signer| signer.lock()).collect()
+});
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let [choice, content @ ..] = bytes else {
+        return;
+    };
+    let scheme = Scheme::ALL[usize::from(*choice) % Scheme::ALL.len()];
+    let scope = Scope {
+        domain: Domain([2; 32]),
+        escrow: 1,
+        token: Some(TokenId::egld()),
+    };
+    let entitlement = Entitlement {
+        recipient: Address([3; 32]),
+        total: 5.into(),
+        expiry: Time::NEVER,
+    };
+
+    let foreign = import::lock(scheme, content).ok();
+    if let Some(lock) = &foreign {
+        assert_eq!(lock.to_string().parse::<Lock>().unwrap(), *lock);
+    }
+    for proof in import::proofs(content).unwrap_or_default().iter().take(2) {
+        for lock in LOCKS
+            .iter()
+            .filter(|lock| lock.scheme() == scheme)
+            .chain(&foreign)
+        {
+            if let Ok(imported) = lock.import(&scope, &entitlement, proof) {
+                lock.verify(&scope, &entitlement, &imported).unwrap();
+            }
+        }
+        if scheme == Scheme::EthereumWallet {
+            assert!(import::ethereum_lock(&"11".repeat(20), "text", proof).is_err());
+        }
+    }
+    if let Ok(voucher) = serde_json::from_slice::<Voucher>(content) {
+        let line = serde_json::to_vec(&voucher).unwrap();
+        assert_eq!(serde_json::from_slice::<Voucher>(&line).unwrap(), voucher);
+    }
+});

@@ -1,0 +1,40 @@
+//! All that needs no network. `interaction/tests/claimctl` has the tests on the node.
+
+mod command_line;
+mod lists;
+mod proofs;
+mod values;
+mod workbook;
+mod workbooks;
+
+use claimctl::{
+    Address, Error,
+    list::{List, Options},
+};
+
+/// `text` with `@1` to `@9` replaced by addresses.
+fn fill(text: &str) -> String {
+    (1..=9).fold(text.to_owned(), |text, n| {
+        text.replace(&format!("@{n}"), &Address([n; 32]).to_string())
+    })
+}
+
+/// The amounts in whole tokens, joined by spaces, or the error.
+fn outcome(bytes: &[u8], options: &Options) -> String {
+    let amounts = |list: List| {
+        list.rows()
+            .iter()
+            .map(|row| row.amount.to_tokens(options.decimals))
+            .collect::<Vec<_>>()
+    };
+    List::from_bytes(bytes, options).map_or_else(
+        |error: Error| error.to_string(),
+        |list| amounts(list).join(" "),
+    )
+}
+
+#[track_caller]
+fn assert_has(text: impl ToString, part: &str) {
+    let text = text.to_string();
+    assert!(text.contains(part), "{part:?} is not in {text:?}");
+}
