@@ -1023,7 +1023,7 @@ where
 }
 
 #[type_abi]
-#[derive(TopEncode, TopDecode, NestedEncode, NestedDecode)]
+#[derive(TopEncode, TopDecode)]
 pub struct EscrowView<Api>
 where
     Api: ManagedTypeApi,

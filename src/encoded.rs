@@ -24,15 +24,26 @@ impl<M: ManagedTypeApi, T: NestedEncode> Encoded<M, T> {
     pub(crate) fn of(value: &T) -> Self {
         let mut bytes = ManagedBuffer::new();
         append(&mut bytes, value);
-        Self(bytes, PhantomData)
+        Self::from_parts(bytes)
     }
 }
 
-impl<M: ManagedTypeApi, T: TopDecode> Encoded<M, T> {
+impl<M: ManagedTypeApi, T> Encoded<M, T> {
+    /// The caller has appended each of a `T`'s fields or items in order.
+    pub(crate) fn from_parts(bytes: ManagedBuffer<M>) -> Self {
+        Self(bytes, PhantomData)
+    }
+
     pub(crate) fn bytes(&self) -> &ManagedBuffer<M> {
         &self.0
     }
 
+    pub(crate) fn parts(self) -> Parts<M> {
+        Parts(ManagedBufferNestedDecodeInput::new(self.0))
+    }
+}
+
+impl<M: ManagedTypeApi, T: TopDecode> Encoded<M, T> {
     pub(crate) fn decode(self) -> T {
         let abort = ExitCodecErrorHandler::<M>::from(err_msg::SERIALIZER_DECODE_ERROR);
         let Ok(value) = T::top_decode_or_handle_err(self.0, abort);
@@ -47,6 +58,17 @@ impl<M: ManagedTypeApi, T: ManagedVecItem + NestedEncode> List<M, T> {
 
     pub(crate) fn push(&mut self, item: &T) {
         append(&mut self.0, item);
+    }
+}
+
+/// Reads the fields or items of an encoded value in order.
+pub(crate) struct Parts<M: ManagedTypeApi>(ManagedBufferNestedDecodeInput<M>);
+
+impl<M: ManagedTypeApi> Parts<M> {
+    pub(crate) fn next<T: NestedDecode>(&mut self) -> T {
+        let abort = ExitCodecErrorHandler::<M>::from(err_msg::SERIALIZER_DECODE_ERROR);
+        let Ok(value) = T::dep_decode_or_handle_err(&mut self.0, abort);
+        value
     }
 }
 

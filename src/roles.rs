@@ -63,6 +63,9 @@ pub trait RolesModule:
     }
 
     fn is_depositor(&self, address: &ManagedAddress) -> bool {
-        self.is_privileged(address) || self.depositors().contains(address)
+        // A read costs more in a large ledger, so the likelier role comes first.
+        self.is_owner(address)
+            || self.depositors().contains(address)
+            || self.privileged().contains(address)
     }
 }

@@ -51,11 +51,7 @@ pub trait FundingModule:
 
         let id = self.escrow_count().get() + 1;
         self.escrow_count().set(id);
-        self.credit_escrow(
-            id,
-            escrow,
-            &self.require_payment(&escrow.token, escrow.nonce),
-        );
+        self.credit_escrow(id, escrow, payment.amount.as_big_uint());
         if escrow.terms.rate_limit.is_some() {
             self.allowance_usage(id).set(Encoded::of(&Usage::default()));
         }
@@ -120,7 +116,7 @@ pub trait FundingModule:
         threshold: u8,
         locks: MultiValueEncodedCounted<MultiValue2<Scheme, ManagedBuffer>>,
     ) {
-        let locks = Encoded::of(&Locks::checked(threshold, locks));
+        let locks = Locks::checked(threshold, locks);
         self.locks(id).set(&locks);
         self.locks_set_event(id, locks);
     }

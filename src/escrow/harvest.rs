@@ -163,7 +163,7 @@ pub trait HarvestModule:
         require!(*total > 0u32, ZERO_AMOUNT);
         require!(expiry == 0 || now < expiry, VOUCHER_EXPIRED);
         let domain = self.domain().get();
-        self.locks(id).get().decode().open(&Statement {
+        self.locks(id).get().open(&Statement {
             voucher,
             domain: domain.bytes(),
             token: &escrow.token,

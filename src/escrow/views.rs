@@ -8,7 +8,7 @@ use super::{
     queue::{self, QueueEntry},
 };
 use crate::{
-    encoded::{Encoded, List},
+    encoded::{Encoded, List, append},
     events,
     lock::Locks,
     pause, payout, requirements, roles, storage,
@@ -16,7 +16,7 @@ use crate::{
 };
 
 #[type_abi]
-#[derive(TopEncode, TopDecode, NestedEncode, NestedDecode)]
+#[derive(TopEncode, TopDecode)]
 pub struct EscrowView<M: ManagedTypeApi> {
     pub escrow: Escrow<M>,
     pub locks: Locks<M>,
@@ -52,13 +52,12 @@ pub trait EscrowViewsModule:
     #[view(getEscrow)]
     #[label("escrow")]
     fn get_escrow(&self, id: u64) -> Encoded<Self::Api, EscrowView<Self::Api>> {
-        let mut view = EscrowView {
-            escrow: self.load_escrow(id),
-            locks: self.locks(id).get().decode(),
-            queue_length: 0,
-        };
-        view.queue_length = self.queue(id, view.escrow.queue_generation).len() as u32;
-        Encoded::of(&view)
+        let escrow = self.load_escrow(id);
+        let mut view = ManagedBuffer::new();
+        append(&mut view, &escrow);
+        view.append(self.locks(id).get().bytes());
+        append(&mut view, &self.queue(id, escrow.queue_generation).len());
+        Encoded::from_parts(view)
     }
 
     /// What an address has had from an escrow, with anything set aside for it.
@@ -95,13 +94,13 @@ pub trait EscrowViewsModule:
     ) -> List<Self::Api, QueueEntry<Self::Api>> {
         let queue = self.queue(id, self.load_escrow(id).queue_generation);
         let first = queue.front().map_or(0, |entry| entry.decode().number);
-        let mut entries = List::empty();
+        let mut entries = ManagedBuffer::new();
         for position in self.require_page(offset, limit, queue.len() as u64) {
             if let Some(entry) = queue.get_value_option(first + position as u32) {
-                entries.push(&entry.decode());
+                entries.append(entry.bytes());
             }
         }
-        entries
+        Encoded::from_parts(entries)
     }
 
     /// What `harvestFor` would pay now; 0 if it would join the queue. Fails as it would.

@@ -130,7 +130,7 @@ pub trait ReserveModule:
 
     fn accept_batch_key(&self, key: &ManagedBuffer) {
         require!(
-            (1..=MAX_BATCH_KEY_LENGTH).contains(&key.len()),
+            !key.is_empty() && key.len() <= MAX_BATCH_KEY_LENGTH,
             BAD_BATCH_KEY
         );
         require!(!self.batch_used(key).get(), BATCH_KEY_USED);

@@ -28,7 +28,7 @@ impl<'a, M: CryptoApi> Committee<'a, M> {
     /// Without proofs of possession, one member could pick a key that cancels the others' and sign
     /// for them all.
     pub fn check(&self, mut check_key: impl FnMut(&ManagedBuffer<M>)) {
-        ensure::<M>((1..=self.size).contains(&self.quorum), BAD_QUORUM);
+        ensure::<M>(self.quorum > 0 && self.quorum <= self.size, BAD_QUORUM);
         for index in 0..self.size {
             let member = self.member(index);
             check_key(&member);

@@ -6,7 +6,11 @@ use super::{
     BLS_KEY_LENGTH, HASH_LENGTH, Lock, Locks, MAX_KEYS, MAX_LOCKS, Scheme, array_at, byte_at,
     committee::Committee, slice,
 };
-use crate::{errors::*, requirements::ensure};
+use crate::{
+    encoded::{Encoded, append},
+    errors::*,
+    requirements::ensure,
+};
 
 /// The 32 bytes that tell one key from another in every encoding and scheme: an ed25519 key's `y`,
 /// an ECDSA key's `x`, the start of a BLS key's `x`, or a hash. A key and its negation share one,
@@ -26,19 +30,23 @@ impl<M: CryptoApi> Locks<M> {
     /// key that is there twice.
     pub(crate) fn checked(
         threshold: u8,
-        list: impl IntoIterator<Item = MultiValue2<Scheme, ManagedBuffer<M>>>,
-    ) -> Self {
+        list: MultiValueEncodedCounted<M, MultiValue2<Scheme, ManagedBuffer<M>>>,
+    ) -> Encoded<M, Self> {
+        let count = list.len();
+        ensure::<M>(count <= MAX_LOCKS, TOO_MANY_LOCKS);
+        ensure::<M>(
+            threshold > 0 && usize::from(threshold) <= count,
+            BAD_THRESHOLD,
+        );
         let mut keys = Keys(ManagedVec::new());
-        let mut locks = ManagedVec::new();
+        let mut bytes = ManagedBuffer::new();
+        append(&mut bytes, &(threshold, count));
         for lock in list {
             let (scheme, key) = lock.into_tuple();
             keys.add_lock(scheme, &key);
-            locks.push(Lock { scheme, key });
+            append(&mut bytes, &Lock { scheme, key });
         }
-        let count = locks.len();
-        ensure::<M>(count <= MAX_LOCKS, TOO_MANY_LOCKS);
-        ensure::<M>((1..=count).contains(&usize::from(threshold)), BAD_THRESHOLD);
-        Self { threshold, locks }
+        Encoded::from_parts(bytes)
     }
 }
 
@@ -77,7 +85,9 @@ impl<M: CryptoApi> Keys<M> {
         fingerprint[31] &= 0x7f;
         ensure::<M>(!is_weak(&fingerprint), WEAK_KEY);
         let fingerprint = ManagedBuffer::new_from_bytes(&fingerprint);
-        ensure::<M>(!self.0.contains(&fingerprint), REPEATED_KEY);
+        for known in &self.0 {
+            ensure::<M>(*known != fingerprint, REPEATED_KEY);
+        }
         ensure::<M>(self.0.len() < MAX_KEYS, TOO_MANY_KEYS);
         self.0.push(fingerprint);
     }

@@ -8,24 +8,28 @@ use super::{
     committee::Committee, slice,
 };
 use crate::{
+    encoded::Encoded,
     errors::*,
     requirements::ensure,
     voucher::{ETHEREUM_PREFIX, KLEVER_PREFIX, MULTIVERSX_PREFIX, Statement},
 };
 
-impl<M: CryptoApi> Locks<M> {
+impl<M: CryptoApi> Encoded<M, Locks<M>> {
     /// Refuses the call unless the voucher's proofs open enough locks.
-    pub(crate) fn open(&self, statement: &Statement<M>) {
+    pub(crate) fn open(self, statement: &Statement<M>) {
+        let mut parts = self.parts();
+        let (threshold, count): (u8, usize) = parts.next();
         let proofs = &statement.voucher.proofs;
-        ensure::<M>(proofs.len() <= self.locks.len(), TOO_MANY_PROOFS);
+        ensure::<M>(proofs.len() <= count, TOO_MANY_PROOFS);
         let mut opened = 0;
-        for (lock, proof) in self.locks.iter().zip(proofs) {
+        for proof in proofs {
+            let lock: Lock<M> = parts.next();
             if !proof.is_empty() {
                 lock.open(&proof, statement);
                 opened += 1;
             }
         }
-        ensure::<M>(opened >= self.threshold, TOO_FEW_PROOFS);
+        ensure::<M>(opened >= threshold, TOO_FEW_PROOFS);
     }
 }
 
@@ -91,7 +95,7 @@ fn der<M: ManagedTypeApi>(proof: &ManagedBuffer<M>) -> ManagedBuffer<M> {
         return der;
     }
     // The VM would ignore trailing bytes.
-    let framed = (8..=72).contains(&length)
+    let framed = matches!(length, 8..=72)
         && byte_at(proof, 0) == 0x30
         && usize::from(byte_at(proof, 1)) + 2 == length;
     ensure::<M>(framed, BAD_PROOF);
