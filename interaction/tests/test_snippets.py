@@ -1,0 +1,210 @@
+"""Every snippet, through real mxpy, on a network that makes its own blocks."""
+
+import json
+import os
+import re
+import subprocess
+from dataclasses import replace
+
+import pytest
+from multiversx_sdk import Address
+
+from localnet import local_network
+from testkit import OUTPUT, ROOT
+from testkit.chain import ONE, Chain
+from testkit.escrow import DAY
+from testkit.signers import Scheme, ecdsa_lock, ed25519_lock
+from testkit.voucher import Statement
+
+SCRIPT = ROOT / "interaction/snippets.sh"
+TOKEN = "REWARD-a1b2c3"
+
+
+class Shell:
+    def __init__(self, folder, **settings):
+        self.folder = folder
+        self.settings = {"PATH": os.environ["PATH"], "HOME": str(folder), **settings}
+        self.succeeded = set()
+
+    def attempt(self, *words, by=None, **settings):
+        if by:
+            by.save_to_pem(self.folder / "wallet.pem")
+            settings["PEM"] = str(self.folder / "wallet.pem")
+        command = [SCRIPT, *map(str, words)]
+        return subprocess.run(
+            command, env=self.settings | settings, capture_output=True, text=True, check=False
+        )
+
+    def __call__(self, *words, **options):
+        result = self.attempt(*words, **options)
+        assert result.returncode == 0, result.stderr
+        for used, limit in re.findall(r"gas (\d+) of (\d+)", result.stdout + result.stderr):
+            # The node charges the whole limit when a call fails, or when the limit is far too high.
+            assert int(used) <= int(limit) <= 2 * int(used), words
+        self.succeeded.add(words[0])
+        return result.stdout.strip()
+
+    def refuses(self, cause, *words, **options):
+        result = self.attempt(*words, **options)
+        assert result.returncode != 0 and cause in result.stderr, result.stdout + result.stderr
+
+
+def test_one_setting_picks_the_network(tmp_path):
+    run = Shell(tmp_path)
+    assert "GATEWAY=http://127.0.0.1:7950" in run("settings")
+    for network, host in (
+        ("devnet", "devnet-gateway"),
+        ("testnet", "testnet-gateway"),
+        ("mainnet", "gateway"),
+    ):
+        assert f"GATEWAY=https://{host}.multiversx.com" in run("settings", NETWORK=network)
+    run.refuses("NETWORK must be", "settings", NETWORK="main")
+
+
+@pytest.mark.parametrize(
+    ("cause", "words"),
+    [
+        ("no snippet is named", "send"),
+        ("usage: addClaim ADDRESS TYPE AMOUNT", "addClaim a b"),
+        ("usage: refund ID", "refund 1 2"),
+        ("no contract on local yet", "isPaused"),
+        ("set PEM", "deploy"),
+        ("not a claim type", "addClaim a Bonus 1"),
+        ("not a claim type", "claim Bonus"),
+        ("each row is", "removeClaims a Reward 1 b"),
+        ("not a bech32 address", "addClaimsPacked key Reward 1 erd1nobody"),
+        ("whole bytes of hex", "harvest 1 1 0 abc"),
+        ("a lock is SCHEME:KEY", "openEscrow EGLD 1 1 1 Rsa:00"),
+        ("is not a term", "openEscrow EGLD 1 1 1 Ed25519:00 Owner=1"),
+        (
+            "write the term as RateLimit=ALLOWANCE,WINDOW,DELAY",
+            "openEscrow EGLD 1 1 1 Ed25519:00 RateLimit=1",
+        ),
+        ("not from 0 to 1", "openEscrow EGLD 1 1 1 Ed25519:00 Vesting=25%,1,1,2,1"),
+        ("not a whole number", "openEscrow EGLD 1 1 1 Ed25519:00 RateLimit=1.5,1,1"),
+    ],
+)
+def test_bad_input_is_refused_before_anything_is_sent(tmp_path, cause, words):
+    Shell(tmp_path).refuses(cause, *words.split())
+
+
+def test_every_endpoint_and_view_has_a_snippet_that_works(tmp_path):
+    with local_network(block_milliseconds=250) as url:
+        chain = Chain(url)
+        run = Shell(tmp_path, GATEWAY=url)
+        owner = chain.wallet(tokens={TOKEN: 10**24})
+        contract = run("deploy", by=owner)
+        assert f"CONTRACT={contract}" in run("settings")
+        run("upgrade", by=owner)
+        issued = run("issueToken", "Reward", "REWARD", 1000, 2, by=owner)
+        assert run("balance", owner.address, issued) == "1000"
+        use_the_roles(chain, run, owner)
+        use_the_ledger(chain, run, owner)
+        use_escrows(chain, run, owner)
+
+        chain.set_state(Address.new_from_bech32(contract), balance="7")
+        assert run("getSurplus", "EGLD") == "7"
+        run("sweepSurplus", "EGLD", 0, owner.address, by=owner)
+        assert run("getSurplus", "EGLD") == "0"
+
+    endpoints = json.loads((OUTPUT / "claims.abi.json").read_text())["endpoints"]
+    listed = {line.split()[0] for line in subprocess.check_output([SCRIPT], text=True).splitlines()}
+    assert {endpoint["name"] for endpoint in endpoints} <= listed == run.succeeded
+
+
+def use_the_roles(chain, run, owner):
+    helper = chain.wallet(shard=0)
+    run("unpause", by=owner)
+    for role in ("Privileged", "Depositor"):
+        run(f"add{role}Address", helper.address, by=owner)
+    for view in ("viewPrivilegedAddresses", "viewDepositorAddresses", "getPrivileged", "getDepositors"):
+        assert json.loads(run(view)) == [str(helper.address)]
+    run("pause", by=helper)
+    assert run("isPaused") == "true"
+    run("unpause", by=owner)
+    for role in ("Privileged", "Depositor"):
+        run(f"remove{role}Address", helper.address, by=owner)
+    assert (run("getDepositors", 0, 5), run("getFormatVersion")) == ("[]", "1")
+
+
+def use_the_ledger(chain, run, owner):
+    near, far = chain.wallet(shard=1), chain.wallet(shard=2)
+    run.refuses("claim token is not set", "addClaim", near.address, 0, 1, by=owner)
+    run("setClaimToken", TOKEN, by=owner)
+    assert run("viewTokenIdentifier") == TOKEN
+    run("addClaim", near.address, "Royalty", 100 * ONE, by=owner)
+    run("addClaims", near.address, "Reward", 20 * ONE, far.address, 1, 30 * ONE, by=owner)
+    run("addClaimsPacked", "first", "Allocation", ONE, near.address, far.address, by=owner)
+    run("removeClaim", near.address, "Royalty", 10 * ONE, by=owner)
+    run("removeClaims", near.address, "Royalty", 10 * ONE, far.address, "Airdrop", ONE, by=owner)
+
+    assert run("viewClaim", near.address, "Royalty") == str(80 * ONE)
+    assert run("viewClaims", near.address) == run("curlViewClaims", near.address) == str(101 * ONE)
+    claims = json.loads(run("viewClaimWithDate", far.address))
+    assert [claim["amount"] for claim in claims] == [0, 29 * ONE, ONE, 0]
+    assert run("viewClaimModifyDate", far.address, "Airdrop") == str(claims[1]["date"])
+    assert json.loads(run("getBatchKeys")) == [b"first".hex()]
+    assert run("getOwed", TOKEN) == str(131 * ONE)
+
+    run("claim", "Reward", by=near)
+    run("harvestClaim", by=far)
+    assert [chain.balance(wallet.address, TOKEN) for wallet in (near, far)] == [20 * ONE, 30 * ONE]
+    assert run("curlViewClaims", far.address) == "0"
+    run.refuses("nothing is owed", "claim", by=far)
+    run.refuses("nothing is owed", "claim", by=far, GAS="6000000")
+
+
+def use_escrows(chain, run, owner):
+    near, far = chain.wallet(shard=1), chain.wallet(shard=0)
+    first, second = ed25519_lock(), ecdsa_lock(Scheme.Secp256k1Sha256, "second")
+    locks = [f"{lock.scheme.name}:{lock.key.hex()}" for lock in (first, second)]
+    now = chain.now()
+    terms = [f"Manager={owner.address}", f"StartsAt={now}", "Vesting=0.25,1,2,3,1", f"RateLimit=50,{DAY},60"]
+    assert "escrow: 1" in run("openEscrow", TOKEN, 100, now + DAY, 1, *locks, *terms, by=owner)
+    run("fundEscrow", 1, TOKEN, 900, by=owner)
+    statement = Statement(bytes.fromhex(run("getDomain")), 1, TOKEN, near.address, 0)
+
+    def voucher(wallet, total):
+        return [
+            1,
+            total,
+            0,
+            "-",
+            second.prove(replace(statement, recipient=wallet.address, total=total)).hex(),
+        ]
+
+    assert run("previewHarvest", near.address, *voucher(near, 10)) == "10"
+    run("harvest", *voucher(near, 10), by=near)
+    run("harvest", *voucher(far, 5), by=far)
+    run("harvestFor", far.address, *voucher(far, 10), by=owner)
+    run("harvestTo", near.address, *voucher(far, 20), by=far)
+    vouchers = [
+        ",".join(map(str, [it.address, *voucher(it, total)])) for it, total in ((near, 15), (far, 500))
+    ]
+    assert "waits in the queue" in run("harvestMany", *vouchers, by=owner)
+    [entry] = json.loads(run("getQueue", 1))
+    assert (entry["recipient"], entry["total"]) == (str(far.address), 500)
+    run("setCap", 1, far.address, 400, by=owner)
+    assert (run("getCap", 1, far.address), run("getCap", 1, near.address)) == ("400", "null")
+    chain.pass_time_to(entry["due"])
+    run("release", 1, by=near)
+    assert [chain.balance(wallet.address, TOKEN) for wallet in (near, far)] == [25, 390]
+    assert (run("getHarvested", 1, far.address), run("getSetAside", 1, far.address)) == ("400", "0")
+
+    run("setLocks", 1, 1, f"MultiversXWallet:{far.address}", by=owner)
+    run("extendDeadline", 1, now + 2 * DAY, by=owner)
+    run("setManager", 1, near.address, by=owner)
+    shown = json.loads(run("getEscrow", 1))
+    assert shown["locks"]["locks"] == [{"scheme": "MultiversXWallet", "key": far.address.to_hex()}]
+    assert shown["escrow"]["deadline"] == now + 2 * DAY
+    assert shown["escrow"]["terms"]["manager"] == str(near.address)
+    assert shown["escrow"]["terms"]["vesting"]["upfront"] == "0.25"
+    run("cancelEscrow", 1, by=near)
+
+    deadline = chain.now() + 900
+    for funder in (far, near):
+        run("openEscrow", "EGLD", ONE, deadline, 1, locks[0], by=funder)
+    chain.pass_time_to(deadline)
+    run("refund", 2, by=owner)
+    run("refundTo", owner.address, 3, by=near)
+    assert (run("getEscrowCount"), run("getOwed", "EGLD")) == ("3", "0")
