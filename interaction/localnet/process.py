@@ -19,10 +19,13 @@ START_SECONDS = 180
 
 
 @contextmanager
-def local_network(block_milliseconds: int | None = None, port: int | None = None) -> Iterator[str]:
+def local_network(
+    block_milliseconds: int | None = None, port: int | None = None, gas_log: Path | None = None
+) -> Iterator[str]:
     """Yields the gateway's URL. Blocks come only on request, unless `block_milliseconds` is given.
 
-    Each block moves the chain's clock on by six seconds, however fast it is made.
+    Each block moves the chain's clock on by six seconds, however fast it is made. Into `gas_log`
+    the node writes what each call spent on each VM hook.
     """
     home = installed_node()
     port = _free_port(port or 0)
@@ -30,8 +33,9 @@ def local_network(block_milliseconds: int | None = None, port: int | None = None
         str(home / "bin/fsproxy"),
         *("--server-port", str(port)),
         *("--rounds-per-epoch", "20"),
-        *("--log-level", "*:WARN"),
+        *("--log-level", "*:WARN,gasTrace:TRACE" if gas_log else "*:WARN"),
         *("--node-override-config", "config/nodeOverrideDefault.toml,config/nodeOverride.toml"),
+        "--disable-ansi-color",
         "--skip-configs-download",
         "--bypass-txs-signature=false",
     ]
@@ -42,7 +46,7 @@ def local_network(block_milliseconds: int | None = None, port: int | None = None
     for number in (signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, signal.default_int_handler)
     with tempfile.TemporaryDirectory(prefix="claims-node-") as scratch:
-        log = Path(scratch) / "log"
+        log = gas_log or Path(scratch) / "log"
         with log.open("w") as output:
             environment = {**os.environ, "TMPDIR": scratch}
             node = subprocess.Popen(command, cwd=home, env=environment, stdout=output, stderr=output)

@@ -3,7 +3,6 @@
 import hashlib
 import itertools
 import time
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -94,11 +93,11 @@ class Chain:
             self.endow(wallet.address, egld, tokens or {})
         return wallet
 
-    def plant_crowd(self, contract: Address, key_of: Callable[[bytes], bytes], start: int, stop: int) -> None:
-        """Stores an amount for each of many made-up recipients, which deepens the contract's trie."""
+    def plant_crowd(self, contract: Address, prefix: bytes, suffix: bytes, start: int, stop: int) -> None:
+        """Stores an amount under each of many made-up addresses, which deepens the contract's trie."""
         for first in range(start, stop, 10_000):
             people = (hashlib.sha256(number(n)).digest() for n in range(first, min(first + 10_000, stop)))
-            self.plant(contract, {key_of(person): number(100 * ONE) for person in people})
+            self.plant(contract, {prefix + person + suffix: number(100 * ONE) for person in people})
 
     def endow(self, address: Address, egld: int, tokens: dict[str, int]) -> None:
         """Sets the EGLD balance, and those of fungible tokens that need never have been issued."""

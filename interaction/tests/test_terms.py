@@ -35,38 +35,38 @@ def test_a_cap_at_what_has_vested_takes_none_of_it(chain, claims, owner, token):
 
 def test_a_stolen_key_takes_one_allowance_and_honest_recipients_are_paid(chain, claims, owner, token):
     terms = [manager(owner.address), rate_limit(allowance=100, window=DAY, delay=600)]
-    long, short = (Escrow.open(claims, Payment(token, 10**6), terms=terms) for _ in range(2))
+    escrow = Escrow.open(claims, Payment(token, 10**6), terms=terms)
     thief, honest = chain.wallet(), chain.wallet()
     began = chain.now()
 
     for total in (60, 100, 101):
-        long.harvest(thief, total).succeeds()
-    long.harvest(thief, 101).fails("voucher is already queued")
-    long.harvest(honest, 5000).succeeds()
+        escrow.harvest(thief, total).succeeds()
+    escrow.harvest(thief, 101).fails("voucher is already queued")
+    escrow.harvest(honest, 5000).succeeds()
     for first in range(1000, 1998, 32):
-        vouchers = [long.voucher(thief.address, total) for total in range(first, min(first + 32, 1998))]
+        vouchers = [escrow.voucher(thief.address, total) for total in range(first, min(first + 32, 1998))]
         claims.call(thief, "harvestMany", vouchers, gas=MAX_GAS).succeeds()
-    short.harvest(thief, 101).succeeds()
-    claims.call(thief, "release", long.id, 1).fails("no queued entry is due")
+    claims.call(thief, "release", escrow.id, 1).fails("no queued entry is due")
     assert chain.now() < began + 600
     assert chain.balance(thief.address, token) == 100
-    assert [claims.view("getEscrow", escrow.id).queue_length for escrow in (long, short)] == [1000, 1]
-    assert [entry.total for entry in claims.view("getQueue", long.id, 900, 100)] == list(range(1898, 1998))
+    assert [entry.total for entry in claims.view("getQueue", escrow.id, 900, 100)] == list(range(1898, 1998))
 
-    new_locks = [ed25519_lock("new signer")]
-    gas = [
-        claims.call(owner, "setLocks", escrow.id, 1, lock_arguments(new_locks)).succeeds().gas
-        for escrow in (long, short)
-    ]
-    # The two escrows' keys may lie at different depths of the trie, at 31,858 gas a level.
-    levels, rest = divmod(abs(gas[0] - gas[1]), 31_858)
-    assert levels <= 2 and rest < 1000, gas
-    assert claims.view("getQueue", long.id, 0, 100) == []
-    assert long.harvest(thief, 2000).error is not None
+    def gas_to_void(length, signer):
+        assert claims.view("getEscrow", escrow.id).queue_length == length
+        escrow.locks = [ed25519_lock(signer)]
+        receipt = claims.call(owner, "setLocks", escrow.id, 1, lock_arguments(escrow.locks), gas=10_000_000)
+        assert claims.view("getQueue", escrow.id, 0, 100) == []
+        return receipt.succeeds().gas
 
-    replace(long, locks=new_locks).harvest(honest, 5000).succeeds()
+    stolen = replace(escrow)
+    long = gas_to_void(1000, "second signer")
+    escrow.harvest(honest, 5000).succeeds()
+    assert gas_to_void(1, "third signer") == long < 10_000_000
+    assert stolen.harvest(thief, 2000).error is not None
+
+    escrow.harvest(honest, 5000).succeeds()
     chain.pass_time_to(chain.now() + 600)
-    claims.call(thief, "release", long.id, 32).succeeds()
+    claims.call(thief, "release", escrow.id, 32).succeeds()
     assert [chain.balance(wallet.address, token) for wallet in (thief, honest)] == [100, 5000]
 
 

@@ -1,0 +1,1 @@
+"""Benchmarks: fees on the node, and the speed of claimctl."""
