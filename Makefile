@@ -1,29 +1,79 @@
 VENV := .cache/venv
 BIN := $(abspath $(VENV)/bin)
+NODE_MODULES := interaction/node_modules/installed
 export PATH := $(BIN):$(PATH)
 export PYTHONPATH := $(abspath interaction)
+export CARGO_TARGET_DIR := $(abspath target)
+
+LOCALNET := $(BIN)/python -m localnet --wallets .cache/wallets
 
 # Runs a contract's meta crate, which does what sc-meta does without the minutes of installing it.
-meta = cd $(1)/meta && $(CURDIR)/scripts/wasm-toolchain $(CURDIR)/target/debug/$(2)-meta
+build_wasm = cargo build --locked --package $(2)-meta && cd $(1)/meta && \
+	$(CURDIR)/scripts/wasm-toolchain $(CARGO_TARGET_DIR)/debug/$(2)-meta \
+	build --locked --target-dir-wasm $(CARGO_TARGET_DIR)/wasm
 
-.PHONY: tools
-tools: $(VENV)/installed interaction/node_modules/installed
+.PHONY: build wasm depositor claimctl proxy tools demo localnet test lint fresh reproducible vectors
+.PHONY: bench bench-check bench-claimctl invariants coverage mutants fuzz
+.NOTPARALLEL:
+
+build: wasm claimctl
+
+wasm: $(NODE_MODULES)
+	$(call build_wasm,.,claims)
+
+depositor: $(NODE_MODULES)
+	$(call build_wasm,tests/depositor,depositor)
+
+claimctl:
+	cargo build --locked --release --package claimctl
+
+proxy:
+	cd meta && cargo run --locked -- proxy
+
+tools: $(VENV)/installed $(NODE_MODULES)
 
 $(VENV)/installed: interaction/requirements.txt
 	python3 -m venv $(VENV)
 	$(BIN)/pip install --quiet --requirement $<
 	touch $@
 
-interaction/node_modules/installed: interaction/package-lock.json
+$(NODE_MODULES): interaction/package-lock.json
 	cd interaction && npm ci --silent
 	touch $@
 
-.PHONY: wasm
-wasm: interaction/node_modules/installed
-	cargo build --locked --package claims-meta
-	$(call meta,.,claims) build --locked --target-dir-wasm $(CURDIR)/target/wasm
+demo: build tools
+	$(LOCALNET) interaction/demo.sh
 
-.PHONY: proxy
-proxy:
-	cargo build --locked --package claims-meta
-	cd meta && ../target/debug/claims-meta proxy
+localnet: build tools
+	$(LOCALNET) --port 7950
+
+test: build depositor tools
+	cargo test --locked
+	cargo test --locked --package claimctl
+	$(BIN)/pytest
+
+lint: tools
+	cargo fmt --all --check
+	cargo clippy --locked --workspace --all-targets -- -D warnings
+	$(BIN)/ruff check . scripts/code-hash
+	$(BIN)/ruff format --check . scripts/code-hash
+	$(BIN)/mypy
+	git grep -lE '^#(!/usr/bin/env bash|!/bin/sh| shellcheck shell=)' | \
+		xargs $(BIN)/shellcheck --external-sources --source-path=SCRIPTDIR
+
+# Fails if a generated file that is committed differs from what the source gives now.
+fresh: wasm depositor proxy
+	git diff --exit-code -- src/claims_proxy.rs 'wasm*/*' tests/depositor/wasm
+
+reproducible: wasm
+	scripts/reproducible
+
+vectors: tools
+	$(BIN)/python -m testkit.vectors >.cache/vouchers.json
+	mv .cache/vouchers.json vectors/vouchers.json
+
+bench: wasm tools
+	$(BIN)/python -m bench.fees --write
+
+bench-check: wasm tools
+	$(BIN)/python -m bench.fees
