@@ -130,6 +130,12 @@ fn a_committees_quorum_is_1_to_its_size() {
 }
 
 #[test]
+fn a_members_proof_of_possession_reaches_the_vm() {
+    let opening = Locks::all(&[shaped(BlsCommittee, 1, 1 + 144)]).open_escrow(DEADLINE, &[]);
+    assert_left_to_the_node(running().call(FUNDER, opening.paying(REWARD, 1)), "BLS");
+}
+
+#[test]
 fn an_ed25519_key_of_small_order_is_refused_in_every_encoding() {
     let checker = &mut Checker::new();
     for encoding in SMALL_ORDER {

@@ -173,6 +173,18 @@ fn packed_rows_are_multiples_of_the_unit() {
 }
 
 #[test]
+fn every_row_of_a_long_packed_batch_is_its_own() {
+    let list: Vec<_> = crowd(47).into_iter().zip(1..).collect();
+    let call = add_packed(b"key", Reward, 1, 3, &list).paying(REWARD, (1..=47).sum());
+    let mut events = vec![event!("batchAccepted", "key")];
+    events.extend(
+        list.iter()
+            .map(|&(to, amount)| event!("claimAdded", OWNER, to, Reward, amount)),
+    );
+    running().call(OWNER, call).emits(&events);
+}
+
+#[test]
 fn malformed_packed_batches_are_refused() {
     let world = &mut running();
     let packed = |key: &[u8], unit, width, multiple| {

@@ -1,5 +1,6 @@
 //! Scenario tests of the contract, through its proxy. `docs/assurance.md` says what runs where.
 
+mod abi;
 mod bounces;
 mod depositor;
 mod funding;

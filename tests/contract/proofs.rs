@@ -190,6 +190,15 @@ fn a_der_signature_must_fill_its_frame() {
 }
 
 #[test]
+fn a_secp256k1_signature_in_any_of_its_forms_reaches_the_vm() {
+    let (ref mut world, escrow) = behind(Secp256k1Sha256, &[&[2][..], &sha256(b"x")].concat());
+    let der = |length: u8| [vec![0x30, length - 2], vec![1; usize::from(length) - 2]].concat();
+    for proof in [vec![1; 64], vec![1; 65], der(8), der(72)] {
+        assert_left_to_the_node(prove(world, escrow, &proof), "secp256k1");
+    }
+}
+
+#[test]
 fn a_hash_lock_binds_its_secret_and_its_recipient_only() {
     let (ref mut world, escrow) = hash_lock();
     prove(world, escrow, &[8; 32]).fails(WRONG_PROOF);
@@ -278,5 +287,13 @@ fn a_committees_bitmap_must_name_a_quorum_of_its_members() {
         (&[0, 0b11], TOO_FEW_SIGNERS),
     ] {
         prove(world, escrow, &[bitmap, &[1; 48]].concat()).fails(error);
+    }
+}
+
+#[test]
+fn a_quorums_signature_reaches_the_vm() {
+    for (size, bitmap) in [(8, &[0x83][..]), (9, &[0b11, 1]), (9, &[0xff, 1])] {
+        let (ref mut world, escrow) = committee(3, size);
+        assert_left_to_the_node(prove(world, escrow, &[bitmap, &[1; 48]].concat()), "BLS");
     }
 }

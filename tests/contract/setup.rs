@@ -208,3 +208,14 @@ pub fn json_file(path: &str) -> serde_json::Value {
 pub fn bytes(hex: &serde_json::Value) -> Vec<u8> {
     hex::decode(hex.as_str().unwrap()).unwrap()
 }
+
+/// Asserts that a call passed the contract's own checks, and asked the VM to verify a signature of
+/// a kind that only the node can.
+#[track_caller]
+pub fn assert_left_to_the_node(receipt: Receipt, kind: &str) {
+    let error = receipt.error.expect("the Rust VM can't verify this");
+    assert!(
+        error.starts_with("panic occurred") && error.contains(kind),
+        "{error}"
+    );
+}

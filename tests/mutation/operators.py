@@ -5,6 +5,7 @@ no statement, such as a check, a write or an event.
 """
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -44,12 +45,15 @@ def mutants_of(path: str, source: bytes) -> Iterator[Mutant]:
     tree = Parser(Language(tree_sitter_rust.language())).parse(source.replace(b"require!(", b"require_("))
     if tree.root_node.has_error:
         raise SyntaxError(f"can't parse {path}")
+    seen: Counter[str] = Counter()
     for node in _descendants(tree.root_node):
         for part, new in _changes(node, source):
             replacement = (
                 source[node.start_byte : part.start_byte] + new + source[part.end_byte : node.end_byte]
             )
             name = f"{path} {_item(node)}: {_marked_line(source, part, new)}"
+            seen[name] += 1
+            name += f" #{seen[name]}" if seen[name] > 1 else ""
             is_statement = node.type == "expression_statement"
             yield Mutant(path, node.start_byte, node.end_byte, replacement, is_statement, name)
 
@@ -90,7 +94,7 @@ def _changes(node: Node, source: bytes) -> Iterator[tuple[Node, bytes]]:
         case "integer_literal" if parent.type != "field_expression":
             digits, *suffix = re.split(rb"(?=[ui])", text(node), maxsplit=1)
             yield node, b"".join([b"%d" % (int(digits.rstrip(b"_"), 0) + 1), *suffix])
-        case "expression_statement" if text(node).endswith(b";"):
+        case "expression_statement" if text(node).endswith(b";") and not _must_diverge(node):
             yield node, b""
         case "call_expression":
             method = node.children[0].child_by_field_name("field")
@@ -98,6 +102,12 @@ def _changes(node: Node, source: bytes) -> Iterator[tuple[Node, bytes]]:
                 yield method, METHODS[text(method).decode()].encode()
             if parent.type != "expression_statement" and _is_unused(node):
                 yield node, b"()"
+
+
+def _must_diverge(statement: Node) -> bool:
+    """Whether it ends the `else` of a `let`."""
+    owner = statement.parent and statement.parent.parent
+    return bool(owner and owner.type == "let_declaration" and not statement.next_named_sibling)
 
 
 def _is_unused(node: Node) -> bool:

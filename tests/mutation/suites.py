@@ -86,6 +86,8 @@ class Copy:
             if any(line.endswith(b"FAILED\n") for line in test.stdout or []):
                 test.kill()
             test.wait()
+            if timer.finished.is_set():
+                print(f"    the next mutant was stopped after {SECONDS} seconds", flush=True)
             timer.cancel()
         return test.returncode == 0
 

@@ -20,11 +20,11 @@ pub(super) fn require_open(escrow: &Escrow) -> Outcome {
 
 fn check_locks(Locks { threshold, list }: &Locks) -> Outcome {
     let repeated = (0..list.len()).any(|index| list[..index].contains(&list[index]));
-    require(!repeated, REPEATED_KEY)?;
     require(
         (1..=list.len()).contains(&usize::from(*threshold)),
         BAD_THRESHOLD,
-    )
+    )?;
+    require(!repeated, REPEATED_KEY)
 }
 
 fn check_terms(list: &[Term], deadline: u64) -> Outcome<Terms> {
