@@ -205,7 +205,7 @@ def crowded(chain: Chain, gas_log: Path) -> Costs:
 
         vouchers.recipient = ledger.recipient = vouchers.wallet(f"one of {crowd}")
         yield f"harvest {crowd}", vouchers.harvest(escrow)
-        reads = int(re.findall(r"mBufferStorageLoad totalGasUsed = (\d+)", gas_log.read_text())[-1])
+        reads = int(re.findall(r"mBufferStorageLoad \S*totalGasUsed\S* = (\d+)", gas_log.read_text())[-1])
         yield f"harvest's reads {crowd}", Cost(reads // 100, reads)
         yield (
             f"addClaim {crowd}",

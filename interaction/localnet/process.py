@@ -35,7 +35,6 @@ def local_network(
         *("--rounds-per-epoch", "20"),
         *("--log-level", "*:WARN,gasTrace:TRACE" if gas_log else "*:WARN"),
         *("--node-override-config", "config/nodeOverrideDefault.toml,config/nodeOverride.toml"),
-        "--disable-ansi-color",
         "--skip-configs-download",
         "--bypass-txs-signature=false",
     ]

@@ -68,7 +68,7 @@ helper() {
     PYTHONPATH=$interaction python3 -m snippets "$@"
 }
 
-# mxpy writes its log before the JSON, and ends with a stack trace when an estimate fails.
+# mxpy writes its log before the JSON, and ends many an error with a stack trace.
 mxpy_json() {
     local output
     if output=$(mxpy "$@" --proxy "$GATEWAY" 2>&1); then
@@ -76,8 +76,10 @@ mxpy_json() {
     elif [[ $output =~ estimate\ gas\ limit.*too\ much\ gas.*gas\ used\ =\ ([0-9]+) ]]; then
         # The gateway's estimate for a call that makes a promise is an error, but names the gas used.
         mxpy_json "$@" --gas-limit $((BASH_REMATCH[1] * 3 / 2))
+    elif [[ $output == *Traceback* ]]; then
+        fail "$(tail -n 1 <<<"$output" | cut -d' ' -f2-)"
     else
-        fail "$(grep -m1 -o 'Failed to estimate.*' <<<"$output" || echo "$output")"
+        fail "$output"
     fi
 }
 

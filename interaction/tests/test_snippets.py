@@ -132,6 +132,7 @@ def use_the_ledger(chain, run, owner):
     run.refuses("claim token is not set", "addClaim", near.address, 0, 1, by=owner)
     run("setClaimToken", TOKEN, by=owner)
     assert run("viewTokenIdentifier") == TOKEN
+    run.refuses("error: Bad address", "viewClaims", "erd1nobody")
     run("addClaim", near.address, "Royalty", 100 * ONE, by=owner)
     run("addClaims", near.address, "Reward", 20 * ONE, far.address, 1, 30 * ONE, by=owner)
     run("addClaimsPacked", "first", "Allocation", ONE, near.address, far.address, by=owner)
