@@ -279,7 +279,7 @@ impl Run {
                 };
                 steps.push(Step::Call(
                     recipient,
-                    Op::Harvest(Route::To(payee(recipient)), offer),
+                    Op::Harvest(Route::To(payee(recipient)), offer.into()),
                 ));
             }
         }

@@ -59,7 +59,7 @@ pub enum Op {
         token: Token,
         paid: u128,
     },
-    Harvest(Route, Offer),
+    Harvest(Route, Box<Offer>),
     HarvestMany(Vec<Offer>),
     Release {
         id: u64,
@@ -200,7 +200,7 @@ impl Op {
 
     pub fn offers(&self) -> &[Offer] {
         match self {
-            Self::Harvest(_, offer) => std::slice::from_ref(offer),
+            Self::Harvest(_, offer) => std::slice::from_ref(&**offer),
             Self::HarvestMany(offers) => offers,
             _ => &[],
         }

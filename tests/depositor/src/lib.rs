@@ -1,7 +1,7 @@
 //! Shows how another contract deposits into `claims` through the generated proxy. It checks no
 //! caller, so it is for tests only.
 //!
-//! Every call is a transfer-and-execute, which works from any shard and returns nothing. The
+//! Every call but the last is a transfer-and-execute, which works from any shard and returns nothing. The
 //! contract takes plain transfers, such as a claim or a refund, only if it is deployed as payable.
 
 #![no_std]
@@ -69,5 +69,17 @@ pub trait Depositor {
             .typed(ClaimsProxy)
             .refund_to(destination, id)
             .transfer_execute();
+    }
+
+    /// Calls `release` in the same shard, after using up some of the transaction's built-in calls.
+    #[endpoint(releaseAfter)]
+    fn release_after(&self, claims: ManagedAddress, id: u64, built_in_calls: u32) {
+        let unowned = Payment::new("NONE-123456", 0, NonZeroBigUint::try_from(1u32).unwrap());
+        for _ in 0..built_in_calls {
+            let transfer = self.tx().to(ToCaller).payment(&unowned).transfer_fallible();
+            require!(transfer.is_err(), "this contract holds none");
+        }
+        let call = self.tx().to(claims).typed(ClaimsProxy);
+        call.release(id, 32usize).sync_call();
     }
 }

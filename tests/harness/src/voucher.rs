@@ -118,46 +118,29 @@ pub struct Voucher {
 
 impl Voucher {
     pub fn harvest(&self) -> Call {
-        let Self {
-            id, total, expiry, ..
-        } = *self;
         proxy()
-            .harvest(id, big(total), expiry, self.proofs())
+            .harvest(self.id, big(self.total), self.expiry, self.proofs())
             .into()
     }
 
     pub fn harvest_for(&self) -> Call {
-        let Self {
-            recipient,
-            id,
-            total,
-            expiry,
-            ..
-        } = *self;
+        let (total, proofs) = (big(self.total), self.proofs());
         proxy()
-            .harvest_for(recipient, id, big(total), expiry, self.proofs())
+            .harvest_for(self.recipient, self.id, total, self.expiry, proofs)
             .into()
     }
 
     pub fn harvest_to(&self, destination: Actor) -> Call {
-        let Self {
-            id, total, expiry, ..
-        } = *self;
+        let (total, proofs) = (big(self.total), self.proofs());
         proxy()
-            .harvest_to(destination, id, big(total), expiry, self.proofs())
+            .harvest_to(destination, self.id, total, self.expiry, proofs)
             .into()
     }
 
     pub fn preview(&self) -> Call {
-        let Self {
-            recipient,
-            id,
-            total,
-            expiry,
-            ..
-        } = *self;
+        let (total, proofs) = (big(self.total), self.proofs());
         proxy()
-            .preview_harvest(recipient, id, big(total), expiry, self.proofs())
+            .preview_harvest(self.recipient, self.id, total, self.expiry, proofs)
             .into()
     }
 

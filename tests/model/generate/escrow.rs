@@ -126,7 +126,7 @@ impl Generator {
                         Route::To(self.address(&[Actor::ZERO, CLAIMS])),
                     ),
                 };
-                (caller, Op::Harvest(route, offer))
+                (caller, Op::Harvest(route, offer.into()))
             }
         }
     }
