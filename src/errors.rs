@@ -79,4 +79,5 @@ pub const UPFRONT_ABOVE_ONE: &str = "upfront share is above 1";
 pub const VESTING_OUT_OF_ORDER: &str = "vesting needs start <= cliff <= end < deadline";
 pub const BAD_VESTING_STEP: &str = "vesting needs 0 < step <= end - start";
 pub const BAD_RATE_LIMIT: &str = "rate limit needs 0 < delay <= window";
+pub const ALLOWANCE_TOO_LARGE: &str = "allowance is above 32 bytes";
 pub const RATE_LIMIT_NEEDS_MANAGER: &str = "rate limit needs a manager";

@@ -10,6 +10,7 @@ use multiversx_sc::imports::*;
 use encoded::Encoded;
 use errors::*;
 
+#[rustfmt::skip]
 pub mod claims_proxy;
 pub mod encoded;
 pub mod errors;

@@ -30,12 +30,7 @@ pub trait PayoutModule:
 
     /// Zero also when an issuer has wiped the contract's balance below what is owed.
     fn surplus(&self, token: &TokenId, nonce: u64) -> BigUint {
-        // The node finds a balance by the id and nonce joined, and EGLD's by the id alone, so other
-        // spellings would reach the same balance without what is owed of it.
-        require!(
-            token.is_valid() && (nonce == 0 || !token.is_native()),
-            INVALID_TOKEN
-        );
+        self.require_token(token, nonce);
         let held = self.blockchain().get_sc_balance(token, nonce);
         held.saturating_sub(&self.owed(token, nonce).get())
     }

@@ -54,6 +54,15 @@ pub trait RequirementsModule: storage::StorageModule {
         );
     }
 
+    /// The node finds a balance by the id and nonce joined, and EGLD's by the id alone. Any other
+    /// spelling would reach the same balance under another count of what is owed.
+    fn require_token(&self, token: &TokenId, nonce: u64) {
+        require!(
+            token.is_valid() && (nonce == 0 || !token.is_native()),
+            INVALID_TOKEN
+        );
+    }
+
     fn require_batch_size(&self, size: usize, limit: usize) {
         require!(size > 0, EMPTY_BATCH);
         require!(size <= limit, BATCH_TOO_LARGE);

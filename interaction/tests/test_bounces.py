@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import pytest
 from multiversx_sdk import Address
 
-from testkit.chain import EGLD, SETTLING_BLOCKS, Payment
+from testkit.chain import EGLD, MAX_GAS, SETTLING_BLOCKS, Payment
 from testkit.contract import DEPOSITOR, PAYABLE, Contract
-from testkit.escrow import Escrow, manager, rate_limit
+from testkit.escrow import Escrow, manager, rate_limit, starts_at, try_open, vesting
 from testkit.signers import ed25519_lock
-from testkit.tokens import set_frozen
+from testkit.tokens import issue_with_nonce, set_frozen
 
 UNDELIVERABLE = "payee is frozen or not payable"
 
@@ -200,6 +200,57 @@ def test_no_other_spelling_of_a_token_reaches_what_is_owed(claims, owner, token)
         claims.call(owner, "sweepSurplus", name, nonce, owner.address).fails("invalid token id")
     for name in ("EGLD", ""):
         claims.call(owner, "sweepSurplus", name, 0, owner.address).fails("no surplus")
+
+
+def test_no_escrow_opens_under_another_spelling_of_a_token(chain, claims, owner, token):
+    collection = issue_with_nonce(chain, owner, "SFT", 10)
+    for pay in (
+        Payment(token[:-1], 10, ord(token[-1])),
+        Payment(collection[:-1], 10, ord(collection[-1]) << 8 | 1),
+    ):
+        try_open(claims, pay, [ed25519_lock()]).fails("invalid token id")
+
+
+def test_a_contract_cannot_make_a_payee_look_blocked(chain, claims, owner, token):
+    escrow = Escrow.open(claims, Payment(token, 100), terms=[manager(owner.address), rate_limit(0, 6, 6)])
+    recipient, stranger = chain.wallet(), chain.wallet()
+    caller = Contract.deploy(chain, stranger, DEPOSITOR)
+    escrow.harvest(recipient, 60).succeeds()
+    assert (
+        caller.call(stranger, "releaseAfter", claims.address, escrow.id, 100, gas=MAX_GAS).error is not None
+    )
+    assert claims.view("getEscrow", escrow.id).queue_length == 1
+    caller.call(stranger, "releaseAfter", claims.address, escrow.id, 99, gas=MAX_GAS).succeeds()
+    assert chain.balance(recipient.address, token) == 60
+
+
+def test_callbacks_have_gas_enough_in_a_deep_trie(chain, claims, owner, token):
+    wallet = chain.wallet(shard=2)
+    payee = Contract.deploy(chain, wallet, DEPOSITOR)
+    now = chain.now()
+    terms = [
+        manager(owner.address),
+        starts_at(now),
+        vesting(1, 2, upfront="0.5"),
+        rate_limit(2**256 - 1, 6, 6),
+    ]
+    try_open(claims, Payment(token, 1), [ed25519_lock()], [terms[0], rate_limit(2**256, 6, 6)]).fails(
+        "allowance is above 32 bytes"
+    )
+    escrow = Escrow.open(claims, Payment(token, 10**24), terms=terms)
+    claims.call(
+        owner,
+        "addClaims",
+        [[payee.address, kind, 10**24] for kind in range(4)],
+        pay=Payment(token, 4 * 10**24),
+    ).succeeds()
+    chain.plant_crowd(claims.address, b"harvested" + bytes(8), b"", 0, 100_000)
+
+    assert escrow.harvest_for(payee.address, 10**24).event_names(claims.address)[-1] == "harvestBounced"
+    payee.call(wallet, "claim", claims.address, 25_000_000)
+    chain.blocks(SETTLING_BLOCKS)
+    assert claims.view("viewClaims", payee.address) == 4 * 10**24
+    assert_books(claims, token, 5 * 10**24)
 
 
 @both_shards

@@ -148,6 +148,13 @@ pub trait BooksModule:
                 self.callbacks().payout_sent(Encoded::of(&payout)),
             );
         } else if !self.try_transfer(to, payment) {
+            // A transfer also fails once the transaction has made 100 built-in calls, so a contract
+            // could make any payee look blocked, and empty a queue. A wallet's call makes fewer.
+            let chain = self.blockchain();
+            require!(
+                payout.is_refund || !chain.is_smart_contract(&chain.get_caller()),
+                UNDELIVERABLE
+            );
             self.reopen_books(&payout);
             return false;
         }

@@ -36,6 +36,7 @@ pub trait FundingModule:
         terms: MultiValueEncoded<Term<Self::Api>>,
     ) -> u64 {
         let payment = self.call_value().single();
+        self.require_token(&payment.token_identifier, payment.token_nonce);
         require!(deadline > self.now(), DEADLINE_PAST);
         require!(deadline < requirements::MAX_SECONDS, TIME_IN_MILLISECONDS);
         let escrow = &mut Escrow {

@@ -7,6 +7,8 @@ use crate::{
     requirements::{MAX_SECONDS, ensure},
 };
 
+const MAX_ALLOWANCE_LENGTH: usize = 32;
+
 #[type_abi]
 #[derive(NestedEncode, NestedDecode)]
 pub struct RateLimit<M: ManagedTypeApi> {
@@ -44,6 +46,11 @@ impl<M: ManagedTypeApi> RateLimit<M> {
         // With a longer delay, a thief would get several allowances before it ends.
         ensure::<M>(0 < self.delay && self.delay <= self.window, BAD_RATE_LIMIT);
         ensure::<M>(self.window < MAX_SECONDS, TIME_IN_MILLISECONDS);
+        // A payout's callback loads and saves the terms, on fixed gas.
+        ensure::<M>(
+            self.allowance.to_bytes_be_buffer().len() <= MAX_ALLOWANCE_LENGTH,
+            ALLOWANCE_TOO_LARGE,
+        );
     }
 
     /// The usage after paying `amount` now, unless that is beyond the allowance.
