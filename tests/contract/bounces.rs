@@ -46,6 +46,33 @@ fn a_batch_skips_an_undeliverable_recipient() {
     assert_owes(world, REWARD, 980);
 }
 
+/// A contract could use up the transaction's built-in calls first, so that every transfer fails.
+#[test]
+fn a_contracts_call_skips_no_recipient_but_may_leave_a_refund_waiting() {
+    let limit = RateLimit {
+        allowance: 10,
+        window: 60,
+        delay: 1,
+    };
+    let (ref mut world, escrow) =
+        with_escrow(&[Term::Manager(NEAR_CONTRACT), Term::RateLimit(limit)]);
+    for frozen in [ALICE, FUNDER] {
+        world.set_frozen(frozen, REWARD, true);
+    }
+    world
+        .call(NEAR_CONTRACT, harvest_many(&[escrow.voucher(ALICE, 10)]))
+        .fails(UNDELIVERABLE);
+    escrow.push(world, ALICE, 11).succeeds();
+    world.set_time(START + 1);
+    world
+        .call(NEAR_CONTRACT, proxy().release(escrow.id, 1usize))
+        .fails(UNDELIVERABLE);
+    world
+        .call(NEAR_CONTRACT, proxy().cancel_escrow(escrow.id))
+        .succeeds();
+    assert_owes(world, REWARD, 1_000);
+}
+
 #[test]
 fn a_frozen_funder_cannot_stop_a_cancellation() {
     let (ref mut world, escrow) = with_escrow(&[MANAGED]);

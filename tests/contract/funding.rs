@@ -65,6 +65,21 @@ fn opening_takes_one_payment() {
 }
 
 #[test]
+fn opening_refuses_another_spelling_of_a_token() {
+    let world = &mut running();
+    let misspelt = Token::fungible("REWARD-a1b2c").with_nonce(b'3'.into());
+    world.set_balance(FUNDER, misspelt, 1);
+    for token in [misspelt, EGLD.with_nonce(1)] {
+        world
+            .call(
+                FUNDER,
+                one_lock().open_escrow(DEADLINE, &[]).paying(token, 1),
+            )
+            .fails(INVALID_TOKEN);
+    }
+}
+
+#[test]
 fn the_deadline_is_in_the_future_and_in_seconds() {
     let world = &mut running();
     let mut open = |deadline| {

@@ -221,6 +221,24 @@ fn a_rate_limit_must_be_possible_and_have_a_manager() {
 }
 
 #[test]
+fn an_allowance_has_at_most_32_bytes() {
+    for (length, error) in [(32u8, None), (33, Some(ALLOWANCE_TOO_LARGE))] {
+        let mut opening = one_lock().open_escrow(DEADLINE, &[MANAGED]);
+        let (allowance, minute) = (vec![0xff; length.into()], 60u64.to_be_bytes());
+        opening
+            .arguments
+            .push([&[3, 0, 0, 0, length][..], &allowance, &minute, &minute].concat());
+        assert_eq!(
+            running()
+                .call(FUNDER, opening.paying(REWARD, 1))
+                .error
+                .as_deref(),
+            error
+        );
+    }
+}
+
+#[test]
 fn linear_vesting_rounds_down_and_ends_at_the_total() {
     let schedule = [
         (99, 0),

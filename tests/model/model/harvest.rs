@@ -55,7 +55,7 @@ impl Model {
         if set_aside > 0 {
             self.events
                 .push(event!("setAsideHarvested", id, recipient, set_aside, to));
-            return Ok(self.pay(to, set_aside, Source::Harvest { id, recipient }));
+            return self.send_harvest(id, recipient, set_aside, to);
         }
 
         require_open(&books.escrow)?;
@@ -159,6 +159,19 @@ impl Model {
         books.account(recipient).harvested += amount;
         self.events
             .push(event!("escrowHarvested", id, recipient, amount, to));
-        Ok(self.pay(to, amount, Source::Harvest { id, recipient }))
+        self.send_harvest(id, recipient, amount, to)
+    }
+
+    /// Only in a wallet's call may a payee be passed over.
+    fn send_harvest(
+        &mut self,
+        id: u64,
+        recipient: Actor,
+        amount: u128,
+        to: Actor,
+    ) -> Outcome<bool> {
+        let sent = self.pay(to, amount, Source::Harvest { id, recipient });
+        require(sent || !self.caller.is_contract(), UNDELIVERABLE)?;
+        Ok(sent)
     }
 }
