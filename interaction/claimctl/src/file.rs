@@ -80,7 +80,10 @@ pub fn read_password(path: &Path) -> Result<Zeroizing<String>> {
         .and_then(|mut reader| reader.read_to_string(&mut text))
         .map_err(Error::file(path))?;
     Ok(Zeroizing::new(
-        text.lines().next().unwrap_or_default().to_owned(),
+        text.split(['\r', '\n'])
+            .next()
+            .unwrap_or_default()
+            .to_owned(),
     ))
 }
 

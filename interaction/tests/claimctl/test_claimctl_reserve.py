@@ -75,14 +75,17 @@ def test_the_sample_spreadsheet_is_reserved_shown_and_claimed(ctl, claims, chain
     assert chain.balance(eve.address, token) == 123456789012345678
 
 
-def test_full_batches_arrive_exactly_with_a_fair_estimate_and_gas_limit(ctl, claims, chain, owner):
-    rows = [(address(n), f"{n + 1}.{n:018}") for n in range(1001)]
+@pytest.mark.parametrize("shard", [1, 0])
+def test_full_batches_arrive_exactly_with_a_fair_estimate_and_gas_limit(ctl, claims, chain, token, shard):
+    """From shard 0, the local network would lose one of two full batches that were sent together."""
+    wallet = depositor(claims, token, shard, tokens=10**7 * ONE)
+    rows = [(address(n), f"{n + 1}.{n:018}") for n in range(1501)]
     ctl.save(rows)
-    out, err = ctl.run("reserve", "list.csv", *ctl.sending(owner), "--json")
+    out, err = ctl.run("reserve", "list.csv", *ctl.sending(wallet), "--json")
     report = json.loads(out)
 
     assert ledger(claims) == {(to.pubkey, 0): int(amount.replace(".", "")) for to, amount in rows}
-    assert report["transactions"] == 3
+    assert report["transactions"] == 4
     estimate = float(err.split("a fee of about ")[1].split()[0])
     assert estimate == pytest.approx(int(report["fee"]) / ONE, rel=0.02)
     for receipt in map(chain.receipt, report["hashes"]):
@@ -148,6 +151,20 @@ def test_a_killed_run_is_finished_from_another_folder(
     elsewhere.send(wallet, "reserve", ctl.folder / "list.csv")
     assert ledger(claims) == expected
     assert chain.account(wallet.address)["nonce"] == 4, "no fee is wasted"
+
+
+def test_a_rerun_waits_while_batches_keep_arriving_from_another_shard(ctl, claims, gateway, token):
+    expected = typed_list(ctl)
+    wallet = depositor(claims, token, 0, tokens=sum(expected.values()))
+    kill_at_send(ctl, gateway, wallet, 4, blocks=8)
+
+    def one_batch_arrives_at_a_time(request):
+        if request.body and request.body.get("funcName") == "getBatchKeys":
+            request.body["args"][1] = "01"
+
+    gateway.fault = one_batch_arrives_at_a_time
+    assert ctl.send(wallet, "reserve", "list.csv")["transactions"] == 0
+    assert ledger(claims) == expected
 
 
 @pytest.mark.parametrize(("shard", "send", "blocks"), [(1, 2, 1), (0, 1, 1)])

@@ -2,6 +2,9 @@
 
 #![no_main]
 
+#[path = "../../tests/offline/workbook.rs"]
+mod workbook;
+
 use claimctl::{
     Amount,
     list::{DecimalMark, List, Options},
@@ -20,34 +23,42 @@ fn significant(text: &str) -> String {
 }
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    let file = format!(
-        "address;amount\n{ADDRESS};\"{}\"\n",
-        text.replace('"', "\"\"")
+    // A workbook's text cell is many times quicker to set up than a CSV reader. These are its escapes.
+    if text.contains(['<', '&']) || text.contains("_x") {
+        return;
+    }
+    let cells = [ADDRESS, text]
+        .map(|cell| format!(r#"<c t="str"><v>{cell}</v></c>"#))
+        .concat();
+    let file = workbook::of_parts(
+        format!("<sheetData><row>{cells}</row></sheetData>").as_bytes(),
+        b"",
+        b"",
     );
-    for decimals in [0, 6, 18] {
-        let in_list = |mark| {
-            let mut options = Options::new(decimals);
-            options.decimal_mark = mark;
-            List::from_bytes(file.as_bytes(), &options)
-                .ok()
-                .map(|list| list.total())
-        };
-        let marked = [DecimalMark::Point, DecimalMark::Comma].map(|mark| in_list(Some(mark)));
-        let plain = Amount::from_tokens(text, decimals).ok();
-        for amount in marked.iter().chain([&plain]).flatten() {
-            assert_eq!(significant(&amount.to_string()), significant(text));
-            assert_eq!(
-                Amount::from_tokens(&amount.to_tokens(decimals), decimals).unwrap(),
-                *amount
-            );
-        }
-        if plain > Some(Amount::ZERO) {
-            assert_eq!(plain, marked[0]);
-        }
-        // With no mark given, an amount is accepted only if it can mean one thing.
-        if let Some(amount) = in_list(None) {
-            assert!(marked.contains(&Some(amount)));
-            assert!(marked.iter().flatten().all(|other| *other == amount));
-        }
+    let decimals = [18, 6, 0][text.len() % 3];
+    let in_list = |mark| {
+        let mut options = Options::new(decimals);
+        options.decimal_mark = mark;
+        List::from_bytes(&file, &options)
+            .ok()
+            .map(|list| list.total())
+    };
+
+    let marked = [DecimalMark::Point, DecimalMark::Comma].map(|mark| in_list(Some(mark)));
+    let plain = Amount::from_tokens(text, decimals).ok();
+    for amount in marked.iter().chain([&plain]).flatten() {
+        assert_eq!(significant(&amount.to_string()), significant(text));
+        assert_eq!(
+            Amount::from_tokens(&amount.to_tokens(decimals), decimals).unwrap(),
+            *amount
+        );
+    }
+    if plain > Some(Amount::ZERO) {
+        assert_eq!(plain, marked[0]);
+    }
+    // With no mark given, an amount is accepted only if it can mean one thing.
+    if let Some(amount) = in_list(None) {
+        assert!(marked.contains(&Some(amount)));
+        assert!(marked.iter().flatten().all(|other| *other == amount));
     }
 });

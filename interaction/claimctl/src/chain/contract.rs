@@ -238,6 +238,24 @@ impl Contract {
         })
     }
 
+    /// Waits until its shard has made so many more blocks.
+    pub(crate) fn await_blocks(&self, count: u64) -> Result<()> {
+        let height = || {
+            self.gateway
+                .last_block(self.address)
+                .map(|block| block.nonce)
+        };
+        let (mut wait, goal) = (self.gateway.wait(), height()? + count);
+        while height()? < goal {
+            if !wait.again() {
+                return Err(Error::Gateway(
+                    "the contract's shard makes too few blocks within --timeout".to_owned(),
+                ));
+            }
+        }
+        Ok(())
+    }
+
     /// The accepted batch keys, oldest first, but for the first `known`.
     pub(crate) fn batch_keys(&self, known: usize) -> Result<Vec<Vec<u8>>> {
         self.pages(Call::new("getBatchKeys"), known, |fields| {

@@ -67,6 +67,11 @@ impl Reserve {
                     "this list differs from the {earlier} without a label, so all of it is paid on top"
                 ));
             }
+            if plan.transactions > 2 && reservation.is_in_another_shard() {
+                console::note(
+                    "batches cross shards one by one: a wallet in the contract's shard is many times faster",
+                );
+            }
             if contract.is_paused()? {
                 console::warn(
                     "the contract is paused: nobody can claim until its owner unpauses it",
@@ -79,7 +84,7 @@ impl Reserve {
                 counted(plan.transactions, "transaction")
             );
             self.wallet.confirm(&wallet, &what, plan.fee)?;
-            let bar = console::progress("Reserving", Some(count));
+            let bar = console::progress("Reserving", Some(count)).with_position(done as u64);
             reservation.send(|rows| bar.set_position(rows as u64))?
         };
         Ok(Report::default()

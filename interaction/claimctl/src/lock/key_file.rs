@@ -147,8 +147,8 @@ fn from_keystore(
         crypto: Crypto,
     }
 
-    let Keystore { kind, crypto } = serde_json::from_str(text).map_err(|_| unknown_format())?;
     let damaged = || invalid!("the keystore is damaged, or not a MultiversX one");
+    let Keystore { kind, crypto } = serde_json::from_str(text).map_err(|_| damaged())?;
     let field = |digits: &str| hex::decode(digits).map_err(|_| damaged());
     let (kdf, iv, data) = (
         &crypto.kdfparams,

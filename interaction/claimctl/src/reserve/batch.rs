@@ -14,7 +14,7 @@ use crate::{
 };
 
 /// The most rows that `addClaimsPacked` takes.
-const BATCH_ROWS: usize = 500;
+pub const BATCH_ROWS: usize = 500;
 const KEY_TAG: &[u8] = b"ctl1";
 
 /// The first half of a SHA-256 hash.

@@ -21,16 +21,17 @@ impl History {
         }
     }
 
-    /// Reads the keys that are new.
-    pub fn update(&mut self, contract: &Contract) -> Result<()> {
+    /// Reads the keys that are new, and says whether any has this label.
+    pub fn update(&mut self, contract: &Contract) -> Result<bool> {
+        let mut has_grown = false;
         let keys = contract.batch_keys(self.keys_read)?;
         self.keys_read += keys.len();
         for (run, index) in keys.iter().filter_map(|key| Run::of_key(key)) {
             if run.label == self.own.label {
-                self.runs.entry(run).or_default().insert(index);
+                has_grown |= self.runs.entry(run).or_default().insert(index);
             }
         }
-        Ok(())
+        Ok(has_grown)
     }
 
     pub fn has(&self, index: u32) -> bool {

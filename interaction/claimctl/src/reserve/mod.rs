@@ -7,7 +7,7 @@
 mod batch;
 mod history;
 
-use batch::{Batch, Batches};
+use batch::{BATCH_ROWS, Batch, Batches};
 use history::History;
 
 use crate::{
@@ -171,10 +171,7 @@ impl<'a> Reservation<'a> {
         let mut wait = self.wallet.contract().gateway().wait();
         loop {
             let nonce = self.wallet.nonce()?;
-            self.await_crossings(nonce)?;
-            let accepted = self.history.accepted();
-            self.history.update(self.wallet.contract())?;
-            if self.history.accepted() > accepted {
+            if self.catch_up(nonce)? {
                 wait = self.wallet.contract().gateway().wait();
             }
             self.history.require_no_clash(self.label)?;
@@ -194,26 +191,23 @@ impl<'a> Reservation<'a> {
         }
     }
 
-    /// A call that has left the wallet's shard shows in neither until it reaches the contract's.
-    fn await_crossings(&mut self, nonce: u64) -> Result<()> {
-        let (contract, gateway) = (
-            self.wallet.contract().address(),
-            self.wallet.contract().gateway(),
-        );
-        let is_far =
-            gateway.network.shard_of(contract) != gateway.network.shard_of(self.wallet.address());
-        if is_far && nonce != self.settled_nonce {
-            let (mut wait, start) = (gateway.wait(), gateway.last_block(contract)?.nonce);
-            while gateway.last_block(contract)?.nonce < start + CROSSING_BLOCKS {
-                if !wait.again() {
-                    return Err(Error::Gateway(
-                        "the contract's shard makes too few blocks within --timeout".to_owned(),
-                    ));
-                }
+    /// Brings the history up to the wallet's `nonce`, and says whether it grew.
+    ///
+    /// A call that has left the wallet's shard shows in neither until the contract's has run it. So
+    /// from another shard, this waits until batches have stopped arriving.
+    fn catch_up(&mut self, nonce: u64) -> Result<bool> {
+        let contract = self.wallet.contract();
+        let may_be_crossing = self.is_in_another_shard() && nonce != self.settled_nonce;
+        let mut has_grown = self.history.update(contract)?;
+        while may_be_crossing && self.missing().next().is_some() {
+            contract.await_blocks(CROSSING_BLOCKS)?;
+            if !self.history.update(contract)? {
+                break;
             }
+            has_grown = true;
         }
         self.settled_nonce = nonce;
-        Ok(())
+        Ok(has_grown)
     }
 
     fn prepare_at(&self, nonce: u64, window: usize) -> Result<(Plan, Vec<Transaction>)> {
@@ -251,13 +245,7 @@ impl<'a> Reservation<'a> {
         self.wallet
             .require_funds(Some(&payment), network.fee(gas.with_margin()))?;
 
-        // The first batch goes alone. Once it is in, any edited copy of the list is refused; until
-        // then, such a copy would compete for the same nonce, and only one of the two could run.
-        let window = if self.history.accepted() == 0 {
-            window.min(1)
-        } else {
-            window
-        };
+        let window = window.min(self.most_at_once(&missing));
         let round = missing
             .iter()
             .take(window)
@@ -283,6 +271,32 @@ impl<'a> Reservation<'a> {
             other_lists,
         };
         Ok((plan, round.collect::<Result<_>>()?))
+    }
+
+    fn most_at_once(&self, missing: &[Batch]) -> usize {
+        // Once the first batch is in, any edited copy of the list is refused. Until then, such a
+        // copy would compete for the same nonce, and only one of the two could run.
+        if self.history.accepted() == 0 {
+            return 1;
+        }
+        if !self.is_in_another_shard() {
+            return missing.len();
+        }
+        // A block takes one full batch from other shards, and schedules a second to run after it.
+        // The chain simulator reports a scheduled call as a success, never runs it, and loses its tokens.
+        let mut rows = 0;
+        let fits = |batch: &&Batch| {
+            rows += batch.rows.len();
+            rows <= BATCH_ROWS
+        };
+        missing.iter().take_while(fits).count()
+    }
+
+    /// Whether the wallet is in another shard than the contract, so that batches go one by one.
+    pub fn is_in_another_shard(&self) -> bool {
+        let contract = self.wallet.contract();
+        let network = &contract.gateway().network;
+        network.shard_of(contract.address()) != network.shard_of(self.wallet.address())
     }
 
     fn require_role(&self) -> Result<()> {

@@ -71,6 +71,27 @@ fn rounded_numbers_and_dates_are_refused() {
 }
 
 #[test]
+fn a_number_with_more_digits_than_a_float_is_not_rounded_in_silence() {
+    let header = r#"<row><c t="str"><v>to</v></c><c t="str"><v>amount</v></c></row>"#;
+    let read = |number: &str| {
+        let sheet = fill(&format!(
+            r#"<sheetData>{header}<row><c t="str"><v>@1</v></c><c><v>{number}</v></c></row></sheetData>"#
+        ));
+        outcome(
+            &workbook::of_parts(sheet.as_bytes(), b"", b""),
+            &Options::new(18),
+        )
+    };
+    assert_has(
+        read("1000.000000000000000001"),
+        "row 2: the amount is a number that a spreadsheet rounds",
+    );
+    // This is how Excel spells 1.1.
+    assert_eq!(read("1.1000000000000001"), "1.1");
+    assert_eq!(read("1000.000000000000000000"), "1000");
+}
+
+#[test]
 fn two_sheets_with_addresses_need_a_choice() {
     let with_amount = |amount: u32| {
         let mut sheet = sheet(1);
