@@ -1,6 +1,7 @@
 """Times `claimctl sign` from a CSV file to vouchers on disk, against bare signing with the Python SDK.
 
 Fails if a million rows miss the speed or the memory target, or if either grows faster than the list.
+Run it on an idle machine.
 """
 
 import json
@@ -29,7 +30,7 @@ SIGNER = derived_wallet("benchmark signer", 0)
 LAUNCHER = """
 import os, sys
 _, status, usage = os.wait4(os.spawnv(os.P_NOWAIT, sys.argv[1], sys.argv[1:]), 0)
-print(usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
 sys.exit(status != 0)
 """
 
@@ -48,8 +49,8 @@ def sdk_rate() -> float:
     return SDK_SIGNATURES / (time.perf_counter() - start)
 
 
-def sign(rows: int) -> tuple[float, float]:
-    """Seconds, and megabytes at the peak."""
+def sign(rows: int) -> tuple[float, float, float]:
+    """Seconds on the clock, megabytes at the peak, and seconds on all cores together."""
     with tempfile.TemporaryDirectory() as folder:
         key, out = Path(folder, "key.pem"), Path(folder, "vouchers.jsonl")
         SIGNER.save_to_pem(key)
@@ -59,7 +60,8 @@ def sign(rows: int) -> tuple[float, float]:
         output = subprocess.check_output([sys.executable, "-S", "-c", LAUNCHER, *map(str, command)])
         seconds = time.perf_counter() - start
         require_sdk_proofs(out, rows)
-    return seconds, int(output.split()[-1]) / 1e6
+    cpu_seconds, peak = output.split()[-2:]
+    return seconds, int(peak) / 1e6, float(cpu_seconds)
 
 
 def require_sdk_proofs(vouchers: Path, rows: int) -> None:
@@ -81,12 +83,13 @@ def main() -> None:
         rates.append(sdk_rate())
     seconds = [min(run[index][0] for run in runs) for index in range(len(SIZES))]
     megabytes = [max(run[index][1] for run in runs) for index in range(len(SIZES))]
+    cpu_seconds = [min(run[index][2] for run in runs) for index in range(len(SIZES))]
     ratios = [rows / taken / max(rates) for rows, taken in zip(SIZES, seconds, strict=True)]
 
     print(f"Python SDK: {max(rates):,.0f} signatures a second\n")
-    print("| rows | seconds | vouchers a second | against the SDK | peak MB |\n|---|---|---|---|---|")
-    for rows, taken, ratio, peak in zip(SIZES, seconds, ratios, megabytes, strict=True):
-        print(f"| {rows:,} | {taken:.1f} | {rows / taken:,.0f} | {ratio:.1f}× | {peak:.0f} |")
+    print("| rows | seconds | CPU seconds | against the SDK | peak MB |\n|---|---|---|---|---|")
+    for rows, taken, cpu, ratio, peak in zip(SIZES, seconds, cpu_seconds, ratios, megabytes, strict=True):
+        print(f"| {rows:,} | {taken:.1f} | {cpu:.1f} | {ratio:.1f}× | {peak:.0f} |")
 
     most = MOST_GROWTH * SIZES[-1] / SIZES[0]
     if ratios[-1] < LEAST_RATIO or megabytes[-1] > MOST_MEGABYTES:

@@ -1,8 +1,8 @@
 //! Secret keys, and the proofs that they make.
 
-use std::fmt;
+use std::{fmt, sync::Arc};
 
-use ed25519_dalek::Signer as _;
+use aws_lc_rs::signature::Ed25519KeyPair;
 use k256::ecdsa::signature::hazmat::PrehashSigner as _;
 
 use super::{public_key::PublicKey, scheme::Curve};
@@ -48,13 +48,20 @@ impl SecretKey {
 #[derive(Clone)]
 pub struct Signer {
     key: SecretKey,
+    /// An ed25519 key again, in AWS-LC, which TLS links anyway and which signs twice as fast as dalek.
+    ed25519: Option<Arc<Ed25519KeyPair>>,
     scheme: Scheme,
 }
 
 impl Signer {
     pub(crate) fn new(key: SecretKey) -> Self {
+        let ed25519 = match &key {
+            SecretKey::Ed25519(key) => Ed25519KeyPair::from_seed_unchecked(key.as_bytes()).ok(),
+            _ => None,
+        };
         Self {
             scheme: key.usual_scheme(),
+            ed25519: ed25519.map(Arc::new),
             key,
         }
     }
@@ -64,10 +71,7 @@ impl Signer {
         let curve = scheme
             .curve()
             .ok_or_else(|| invalid!("proofs for a {scheme} lock are not signed here"))?;
-        Ok(Self {
-            key: SecretKey::from_bytes(curve, secret)?,
-            scheme,
-        })
+        Self::new(SecretKey::from_bytes(curve, secret)?).with_scheme(scheme)
     }
 
     /// The same key under another scheme of its curve.
@@ -103,17 +107,15 @@ impl Signer {
         entitlement.expiry.require_seconds()?;
         let input = entitlement.signing_input(self.scheme, scope)?;
         let proof = match &self.key {
-            SecretKey::Ed25519(key) => key
-                .try_sign(&input)
-                .map(|signature| signature.to_bytes().to_vec()),
-            SecretKey::Secp256k1(key) => key
-                .sign_prehash(&input)
+            SecretKey::Ed25519(_) => (self.ed25519.as_ref())
+                .and_then(|key| key.try_sign(&input).ok())
+                .map(|signature| signature.as_ref().to_vec()),
+            SecretKey::Secp256k1(key) => (key.sign_prehash(&input).ok())
                 .map(|signature: k256::ecdsa::Signature| signature.normalize_s().to_vec()),
-            SecretKey::Secp256r1(key) => key
-                .sign_prehash(&input)
+            SecretKey::Secp256r1(key) => (key.sign_prehash(&input).ok())
                 .map(|signature: p256::ecdsa::Signature| signature.normalize_s().to_vec()),
         };
-        proof.map_err(|_| invalid!("the key could not sign"))
+        proof.ok_or_else(|| invalid!("the key could not sign"))
     }
 
     /// The address and the seed, if this key is a MultiversX wallet.
