@@ -3,6 +3,7 @@
 import argparse
 import json
 import re
+import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -11,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from localnet import local_network
-from testkit import OUTPUT, ROOT
+from testkit import ROOT
 from testkit.chain import Chain
 from testkit.contract import CLAIMS, LEDGER
 
@@ -40,8 +41,8 @@ def measured() -> dict[str, Any]:
         for group, costs in groups.items():
             print(f"Measuring {group}", file=sys.stderr)
             figures[group] = {name: asdict(cost) for name, cost in costs}
-    build = json.loads((OUTPUT / "claims.mxsc.json").read_text())["buildInfo"]
-    return {"compiler": f"rustc {build['rustc']['version']}", "figures": figures}
+    compiler = subprocess.check_output([ROOT / "scripts/wasm-toolchain"], text=True).strip()
+    return {"compiler": compiler, "figures": figures}
 
 
 def regressions(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
