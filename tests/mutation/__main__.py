@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from .operators import Mutant, mutants_of
-from .suites import RUST_TESTS, Copy
+from .suites import NODE_TESTS, RUST_TESTS, Copy
 from .switches import SWITCH, Switched
 
 NOT_VIABLE = "does not compile"
@@ -90,12 +90,17 @@ def try_on_node(copy: Copy, mutants: list[Mutant]) -> Iterator[tuple[Mutant, str
     if not mutants:
         return
     copy.make("depositor")
-    if failure := copy.node_failure():
-        sys.exit(f"with no mutant: {failure}")
+    catchers = set()
     for mutant in mutants:
         with copy.changed(alone(copy, mutant)):
-            failure = copy.node_failure()
-        yield mutant, CAUGHT_BY + "node" if failure else SURVIVED, f"\n    {failure}" if failure else ""
+            failure = copy.node_failure(NODE_TESTS)
+        if failure:
+            catchers.add(failure)
+            yield mutant, CAUGHT_BY + "node", f"\n    {failure}"
+        else:
+            yield mutant, SURVIVED, ""
+    if catchers and (failure := copy.node_failure([sorted(catchers)])):
+        sys.exit(f"{failure} also fails with no mutant")
 
 
 def main() -> None:

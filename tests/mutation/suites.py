@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import threading
@@ -16,7 +17,11 @@ ROOT = Path(__file__).resolve().parents[2]
 
 # The quicker first.
 RUST_TESTS = ["contract", "model"]
-NODE_TESTS = [f"interaction/tests/test_{name}.py" for name in ("vectors", "locks", "bounces")]
+NODE_TESTS = [
+    ["interaction/tests/test_vectors.py"],
+    ["interaction/tests/test_locks.py", "-k", "largest"],
+    ["interaction/tests/test_locks.py", "interaction/tests/test_bounces.py"],
+]
 
 # A mutant may loop, and allocate as it does.
 SECONDS = 180
@@ -91,16 +96,17 @@ class Copy:
             timer.cancel()
         return test.returncode == 0
 
-    def node_failure(self) -> str | None:
-        """The first node test that fails on the wasm of the code as it is."""
+    def node_failure(self, selections: Sequence[Sequence[str]]) -> str | None:
+        """The id of the first node test that fails on the wasm of the code as it is."""
         self.make("wasm")
-        result = self._run([".cache/venv/bin/pytest", "--exitfirst", "--quiet", "--tb=no", *NODE_TESTS])
-        if result.returncode == 0:
-            return None
-        for line in result.stdout.splitlines():
-            if line.startswith(("FAILED", "ERROR")):
-                return line
-        raise RuntimeError(result.stdout + result.stderr)
+        for selection in selections:
+            result = self._run([".cache/venv/bin/pytest", "--exitfirst", "--quiet", "--tb=no", *selection])
+            if result.returncode:
+                failure = re.search(r"^(?:FAILED|ERROR) (.+?)(?: - .*)?$", result.stdout, re.MULTILINE)
+                if not failure:
+                    raise RuntimeError(result.stdout + result.stderr)
+                return failure[1]
+        return None
 
     def make(self, target: str) -> None:
         result = self._run(["make", "--old-file=interaction/node_modules/installed", target])
