@@ -49,7 +49,7 @@ localnet: build tools
 
 test: build depositor tools
 	cargo test --locked
-	cargo test --locked --package claimctl
+	cargo test --locked --release --package claimctl
 	$(BIN)/pytest
 
 lint: tools
@@ -77,3 +77,10 @@ bench: wasm tools
 
 bench-check: wasm tools
 	$(BIN)/python -m bench.fees
+
+bench-claimctl: build tools
+	$(BIN)/python -m bench.claimctl_sign
+	$(BIN)/python -m bench.claimctl_reserve
+
+fuzz:
+	interaction/claimctl/fuzz/run 120

@@ -9,7 +9,7 @@ use crate::{errors::*, events, pause, payout, requirements, roles, storage};
 pub const MAX_ROWS: usize = 200;
 
 /// The most rows of `addClaimsPacked`. Each reads the storage trie twice, and the node allows
-/// 1,500 reads and 600,000,000 gas.
+/// 1,500 reads and 600,000,000 gas. claimctl's batch keys depend on batches of 500.
 pub const MAX_PACKED_ROWS: usize = 500;
 
 const MAX_BATCH_KEY_LENGTH: usize = 64;
