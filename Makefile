@@ -84,3 +84,12 @@ bench-claimctl: build tools
 
 fuzz:
 	interaction/claimctl/fuzz/run 120
+
+invariants:
+	MODEL_CALLS=500000 cargo test --locked --quiet --profile optimised --test model
+
+coverage:
+	scripts/coverage
+
+mutants: tools
+	scripts/mutants
