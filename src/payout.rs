@@ -10,7 +10,7 @@ use crate::{errors::*, events, requirements, storage};
 /// Pays for the transfer itself. The VM sets gas for the callback aside on top of it.
 const PROMISE_GAS: u64 = 500_000;
 
-/// On top of the VM's own 3,100,000 for the callback's work, for a deep storage trie.
+/// On top of the 4,000,000 that the VM gives every callback, for a deep storage trie.
 const CALLBACK_GAS: u64 = 1_000_000;
 
 #[multiversx_sc::module]

@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 
 # The binary and its configuration are of different releases, so `_configure` adds the settings that
-# the newer node needs. The macOS binary is for Intel, and runs under Rosetta.
+# the newer node needs. There is a macOS binary too, but only Linux is tested.
 BINARY = f"@xsuite/full-simulnet-{platform.system().lower()}-amd64@0.0.21"
 CONFIG = "@xsuite/full-simulnet@0.0.20"
 HOME = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "claims" / "node-1.10.4"

@@ -8,6 +8,7 @@ fail() {
 
 interaction=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 root=$(dirname "$interaction")
+[[ -x $root/.cache/venv/bin/mxpy ]] || fail "run 'make tools' first, which installs mxpy"
 PATH=$root/.cache/venv/bin:$PATH
 
 NETWORK=${NETWORK:-local}
