@@ -202,7 +202,7 @@ def use_escrows(chain, run, owner):
     assert shown["escrow"]["terms"]["vesting"]["upfront"] == "0.25"
     run("cancelEscrow", 1, by=near)
 
-    deadline = chain.now() + 900
+    deadline = chain.now() + 1800
     for funder in (far, near):
         run("openEscrow", "EGLD", ONE, deadline, 1, locks[0], by=funder)
     chain.pass_time_to(deadline)
