@@ -1,14 +1,11 @@
 """The binary and the lists of claimctl's benchmarks."""
 
 import hashlib
-import os
 from pathlib import Path
 
 from multiversx_sdk import Address
 
 from testkit import ROOT
-
-CLAIMCTL = Path(os.environ.get("CLAIMCTL", ROOT / "target/release/claimctl")).resolve()
 
 
 def recipient(number: int) -> tuple[Address, int]:

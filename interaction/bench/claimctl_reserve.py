@@ -7,8 +7,9 @@ import sys
 import tempfile
 from pathlib import Path
 
-from bench.claimctl_lists import CLAIMCTL, recipient, saved_list
+from bench.claimctl_lists import recipient, saved_list
 from localnet import local_network
+from testkit import CLAIMCTL
 from testkit.chain import ONE, Chain
 from testkit.contract import Contract
 from testkit.receipt import Receipt

@@ -11,7 +11,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from bench.claimctl_lists import CLAIMCTL, recipient, saved_list
+from bench.claimctl_lists import recipient, saved_list
+from testkit import CLAIMCTL
 from testkit.chain import ONE, derived_wallet
 from testkit.voucher import Statement
 

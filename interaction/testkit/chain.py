@@ -134,9 +134,8 @@ class Chain:
         if pay and pay.token == EGLD:
             value = pay.amount
         elif pay:
-            function, _, arguments = data.partition("@")
-            call = [function.encode(), *map(bytes.fromhex, arguments.split("@") if "@" in data else [])]
-            call = call if data else []
+            function, *arguments = data.split("@")
+            call = [function.encode(), *map(bytes.fromhex, arguments)] if data else []
             if pay.nonce:
                 transfer = [pay.token.encode(), number(pay.nonce), number(pay.amount), receiver.pubkey]
                 data, receiver = call_data("ESDTNFTTransfer", transfer + call), sender.address
@@ -166,11 +165,8 @@ class Chain:
         transaction = receipt.transaction
         results = transaction.get("smartContractResults", [])
         parties = [Address.new_from_bech32(item["receiver"]) for item in [transaction, *results]]
-        parties = [address for address in parties if any(address.pubkey)]
-        if transaction["status"] == "pending" or {transaction["sourceShard"]} != {
-            transaction["sourceShard"],
-            *map(shard_of, parties),
-        }:
+        crosses = any(shard_of(it) != transaction["sourceShard"] for it in parties if any(it.pubkey))
+        if transaction["status"] == "pending" or crosses:
             self.blocks(SETTLING_BLOCKS)
             receipt = self.receipt(transaction_hash)
         return receipt

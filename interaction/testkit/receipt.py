@@ -47,15 +47,6 @@ class Receipt:
     def gas(self) -> int:
         return int(self.transaction["gasUsed"])
 
-    @property
-    def returned(self) -> list[bytes]:
-        """The call's return values."""
-        texts = [result.get("data", "") for result in self.transaction.get("smartContractResults", [])]
-        written = [log for log in self.logs if log["identifier"] == "writeLog"]
-        texts += [base64.b64decode(log["data"] or "").decode(errors="replace") for log in written]
-        text = next(text for text in texts if text.startswith("@6f6b"))
-        return [bytes.fromhex(part) for part in text.split("@")[2:]]
-
     def events(self, contract: Address) -> list[list[bytes]]:
         """The contract's own events, each as its name and then its topics."""
         own = [log for log in self.logs if log["address"] == contract.to_bech32()]

@@ -11,13 +11,11 @@ from cryptography.hazmat.primitives import serialization
 
 from localnet import local_network
 from localnet.wallets import SHARDS, write_wallets
-from testkit import ROOT, signers
+from testkit import CLAIMCTL, ROOT, signers
 from testkit.chain import ONE, Chain, Payment, derived_wallet, number
 from testkit.contract import Contract
 from testkit.escrow import Escrow
 from testkit.tokens import issue
-
-CLAIMCTL = ROOT / os.environ.get("CLAIMCTL", "target/release/claimctl")
 
 QUORUM_SIGN = f"""#!{sys.executable}
 from types import SimpleNamespace

@@ -1,7 +1,6 @@
 """Runs the built claimctl as an operator would."""
 
 import json
-import os
 import subprocess
 from collections.abc import Iterable
 from pathlib import Path
@@ -9,9 +8,8 @@ from typing import Any
 
 from multiversx_sdk import Account, Address
 
-from testkit import ROOT
+from testkit import CLAIMCTL, ROOT
 
-BINARY = Path(os.environ.get("CLAIMCTL", ROOT / "target/release/claimctl")).resolve()
 SAMPLE = ROOT / "interaction/samples/recipients.xlsx"
 
 
@@ -26,7 +24,7 @@ class Claimctl:
         words = [it.to_bech32() if isinstance(it, Address) else str(it) for it in arguments]
         pipe = subprocess.PIPE
         return subprocess.Popen(
-            [BINARY, *words], cwd=self.folder, stdin=pipe, stdout=pipe, stderr=pipe, text=True
+            [CLAIMCTL, *words], cwd=self.folder, stdin=pipe, stdout=pipe, stderr=pipe, text=True
         )
 
     def run(self, *arguments: object, status: int = 0, typed: str = "") -> tuple[str, str]:
