@@ -99,7 +99,8 @@ pub trait Claims:
         if version == 0 && !self.claim_token().is_empty() {
             // Itheum's contract keeps no total, so all that it holds counts as owed.
             let token = self.claim_token().get();
-            self.owe(&token, 0, &self.blockchain().get_sc_balance(&token, 0));
+            let held = self.blockchain().get_sc_balance(&token, 0);
+            self.open_ledger(token, held);
         }
         // Itheum's contract may be paused already, but without the clock of `pause_clock`.
         if version == 0 || !self.is_paused().get() {

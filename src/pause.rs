@@ -10,7 +10,7 @@
 
 use multiversx_sc::imports::*;
 
-use crate::{errors::*, events, requirements, roles, storage};
+use crate::{encoded::Encoded, errors::*, events, requirements, roles, storage};
 
 #[multiversx_sc::module]
 pub trait PauseModule:
@@ -35,17 +35,22 @@ pub trait PauseModule:
     #[endpoint]
     fn unpause(&self) {
         require!(self.is_paused().get(), NOT_PAUSED);
-        self.switch_clock(false);
+        self.switch_pause(false);
         self.harvest_unpaused_event();
     }
 
     fn start_pause(&self) {
-        self.switch_clock(true);
+        self.switch_pause(true);
         self.harvest_paused_event(&self.blockchain().get_caller());
     }
 
-    fn switch_clock(&self, paused: bool) {
+    fn switch_pause(&self, paused: bool) {
         self.is_paused().set(paused);
+        if !self.ledger().is_empty() {
+            let mut ledger = self.require_ledger();
+            ledger.paused = paused;
+            self.ledger().set(Encoded::of(&ledger));
+        }
         self.pause_clock()
             .set(self.now() - self.pause_clock().get());
     }

@@ -1,4 +1,4 @@
-//! The one place where tokens leave, and the count of what is owed.
+//! The one place where tokens leave, and the surplus.
 //!
 //! A transfer to another shard succeeds here and may still bounce there, after the books are
 //! closed. Only a promise's callback sees that.
@@ -32,19 +32,19 @@ pub trait PayoutModule:
     fn surplus(&self, token: &TokenId, nonce: u64) -> BigUint {
         self.require_token(token, nonce);
         let held = self.blockchain().get_sc_balance(token, nonce);
-        held.saturating_sub(&self.owed(token, nonce).get())
+        held.saturating_sub(&self.owed(token, nonce))
     }
 
-    fn owe(&self, token: &TokenId, nonce: u64, amount: &BigUint) {
-        let owed = self.owed(token, nonce);
-        owed.set(owed.get() + amount);
-    }
-
-    /// Takes an amount off what is owed, and returns it ready for `transfer` or `promise`.
-    fn discharge(&self, token: TokenId, nonce: u64, amount: BigUint) -> Payment {
-        let owed = self.owed(&token, nonce);
-        owed.set(owed.get() - &amount);
-        self.payment(token, nonce, amount)
+    /// What the ledger and all escrows owe in one token.
+    fn owed(&self, token: &TokenId, nonce: u64) -> BigUint {
+        let mut owed = self.owed_by_escrows(token, nonce).get();
+        if nonce == 0 && !self.ledger().is_empty() {
+            let ledger = self.require_ledger();
+            if ledger.token == *token {
+                owed += ledger.owed;
+            }
+        }
+        owed
     }
 
     /// Whether a payout could bounce unseen through no act of its payee. Otherwise a stranger could

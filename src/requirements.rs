@@ -4,7 +4,7 @@ use core::ops::Range;
 
 use multiversx_sc::imports::*;
 
-use crate::{errors::*, storage};
+use crate::{errors::*, ledger::Ledger, storage};
 
 /// The most items that a paged view returns.
 pub const MAX_PAGE: u64 = 100;
@@ -37,6 +37,12 @@ pub fn is_zero<M: ManagedTypeApi>(address: &ManagedAddress<M>) -> bool {
 pub trait RequirementsModule: storage::StorageModule {
     fn require_not_paused(&self) {
         require!(!self.is_paused().get(), PAUSED);
+    }
+
+    fn require_ledger(&self) -> Ledger<Self::Api> {
+        let stored = self.ledger().get();
+        require!(!stored.bytes().is_empty(), CLAIM_TOKEN_NOT_SET);
+        stored.decode()
     }
 
     fn require_not_zero(&self, address: &ManagedAddress) {

@@ -5,7 +5,7 @@ use multiversx_sc::imports::*;
 use crate::{
     encoded::Encoded,
     escrow::{Escrow, queue::QueueEntry},
-    ledger::ClaimType,
+    ledger::{ClaimType, Ledger},
     lock::Locks,
     term::rate_limit::Usage,
 };
@@ -42,9 +42,13 @@ pub trait StorageModule {
     #[storage_mapper("version")]
     fn format_version(&self) -> SingleValueMapper<u64>;
 
-    /// The sum of all claims, escrow balances and set-aside amounts in one token.
+    /// Empty until the claim token is set.
+    #[storage_mapper("ledger")]
+    fn ledger(&self) -> SingleValueMapper<Encoded<Self::Api, Ledger<Self::Api>>>;
+
+    /// The sum of all escrow balances and set-aside amounts in one token.
     #[storage_mapper("owed")]
-    fn owed(&self, token: &TokenId, nonce: u64) -> SingleValueMapper<BigUint>;
+    fn owed_by_escrows(&self, token: &TokenId, nonce: u64) -> SingleValueMapper<BigUint>;
 
     /// See [`crate::pause`].
     #[storage_mapper("pauseClock")]

@@ -99,7 +99,7 @@ pub trait ViewsModule:
     /// What the ledger and all escrows owe in one token.
     #[view(getOwed)]
     fn get_owed(&self, token: TokenId, nonce: u64) -> BigUint {
-        self.owed(&token, nonce).get()
+        self.owed(&token, nonce)
     }
 
     /// What the contract holds of one token beyond what it owes.

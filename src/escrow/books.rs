@@ -57,7 +57,7 @@ pub trait BooksModule:
         }
         escrow.balance += amount;
         self.save_escrow(id, escrow);
-        self.owe(&escrow.token, escrow.nonce, amount);
+        self.owe(escrow, amount);
     }
 
     fn debit_escrow(&self, id: u64, escrow: &mut Escrow<Self::Api>, amount: &BigUint) {
@@ -139,7 +139,9 @@ pub trait BooksModule:
         payout: Payout<Self::Api>,
         to: &ManagedAddress,
     ) -> bool {
-        let payment = self.discharge(escrow.token.clone(), escrow.nonce, payout.amount.clone());
+        let owed = self.owed_by_escrows(&escrow.token, escrow.nonce);
+        owed.set(owed.get() - &payout.amount);
+        let payment = self.payment(escrow.token.clone(), escrow.nonce, payout.amount.clone());
         if self.needs_promise(to) {
             self.add_holding();
             self.promise(
@@ -198,9 +200,14 @@ pub trait BooksModule:
                 self.add_holding();
             }
             set_aside.set(before + amount);
-            self.owe(&escrow.token, escrow.nonce, amount);
+            self.owe(escrow, amount);
             self.harvest_set_aside_event(id, entitled, amount);
         }
+    }
+
+    fn owe(&self, escrow: &Escrow<Self::Api>, amount: &BigUint) {
+        let owed = self.owed_by_escrows(&escrow.token, escrow.nonce);
+        owed.set(owed.get() + amount);
     }
 
     fn add_holding(&self) {

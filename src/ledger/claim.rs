@@ -3,7 +3,7 @@
 use multiversx_sc::imports::*;
 
 use super::{ClaimType, reserve};
-use crate::{events, pause, payout, requirements, roles, storage};
+use crate::{errors::*, events, pause, payout, requirements, roles, storage};
 
 #[multiversx_sc::module]
 pub trait ClaimModule:
@@ -19,7 +19,8 @@ pub trait ClaimModule:
     /// or if nothing is owed.
     #[endpoint]
     fn claim(&self, claim_type: OptionalValue<ClaimType>) {
-        self.require_not_paused();
+        let ledger = self.require_ledger();
+        require!(!ledger.paused, PAUSED);
         let wanted = claim_type.into_option();
         let caller = self.blockchain().get_caller();
         let by_promise = self.needs_promise(&caller);
@@ -41,7 +42,7 @@ pub trait ClaimModule:
             }
         }
 
-        let payment = self.discharge(self.claim_token().get(), 0, sum);
+        let payment = self.debit_ledger(ledger, sum);
         if by_promise {
             self.promise(&caller, payment, self.callbacks().claim_sent(collected));
         } else {
@@ -67,7 +68,7 @@ pub trait ClaimModule:
         }
         for row in collected {
             let (address, claim_type, amount) = row.into_tuple();
-            self.owe(&self.claim_token().get(), 0, &amount);
+            self.credit_ledger(self.require_ledger(), &amount);
             self.credit_claim(
                 &self.blockchain().get_sc_address(),
                 &address,

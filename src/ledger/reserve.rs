@@ -2,8 +2,8 @@
 
 use multiversx_sc::imports::*;
 
-use super::{ClaimType, packed::PackedRows};
-use crate::{errors::*, events, pause, payout, requirements, roles, storage};
+use super::{ClaimType, Ledger, packed::PackedRows};
+use crate::{encoded::Encoded, errors::*, events, pause, payout, requirements, roles, storage};
 
 /// The most rows of `addClaims` and `removeClaims`.
 pub const MAX_ROWS: usize = 200;
@@ -41,6 +41,7 @@ pub trait ReserveModule:
         let token = TokenId::new(token);
         require!(token.is_valid(), INVALID_TOKEN);
         self.claim_token().set(&token);
+        self.open_ledger(token, BigUint::zero());
     }
 
     /// Reserves the payment for an address. For the owner, privileged addresses and depositors.
@@ -113,13 +114,32 @@ pub trait ReserveModule:
         self.pay_owner(sum);
     }
 
+    fn open_ledger(&self, token: TokenId, owed: BigUint) {
+        self.ledger().set(Encoded::of(&Ledger {
+            token,
+            paused: self.is_paused().get(),
+            owed,
+        }));
+    }
+
+    fn credit_ledger(&self, mut ledger: Ledger<Self::Api>, amount: &BigUint) {
+        ledger.owed += amount;
+        self.ledger().set(Encoded::of(&ledger));
+    }
+
+    /// Takes an amount off what is owed, and returns it ready for `transfer` or `promise`.
+    fn debit_ledger(&self, mut ledger: Ledger<Self::Api>, amount: BigUint) -> Payment {
+        ledger.owed -= &amount;
+        self.ledger().set(Encoded::of(&ledger));
+        self.payment(ledger.token, 0, amount)
+    }
+
     fn take_deposit(&self) -> Deposit<Self::Api> {
         let operator = self.blockchain().get_caller();
         require!(self.is_depositor(&operator), MISSING_ROLE);
-        require!(!self.claim_token().is_empty(), CLAIM_TOKEN_NOT_SET);
-        let token = self.claim_token().get();
-        let paid = self.require_payment(&token, 0);
-        self.owe(&token, 0, &paid);
+        let ledger = self.require_ledger();
+        let paid = self.require_payment(&ledger.token, 0);
+        self.credit_ledger(ledger, &paid);
         Deposit {
             operator,
             date: self.now(),
@@ -179,7 +199,7 @@ pub trait ReserveModule:
 
     /// Needs no promise: what bounces becomes surplus, which is the owner's to sweep.
     fn pay_owner(&self, amount: BigUint) {
-        let payment = self.discharge(self.claim_token().get(), 0, amount);
+        let payment = self.debit_ledger(self.require_ledger(), amount);
         self.transfer(&self.blockchain().get_caller(), payment);
     }
 }

@@ -45,10 +45,29 @@ fn a_claim_of_nothing_is_refused() {
 }
 
 #[test]
-fn nothing_is_owed_before_the_token_is_set() {
+fn a_claim_needs_the_token_set() {
     let world = &mut deployed();
     unpause(world);
-    world.call(ALICE, claim(None)).fails(NOTHING_OWED);
+    world.call(ALICE, claim(None)).fails(CLAIM_TOKEN_NOT_SET);
+}
+
+#[test]
+fn a_claim_heeds_the_pause_that_the_token_was_set_under() {
+    for paused in [true, false] {
+        let world = &mut deployed();
+        if !paused {
+            unpause(world);
+        }
+        world
+            .call(OWNER, proxy().set_claim_token(REWARD.id))
+            .succeeds();
+        reserve(world, ALICE, Reward, 5);
+        if paused {
+            world.call(ALICE, claim(None)).fails(PAUSED);
+            unpause(world);
+        }
+        world.call(ALICE, claim(None)).succeeds();
+    }
 }
 
 #[test]

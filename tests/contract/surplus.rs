@@ -23,6 +23,15 @@ fn a_sweep_takes_all_that_is_owed_to_nobody_and_nothing_else() {
 }
 
 #[test]
+fn the_ledgers_debt_counts_only_for_its_token_without_a_nonce() {
+    let world = &mut running();
+    reserve(world, ALICE, Reward, 5);
+    assert_eq!(world.owed(REWARD), 5);
+    assert_eq!(world.owed(Token { nonce: 1, ..REWARD }), 0);
+    assert_eq!(world.owed(EGLD), 0);
+}
+
+#[test]
 fn a_sweep_needs_a_payee() {
     let world = &mut running();
     world.credit(CLAIMS, REWARD, 9);

@@ -82,6 +82,18 @@ fn an_instance_of_itheums_that_was_paused_gets_a_working_clock() {
 }
 
 #[test]
+fn claims_are_no_surplus_when_itheum_stored_the_old_name_of_egld() {
+    let world = &mut accounts();
+    world.add_foreign_contract(OWNER);
+    world.plant(b"tokenIdentifier", b"EGLD");
+    world.upgrade(OWNER, Code::Claims).succeeds();
+    let deposit = proxy().add_claim(ALICE, Reward).paying(EGLD, 5);
+    world.call(OWNER, deposit).succeeds();
+    assert_owes(world, EGLD, 5);
+    world.call(OWNER, sweep(EGLD, BOB)).fails(NO_SURPLUS);
+}
+
+#[test]
 fn storage_of_a_newer_format_is_refused() {
     for code in BUILDS {
         let world = &mut running();

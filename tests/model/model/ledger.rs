@@ -109,6 +109,7 @@ impl Model {
     }
 
     pub(super) fn claim(&mut self, only: Option<ClaimType>) -> Outcome {
+        self.books.claim_token.ok_or(CLAIM_TOKEN_NOT_SET)?;
         self.require_running()?;
         let mut rows = Vec::new();
         for claim_type in only.map_or(CLAIM_TYPES.to_vec(), |only| vec![only]) {
