@@ -35,7 +35,8 @@ def measured() -> dict[str, Any]:
             "endpoints across shards": measure.endpoints(chain, shard=2),
             "locks": measure.locks(chain, shard=1),
             "locks across shards": measure.locks(chain, shard=2),
-            "crowded": measure.crowded(chain, Path(log.name)),
+            "crowded escrow": measure.crowded_escrow(chain, Path(log.name)),
+            "crowded ledger": measure.crowded_ledger(chain),
         }
         figures = {"sizes": {wasm.name: {"bytes": wasm.stat().st_size} for wasm in (CLAIMS, LEDGER)}}
         for group, costs in groups.items():

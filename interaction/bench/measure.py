@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from multiversx_sdk import Account
 from testkit import signers
 from testkit.chain import MAX_GAS, ONE, Chain, Payment, call_data, derived_wallet
 from testkit.contract import CLAIMS, LEDGER, Contract
+from testkit.crowd import plant_claims, plant_harvests
 from testkit.escrow import DAY, Escrow, manager, rate_limit, try_open, vesting
 from testkit.receipt import Receipt
 from testkit.signers import Scheme, ed25519_lock, lock_arguments
@@ -20,6 +22,7 @@ from testkit.voucher import Statement, sha256
 TOKEN = "REWARD-a1b2c3"
 AMOUNT = 100 * ONE
 CROWDS = (1_000, 10_000, 100_000)
+LEDGER_CROWDS = (*CROWDS, 1_000_000)
 BATCH = 500
 FEE_UNIT = 10**9
 
@@ -188,34 +191,31 @@ def locks(chain: Chain, shard: int) -> Costs:
         )
 
 
-def crowded(chain: Chain, gas_log: Path) -> Costs:
+def crowded_escrow(chain: Chain, gas_log: Path) -> Costs:
     """With more and more recipients planted in storage. Names end with their count."""
-    vouchers, ledger = Bench(chain), Bench(chain)
-    escrow = vouchers.escrow()
-    depositor = ledger.wallet("depositor")
-    ledger.call("addDepositorAddress", depositor.address)
-    planted = 0
-    for crowd in (0, *CROWDS):
-        chain.plant_crowd(
-            vouchers.contract.address, b"harvested" + escrow.id.to_bytes(8), b"", planted, crowd
-        )
-        for prefix in (b"claim", b"claimDate"):
-            chain.plant_crowd(ledger.contract.address, prefix, b"\0", planted, crowd)
-        planted = crowd
-
-        vouchers.recipient = ledger.recipient = vouchers.wallet(f"one of {crowd}")
-        yield f"harvest {crowd}", vouchers.harvest(escrow)
+    bench = Bench(chain)
+    escrow = bench.escrow()
+    for planted, crowd in pairwise((0, 0, *CROWDS)):
+        plant_harvests(bench.contract, escrow.id, range(planted, crowd))
+        bench.recipient = bench.wallet(f"one of {crowd}")
+        yield f"harvest {crowd}", bench.harvest(escrow)
         reads = int(re.findall(r"mBufferStorageLoad \S*totalGasUsed\S* = (\d+)", gas_log.read_text())[-1])
         yield f"harvest's reads {crowd}", Cost(reads // 100, reads)
-        yield (
-            f"addClaim {crowd}",
-            ledger.call("addClaim", ledger.recipient.address, 0, by=depositor, pay=AMOUNT),
-        )
-        yield f"claim {crowd}", ledger.claim()
-        for claim_type in range(4):
-            ledger.add_claim(claim_type)
-        yield f"removeClaim {crowd}", ledger.call("removeClaim", ledger.recipient.address, 0, ONE)
-        yield f"claim of four {crowd}", ledger.claim()
         if crowd:
-            tree = signers.merkle_lock(vouchers.statement(), depth=(crowd - 1).bit_length())
-            yield f"merkle {crowd}", vouchers.harvest(vouchers.escrow(tree))
+            tree = signers.merkle_lock(bench.statement(), depth=(crowd - 1).bit_length())
+            yield f"merkle {crowd}", bench.harvest(bench.escrow(tree))
+
+
+def crowded_ledger(chain: Chain) -> Costs:
+    """As `crowded_escrow`, for the calls that Itheum's clients make."""
+    bench = Bench(chain)
+    depositor, recipient = bench.wallet("depositor"), bench.recipient.address
+    bench.call("addDepositorAddress", depositor.address)
+    for planted, crowd in pairwise((0, 0, *LEDGER_CROWDS)):
+        plant_claims(bench.contract, range(planted, crowd), seen_by=[depositor.address, recipient])
+        yield f"addClaim {crowd}", bench.call("addClaim", recipient, 0, by=depositor, pay=AMOUNT)
+        yield f"claim {crowd}", bench.claim()
+        for claim_type in range(4):
+            bench.add_claim(claim_type)
+        yield f"removeClaim {crowd}", bench.call("removeClaim", recipient, 0, ONE)
+        yield f"claim of four {crowd}", bench.claim()

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from .measure import BATCH, CROWDS, FEE_UNIT
+from .measure import BATCH, CROWDS, FEE_UNIT, LEDGER_CROWDS
 
 # The peers' fees for the same work on the same node.
 PEERS = {
@@ -25,8 +25,8 @@ def tables(snapshot: dict[str, Any]) -> dict[str, str]:
         + f"\n\nBuilt with {snapshot['compiler']}.",
         "endpoints": _by_shard("call", figures["endpoints"], figures["endpoints across shards"]),
         "locks": _by_shard("lock", figures["locks"], figures["locks across shards"]),
-        "crowds": _crowds(figures["crowded"]),
-        "six million": _six_million(figures["crowded"]),
+        "crowds": _crowds(figures["crowded escrow"]),
+        "six million": _six_million(figures["crowded ledger"]),
         "campaigns": _campaigns(figures),
     }
 
@@ -67,7 +67,7 @@ def _six_million(costs: dict[str, Any]) -> str:
         "claim": "`claim`, one type owed",
         "claim of four": "`claim`, four types owed",
     }
-    rows = ([crowd, *(costs[f"{name} {crowd}"]["gas"] for name in calls)] for crowd in (0, *CROWDS))
+    rows = ([crowd, *(costs[f"{name} {crowd}"]["gas"] for name in calls)] for crowd in (0, *LEDGER_CROWDS))
     return _table(["recipients in storage", *calls.values()], rows)
 
 
@@ -76,6 +76,7 @@ def _campaigns(figures: dict[str, Any]) -> str:
         return f"{fee * FEE_UNIT / 10**18:.4f}"
 
     batch = figures["endpoints"][f"`addClaimsPacked`, {BATCH} rows of width 2"]["fee"]
+    crowded = figures["crowded escrow"] | figures["crowded ledger"]
     opening = figures["endpoints"]["`openEscrow`"]["fee"]
     rows: list[list[str | int]] = []
     for crowd in (CROWDS[0], CROWDS[-1]):
@@ -84,6 +85,6 @@ def _campaigns(figures: dict[str, Any]) -> str:
             ("signed vouchers", opening, "harvest"),
             ("Merkle list", opening, "merkle"),
         ):
-            each = figures["crowded"][f"{call} {crowd}"]["fee"]
+            each = crowded[f"{call} {crowd}"]["fee"]
             rows.append([way, crowd, egld(operator), egld(each * crowd), egld(operator + each * crowd)])
     return _table(["by", "people", "the operator pays", "the recipients pay", "EGLD in all"], rows)

@@ -93,12 +93,6 @@ class Chain:
             self.endow(wallet.address, egld, tokens or {})
         return wallet
 
-    def plant_crowd(self, contract: Address, prefix: bytes, suffix: bytes, start: int, stop: int) -> None:
-        """Stores an amount under each of many made-up addresses, which deepens the contract's trie."""
-        for first in range(start, stop, 10_000):
-            people = (hashlib.sha256(number(n)).digest() for n in range(first, min(first + 10_000, stop)))
-            self.plant(contract, {prefix + person + suffix: number(100 * ONE) for person in people})
-
     def endow(self, address: Address, egld: int, tokens: dict[str, int]) -> None:
         """Sets the EGLD balance, and those of fungible tokens that need never have been issued."""
         pairs = {}

@@ -7,6 +7,7 @@ from multiversx_sdk import Address
 
 from testkit.chain import EGLD, MAX_GAS, SETTLING_BLOCKS, Payment
 from testkit.contract import DEPOSITOR, PAYABLE, Contract
+from testkit.crowd import plant_harvests
 from testkit.escrow import Escrow, manager, rate_limit, starts_at, try_open, vesting
 from testkit.signers import ed25519_lock
 from testkit.tokens import issue_with_nonce, set_frozen
@@ -244,7 +245,7 @@ def test_callbacks_have_gas_enough_in_a_deep_trie(chain, claims, owner, token):
         [[payee.address, kind, 10**24] for kind in range(4)],
         pay=Payment(token, 4 * 10**24),
     ).succeeds()
-    chain.plant_crowd(claims.address, b"harvested" + bytes(8), b"", 0, 100_000)
+    plant_harvests(claims, escrow.id, range(100_000))
 
     assert escrow.harvest_for(payee.address, 10**24).event_names(claims.address)[-1] == "harvestBounced"
     payee.call(wallet, "claim", claims.address, 25_000_000)

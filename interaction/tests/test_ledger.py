@@ -3,8 +3,9 @@
 import pytest
 from multiversx_sdk import Address
 
-from testkit.chain import MAX_GAS, ONE, SETTLING_BLOCKS, Payment
+from testkit.chain import MAX_GAS, ONE, SETTLING_BLOCKS, Payment, derived_wallet
 from testkit.contract import CLAIMS, DEPOSITOR, LEDGER, Contract
+from testkit.crowd import plant_claims
 from testkit.voucher import sha256
 
 TOO_LARGE = "batch is above the limit"
@@ -47,13 +48,15 @@ def test_the_largest_plain_batches_pass(claims, owner, token):
 
 
 @pytest.mark.parametrize(
-    ("wasm", "crowd", "types_at_once"), [(CLAIMS, 0, 4), (CLAIMS, 20_000, 1), (LEDGER, 100_000, 4)]
+    ("wasm", "crowd", "types_at_once"), [(CLAIMS, 100, 4), (CLAIMS, 10**6, 1), (LEDGER, 10**6, 4)]
 )
 def test_calls_fit_the_gas_that_existing_clients_send(chain, owner, token, wasm, crowd, types_at_once):
     claims = Contract.running(chain, owner, token, wasm)
-    chain.plant_crowd(claims.address, b"claim", b"\0", 0, crowd)
-    depositor, recipient = chain.wallet(shard=0), chain.wallet(shard=2)
-    chain.send(owner, depositor.address, "", 1_000_000, Payment(token, 400 * ONE)).succeeds()
+    # The addresses set the depth of the reads, so they don't depend on the tests before.
+    depositor, recipient = derived_wallet("depositor of a crowd", 0), derived_wallet("one of a crowd", 2)
+    for wallet in (depositor, recipient):
+        chain.endow(wallet.address, ONE, {token: 400 * ONE})
+    plant_claims(claims, range(crowd), seen_by=[depositor.address, recipient.address])
     claims.call(owner, "addDepositorAddress", depositor.address).succeeds()
 
     def within_six_million(sender, function, *arguments, pay=None):
@@ -65,8 +68,11 @@ def test_calls_fit_the_gas_that_existing_clients_send(chain, owner, token, wasm,
     for kind in range(4 - types_at_once):
         within_six_million(recipient, "claim", kind)
     within_six_million(recipient, "harvestClaim", None)
-    assert chain.balance(recipient.address, token) == 399 * ONE
+    assert chain.balance(recipient.address, token) == (400 + 399) * ONE
 
+
+def test_the_largest_packed_batch_passes_in_a_large_ledger(claims):
+    plant_claims(claims, range(50_000))
     # Adding to a claim reads deeper in the trie than making one.
     for key in (b"first", b"second"):
         packed(claims, key, 500, 32).succeeds()
