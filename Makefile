@@ -1,8 +1,8 @@
 VENV := .cache/venv
 BIN := $(abspath $(VENV)/bin)
-NODE_MODULES := interaction/node_modules/installed
+NODE_MODULES := node_modules/installed
 export PATH := $(BIN):$(PATH)
-export PYTHONPATH := $(abspath interaction)
+export PYTHONPATH := $(CURDIR)/interaction:$(CURDIR)/tests:$(CURDIR)
 export CARGO_TARGET_DIR := $(abspath target)
 
 LOCALNET := $(BIN)/python -m localnet --wallets .cache/wallets
@@ -32,13 +32,13 @@ proxy:
 
 tools: $(VENV)/installed $(NODE_MODULES)
 
-$(VENV)/installed: interaction/requirements.txt
+$(VENV)/installed: requirements.txt
 	python3 -m venv $(VENV)
 	$(BIN)/pip install --quiet --requirement $<
 	touch $@
 
-$(NODE_MODULES): interaction/package-lock.json
-	cd interaction && npm ci --silent
+$(NODE_MODULES): package-lock.json
+	npm ci --silent
 	touch $@
 
 demo: build tools

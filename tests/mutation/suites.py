@@ -18,9 +18,9 @@ ROOT = Path(__file__).resolve().parents[2]
 # The quicker first.
 RUST_TESTS = ["contract", "model"]
 NODE_TESTS = [
-    ["interaction/tests/test_vectors.py"],
-    ["interaction/tests/test_locks.py", "-k", "largest"],
-    ["interaction/tests/test_locks.py", "interaction/tests/test_bounces.py"],
+    ["tests/node/test_vectors.py"],
+    ["tests/node/test_locks.py", "-k", "largest"],
+    ["tests/node/test_locks.py", "tests/node/test_bounces.py"],
 ]
 
 # A mutant may loop, and allocate as it does.
@@ -28,7 +28,7 @@ SECONDS = 180
 KILOBYTES = 8_000_000
 
 # What `make tools` has installed serves the copy too.
-SHARED = [".cache", "interaction/node_modules"]
+SHARED = [".cache", "node_modules"]
 
 
 class Copy:
@@ -109,7 +109,7 @@ class Copy:
         return None
 
     def make(self, target: str) -> None:
-        result = self._run(["make", "--old-file=interaction/node_modules/installed", target])
+        result = self._run(["make", "--old-file=node_modules/installed", target])
         if result.returncode:
             raise RuntimeError(result.stdout + result.stderr)
 

@@ -52,6 +52,7 @@ macro_rules! serde_as_text {
 
 mod address;
 mod amount;
+pub mod campaign;
 pub mod chain;
 mod claim_type;
 mod error;
@@ -59,7 +60,10 @@ pub mod file;
 mod link;
 pub mod list;
 mod lock;
+pub mod oversight;
 pub mod reserve;
+pub mod site;
+pub mod sponsor;
 mod time;
 mod token;
 pub mod verify;

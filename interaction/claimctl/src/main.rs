@@ -12,8 +12,9 @@ use clap::Parser as _;
 const NO_ANSWER: u8 = 3;
 
 fn main() -> ExitCode {
-    let Err(error) = cli::Cli::parse().run() else {
-        return ExitCode::SUCCESS;
+    let error = match cli::Cli::parse().run() {
+        Ok(status) => return status,
+        Err(error) => error,
     };
     cli::console::tell(format_args!("error: {error:#}"));
     match error.downcast_ref() {

@@ -1,4 +1,4 @@
-//! All that needs no network. `interaction/tests/claimctl` has the tests on the node.
+//! All that needs no network. `tests/node/claimctl` has the tests on the node.
 
 mod command_line;
 mod lists;

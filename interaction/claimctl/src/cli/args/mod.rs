@@ -1,0 +1,25 @@
+//! Groups of arguments that several commands share.
+
+mod key;
+mod list;
+mod network;
+pub mod terms;
+mod wallet;
+
+use std::{fs, path::Path};
+
+use anyhow::{Result, ensure};
+
+pub use self::{key::*, list::*, network::*, wallet::*};
+
+/// Refuses to write over a file that the command reads.
+pub fn require_distinct(out: &Path, input: &Path) -> Result<()> {
+    let is_same = fs::canonicalize(out)
+        .is_ok_and(|out| fs::canonicalize(input).is_ok_and(|input| input == out));
+    ensure!(
+        !is_same,
+        "--out would overwrite {}: choose another name",
+        input.display()
+    );
+    Ok(())
+}

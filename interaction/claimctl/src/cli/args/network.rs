@@ -1,0 +1,48 @@
+//! The gateway and the contract.
+
+use std::time::Duration;
+
+use anyhow::{Context as _, Result};
+use claimctl::{
+    Address, Seconds,
+    chain::{Contract, Gateway},
+};
+use clap::Args;
+
+pub const DEFAULT_TIMEOUT: &str = "3m";
+
+/// Both or neither: [`Self::connect`] is for commands that need them.
+#[derive(Args)]
+#[command(next_help_heading = "Network")]
+pub struct NetworkArgs {
+    /// The URL of a MultiversX gateway; there is no default
+    #[arg(long, value_name = "URL", requires = "contract")]
+    gateway: Option<String>,
+    /// The contract's address
+    #[arg(long, value_name = "ADDRESS", requires = "gateway")]
+    contract: Option<Address>,
+    /// How long to wait for one answer or one transaction, retries included
+    #[arg(long, value_name = "DURATION", default_value = DEFAULT_TIMEOUT)]
+    timeout: Seconds,
+}
+
+impl NetworkArgs {
+    pub fn connect_if_given(&self) -> Result<Option<Contract>> {
+        let given = self.gateway.as_deref().zip(self.contract);
+        given
+            .map(|(url, contract)| connect(url, contract, self.timeout))
+            .transpose()
+    }
+
+    pub fn connect(&self) -> Result<Contract> {
+        self.connect_if_given()?
+            .context("this command needs a network: pass --gateway and --contract")
+    }
+}
+
+pub fn connect(url: &str, contract: Address, timeout: Seconds) -> Result<Contract> {
+    Ok(Contract::at(
+        Gateway::connect(url, Duration::from_secs(timeout.0))?,
+        contract,
+    )?)
+}

@@ -1,0 +1,125 @@
+//! `harvest` and `claim`.
+
+use std::path::PathBuf;
+
+use anyhow::{Context as _, Result, bail, ensure};
+use claimctl::{
+    Address, Amount, ClaimType, Voucher,
+    chain::{Call, Wallet},
+    verify::{Verdict, Verifier},
+    voucher_file,
+};
+use clap::Args;
+
+use crate::cli::{
+    args::{NetworkArgs, WalletArgs},
+    report::Report,
+};
+
+#[derive(Args)]
+pub struct Harvest {
+    /// A file of vouchers; the recipient's largest is used
+    vouchers: PathBuf,
+    /// Harvest this recipient's voucher, and pay them [default: the wallet]
+    #[arg(long = "for", value_name = "ADDRESS")]
+    recipient: Option<Address>,
+    /// Have your own tokens paid to this address
+    #[arg(long, value_name = "ADDRESS", conflicts_with = "recipient")]
+    to: Option<Address>,
+    #[command(flatten)]
+    network: NetworkArgs,
+    #[command(flatten)]
+    wallet: WalletArgs,
+}
+
+impl Harvest {
+    pub fn run(self) -> Result<Report> {
+        let contract = self.network.connect()?;
+        let wallet = self.wallet.open(&contract)?;
+        let voucher =
+            voucher_file::find(&self.vouchers, self.recipient.unwrap_or(wallet.address()))?;
+        send(&self.wallet, &wallet, &voucher, self.to)
+    }
+}
+
+/// Harvests the voucher for its recipient, who alone may name another `destination`.
+pub fn send(
+    args: &WalletArgs,
+    wallet: &Wallet,
+    voucher: &Voucher,
+    destination: Option<Address>,
+) -> Result<Report> {
+    let (contract, id, recipient) = (
+        wallet.contract(),
+        voucher.scope.escrow,
+        voucher.entitlement.recipient,
+    );
+    let verifier = Verifier::new(contract, id)?;
+    let (unit, payee) = (verifier.denomination(), destination.unwrap_or(recipient));
+    let what = match verifier.judge(voucher)? {
+        Verdict::Pays(amount) => {
+            format!("Harvest {} from escrow {id} to {payee}", unit.show(amount))
+        }
+        Verdict::Queues => format!("Join the queue of escrow {id}, as its rate limit is reached"),
+        Verdict::Fails(reasons) => bail!(
+            "the voucher would fail, so it was not sent: {}",
+            reasons.join("; ")
+        ),
+    };
+    let call = match destination {
+        Some(destination) => Call::harvest_to(destination, voucher),
+        None if recipient == wallet.address() => Call::harvest(voucher),
+        None => Call::harvest_for(voucher),
+    };
+    let receipt = args.send(wallet, &call, &what)?;
+    Ok(Report::default()
+        .number("escrow", id)
+        .token(unit)
+        .amount("paid", receipt.paid(contract.address())?, unit)
+        .text("to", payee)
+        .flag("queued", receipt.is_queued(contract.address()))
+        .receipt(&receipt))
+}
+
+#[derive(Args)]
+pub struct Claim {
+    /// Collect only this claim type [default: all]
+    #[arg(long = "type", value_name = "TYPE")]
+    claim_type: Option<ClaimType>,
+    #[command(flatten)]
+    network: NetworkArgs,
+    #[command(flatten)]
+    wallet: WalletArgs,
+}
+
+impl Claim {
+    pub fn run(self) -> Result<Report> {
+        let contract = self.network.connect()?;
+        let wallet = self.wallet.open(&contract)?;
+        let unit = contract.gateway().denomination(
+            &contract
+                .claim_token()?
+                .context("the contract has no claim token")?,
+        )?;
+        let mut claims = contract.claims(wallet.address())?;
+        claims.retain(|claim| {
+            self.claim_type
+                .is_none_or(|wanted| wanted == claim.claim_type)
+        });
+        let owed = Amount::sum(claims.iter().map(|claim| claim.amount))?;
+        ensure!(
+            owed > Amount::ZERO,
+            "nothing is owed to {}: see `claimctl status`",
+            wallet.address()
+        );
+        let receipt = self.wallet.send(
+            &wallet,
+            &Call::claim(self.claim_type),
+            &format!("Claim {}", unit.show(owed)),
+        )?;
+        Ok(Report::default()
+            .token(&unit)
+            .amount("paid", receipt.paid(contract.address())?, &unit)
+            .receipt(&receipt))
+    }
+}

@@ -1,0 +1,52 @@
+//! `check`.
+
+use anyhow::Result;
+use claimctl::ClaimType;
+use clap::Args;
+use serde_json::json;
+
+use crate::cli::{
+    args::{self, ListArgs},
+    console::{self, counted},
+};
+
+#[derive(Args)]
+pub struct Check {
+    #[command(flatten)]
+    list: ListArgs,
+    /// The token's decimals
+    #[arg(long, value_name = "N", value_parser = args::decimals())]
+    decimals: u8,
+    /// The claim type of rows that name none
+    #[arg(long = "type", value_name = "TYPE", default_value_t)]
+    claim_type: ClaimType,
+}
+
+impl Check {
+    pub fn run(self, as_json: bool) -> Result<()> {
+        let list = self.list.read(self.decimals, Some(self.claim_type))?;
+        let (count, total) = (list.rows().len(), list.total());
+        console::output(|out| {
+            if !as_json {
+                return Ok(list.write_csv(out)?);
+            }
+            // Row by row, as a long list would not fit in memory as one JSON value.
+            write!(
+                out,
+                r#"{{"count":{count},"total":"{total}","notes":{},"rows":["#,
+                json!(list.notes())
+            )?;
+            for (index, row) in list.rows().iter().enumerate() {
+                let row = json!({"row": row.number, "address": row.address, "type": row.claim_type, "amount": row.amount});
+                write!(out, "{}{row}", if index == 0 { "" } else { "," })?;
+            }
+            Ok(writeln!(out, "]}}")?)
+        })?;
+        let tokens = total.to_tokens(self.decimals);
+        console::tell(format_args!(
+            "{}, total {tokens} ({total} base units)",
+            counted(count, "recipient")
+        ));
+        Ok(())
+    }
+}

@@ -1,0 +1,268 @@
+//! `cosign`, `messages` and `import`: adding proofs to a file of vouchers.
+
+use std::path::PathBuf;
+
+use anyhow::{Context as _, Result, ensure};
+use claimctl::{
+    Denomination, Error, Lock, MAX_LOCKS, Scheme, Scope, Signer, TokenId, Voucher, chain::Escrow,
+    import, voucher_file,
+};
+use clap::Args;
+use serde_json::json;
+
+use crate::cli::{
+    args::{self, KeyArgs, NetworkArgs},
+    console::{self, counted},
+    report::Report,
+};
+
+#[derive(Args)]
+pub struct PositionArgs {
+    /// The lock's place among the escrow's locks, from 1; a gateway knows it
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=MAX_LOCKS as i64))]
+    position: Option<u8>,
+}
+
+impl PositionArgs {
+    /// The lock's index: as the escrow has it, or as the user says, or else `default`.
+    pub fn of_lock(
+        &self,
+        lock: &Lock,
+        escrow: Option<&Escrow>,
+        default: Option<usize>,
+    ) -> Result<usize> {
+        let given = self.position.map(|position| usize::from(position) - 1);
+        let Some(Escrow { id, locks, .. }) = escrow else {
+            return given
+                .or(default)
+                .context("say which lock the proofs are for: pass --position, or a gateway");
+        };
+        let index = (locks.list.iter().position(|other| other == lock)).with_context(|| {
+            format!("escrow {id} has no lock {lock}: compare it with `claimctl escrow show {id}`")
+        })?;
+        ensure!(
+            given.is_none_or(|given| given == index),
+            "this is lock {} of the escrow: leave out --position",
+            index + 1
+        );
+        Ok(index)
+    }
+
+    /// As [`Self::of_lock`]. The escrow also tells which scheme the key signs under.
+    pub fn of_signer(
+        &self,
+        signer: Signer,
+        escrow: Option<&Escrow>,
+        default: Option<usize>,
+    ) -> Result<(usize, Signer)> {
+        let signer = escrow
+            .and_then(|escrow| signer.among(&escrow.locks.list))
+            .unwrap_or(signer);
+        Ok((self.of_lock(&signer.lock(), escrow, default)?, signer))
+    }
+}
+
+#[derive(Args)]
+pub struct FileArgs {
+    /// A file of vouchers
+    vouchers: PathBuf,
+    /// The escrow's token, which a wallet's text names, if the file lacks it
+    #[arg(long, value_name = "ID")]
+    token: Option<TokenId>,
+}
+
+impl FileArgs {
+    /// The vouchers, each with the file's token, or else the user's, or else `known`.
+    pub fn read(
+        &self,
+        known: Option<&TokenId>,
+    ) -> Result<(
+        Scope,
+        impl Iterator<Item = claimctl::Result<Voucher>> + Send + use<>,
+    )> {
+        let (scope, vouchers) = voucher_file::read(&self.vouchers)?;
+        let token = self.token.as_ref().or(known).cloned();
+        if let Some((own, other)) = scope.token.as_ref().zip(token.as_ref()) {
+            ensure!(
+                own == other,
+                "the vouchers are made for {own}, not for {other}"
+            );
+        }
+        let with_token = move |mut voucher: Voucher| {
+            voucher.scope.token = voucher.scope.token.or_else(|| token.clone());
+            voucher
+        };
+        Ok((scope, vouchers.map(move |voucher| voucher.map(&with_token))))
+    }
+}
+
+#[derive(Args)]
+struct AmendArgs {
+    #[command(flatten)]
+    file: FileArgs,
+    /// Where to write the result [default: the same file]
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    position: PositionArgs,
+    #[command(flatten)]
+    network: NetworkArgs,
+}
+
+impl AmendArgs {
+    fn out(&self) -> &PathBuf {
+        self.out.as_ref().unwrap_or(&self.file.vouchers)
+    }
+
+    /// The file's escrow and its token, if there is a gateway to ask.
+    fn look_up(&self) -> Result<Option<(Escrow, Denomination)>> {
+        let Some(contract) = self.network.connect_if_given()? else {
+            return Ok(None);
+        };
+        let (scope, _) = self.file.read(None)?;
+        let escrow = contract.escrow_of(&scope)?;
+        let unit = contract.gateway().denomination(&escrow.token)?;
+        Ok(Some((escrow, unit)))
+    }
+
+    fn add_proofs(
+        &self,
+        (index, lock): (usize, &Lock),
+        unit: Option<Denomination>,
+        complete: impl Fn(usize, &mut Voucher) -> claimctl::Result<()> + Sync,
+    ) -> Result<Report> {
+        let (scope, vouchers) = self.file.read(unit.as_ref().map(|unit| &unit.token.id))?;
+        let bar = console::progress("Adding proofs", None);
+        let summary = voucher_file::write(self.out(), vouchers, complete, |done| {
+            bar.set_position(done as u64)
+        })?;
+        let total = unit.map_or_else(
+            || format!("{} base units", summary.total),
+            |unit| unit.show(summary.total),
+        );
+        Ok(Report::default()
+            .number("escrow", scope.escrow)
+            .number("vouchers", summary.count)
+            .field("total", total, summary.total.to_string())
+            .text("lock", lock)
+            .number("position", index + 1)
+            .text("file", self.out().display()))
+    }
+}
+
+#[derive(Args)]
+pub struct Cosign {
+    #[command(flatten)]
+    amend: AmendArgs,
+    #[command(flatten)]
+    key: KeyArgs,
+}
+
+impl Cosign {
+    pub fn run(self) -> Result<Report> {
+        args::require_distinct(self.amend.out(), &self.key.key)?;
+        let (escrow, unit) = self.amend.look_up()?.unzip();
+        let (index, signer) =
+            self.amend
+                .position
+                .of_signer(self.key.signer()?, escrow.as_ref(), None)?;
+        self.amend
+            .add_proofs((index, &signer.lock()), unit, |_, voucher| {
+                voucher.sign(index, &signer)
+            })
+    }
+}
+
+#[derive(Args)]
+pub struct Import {
+    /// The lock that the proofs open, as `claimctl lock` prints it
+    #[arg(long, value_name = "SCHEME:KEY")]
+    lock: Lock,
+    /// A proof for each voucher, in order: lines of hex or base64, JSON objects, or one binary signature
+    #[arg(long, value_name = "FILE")]
+    proofs: PathBuf,
+    #[command(flatten)]
+    amend: AmendArgs,
+}
+
+impl Import {
+    pub fn run(self) -> Result<Report> {
+        args::require_distinct(self.amend.out(), &self.proofs)?;
+        let (escrow, unit) = self.amend.look_up()?.unzip();
+        let index = self
+            .amend
+            .position
+            .of_lock(&self.lock, escrow.as_ref(), None)?;
+        let proofs = import::read_proofs(&self.proofs)?;
+        let count = self
+            .amend
+            .file
+            .read(None)?
+            .1
+            .try_fold(0, |count, voucher| voucher.map(|_| count + 1))?;
+        ensure!(
+            proofs.len() == count,
+            "there are {} for {}: give one for each, in order",
+            counted(proofs.len(), "proof"),
+            counted(count, "voucher")
+        );
+        if !self.lock.is_verifiable() {
+            console::note(
+                "only the contract checks a BLS signature: run `claimctl verify` with a gateway",
+            );
+        }
+        self.amend
+            .add_proofs((index, &self.lock), unit, |number, voucher| {
+                let proof = proofs
+                    .get(number)
+                    .ok_or_else(|| Error::Invalid("the file grew while it was read".to_owned()))?;
+                voucher.add_proof(
+                    index,
+                    self.lock
+                        .import(&voucher.scope, &voucher.entitlement, proof)?,
+                )
+            })
+    }
+}
+
+#[derive(Args)]
+pub struct Messages {
+    #[command(flatten)]
+    file: FileArgs,
+    /// The lock's scheme: a wallet gets the text, and any other key the message in hex
+    #[arg(long)]
+    scheme: Scheme,
+}
+
+impl Messages {
+    pub fn run(self, as_json: bool) -> Result<()> {
+        ensure!(
+            !matches!(self.scheme, Scheme::Merkle | Scheme::HashLock),
+            "nothing is signed for a {} lock",
+            self.scheme
+        );
+        let (_, vouchers) = self.file.read(None)?;
+        console::output(|out| {
+            for voucher in vouchers {
+                let Voucher {
+                    scope, entitlement, ..
+                } = voucher?;
+                let (key, content) = if self.scheme.is_wallet() {
+                    ("text", entitlement.text(&scope)?)
+                } else {
+                    ("message", hex::encode(entitlement.message(&scope)))
+                };
+                if as_json {
+                    writeln!(
+                        out,
+                        "{}",
+                        json!({"address": entitlement.recipient, key: content})
+                    )?;
+                } else {
+                    writeln!(out, "{content}")?;
+                }
+            }
+            Ok(())
+        })
+    }
+}

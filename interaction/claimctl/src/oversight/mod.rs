@@ -1,0 +1,1 @@
+//! Comparing what an escrow has paid with the vouchers that were issued.

@@ -1,0 +1,1 @@
+//! The claim page as a folder of static files.

@@ -1,0 +1,1 @@
+//! Paying the fee of a harvest for its recipient.
