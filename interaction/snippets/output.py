@@ -1,5 +1,6 @@
 """mxpy's output, as people read it."""
 
+import base64
 import json
 from decimal import Decimal
 from pathlib import Path
@@ -8,8 +9,6 @@ from typing import Any
 
 from multiversx_sdk import Address
 from multiversx_sdk.abi import Abi
-
-from testkit.receipt import Receipt, topics
 
 ADDRESS_FIELDS = {"funder", "manager", "recipient", "destination"}
 NOTES = {
@@ -22,20 +21,29 @@ NOTES = {
 
 def report(output: dict[str, Any]) -> str:
     transaction = output["transactionOnNetwork"]
-    receipt = Receipt(transaction)
-    fee = Decimal(receipt.fee).scaleb(-18).normalize()
-    cost = f"fee {fee:f} EGLD, gas {receipt.gas} of {transaction['gasLimit']}, hash {transaction['hash']}"
-    events = receipt.events(Address.new_from_bech32(output["contractAddress"]))
+    sources = [transaction, *transaction.get("smartContractResults", [])]
+    logs = [log for source in sources for log in (source.get("logs") or {}).get("events", [])]
+    fee = Decimal(transaction["fee"]).scaleb(-18).normalize()
+    gas = f"{transaction['gasUsed']} of {transaction['gasLimit']}"
+    cost = f"fee {fee:f} EGLD, gas {gas}, hash {transaction['hash']}"
+    events = [_topics(log) for log in logs if log["address"] == output["contractAddress"] and log["topics"]]
+    errors = [_topics(log)[1].decode(errors="replace") for log in logs if log["identifier"] == "signalError"]
+    if transaction["status"] != "success":
+        errors.append(transaction["status"])
     # After a bounce the logs hold an error from the payee's shard, although the call went through.
-    if receipt.error and not any(event[0] in NOTES for event in events):
-        raise ValueError(f"{receipt.error} ({cost})")
+    if errors and not any(event[0] in NOTES for event in events):
+        raise ValueError(f"{errors[0]} ({cost})")
     lines = [f"done: {cost}"]
-    if "SCDeploy" in (log["identifier"] for log in receipt.logs):
+    if "SCDeploy" in (log["identifier"] for log in logs):
         lines.append(f"deployed: {output['contractAddress']}")
-    lines += [f"token: {topics(log)[0].decode()}" for log in receipt.logs if log["identifier"] == "issue"]
+    lines += [f"token: {_topics(log)[0].decode()}" for log in logs if log["identifier"] == "issue"]
     lines += [f"escrow: {int.from_bytes(event[1])}" for event in events if event[0] == b"escrowOpened"]
     lines += [f"note: {NOTES[event[0]]}" for event in events if event[0] in NOTES]
     return "\n".join(lines)
+
+
+def _topics(log: dict[str, Any]) -> list[bytes]:
+    return [base64.b64decode(topic or "") for topic in log["topics"] or []]
 
 
 def decode(abi: Path, view: str, parts: list[str]) -> str:
