@@ -9,7 +9,7 @@ from testkit import ROOT
 from testkit.chain import EGLD, Payment, number
 from testkit.contract import Contract
 from testkit.escrow import try_open
-from testkit.signers import Lock, Scheme
+from testkit.signers import BUILT_IN, Lock, Scheme
 from testkit.voucher import Statement
 
 VECTORS = json.loads((ROOT / "vectors/vouchers.json").read_text())["vouchers"]
@@ -23,7 +23,7 @@ def test_every_proof_opens_its_lock(chain, vector):
     assert statement.entitlement.hex() == vector["entitlement"]
     assert statement.message.hex() == vector["message"]
     assert statement.text == vector["text"]
-    assert {lock["scheme"] for lock in vector["locks"]} == set(Scheme)
+    assert {lock["scheme"] for lock in vector["locks"]} == set(BUILT_IN)
 
     funder = chain.wallet(tokens={} if statement.token == EGLD else {statement.token: 100 * total})
     contract = Contract.deploy(chain, funder)

@@ -35,6 +35,11 @@ class Scheme(IntEnum):
     KleverWallet = 9
     Merkle = 10
     HashLock = 11
+    Verifier = 12
+
+
+# Those that the contract checks itself.
+BUILT_IN = [scheme for scheme in Scheme if scheme != Scheme.Verifier]
 
 
 @dataclass(frozen=True)

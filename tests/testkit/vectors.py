@@ -60,7 +60,7 @@ def vector(statement: Statement, locks: list[Lock]) -> dict[str, Any]:
 def main() -> None:
     vectors = []
     for statement in STATEMENTS:
-        locks = [signers.lock_of(scheme, statement) for scheme in Scheme]
+        locks = [signers.lock_of(scheme, statement) for scheme in signers.BUILT_IN]
         vectors.append(vector(statement, locks + (other_forms() if statement is STATEMENTS[0] else [])))
     print(json.dumps({"vouchers": vectors}, indent=2))
 
