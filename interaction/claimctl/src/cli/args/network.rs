@@ -27,9 +27,13 @@ pub struct NetworkArgs {
 }
 
 impl NetworkArgs {
+    /// The gateway's URL, as it was given.
+    pub fn gateway_url(&self) -> Option<&str> {
+        self.gateway.as_deref()
+    }
+
     pub fn connect_if_given(&self) -> Result<Option<Contract>> {
-        let given = self.gateway.as_deref().zip(self.contract);
-        given
+        (self.gateway_url().zip(self.contract))
             .map(|(url, contract)| connect(url, contract, self.timeout))
             .transpose()
     }
