@@ -87,6 +87,23 @@ pub fn read_password(path: &Path) -> Result<Zeroizing<String>> {
     ))
 }
 
+/// Writes a secret that only the user can read, whole or not at all, and never over another file.
+pub(crate) fn create_secret(path: &Path, content: &[u8]) -> Result<()> {
+    let folder = path.parent().filter(|folder| *folder != Path::new(""));
+    let folder = folder.unwrap_or(Path::new("."));
+    let create = || {
+        let mut file = tempfile::NamedTempFile::new_in(folder)?;
+        file.write_all(content)?;
+        file.as_file().sync_all()?;
+        file.persist_noclobber(path)?;
+        // Tokens will be locked under this secret, so its name must outlast a power cut too.
+        #[cfg(unix)]
+        File::open(folder)?.sync_all()?;
+        Ok(())
+    };
+    create().map_err(Error::file(path))
+}
+
 /// Writes a file that only the user can read. It appears whole or not at all.
 pub(crate) fn write_private<T>(
     path: &Path,

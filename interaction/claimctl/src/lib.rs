@@ -57,7 +57,7 @@ pub mod chain;
 mod claim_type;
 mod error;
 pub mod file;
-mod link;
+pub mod link;
 pub mod list;
 mod lock;
 pub mod oversight;

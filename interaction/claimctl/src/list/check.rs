@@ -155,6 +155,10 @@ impl<'a> Checker<'a> {
             address.0 != [0; 32],
             "nobody can harvest from the zero address"
         );
+        require!(
+            Some(address) != self.options.contract,
+            "{address} is the contract itself, which can't pay itself"
+        );
         Ok(address)
     }
 

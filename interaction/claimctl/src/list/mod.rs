@@ -20,7 +20,7 @@ pub use layout::Column;
 pub use number::DecimalMark;
 
 use crate::{
-    Address, Amount, ClaimType, Entitlement, Error, MAX_DECIMALS, Result, Time,
+    Address, Amount, ClaimType, Entitlement, Error, MAX_DECIMALS, Result, Time, Token,
     error::{invalid, require},
 };
 
@@ -47,6 +47,10 @@ pub struct Options {
     pub claim_type: ClaimType,
     /// Pass over the claim types, so that an address may appear only once, as vouchers need.
     pub ignore_types: bool,
+    /// The token being paid. A list that names another is refused.
+    pub token: Option<Token>,
+    /// The contract that pays. It can't be a recipient.
+    pub contract: Option<Address>,
 }
 
 impl Options {
@@ -60,6 +64,8 @@ impl Options {
             sheet: None,
             claim_type: ClaimType::default(),
             ignore_types: false,
+            token: None,
+            contract: None,
         }
     }
 }

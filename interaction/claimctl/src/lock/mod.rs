@@ -2,6 +2,7 @@
 
 pub mod import;
 mod key_file;
+mod new_key;
 mod public_key;
 mod scheme;
 mod signer;
@@ -57,6 +58,7 @@ impl Lock {
                 "a quorum that its members can reach, then each member's key and proof of possession",
             ),
             Scheme::Merkle => (key.len() == 32, "a root of 32 bytes"),
+            Scheme::Verifier => (key.len() > 32, "the verifier's address, then a key"),
             _ => (key.len() == 64, "a hash and a recipient of 32 bytes each"),
         };
         require!(
@@ -111,7 +113,10 @@ impl Lock {
     /// Whether [`Self::verify`] checks a proof in full. Of a BLS proof it checks only the shape and
     /// the quorum, and leaves the signature to the contract.
     pub fn is_verifiable(&self) -> bool {
-        !matches!(self.scheme, Scheme::Bls | Scheme::BlsCommittee)
+        !matches!(
+            self.scheme,
+            Scheme::Bls | Scheme::BlsCommittee | Scheme::Verifier
+        )
     }
 
     /// Checks that `proof`, as it is, opens this lock for the entitlement.
@@ -141,6 +146,7 @@ impl Lock {
                 proof.len()
             ),
             Scheme::BlsCommittee => self.require_quorum(proof)?,
+            Scheme::Verifier => {}
             Scheme::Merkle => require!(
                 merkle::root_of(entitlement, proof)?[..] == self.key,
                 "the proof does not lead to this root: the recipient, total or expiry is not in the tree"

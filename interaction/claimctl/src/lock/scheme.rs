@@ -24,6 +24,7 @@ pub enum Scheme {
     KleverWallet = 9,
     Merkle = 10,
     HashLock = 11,
+    Verifier = 12,
 }
 
 /// The curves that this crate signs and verifies on.
@@ -49,6 +50,7 @@ impl Scheme {
         Self::KleverWallet,
         Self::Merkle,
         Self::HashLock,
+        Self::Verifier,
     ];
 
     /// The name on the command line.
@@ -66,6 +68,7 @@ impl Scheme {
             Self::KleverWallet => "klever-wallet",
             Self::Merkle => "merkle",
             Self::HashLock => "hash-lock",
+            Self::Verifier => "verifier",
         }
     }
 
@@ -85,7 +88,7 @@ impl Scheme {
             | Self::Secp256k1Keccak
             | Self::EthereumWallet => Some(Curve::Secp256k1),
             Self::Secp256r1 => Some(Curve::Secp256r1),
-            Self::Bls | Self::BlsCommittee | Self::Merkle | Self::HashLock => None,
+            Self::Bls | Self::BlsCommittee | Self::Merkle | Self::HashLock | Self::Verifier => None,
         }
     }
 }

@@ -118,6 +118,19 @@ impl Signer {
         proof.ok_or_else(|| invalid!("the key could not sign"))
     }
 
+    /// The address of this key, if it is a MultiversX wallet.
+    pub fn address(&self) -> Result<Address> {
+        Ok(self.wallet()?.0)
+    }
+
+    /// A wallet's signature of a transaction: of its JSON, or of that JSON's hash.
+    pub fn sign_transaction(&self, bytes: &[u8]) -> Result<[u8; 64]> {
+        self.address()?;
+        (self.ed25519.as_ref())
+            .and_then(|key| key.try_sign(bytes).ok()?.as_ref().try_into().ok())
+            .ok_or_else(|| invalid!("the key could not sign"))
+    }
+
     /// The address and the seed, if this key is a MultiversX wallet.
     pub(crate) fn wallet(&self) -> Result<(Address, &[u8; 32])> {
         match &self.key {

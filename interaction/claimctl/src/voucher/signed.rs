@@ -145,7 +145,8 @@ pub(crate) fn wrap(scheme: Scheme, content: Vec<u8>) -> Vec<u8> {
         | Scheme::Bls
         | Scheme::BlsCommittee
         | Scheme::Merkle
-        | Scheme::HashLock => content,
+        | Scheme::HashLock
+        | Scheme::Verifier => content,
     }
 }
 

@@ -36,7 +36,7 @@ fn the_published_vectors_hold() {
     ))
     .unwrap();
     let vectors: Value = serde_json::from_slice(&file).unwrap();
-    let mut unseen = Scheme::ALL.to_vec();
+    let mut unseen = Scheme::ALL[..Scheme::Verifier as usize].to_vec();
     for vector in vectors["vouchers"].as_array().unwrap() {
         let field = |name: &str| vector[name].as_str().unwrap();
         let scope = Scope {

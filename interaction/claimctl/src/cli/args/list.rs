@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use claimctl::{
-    ClaimType, MAX_DECIMALS,
+    Address, ClaimType, Denomination, MAX_DECIMALS,
     list::{Column, DecimalMark, List, Options},
 };
 use clap::{Args, builder::RangedI64ValueParser};
@@ -36,7 +36,23 @@ pub struct ListArgs {
 impl ListArgs {
     /// Rows without a claim type get `claim_type`. With none, types are passed over, as for vouchers.
     pub fn read(&self, decimals: u8, claim_type: Option<ClaimType>) -> Result<List> {
-        let mut options = Options::new(decimals);
+        self.read_with(Options::new(decimals), claim_type)
+    }
+
+    /// As [`Self::read`], for a payment of `unit` by `contract`: the list must agree with both.
+    pub fn read_for(
+        &self,
+        unit: &Denomination,
+        contract: Address,
+        claim_type: Option<ClaimType>,
+    ) -> Result<List> {
+        let mut options = Options::new(unit.known_decimals()?);
+        options.token = Some(unit.token.clone());
+        options.contract = Some(contract);
+        self.read_with(options, claim_type)
+    }
+
+    fn read_with(&self, mut options: Options, claim_type: Option<ClaimType>) -> Result<List> {
         options.sum_repeats = self.sum;
         options.decimal_mark = self.decimal_mark;
         options.columns.clone_from(&self.columns);

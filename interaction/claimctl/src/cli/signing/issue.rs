@@ -128,7 +128,7 @@ impl Draft {
             .denomination(&escrow.token)?
             .stated(self.decimals)?;
         let decimals = unit.known_decimals()?;
-        let list = self.list.read(decimals, None)?;
+        let list = self.list.read_for(&unit, contract.address(), None)?;
         self.warn_of_shortfalls(&contract, &escrow, list.total(), &unit)?;
         Ok(Issue {
             draft: self,
