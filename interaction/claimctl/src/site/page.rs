@@ -1,0 +1,172 @@
+//! The files that every site shares.
+
+use std::{borrow::Cow, fs, path::Path};
+
+use super::url::PublicUrl;
+use crate::{
+    Error, Result,
+    error::{invalid, require},
+    file,
+};
+
+pub(super) const INDEX: &str = "index.html";
+pub(super) const ASSETS: &str = "assets";
+const ASSET_KINDS: [&str; 8] = ["js", "css", "svg", "png", "webp", "ico", "woff2", "txt"];
+const TITLE: &str = "{{title}}";
+const CONNECT: &str = "{{connect}}";
+
+/// The files of `interaction/page/dist` when this crate was built, if there were any.
+const BUILT_IN: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/page.rs"));
+
+type Content = Cow<'static, [u8]>;
+
+/// A build of the claim page.
+#[derive(Clone, Debug)]
+pub struct Page {
+    index: String,
+    /// Each with its path from the site's root.
+    assets: Vec<(String, Content)>,
+}
+
+impl Page {
+    /// The page that this crate was built with.
+    pub fn built_in() -> Result<Self> {
+        require!(
+            !BUILT_IN.is_empty(),
+            "this claimctl was built without the claim page: pass --page with the folder \
+             interaction/page/dist that `npm ci && npm run build` makes, or use the claimctl of `make build`"
+        );
+        let files = (BUILT_IN.iter()).map(|(name, content)| ((*name).into(), (*content).into()));
+        Self::new(files.collect())
+    }
+
+    /// Reads `index.html` and `assets` from the folder, and nothing else that lies there.
+    pub fn read(folder: &Path) -> Result<Self> {
+        let assets = folder.join(ASSETS);
+        let mut names = vec![INDEX.to_owned()];
+        for asset in fs::read_dir(&assets).map_err(Error::file(&assets))? {
+            let name = asset.map_err(Error::file(&assets))?.file_name();
+            if !name.as_encoded_bytes().starts_with(b".") {
+                names.push(format!("{ASSETS}/{}", name.display()));
+            }
+        }
+        let read = |name: String| {
+            let path = folder.join(&name);
+            // A link could lead to any file of the user's.
+            let metadata = path.symlink_metadata().map_err(Error::file(&path))?;
+            require!(
+                metadata.is_file(),
+                "{} is not an ordinary file",
+                path.display()
+            );
+            Ok((name, fs::read(&path).map_err(Error::file(&path))?.into()))
+        };
+        Self::new(names.into_iter().map(read).collect::<Result<_>>()?)
+    }
+
+    fn new(files: Vec<(String, Content)>) -> Result<Self> {
+        let (index, assets): (Vec<_>, Vec<_>) =
+            files.into_iter().partition(|(name, _)| name == INDEX);
+        for (name, content) in &assets {
+            require!(
+                is_asset(name) && !resembles_secret(content),
+                "{name} is no part of the claim page, and may be a secret: take it out of the page's folder"
+            );
+        }
+        let index = (index.first())
+            .and_then(|(_, content)| str::from_utf8(content).ok())
+            .filter(|index| index.contains(CONNECT))
+            .ok_or_else(|| {
+                invalid!("the page's {INDEX} has no {CONNECT}: --page takes a build, not a published site")
+            })?;
+        Ok(Self {
+            index: index.to_owned(),
+            assets,
+        })
+    }
+
+    /// Writes the page, allowed to connect to `services`, and returns the number of its files.
+    pub(super) fn write(&self, root: &Path, title: &str, services: &[&PublicUrl]) -> Result<usize> {
+        let write = |name: &str, content: &[u8]| {
+            let path = root.join(name);
+            fs::write(&path, content).map_err(Error::file(&path))
+        };
+        fs::create_dir(root.join(ASSETS)).map_err(Error::file(root))?;
+        write(INDEX, self.index(title, services).as_bytes())?;
+        for (name, content) in &self.assets {
+            write(name, content)?;
+        }
+        Ok(1 + self.assets.len())
+    }
+
+    fn index(&self, title: &str, services: &[&PublicUrl]) -> String {
+        let mut origins: Vec<_> = services.iter().map(|url| url.origin()).collect();
+        origins.dedup();
+        // An origin has no character that needs escaping. The title goes last, as it can hold any.
+        (self.index.replace(CONNECT, &origins.join(" ")))
+            .replace(TITLE, &html_escape::encode_quoted_attribute(title))
+    }
+}
+
+/// Whether a build of the page can have a file of this name among its assets.
+pub(super) fn is_asset(name: &str) -> bool {
+    name.rsplit_once('.')
+        .is_some_and(|(_, kind)| ASSET_KINDS.contains(&kind))
+}
+
+/// Whether this is a key, a keystore, a mnemonic, a link or a voucher file under an asset's name.
+fn resembles_secret(content: &[u8]) -> bool {
+    file::as_text(content).is_some_and(|text| {
+        let is_words = |c: char| c.is_ascii_alphanumeric() || c.is_whitespace();
+        let has_link = text.split("link/1/erd1").skip(1).any(|rest| {
+            let secret = rest.split(['/', '#']).nth(2).unwrap_or_default();
+            secret.bytes().take_while(u8::is_ascii_hexdigit).count() >= 64
+        });
+        text.lines().any(|line| line.starts_with("-----BEGIN"))
+            || text.starts_with('{') && text[1..].trim_start().starts_with('"')
+            || !text.is_empty() && text.chars().all(is_words)
+            || has_link
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const TEMPLATE: &str = r#"<meta content="connect-src {{connect}}"><title>{{title}}</title>"#;
+
+    fn page(asset: &str, content: &str) -> Result<Page> {
+        Page::new(vec![
+            (INDEX.into(), TEMPLATE.as_bytes().into()),
+            (asset.into(), content.as_bytes().to_vec().into()),
+        ])
+    }
+
+    #[test]
+    fn a_title_stays_text() {
+        let gateway = "https://gateway.example/mx".parse().unwrap();
+        let page = page("assets/main.js", "start();").unwrap();
+        assert_eq!(
+            page.index("</title>\"{{connect}}&", &[&gateway, &gateway]),
+            "<meta content=\"connect-src https://gateway.example\">\
+             <title>&lt;/title&gt;&quot;{{connect}}&amp;</title>"
+        );
+    }
+
+    #[test]
+    fn a_secret_among_the_assets_is_refused_under_any_name() {
+        let hex = "ab".repeat(32);
+        for (name, content) in [
+            ("assets/signer.pem", "start();"),
+            ("assets/a.txt", "note\n-----BEGIN PRIVATE KEY-----\n"),
+            ("assets/a.js", "{\n  \"crypto\": {}}"),
+            ("assets/a.txt", &hex),
+            ("assets/a.txt", &"abandon ".repeat(24)),
+            ("assets/a.txt", &format!("mx-claims:link/1/erd1q/7#{hex}")),
+            ("assets/a.svg", &format!("<a>#link/1/erd1q/7/{hex}</a>")),
+        ] {
+            assert!(page(name, content).is_err(), "{content}");
+        }
+        assert!(page("assets/a.js", "const pem = `-----BEGIN PRIVATE KEY`;").is_ok());
+    }
+}

@@ -1,0 +1,137 @@
+//! URLs that every visitor will see. No error here quotes one, as it may hold a secret.
+
+use std::str::FromStr;
+
+use ureq::http::Uri;
+
+use crate::{
+    Error, Result,
+    error::{invalid, require},
+};
+
+/// Gateway providers put API keys in the path too, and none is shorter than this.
+const SHORTEST_KEY: usize = 16;
+
+/// A URL with no password, query or fragment, and no slash at its end.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct PublicUrl {
+    text: String,
+    origin_length: usize,
+    is_exposed: bool,
+}
+
+impl PublicUrl {
+    /// Parses a URL that was not given for publishing, so that even its path is suspect.
+    pub fn from_private(text: &str) -> Result<Self> {
+        let url: Self = text.parse()?;
+        let mut path = url.text[url.origin_length..].split('/');
+        require!(
+            path.all(|part| part.len() < SHORTEST_KEY),
+            "the URL's path may hold an API key, which a site would make public"
+        );
+        Ok(url)
+    }
+
+    /// The URL.
+    pub fn as_str(&self) -> &str {
+        &self.text
+    }
+
+    /// The scheme, host and port, as a content security policy names them.
+    pub(super) fn origin(&self) -> &str {
+        &self.text[..self.origin_length]
+    }
+
+    pub(super) fn warning(&self) -> Option<String> {
+        self.is_exposed.then(|| {
+            format!(
+                "{} is not https, so browsers will block it on a site that is",
+                self.origin()
+            )
+        })
+    }
+}
+
+impl FromStr for PublicUrl {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let malformed = || invalid!("expected a URL that starts with https:// or http://");
+        let uri: Uri = text.parse().map_err(|_| malformed())?;
+        let scheme = (uri.scheme_str()).filter(|scheme| matches!(*scheme, "http" | "https"));
+        let (scheme, authority) = scheme.zip(uri.authority()).ok_or_else(malformed)?;
+        require!(
+            !authority.as_str().contains('@'),
+            "the URL has a user's name or password, which a site would make public"
+        );
+        require!(
+            !text.contains(['?', '#']),
+            "the URL has a query or a fragment, where an API key may be, which a site would make public"
+        );
+        // Any other character could add to the page's content security policy.
+        let host = authority.host().to_ascii_lowercase();
+        let is_plain = |c: char| c.is_ascii_alphanumeric() || matches!(c, '.' | '-');
+        let port = authority.port_u16().map(|port| format!(":{port}"));
+        let address = format!("{host}{}", port.unwrap_or_default());
+        require!(
+            !host.is_empty()
+                && host.chars().all(is_plain)
+                && address.eq_ignore_ascii_case(authority.as_str()),
+            "the URL's host must be a name or an IPv4 address, with or without a port"
+        );
+        let origin = format!("{scheme}://{address}");
+        Ok(Self {
+            text: format!("{origin}{}", uri.path().trim_end_matches('/')),
+            origin_length: origin.len(),
+            is_exposed: scheme == "http" && !matches!(&*host, "localhost" | "127.0.0.1"),
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_url_keeps_its_path_and_loses_its_last_slash() {
+        let url: PublicUrl = "https://Gateway.example:8443/mx/".parse().unwrap();
+        assert_eq!(url.as_str(), "https://gateway.example:8443/mx");
+        assert_eq!(url.origin(), "https://gateway.example:8443");
+    }
+
+    #[test]
+    fn a_url_that_may_hold_a_secret_is_refused_without_being_repeated() {
+        for text in [
+            "https://user:hunter2@gateway.example",
+            "https://hunter2@gateway.example",
+            "https://gateway.example/?key=hunter2",
+            "https://gateway.example#hunter2",
+            "https://gateway.example/v1/hunter2hunter2hunter2",
+            "hunter2",
+        ] {
+            let error = PublicUrl::from_private(text).unwrap_err().to_string();
+            assert!(!error.contains("hunter2"), "{error}");
+        }
+    }
+
+    #[test]
+    fn a_host_cannot_add_to_the_content_security_policy() {
+        for host in [
+            "*",
+            "a.example;script-src",
+            "a.example:1;b",
+            "a,b",
+            "'self'",
+        ] {
+            assert!(format!("https://{host}").parse::<PublicUrl>().is_err());
+        }
+        assert!("javascript://a.example".parse::<PublicUrl>().is_err());
+    }
+
+    #[test]
+    fn plain_http_gets_a_warning_except_on_this_machine() {
+        let warns = |text: &str| text.parse::<PublicUrl>().unwrap().warning().is_some();
+        assert!(warns("http://gateway.example"));
+        assert!(!warns("http://127.0.0.1:7950") && !warns("https://gateway.example"));
+    }
+}
