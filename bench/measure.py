@@ -9,8 +9,8 @@ from typing import Any
 
 from multiversx_sdk import Account
 
-from testkit import signers
 from localnet.wallets import derived_wallet
+from testkit import signers
 from testkit.chain import MAX_GAS, ONE, Chain, Payment, call_data
 from testkit.contract import CLAIMS, LEDGER, Contract
 from testkit.crowd import plant_claims, plant_harvests

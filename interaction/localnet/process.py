@@ -14,8 +14,12 @@ from pathlib import Path
 import requests
 
 from .install import installed_node
+from .loopback import confine
 
 START_SECONDS = 180
+
+# From here on the gas limits, VM hooks and finality are mainnet's, and a shard is one block from another.
+EPOCH = 9
 
 
 @contextmanager
@@ -32,7 +36,7 @@ def local_network(
     command = [
         str(home / "bin/fsproxy"),
         *("--server-port", str(port)),
-        *("--rounds-per-epoch", "20"),
+        *("--rounds-per-epoch", "1000000"),
         *("--log-level", "*:WARN,gasTrace:TRACE" if gas_log else "*:WARN"),
         *("--node-override-config", "config/nodeOverrideDefault.toml,config/nodeOverride.toml"),
         "--skip-configs-download",
@@ -47,13 +51,16 @@ def local_network(
     with tempfile.TemporaryDirectory(prefix="claims-node-") as scratch:
         log = gas_log or Path(scratch) / "log"
         with log.open("w") as output:
-            environment = {**os.environ, "TMPDIR": scratch}
+            environment = {**os.environ, "TMPDIR": scratch, "GOGC": "300"}
             node = subprocess.Popen(command, cwd=home, env=environment, stdout=output, stderr=output)
         try:
             url = f"http://127.0.0.1:{port}"
             _await_gateway(url, node, log)
-            # Today's gas limits and VM hooks are in force from epoch 2.
-            route = f"{url}/simulator/generate-blocks-until-epoch-reached/2"
+            try:
+                confine(node.pid)
+            except OSError as error:
+                print(f"warning: the gateway listens on every interface ({error})", file=sys.stderr)
+            route = f"{url}/simulator/force-epoch-change?targetEpoch={EPOCH}"
             requests.post(route, timeout=START_SECONDS).raise_for_status()
             yield url
         finally:

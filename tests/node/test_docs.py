@@ -10,9 +10,8 @@ import pytest
 from cryptography.hazmat.primitives import serialization
 
 from localnet import local_network
-from localnet.wallets import SHARDS, write_wallets
+from localnet.wallets import SHARDS, derived_wallet, write_wallets
 from testkit import CLAIMCTL, ROOT, signers
-from localnet.wallets import derived_wallet
 from testkit.chain import ONE, Chain, Payment, number
 from testkit.contract import Contract
 from testkit.escrow import Escrow

@@ -4,8 +4,8 @@ import json
 
 import pytest
 
-from testkit import RECORDING
 from localnet.wallets import derived_wallet
+from testkit import RECORDING
 from testkit.chain import ONE, Payment
 from testkit.contract import CLAIMS, DEPOSITOR, LEDGER, Contract
 

@@ -6,8 +6,8 @@ import pytest
 from multiversx_sdk import AddressComputer, ValidatorSecretKey
 
 from localnet import local_network
-from testkit import signers
 from localnet.wallets import derived_wallet
+from testkit import signers
 from testkit.chain import EGLD, MAX_GAS, Chain, Payment
 from testkit.contract import Contract, QueryRefused
 from testkit.escrow import Escrow, try_open

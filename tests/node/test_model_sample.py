@@ -7,8 +7,8 @@ from collections import Counter
 
 import pytest
 
-from testkit import ROOT
 from localnet.wallets import derived_wallet
+from testkit import ROOT
 from testkit.chain import EGLD, ONE, ROUND_SECONDS, Payment, call_data
 from testkit.contract import CLAIMS, UPGRADEABLE_READABLE, Contract
 

@@ -17,7 +17,11 @@ ROUND_SECONDS = 6
 MAX_GAS = 600_000_000
 
 # Enough for a call to cross to another shard, its promise to cross too, and the callback to return.
-SETTLING_BLOCKS = 12
+SETTLING_BLOCKS = 5
+
+# Planting takes a block, however many accounts it sets.
+WALLETS_AT_ONCE = 20
+USUAL_BALANCE = 1000 * ONE
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,7 @@ class Chain:
         self.http = requests.Session()
         self.chain_id = self.get("network/config")["config"]["erd_chain_id"]
         self.wallets_made = 0
+        self.spare_wallets: dict[int, list[Account]] = {}
         # No token balance can be read until the system account exists.
         self.set_state(Address(b"\xff" * 32), balance="0")
 
@@ -74,10 +79,13 @@ class Chain:
         pairs = self.get(f"address/{address.to_bech32()}/keys")["pairs"]
         return {bytes.fromhex(key): bytes.fromhex(value) for key, value in pairs.items()}
 
-    def wallet(self, shard: int = 1, egld: int = 1000 * ONE, tokens: dict[str, int] | None = None) -> Account:
+    def wallet(
+        self, shard: int = 1, egld: int = USUAL_BALANCE, tokens: dict[str, int] | None = None
+    ) -> Account:
         """A new wallet, with planted balances."""
-        self.wallets_made += 1
-        wallet = derived_wallet(f"wallet {self.wallets_made}", shard)
+        if egld == USUAL_BALANCE and not tokens:
+            return self._spare_wallet(shard)
+        wallet = self._new_wallet(shard)
         if egld or tokens:
             self.endow(wallet.address, egld, tokens or {})
         return wallet
@@ -161,6 +169,18 @@ class Chain:
 
     def receipt(self, transaction_hash: str) -> Receipt:
         return Receipt(self.get(f"transaction/{transaction_hash}?withResults=true")["transaction"])
+
+    def _new_wallet(self, shard: int) -> Account:
+        self.wallets_made += 1
+        return derived_wallet(f"wallet {self.wallets_made}", shard)
+
+    def _spare_wallet(self, shard: int) -> Account:
+        spare = self.spare_wallets.setdefault(shard, [])
+        if not spare:
+            spare += [self._new_wallet(shard) for _ in range(WALLETS_AT_ONCE)]
+            state = [{"address": it.address.to_bech32(), "balance": str(USUAL_BALANCE)} for it in spare]
+            self.post("simulator/set-state", state)
+        return spare.pop(0)
 
     def _await_pool(self, transaction_hash: str) -> None:
         """A transaction just sent is unknown for a moment, and would miss the next block."""
