@@ -5,6 +5,9 @@ use multiversx_sc::imports::*;
 use crate::encoded::append;
 
 mod bech32;
+mod read;
+
+pub use read::Message;
 
 const MESSAGE_PREFIX: &[u8] = b"mx-claims/voucher/1";
 const POSSESSION_PREFIX: &[u8] = b"mx-claims/possession/1";
@@ -22,6 +25,24 @@ pub struct Voucher<M: ManagedTypeApi> {
     pub expiry: u64,
     /// One for each lock, in order. An empty or missing one leaves its lock shut.
     pub proofs: ManagedVec<M, ManagedBuffer<M>>,
+}
+
+impl<M: ManagedTypeApi> Voucher<M> {
+    pub fn new(
+        recipient: ManagedAddress<M>,
+        id: u64,
+        total: BigUint<M>,
+        expiry: u64,
+        proofs: ManagedVec<M, ManagedBuffer<M>>,
+    ) -> Self {
+        Self {
+            recipient,
+            id,
+            total,
+            expiry,
+            proofs,
+        }
+    }
 }
 
 /// A voucher with all else that its proofs commit to.

@@ -82,7 +82,7 @@ def openssl_ed25519_lock(name: str) -> Lock:
 def ecdsa_lock(scheme: Scheme, name: str, form: str = "r s", compressed: bool = True) -> Lock:
     """Signs with OpenSSL, and writes the signature in one of `ECDSA_FORMS`."""
     is_r1 = scheme == Scheme.Secp256r1
-    secret = _ecdsa_secret(name, ec.SECP256R1() if is_r1 else ec.SECP256K1())
+    secret = ecdsa_secret(name, ec.SECP256R1() if is_r1 else ec.SECP256K1())
     order = SECP256R1_ORDER if is_r1 else SECP256K1_ORDER
 
     def prove(statement: Statement) -> bytes:
@@ -92,7 +92,7 @@ def ecdsa_lock(scheme: Scheme, name: str, form: str = "r s", compressed: bool = 
             return utils.encode_dss_signature(r, s)
         return r.to_bytes(32) + s.to_bytes(32) + (b"\x1b" if form == "r s v" else b"")
 
-    return Lock(scheme, _sec1(secret, compressed), prove, "OpenSSL", form)
+    return Lock(scheme, sec1(secret, compressed), prove, "OpenSSL", form)
 
 
 def bls_secret(name: str) -> ValidatorSecretKey:
@@ -151,7 +151,7 @@ def sdk_core_wallet_lock(name: str) -> Lock:
 def ethers_lock(name: str) -> Lock:
     return Lock(
         Scheme.EthereumWallet,
-        _sec1(_ecdsa_secret(name, ec.SECP256K1()), compressed=False),
+        sec1(ecdsa_secret(name, ec.SECP256K1()), compressed=False),
         lambda statement: _node("ethers", secret_of(name).hex(), statement.text),
         "ethers",
         "r s v",
@@ -163,7 +163,7 @@ def eth_account_lock(name: str) -> Lock:
         signed = eth_account.Account.sign_message(encode_defunct(text=statement.text), secret_of(name))
         return bytes(signed.signature)
 
-    key = _sec1(_ecdsa_secret(name, ec.SECP256K1()), compressed=True)
+    key = sec1(ecdsa_secret(name, ec.SECP256K1()), compressed=True)
     return Lock(Scheme.EthereumWallet, key, prove, "eth-account", "r s v")
 
 
@@ -211,11 +211,11 @@ def lock_arguments(locks: Sequence[Lock]) -> list[list[int | bytes]]:
     return [[int(lock.scheme), lock.key] for lock in locks]
 
 
-def _ecdsa_secret(name: str, curve: ec.EllipticCurve) -> ec.EllipticCurvePrivateKey:
+def ecdsa_secret(name: str, curve: ec.EllipticCurve) -> ec.EllipticCurvePrivateKey:
     return ec.derive_private_key(int.from_bytes(secret_of(name)), curve)
 
 
-def _sec1(secret: ec.EllipticCurvePrivateKey, compressed: bool) -> bytes:
+def sec1(secret: ec.EllipticCurvePrivateKey, compressed: bool) -> bytes:
     form = PublicFormat.CompressedPoint if compressed else PublicFormat.UncompressedPoint
     return secret.public_key().public_bytes(Encoding.X962, form)
 
@@ -232,6 +232,11 @@ def _openssl(
         return subprocess.check_output(command, cwd=folder)
 
 
-def _node(*arguments: str) -> bytes:
+def javascript(*arguments: str) -> list[bytes]:
+    """What a command of signers.mjs prints."""
     script = Path(__file__).with_suffix(".mjs")
-    return bytes.fromhex(subprocess.check_output(["node", script, *arguments], text=True))
+    return list(map(bytes.fromhex, subprocess.check_output(["node", script, *arguments], text=True).split()))
+
+
+def _node(*arguments: str) -> bytes:
+    return javascript(*arguments)[0]

@@ -1,14 +1,19 @@
-"""Prints `vectors/vouchers.json` anew. ECDSA signatures are random, so those proofs change."""
+"""Prints `vectors/vouchers.json` with any entry that it lacks.
+
+ECDSA signatures are random, so a proof that is published is kept, and not made again.
+"""
 
 import json
 from typing import Any
 
 from multiversx_sdk import Address
 
-from . import signers
+from . import ROOT, signers, verifiers
 from .chain import EGLD
 from .signers import Lock, Scheme
 from .voucher import Statement, sha256
+
+Entry = dict[str, Any]
 
 STATEMENTS = [
     Statement(sha256(b"domain"), 1, "REWARD-a1b2c3", Address(sha256(b"recipient")), 100 * 10**18),
@@ -32,8 +37,37 @@ def other_forms() -> list[Lock]:
     ]
 
 
-def vector(statement: Statement, locks: list[Lock]) -> dict[str, Any]:
-    return {
+def lock_entry(statement: Statement, lock: Lock, published: list[Entry]) -> Entry:
+    entry = {
+        "scheme": int(lock.scheme),
+        "name": lock.scheme.name,
+        "signer": lock.signer,
+        "form": lock.form,
+        "key": lock.key.hex(),
+    }
+    return among(published, entry) or entry | {"proof": lock.prove(statement).hex()}
+
+
+def verifier_entry(statement: Statement, signer: verifiers.Signer, published: list[Entry]) -> Entry:
+    entry = {
+        "verifier": signer.verifier,
+        "signer": signer.library,
+        "form": signer.form,
+        "key": signer.key.hex(),
+        "fingerprint": signer.fingerprint.hex(),
+    }
+    if kept := among(published, entry):
+        return kept
+    signed = signer.sign(statement)
+    return entry | {"proof": signed.proof.hex()} | signed.as_given
+
+
+def among(published: list[Entry], fields: Entry) -> Entry | None:
+    return next((entry for entry in published if fields.items() <= entry.items()), None)
+
+
+def vector(statement: Statement, published: list[Entry]) -> Entry:
+    entry = {
         "domain": statement.domain.hex(),
         "escrow": str(statement.escrow),
         "token": statement.token,
@@ -43,26 +77,24 @@ def vector(statement: Statement, locks: list[Lock]) -> dict[str, Any]:
         "entitlement": statement.entitlement.hex(),
         "message": statement.message.hex(),
         "text": statement.text,
-        "locks": [
-            {
-                "scheme": int(lock.scheme),
-                "name": lock.scheme.name,
-                "signer": lock.signer,
-                "form": lock.form,
-                "key": lock.key.hex(),
-                "proof": lock.prove(statement).hex(),
-            }
-            for lock in sorted(locks, key=lambda lock: lock.scheme)
-        ],
+    }
+    kept = among(published, entry) or {}
+    locks = [signers.lock_of(scheme, statement) for scheme in signers.BUILT_IN]
+    outside = [verifiers.signer_of(name) for name in verifiers.NAMES]
+    if statement is STATEMENTS[0]:
+        locks += other_forms()
+        outside.append(verifiers.passkey_signer("passkey", "padded"))
+    locks.sort(key=lambda lock: lock.scheme)
+    return entry | {
+        "locks": [lock_entry(statement, lock, kept.get("locks", [])) for lock in locks],
+        # Apart, because readers of `locks` expect schemes that need no other contract.
+        "verifiers": [verifier_entry(statement, signer, kept.get("verifiers", [])) for signer in outside],
     }
 
 
 def main() -> None:
-    vectors = []
-    for statement in STATEMENTS:
-        locks = [signers.lock_of(scheme, statement) for scheme in signers.BUILT_IN]
-        vectors.append(vector(statement, locks + (other_forms() if statement is STATEMENTS[0] else [])))
-    print(json.dumps({"vouchers": vectors}, indent=2))
+    published = json.loads((ROOT / "vectors/vouchers.json").read_text())["vouchers"]
+    print(json.dumps({"vouchers": [vector(statement, published) for statement in STATEMENTS]}, indent=2))
 
 
 if __name__ == "__main__":
