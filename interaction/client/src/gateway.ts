@@ -1,0 +1,81 @@
+// Requests to a gateway: what is passing is tried again, and what is final is refused at once.
+
+import { ClaimsError, hasCode } from "./errors.js";
+import { sleep } from "./time.js";
+
+export interface Gateway {
+  url: string;
+  /** Milliseconds to wait for one answer, retries included. */
+  patience: number;
+}
+
+/** A gateway hands a busy node's 429 on as a 400, so only the words tell. */
+const PASSING = /too many requests|not ready|sending request error|time(d )?out|deadline exceeded|observer/i;
+
+/** A GET, or with a body a POST. */
+export async function request<T>(gateway: Gateway, route: string, body?: object): Promise<T> {
+  const giveUp = Date.now() + gateway.patience;
+  for (let pause = 200; ; pause *= 2) {
+    try {
+      return await requestOnce<T>(gateway, route, body);
+    } catch (error) {
+      if (!hasCode(error, "unreachable") || Date.now() + pause > giveUp) throw error;
+      await sleep(pause);
+    }
+  }
+}
+
+export async function requestOnce<T>(gateway: Gateway, route: string, body?: object): Promise<T> {
+  const url = urlOf(gateway.url, route);
+  // The host alone, since a path or a query may hold an access key.
+  const unreachable = (cause: string) => new ClaimsError("unreachable", `the gateway ${url.host} ${cause}`);
+  const post = body && {
+    method: "POST",
+    headers: { "content-type": "application/json" },
+    body: JSON.stringify(body),
+  };
+  const signal = AbortSignal.timeout(gateway.patience);
+  const response = await fetch(url, { ...post, signal }).catch(() => {
+    throw unreachable("does not answer");
+  });
+  const text = await response.text().catch(() => {
+    throw unreachable("broke off its answer");
+  });
+  const { data, error } = envelope(text);
+  const { ok, status } = response;
+  if (
+    status === 408 ||
+    status === 429 ||
+    status > 500 ||
+    (status === 500 && !error) ||
+    PASSING.test(error ?? "")
+  ) {
+    throw unreachable(`is busy or down (${error || status})`);
+  }
+  if (error) throw new ClaimsError("rejected", `the gateway refused: ${error}`, error);
+  if (!ok || error === undefined || !data) {
+    const advice = url.host.includes("api.") ? `: use ${url.host.replace("api.", "gateway.")}` : "";
+    throw new ClaimsError("bad-answer", `${url.host} does not answer as a MultiversX gateway${advice}`);
+  }
+  return data as T;
+}
+
+function urlOf(base: string, route: string): URL {
+  if (!/^https?:\/\/[^/]/i.test(base)) {
+    throw new ClaimsError("bad-value", "a gateway's URL starts with https:// or http://");
+  }
+  const url = new URL(base);
+  const [path, query] = route.split("?");
+  url.pathname = `${url.pathname.replace(/\/+$/, "")}/${path}`;
+  url.search = [url.search, query].filter(Boolean).join("&");
+  return url;
+}
+
+function envelope(text: string): { data?: unknown; error?: string } {
+  try {
+    const { data, error, code } = JSON.parse(text);
+    return typeof error === "string" && typeof code === "string" ? { data, error } : {};
+  } catch {
+    return {};
+  }
+}

@@ -1,0 +1,61 @@
+import { EGLD } from "./amount.js";
+import { toText, utf8 } from "./bytes.js";
+import { type Contract, query } from "./contract.js";
+import { hasCode } from "./errors.js";
+import { request } from "./gateway.js";
+
+/** The system contract that keeps every token's properties. */
+const REGISTRY = "erd1qqqqqqqqqqqqqqqpqqqqqqqqqqqqqqqqqqqqqqqqqqqqqqqzllls8a5w6u";
+
+export interface Token {
+  id: string;
+  ticker: string;
+  /** Its issuer chose it, and another token can have the same. */
+  name: string;
+  /** Undefined if the network does not know the token. */
+  decimals: number | undefined;
+}
+
+export async function readToken(contract: Contract, id: string): Promise<Token> {
+  if (id === EGLD) return { id, ticker: "EGLD", name: "MultiversX eGold", decimals: 18 };
+  const parts = await query({ ...contract, address: REGISTRY }, "getTokenProperties", [utf8(id)]).catch(
+    (error) => {
+      if (hasCode(error, "refused")) return [];
+      throw error;
+    },
+  );
+  const [name, ...properties] = parts.map(toText);
+  const decimals = properties.map((it) => /^NumDecimals-(\d+)$/.exec(it)?.[1]).find(Boolean);
+  const ticker = id.replace(/-.*/, "");
+  return {
+    id,
+    ticker,
+    name: name ?? ticker,
+    decimals: decimals === undefined ? undefined : Number(decimals),
+  };
+}
+
+/**
+ * Whether the token's issuer has frozen the address. A frozen wallet in another shard that calls for
+ * its own tokens loses them, since the contract does not see that payout bounce.
+ */
+export async function isFrozen(
+  contract: Contract,
+  address: string,
+  token: string,
+  nonce: bigint,
+): Promise<boolean> {
+  if (token === EGLD) return false;
+  const routes = [`esdt/${token}`, ...(nonce === 0n ? [] : [`nft/${token}/nonce/${nonce}`])];
+  const flags = routes.map(async (route) => {
+    type Answer = { tokenData: { properties?: string } };
+    try {
+      const { tokenData } = await request<Answer>(contract.gateway, `address/${address}/${route}`);
+      return /^.[13579bdf]/.test(tokenData.properties ?? "");
+    } catch (error) {
+      if (hasCode(error, "rejected") && error.reason.includes("not found")) return false;
+      throw error;
+    }
+  });
+  return (await Promise.all(flags)).includes(true);
+}

@@ -1,0 +1,28 @@
+import type { ComponentChildren, JSX } from "preact";
+
+import type { Item } from "../owed";
+import { type Words, wordsFor } from "../words";
+import { Badge, Heading } from "./parts";
+
+const ICONS = { good: "check", waiting: "clock", closed: "empty" } as const;
+
+const NONE: Words = {
+  label: "Nothing for this address",
+  tone: "closed",
+  text: "It isn’t on this site’s list. If you have another address, try that one.",
+};
+
+/** Why there is nothing to claim. Of several causes it leads with one that will pass. */
+export function Nothing({ items, children }: { items: Item[]; children?: ComponentChildren }): JSX.Element {
+  const all = items.map(wordsFor);
+  const { label, tone, text } =
+    all.find((it) => it.tone === "waiting") ?? all.find((it) => it.tone === "closed") ?? all[0] ?? NONE;
+  return (
+    <section class="card centred">
+      <Badge icon={ICONS[tone]} tone={tone} />
+      <Heading>{label}</Heading>
+      <p class="quiet">{text}</p>
+      {children}
+    </section>
+  );
+}

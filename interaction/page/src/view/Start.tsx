@@ -1,0 +1,144 @@
+// The first screen: whose claims to show, or where a link's tokens should go.
+
+import { looksLikeLink } from "mx-claims-client";
+import type { JSX } from "preact";
+import { useRef } from "preact/hooks";
+
+import { moment } from "../format";
+import { lookUp, startOver } from "../lookup";
+import { isServed, type Item, payable, type Site } from "../owed";
+import type { State } from "../state";
+import { webWalletUrl } from "../wallets";
+import { Amounts } from "./Amounts";
+import { Nothing } from "./Nothing";
+import { Alert, Badge, Heading, Icon, Outside } from "./parts";
+import { Wallets } from "./Wallets";
+
+export function Start({ state, site }: { state: State; site: Site }): JSX.Element {
+  const gift = state.items?.[0];
+  if (gift && payable(gift).length === 0) {
+    return (
+      <Nothing items={[gift]}>
+        <button class="plain" onClick={startOver}>
+          Check an address instead
+        </button>
+      </Nothing>
+    );
+  }
+  const free = gift && isServed(gift, state.served);
+  return (
+    <>
+      <section class="card" key={gift ? "gift" : "start"}>
+        {gift ? (
+          <Gift gift={gift} state={state} />
+        ) : (
+          <div class="intro">
+            <Heading>See what you can claim</Heading>
+            <p class="quiet">Checking is free, and needs no wallet connection.</p>
+          </div>
+        )}
+        <AddressForm problem={state.problem} forGift={gift !== undefined} />
+        <Wallets settings={site.settings} lead="or connect a wallet" />
+      </section>
+      <div class="card questions">
+        <NoWallet site={site} gift={gift} free={free === true} />
+        {!gift && (
+          <details>
+            <summary>
+              Opened a link, but it’s not here? <Icon name="next" />
+            </summary>
+            <p>
+              Some mail apps cut off the end of a link, after the #. Copy the whole link from the message, and
+              paste it above.
+            </p>
+          </details>
+        )}
+      </div>
+    </>
+  );
+}
+
+function Gift({ gift, state }: { gift: Item; state: State }): JSX.Element {
+  const { escrow, token } = gift.standing;
+  return (
+    <div class="centred intro">
+      <Badge icon="gift" tone="good" />
+      <Heading>
+        <span class="eyebrow">You’ve been sent</span>
+        <Amounts payments={payable(gift)} tokens={state.tokens} />
+      </Heading>
+      <p class="quiet">
+        <bdi>{state.tokens.get(token)?.name}</bdi>
+        <br />
+        {escrow && `Claim it by ${moment(escrow.deadline)}`}
+      </p>
+    </div>
+  );
+}
+
+function AddressForm({ problem, forGift }: { problem: string | undefined; forGift: boolean }): JSX.Element {
+  const field = useRef<HTMLInputElement>(null);
+  const submit = (event: Event) => {
+    event.preventDefault();
+    if (!field.current) return;
+    const text = field.current.value;
+    // A browser may save what a field holds, to restore the tab.
+    if (looksLikeLink(text)) field.current.form?.reset();
+    lookUp(text);
+  };
+  return (
+    <form onSubmit={submit} noValidate>
+      <label htmlFor="address">{forGift ? "Your wallet’s address" : "Your address, or a claim link"}</label>
+      <input
+        id="address"
+        ref={field}
+        type="text"
+        placeholder="erd1…"
+        autocomplete="off"
+        autocapitalize="off"
+        spellcheck={false}
+        enterKeyHint="go"
+        aria-describedby={problem && "problem"}
+      />
+      <Alert text={problem} />
+      <button class="primary">{forGift ? "Continue" : "Check"}</button>
+    </form>
+  );
+}
+
+function NoWallet({ site, gift, free }: { site: Site; gift: Item | undefined; free: boolean }): JSX.Element {
+  const web = webWalletUrl(site.settings);
+  return (
+    <details open={gift !== undefined}>
+      <summary>
+        No wallet yet? <Icon name="next" />
+      </summary>
+      <p>A wallet is a free app that holds your tokens. Setting one up takes a few minutes.</p>
+      <ol>
+        <li>
+          Install <Outside href="https://xportal.com">xPortal</Outside> on your phone
+          {web && (
+            <>
+              , or use the <Outside href={web}>MultiversX Web Wallet</Outside>
+            </>
+          )}
+          .
+        </li>
+        <li>Copy your address from it. It starts with erd1. Don’t use an exchange’s.</li>
+        <li>
+          {gift
+            ? "Open your link again, and paste the address."
+            : "Give that address to the organiser, or use it with a claim link."}
+        </li>
+      </ol>
+      {gift && (
+        <p>
+          {free
+            ? "You don’t need to buy anything: the network fee is paid for you."
+            : "Claiming costs a small fee in EGLD. A friend’s wallet can pay it for you."}{" "}
+          Keep the link private: anyone who has it can claim.
+        </p>
+      )}
+    </details>
+  );
+}

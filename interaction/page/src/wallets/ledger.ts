@@ -1,0 +1,38 @@
+import "./node-globals";
+
+import { HWProvider } from "@multiversx/sdk-hw-provider";
+import { TransportType } from "@multiversx/sdk-hw-provider/out/transport-type.enum";
+
+import { Problem } from "../problem";
+import { walletOf } from "./provider";
+import type { AccountChoice, Wallet } from "./wallet";
+
+const ACCOUNTS_A_PAGE = 5;
+/** The MultiversX app's status when its "Contract data" setting is off. */
+const CONTRACT_DATA_OFF = 0x6e07;
+
+export async function connect(offer: (choice: AccountChoice | undefined) => void): Promise<Wallet> {
+  const provider = new HWProvider();
+  const absent = new Problem(
+    "We can’t reach your Ledger. Plug it in, enter its PIN, open the MultiversX app, and try again.",
+  );
+  // Left to choose, the provider opens one browser prompt after another.
+  if (!(await provider.init("hid" in navigator ? TransportType.HID : TransportType.USB))) throw absent;
+
+  const addresses: string[] = [];
+  let addressIndex = 0;
+  while (addressIndex >= addresses.length) {
+    const page = addresses.length / ACCOUNTS_A_PAGE;
+    addresses.push(
+      ...(await provider.getAccounts(page, ACCOUNTS_A_PAGE).catch(() => Promise.reject(absent))),
+    );
+    addressIndex = await new Promise((pick) => offer({ addresses, pick }));
+    offer(undefined);
+  }
+  const { address, sign } = walletOf(provider, (await provider.login({ addressIndex })).address);
+  const advise = (error: { statusCode?: number }) => {
+    const off = "Turn on “Contract data” in the settings of your Ledger’s MultiversX app, and try again.";
+    return Promise.reject(error.statusCode === CONTRACT_DATA_OFF ? new Problem(off) : error);
+  };
+  return { address, sign: (transactions) => sign(transactions).catch(advise) };
+}
