@@ -8,27 +8,32 @@ export CARGO_TARGET_DIR := $(abspath target)
 LOCALNET := $(BIN)/python -m localnet --wallets .cache/wallets
 
 # Runs a contract's meta crate, which does what sc-meta does without the minutes of installing it.
-build_wasm = cargo build --locked --package $(2)-meta && cd $(1)/meta && \
-	$(CURDIR)/scripts/wasm-toolchain $(CARGO_TARGET_DIR)/debug/$(2)-meta \
-	build --locked --target-dir-wasm $(CARGO_TARGET_DIR)/wasm
+meta = cd $(1)/meta && $(CURDIR)/scripts/wasm-toolchain $(CARGO_TARGET_DIR)/debug/$(2)-meta
+build_wasm = $(call meta,$(1),$(2)) build --locked --target-dir-wasm $(CARGO_TARGET_DIR)/wasm
 
-.PHONY: build wasm depositor claimctl proxy tools demo localnet test lint fresh reproducible vectors
+.PHONY: build metas wasm depositor claimctl proxy tools demo localnet test lint fresh reproducible vectors
 .PHONY: bench bench-check bench-claimctl invariants coverage mutants fuzz
 .NOTPARALLEL:
 
 build: wasm claimctl
 
-wasm: $(NODE_MODULES)
-	$(call build_wasm,.,claims)
+# In one call, or their features would differ and the framework be compiled for each.
+metas: $(NODE_MODULES)
+	cargo build --locked --package claims-meta --package claims-verifiers-meta --package depositor-meta
 
-depositor: $(NODE_MODULES)
+wasm: metas
+	$(call build_wasm,.,claims)
+	$(call build_wasm,verifiers,claims-verifiers)
+	cp verifiers/output/verifier-*.wasm verifiers/output/verifier-*.abi.json output/
+
+depositor: metas
 	$(call build_wasm,tests/depositor,depositor)
 
 claimctl:
 	cargo build --locked --release --package claimctl
 
-proxy:
-	cd meta && cargo run --locked -- proxy
+proxy: metas
+	$(call meta,.,claims) proxy
 
 tools: $(VENV)/installed $(NODE_MODULES)
 

@@ -654,7 +654,7 @@ where
     }
 
     /// Pays up to `count` due entries in order, at most 32, also after the deadline. For anyone. 
-    /// An entry that can't be paid in full leaves the queue unpaid, and blocks no other. 
+    /// A short escrow pays what it has. What a payee can't take is set aside, and blocks no other. 
     pub fn release<
         Arg0: ProxyArg<u64>,
         Arg1: ProxyArg<usize>,
@@ -746,7 +746,7 @@ where
     }
 
     /// Closes the escrow for good, voids its queue and refunds the funder. During a pause, or if the 
-    /// funder can't take the tokens, they wait for `refund`. 
+    /// funder can't be paid by this call, the tokens wait for `refund`. 
     pub fn cancel_escrow<
         Arg0: ProxyArg<u64>,
     >(
@@ -810,7 +810,7 @@ where
             .original_result()
     }
 
-    /// What bounced after the escrow had closed. Any harvest for the address pays it. 
+    /// What bounced from the queue, or after the escrow had closed. Any harvest for the address pays it. 
     pub fn get_set_aside<
         Arg0: ProxyArg<u64>,
         Arg1: ProxyArg<ManagedAddress<Env::Api>>,
@@ -986,6 +986,7 @@ pub enum Scheme {
     KleverWallet,
     Merkle,
     HashLock,
+    Verifier,
 }
 
 #[type_abi]

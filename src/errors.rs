@@ -10,6 +10,7 @@ pub const ZERO_ADDRESS: &str = "address is zero";
 pub const WRONG_TOKEN: &str = "wrong token";
 pub const EMPTY_BATCH: &str = "batch is empty";
 pub const BATCH_TOO_LARGE: &str = "batch is above the limit";
+pub const TOO_SHORT: &str = "too short";
 pub const PAGE_TOO_LARGE: &str = "page is above 100";
 
 // Roles and pause
@@ -24,6 +25,7 @@ pub const NOT_PAUSED: &str = "contract is not paused";
 // Payouts
 pub const UNDELIVERABLE: &str = "payee is frozen or not payable";
 pub const BAD_DESTINATION: &str = "payee is this contract or on the metachain";
+pub const CANNOT_PROMISE: &str = "a contract in this shard can't pay another shard";
 pub const NO_SURPLUS: &str = "no surplus";
 
 // Ledger
@@ -70,6 +72,8 @@ pub const TOO_FEW_PROOFS: &str = "fewer proofs than the threshold";
 pub const TOO_FEW_SIGNERS: &str = "fewer signers than the quorum";
 pub const BAD_PROOF: &str = "proof has the wrong length or form";
 pub const WRONG_PROOF: &str = "proof does not open the lock";
+pub const BAD_VERIFIER: &str = "verifier must be a fixed contract in this shard";
+pub const BAD_ANSWER: &str = "verifier's answer is malformed";
 
 // Terms
 pub const REPEATED_TERM: &str = "term is repeated";

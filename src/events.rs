@@ -1,6 +1,9 @@
 //! Every event. Together they rebuild every balance: see `docs/events.md`.
 
-use crate::{encoded::Encoded, escrow::Escrow, ledger::ClaimType, lock::Locks};
+use crate::{
+    encoded::Encoded,
+    types::{ClaimType, Escrow, Locks},
+};
 
 #[multiversx_sc::module]
 pub trait EventsModule {

@@ -20,10 +20,12 @@ pub mod ledger;
 pub mod lock;
 pub mod pause;
 pub mod payout;
+pub mod refusal;
 pub mod requirements;
 pub mod roles;
 pub mod storage;
 pub mod term;
+pub mod types;
 pub mod views;
 pub mod voucher;
 

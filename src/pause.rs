@@ -10,7 +10,9 @@
 
 use multiversx_sc::imports::*;
 
-use crate::{encoded::Encoded, errors::*, events, requirements, roles, storage};
+use crate::{
+    encoded::Encoded, errors::*, events, requirements, roles, storage, types::MAX_SECONDS,
+};
 
 #[multiversx_sc::module]
 pub trait PauseModule:
@@ -65,9 +67,17 @@ pub trait PauseModule:
         }
     }
 
+    /// In Unix seconds. With rounds below a second, this hook may give milliseconds instead, and the
+    /// one that always does is missing from older nodes.
     fn now(&self) -> u64 {
-        self.blockchain()
+        let time = self
+            .blockchain()
             .get_block_timestamp_seconds()
-            .as_u64_seconds()
+            .as_u64_seconds();
+        if time < MAX_SECONDS {
+            time
+        } else {
+            time / 1000
+        }
     }
 }

@@ -5,13 +5,19 @@
 
 use multiversx_sc::imports::*;
 
-use crate::{errors::*, events, requirements, storage};
+use crate::{errors::*, events, refusal::slice, requirements, storage};
 
 /// Pays for the transfer itself. The VM sets gas for the callback aside on top of it.
 const PROMISE_GAS: u64 = 500_000;
 
 /// On top of the 4,000,000 that the VM gives every callback, for a deep storage trie.
 const CALLBACK_GAS: u64 = 1_000_000;
+
+/// The node reads an address that fits a `u64` as a count of transfers, and then tells no callback
+/// of the bounce. No account at such an address can take tokens.
+pub(crate) fn looks_like_a_count<M: ManagedTypeApi>(address: &ManagedAddress<M>) -> bool {
+    slice(address.as_managed_buffer(), 0, 24) == ManagedBuffer::new_from_bytes(&[0; 24])
+}
 
 #[multiversx_sc::module]
 pub trait PayoutModule:
@@ -53,8 +59,20 @@ pub trait PayoutModule:
     fn needs_promise(&self, to: &ManagedAddress) -> bool {
         let chain = self.blockchain();
         let own_wallet = *to == chain.get_caller() && !chain.is_smart_contract(to);
-        !own_wallet
-            && chain.get_shard_of_address(to) != chain.get_shard_of_address(&chain.get_sc_address())
+        !own_wallet && self.is_remote(to)
+    }
+
+    /// A contract in this shard has called us synchronously, and our callback then needs that
+    /// caller's own record of its calls. The VM deletes it once a legacy async call of the caller's
+    /// has returned, and the callback fails. A call from another shard has no such tie.
+    fn can_promise(&self) -> bool {
+        let caller = self.blockchain().get_caller();
+        !self.blockchain().is_smart_contract(&caller) || self.is_remote(&caller)
+    }
+
+    fn is_remote(&self, address: &ManagedAddress) -> bool {
+        let chain = self.blockchain();
+        chain.get_shard_of_address(address) != chain.get_shard_of_address(&chain.get_sc_address())
     }
 
     fn promise(&self, to: &ManagedAddress, payment: Payment, callback: CallbackClosure<Self::Api>) {

@@ -4,34 +4,16 @@ use core::ops::Range;
 
 use multiversx_sc::imports::*;
 
-use crate::{errors::*, ledger::Ledger, storage};
+use crate::{errors::*, storage, types::Ledger};
+pub use crate::{
+    refusal::{ensure, is_zero, refuse},
+    types::MAX_SECONDS,
+};
 
 /// The most items that a paged view returns.
 pub const MAX_PAGE: u64 = 100;
 
-/// Later than any time in seconds (the year 5138), earlier than any in milliseconds since 1974.
-pub const MAX_SECONDS: u64 = 100_000_000_000;
-
 const METACHAIN: u32 = u32::MAX;
-
-/// Aborts the call with `message`.
-#[inline(never)]
-pub fn refuse<M: ManagedTypeApi>(message: &'static str) -> ! {
-    M::error_api_impl().signal_error(message.as_bytes())
-}
-
-/// `require!` for code outside the contract's traits.
-#[inline(always)]
-pub fn ensure<M: ManagedTypeApi>(condition: bool, message: &'static str) {
-    if !condition {
-        refuse::<M>(message)
-    }
-}
-
-/// Smaller in wasm than `ManagedAddress::is_zero`.
-pub fn is_zero<M: ManagedTypeApi>(address: &ManagedAddress<M>) -> bool {
-    *address == ManagedAddress::zero()
-}
 
 #[multiversx_sc::module]
 pub trait RequirementsModule: storage::StorageModule {

@@ -4,10 +4,7 @@ use multiversx_sc::imports::*;
 
 use crate::{
     encoded::Encoded,
-    escrow::{Escrow, queue::QueueEntry},
-    ledger::{ClaimType, Ledger},
-    lock::Locks,
-    term::rate_limit::Usage,
+    types::{ClaimType, Escrow, Ledger, Locks, QueueEntry, Usage},
 };
 
 #[multiversx_sc::module]
@@ -85,7 +82,7 @@ pub trait StorageModule {
     #[storage_mapper("harvested")]
     fn harvested(&self, id: u64, recipient: &ManagedAddress) -> SingleValueMapper<BigUint>;
 
-    /// The part of `harvested` that bounced after the escrow had closed.
+    /// The part of `harvested` that bounced from the queue, or after the escrow had closed.
     #[storage_mapper("setAside")]
     fn set_aside(&self, id: u64, recipient: &ManagedAddress) -> SingleValueMapper<BigUint>;
 

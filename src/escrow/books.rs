@@ -1,19 +1,18 @@
 //! An escrow's books: loading and saving it, paying from it, and reopening them after a bounce.
 
-use multiversx_sc::{derive_imports::*, imports::*};
+use multiversx_sc::imports::*;
 
 use super::Escrow;
+pub use crate::types::Payout;
 use crate::{encoded::Encoded, errors::*, events, pause, payout, requirements, roles, storage};
 
-/// An amount that has left an escrow's books for someone.
-#[type_abi]
-#[derive(NestedEncode, TopDecode)]
-pub struct Payout<M: ManagedTypeApi> {
-    pub id: u64,
-    /// The recipient, or the funder of a refund.
-    pub entitled: ManagedAddress<M>,
-    pub amount: BigUint<M>,
-    pub is_refund: bool,
+/// Where a payout goes if its payee doesn't take it.
+#[derive(Clone, Copy)]
+pub enum OnBounce {
+    /// Back to the balance, for its voucher or a refund to draw on again.
+    Reopen,
+    /// Aside for the recipient. It was awarded earlier, by a voucher that may not work again.
+    SetAside,
 }
 
 #[multiversx_sc::module]
@@ -68,8 +67,8 @@ pub trait BooksModule:
         self.save_escrow(id, escrow);
     }
 
-    /// The three `pay_…` return false if a payee in this shard can't take the tokens. The books are
-    /// then reopened, as after a bounce.
+    /// Each `pay_…` returns false if the payee is seen not to take the tokens. They are then back in
+    /// the books, as after a bounce.
     fn pay_harvest(
         &self,
         id: u64,
@@ -78,20 +77,23 @@ pub trait BooksModule:
         amount: BigUint,
         to: &ManagedAddress,
     ) -> bool {
+        let payout = self.book_harvest(id, escrow, recipient, amount, to);
+        self.send_payout(escrow, payout, to)
+    }
+
+    fn book_harvest(
+        &self,
+        id: u64,
+        escrow: &mut Escrow<Self::Api>,
+        recipient: &ManagedAddress,
+        amount: BigUint,
+        to: &ManagedAddress,
+    ) -> Payout<Self::Api> {
         let harvested = self.harvested(id, recipient);
         harvested.set(harvested.get() + &amount);
         self.debit_escrow(id, escrow, &amount);
         self.escrow_harvested_event(id, recipient, &amount, to);
-        self.send_payout(
-            escrow,
-            Payout {
-                id,
-                entitled: recipient.clone(),
-                amount,
-                is_refund: false,
-            },
-            to,
-        )
+        Payout::new(id, recipient, amount, false)
     }
 
     fn pay_set_aside(
@@ -105,32 +107,15 @@ pub trait BooksModule:
         self.set_aside(id, recipient).clear();
         self.remove_holding();
         self.set_aside_harvested_event(id, recipient, &amount, to);
-        self.send_payout(
-            escrow,
-            Payout {
-                id,
-                entitled: recipient.clone(),
-                amount,
-                is_refund: false,
-            },
-            to,
-        )
+        let payout = Payout::new(id, recipient, amount, false);
+        self.send_or(OnBounce::SetAside, escrow, payout, to)
     }
 
     fn pay_refund(&self, id: u64, escrow: &mut Escrow<Self::Api>, to: &ManagedAddress) -> bool {
         let amount = escrow.balance.clone();
         self.debit_escrow(id, escrow, &amount);
         self.escrow_refunded_event(id, &escrow.funder, &amount, to);
-        self.send_payout(
-            escrow,
-            Payout {
-                id,
-                entitled: escrow.funder.clone(),
-                amount,
-                is_refund: true,
-            },
-            to,
-        )
+        self.send_payout(escrow, Payout::new(id, &escrow.funder, amount, true), to)
     }
 
     fn send_payout(
@@ -139,28 +124,47 @@ pub trait BooksModule:
         payout: Payout<Self::Api>,
         to: &ManagedAddress,
     ) -> bool {
+        self.send_or(OnBounce::Reopen, escrow, payout, to)
+    }
+
+    fn send_or(
+        &self,
+        on_bounce: OnBounce,
+        escrow: &Escrow<Self::Api>,
+        payout: Payout<Self::Api>,
+        to: &ManagedAddress,
+    ) -> bool {
         let owed = self.owed_by_escrows(&escrow.token, escrow.nonce);
         owed.set(owed.get() - &payout.amount);
         let payment = self.payment(escrow.token.clone(), escrow.nonce, payout.amount.clone());
-        if self.needs_promise(to) {
-            self.add_holding();
-            self.promise(
-                to,
-                payment,
-                self.callbacks().payout_sent(Encoded::of(&payout)),
-            );
-        } else if !self.try_transfer(to, payment) {
-            // A transfer also fails once the transaction has made 100 built-in calls, so a contract
-            // could make any payee look blocked, and empty a queue. A wallet's call makes fewer.
-            let chain = self.blockchain();
-            require!(
-                payout.is_refund || !chain.is_smart_contract(&chain.get_caller()),
-                UNDELIVERABLE
-            );
-            self.reopen_books(&payout);
-            return false;
+        if !payout::looks_like_a_count(to) {
+            if self.needs_promise(to) {
+                require!(self.can_promise(), CANNOT_PROMISE);
+                self.add_holding();
+                let payout = Encoded::of(&payout);
+                let callback = match on_bounce {
+                    OnBounce::Reopen => self.callbacks().payout_sent(payout),
+                    OnBounce::SetAside => self.callbacks().award_sent(payout),
+                };
+                self.promise(to, payment, callback);
+                return true;
+            }
+            if self.try_transfer(to, payment) {
+                return true;
+            }
         }
-        true
+        // A transfer also fails once the transaction has made 100 built-in calls, so a contract
+        // could make any payee look blocked. A wallet's call makes fewer.
+        let chain = self.blockchain();
+        require!(
+            payout.is_refund || !chain.is_smart_contract(&chain.get_caller()),
+            UNDELIVERABLE
+        );
+        match on_bounce {
+            OnBounce::Reopen => self.reopen_books(&payout),
+            OnBounce::SetAside => self.put_aside(escrow, &payout),
+        }
+        false
     }
 
     #[promises_callback]
@@ -173,6 +177,20 @@ pub trait BooksModule:
         self.remove_holding();
         if !result.is_ok() {
             self.reopen_books(&payout.decode());
+        }
+    }
+
+    #[promises_callback]
+    #[label("escrow")]
+    fn award_sent(
+        &self,
+        #[call_result] result: ManagedAsyncCallResult<IgnoreValue>,
+        payout: Encoded<Self::Api, Payout<Self::Api>>,
+    ) {
+        self.remove_holding();
+        if !result.is_ok() {
+            let payout = payout.decode();
+            self.put_aside(&self.load_escrow(payout.id), &payout);
         }
     }
 
@@ -194,15 +212,19 @@ pub trait BooksModule:
             self.harvest_bounced_event(id, entitled, amount);
         } else {
             // Back in the balance of a closed escrow, the recipient's tokens would go to the funder.
-            let set_aside = self.set_aside(id, entitled);
-            let before = set_aside.get();
-            if before == 0u32 {
-                self.add_holding();
-            }
-            set_aside.set(before + amount);
-            self.owe(escrow, amount);
-            self.harvest_set_aside_event(id, entitled, amount);
+            self.put_aside(escrow, payout);
         }
+    }
+
+    fn put_aside(&self, escrow: &Escrow<Self::Api>, payout: &Payout<Self::Api>) {
+        let set_aside = self.set_aside(payout.id, &payout.entitled);
+        let before = set_aside.get();
+        if before == 0u32 {
+            self.add_holding();
+        }
+        set_aside.set(before + &payout.amount);
+        self.owe(escrow, &payout.amount);
+        self.harvest_set_aside_event(payout.id, &payout.entitled, &payout.amount);
     }
 
     fn owe(&self, escrow: &Escrow<Self::Api>, amount: &BigUint) {

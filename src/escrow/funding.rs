@@ -111,6 +111,7 @@ pub trait FundingModule:
         require!(self.pay_refund(id, escrow, to), UNDELIVERABLE);
     }
 
+    /// May call a verifier, so it comes after every other write.
     fn store_locks(
         &self,
         id: u64,

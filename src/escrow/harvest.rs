@@ -6,7 +6,9 @@ use super::{Escrow, MAX_PAYOUTS, books, queue};
 use crate::{
     encoded::Encoded,
     errors::*,
-    events, pause, payout, requirements, roles, storage,
+    events, pause, payout,
+    refusal::refuse,
+    requirements, roles, storage,
     term::rate_limit::Usage,
     voucher::{Statement, Voucher},
 };
@@ -15,7 +17,7 @@ use crate::{
 pub enum Outcome<M: ManagedTypeApi> {
     /// Pay from the balance, and under a rate limit store this usage.
     Pay(BigUint<M>, Option<Usage<M>>),
-    /// Pay what bounced after the escrow had closed.
+    /// Pay what bounced from the queue, or after the escrow had closed.
     PaySetAside(BigUint<M>),
     Queue,
 }
@@ -56,13 +58,7 @@ pub trait HarvestModule:
         expiry: u64,
         proofs: MultiValueEncoded<ManagedBuffer>,
     ) {
-        let voucher = Voucher {
-            recipient,
-            id,
-            total,
-            expiry,
-            proofs: proofs.into_vec_of_buffers(),
-        };
+        let voucher = Voucher::new(recipient, id, total, expiry, proofs.into_vec_of_buffers());
         require!(self.redeem(&voucher, &voucher.recipient), UNDELIVERABLE);
     }
 
@@ -78,13 +74,7 @@ pub trait HarvestModule:
         proofs: MultiValueEncoded<ManagedBuffer>,
     ) {
         let recipient = self.blockchain().get_caller();
-        let voucher = Voucher {
-            recipient,
-            id,
-            total,
-            expiry,
-            proofs: proofs.into_vec_of_buffers(),
-        };
+        let voucher = Voucher::new(recipient, id, total, expiry, proofs.into_vec_of_buffers());
         require!(self.redeem(&voucher, &destination), UNDELIVERABLE);
     }
 
@@ -102,24 +92,20 @@ pub trait HarvestModule:
         self.require_batch_size(vouchers.clone().into_iter().count(), MAX_PAYOUTS);
         for voucher in vouchers {
             let (recipient, id, total, expiry, proofs) = voucher.into_tuple();
-            let voucher = Voucher {
-                recipient,
-                id,
-                total,
-                expiry,
-                proofs: proofs.into_vec_of_buffers(),
-            };
+            let voucher = Voucher::new(recipient, id, total, expiry, proofs.into_vec_of_buffers());
             self.redeem(&voucher, &voucher.recipient);
         }
     }
 
-    /// False if a payee in this shard can't take the tokens.
+    /// False if the payee is seen not to take the tokens.
     fn redeem(&self, voucher: &Voucher<Self::Api>, to: &ManagedAddress) -> bool {
         let Voucher {
             id, ref recipient, ..
         } = *voucher;
+        let outcome = self.assess(&self.load_escrow(id), voucher, to);
+        // A verifier may have run since, so what is written back is read again.
         let escrow = &mut self.load_escrow(id);
-        match self.assess(escrow, voucher, to) {
+        match outcome {
             Outcome::Pay(amount, usage) => {
                 if let Some(usage) = usage {
                     self.allowance_usage(id).set(Encoded::of(&usage));
@@ -150,7 +136,8 @@ pub trait HarvestModule:
         } = *voucher;
         self.require_not_paused();
         self.require_payee(to);
-        if !self.is_open(escrow) {
+        // Only a closed escrow and a queue set anything aside.
+        if !self.is_open(escrow) || escrow.terms.rate_limit.is_some() {
             // This amount passed the locks and the terms when it was first sent.
             let set_aside = self.set_aside(id, recipient).get();
             if set_aside > 0u32 {
@@ -172,7 +159,7 @@ pub trait HarvestModule:
         require!(now >= escrow.terms.starts_at.unwrap_or(0), NOT_STARTED);
         let amount = self
             .amount_due(id, escrow, recipient, total)
-            .unwrap_or_else(|cause| requirements::refuse::<Self::Api>(cause));
+            .unwrap_or_else(|cause| refuse::<Self::Api>(cause));
         let Some(limit) = &escrow.terms.rate_limit else {
             return Outcome::Pay(amount, None);
         };

@@ -69,7 +69,7 @@ pub trait ManagerModule:
     }
 
     /// Closes the escrow for good, voids its queue and refunds the funder. During a pause, or if the
-    /// funder can't take the tokens, they wait for `refund`.
+    /// funder can't be paid by this call, the tokens wait for `refund`.
     #[endpoint(cancelEscrow)]
     #[label("escrow")]
     fn cancel_escrow(&self, id: u64) {
@@ -79,8 +79,9 @@ pub trait ManagerModule:
         escrow.queue_generation += 1;
         self.save_escrow(id, escrow);
         self.escrow_cancelled_event(id);
-        if escrow.balance > 0u32 && !self.is_paused().get() {
-            let funder = escrow.funder.clone();
+        let funder = escrow.funder.clone();
+        let reachable = self.can_promise() || !self.is_remote(&funder);
+        if escrow.balance > 0u32 && reachable && !self.is_paused().get() {
             self.pay_refund(id, escrow, &funder);
         }
     }

@@ -3,25 +3,17 @@
 //! An entry holds a voucher's total and reserves no funds, so dropping the whole queue needs no
 //! bookkeeping, and what an entry pays is worked out when it is released.
 
-use multiversx_sc::{derive_imports::*, imports::*};
+use multiversx_sc::imports::*;
 
-use super::{Escrow, MAX_PAYOUTS, books};
+use super::{
+    Escrow, MAX_PAYOUTS,
+    books::{self, OnBounce},
+};
+pub use crate::types::QueueEntry;
 use crate::{
     encoded::Encoded, errors::*, events, pause, payout, requirements, roles, storage,
     voucher::Voucher,
 };
-
-#[type_abi]
-#[derive(TopEncode, TopDecode, NestedEncode, NestedDecode, ManagedVecItem)]
-pub struct QueueEntry<M: ManagedTypeApi> {
-    /// Counts from 1 since the queue was last empty.
-    pub number: u32,
-    pub recipient: ManagedAddress<M>,
-    pub destination: ManagedAddress<M>,
-    pub total: BigUint<M>,
-    /// When it can be released, in Unix seconds.
-    pub due: u64,
-}
 
 #[multiversx_sc::module]
 pub trait QueueModule:
@@ -34,7 +26,7 @@ pub trait QueueModule:
     + books::BooksModule
 {
     /// Pays up to `count` due entries in order, at most 32, also after the deadline. For anyone.
-    /// An entry that can't be paid in full leaves the queue unpaid, and blocks no other.
+    /// A short escrow pays what it has. What a payee can't take is set aside, and blocks no other.
     #[endpoint]
     #[label("escrow")]
     fn release(&self, id: u64, count: usize) {
@@ -65,8 +57,14 @@ pub trait QueueModule:
             queued_total.clear();
         }
         self.harvest_released_event(id, &entry.recipient, &entry.total);
-        if let Ok(amount) = self.amount_due(id, escrow, &entry.recipient, &entry.total) {
-            self.pay_harvest(id, escrow, &entry.recipient, amount, &entry.destination);
+        // Anyone chooses the moment, so the entry must not lose by it.
+        if let Ok(unpaid) = self.unpaid(id, escrow, &entry.recipient, &entry.total)
+            && escrow.balance > 0u32
+        {
+            let amount = unpaid.min(escrow.balance.clone());
+            let payout =
+                self.book_harvest(id, escrow, &entry.recipient, amount, &entry.destination);
+            self.send_or(OnBounce::SetAside, escrow, payout, &entry.destination);
         }
         true
     }
@@ -103,8 +101,24 @@ pub trait QueueModule:
         self.harvest_queued_event(id, recipient, total, to);
     }
 
-    /// What a voucher's total comes to now, or why it comes to nothing.
+    /// What a voucher pays now, or why it pays nothing.
     fn amount_due(
+        &self,
+        id: u64,
+        escrow: &Escrow<Self::Api>,
+        recipient: &ManagedAddress,
+        total: &BigUint,
+    ) -> Result<BigUint, &'static str> {
+        let amount = self.unpaid(id, escrow, recipient, total)?;
+        if amount > escrow.balance {
+            Err(ESCROW_SHORT)
+        } else {
+            Ok(amount)
+        }
+    }
+
+    /// What a voucher's total comes to now, whatever the escrow holds.
+    fn unpaid(
         &self,
         id: u64,
         escrow: &Escrow<Self::Api>,
@@ -132,12 +146,7 @@ pub trait QueueModule:
         if entitled <= harvested {
             return Err(cause);
         }
-        let amount = entitled - harvested;
-        if amount > escrow.balance {
-            Err(ESCROW_SHORT)
-        } else {
-            Ok(amount)
-        }
+        Ok(entitled - harvested)
     }
 
     fn cap(&self, id: u64, recipient: &ManagedAddress) -> Option<BigUint> {

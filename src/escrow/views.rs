@@ -68,7 +68,7 @@ pub trait EscrowViewsModule:
         self.harvested(id, &address).get()
     }
 
-    /// What bounced after the escrow had closed. Any harvest for the address pays it.
+    /// What bounced from the queue, or after the escrow had closed. Any harvest for the address pays it.
     #[view(getSetAside)]
     #[label("escrow")]
     fn get_set_aside(&self, id: u64, address: ManagedAddress) -> BigUint {
@@ -114,13 +114,7 @@ pub trait EscrowViewsModule:
         expiry: u64,
         proofs: MultiValueEncoded<ManagedBuffer>,
     ) -> BigUint {
-        let voucher = Voucher {
-            recipient,
-            id,
-            total,
-            expiry,
-            proofs: proofs.into_vec_of_buffers(),
-        };
+        let voucher = Voucher::new(recipient, id, total, expiry, proofs.into_vec_of_buffers());
         match self.assess(&self.load_escrow(id), &voucher, &voucher.recipient) {
             Outcome::Pay(amount, _) | Outcome::PaySetAside(amount) => amount,
             Outcome::Queue => BigUint::zero(),

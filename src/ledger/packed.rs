@@ -4,7 +4,7 @@ use multiversx_sc::imports::*;
 
 use crate::{
     errors::*,
-    requirements::{ensure, refuse},
+    refusal::{ensure, slice},
 };
 
 const ADDRESS_LENGTH: usize = 32;
@@ -47,28 +47,18 @@ impl<M: ManagedTypeApi> PackedRows<M> {
             let start = row % ROWS_PER_CHUNK * row_length;
             if start == 0 {
                 let rows = ROWS_PER_CHUNK.min(self.count - row);
-                chunk = part(&self.bytes, row * row_length, rows * row_length);
+                chunk = slice(&self.bytes, row * row_length, rows * row_length);
             }
             let mut address = [0; ADDRESS_LENGTH];
             chunk.load_slice(start, &mut address);
             let amount = match self.width {
                 0 => unit.clone(),
                 width => {
-                    BigUint::from_bytes_be_buffer(&part(&chunk, start + ADDRESS_LENGTH, width))
+                    BigUint::from_bytes_be_buffer(&slice(&chunk, start + ADDRESS_LENGTH, width))
                         * unit
                 }
             };
             visit(&ManagedAddress::from(&address), &amount);
         }
     }
-}
-
-fn part<M: ManagedTypeApi>(
-    bytes: &ManagedBuffer<M>,
-    start: usize,
-    length: usize,
-) -> ManagedBuffer<M> {
-    bytes
-        .copy_slice(start, length)
-        .unwrap_or_else(|| refuse::<M>(BAD_WIDTH))
 }

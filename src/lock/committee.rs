@@ -2,8 +2,12 @@
 
 use multiversx_sc::{api::CryptoApi, contract_base::CryptoWrapper, imports::*};
 
-use super::{BLS_KEY_LENGTH, BLS_SIGNATURE_LENGTH, byte_at, slice};
-use crate::{errors::*, requirements::ensure, voucher::possession_message};
+use super::{BLS_KEY_LENGTH, BLS_SIGNATURE_LENGTH, byte_at};
+use crate::{
+    errors::*,
+    refusal::{ensure, slice},
+    voucher::possession_message,
+};
 
 const MEMBER_LENGTH: usize = BLS_KEY_LENGTH + BLS_SIGNATURE_LENGTH;
 

@@ -1,19 +1,22 @@
 //! What makes a set of locks safe to store.
 
-use multiversx_sc::{api::CryptoApi, imports::*};
+use multiversx_sc::{
+    api::{CallTypeApi, CryptoApi},
+    imports::*,
+};
 
 use super::{
     BLS_KEY_LENGTH, HASH_LENGTH, Lock, Locks, MAX_KEYS, MAX_LOCKS, Scheme, array_at, byte_at,
-    committee::Committee, slice,
+    committee::Committee, verifier::Verifier,
 };
 use crate::{
     encoded::{Encoded, append},
     errors::*,
-    requirements::ensure,
+    refusal::{ensure, slice},
 };
 
 /// The 32 bytes that tell one key from another in every encoding and scheme: an ed25519 key's `y`,
-/// an ECDSA key's `x`, the start of a BLS key's `x`, or a hash. A key and its negation share one,
+/// an ECDSA key's `x`, the start of a BLS key's `x`, a hash, or what a verifier answers. A key and its negation share one,
 /// because they share a secret.
 type Fingerprint = [u8; HASH_LENGTH];
 
@@ -25,7 +28,7 @@ const WEAK: [Fingerprint; 3] = [
     *b"\x66\x68\x7a\xad\xf8\x62\xbd\x77\x6c\x8f\xc1\x8b\x8e\x9f\x8e\x20\x08\x97\x14\x85\x6e\xe2\x33\xb3\x90\x2a\x59\x1d\x0d\x5f\x29\x25",
 ];
 
-impl<M: CryptoApi> Locks<M> {
+impl<M: CryptoApi + CallTypeApi> Locks<M> {
     /// Refuses an impossible threshold, a malformed key, a key that opens without a secret, and a
     /// key that is there twice.
     pub(crate) fn checked(
@@ -53,7 +56,7 @@ impl<M: CryptoApi> Locks<M> {
 /// The fingerprints of an escrow's keys so far.
 struct Keys<M: ManagedTypeApi>(ManagedVec<M, ManagedBuffer<M>>);
 
-impl<M: CryptoApi> Keys<M> {
+impl<M: CryptoApi + CallTypeApi> Keys<M> {
     fn add_lock(&mut self, scheme: Scheme, key: &ManagedBuffer<M>) {
         let length = key.len();
         let compressed = || length == 33 && matches!(byte_at(key, 0), 2 | 3);
@@ -71,6 +74,7 @@ impl<M: CryptoApi> Keys<M> {
                 length == 64 && slice(key, 32, 32) != ManagedBuffer::new_from_bytes(&[0; 32]),
                 0,
             ),
+            Scheme::Verifier => return self.add(&Verifier::of(key).check(), 0),
             Scheme::BlsCommittee => {
                 return Committee::of(key).check(|member| self.add(member, 0));
             }

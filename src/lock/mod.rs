@@ -1,12 +1,13 @@
 //! Locks: `key` checks one when it is set, and `proof` opens it.
 
-use multiversx_sc::{derive_imports::*, imports::*};
+use multiversx_sc::imports::*;
 
-use crate::{errors::*, requirements::refuse};
+pub use crate::types::{Lock, Locks, Scheme};
 
 mod committee;
 mod key;
 mod proof;
+mod verifier;
 
 pub const MAX_LOCKS: usize = 10;
 
@@ -18,60 +19,6 @@ pub const MAX_MERKLE_DEPTH: usize = 32;
 const HASH_LENGTH: usize = 32;
 const BLS_KEY_LENGTH: usize = 96;
 const BLS_SIGNATURE_LENGTH: usize = 48;
-
-#[type_abi]
-#[derive(
-    TopEncode,
-    TopDecode,
-    NestedEncode,
-    NestedDecode,
-    ManagedVecItem,
-    Clone,
-    Copy,
-    PartialEq,
-    Eq,
-    Debug,
-)]
-pub enum Scheme {
-    Ed25519,
-    Secp256k1Sha256,
-    Secp256k1DoubleSha256,
-    Secp256k1Keccak,
-    Secp256r1,
-    Bls,
-    BlsCommittee,
-    MultiversXWallet,
-    EthereumWallet,
-    KleverWallet,
-    Merkle,
-    HashLock,
-}
-
-#[type_abi]
-#[derive(NestedEncode, NestedDecode, ManagedVecItem)]
-pub struct Lock<M: ManagedTypeApi> {
-    pub scheme: Scheme,
-    pub key: ManagedBuffer<M>,
-}
-
-/// An escrow's locks, of which a voucher must open `threshold`.
-#[type_abi]
-#[derive(TopEncode, TopDecode, NestedEncode, NestedDecode)]
-pub struct Locks<M: ManagedTypeApi> {
-    pub threshold: u8,
-    pub locks: ManagedVec<M, Lock<M>>,
-}
-
-/// Part of a key or proof whose length has been checked.
-fn slice<M: ManagedTypeApi>(
-    bytes: &ManagedBuffer<M>,
-    start: usize,
-    length: usize,
-) -> ManagedBuffer<M> {
-    bytes
-        .copy_slice(start, length)
-        .unwrap_or_else(|| refuse::<M>(BAD_PROOF))
-}
 
 fn array_at<M: ManagedTypeApi>(bytes: &ManagedBuffer<M>, start: usize) -> [u8; HASH_LENGTH] {
     let mut array = [0; HASH_LENGTH];

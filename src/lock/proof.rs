@@ -1,20 +1,24 @@
 //! Opening locks. Every verify hook of the VM aborts the call on a bad signature, so a proof can't
 //! be tried and skipped: each one given must be valid.
 
-use multiversx_sc::{api::CryptoApi, contract_base::CryptoWrapper, imports::*};
+use multiversx_sc::{
+    api::{CallTypeApi, CryptoApi},
+    contract_base::CryptoWrapper,
+    imports::*,
+};
 
 use super::{
     BLS_SIGNATURE_LENGTH, HASH_LENGTH, Lock, Locks, MAX_MERKLE_DEPTH, Scheme, array_at, byte_at,
-    committee::Committee, slice,
+    committee::Committee, verifier::Verifier,
 };
 use crate::{
     encoded::Encoded,
     errors::*,
-    requirements::ensure,
+    refusal::{ensure, slice},
     voucher::{ETHEREUM_PREFIX, KLEVER_PREFIX, MULTIVERSX_PREFIX, Statement},
 };
 
-impl<M: CryptoApi> Encoded<M, Locks<M>> {
+impl<M: CryptoApi + CallTypeApi> Encoded<M, Locks<M>> {
     /// Refuses the call unless the voucher's proofs open enough locks.
     pub(crate) fn open(self, statement: &Statement<M>) {
         let mut parts = self.parts();
@@ -33,7 +37,7 @@ impl<M: CryptoApi> Encoded<M, Locks<M>> {
     }
 }
 
-impl<M: CryptoApi> Lock<M> {
+impl<M: CryptoApi + CallTypeApi> Lock<M> {
     fn open(&self, proof: &ManagedBuffer<M>, statement: &Statement<M>) {
         let crypto = CryptoWrapper::<M>::new();
         let key = &self.key;
@@ -76,6 +80,7 @@ impl<M: CryptoApi> Lock<M> {
                 expected.append(statement.voucher.recipient.as_managed_buffer());
                 ensure::<M>(expected == *key, WRONG_PROOF);
             }
+            Scheme::Verifier => Verifier::of(key).open(proof, message, statement),
         }
     }
 }

@@ -1,37 +1,15 @@
 //! The terms that an escrow opens with.
 
-use multiversx_sc::{derive_imports::*, imports::*};
+use multiversx_sc::imports::*;
 
+pub use crate::types::{Term, Terms};
 use crate::{
     errors::*,
-    requirements::{ensure, is_zero},
+    refusal::{ensure, is_zero},
 };
-use rate_limit::RateLimit;
-use vesting::Vesting;
 
 pub mod rate_limit;
 pub mod vesting;
-
-#[type_abi]
-#[derive(TopEncode, TopDecode)]
-pub enum Term<M: ManagedTypeApi> {
-    /// May replace the locks, cap a recipient, extend the deadline, hand the role on, or cancel.
-    Manager(ManagedAddress<M>),
-    /// No harvest before this time, in Unix seconds.
-    StartsAt(u64),
-    Vesting(Vesting<M>),
-    RateLimit(RateLimit<M>),
-}
-
-/// An escrow's terms, each at most once.
-#[type_abi]
-#[derive(NestedEncode, NestedDecode)]
-pub struct Terms<M: ManagedTypeApi> {
-    pub manager: Option<ManagedAddress<M>>,
-    pub starts_at: Option<u64>,
-    pub vesting: Option<Vesting<M>>,
-    pub rate_limit: Option<RateLimit<M>>,
-}
 
 impl<M: ManagedTypeApi> Terms<M> {
     /// Refuses a term that is repeated, or that contradicts itself, another or the deadline.

@@ -1,34 +1,11 @@
 //! How much an escrow pays at once, and so how much a stolen signer key can take.
 
-use multiversx_sc::{derive_imports::*, imports::*};
+use multiversx_sc::imports::*;
 
-use crate::{
-    errors::*,
-    requirements::{MAX_SECONDS, ensure},
-};
+pub use crate::types::{RateLimit, Usage};
+use crate::{errors::*, refusal::ensure, types::MAX_SECONDS};
 
 const MAX_ALLOWANCE_LENGTH: usize = 32;
-
-#[type_abi]
-#[derive(NestedEncode, NestedDecode)]
-pub struct RateLimit<M: ManagedTypeApi> {
-    /// The most that is paid without delay in any span of `window` seconds. With 0, all waits.
-    pub allowance: BigUint<M>,
-    pub window: u64,
-    /// Seconds that a harvest beyond the allowance waits in the queue.
-    pub delay: u64,
-}
-
-/// What was paid without delay, in two batches. A payment joins the newer, which becomes the older
-/// once the older has lapsed, so it counts for at least one window and less than two. Windows fixed
-/// to the clock would let a thief take two allowances, one on each side of a boundary.
-#[derive(NestedEncode, TopDecode)]
-pub struct Usage<M: ManagedTypeApi> {
-    older: BigUint<M>,
-    older_lapses: u64,
-    newer: BigUint<M>,
-    newer_lapses: u64,
-}
 
 impl<M: ManagedTypeApi> Default for Usage<M> {
     fn default() -> Self {

@@ -1,27 +1,11 @@
 //! How much of a voucher's total has unlocked.
 
-use multiversx_sc::{derive_imports::*, imports::*};
+use multiversx_sc::imports::*;
 
-use crate::{errors::*, requirements::ensure};
+pub use crate::types::Vesting;
+use crate::{errors::*, refusal::ensure};
 
 const MAX_DECIMALS: usize = 18;
-
-/// Times are Unix seconds, and a pause does not move them.
-#[type_abi]
-#[derive(NestedEncode, NestedDecode)]
-pub struct Vesting<M: ManagedTypeApi> {
-    /// The share, from 0 to 1, that unlocks at `start`: raw units, then a `u32` count of decimals,
-    /// at most 18. The Python and JavaScript SDKs can't nest a decimal whose count is fixed.
-    pub upfront: ManagedDecimal<M, NumDecimals>,
-    /// The rest accrues evenly from here.
-    pub start: u64,
-    /// None of the rest unlocks before this; what has accrued by then unlocks at once.
-    pub cliff: u64,
-    /// Everything is unlocked from here on.
-    pub end: u64,
-    /// Seconds between unlocks, counted from `start`. 1 is linear.
-    pub step: u64,
-}
 
 impl<M: ManagedTypeApi> Vesting<M> {
     pub(crate) fn check(&self, deadline: u64) {

@@ -250,3 +250,59 @@ fn a_bounce_gives_no_allowance_back() {
         .harvest(world, ALICE, 1)
         .emits(&[event!("harvestQueued", escrow.id, ALICE, 1, ALICE)]);
 }
+
+/// Its own legacy async call could make our callback fail, which only the node shows.
+#[test]
+fn a_contract_in_this_shard_gets_no_promise_but_collects_its_own() {
+    let world = &mut running();
+    let terms = [Term::Manager(NEAR_CONTRACT)];
+    let opening = one_lock().open_escrow(DEADLINE, &terms).paying(REWARD, 70);
+    let escrow = Opened::by(world, FAR_WALLET, opening);
+    let (theirs, own) = (
+        escrow.voucher(FAR_WALLET, 10),
+        escrow.voucher(NEAR_CONTRACT, 10),
+    );
+    for call in [
+        theirs.harvest_for(),
+        harvest_many(&[theirs]),
+        own.harvest_to(FAR_WALLET),
+    ] {
+        world.call(NEAR_CONTRACT, call).fails(CANNOT_PROMISE);
+    }
+    world.set_payable(NEAR_CONTRACT, true);
+    world
+        .call(NEAR_CONTRACT, own.harvest())
+        .emits(&[escrow.paid(NEAR_CONTRACT, 10)]);
+
+    world
+        .call(NEAR_CONTRACT, proxy().cancel_escrow(escrow.id))
+        .emits(&[event!("escrowCancelled", escrow.id)]);
+    world
+        .call(NEAR_CONTRACT, proxy().refund(escrow.id))
+        .fails(CANNOT_PROMISE);
+    escrow
+        .refund(world)
+        .emits(&[escrow.refunded(FAR_WALLET, 60)]);
+}
+
+#[test]
+fn nothing_is_sent_to_an_address_that_the_node_reads_as_a_count() {
+    let address = |zeros: usize| {
+        let mut bytes = [0; 32];
+        (bytes[zeros], bytes[31]) = (1, 2);
+        Actor(bytes)
+    };
+    let (ref mut world, escrow) = with_escrow(&[]);
+    escrow.push(world, address(24), 10).fails(UNDELIVERABLE);
+    world
+        .call(STRANGER, harvest_many(&[escrow.voucher(address(24), 10)]))
+        .emits(&[
+            escrow.paid(address(24), 10),
+            bounced(escrow, address(24), 10),
+        ]);
+    assert_eq!(world.promises_in_flight(), 0);
+    assert_owes(world, REWARD, 1_000);
+
+    escrow.push(world, address(23), 10).succeeds();
+    assert_eq!(world.promises_in_flight(), 1);
+}

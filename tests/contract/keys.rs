@@ -111,7 +111,7 @@ fn each_scheme_takes_keys_of_its_own_lengths_and_forms() {
 #[test]
 fn an_unknown_scheme_is_refused() {
     let mut opening = one_lock().open_escrow(DEADLINE, &[]).paying(REWARD, 1);
-    opening.arguments[3] = vec![12];
+    opening.arguments[3] = vec![13];
     running()
         .call(FUNDER, opening)
         .fails("argument decode error (var args): invalid value");
@@ -132,7 +132,9 @@ fn a_committees_quorum_is_1_to_its_size() {
 #[test]
 fn a_members_proof_of_possession_reaches_the_vm() {
     let opening = Locks::all(&[shaped(BlsCommittee, 1, 1 + 144)]).open_escrow(DEADLINE, &[]);
-    assert_left_to_the_node(running().call(FUNDER, opening.paying(REWARD, 1)), "BLS");
+    running()
+        .call(FUNDER, opening.paying(REWARD, 1))
+        .fails(BAD_BLS);
 }
 
 #[test]

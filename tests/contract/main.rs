@@ -2,6 +2,7 @@
 
 mod abi;
 mod bounces;
+mod clock;
 mod depositor;
 mod funding;
 mod harvest;
@@ -20,3 +21,4 @@ mod surplus;
 mod terms;
 mod upgrade;
 mod vectors;
+mod verifier;

@@ -1,4 +1,4 @@
-//! Opening locks. The Rust VM verifies ed25519 and hashes; of the other schemes, these tests cover
+//! Opening locks. The Rust VM verifies ed25519, BLS and hashes; of the other schemes, these tests cover
 //! what the contract refuses before it asks the VM.
 
 use crate::setup::{Scheme::*, *};
@@ -294,6 +294,6 @@ fn a_committees_bitmap_must_name_a_quorum_of_its_members() {
 fn a_quorums_signature_reaches_the_vm() {
     for (size, bitmap) in [(8, &[0x83][..]), (9, &[0b11, 1]), (9, &[0xff, 1])] {
         let (ref mut world, escrow) = committee(3, size);
-        assert_left_to_the_node(prove(world, escrow, &[bitmap, &[1; 48]].concat()), "BLS");
+        prove(world, escrow, &[bitmap, &[1; 48]].concat()).fails(BAD_BLS);
     }
 }

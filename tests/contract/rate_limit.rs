@@ -163,9 +163,10 @@ fn an_entry_that_cannot_be_paid_blocks_no_other() {
     let entries = [
         (ALICE, 600),
         (BOB, 10),
-        (STRANGER, 600),
         (MANAGER, 10),
         (CAROL, 20),
+        (STRANGER, 600),
+        (FUNDER, 1),
     ];
     for (recipient, total) in entries {
         queue(world, escrow, recipient, total);
@@ -173,19 +174,69 @@ fn an_entry_that_cannot_be_paid_blocks_no_other() {
     world.set_frozen(BOB, REWARD, true);
     escrow.set_cap(world, MANAGER, 0).succeeds();
     world.set_time(DUE);
-    escrow.release(world, 5).emits(&[
+    escrow.release(world, 6).emits(&[
         released(escrow, ALICE, 600),
         escrow.paid(ALICE, 600),
         released(escrow, BOB, 10),
         escrow.paid(BOB, 10),
-        event!("harvestBounced", escrow.id, BOB, 10),
-        released(escrow, STRANGER, 600),
+        event!("harvestSetAside", escrow.id, BOB, 10),
         released(escrow, MANAGER, 10),
         released(escrow, CAROL, 20),
         escrow.paid(CAROL, 20),
+        released(escrow, STRANGER, 600),
+        escrow.paid(STRANGER, 370),
+        released(escrow, FUNDER, 1),
     ]);
-    assert_owes(world, REWARD, 380);
-    queue(world, escrow, BOB, 10);
+    assert_owes(world, REWARD, 10);
+}
+
+#[test]
+fn an_entry_gets_all_that_a_short_escrow_has_left() {
+    for moment in [DUE, DEADLINE] {
+        let (ref mut world, escrow) = limited(1, &[]);
+        queue(world, escrow, ALICE, 1_000);
+        escrow.harvest(world, BOB, 1).emits(&[escrow.paid(BOB, 1)]);
+        world.set_time(moment);
+        escrow.release(world, 2).succeeds();
+        assert_eq!([ALICE, BOB].map(|it| gain(world, it, REWARD)), [999, 1]);
+        assert_owes(world, REWARD, 0);
+    }
+}
+
+#[test]
+fn an_entry_that_bounces_outlives_its_voucher_and_the_escrow() {
+    for recipient in [ALICE, FAR_WALLET] {
+        let (ref mut world, escrow) = limited(0, &[]);
+        let statement = Statement {
+            expiry: DUE,
+            ..escrow.statement(recipient, 60)
+        };
+        let push = statement.signed_by(&signer()).harvest_for();
+        world.call(STRANGER, push.clone()).succeeds();
+        world.set_time(DUE);
+        world.set_frozen(recipient, REWARD, true);
+        escrow.release(world, 1).succeeds();
+        if recipient.is_remote() {
+            let set_aside = [event!("harvestSetAside", escrow.id, recipient, 60)];
+            world.land(0).emits(&set_aside);
+            // The escrow is still open, and yet a second bounce doesn't return it to the balance.
+            world.call(STRANGER, push.clone()).succeeds();
+            world.land(0).emits(&set_aside);
+        }
+        assert_eq!(world.set_aside(escrow.id, recipient), 60);
+        assert_owes(world, REWARD, 1_000);
+
+        world.set_frozen(recipient, REWARD, false);
+        let paid = event!("setAsideHarvested", escrow.id, recipient, 60, recipient);
+        world.call(STRANGER, push.clone()).emits(&[paid]);
+        if recipient.is_remote() {
+            world.land(0).emits(&[]);
+        }
+        world.call(STRANGER, push).fails(VOUCHER_EXPIRED);
+        assert_eq!(gain(world, recipient, REWARD), 60);
+        escrow.cancel(world).succeeds();
+        world.upgrade(OWNER, Code::Ledger).succeeds();
+    }
 }
 
 #[test]

@@ -29,6 +29,8 @@ pub const DEADLINE: u64 = START + 1_000;
 /// The first number that is too large to be a time in seconds.
 pub const TOO_LATE: u64 = 100_000_000_000;
 
+pub const BAD_BLS: &str = "bls verify error";
+
 pub const MANAGED: Term = Term::Manager(MANAGER);
 
 /// The cast, with no contract yet.

@@ -5,10 +5,12 @@ use serde_json::Value;
 use crate::setup::{Scheme::*, *};
 
 /// The schemes that the Rust VM can verify, with how each refuses a wrong proof.
-const SCHEMES: [(Scheme, &str); 5] = [
+const SCHEMES: [(Scheme, &str); 7] = [
     (Ed25519, BAD_SIGNATURE),
     (MultiversXWallet, BAD_SIGNATURE),
     (KleverWallet, BAD_SIGNATURE),
+    (Bls, BAD_BLS),
+    (BlsCommittee, BAD_BLS),
     (Merkle, WRONG_PROOF),
     (HashLock, WRONG_PROOF),
 ];
@@ -68,7 +70,7 @@ fn each_proof_opens_its_lock_until_a_bit_is_flipped() {
                     world.query(voucher.preview()).returned,
                     [number(statement.total)]
                 );
-                voucher.proofs[0][0] ^= 1;
+                voucher.proofs[0][1] ^= 1;
                 world.query(voucher.preview()).fails(refusal);
             }
         }
@@ -86,4 +88,33 @@ fn with_escrow_of(statement: &Statement, lock: Lock) -> World {
         .call(FUNDER, opening.paying(statement.token, statement.total))
         .succeeds();
     world
+}
+
+#[test]
+fn a_committee_checks_each_members_possession_and_each_signers_bit() {
+    let (statement, vector) = vectors().remove(0);
+    let mut locks = vector["locks"].as_array().unwrap().iter();
+    let committee = locks
+        .find(|lock| lock["scheme"] == BlsCommittee as u8)
+        .unwrap();
+    let (key, proof) = (bytes(&committee["key"]), bytes(&committee["proof"]));
+    let lock = |key| Lock {
+        scheme: BlsCommittee,
+        key,
+    };
+    let world = &mut with_escrow_of(&statement, lock(key.clone()));
+    let mut open = |key| {
+        let opening = Locks::all(&[lock(key)]).open_escrow(DEADLINE, &[]);
+        world.call(FUNDER, opening.paying(EGLD, 1))
+    };
+    let members: Vec<_> = key[1..].chunks(144).collect();
+    open([&[2], members[0], members[1]].concat()).succeeds();
+    open([&[2], members[0], members[0]].concat()).fails(REPEATED_KEY);
+    open([&[2], members[0], &members[1][..96], &members[0][96..]].concat()).fails(BAD_BLS);
+
+    // As many signers as before, but not those who signed.
+    let others = [&[proof[0] ^ 0b11], &proof[1..]].concat();
+    world
+        .query(statement.with_proofs(&[others]).preview())
+        .fails(BAD_BLS);
 }

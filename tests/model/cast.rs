@@ -21,12 +21,13 @@ pub static ACTORS: LazyLock<Vec<Actor>> = LazyLock::new(|| {
     wallets.chain(contracts).collect()
 });
 
-pub static SIGNERS: LazyLock<[Signer; 4]> = LazyLock::new(|| {
+pub static SIGNERS: LazyLock<[Signer; 5]> = LazyLock::new(|| {
     [
         Signer::new(Scheme::Ed25519, "first"),
         Signer::new(Scheme::Ed25519, "second"),
         Signer::new(Scheme::MultiversXWallet, "third"),
         Signer::new(Scheme::KleverWallet, "fourth"),
+        Signer::new(Scheme::Verifier, "fifth"),
     ]
 });
 

@@ -44,6 +44,7 @@ pub fn for_node(seed: u64, start: u64) -> Value {
     json!({
         "wallets": WALLETS,
         "contract": hex::encode(CLAIMS.0),
+        "verifier": hex::encode(VERIFIER.0),
         "balances": initial,
         "deployedStorage": deployed,
         "steps": steps,

@@ -126,7 +126,8 @@ def test_a_refund_that_is_not_taken_stays_the_funders(chain, claims, owner, toke
     assert claims.view("getEscrow", 1).escrow.balance == 100
     assert_owed(claims, paid_in, 100)
 
-    destination = chain.wallet(shard=0, egld=0).address
+    # A contract in this shard can have nobody paid in another.
+    destination = chain.wallet(shard=0 if kind == "frozen wallet" or shard != 1 else 1, egld=0).address
     if kind == "frozen wallet":
         claims.call(wallet, "refundTo", destination, 1).succeeds()
     else:
@@ -239,6 +240,7 @@ def test_callbacks_have_gas_enough_in_a_deep_trie(chain, claims, owner, token):
         "allowance is above 32 bytes"
     )
     escrow = Escrow.open(claims, Payment(token, 10**24), terms=terms)
+    queued = Escrow.open(claims, Payment(token, 10**24), terms=[*terms[:3], rate_limit(0, 6, 6)])
     claims.call(
         owner,
         "addClaims",
@@ -248,10 +250,12 @@ def test_callbacks_have_gas_enough_in_a_deep_trie(chain, claims, owner, token):
     plant_harvests(claims, escrow.id, range(100_000))
 
     assert escrow.harvest_for(payee.address, 10**24).event_names(claims.address)[-1] == "harvestBounced"
+    queued.harvest_for(payee.address, 10**24).succeeds()
+    assert claims.call(owner, "release", queued.id, 1).event_names(claims.address)[-1] == "harvestSetAside"
     payee.call(wallet, "claim", claims.address, 25_000_000)
     chain.blocks(SETTLING_BLOCKS)
     assert claims.view("viewClaims", payee.address) == 4 * 10**24
-    assert_books(claims, token, 5 * 10**24)
+    assert_books(claims, token, 6 * 10**24)
 
 
 @both_shards
@@ -269,12 +273,14 @@ def test_one_blocked_recipient_stops_nobody_else(chain, claims, owner, block, wa
     chain.blocks(SETTLING_BLOCKS)
 
     assert [chain.balance(voucher[0], payee.token) for voucher in vouchers] == [10, 0, 10]
-    assert (escrow.harvested(payee.address), escrow.state.balance) == (0, 80)
+    aside = 10 if way == "release" else 0
+    assert claims.view("getSetAside", escrow.id, payee.address) == aside
+    assert (escrow.harvested(payee.address), escrow.state.balance) == (aside, 80 - aside)
     assert claims.view("getEscrow", escrow.id).queue_length == 0
     assert_books(claims, payee.token, 80)
 
 
-@pytest.mark.parametrize("callback", ["claim_sent", "payout_sent"])
+@pytest.mark.parametrize("callback", ["claim_sent", "payout_sent", "award_sent"])
 def test_a_callback_cannot_be_called_directly(chain, claims, owner, token, callback):
     Escrow.open(claims, Payment(token, 100))
     before = chain.storage(claims.address)

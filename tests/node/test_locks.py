@@ -19,7 +19,7 @@ BAD_PROOF = "proof has the wrong length or form"
 BAD_KEY = "key has the wrong length or form"
 BLS_ORDER = 0x73EDA753299D7D483339D80809A1D80553BDA402FFFE5BFEFFFFFFFF00000001
 
-every_scheme = pytest.mark.parametrize("scheme", Scheme, ids=lambda scheme: scheme.name)
+every_scheme = pytest.mark.parametrize("scheme", signers.BUILT_IN, ids=lambda scheme: scheme.name)
 
 
 @pytest.fixture(scope="module")

@@ -6,18 +6,19 @@ import subprocess
 from collections import Counter
 
 import pytest
+from multiversx_sdk import Address
 
 from localnet.wallets import derived_wallet
 from testkit import ROOT
 from testkit.chain import EGLD, ONE, ROUND_SECONDS, Payment, call_data
-from testkit.contract import CLAIMS, UPGRADEABLE_READABLE, Contract
+from testkit.contract import CLAIMS, DEPOSITOR, UPGRADEABLE_READABLE, Contract
 
 # Every fourth seed, from 3, gives a sequence that the node can play.
 SEEDS = [3, 11]
 GAS = 100_000_000
 
-# Planting state takes a block: one for the contract's storage, and one for each wallet.
-PLANTING_ROUNDS = 7
+# Planting state takes a block: one for the contract's storage, one for the verifier, and one for each wallet.
+PLANTING_ROUNDS = 8
 
 
 def rust_run(seed, start):
@@ -37,6 +38,7 @@ class Replay:
         self.sample = json.loads(text.replace(json.loads(text)["contract"], self.contract.address.to_hex()))
         # The domain and the pause's clock come from the block of the deployment.
         chain.set_state(self.contract.address, pairs=self.sample["deployedStorage"])
+        Contract.planted(chain, Address.new_from_hex(self.sample["verifier"]), owner, DEPOSITOR)
 
         self.wallets = {name: derived_wallet(name, shard) for name, shard in self.sample["wallets"]}
         self.holders = {name: wallet.address for name, wallet in self.wallets.items()}

@@ -40,6 +40,13 @@ def call_data(function: str, arguments: list[bytes]) -> str:
     return "@".join([function, *(argument.hex() for argument in arguments)])
 
 
+def holding(token: str, amount: int, frozen: bool = False) -> dict[str, str]:
+    """The storage, in hex, with which an account holds a fungible token."""
+    value = b"\0" + (number(amount) or b"\0")
+    properties = b"\x1a\x02\x01\x00" if frozen else b""
+    return {f"ELRONDesdt{token}".encode().hex(): (bytes([0x12, len(value)]) + value + properties).hex()}
+
+
 class Chain:
     def __init__(self, url: str) -> None:
         self.url = url
@@ -92,10 +99,7 @@ class Chain:
 
     def endow(self, address: Address, egld: int, tokens: dict[str, int]) -> None:
         """Sets the EGLD balance, and those of fungible tokens that need never have been issued."""
-        pairs = {}
-        for token, amount in tokens.items():
-            value = b"\0" + number(amount)
-            pairs[f"ELRONDesdt{token}".encode().hex()] = (bytes([0x12, len(value)]) + value).hex()
+        pairs = {key: value for it in tokens.items() for key, value in holding(*it).items()}
         self.set_state(address, balance=str(egld), pairs=pairs)
 
     def account(self, address: Address) -> Any:

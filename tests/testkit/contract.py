@@ -1,6 +1,7 @@
 """A deployed contract, called through its ABI as the MultiversX Python SDK encodes it."""
 
 import base64
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ LEDGER = OUTPUT / "claims-ledger.wasm"
 DEPOSITOR = ROOT / "tests/depositor/output/depositor.wasm"
 
 UPGRADEABLE_READABLE = b"\x05\x00"
+READABLE = b"\x04\x00"
 PAYABLE = b"\x05\x02"
 DEPLOY_GAS = 100_000_000
 CALL_GAS = 40_000_000
@@ -25,38 +27,68 @@ class QueryRefused(Exception):
     pass
 
 
+def code_state(wasm: Path, owner: Address, metadata: bytes) -> dict[str, str]:
+    """What makes an account a contract, for `set_state`."""
+    return {
+        "code": wasm.read_bytes().hex(),
+        "codeMetadata": base64.b64encode(metadata).decode(),
+        "ownerAddress": owner.to_bech32(),
+    }
+
+
+@cache
+def _abi(wasm: Path) -> Abi:
+    return Abi.load(wasm.with_suffix(".abi.json"))
+
+
+def _deployment(chain: Chain, owner: Account, wasm: Path, metadata: bytes) -> tuple[Address, str]:
+    nonce = chain.account(owner.address)["nonce"]
+    address = AddressComputer().compute_contract_address(owner.address, nonce)
+    return address, call_data(wasm.read_bytes().hex(), [b"\x05\x00", metadata])
+
+
 class Contract:
     def __init__(self, chain: Chain, address: Address, owner: Account, wasm: Path = CLAIMS) -> None:
         self.chain = chain
         self.address = address
         self.owner = owner
-        self.abi = Abi.load(wasm.with_suffix(".abi.json"))
+        self.abi = _abi(wasm)
 
     @classmethod
     def deploy(
         cls, chain: Chain, owner: Account, wasm: Path = CLAIMS, metadata: bytes = UPGRADEABLE_READABLE
     ) -> "Contract":
         """Deploys to the owner's shard. The contract is not payable unless `metadata` says so."""
-        address = AddressComputer().compute_contract_address(
-            owner.address, chain.account(owner.address)["nonce"]
-        )
-        data = call_data(wasm.read_bytes().hex(), [b"\x05\x00", metadata])
+        address, data = _deployment(chain, owner, wasm, metadata)
         chain.send(owner, Address(bytes(32)), data, DEPLOY_GAS).succeeds()
         return cls(chain, address, owner, wasm)
 
     @classmethod
     def running(cls, chain: Chain, owner: Account, token: str, wasm: Path = CLAIMS) -> "Contract":
         """Deploys a build of the claims contract, sets its claim token and unpauses it."""
-        contract = cls.deploy(chain, owner, wasm)
-        contract.call(owner, "setClaimToken", token.encode()).succeeds()
-        contract.call(owner, "unpause").succeeds()
+        address, data = _deployment(chain, owner, wasm, UPGRADEABLE_READABLE)
+        contract = cls(chain, address, owner, wasm)
+        sent = [
+            chain.submit(owner, Address(bytes(32)), data, DEPLOY_GAS),
+            contract.submit(owner, "setClaimToken", token.encode(), ahead=1),
+            contract.submit(owner, "unpause", ahead=2),
+        ]
+        chain.settle(sent[-1])
+        for transaction in sent:
+            chain.receipt(transaction).succeeds()
         return contract
+
+    @classmethod
+    def planted(cls, chain: Chain, address: Address, owner: Account, wasm: Path) -> "Contract":
+        """At an address of the caller's choice, with no `init`. It can't be upgraded."""
+        chain.set_state(address, **code_state(wasm, owner.address, READABLE))
+        return cls(chain, address, owner, wasm)
 
     def upgrade(self, wasm: Path = CLAIMS, metadata: bytes = UPGRADEABLE_READABLE) -> Receipt:
         data = call_data("upgradeContract", [wasm.read_bytes(), metadata])
         receipt = self.chain.send(self.owner, self.address, data, DEPLOY_GAS)
         if receipt.error is None:
-            self.abi = Abi.load(wasm.with_suffix(".abi.json"))
+            self.abi = _abi(wasm)
         return receipt
 
     def data(self, function: str, *arguments: Any) -> str:

@@ -11,8 +11,9 @@ SYSTEM_GAS = 60_000_000
 
 
 def issue(chain: Chain, issuer: Account, supply: int = 10**27) -> str:
-    """A fungible token with 18 decimals, which its issuer can freeze."""
+    """A fungible token with 18 decimals, which its issuer can freeze and pause."""
     arguments = [b"Reward", b"REWARD", number(supply), number(18), b"canFreeze", b"true"]
+    arguments += [b"canPause", b"true"]
     return _token_id(
         chain.send(issuer, SYSTEM_CONTRACT, call_data("issue", arguments), SYSTEM_GAS, ISSUE_COST)
     )

@@ -3,17 +3,22 @@
 //!
 //! Every call but the last is a transfer-and-execute, which works from any shard and returns nothing. The
 //! contract takes plain transfers, such as a claim or a refund, only if it is deployed as payable.
+//!
+//! Its modules play the contracts that `claims` must withstand.
 
 #![no_std]
 
 use claims::claims_proxy::{ClaimType, ClaimsProxy, Scheme};
 use multiversx_sc::imports::*;
 
+pub mod caller;
+pub mod verifier;
+
 const RESERVE_GAS: u64 = 6_000_000;
 const OPEN_ESCROW_GAS: u64 = 15_000_000;
 
 #[multiversx_sc::contract]
-pub trait Depositor {
+pub trait Depositor: caller::CallerModule + verifier::VerifierModule {
     #[init]
     fn init(&self) {}
 
@@ -74,11 +79,7 @@ pub trait Depositor {
     /// Calls `release` in the same shard, after using up some of the transaction's built-in calls.
     #[endpoint(releaseAfter)]
     fn release_after(&self, claims: ManagedAddress, id: u64, built_in_calls: u32) {
-        let unowned = Payment::new("NONE-123456", 0, NonZeroBigUint::try_from(1u32).unwrap());
-        for _ in 0..built_in_calls {
-            let transfer = self.tx().to(ToCaller).payment(&unowned).transfer_fallible();
-            require!(transfer.is_err(), "this contract holds none");
-        }
+        self.fail_transfers(built_in_calls);
         let call = self.tx().to(claims).typed(ClaimsProxy);
         call.release(id, 32usize).sync_call();
     }

@@ -6,7 +6,7 @@ use ed25519_dalek::{Signer as _, SigningKey};
 pub use multiversx_sc::chain_core::std::crypto::{keccak256, sha256};
 use multiversx_sc_scenario::imports::*;
 
-use crate::{Actor, Call, Lock, Token, big, number, proxy};
+use crate::{Actor, Call, Lock, Token, VERIFIER, big, number, proxy};
 
 /// All that a signature commits to.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -70,7 +70,7 @@ impl Statement {
     }
 }
 
-/// An ed25519 key under one of the three schemes that take one.
+/// An ed25519 key under one of the three schemes that take one, or under [`VERIFIER`].
 #[derive(Clone)]
 pub struct Signer {
     pub scheme: Scheme,
@@ -85,9 +85,13 @@ impl Signer {
     }
 
     pub fn lock(&self) -> Lock {
-        Lock {
-            scheme: self.scheme,
-            key: self.key.verifying_key().to_bytes().into(),
+        let key = self.key.verifying_key().to_bytes();
+        match self.scheme {
+            Scheme::Verifier => Lock::verified_by(VERIFIER, &key),
+            scheme => Lock {
+                scheme,
+                key: key.into(),
+            },
         }
     }
 
@@ -98,12 +102,21 @@ impl Signer {
             keccak256(prefixed.as_bytes()).to_vec()
         };
         let bytes = match self.scheme {
-            Scheme::Ed25519 => statement.message(),
+            Scheme::Ed25519 | Scheme::Verifier => statement.message(),
             Scheme::MultiversXWallet => as_wallet("Elrond"),
             Scheme::KleverWallet => as_wallet("Klever"),
             other => panic!("{other:?} takes no ed25519 key"),
         };
         self.key.sign(&bytes).to_vec()
+    }
+}
+
+impl Lock {
+    pub fn verified_by(verifier: Actor, key: &[u8]) -> Self {
+        Self {
+            scheme: Scheme::Verifier,
+            key: [&verifier.0, key].concat(),
+        }
     }
 }
 

@@ -33,6 +33,9 @@ use crate::{
 /// The contract under test.
 pub const CLAIMS: Actor = Actor::contract("claims", HOME);
 
+/// A verifier of ed25519 signatures, which every world has.
+pub const VERIFIER: Actor = Actor::contract("verifier", HOME);
+
 /// What a new account holds of each of [`TOKENS`].
 pub const WEALTH: u128 = 10u128.pow(24);
 
@@ -117,6 +120,7 @@ impl World {
             promises: Vec::new(),
         };
         world.set_time(time);
+        world.add_verifier(VERIFIER, CodeMetadata::READABLE);
         world
     }
 
@@ -142,6 +146,13 @@ impl World {
         for token in TOKENS {
             self.set_balance(actor, token, WEALTH);
         }
+    }
+
+    pub fn add_verifier(&mut self, at: Actor, metadata: CodeMetadata) {
+        let mut account = AccountData::new_empty(at.address());
+        account.contract_path = Some(Code::Depositor.path());
+        account.code_metadata = metadata;
+        self.state.accounts.insert(at.address(), account);
     }
 
     pub fn balance(&self, actor: Actor, token: Token) -> u128 {

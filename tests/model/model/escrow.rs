@@ -128,7 +128,9 @@ impl Model {
         require(!books.is_open(), DEADLINE_NOT_REACHED)?;
         require(books.queue.is_empty(), QUEUE_NOT_EMPTY)?;
         require(books.escrow.balance > 0, ESCROW_EMPTY)?;
-        require(self.pay_refund(id, to.unwrap_or(funder))?, UNDELIVERABLE)
+        let to = to.unwrap_or(funder);
+        require(self.reaches(to), CANNOT_PROMISE)?;
+        require(self.pay_refund(id, to)?, UNDELIVERABLE)
     }
 
     fn pay_refund(&mut self, id: u64, to: Actor) -> Outcome<bool> {
@@ -175,7 +177,11 @@ impl Model {
         };
         let escrow = books.escrow;
         self.events.push(event);
-        if escrow.cancelled && escrow.balance > 0 && !self.books.paused {
+        if escrow.cancelled
+            && escrow.balance > 0
+            && !self.books.paused
+            && self.reaches(escrow.funder)
+        {
             self.pay_refund(id, escrow.funder)?;
         }
         Ok(())

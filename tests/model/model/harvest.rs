@@ -55,7 +55,7 @@ impl Model {
         if set_aside > 0 {
             self.events
                 .push(event!("setAsideHarvested", id, recipient, set_aside, to));
-            return self.send_harvest(id, recipient, set_aside, to);
+            return self.send_harvest(to, set_aside, Source::Award { id, recipient });
         }
 
         require_open(&books.escrow)?;
@@ -70,7 +70,9 @@ impl Model {
         let terms = books.escrow.terms;
         require(terms.starts_at <= Some(now), NOT_STARTED)?;
 
+        let balance = books.escrow.balance;
         let amount = self.due(id, recipient, total)?;
+        require(amount <= balance, ESCROW_SHORT)?;
         match terms.rate_limit {
             Some(limit) if !self.spend(id, limit, amount) => {
                 let queue = &mut self.escrow(id)?.queue;
@@ -89,7 +91,10 @@ impl Model {
                     .push(event!("harvestQueued", id, recipient, total, to));
                 Ok(true)
             }
-            _ => self.pay_harvest(id, recipient, amount, to),
+            _ => {
+                self.book_harvest(id, recipient, amount, to)?;
+                self.send_harvest(to, amount, Source::Harvest { id, recipient })
+            }
         }
     }
 
@@ -113,8 +118,11 @@ impl Model {
         {
             self.events
                 .push(event!("harvestReleased", id, recipient, total));
-            if let Ok(amount) = self.due(id, recipient, total) {
-                self.pay_harvest(id, recipient, amount, destination)?;
+            let balance = self.escrow(id)?.escrow.balance;
+            let amount = self.due(id, recipient, total).unwrap_or(0).min(balance);
+            if amount > 0 {
+                self.book_harvest(id, recipient, amount, destination)?;
+                self.send_harvest(destination, amount, Source::Award { id, recipient })?;
             }
         }
         Ok(())
@@ -130,10 +138,6 @@ impl Model {
         ];
         let (lowest, cause) = limits.into_iter().min_by_key(|&(limit, _)| limit).unwrap();
         require(lowest > account.harvested, cause)?;
-        require(
-            lowest - account.harvested <= books.escrow.balance,
-            ESCROW_SHORT,
-        )?;
         Ok(lowest - account.harvested)
     }
 
@@ -153,24 +157,19 @@ impl Model {
         true
     }
 
-    fn pay_harvest(&mut self, id: u64, recipient: Actor, amount: u128, to: Actor) -> Outcome<bool> {
+    fn book_harvest(&mut self, id: u64, recipient: Actor, amount: u128, to: Actor) -> Outcome {
         let books = self.escrow(id)?;
         books.escrow.balance -= amount;
         books.account(recipient).harvested += amount;
         self.events
             .push(event!("escrowHarvested", id, recipient, amount, to));
-        self.send_harvest(id, recipient, amount, to)
+        Ok(())
     }
 
     /// Only in a wallet's call may a payee be passed over.
-    fn send_harvest(
-        &mut self,
-        id: u64,
-        recipient: Actor,
-        amount: u128,
-        to: Actor,
-    ) -> Outcome<bool> {
-        let sent = self.pay(to, amount, Source::Harvest { id, recipient });
+    fn send_harvest(&mut self, to: Actor, amount: u128, source: Source) -> Outcome<bool> {
+        require(self.reaches(to), CANNOT_PROMISE)?;
+        let sent = self.pay(to, amount, source);
         require(sent || !self.caller.is_contract(), UNDELIVERABLE)?;
         Ok(sent)
     }

@@ -16,15 +16,25 @@ pub struct Payout {
 #[derive(Clone)]
 pub(super) enum Source {
     Claims(Vec<Row>),
-    Harvest { id: u64, recipient: Actor },
-    Refund { id: u64 },
+    Harvest {
+        id: u64,
+        recipient: Actor,
+    },
+    /// From the queue, or from what was set aside.
+    Award {
+        id: u64,
+        recipient: Actor,
+    },
+    Refund {
+        id: u64,
+    },
 }
 
 impl Source {
     fn escrow(&self) -> Option<u64> {
         match *self {
             Self::Claims(_) => None,
-            Self::Harvest { id, .. } | Self::Refund { id } => Some(id),
+            Self::Harvest { id, .. } | Self::Award { id, .. } | Self::Refund { id } => Some(id),
         }
     }
 }
@@ -48,6 +58,11 @@ impl Model {
 
     fn refuses(&self, to: Actor, token: Token) -> bool {
         to.is_contract() || self.frozen.contains(&(to, token))
+    }
+
+    /// A contract in the home shard can have nobody paid in another.
+    pub(super) fn reaches(&self, to: Actor) -> bool {
+        !to.is_remote() || !self.caller.is_contract() || self.caller.is_remote()
     }
 
     pub(super) fn receive(&mut self, token: Token, amount: u128) {
@@ -136,9 +151,9 @@ impl Model {
                 self.events
                     .push(event!("refundBounced", id, escrow.funder, amount));
             }
-            Source::Harvest { id, recipient } => {
+            Source::Harvest { id, recipient } | Source::Award { id, recipient } => {
                 let books = self.books.escrows.get_mut(&id).unwrap();
-                let name = if books.is_open() {
+                let name = if books.is_open() && matches!(source, Source::Harvest { .. }) {
                     books.escrow.balance += amount;
                     books.account(recipient).harvested -= amount;
                     "harvestBounced"

@@ -6,9 +6,9 @@
 
 // Init:                                 1
 // Upgrade:                              1
-// Endpoints:                            5
-// Async Callback (empty):               1
-// Total number of exported functions:   8
+// Endpoints:                            8
+// Async Callback:                       1
+// Total number of exported functions:  11
 
 #![no_std]
 
@@ -25,7 +25,10 @@ multiversx_sc_wasm_adapter::endpoints! {
         claim => claim
         refundTo => refund_to
         releaseAfter => release_after
+        forward => forward
+        checkKey => check_key
+        verify => verify
     )
 }
 
-multiversx_sc_wasm_adapter::async_callback_empty! {}
+multiversx_sc_wasm_adapter::async_callback! { depositor }
