@@ -1,9 +1,21 @@
+import os
+
 import pytest
 
 from localnet import local_network
 from testkit.chain import Chain
 from testkit.contract import Contract
 from testkit.tokens import issue
+
+
+@pytest.fixture(scope="session", autouse=True)
+def own_environment(tmp_path_factory):
+    """The tools keep state and read settings, and must touch none of the developer's."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_STATE_HOME", str(tmp_path_factory.mktemp("state")))
+        for name in [name for name in os.environ if name.startswith("CLAIMS_")]:
+            patch.delenv(name)
+        yield
 
 
 @pytest.fixture(scope="session")

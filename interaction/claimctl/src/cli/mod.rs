@@ -1,6 +1,6 @@
 //! The commands, a module for each group.
 
-mod args;
+pub mod args;
 mod campaign;
 pub mod console;
 mod onboarding;
