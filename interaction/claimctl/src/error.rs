@@ -23,10 +23,11 @@ pub enum Error {
         /// What the system said.
         cause: io::Error,
     },
-    /// The gateway gave no usable answer. A transaction that was sent may still go through.
+    /// There is no proof that nothing moved: the gateway gave no usable answer, so a transaction that
+    /// was sent may still go through, or the work stopped halfway.
     #[error("{0}")]
     Gateway(String),
-    /// The network or the contract said no, or would.
+    /// The network or the contract said no, or would. Nothing moved, but for fees.
     #[error("{0}")]
     Refused(String),
 }

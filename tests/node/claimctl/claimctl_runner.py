@@ -1,6 +1,7 @@
 """Runs the built claimctl as an operator would."""
 
 import json
+import os
 import subprocess
 from collections.abc import Iterable
 from pathlib import Path
@@ -19,12 +20,14 @@ class Claimctl:
     def __init__(self, folder: Path, network: list[str]) -> None:
         self.folder = folder
         self.network = network
+        inherited = {name: value for name, value in os.environ.items() if not name.startswith("CLAIMS_")}
+        self.environment = {**inherited, "XDG_STATE_HOME": str(folder / "state")}
 
     def start(self, *arguments: object) -> "subprocess.Popen[str]":
         words = [it.to_bech32() if isinstance(it, Address) else str(it) for it in arguments]
         pipe = subprocess.PIPE
         return subprocess.Popen(
-            [CLAIMCTL, *words], cwd=self.folder, stdin=pipe, stdout=pipe, stderr=pipe, text=True
+            [CLAIMCTL, *words], cwd=self.folder, env=self.environment, stdin=pipe, stdout=pipe, stderr=pipe, text=True
         )
 
     def run(self, *arguments: object, status: int = 0, typed: str = "") -> tuple[str, str]:

@@ -137,7 +137,7 @@ def test_proofs_of_every_scheme_are_imported_and_open_their_locks(ctl, claims, c
     wallet = chain.wallet()
     ctl.save([(wallet.address, 7)])
     domain = claims.query("getDomain")[0]
-    for escrow, schemes in enumerate([list(Scheme)[:6], list(Scheme)[6:]], 1):
+    for escrow, schemes in enumerate([signers.BUILT_IN[:6], signers.BUILT_IN[6:]], 1):
         statement = Statement(domain, escrow, token, wallet.address, 7 * ONE, 0)
         locks = [signers.lock_of(scheme, statement) for scheme in schemes]
         if escrow == 1:

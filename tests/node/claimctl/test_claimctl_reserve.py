@@ -207,7 +207,7 @@ def accepts_then_times_out(gateway, request, number):
 
 
 def limits_the_rate(gateway, request, number):
-    if number % 3 == 1:
+    if number == 1:
         return Answer(429, "Too Many Requests", {"Retry-After": "1"} if request.is_send else {})
 
 
@@ -258,7 +258,7 @@ def test_a_success_that_hides_an_error_is_reported_and_can_be_made_good(ctl, cla
             claims.call(claims.owner, "removeDepositorAddress", wallet.address).succeeds()
 
     gateway.fault = role_is_lost_after_the_checks
-    error = ctl.refused(wallet, "reserve", "list.csv")
+    error = ctl.refused(wallet, "reserve", "list.csv", status=3)
     failed = list(gateway.accepted)[1]
     assert chain.receipt(failed).transaction["status"] == "success"
     assert f"transaction {failed} failed: caller lacks the role" in error

@@ -1,12 +1,17 @@
 //! Calls of the contract's endpoints.
 
-use super::{Terms, codec::Argument};
+use std::borrow::Cow;
+
+use super::{codec::Argument, escrow::Terms};
 use crate::{Address, Amount, ClaimType, Locks, Payment, Time, Voucher};
+
+/// The protocol's own function, which every contract has.
+pub(super) const CHANGE_OWNER: &str = "ChangeOwnerAddress";
 
 /// An endpoint, its arguments and any payment.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Call {
-    pub(super) function: &'static str,
+    pub(super) function: Cow<'static, str>,
     pub(super) arguments: Vec<Vec<u8>>,
     pub(crate) payment: Option<Payment>,
 }
@@ -79,6 +84,17 @@ impl Call {
             .with_voucher(voucher)
     }
 
+    /// Anyone's harvest of up to 32 vouchers, which pays their recipients.
+    pub fn harvest_many(vouchers: &[&Voucher]) -> Self {
+        vouchers.iter().fold(Self::new("harvestMany"), |call, it| {
+            let call = (call.with(it.entitlement.recipient).with(it.scope.escrow))
+                .with(it.entitlement.total)
+                .with(it.entitlement.expiry)
+                .with(it.proofs.len() as u64);
+            (it.proofs.iter()).fold(call, |call, proof| call.with(&proof[..]))
+        })
+    }
+
     /// The recipient's own harvest, which pays another address.
     pub fn harvest_to(destination: Address, voucher: &Voucher) -> Self {
         Self::new("harvestTo")
@@ -101,7 +117,7 @@ impl Call {
             .map(|argument| 1 + 2 * argument.len())
             .sum::<usize>();
         let mut data = String::with_capacity(self.function.len() + length);
-        data.push_str(self.function);
+        data.push_str(&self.function);
         for argument in &self.arguments {
             data.push('@');
             data.push_str(&hex::encode(argument));
@@ -109,37 +125,71 @@ impl Call {
         data
     }
 
-    /// The receiver, EGLD value and data of the transaction.
-    pub(super) fn envelope(&self, sender: Address, contract: Address) -> (Address, Amount, String) {
-        let (receiver, transfer) = match &self.payment {
-            None => return (contract, Amount::ZERO, self.data()),
-            Some(Payment { token, amount }) if token.id.is_egld() => {
-                return (contract, *amount, self.data());
+    /// The endpoint.
+    pub fn function(&self) -> &str {
+        &self.function
+    }
+
+    /// What it pays in.
+    pub fn payment(&self) -> Option<&Payment> {
+        self.payment.as_ref()
+    }
+
+    /// What it is for. Two runs of one command have the same purpose, although a time that was
+    /// given as `90d` has moved on.
+    pub(super) fn purpose(&self) -> String {
+        let mut timeless = self.clone();
+        match (&*self.function, &mut timeless.arguments[..]) {
+            ("openEscrow", [deadline, _, count, rest @ ..]) => {
+                deadline.clear();
+                let locks = count.first().map_or(0, |count| usize::from(*count));
+                (rest.iter_mut().skip(2 * locks)).for_each(Terms::drop_times);
             }
-            Some(Payment { token, amount }) if token.nonce == 0 => (
-                contract,
-                Self::new("ESDTTransfer").with(&token.id).with(*amount),
-            ),
-            Some(Payment { token, amount }) => (
-                sender,
-                Self::new("ESDTNFTTransfer")
-                    .with(&token.id)
-                    .with(token.nonce)
-                    .with(*amount)
-                    .with(contract),
-            ),
+            ("extendDeadline", [_, deadline]) => deadline.clear(),
+            _ => {}
+        }
+        let payment = (self.payment.as_ref()).map(|it| format!("{} {}", it.amount, it.token));
+        format!("{} {}", payment.unwrap_or_default(), timeless.data())
+    }
+
+    /// The bytes in its arguments.
+    pub(super) fn size(&self) -> u64 {
+        self.arguments.iter().map(|it| it.len() as u64).sum()
+    }
+
+    /// The key of a batch of `addClaimsPacked`, and its number of rows.
+    pub(crate) fn batch(&self) -> Option<(&[u8], u64)> {
+        let ("addClaimsPacked", [key, _, _, width, rows]) = (&*self.function, &self.arguments[..])
+        else {
+            return None;
         };
-        let mut transfer = transfer.with(self.function.as_bytes());
-        transfer.arguments.extend_from_slice(&self.arguments);
-        (receiver, Amount::ZERO, transfer.data())
+        let row = 32 + width.first().map_or(0, |width| u64::from(*width));
+        Some((key, rows.len() as u64 / row))
     }
 
     pub(crate) fn new(function: &'static str) -> Self {
         Self {
-            function,
+            function: function.into(),
             arguments: Vec::new(),
             payment: None,
         }
+    }
+
+    /// A call that was read from elsewhere, unless its function is no plain name.
+    pub(super) fn of_parts(function: &[u8], arguments: Vec<Vec<u8>>) -> Option<Self> {
+        let is_name = !function.is_empty() && function.iter().all(u8::is_ascii_alphanumeric);
+        is_name.then(|| Self {
+            function: String::from_utf8_lossy(function).into_owned().into(),
+            arguments,
+            payment: None,
+        })
+    }
+
+    /// Adds another call's function and arguments, for a call that passes it on.
+    pub(super) fn with_call(self, inner: &Self) -> Self {
+        let mut call = self.with(inner.function.as_bytes());
+        call.arguments.extend_from_slice(&inner.arguments);
+        call
     }
 
     pub(crate) fn with(mut self, argument: impl Argument) -> Self {
@@ -154,12 +204,13 @@ impl Call {
         }
     }
 
-    pub(super) fn with_voucher(
+    pub(crate) fn with_voucher(
         self,
         Voucher {
             scope,
             entitlement,
             proofs,
+            ..
         }: &Voucher,
     ) -> Self {
         let call = self

@@ -45,8 +45,11 @@ impl Argument for &[u8] {
 
 /// An amount as a field of a struct.
 pub fn nested(amount: Amount) -> Vec<u8> {
-    let bytes = amount.to_bytes();
-    [&(bytes.len() as u32).to_be_bytes()[..], &bytes].concat()
+    nested_bytes(&amount.to_bytes())
+}
+
+pub fn nested_bytes(bytes: &[u8]) -> Vec<u8> {
+    [&(bytes.len() as u32).to_be_bytes()[..], bytes].concat()
 }
 
 /// A number that is a whole result or topic.

@@ -1,10 +1,12 @@
 //! The contract's views.
 
-use std::fmt;
+use std::{collections::BTreeMap, fmt};
 
 use super::{
-    Call, Escrow, Gateway, QueueEntry,
+    call::Call,
     codec::{self, Fields, unexpected},
+    escrow::{Escrow, QueueEntry},
+    gateway::{Gateway, View},
 };
 use crate::{
     Address, Amount, ClaimType, Domain, Error, Result, Scope, Time, Token, TokenId, Voucher,
@@ -13,6 +15,8 @@ use crate::{
 
 /// The most items that a paged view returns.
 const PAGE: u64 = 100;
+const CROSSING_BLOCKS: u64 = 8;
+const CROSSING_SECONDS: u64 = 48;
 
 /// A deployed `claims` contract.
 pub struct Contract {
@@ -79,6 +83,11 @@ impl Contract {
         self.address
     }
 
+    /// Its owner, when it was first read.
+    pub fn owner(&self) -> Address {
+        self.owner
+    }
+
     /// The gateway that it is reached through.
     pub fn gateway(&self) -> &Gateway {
         &self.gateway
@@ -86,11 +95,7 @@ impl Contract {
 
     /// The time of its shard's last block.
     pub fn now(&self) -> Result<Time> {
-        Ok(Time(
-            self.gateway
-                .last_block(self.address)?
-                .current_block_timestamp,
-        ))
+        Ok(self.gateway.last_block(self.address)?.time)
     }
 
     /// Whether claims, harvests and refunds are stopped.
@@ -142,17 +147,38 @@ impl Contract {
 
     /// What it holds of one token, and what the ledger and all escrows owe in it.
     pub fn holds_and_owes(&self, token: &Token) -> Result<(Amount, Amount)> {
-        let owed = || self.amount(Call::new("getOwed").with(&token.id).with(token.nonce));
-        // The two are separate reads, and a payout between them would look like a shortfall.
-        let mut wait = self.gateway.wait();
+        let call = Call::new("getOwed").with(&token.id).with(token.nonce);
+        let (mut debts, mut holdings) = (BTreeMap::new(), BTreeMap::new());
+        let (mut wait, mut was_short) = (self.gateway.wait(), false);
+        // The two reads may come from nodes that are a block apart, and a payout between them would
+        // look like a shortfall. So a balance is compared only with the debt at its block: the one
+        // read there, or one that was the same on both sides of it.
         loop {
-            let (owes, holds) = (owed()?, self.gateway.balance(self.address, token)?);
-            if owed()? == owes {
-                return Ok((holds, owes));
+            for _ in 0..2 {
+                let View { parts, block } = self.gateway.view(self.address, &call)?;
+                let owes = Amount::from_bytes(&parts.map_err(Error::Refused)?.concat())?;
+                debts.insert(block, owes);
+                let (holds, block) = self.gateway.holding(self.address, token)?;
+                holdings.insert(block, holds);
+            }
+            let pair = holdings.iter().rev().find_map(|(block, holds)| {
+                let (_, before) = debts.range(..=block).next_back()?;
+                let (_, after) = debts.range(block..).next()?;
+                (before == after).then_some((*holds, *after))
+            });
+            match pair {
+                // A node names a token balance's block only after it has read the balance.
+                Some((holds, owes)) if holds < owes && !was_short => {
+                    was_short = true;
+                    holdings.clear();
+                }
+                Some(pair) => return Ok(pair),
+                // One more read, so that nodes which take turns swap roles.
+                None => drop(self.gateway.account(self.address)?),
             }
             if !wait.again() {
                 return Err(Error::Gateway(format!(
-                    "what is owed in {token} changes too fast to compare"
+                    "the gateway's nodes never showed what is held and what is owed in {token} at one block"
                 )));
             }
         }
@@ -183,6 +209,14 @@ impl Contract {
                 other => other,
             })?;
         Escrow::decode(id, &mut Fields(&result))
+    }
+
+    /// The funder's escrows with an id above `after`. Each id takes a request.
+    pub fn escrows_of(&self, funder: Address, after: u64) -> Result<Vec<Escrow>> {
+        let escrows = (after + 1..=self.escrow_count()?).map(|id| self.escrow(id));
+        let mut escrows = escrows.collect::<Result<Vec<_>>>()?;
+        escrows.retain(|escrow| escrow.funder == funder);
+        Ok(escrows)
     }
 
     /// The escrow that vouchers draw on, if they are for this contract.
@@ -238,22 +272,23 @@ impl Contract {
         })
     }
 
-    /// Waits until its shard has made so many more blocks.
-    pub(crate) fn await_blocks(&self, count: u64) -> Result<()> {
-        let height = || {
-            self.gateway
-                .last_block(self.address)
-                .map(|block| block.nonce)
-        };
-        let (mut wait, goal) = (self.gateway.wait(), height()? + count);
-        while height()? < goal {
+    /// Waits until a call that has left another shard has run, and its tokens are back if it failed.
+    /// Short rounds don't make that as much quicker, so both blocks and the chain's time must pass.
+    pub(crate) fn await_crossing(&self) -> Result<()> {
+        let (mut wait, start) = (self.gateway.wait(), self.gateway.last_block(self.address)?);
+        loop {
+            let block = self.gateway.last_block(self.address)?;
+            if block.nonce >= start.nonce + CROSSING_BLOCKS
+                && block.time.0 >= start.time.0 + CROSSING_SECONDS
+            {
+                return Ok(());
+            }
             if !wait.again() {
                 return Err(Error::Gateway(
                     "the contract's shard makes too few blocks within --timeout".to_owned(),
                 ));
             }
         }
-        Ok(())
     }
 
     /// The accepted batch keys, oldest first, but for the first `known`.
@@ -285,7 +320,7 @@ impl Contract {
         Amount::from_bytes(&self.view(call)?)
     }
 
-    fn view(&self, call: Call) -> Result<Vec<u8>> {
+    pub(crate) fn view(&self, call: Call) -> Result<Vec<u8>> {
         Ok(self
             .gateway
             .query(self.address, &call)?

@@ -1,7 +1,7 @@
 //! An escrow and its terms, as the contract encodes them.
 
 use super::codec::{Fields, nested, unexpected};
-use crate::{Address, Amount, Lock, Locks, Result, Scheme, Seconds, Time, Token};
+use crate::{Address, Amount, Lock, Locks, Result, Scheme, Seconds, Time, Token, error::require};
 
 /// The decimals of [`Vesting::upfront`], which are the most that the contract takes.
 const SHARE_DECIMALS: u32 = 18;
@@ -28,6 +28,8 @@ pub struct Escrow {
     pub locks: Locks,
     /// How many harvests wait out its rate limit.
     pub queue_length: u32,
+    /// How often its queue was voided, which is part of the queue's storage keys.
+    pub(crate) queue_generation: u64,
 }
 
 /// The terms of an escrow. The default has none.
@@ -90,7 +92,7 @@ impl Escrow {
         !self.cancelled && now < self.deadline
     }
 
-    pub(super) fn decode(id: u64, fields: &mut Fields) -> Result<Self> {
+    pub(crate) fn decode(id: u64, fields: &mut Fields) -> Result<Self> {
         let funder = fields.address()?;
         let token = Token {
             id: String::from_utf8_lossy(fields.bytes()?).parse()?,
@@ -98,7 +100,7 @@ impl Escrow {
         };
         let (balance, deadline, cancelled) = (fields.amount()?, fields.time()?, fields.u8()? == 1);
         let terms = Terms::decode(fields)?;
-        let _queue_generation = fields.u64()?;
+        let queue_generation = fields.u64()?;
         let threshold = fields.u8()?;
         let list = (0..fields.u32()?).map(|_| {
             let scheme = Scheme::ALL
@@ -120,11 +122,34 @@ impl Escrow {
             terms,
             locks,
             queue_length: fields.u32()?,
+            queue_generation,
         })
     }
 }
 
 impl Terms {
+    /// Refuses vesting that hash locks alone can open. Their proof does not bind the total, so their
+    /// recipient could name one so large that the whole escrow had vested at once.
+    pub fn require_enforceable(&self, locks: &Locks) -> Result<()> {
+        let hash_locks = (locks.list.iter()).filter(|lock| lock.scheme() == Scheme::HashLock);
+        require!(
+            self.vesting.is_none() || hash_locks.count() < locks.threshold.into(),
+            "hash locks alone can open this escrow, and their recipient names the total, which would \
+             skip the vesting: use a Merkle lock (`claimctl merkle root`), or a threshold that needs another lock"
+        );
+        Ok(())
+    }
+
+    /// Cuts the times out of a term's argument.
+    pub(super) fn drop_times(term: &mut Vec<u8>) {
+        match term.first() {
+            Some(1) => term.truncate(1),
+            // The start, the cliff and the end come last but for the step.
+            Some(2) if term.len() > 32 => drop(term.drain(term.len() - 32..term.len() - 8)),
+            _ => {}
+        }
+    }
+
     /// An argument for each term: its number in the contract's `Term`, then its fields.
     pub(super) fn encode(&self) -> Vec<Vec<u8>> {
         let seconds = |values: &[u64]| {
@@ -166,7 +191,7 @@ impl Terms {
             .collect()
     }
 
-    fn decode(fields: &mut Fields) -> Result<Self> {
+    pub(super) fn decode(fields: &mut Fields) -> Result<Self> {
         Ok(Self {
             manager: fields.option(Fields::address)?,
             starts_at: fields.option(Fields::time)?,

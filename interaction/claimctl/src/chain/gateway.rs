@@ -1,51 +1,38 @@
-//! What a MultiversX gateway is asked.
-//!
-//! Routes and payloads are the SDK's. Its own client is not used, because it neither retries nor
-//! times out, and its types for a transaction's result leave out the fee.
+//! What a MultiversX gateway is asked about accounts, tokens and views.
 
 use std::time::Duration;
 
 use base64::{Engine as _, prelude::BASE64_STANDARD};
-use multiversx_sdk::{
-    chain_core::{self, std::Bech32Address},
-    data::{
-        network_status::{NetworkStatus, NetworkStatusData},
-        transaction::{self, ProcessStatusResponse, TxCostResponseData},
-        vm::VMQueryInput,
-    },
-    gateway::{
-        GatewayRequest, GetAccountRequest, GetTxCost, GetTxInfo, GetTxProcessStatus,
-        NetworkConfigRequest, NetworkStatusRequest, SendTxRequest, VMQueryRequest,
-    },
-};
 use serde::{Deserialize, de::DeserializeOwned};
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::{
-    Call, Receipt, Transaction,
+    account::{Account, Block, BlockInfo},
+    answer::CONFIG_ROUTE,
+    call::Call,
     codec::unexpected,
-    http::{Client, Wait},
-    transaction::Network,
+    http::{Client, Request},
+    network::Network,
+    pace::Wait,
 };
 use crate::{Address, Amount, Denomination, Error, Result, Token, error::invalid};
 
 /// The system contract that keeps every token's properties.
 const TOKEN_REGISTRY: &str = "erd1qqqqqqqqqqqqqqqpqqqqqqqqqqqqqqqqqqqqqqqqqqqqqqqzllls8a5w6u";
 
-/// A gateway to one network.
+/// A gateway to one network. Threads may share it, and then also share its pace.
 pub struct Gateway {
-    client: Client,
+    pub(super) client: Client,
     pub(crate) network: Network,
 }
 
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-pub(crate) struct Account {
-    pub nonce: u64,
-    pub balance: Amount,
-    /// Empty unless the account is a contract.
-    #[serde(default)]
-    pub owner_address: String,
+/// A view's results, or the message that the contract refused it with.
+pub(crate) type Parts = std::result::Result<Vec<Vec<u8>>, String>;
+
+/// A view's answer. Nodes behind one gateway can be a block apart, so it names its block.
+pub(crate) struct View {
+    pub parts: Parts,
+    pub block: u64,
 }
 
 impl Gateway {
@@ -57,11 +44,27 @@ impl Gateway {
         }
 
         let client = Client::new(url, patience)?;
-        let Data { config } = client.request(&NetworkConfigRequest.get_endpoint(), None)?;
-        Ok(Self {
-            client,
-            network: config,
-        })
+        let reply = client.request(Request {
+            route: CONFIG_ROUTE,
+            body: None,
+            is_probe: false,
+        });
+        let Data { config: network } = reply.data?;
+        if reply.is_of_api_service {
+            let gateway = match network.chain_id.as_str() {
+                "1" => "https://gateway.multiversx.com",
+                "D" => "https://devnet-gateway.multiversx.com",
+                "T" => "https://testnet-gateway.multiversx.com",
+                _ => {
+                    "the gateway that is behind it, as https://gateway.multiversx.com is on mainnet"
+                }
+            };
+            return Err(invalid!(
+                "{} is the API service, not a gateway: for --gateway, use {gateway}",
+                client.host
+            ));
+        }
+        Ok(Self { client, network })
     }
 
     /// The network's chain id: `1` is mainnet, `D` devnet and `T` testnet.
@@ -71,27 +74,7 @@ impl Gateway {
 
     /// How much of the token the address holds.
     pub fn balance(&self, address: Address, token: &Token) -> Result<Amount> {
-        #[derive(Deserialize)]
-        #[serde(rename_all = "camelCase")]
-        struct Data {
-            token_data: Holding,
-        }
-        #[derive(Deserialize)]
-        struct Holding {
-            balance: Amount,
-        }
-
-        let route = match token {
-            Token { id, .. } if id.is_egld() => return Ok(self.account(address)?.balance),
-            Token { id, nonce: 0 } => format!("address/{address}/esdt/{id}"),
-            Token { id, nonce } => format!("address/{address}/nft/{id}/nonce/{nonce}"),
-        };
-        match self.client.request(&route, None) {
-            Err(Error::Refused(cause)) if cause.contains("account was not found") => {
-                Ok(Amount::ZERO)
-            }
-            answer => answer.map(|Data { token_data }| token_data.balance),
-        }
+        self.holding(address, token).map(|(amount, _)| amount)
     }
 
     /// Looks up the token's decimals.
@@ -99,53 +82,119 @@ impl Gateway {
         if token.id.is_egld() {
             return Ok(Denomination::egld());
         }
-        let properties = self.query(
-            TOKEN_REGISTRY.parse()?,
-            &Call::new("getTokenProperties").with(&token.id),
-        )?;
-        // The first property is the token's name, which its issuer chose.
-        let decimals = (properties.unwrap_or_default().iter().skip(1)).find_map(|property| {
-            str::from_utf8(property)
-                .ok()?
-                .strip_prefix("NumDecimals-")?
-                .parse()
-                .ok()
-        });
+        let decimals = self
+            .property(token, "NumDecimals-")?
+            .and_then(|it| it.parse().ok());
         Ok(Denomination {
             token: token.clone(),
             decimals,
         })
     }
 
+    /// Whether its issuer has stopped all transfers of the token.
+    pub(crate) fn is_paused(&self, token: &Token) -> Result<bool> {
+        Ok(!token.id.is_egld() && self.property(token, "IsPaused-")?.as_deref() == Some("true"))
+    }
+
     pub(crate) fn wait(&self) -> Wait {
         self.client.wait()
     }
 
+    /// The `data` of a route's answer. The gateway's final "no" is an [`Error::Refused`].
+    pub(crate) fn get<T: DeserializeOwned>(&self, route: &str) -> Result<T> {
+        self.request(route, None, false)
+    }
+
+    pub(crate) fn post<T: DeserializeOwned>(&self, route: &str, body: &Value) -> Result<T> {
+        self.request(route, Some(body), false)
+    }
+
+    /// For a route that may be closed or too heavy: only a busy gateway is asked again.
+    pub(crate) fn probe<T: DeserializeOwned>(
+        &self,
+        route: &str,
+        body: Option<&Value>,
+    ) -> Result<T> {
+        self.request(route, body, true)
+    }
+
     pub(crate) fn account(&self, address: Address) -> Result<Account> {
         #[derive(Deserialize)]
+        #[serde(rename_all = "camelCase")]
         struct Data {
             account: Account,
+            #[serde(default)]
+            block_info: BlockInfo,
         }
 
-        self.ask(GetAccountRequest::new(&sdk_address(address)))
-            .map(|Data { account }| account)
+        let data: Data = self.get(&format!("address/{address}"))?;
+        Ok(Account {
+            block: data.block_info.nonce,
+            ..data.account
+        })
+    }
+
+    /// How much of the token the address holds, and at which block.
+    pub(crate) fn holding(&self, address: Address, token: &Token) -> Result<(Amount, u64)> {
+        #[derive(Deserialize)]
+        #[serde(rename_all = "camelCase")]
+        struct Data {
+            token_data: Holding,
+            #[serde(default)]
+            block_info: BlockInfo,
+        }
+        #[derive(Deserialize)]
+        struct Holding {
+            balance: Amount,
+        }
+
+        let route = match token {
+            Token { id, .. } if id.is_egld() => {
+                return (self.account(address)).map(|account| (account.balance, account.block));
+            }
+            Token { id, nonce: 0 } => format!("address/{address}/esdt/{id}"),
+            Token { id, nonce } => format!("address/{address}/nft/{id}/nonce/{nonce}"),
+        };
+        match self.get::<Data>(&route) {
+            Err(Error::Refused(cause)) if cause.contains("account was not found") => {
+                Ok((Amount::ZERO, self.account(address)?.block))
+            }
+            answer => answer.map(|data| (data.token_data.balance, data.block_info.nonce)),
+        }
     }
 
     /// The last block of the address's shard.
-    pub(crate) fn last_block(&self, address: Address) -> Result<NetworkStatus> {
-        self.ask(NetworkStatusRequest::new(self.network.shard_of(address)))
-            .map(|NetworkStatusData { status }| status)
-    }
-
-    /// A view's results, or the message that the contract refused it with.
-    pub(super) fn query(
-        &self,
-        contract: Address,
-        call: &Call,
-    ) -> Result<std::result::Result<Vec<Vec<u8>>, String>> {
+    pub(crate) fn last_block(&self, address: Address) -> Result<Block> {
         #[derive(Deserialize)]
         struct Data {
+            status: Block,
+        }
+
+        let shard = self.network.shard_of(address);
+        (self.get(&format!("network/status/{shard}"))).map(|Data { status }| status)
+    }
+
+    pub(crate) fn query(&self, contract: Address, call: &Call) -> Result<Parts> {
+        self.view(contract, call).map(|view| view.parts)
+    }
+
+    pub(crate) fn view(&self, contract: Address, call: &Call) -> Result<View> {
+        self.view_as(None, contract, call)
+    }
+
+    /// Runs a call as a view. With a `caller`, that is a trial run which needs no EGLD for fees.
+    pub(super) fn view_as(
+        &self,
+        caller: Option<(Address, Amount)>,
+        contract: Address,
+        call: &Call,
+    ) -> Result<View> {
+        #[derive(Deserialize)]
+        #[serde(rename_all = "camelCase")]
+        struct Data {
             data: Output,
+            #[serde(default)]
+            block_info: BlockInfo,
         }
         #[derive(Deserialize)]
         #[serde(rename_all = "camelCase")]
@@ -155,100 +204,56 @@ impl Gateway {
             return_message: String,
         }
 
-        let Data { data } = self.ask(VMQueryRequest(&VMQueryInput {
-            sc_address: sdk_address(contract),
-            func_name: call.function.to_owned(),
-            args: call.arguments.iter().map(hex::encode).collect(),
-        }))?;
-        match data.return_code.as_str() {
-            "ok" => (data.return_data.into_iter().flatten())
-                .map(|part| {
-                    BASE64_STANDARD
-                        .decode(part.unwrap_or_default())
-                        .map_err(|_| unexpected())
-                })
-                .collect::<Result<_>>()
-                .map(Ok),
-            "function not found" => Err(invalid!(
-                "{contract} has no view {}: it is not the claims contract, or not a build that has it",
-                call.function
-            )),
-            _ if data.return_message.is_empty() => Ok(Err(data.return_code)),
-            _ => Ok(Err(data.return_message)),
+        let arguments: Vec<_> = call.arguments.iter().map(hex::encode).collect();
+        let mut body = json!({"scAddress": contract, "funcName": call.function, "args": arguments});
+        if let Some((caller, value)) = caller {
+            body["caller"] = json!(caller);
+            body["value"] = json!(value);
         }
-    }
-
-    /// Runs the transaction on trial, and returns the gas of its execution.
-    pub(super) fn simulate(
-        &self,
-        transaction: &transaction::Transaction,
-        data_gas: u64,
-    ) -> Result<u64> {
-        let TxCostResponseData {
-            tx_gas_units,
-            return_message,
-        } = self.ask(GetTxCost(transaction))?;
-        if return_message.is_empty() && tx_gas_units > data_gas {
-            return Ok(tx_gas_units - data_gas);
-        }
-        // A call that makes a promise passes, but the node words its figure as a complaint.
-        let used = return_message
-            .split_once("gas used = ")
-            .and_then(|(_, rest)| {
-                rest.split(|c: char| !c.is_ascii_digit())
-                    .next()?
-                    .parse()
-                    .ok()
-            });
-        used.ok_or_else(|| {
-            let after_code = return_message
-                .split_once("code: ")
-                .and_then(|(_, rest)| rest.split_once(": "));
-            Error::Refused(
-                after_code
-                    .map_or(return_message.as_str(), |(_, reason)| reason)
-                    .to_owned(),
-            )
+        let Data { data, block_info } = self.post("vm-values/query", &body)?;
+        let parts = match data.return_code.as_str() {
+            "ok" => Ok((data.return_data.into_iter().flatten())
+                .map(|part| BASE64_STANDARD.decode(part.unwrap_or_default()))
+                .collect::<std::result::Result<_, _>>()
+                .map_err(|_| unexpected())?),
+            "function not found" => {
+                return Err(invalid!(
+                    "{contract} has no view {}: it is not the claims contract, or not a build that has it",
+                    call.function
+                ));
+            }
+            _ if data.return_message.is_empty() => Err(data.return_code),
+            _ => Err(data.return_message),
+        };
+        Ok(View {
+            parts,
+            block: block_info.nonce,
         })
     }
 
-    pub(super) fn send(&self, transaction: &Transaction) -> Result<()> {
-        self.ask::<Value>(SendTxRequest(&transaction.signed))
-            .map(drop)
+    fn property(&self, token: &Token, prefix: &str) -> Result<Option<String>> {
+        let call = Call::new("getTokenProperties").with(&token.id);
+        let properties = self
+            .query(TOKEN_REGISTRY.parse()?, &call)?
+            .unwrap_or_default();
+        // The first property is the token's name, which its issuer chose.
+        let mut properties = properties.iter().skip(1);
+        Ok(properties
+            .find_map(|it| Some(str::from_utf8(it).ok()?.strip_prefix(prefix)?.to_owned())))
     }
 
-    /// What is known of the transaction so far, if anything.
-    pub(super) fn receipt(&self, hash: &str) -> Result<Option<Receipt>> {
-        #[derive(Deserialize)]
-        struct Data {
-            transaction: Receipt,
-        }
-
-        Ok(unless_unknown(self.ask(GetTxInfo::new(hash)))?.map(|Data { transaction }| transaction))
+    fn request<T: DeserializeOwned>(
+        &self,
+        route: &str,
+        body: Option<&Value>,
+        is_probe: bool,
+    ) -> Result<T> {
+        let body = body.map(Value::to_string);
+        let request = Request {
+            route,
+            body: body.as_deref(),
+            is_probe,
+        };
+        self.client.request(request).data
     }
-
-    /// Whether the transaction and all that it caused have run, in every shard.
-    pub(super) fn is_finished(&self, hash: &str) -> Result<bool> {
-        let progress = unless_unknown(self.ask(GetTxProcessStatus::new(hash)))?;
-        Ok(progress.is_some_and(|ProcessStatusResponse { status, .. }| status != "pending"))
-    }
-
-    fn ask<T: DeserializeOwned>(&self, request: impl GatewayRequest) -> Result<T> {
-        let body = request.get_payload().map(serde_json::to_string).transpose();
-        self.client.request(
-            &request.get_endpoint(),
-            body.map_err(|cause| invalid!("{cause}"))?.as_deref(),
-        )
-    }
-}
-
-fn unless_unknown<T>(answer: Result<T>) -> Result<Option<T>> {
-    match answer {
-        Err(Error::Refused(_)) => Ok(None),
-        answer => answer.map(Some),
-    }
-}
-
-pub(super) fn sdk_address(address: Address) -> Bech32Address {
-    chain_core::types::Address::from(address.0).into()
 }

@@ -5,64 +5,67 @@
 
 use std::{
     sync::atomic::{AtomicBool, Ordering},
-    thread,
-    time::{Duration, Instant},
+    time::Duration,
 };
 
-use serde::{Deserialize, de::DeserializeOwned};
-use serde_json::Value;
-use ureq::{Agent, http::Uri};
+use serde::de::DeserializeOwned;
+use ureq::{
+    Agent,
+    http::Uri,
+    tls::{RootCerts, TlsConfig},
+};
 
+use super::{
+    answer::{Answer, CONFIG_ROUTE, Failure},
+    pace::{Pace, Wait},
+};
 use crate::{Error, Result, error::invalid};
 
-const FIRST_PAUSE: Duration = Duration::from_millis(100);
-const LONGEST_PAUSE: Duration = Duration::from_secs(2);
 const LONGEST_REQUEST: Duration = Duration::from_secs(20);
+const LONGEST_PROBE: Duration = Duration::from_secs(60);
 const LONGEST_PATIENCE: Duration = Duration::from_secs(86_400);
+/// A contract's whole storage takes 12 MB for each 100,000 recipients.
+const LARGEST_ANSWER: u64 = 1 << 30;
+const IDLE_CONNECTIONS: usize = 16;
 /// A host that has never answered is more likely mistyped than down.
 const TRIES_AT_FIRST_CONTACT: u32 = 5;
 
-/// Pauses that grow, until patience runs out.
-pub struct Wait {
-    until: Instant,
-    pause: Duration,
+/// A GET, or with a `body` a POST.
+#[derive(Clone, Copy)]
+pub struct Request<'a> {
+    pub route: &'a str,
+    pub body: Option<&'a str>,
+    /// The route may be closed or too heavy, so only a busy gateway is asked again.
+    pub is_probe: bool,
 }
 
-impl Wait {
-    /// Pauses, or returns false if it is time to give up.
-    pub fn again(&mut self) -> bool {
-        self.at_least(Duration::ZERO)
-    }
-
-    fn at_least(&mut self, pause: Duration) -> bool {
-        let left = self.until.saturating_duration_since(Instant::now());
-        thread::sleep(self.pause.max(pause).min(left));
-        self.pause = (self.pause * 3 / 2).min(LONGEST_PAUSE);
-        !left.is_zero()
-    }
-}
-
-/// Why one try failed.
-enum Failure {
-    /// The same request would fail the same way.
-    Final(Error),
-    /// Nothing listens, or the name does not resolve.
-    Unreachable(String),
-    /// Another try may work, after at least this long.
-    Passing(String, Duration),
+/// What came of a request, after all its tries.
+pub struct Reply<T> {
+    /// The answer's `data`. The gateway's own "no" is an [`Error::Refused`].
+    pub data: Result<T>,
+    /// Whether an earlier try may have been acted on.
+    pub had_doubt: bool,
+    /// Known only for the network's configuration, which is asked for first.
+    pub is_of_api_service: bool,
 }
 
 pub struct Client {
     agent: Agent,
-    url: String,
+    /// With the roots that are built in, for a system that has no certificates.
+    spare_agent: Agent,
+    needs_spare: AtomicBool,
+    base: String,
+    query: String,
     /// All of the URL that errors show, as the rest may hold an API key.
-    host: String,
+    pub host: String,
     patience: Duration,
+    pace: Pace,
     has_answered: AtomicBool,
 }
 
 impl Client {
     pub fn new(url: &str, patience: Duration) -> Result<Self> {
+        let url = url.split('#').next().unwrap_or_default();
         let uri = url
             .parse::<Uri>()
             .ok()
@@ -71,120 +74,146 @@ impl Client {
         let host = host.ok_or_else(|| {
             invalid!("the gateway must be a URL that starts with https:// or http://")
         })?;
-        let mut config = Agent::config_builder()
-            .http_status_as_error(false)
-            .timeout_global(Some(
-                (patience / 4).clamp(Duration::from_secs(1), LONGEST_REQUEST),
-            ))
-            .user_agent(concat!("claimctl/", env!("CARGO_PKG_VERSION")));
-        if matches!(host, "localhost" | "127.0.0.1" | "[::1]") {
-            config = config.proxy(None);
-        }
+        let agent = |roots| {
+            let config = Agent::config_builder()
+                .http_status_as_error(false)
+                .tls_config(TlsConfig::builder().root_certs(roots).build())
+                .max_idle_connections(IDLE_CONNECTIONS)
+                .max_idle_connections_per_host(IDLE_CONNECTIONS)
+                .user_agent(concat!("claimctl/", env!("CARGO_PKG_VERSION")));
+            let is_local = matches!(host, "localhost" | "127.0.0.1" | "[::1]");
+            Agent::from(if is_local { config.proxy(None) } else { config }.build())
+        };
+        let (base, query) = url.split_once('?').unwrap_or((url, ""));
         Ok(Self {
-            agent: config.build().into(),
-            url: url.trim_end_matches('/').to_owned(),
+            agent: agent(RootCerts::PlatformVerifier),
+            spare_agent: agent(RootCerts::WebPki),
+            needs_spare: AtomicBool::new(false),
+            base: base.trim_end_matches('/').to_owned(),
+            query: query.to_owned(),
             host: host.to_owned(),
             patience: patience.min(LONGEST_PATIENCE),
+            pace: Pace::new(),
             has_answered: AtomicBool::new(false),
         })
     }
 
     pub fn wait(&self) -> Wait {
-        Wait {
-            until: Instant::now() + self.patience,
-            pause: FIRST_PAUSE,
-        }
+        Wait::new(self.patience)
     }
 
-    /// The `data` of the answer to a GET, or with a `body` to a POST. The gateway's own "no" is an
-    /// [`Error::Refused`].
-    pub fn request<T: DeserializeOwned>(&self, route: &str, body: Option<&str>) -> Result<T> {
-        let mut wait = self.wait();
-        let mut tries = 0;
-        loop {
+    pub fn request<T: DeserializeOwned>(&self, request: Request) -> Reply<T> {
+        let (mut wait, mut tries, host) = (self.wait(), 0, &self.host);
+        let (mut had_doubt, mut is_of_api_service) = (false, false);
+        let data = loop {
             tries += 1;
-            let (cause, pause) = match self.try_once(route, body) {
-                Ok(data) => return Ok(data),
-                Err(Failure::Final(error)) => return Err(error),
-                Err(Failure::Passing(cause, pause)) => (cause, pause),
+            let turn = self.pace.take_turn();
+            let read = self.try_once(request).and_then(|answer| {
+                is_of_api_service = request.route == CONFIG_ROUTE && answer.is_of_api_service();
+                answer.read(host, request.route)
+            });
+            let (cause, pause) = match read {
+                Ok(data) => {
+                    self.pace.speed_up();
+                    break Ok(data);
+                }
+                Err(Failure::Final(error)) => break Err(error),
+                Err(Failure::Busy(cause, pause)) => {
+                    self.pace.slow_down(turn, pause.min(self.patience));
+                    (cause, pause)
+                }
+                Err(Failure::Passing(cause, _) | Failure::Unreachable(cause))
+                    if request.is_probe =>
+                {
+                    break Err(Error::Gateway(format!("{host} answered: {cause}")));
+                }
+                Err(Failure::Unreachable(cause))
+                    if tries >= TRIES_AT_FIRST_CONTACT
+                        && !self.has_answered.load(Ordering::Relaxed) =>
+                {
+                    break Err(Error::Gateway(format!(
+                        "cannot reach {host}: {cause}; check --gateway"
+                    )));
+                }
                 Err(Failure::Unreachable(cause)) => {
-                    if tries >= TRIES_AT_FIRST_CONTACT && !self.has_answered.load(Ordering::Relaxed)
-                    {
-                        return Err(Error::Gateway(format!(
-                            "cannot reach {}: {cause}; check --gateway",
-                            self.host
-                        )));
-                    }
+                    had_doubt = true;
                     (cause, Duration::ZERO)
+                }
+                Err(Failure::Passing(cause, pause)) => {
+                    had_doubt = true;
+                    (cause, pause)
                 }
             };
             if !wait.at_least(pause) {
-                return Err(Error::Gateway(format!(
-                    "{} gave no usable answer in {tries} tries ({cause}): try later, or another --gateway",
-                    self.host
+                break Err(Error::Gateway(format!(
+                    "{host} gave no usable answer in {tries} tries ({cause}): try later, or another --gateway"
                 )));
             }
+        };
+        Reply {
+            data,
+            had_doubt,
+            is_of_api_service,
         }
     }
 
-    fn try_once<T: DeserializeOwned>(
-        &self,
-        route: &str,
-        body: Option<&str>,
-    ) -> std::result::Result<T, Failure> {
-        #[derive(Default, Deserialize)]
-        #[serde(default)]
-        struct Answer {
-            data: Value,
-            error: String,
+    fn url(&self, route: &str) -> String {
+        let Self { base, query, .. } = self;
+        match (query.is_empty(), route.contains('?')) {
+            (true, _) => format!("{base}/{route}"),
+            (false, true) => format!("{base}/{route}&{query}"),
+            (false, false) => format!("{base}/{route}?{query}"),
         }
+    }
 
-        let url = format!("{}/{route}", self.url);
-        let sent = match body {
-            Some(body) => self
-                .agent
-                .post(url)
+    fn try_once(&self, request: Request) -> std::result::Result<Answer, Failure> {
+        let agent = if self.needs_spare.load(Ordering::Relaxed) {
+            &self.spare_agent
+        } else {
+            &self.agent
+        };
+        let timeout = Some(if request.is_probe {
+            LONGEST_PROBE
+        } else {
+            (self.patience / 4).clamp(Duration::from_secs(1), LONGEST_REQUEST)
+        });
+        let url = self.url(request.route);
+        let sent = match request.body {
+            Some(body) => (agent.post(url).config().timeout_global(timeout).build())
                 .content_type("application/json")
                 .send(body),
-            None => self.agent.get(url).call(),
+            None => (agent.get(url).config().timeout_global(timeout).build()).call(),
         };
-        let passing = |cause: String| Failure::Passing(cause, Duration::ZERO);
+        let passing = |cause: ureq::Error| Failure::Passing(cause.to_string(), Duration::ZERO);
         let mut response = sent.map_err(|cause| match cause {
-            ureq::Error::Timeout(_) => passing(cause.to_string()),
+            ureq::Error::Timeout(_) => passing(cause),
             ureq::Error::BadUri(_) => Failure::Final(invalid!("the gateway's URL is malformed")),
-            _ => Failure::Unreachable(cause.to_string()),
+            _ => {
+                let cause = cause.to_string();
+                (self.needs_spare)
+                    .fetch_or(cause.contains("No CA certificates"), Ordering::Relaxed);
+                Failure::Unreachable(cause)
+            }
         })?;
         self.has_answered.store(true, Ordering::Relaxed);
 
-        let status = response.status();
         let retry_after = response
             .headers()
             .get("retry-after")
             .and_then(|value| value.to_str().ok()?.parse().ok());
-        let bytes = response
-            .body_mut()
-            .read_to_vec()
-            .map_err(|cause| passing(cause.to_string()))?;
-        let Answer { data, error } = serde_json::from_slice(&bytes).unwrap_or_default();
-        if status.is_success() && error.is_empty() {
-            return T::deserialize(data)
-                .map_err(|_| passing("its answer is not a gateway's".to_owned()));
-        }
-
-        // The status alone does not tell: an unknown transaction is a 500, and nodes that are down a 400.
-        let is_passing = (status.is_server_error() && !error.contains("not found"))
-            || matches!(status.as_u16(), 408 | 429)
-            || error.contains("sending request error");
-        Err(if is_passing {
-            let cause = format!("{status} {error}").trim_end().to_owned();
-            Failure::Passing(cause, Duration::from_secs(retry_after.unwrap_or(0)))
-        } else if error.is_empty() {
-            Failure::Final(Error::Gateway(format!(
-                "{} answered {status}: check --gateway",
-                self.host
-            )))
-        } else {
-            Failure::Final(Error::Refused(error))
+        let body = response.body_mut().with_config().limit(LARGEST_ANSWER);
+        Ok(Answer {
+            bytes: body.read_to_vec().map_err(passing)?,
+            status: response.status(),
+            retry_after: Duration::from_secs(retry_after.unwrap_or(0)),
         })
     }
+}
+
+#[test]
+fn a_route_goes_between_the_path_and_the_query() {
+    let url = |base, route| Client::new(base, Duration::ZERO).unwrap().url(route);
+    assert_eq!(url("http://a/b/", "c?d"), "http://a/b/c?d");
+    assert_eq!(url("http://a/b/?key=k#x", "c"), "http://a/b/c?key=k");
+    assert_eq!(url("http://a?key=k/", "c?d=1"), "http://a/c?d=1&key=k/");
 }

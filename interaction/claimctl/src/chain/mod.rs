@@ -1,23 +1,50 @@
 //! All that talks to a network.
 //!
 //! A [`Contract`] answers questions through a [`Gateway`]. A [`Wallet`] turns a [`Call`] into a
-//! transaction, and follows it to its [`Receipt`].
+//! transaction, and follows it to its [`Receipt`]. Its [`Sender`] signs here or leaves that to
+//! another tool, and through a multisig safe the call becomes a [`Proposal`].
 
+mod account;
+mod answer;
 mod call;
-mod codec;
+pub(crate) mod codec;
 mod contract;
+mod describe;
+mod envelope;
 mod escrow;
+mod follow;
 mod gateway;
 mod http;
+mod journal;
+mod log;
+mod network;
+mod pace;
 mod receipt;
+mod safe;
+mod sender;
 mod transaction;
+pub mod transaction_file;
+mod trial;
 mod wallet;
 
 pub use call::Call;
 pub use contract::{Claim, Contract, Role, Standing};
 pub use escrow::{Escrow, QueueEntry, RateLimit, Terms, Vesting};
 pub use gateway::Gateway;
+pub use journal::Journal;
 pub use receipt::Receipt;
+pub use safe::Proposal;
+pub use sender::Sender;
 pub use transaction::Transaction;
-pub use wallet::Wallet;
-pub(crate) use {transaction::Gas, wallet::would_fail};
+pub use wallet::{Prepared, Wallet};
+#[allow(unused_imports)]
+pub(crate) use {
+    account::{Account, Block},
+    follow::{Offer, Outcome},
+    gateway::View,
+};
+pub(crate) use {
+    network::Gas,
+    trial::{OTHER_NONCE, would_fail},
+    wallet::WINDOW,
+};

@@ -1,163 +1,133 @@
-//! Transactions, their hashes and their fees.
+//! Transactions: what is signed, what is sent, and their hashes.
 
-use base64::{Engine as _, prelude::BASE64_STANDARD};
 use blake2::{Blake2b256, Digest as _};
-use multiversx_sdk::{data::transaction, wallet::Wallet};
-use serde::{Deserialize, Deserializer, de};
+use serde::{Deserialize, Deserializer, Serialize, de};
 
-use super::{Call, gateway::sdk_address};
-use crate::{Address, Amount, Error, Result};
+use super::{
+    envelope::Envelope,
+    network::{Gas, Network},
+};
+use crate::{Address, Amount, Result, Signer, error::invalid};
 
 const VERSION: u32 = 2;
-/// The decimals kept of the share of the gas price that execution pays.
-const SHARE_DECIMALS: u8 = 9;
+/// The option under which a wallet signs the transaction's hash. A Ledger can sign nothing else.
+const SIGNED_BY_HASH: u32 = 1;
+const GUARDED: u32 = 2;
 
-/// A network's rules for gas.
-#[derive(Deserialize)]
-pub(crate) struct Network {
-    #[serde(rename = "erd_chain_id")]
+/// A transaction as a gateway and mxpy take it. Without its signatures, this very JSON is signed.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Body {
+    pub nonce: u64,
+    pub value: Amount,
+    pub receiver: Address,
+    pub sender: Address,
+    pub gas_price: u64,
+    pub gas_limit: u64,
+    #[serde(default, with = "base64_text")]
+    pub data: String,
+    #[serde(rename = "chainID")]
     pub chain_id: String,
-    #[serde(rename = "erd_num_shards_without_meta")]
-    shards: u32,
-    #[serde(rename = "erd_min_gas_price")]
-    gas_price: u64,
-    #[serde(rename = "erd_min_gas_limit")]
-    base_gas: u64,
-    #[serde(rename = "erd_gas_per_data_byte")]
-    gas_per_byte: u64,
-    #[serde(rename = "erd_max_gas_per_transaction")]
-    max_gas: u64,
-    #[serde(rename = "erd_gas_price_modifier", deserialize_with = "share")]
-    execution_share: u128,
+    pub version: u32,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub options: u32,
+    #[serde(default, skip_serializing_if = "is_default")]
+    #[serde(deserialize_with = "address_or_empty")]
+    pub guardian: Option<Address>,
+    #[serde(default, skip_serializing_if = "is_default", with = "hex")]
+    pub signature: Vec<u8>,
+    #[serde(default, skip_serializing_if = "is_default", with = "hex")]
+    pub guardian_signature: Vec<u8>,
 }
 
-fn share<'de, D: Deserializer<'de>>(input: D) -> std::result::Result<u128, D::Error> {
-    let share = Amount::from_tokens(&String::deserialize(input)?, SHARE_DECIMALS)
-        .map_err(de::Error::custom)?;
-    Ok(share.0.saturating_to())
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
 }
 
-/// The gas that a transaction uses.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Gas {
-    /// For the transaction and its data, at the full price.
-    pub data: u64,
-    /// For running the contract, at a share of the price.
-    pub execution: u64,
+fn address_or_empty<'de, D: Deserializer<'de>>(
+    input: D,
+) -> std::result::Result<Option<Address>, D::Error> {
+    let text = Option::<String>::deserialize(input)?.filter(|text| !text.is_empty());
+    (text.map(|text| text.parse()).transpose()).map_err(de::Error::custom)
 }
 
-impl Gas {
-    /// Adds half. Storage gets dearer as it grows, and a transfer needs more gas than it uses, but
-    /// mainnet keeps the whole of a limit that is over twice the need.
-    pub fn with_margin(self) -> Self {
-        Self {
-            execution: self.execution.saturating_add(self.execution / 2),
-            ..self
-        }
+mod base64_text {
+    use base64::{Engine as _, prelude::BASE64_STANDARD};
+    use serde::{Deserialize as _, Deserializer, Serializer, de::Error as _};
+
+    pub fn serialize<S: Serializer>(text: &str, out: S) -> Result<S::Ok, S::Error> {
+        out.serialize_str(&BASE64_STANDARD.encode(text))
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(input: D) -> Result<String, D::Error> {
+        let bytes = BASE64_STANDARD.decode(String::deserialize(input)?);
+        String::from_utf8(bytes.map_err(D::Error::custom)?).map_err(D::Error::custom)
     }
 }
 
-impl Network {
-    pub fn shard_of(&self, address: Address) -> u32 {
-        let mask = self.shards.max(1).next_power_of_two() - 1;
-        let shard = u32::from(address.0[31]) & mask;
-        if shard < self.shards {
-            shard
-        } else {
-            shard & (mask >> 1)
-        }
-    }
-
-    pub fn data_gas(&self, data: &str) -> u64 {
-        self.base_gas + self.gas_per_byte * data.len() as u64
-    }
-
-    /// In base units of EGLD.
-    pub fn fee(&self, gas: Gas) -> Amount {
-        let price = u128::from(self.gas_price);
-        let execution_price =
-            price.saturating_mul(self.execution_share) / 10_u128.pow(SHARE_DECIMALS.into());
-        (price * u128::from(gas.data))
-            .saturating_add(execution_price.saturating_mul(gas.execution.into()))
-            .into()
-    }
-}
-
-/// A transaction before it has a gas limit and a signature.
-pub(super) struct Draft<'a> {
-    network: &'a Network,
-    sender: Address,
-    receiver: Address,
-    value: Amount,
-    data: String,
-}
-
-impl<'a> Draft<'a> {
-    pub fn new(network: &'a Network, sender: Address, contract: Address, call: &Call) -> Self {
-        let (receiver, value, data) = call.envelope(sender, contract);
-        Self {
-            network,
-            sender,
+impl Body {
+    /// With no gas limit yet.
+    pub fn new(
+        network: &Network,
+        (sender, guardian): (Address, Option<Address>),
+        Envelope {
             receiver,
             value,
             data,
-        }
-    }
-
-    pub fn data_gas(&self) -> u64 {
-        self.network.data_gas(&self.data)
-    }
-
-    pub fn unsigned(&self, nonce: u64, gas_limit: u64) -> transaction::Transaction {
-        transaction::Transaction {
+        }: Envelope,
+        nonce: u64,
+    ) -> Self {
+        Self {
             nonce,
-            value: self.value.to_string(),
-            receiver: sdk_address(self.receiver),
-            sender: sdk_address(self.sender),
-            gas_price: self.network.gas_price,
-            gas_limit,
-            data: Some(BASE64_STANDARD.encode(&self.data)),
-            signature: None,
-            chain_id: self.network.chain_id.clone(),
+            value,
+            receiver,
+            sender,
+            gas_price: network.gas_price,
+            gas_limit: 0,
+            data,
+            chain_id: network.chain_id.clone(),
             version: VERSION,
-            options: 0,
+            options: guardian.map_or(0, |_| GUARDED),
+            guardian,
+            signature: Vec::new(),
+            guardian_signature: Vec::new(),
         }
     }
 
-    pub fn sign(&self, wallet: &Wallet, nonce: u64, gas: Gas) -> Result<Transaction> {
-        let (need, most) = (gas.data.saturating_add(gas.execution), self.network.max_gas);
-        if need > most {
-            return Err(Error::Refused(format!(
-                "the call needs {need} gas, and a transaction may have {most}"
-            )));
+    pub fn data_gas(&self, network: &Network) -> u64 {
+        network.data_gas(self.data.as_bytes(), self.guardian.is_some())
+    }
+
+    pub fn envelope(&self) -> Envelope {
+        Envelope {
+            receiver: self.receiver,
+            value: self.value,
+            data: self.data.clone(),
         }
-        let gas_limit = gas
-            .data
-            .saturating_add(gas.with_margin().execution)
-            .min(most);
-        let mut signed = self.unsigned(nonce, gas_limit);
-        let signature = wallet.sign_tx(&signed);
-        signed.signature = Some(hex::encode(signature));
-        let hash = self.hash(nonce, gas_limit, &signature);
-        Ok(Transaction {
-            signed,
-            hash,
-            fee: self.network.fee(gas),
-        })
+    }
+
+    /// Signs it. With no key, it is left in the one form that every wallet can sign.
+    pub fn sign(&mut self, key: Option<&Signer>) -> Result<()> {
+        match key {
+            Some(key) => {
+                let json = serde_json::to_vec(self).map_err(|cause| invalid!("{cause}"))?;
+                self.signature = key.sign_transaction(&json)?.to_vec();
+            }
+            None => self.options |= SIGNED_BY_HASH,
+        }
+        Ok(())
     }
 
     /// The hash of the node's protobuf form. Known before sending, it finds a transaction whose
-    /// acceptance was lost on the way back. The SDK has no function for it.
-    fn hash(&self, nonce: u64, gas_limit: u64, signature: &[u8]) -> String {
-        let number = |field: u8, value: u64| {
-            if value == 0 {
-                Vec::new()
-            } else {
-                [vec![field << 3], varint(value)].concat()
-            }
+    /// acceptance was lost on the way back.
+    fn hash(&self) -> String {
+        let number = |field: u8, value: u64| match value {
+            0 => Vec::new(),
+            _ => [vec![field << 3], varint(value)].concat(),
         };
-        let bytes = |field: u8, value: &[u8]| {
-            [&[field << 3 | 2], &varint(value.len() as u64)[..], value].concat()
+        let bytes = |field: u8, value: &[u8]| match value.len() as u64 {
+            0 => Vec::new(),
+            length => [&[field << 3 | 2], &varint(length)[..], value].concat(),
         };
         // A sign byte, then at least one byte of magnitude.
         let value = if self.value == Amount::ZERO {
@@ -166,16 +136,19 @@ impl<'a> Draft<'a> {
             [vec![0], self.value.to_bytes()].concat()
         };
         let fields = [
-            number(1, nonce),
+            number(1, self.nonce),
             bytes(2, &value),
             bytes(3, &self.receiver.0),
             bytes(5, &self.sender.0),
-            number(7, self.network.gas_price),
-            number(8, gas_limit),
+            number(7, self.gas_price),
+            number(8, self.gas_limit),
             bytes(9, self.data.as_bytes()),
-            bytes(10, self.network.chain_id.as_bytes()),
-            number(11, VERSION.into()),
-            bytes(12, signature),
+            bytes(10, self.chain_id.as_bytes()),
+            number(11, self.version.into()),
+            bytes(12, &self.signature),
+            number(13, self.options.into()),
+            bytes(14, self.guardian.as_ref().map_or(&[], |it| &it.0)),
+            bytes(15, &self.guardian_signature),
         ];
         hex::encode(Blake2b256::digest(fields.concat()))
     }
@@ -191,22 +164,56 @@ fn varint(mut value: u64) -> Vec<u8> {
     bytes
 }
 
-/// A signed transaction that passed a trial run.
-#[derive(Clone, Debug)]
+/// A transaction that passed a trial run. It is signed, unless its wallet's key is elsewhere.
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Transaction {
-    pub(super) signed: transaction::Transaction,
+    pub(super) body: Body,
     hash: String,
     fee: Amount,
+    most_fee: Amount,
 }
 
 impl Transaction {
-    /// Its hash, in hex.
+    /// `execution` is the gas that it is expected to use, if that is known.
+    pub(super) fn new(network: &Network, body: Body, execution: Option<u64>) -> Self {
+        let data = body.data_gas(network);
+        let most = body.gas_limit.saturating_sub(data);
+        let fee = |execution| network.fee_at(body.gas_price, Gas { data, execution });
+        Self {
+            hash: body.hash(),
+            fee: fee(execution.unwrap_or(most)),
+            most_fee: fee(most),
+            body,
+        }
+    }
+
+    /// Its hash, in hex. Signing changes it.
     pub fn hash(&self) -> &str {
         &self.hash
+    }
+
+    /// The account that sends it.
+    pub fn sender(&self) -> Address {
+        self.body.sender
+    }
+
+    /// Its place among its sender's transactions.
+    pub fn nonce(&self) -> u64 {
+        self.body.nonce
     }
 
     /// The fee of its trial run, in base units of EGLD.
     pub fn fee(&self) -> Amount {
         self.fee
+    }
+
+    /// The fee of its whole gas limit, which it costs if it fails.
+    pub fn most_fee(&self) -> Amount {
+        self.most_fee
+    }
+
+    /// Whether it has its sender's signature.
+    pub fn is_signed(&self) -> bool {
+        !self.body.signature.is_empty()
     }
 }

@@ -1,40 +1,81 @@
-//! Sending transactions, and following each to its end.
+//! Turning calls into transactions, whoever holds the key, and seeing them through.
 
-use multiversx_sdk::wallet;
-use zeroize::Zeroizing;
+use std::path::Path;
 
 use super::{
-    Call, Contract, Gateway, Receipt, Transaction,
-    transaction::{Draft, Gas},
+    call::{CHANGE_OWNER, Call},
+    codec::{self, unexpected},
+    contract::Contract,
+    envelope::Envelope,
+    follow::overtaken,
+    gateway::Gateway,
+    journal::Journal,
+    network::Gas,
+    receipt::Receipt,
+    safe::{Proposal, Safe},
+    sender::Sender,
+    transaction::Transaction,
+    trial::would_fail,
 };
-use crate::{Address, Amount, Denomination, Error, Payment, Result, Signer, error::invalid};
+use crate::{Address, Amount, Error, Payment, Result, Signer};
 
-/// How often a doubtful answer must repeat before it is believed. Nodes behind one gateway can be a
-/// block apart, and these looks take longer than a block.
-const LOOKS: u32 = 10;
+/// The most transactions under way at once. The node takes nonces up to 100 ahead.
+pub(crate) const WINDOW: usize = 50;
 
-/// A wallet that calls one contract.
+/// A wallet that calls one contract, by itself or through a multisig safe.
 pub struct Wallet<'a> {
     contract: &'a Contract,
-    address: Address,
-    key: wallet::Wallet,
+    sender: Sender<'a>,
+    safe: Option<Safe>,
+}
+
+/// Calls that passed their trial runs. Nothing of them has been sent by this run.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct Prepared {
+    /// What is left to send, with consecutive nonces.
+    pub transactions: Vec<Transaction>,
+    /// The calls that wait in the safe already.
+    pub waiting: Vec<Proposal>,
+    /// The receipt of an unfinished run that made the one call already.
+    pub earlier: Option<Receipt>,
+    /// Where the transactions are written down, until their result has been given.
+    pub journal: Option<Journal>,
 }
 
 impl<'a> Wallet<'a> {
     /// The wallet of an ed25519 key.
     pub fn new(contract: &'a Contract, signer: &Signer) -> Result<Self> {
-        let (address, seed) = signer.wallet()?;
-        let key = wallet::Wallet::from_private_key(&Zeroizing::new(hex::encode(seed)));
+        Self::of(
+            contract,
+            Sender::with_key(contract.gateway(), signer)?,
+            None,
+        )
+    }
+
+    /// The wallet of any sender. With a `safe`, its calls become proposals to that multisig.
+    pub fn of(contract: &'a Contract, sender: Sender<'a>, safe: Option<Address>) -> Result<Self> {
+        let safe = safe.map(|address| Safe::at(contract.gateway(), address));
         Ok(Self {
             contract,
-            address,
-            key: key.map_err(|_| invalid!("the key is not a wallet's"))?,
+            sender,
+            safe: safe.transpose()?,
         })
     }
 
-    /// Its address.
+    /// The address that the contract sees, and that payments come from: the safe's, if there is one.
     pub fn address(&self) -> Address {
-        self.address
+        (self.safe.as_ref()).map_or(self.sender.address(), |safe| safe.address)
+    }
+
+    /// The account that signs and pays the fees.
+    pub fn sender(&self) -> &Sender<'a> {
+        &self.sender
+    }
+
+    /// Whether its calls become proposals to a safe.
+    pub fn is_proposer(&self) -> bool {
+        self.safe.is_some()
     }
 
     /// The contract that it calls.
@@ -44,163 +85,187 @@ impl<'a> Wallet<'a> {
 
     /// Checks the balances, runs the call on trial and signs it. Nothing is sent.
     pub fn prepare(&self, call: &Call) -> Result<Transaction> {
-        self.require_funds(call.payment.as_ref(), Amount::ZERO)?;
-        let nonce = self.nonce()?;
-        let gas = self.simulate(call, nonce).map_err(would_fail)?;
-        self.require_funds(
-            call.payment.as_ref(),
-            self.gateway().network.fee(gas.with_margin()),
-        )?;
-        self.sign(call, nonce, gas)
+        let mut prepared = self.prepare_all(std::slice::from_ref(call), None)?;
+        (prepared.transactions.pop())
+            .ok_or_else(|| Error::Refused("the call waits in the safe already".to_owned()))
+    }
+
+    /// Prepares calls that don't depend on each other. With a folder for `journals`, a lone payment
+    /// or any proposals that an unfinished run sent are not made again.
+    pub fn prepare_all(&self, calls: &[Call], journals: Option<&Path>) -> Result<Prepared> {
+        let is_lone_payment = matches!(calls, [call] if call.payment.is_some());
+        let journal = (journals.filter(|_| is_lone_payment || self.is_proposer())).map(|folder| {
+            let (from, to) = (self.sender.address(), self.contract.address());
+            let purposes: Vec<_> = calls.iter().map(Call::purpose).collect();
+            let purpose = format!("{from} {} {to} {}", self.address(), purposes.join(" "));
+            Journal::new(folder, self.gateway(), &purpose)
+        });
+        self.sender.at_rest(|account| {
+            let mut prepared = Prepared {
+                journal: journal.clone(),
+                ..Prepared::default()
+            };
+            if let Some(journal) = &journal {
+                let earlier = journal.settle(self.gateway(), account.nonce)?;
+                prepared.earlier = earlier.filter(|_| calls.len() == 1);
+            }
+            if prepared.earlier.is_some() {
+                return Ok(prepared);
+            }
+            let (mut waiting, mut left) = (self.waiting()?, Vec::new());
+            for call in calls {
+                match (waiting.iter()).position(|it| it.call.purpose() == call.purpose()) {
+                    Some(index) => prepared.waiting.push(waiting.remove(index)),
+                    None => left.push(call),
+                }
+            }
+            let mut payments: Vec<_> = left.iter().flat_map(|call| &call.payment).collect();
+            if self.is_proposer() {
+                (self.sender).require_funds(self.address(), &payments, Amount::ZERO)?;
+                payments.clear();
+                left.iter().try_for_each(|call| self.try_as_safe(call))?;
+            }
+            let envelopes = left.iter().map(|call| self.envelope(call)).collect();
+            prepared.transactions = self.sender.prepare(account, envelopes, &payments)?;
+            Ok(prepared)
+        })
     }
 
     /// Sends the transaction, and waits until it has succeeded in every shard.
     pub fn send(&self, transaction: &Transaction) -> Result<Receipt> {
-        let unknown = |cause: &str| {
-            Error::Gateway(format!(
-                "{cause}. Look up transaction {} before you repeat this",
-                transaction.hash()
-            ))
-        };
-        let mut receipt = None;
-        match self.send_all(std::slice::from_ref(transaction), |done| {
-            receipt = Some(done)
-        }) {
-            Err(Error::Gateway(cause)) => Err(unknown(&cause)),
-            Err(error) => Err(error),
-            Ok(()) => receipt
-                .ok_or_else(|| unknown("another transaction of this wallet took the nonce"))?
-                .require_success(),
+        self.gateway().send(transaction)
+    }
+
+    /// Sends what was prepared, and reports each transaction in turn as it ends, well or not.
+    pub fn deliver(&self, prepared: &Prepared, mut ended: impl FnMut(Receipt)) -> Result<()> {
+        if let Some(receipt) = &prepared.earlier {
+            ended(receipt.clone());
         }
-    }
-
-    pub(crate) fn nonce(&self) -> Result<u64> {
-        Ok(self.gateway().account(self.address)?.nonce)
-    }
-
-    pub(crate) fn require_funds(&self, payment: Option<&Payment>, fee: Amount) -> Result<()> {
-        let egld = Denomination::egld().token;
-        let needs = match payment {
-            Some(Payment { token, amount }) if *token == egld => {
-                vec![(token, Amount::sum([*amount, fee])?, " with fees")]
-            }
-            Some(Payment { token, amount }) => {
-                vec![(token, *amount, ""), (&egld, fee, " for fees")]
-            }
-            None => vec![(&egld, fee, " for fees")],
-        };
-        for (token, need, purpose) in needs {
-            let held = self.gateway().balance(self.address, token)?;
-            if held < need {
-                let unit = self.gateway().denomination(token)?;
-                return Err(Error::Refused(format!(
-                    "the balance of {} is too low: it holds {}, and needs {}{purpose}",
-                    self.address,
-                    unit.show(held),
-                    unit.show(need)
-                )));
+        let mut left = &prepared.transactions[..];
+        while !left.is_empty() {
+            let (round, rest) = left.split_at(self.most_at_once(left));
+            let mut unseen: Vec<_> = round.iter().collect();
+            self.send_all(round, |receipt| {
+                unseen.retain(|transaction| transaction.hash() != receipt.hash());
+                ended(receipt);
+            })?;
+            match (unseen.first(), &prepared.journal) {
+                (None, _) => left = rest,
+                // An earlier run's transaction for the same call was still in the pool.
+                (Some(lost), Some(journal)) if prepared.transactions.len() == 1 => {
+                    let rival = journal.settle(self.gateway(), lost.nonce() + 1)?;
+                    ended(rival.ok_or_else(|| overtaken(lost))?);
+                    break;
+                }
+                (Some(lost), _) => return Err(overtaken(lost)),
             }
         }
         Ok(())
     }
 
+    /// The calls of the contract that wait in the safe.
+    pub fn waiting(&self) -> Result<Vec<Proposal>> {
+        (self.safe.as_ref()).map_or(Ok(Vec::new()), |safe| {
+            safe.waiting(self.gateway(), self.contract.address())
+        })
+    }
+
+    /// The id of the action that a transaction proposed, and the action unless it has left the safe.
+    pub fn proposal_of(&self, receipt: &Receipt) -> Result<(u32, Option<Proposal>)> {
+        let (safe, results) = (self.safe.as_ref().zip(receipt.results())).ok_or_else(unexpected)?;
+        let id = codec::number(results.first().ok_or_else(unexpected)?)?;
+        let id = id.try_into().map_err(|_| unexpected())?;
+        Ok((id, safe.proposal(self.gateway(), id)?))
+    }
+
+    /// Waits until all that the wallet has sent shows in the contract's views.
+    pub fn await_crossing(&self) -> Result<()> {
+        if self.is_in_another_shard() {
+            self.contract.await_crossing()?;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn is_in_another_shard(&self) -> bool {
+        (self.gateway().network).crosses_shards(self.address(), self.contract.address())
+    }
+
+    pub(crate) fn nonce(&self) -> Result<u64> {
+        Ok(self.sender.account()?.nonce)
+    }
+
+    /// Returns the EGLD that is left over.
+    pub(crate) fn require_funds(&self, payment: Option<&Payment>, fee: Amount) -> Result<Amount> {
+        (self.sender).require_funds(self.address(), payment.as_slice(), fee)
+    }
+
     pub(crate) fn data_gas(&self, call: &Call) -> u64 {
-        self.draft(call).data_gas()
+        self.sender.data_gas(&self.envelope(call))
     }
 
     /// The node takes only the account's current `nonce` for a trial run.
     pub(crate) fn simulate(&self, call: &Call, nonce: u64) -> Result<Gas> {
-        let draft = self.draft(call);
-        let data = draft.data_gas();
-        Ok(Gas {
-            data,
-            execution: self.gateway().simulate(&draft.unsigned(nonce, 0), data)?,
-        })
+        (self.sender).simulate(&self.envelope(call), nonce, self.sender.account()?.balance)
     }
 
     pub(crate) fn sign(&self, call: &Call, nonce: u64, gas: Gas) -> Result<Transaction> {
-        self.draft(call).sign(&self.key, nonce, gas)
+        self.sign_within(call, nonce, gas, None)
     }
 
-    /// Sends transactions with consecutive nonces, and reports each as it finishes, well or not.
-    /// One whose nonce went to another transaction can never run, and is not reported.
+    /// Signs with no more margin than `spare` pays for.
+    pub(crate) fn sign_within(
+        &self,
+        call: &Call,
+        nonce: u64,
+        gas: Gas,
+        spare: Option<Amount>,
+    ) -> Result<Transaction> {
+        self.sender.sign(self.envelope(call), nonce, gas, spare)
+    }
+
     pub(crate) fn send_all(
         &self,
         transactions: &[Transaction],
-        mut finished: impl FnMut(Receipt),
+        ended: impl FnMut(Receipt),
     ) -> Result<()> {
-        for transaction in transactions {
-            // A refused one may be too far ahead, or have run already. `follow` finds out.
-            if self.offer(transaction)?.is_some() {
-                break;
-            }
-        }
-        let mut looks = LOOKS;
-        for transaction in transactions {
-            match self.follow(transaction, looks)? {
-                Some(receipt) => finished(receipt),
-                // The nodes have had their time to catch up with the rest, too.
-                None => looks = 1,
-            }
-        }
-        Ok(())
+        self.gateway().send_all(transactions, ended)
     }
 
-    fn follow(&self, transaction: &Transaction, looks: u32) -> Result<Option<Receipt>> {
-        let (gateway, hash) = (self.gateway(), transaction.hash());
-        let (mut wait, mut overtaken, mut waiting, mut refusals) = (gateway.wait(), 0, 0_u32, 0);
-        loop {
-            // In this order, a finished transaction's receipt is whole, and a used nonce has one.
-            let is_nonce_used = self.nonce()? > transaction.signed.nonce;
-            let is_finished = is_nonce_used && gateway.is_finished(hash)?;
-            match gateway.receipt(hash)? {
-                Some(receipt) if is_finished && !receipt.is_pending() => return Ok(Some(receipt)),
-                Some(receipt) if is_nonce_used && receipt.is_in_block() => {}
-                _ if is_nonce_used => overtaken += 1,
-                // One node's pool can hold a transaction that never reached the others.
-                Some(_) => {
-                    waiting += 1;
-                    if waiting.is_multiple_of(LOOKS) {
-                        self.offer(transaction)?;
-                    }
-                }
-                None => {
-                    if let Some(cause) = self.offer(transaction)? {
-                        refusals += 1;
-                        if refusals == LOOKS {
-                            return Err(Error::Refused(format!(
-                                "the network refuses the transaction: {cause}"
-                            )));
-                        }
-                    }
-                }
-            }
-            if overtaken >= looks {
-                return Ok(None);
-            }
-            if !wait.again() {
-                return Err(Error::Gateway(format!(
-                    "transaction {hash} has not finished within --timeout"
-                )));
-            }
-        }
+    /// From another shard, a block's worth: the local network loses a call that arrives at a full block.
+    fn most_at_once(&self, transactions: &[Transaction]) -> usize {
+        let network = &self.gateway().network;
+        let target = (self.safe.as_ref()).map_or(self.contract.address(), |safe| safe.address);
+        let crosses = network.crosses_shards(self.sender.address(), target);
+        let mut gas = 0;
+        let fits = |transaction: &&Transaction| {
+            gas += transaction.body.gas_limit;
+            !crosses || gas <= network.max_gas
+        };
+        (transactions.iter().take(WINDOW).take_while(fits).count()).max(1)
     }
 
-    /// Hands the transaction to the gateway, and returns its reason if it says no.
-    fn offer(&self, transaction: &Transaction) -> Result<Option<String>> {
-        match self.gateway().send(transaction) {
-            Err(Error::Refused(cause)) => Ok(Some(cause)),
-            sent => sent.map(|()| None),
-        }
+    /// Runs the call as a view by the safe, so that its board is not asked to sign a failure. A view
+    /// can carry no token, but any payment shows whether an escrow's locks and terms will pass.
+    fn try_as_safe(&self, call: &Call) -> Result<()> {
+        let value = match (&call.payment, &*call.function) {
+            (_, CHANGE_OWNER) => return Ok(()),
+            (Some(payment), "openEscrow") => payment.amount,
+            (Some(payment), _) if !payment.token.id.is_egld() => return Ok(()),
+            _ => call.value(),
+        };
+        let caller = Some((self.address(), value));
+        let view = (self.gateway()).view_as(caller, self.contract.address(), call)?;
+        (view.parts.map(drop)).map_err(|reason| would_fail(Error::Refused(reason)))
     }
 
-    fn draft(&self, call: &Call) -> Draft<'a> {
-        Draft::new(
-            &self.gateway().network,
-            self.address,
-            self.contract.address(),
-            call,
-        )
+    fn envelope(&self, call: &Call) -> Envelope {
+        let (sender, contract) = (self.sender.address(), self.contract.address());
+        match &self.safe {
+            Some(safe) => {
+                (safe.propose(self.gateway(), contract, call)).envelope(sender, safe.address)
+            }
+            None => call.envelope(sender, contract),
+        }
     }
 
     fn gateway(&self) -> &'a Gateway {
@@ -208,12 +273,18 @@ impl<'a> Wallet<'a> {
     }
 }
 
-/// Words the refusal of a trial run.
-pub(crate) fn would_fail(error: Error) -> Error {
-    match error {
-        Error::Refused(reason) => {
-            Error::Refused(format!("the call would fail, so it was not sent: {reason}"))
+impl Prepared {
+    /// The fee of all its transactions, in base units of EGLD.
+    pub fn fee(&self) -> Amount {
+        let add = |sum: Amount, it: &Transaction| sum.checked_add(it.fee()).unwrap_or(sum);
+        self.transactions.iter().fold(Amount::ZERO, add)
+    }
+
+    /// Writes its transactions in the journal, if it has one. Do this before they are sent.
+    pub fn record(&self) -> Result<()> {
+        match &self.journal {
+            Some(journal) if !self.transactions.is_empty() => journal.add(&self.transactions),
+            _ => Ok(()),
         }
-        other => other,
     }
 }

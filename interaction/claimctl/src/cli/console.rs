@@ -64,12 +64,16 @@ pub fn progress(what: &'static str, length: Option<usize>) -> ProgressBar {
 
 /// Shows a spinner during work that can't be counted.
 pub fn while_busy<T>(what: &'static str, work: impl FnOnce() -> T) -> T {
-    let _spinner = show(
+    let _spinner = spinner(what);
+    work()
+}
+
+pub fn spinner(what: &'static str) -> ProgressBar {
+    show(
         ProgressBar::new_spinner(),
         what,
         "{msg} {spinner} {elapsed}",
-    );
-    work()
+    )
 }
 
 fn show(bar: ProgressBar, what: &'static str, template: &str) -> ProgressBar {

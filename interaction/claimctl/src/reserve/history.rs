@@ -50,6 +50,23 @@ impl History {
         self.runs.keys().filter(|run| **run != self.own).count()
     }
 
+    /// Refuses a list whose label is on another that waits in a safe, under these ids and keys.
+    pub fn require_no_rival<'a>(
+        &self,
+        mut waiting: impl Iterator<Item = (u32, &'a [u8])>,
+    ) -> Result<()> {
+        let is_rival = |key| {
+            Run::of_key(key).is_some_and(|(run, _)| run.label == self.own.label && run != self.own)
+        };
+        match waiting.find(|(_, key)| is_rival(key)) {
+            Some((id, _)) => Err(Error::Refused(format!(
+                "the list was edited: it differs from the one in the safe's action {id}. \
+                 Discard that list's actions first. If this list is unrelated, give it a new --label"
+            ))),
+            None => Ok(()),
+        }
+    }
+
     /// Refuses to begin a list that may be an edited copy of an earlier one. A run that has begun
     /// may always finish, so that two which began at once don't block each other.
     pub fn require_no_clash(&self, label: Option<&str>) -> Result<()> {

@@ -12,21 +12,15 @@ use history::History;
 
 use crate::{
     Amount, Error, Payment, Result, Token,
-    chain::{Gas, Transaction, Wallet, would_fail},
+    chain::{Call, Gas, OTHER_NONCE, Transaction, WINDOW, Wallet, would_fail},
     error::require,
     list::List,
 };
 
-/// The most transactions under way at once. The node takes nonces up to 100 ahead.
-const WINDOW: usize = 50;
-/// Blocks in which a call reaches another shard, and its tokens come back if it fails.
-const CROSSING_BLOCKS: u64 = 8;
 /// Rounds in a row that may send something and add nothing to the ledger.
 const FRUITLESS_ROUNDS: u32 = 5;
 /// The contract's answer to a batch that it has already.
 const KEY_USED: &str = "batch key was used";
-/// In the node's answer to a trial run with any nonce but the account's.
-const OTHER_NONCE: &str = "nonce in transaction";
 
 /// What is left to do.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -94,9 +88,26 @@ impl<'a> Reservation<'a> {
         self.prepare_round(0).map(|(plan, _)| plan)
     }
 
+    /// The calls that are left, for a wallet that signs elsewhere or proposes. Nothing is sent.
+    pub fn calls(&mut self) -> Result<(Plan, Vec<Call>)> {
+        self.catch_up(self.wallet.nonce()?)?;
+        self.history.require_no_clash(self.label)?;
+        let waiting = self.wallet.waiting()?;
+        let keys = waiting
+            .iter()
+            .filter_map(|it| Some((it.id, it.call.batch()?.0)));
+        self.history.require_no_rival(keys)?;
+        let calls = self.missing().map(|batch| batch.call(&self.token));
+        let calls = calls.collect::<Result<Vec<_>>>()?;
+        if !calls.is_empty() {
+            self.require_role()?;
+        }
+        Ok((self.left()?, calls))
+    }
+
     /// Sends what is left, until the contract has every batch. `progress` gets the rows done so far.
     pub fn send(&mut self, mut progress: impl FnMut(usize)) -> Result<Outcome> {
-        let mut outcome = Outcome::default();
+        let (mut outcome, before) = (Outcome::default(), self.history.accepted());
         self.send_rounds(&mut outcome, &mut progress).map_err(|error| {
             // Failing that, the count below is the last one known.
             if !matches!(error, Error::Gateway(_)) {
@@ -109,6 +120,10 @@ impl<'a> Reservation<'a> {
             );
             match error {
                 Error::Gateway(cause) => Error::Gateway(format!("{cause}.\n{advice}")),
+                // A refusal promises that nothing moved.
+                Error::Refused(cause) if self.history.accepted() > before => {
+                    Error::Gateway(format!("{cause}.\n{advice}"))
+                }
                 Error::Refused(cause) if self.history.require_no_clash(self.label).is_ok() => {
                     Error::Refused(format!("{cause}.\n{advice}"))
                 }
@@ -200,7 +215,7 @@ impl<'a> Reservation<'a> {
         let may_be_crossing = self.is_in_another_shard() && nonce != self.settled_nonce;
         let mut has_grown = self.history.update(contract)?;
         while may_be_crossing && self.missing().next().is_some() {
-            contract.await_blocks(CROSSING_BLOCKS)?;
+            contract.await_crossing()?;
             if !self.history.update(contract)? {
                 break;
             }
@@ -216,61 +231,59 @@ impl<'a> Reservation<'a> {
             return Ok(Default::default());
         };
         self.require_role()?;
-        let total = Amount::sum(
-            missing
-                .iter()
-                .flat_map(|batch| batch.rows)
-                .map(|row| row.amount),
-        )?;
+        let left = self.left()?;
         let payment = Payment {
             token: self.token.clone(),
-            amount: total,
+            amount: left.total,
         };
         self.wallet.require_funds(Some(&payment), Amount::ZERO)?;
 
         // Call data is most of the fee, and is known. One trial run prices the execution of a row.
-        let rows = missing.iter().map(|batch| batch.rows.len()).sum();
         let trial = self
             .wallet
             .simulate(&largest.call(&self.token)?, nonce)
             .map_err(would_fail)?;
         let mut gas = Gas {
             data: 0,
-            execution: trial.execution / largest.rows.len() as u64 * rows as u64,
+            execution: trial.execution / largest.rows.len() as u64 * left.rows as u64,
         };
         for batch in &missing {
             gas.data += self.wallet.data_gas(&batch.call(&self.token)?);
         }
         let network = &self.wallet.contract().gateway().network;
-        self.wallet
-            .require_funds(Some(&payment), network.fee(gas.with_margin()))?;
+        let spare = (self.wallet).require_funds(Some(&payment), network.fee(gas))?;
 
         let window = window.min(self.most_at_once(&missing));
+        let share = Amount::from(spare.0.saturating_to::<u128>() / window.max(1) as u128);
         let round = missing
             .iter()
             .take(window)
             .zip(nonce..)
             .map(|(batch, own_nonce)| {
                 let call = batch.call(&self.token)?;
-                self.wallet.sign(
-                    &call,
-                    own_nonce,
-                    self.wallet.simulate(&call, nonce).map_err(would_fail)?,
-                )
+                let gas = self.wallet.simulate(&call, nonce).map_err(would_fail)?;
+                self.wallet.sign_within(&call, own_nonce, gas, Some(share))
             });
-        let other_lists = if self.history.accepted() == 0 {
-            self.history.other_lists()
-        } else {
-            0
-        };
         let plan = Plan {
-            rows,
-            total,
-            transactions: missing.len(),
             fee: network.fee(gas),
-            other_lists,
+            ..left
         };
         Ok((plan, round.collect::<Result<_>>()?))
+    }
+
+    /// The plan, but for its fee.
+    fn left(&self) -> Result<Plan> {
+        let rows = || self.missing().flat_map(|batch| batch.rows);
+        Ok(Plan {
+            rows: rows().count(),
+            total: Amount::sum(rows().map(|row| row.amount))?,
+            transactions: self.missing().count(),
+            fee: Amount::ZERO,
+            other_lists: match self.history.accepted() {
+                0 => self.history.other_lists(),
+                _ => 0,
+            },
+        })
     }
 
     fn most_at_once(&self, missing: &[Batch]) -> usize {
@@ -294,16 +307,14 @@ impl<'a> Reservation<'a> {
 
     /// Whether the wallet is in another shard than the contract, so that batches go one by one.
     pub fn is_in_another_shard(&self) -> bool {
-        let contract = self.wallet.contract();
-        let network = &contract.gateway().network;
-        network.shard_of(contract.address()) != network.shard_of(self.wallet.address())
+        self.wallet.is_in_another_shard()
     }
 
     fn require_role(&self) -> Result<()> {
         let address = self.wallet.address();
         self.wallet.contract().role_of(address)?.map(drop).ok_or_else(|| {
             Error::Refused(format!(
-                "{address} lacks the role to reserve claims: have the contract's owner call addDepositorAddress for it"
+                "{address} lacks the role to reserve claims: have the contract's owner call addDepositorAddress for it, as `claimctl owner grant depositor` does"
             ))
         })
     }

@@ -32,6 +32,10 @@ impl NetworkArgs {
         self.gateway.as_deref()
     }
 
+    pub fn contract(&self) -> Option<Address> {
+        self.contract
+    }
+
     pub fn connect_if_given(&self) -> Result<Option<Contract>> {
         (self.gateway_url().zip(self.contract))
             .map(|(url, contract)| connect(url, contract, self.timeout))
@@ -39,8 +43,14 @@ impl NetworkArgs {
     }
 
     pub fn connect(&self) -> Result<Contract> {
-        self.connect_if_given()?
-            .context("this command needs a network: pass --gateway and --contract")
+        self.connect_within(Duration::MAX)
+    }
+
+    /// Connects, with a timeout of no more than `most`.
+    pub fn connect_within(&self, most: Duration) -> Result<Contract> {
+        let (url, contract) = (self.gateway_url().zip(self.contract))
+            .context("this command needs a network: pass --gateway and --contract")?;
+        connect(url, contract, Seconds(self.timeout.0.min(most.as_secs())))
     }
 }
 

@@ -145,6 +145,7 @@ impl Command {
             }),
             Self::SetLocks { locks, target } => target.send(|_, escrow, _| {
                 let locks = locks.locks()?;
+                escrow.terms.require_enforceable(&locks)?;
                 let what = format!(
                     "replace the locks with {} of {} new ones, and void the queue",
                     locks.threshold,
@@ -200,6 +201,7 @@ impl Open {
             self.deposit.deadline.from(now),
             self.terms.terms(now, unit.known_decimals()?)?,
         );
+        terms.require_enforceable(&locks)?;
         let what = format!(
             "Lock {} behind {} of {} locks until {deadline}, {}",
             unit.show(payment.amount),

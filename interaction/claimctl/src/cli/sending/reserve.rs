@@ -48,7 +48,14 @@ impl Reserve {
         let wallet = self.wallet.open(&contract)?;
         let mut reservation = Reservation::new(&wallet, token, &list, self.label.as_deref())?;
 
-        let plan = console::while_busy("Looking for earlier runs", || reservation.plan())?;
+        let is_direct = wallet.sender().has_key() && !wallet.is_proposer();
+        let (plan, calls) = console::while_busy("Looking for earlier runs", || {
+            if is_direct {
+                reservation.plan().map(|plan| (plan, Vec::new()))
+            } else {
+                reservation.calls()
+            }
+        })?;
         let (count, done) = (list.rows().len(), list.rows().len() - plan.rows);
         let outcome = if plan.rows == 0 {
             console::note(
@@ -67,7 +74,7 @@ impl Reserve {
                     "this list differs from the {earlier} without a label, so all of it is paid on top"
                 ));
             }
-            if plan.transactions > 2 && reservation.is_in_another_shard() {
+            if is_direct && plan.transactions > 2 && reservation.is_in_another_shard() {
                 console::note(
                     "batches cross shards one by one: a wallet in the contract's shard is many times faster",
                 );
@@ -83,6 +90,10 @@ impl Reserve {
                 counted(plan.rows, "recipient"),
                 counted(plan.transactions, "transaction")
             );
+            if !is_direct {
+                let approved = self.wallet.approve_all(&wallet, &calls, &what)?;
+                args::deliver_all(&wallet, &approved, drop)?;
+            }
             self.wallet.confirm(&wallet, &what, plan.fee)?;
             let bar = console::progress("Reserving", Some(count)).with_position(done as u64);
             reservation.send(|rows| bar.set_position(rows as u64))?
