@@ -1,6 +1,6 @@
 //! Addresses and their bech32 form.
 
-use std::{fmt, str::FromStr};
+use std::{fmt, ops::Range, str::FromStr};
 
 use bech32::{
     Bech32, Hrp,
@@ -51,6 +51,20 @@ impl Address {
             .zip(checked.byte_iter())
             .for_each(|(slot, byte)| *slot = byte);
         Ok(Self(bytes))
+    }
+
+    /// Refuses an address that no wallet or contract can have, or that the chain keeps for itself.
+    pub(crate) fn require_payable(self) -> Result<()> {
+        let is_all = |byte: u8, range: Range<usize>| self.0[range].iter().all(|it| *it == byte);
+        require!(
+            !is_all(0, 0..32),
+            "nobody can harvest from the zero address"
+        );
+        require!(
+            !(is_all(0, 0..8) && is_all(0, 10..25) || is_all(0, 0..24) || is_all(0xff, 0..30)),
+            "{self} is of the metachain or the protocol itself, and can't be paid"
+        );
+        Ok(())
     }
 
     /// Whether `text` was meant as an address, valid or not.

@@ -1,133 +1,111 @@
-//! Turns records into a list. Every record below the header becomes a row or a problem.
+//! Turns records into a list. Every record below the header becomes a row or a problem, unless the
+//! user asked for its kind to be skipped, and then it is counted.
 
 use rayon::slice::ParallelSliceMut;
 
 use super::{
-    DecimalMark, List, MAX_ROWS, Options, Row,
-    layout::Layout,
-    number::{self, Number, Reading},
-    record::{Cell, HEAD_ROWS, Kind, Record, Separator},
+    amounts::AmountReader,
+    checked::{List, Row},
+    columns::{beside::Beside, layout::Layout, unit},
+    number,
+    options::{Amounts, HiddenRows, MAX_ROWS, Options},
+    record::{Cell, HEAD_ROWS, Kind, Record, Table},
+    split,
 };
 use crate::{
     Address, Amount, ClaimType, Error, Problem, Result,
-    error::{invalid, quote, require},
+    error::{invalid, require},
 };
 
-pub fn list(
-    records: impl Iterator<Item = Result<Record>>,
-    separator: Separator,
-    options: &Options,
-) -> Result<List> {
+pub fn list(table: Table, options: &Options) -> Result<List> {
+    if let Amounts::Each(amount) | Amounts::Split(amount) = options.amounts {
+        require!(
+            amount != Amount::ZERO,
+            "--each and --split need more than zero"
+        );
+    }
     let mut records =
-        records.filter(|record| !record.as_ref().is_ok_and(|record| record.filled() == 0));
+        (table.records).filter(|record| !record.as_ref().is_ok_and(|record| record.filled() == 0));
     let head: Vec<Record> = records.by_ref().take(HEAD_ROWS).collect::<Result<_>>()?;
-    let layout = Layout::find(&head, options.columns.as_deref())?;
+    let layout = Layout::find(&head, table.separator, options)?;
+    let (titles, body) = (&head[..layout.titles], &head[layout.start..]);
+    let beside = Beside::find(&layout, body, options)?;
+    let unit = unit::decide(&beside.statements(titles, table.sheet)?, options)?;
 
-    let mut checker = Checker::new(&layout, separator, options);
-    checker.note_layout(&head);
-    for (count, record) in head
-        .into_iter()
-        .skip(layout.start)
-        .map(Ok)
-        .chain(records)
-        .enumerate()
-    {
+    let mut checker = Checker {
+        layout: &layout,
+        beside,
+        options,
+        amounts: AmountReader::new(unit, options),
+        rows: Vec::new(),
+        problems: Vec::new(),
+        notes: (titles.iter())
+            .map(|title| format!("row {} was skipped as a title", title.number))
+            .collect(),
+        zeros: 0,
+        hidden: 0,
+    };
+    for (count, record) in body.iter().cloned().map(Ok).chain(records).enumerate() {
         require!(
             count < MAX_ROWS,
             "the list is over the limit of {MAX_ROWS} rows: split it"
         );
         checker.add(&record?);
     }
-    checker.finish()
-}
-
-/// The list's decimal mark, and the row that showed it unless the user gave it.
-#[derive(Clone, Copy)]
-struct KnownMark {
-    mark: DecimalMark,
-    shown_by: Option<u32>,
-}
-
-/// An amount such as `1,234`, which waits until the whole list has shown its decimal mark.
-struct Waiting {
-    number: u32,
-    /// Its place among the rows, if the rest of its record was good.
-    index: Option<usize>,
-    text: Box<str>,
+    checker.finish(layout.origin(unit, options))
 }
 
 struct Checker<'a> {
     layout: &'a Layout,
-    separator: Separator,
+    beside: Beside<'a>,
     options: &'a Options,
-    decimals: u8,
-    mark: Option<KnownMark>,
-    waiting: Vec<Waiting>,
+    amounts: AmountReader<'a>,
     rows: Vec<Row>,
     problems: Vec<Problem>,
     notes: Vec<String>,
+    zeros: usize,
+    hidden: usize,
 }
 
-impl<'a> Checker<'a> {
-    fn new(layout: &'a Layout, separator: Separator, options: &'a Options) -> Self {
-        Self {
-            layout,
-            separator,
-            options,
-            decimals: if layout.in_base_units {
-                0
-            } else {
-                options.decimals
-            },
-            mark: options.decimal_mark.map(|mark| KnownMark {
-                mark,
-                shown_by: None,
-            }),
-            waiting: Vec::new(),
-            rows: Vec::new(),
-            problems: Vec::new(),
-            notes: Vec::new(),
-        }
-    }
-
-    fn note_layout(&mut self, head: &[Record]) {
-        for title in &head[..self.layout.titles] {
-            self.notes
-                .push(format!("row {} was skipped as a title", title.number));
-        }
-        if self.layout.in_base_units {
-            self.notes
-                .push("the amounts were read as base units, as the header says".to_owned());
-        }
-    }
-
+impl Checker<'_> {
     /// Keeps a good value, and files the problem with a bad one.
     fn keep<T>(&mut self, row: u32, result: Result<T>) -> Option<T> {
-        result
-            .map_err(|cause| {
-                self.problems.push(Problem {
-                    row,
-                    cause: cause.to_string(),
-                })
-            })
-            .ok()
+        let file = |cause: Error| {
+            let cause = cause.to_string();
+            self.problems.push(Problem { row, cause });
+        };
+        result.map_err(file).ok()
     }
 
     fn add(&mut self, record: &Record) {
         let number = record.number;
-        if self
-            .keep(number, self.layout.require_fit(record, self.separator))
-            .is_none()
-        {
+        if record.is_hidden {
+            self.hidden += 1;
+            match self.options.hidden_rows {
+                Some(HiddenRows::Skip) => return,
+                Some(HiddenRows::Pay) => {}
+                None => _ = self.keep::<()>(
+                    number,
+                    Err(invalid!(
+                        "it is hidden, filtered out or struck out: pass --hidden-rows pay or skip"
+                    )),
+                ),
+            }
+        }
+        if self.keep(number, self.layout.require_fit(record)).is_none() {
             return;
         }
         let address = self.keep(number, self.address(record));
         let claim_type = self.keep(number, self.claim_type(record));
-        let index = address.and(claim_type).map(|_| self.rows.len());
-        let amount = self.amount(record, index);
+        let amount = self.amount(record);
+        if self.options.skip_zero && matches!(amount, Ok(Some(Amount::ZERO))) {
+            self.zeros += 1;
+            return;
+        }
         // A row with a bad amount is kept too, so that this run also finds its repeats.
-        let amount = self.keep(number, amount).unwrap_or_default();
+        let amount = self.keep(number, amount).flatten().unwrap_or_default();
         if let Some((address, claim_type)) = address.zip(claim_type) {
+            self.keep(number, self.beside.require_agreement(record));
             self.rows.push(Row {
                 number,
                 address,
@@ -138,23 +116,14 @@ impl<'a> Checker<'a> {
     }
 
     fn address(&self, record: &Record) -> Result<Address> {
-        let is_total = || {
-            record
-                .cells
-                .iter()
-                .any(|cell| ["total", "sum"].contains(&&*cell.text.to_lowercase()))
-        };
+        let is_total = |cell: &Cell| ["total", "sum"].contains(&&*cell.text.to_lowercase());
         require!(
-            record.has_address() || !is_total(),
+            record.has_address() || !record.cells.iter().any(is_total),
             "it looks like a row of totals: delete it"
         );
-        let address: Address = usable(record, self.layout.address, "address")?
-            .text
-            .parse()?;
-        require!(
-            address.0 != [0; 32],
-            "nobody can harvest from the zero address"
-        );
+        let cell = usable(record, self.layout.address, "address")?;
+        let address: Address = cell.text.parse()?;
+        address.require_payable()?;
         require!(
             Some(address) != self.options.contract,
             "{address} is the contract itself, which can't pay itself"
@@ -173,86 +142,30 @@ impl<'a> Checker<'a> {
         cell.map_or(Ok(self.options.claim_type), |cell| cell.text.parse())
     }
 
-    /// The amount, or zero for one that must wait.
-    fn amount(&mut self, record: &Record, index: Option<usize>) -> Result<Amount> {
-        let cell = usable(record, self.layout.amount, "amount")?;
-        let amount = number::read(cell).and_then(|reading| match reading {
-            Reading::Certain(number) => number.amount(self.decimals),
-            Reading::Under(mark, number) => self.amount_under(mark, &number, record.number),
-            Reading::Ambiguous => {
-                self.waiting.push(Waiting {
-                    number: record.number,
-                    index,
-                    text: cell.text.as_str().into(),
-                });
-                Ok(Amount::ZERO)
-            }
-        });
-        amount.map_err(|predicate| Error::Invalid(number::explain(&cell.text, predicate)))
-    }
-
-    fn amount_under(&mut self, mark: DecimalMark, number: &Number, row: u32) -> Result<Amount> {
-        match *self.mark.get_or_insert(KnownMark {
-            mark,
-            shown_by: Some(row),
-        }) {
-            known if known.mark == mark => number.amount(self.decimals),
-            KnownMark {
-                mark,
-                shown_by: Some(row),
-            } => Err(invalid!("does not fit the decimal {mark} of row {row}")),
-            KnownMark {
-                mark,
-                shown_by: None,
-            } => Err(invalid!("does not fit a decimal {mark}")),
-        }
-    }
-
-    /// The mark for the amounts that wait, with a note unless the user gave it.
-    fn settled_mark(&mut self) -> Option<DecimalMark> {
-        let first = self.waiting.first()?;
-        // Where commas separate the cells, 1.125 is how every program writes a fraction. 1.500 is
-        // not: only a spreadsheet's formatting keeps those zeros, and they may be thousands.
-        let is_plain =
-            |waiting: &Waiting| waiting.text.contains('.') && !waiting.text.ends_with('0');
-        let (mark, reason) = match self.mark {
-            Some(KnownMark {
-                mark,
-                shown_by: None,
-            }) => return Some(mark),
-            Some(KnownMark {
-                mark,
-                shown_by: Some(row),
-            }) => (mark, format!("as row {row} shows")),
-            None if self.separator == Separator::Comma && self.waiting.iter().all(is_plain) => (
-                DecimalMark::Point,
-                "as commas separate the cells".to_owned(),
-            ),
-            None => return None,
+    /// The amount or the weight, or nothing for one that must wait.
+    fn amount(&mut self, record: &Record) -> Result<Option<Amount>> {
+        let cell = match (self.layout.amount, self.options.amounts) {
+            (None, Amounts::Each(each)) => return Ok(Some(each)),
+            (column, _) => usable(record, column.unwrap_or(usize::MAX), "amount")?,
         };
-        let (text, row) = (quote(&first.text), first.number);
-        self.notes.push(format!(
-            "the decimal mark is a {mark}, {reason}; it decides amounts like {text} in row {row}"
-        ));
-        Some(mark)
+        let amount = match self.options.amounts {
+            // Beside `Each` the column is what a row holds, and all that matters is whether it does.
+            Amounts::Each(_) if number::is_zero(&cell.text) => Some(Amount::ZERO),
+            Amounts::Each(each) => Some(each),
+            _ => self.amounts.read(cell, record.number)?,
+        };
+        require!(
+            amount != Some(Amount::ZERO) || self.options.skip_zero,
+            "{}",
+            number::explain(&cell.text, "is zero: delete the row, or pass --skip-zero")
+        );
+        Ok(amount)
     }
 
     fn settle_waiting(&mut self) {
-        let mark = self.settled_mark();
-        for Waiting {
-            number,
-            index,
-            text,
-        } in std::mem::take(&mut self.waiting)
-        {
-            let amount = mark
-                .and_then(|mark| number::parse(&text, mark))
-                .ok_or_else(|| {
-                    invalid!("is ambiguous, as its separator could mark decimals or thousands: pass --decimal-mark")
-                })
-                .and_then(|number| number.amount(self.decimals))
-                .map_err(|predicate| Error::Invalid(number::explain(&text, predicate)));
-            if let Some((amount, index)) = self.keep(number, amount).zip(index) {
+        for (number, amount) in self.amounts.settle(self.layout.separator, &mut self.notes) {
+            let index = self.rows.binary_search_by_key(&number, |row| row.number);
+            if let Some((amount, index)) = self.keep(number, amount).zip(index.ok()) {
                 self.rows[index].amount = amount;
             }
         }
@@ -279,27 +192,55 @@ impl<'a> Checker<'a> {
         }
         rows.dedup_by_key(|row| recipient(row));
         rows.par_sort_unstable_by_key(|row| row.number);
-        if rows.len() < before {
-            self.notes.push(format!(
-                "repeated rows added to their recipient's first row: {}",
-                before - rows.len()
-            ));
+        let added = before - rows.len();
+        self.count("repeated rows added to their recipient's first row", added);
+        Ok(())
+    }
+
+    fn settle_shares(&mut self, total: Amount) -> Result<()> {
+        split::share_out(total, &mut self.rows)?;
+        for row in self.rows.extract_if(.., |row| row.amount == Amount::ZERO) {
+            self.zeros += 1;
+            if !self.options.skip_zero {
+                self.problems.push(Problem {
+                    row: row.number,
+                    cause:
+                        "its share is less than one base unit: delete the row, or pass --skip-zero"
+                            .to_owned(),
+                });
+            }
         }
         Ok(())
     }
 
-    fn finish(mut self) -> Result<List> {
+    fn count(&mut self, what: &str, rows: usize) {
+        if rows > 0 {
+            self.notes.push(format!("{what}: {rows}"));
+        }
+    }
+
+    fn finish(mut self, origin: String) -> Result<List> {
         self.settle_waiting();
         self.settle_repeats()?;
+        if let (Amounts::Split(total), []) = (self.options.amounts, &self.problems[..]) {
+            self.settle_shares(total)?;
+        }
         if !self.problems.is_empty() {
             self.problems.sort_by_key(|problem| problem.row);
             return Err(Error::Rows(self.problems));
+        }
+        require!(!self.rows.is_empty(), "every row of the list was skipped");
+        self.count("rows skipped because they get nothing", self.zeros);
+        match self.options.hidden_rows {
+            Some(HiddenRows::Skip) => self.count("hidden rows skipped", self.hidden),
+            _ => self.count("hidden rows read", self.hidden),
         }
         Ok(List {
             total: Amount::sum(self.rows.iter().map(|row| row.amount))?,
             has_types: self.type_column().is_some()
                 || self.options.claim_type != ClaimType::default(),
             rows: self.rows,
+            origin,
             notes: self.notes,
         })
     }

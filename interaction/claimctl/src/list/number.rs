@@ -2,7 +2,6 @@
 
 use std::{fmt, str::FromStr};
 
-use super::record::{Cell, Kind};
 use crate::{
     Amount, Error, Result,
     amount::is_digits,
@@ -66,7 +65,7 @@ pub struct Number {
 /// What a cell's text allows.
 #[derive(Debug)]
 pub enum Reading {
-    /// The same under either decimal mark: `1500`, `1 500`, or a workbook's own number.
+    /// The same under either decimal mark: `1500` or `1 500`.
     Certain(Number),
     /// A number under this mark alone: `1,5` or `1,234,567`.
     Under(DecimalMark, Number),
@@ -83,37 +82,35 @@ pub fn resembles(text: &str) -> bool {
             .all(|c| c.is_ascii_digit() || ".,".contains(c) || SPACERS.contains(&c))
 }
 
-/// Reads a cell. Here and below, an error completes a sentence whose subject is the amount.
-pub fn read(cell: &Cell) -> Result<Reading> {
-    let text = cell.text.as_str();
-    require!(!text.starts_with(['-', '−']), "is negative");
-    let (point, comma) = (
+/// Reads text. Here and below, an error completes a sentence whose subject is the amount.
+pub fn read(text: &str) -> Result<Reading> {
+    match (
         parse(text, DecimalMark::Point),
         parse(text, DecimalMark::Comma),
-    );
-    let (reading, number) = match (point, comma) {
-        (Some(number), _) if cell.kind == Kind::Number => {
-            require_unrounded_cell(&number)?;
-            (None, number)
-        }
-        (Some(point), Some(comma)) if point == comma => (None, point),
-        (Some(_), Some(_)) => return Ok(Reading::Ambiguous),
-        (Some(number), None) => (Some(DecimalMark::Point), number),
-        (None, Some(number)) => (Some(DecimalMark::Comma), number),
-        (None, None) if resembles(text) => {
-            return Err(invalid!("has a separator in the wrong place"));
-        }
-        (None, None) => {
-            return Err(invalid!(
-                "is not a number: write digits alone, with no unit"
-            ));
-        }
-    };
-    require_unrounded_exponent(text, &number)?;
-    Ok(match reading {
-        Some(mark) => Reading::Under(mark, number),
-        None => Reading::Certain(number),
-    })
+    ) {
+        (Some(point), Some(comma)) if point == comma => Ok(Reading::Certain(point)),
+        (Some(_), Some(_)) => Ok(Reading::Ambiguous),
+        (Some(number), None) => Ok(Reading::Under(DecimalMark::Point, number)),
+        (None, Some(number)) => Ok(Reading::Under(DecimalMark::Comma, number)),
+        (None, None) => Err(unreadable(text)),
+    }
+}
+
+/// Reads a number that a file stores as one, and so with a decimal point.
+pub fn read_stored(text: &str) -> Result<Number> {
+    parse(text, DecimalMark::Point).ok_or_else(|| unreadable(text))
+}
+
+fn unreadable(text: &str) -> Error {
+    if text.starts_with(['-', '−']) {
+        invalid!("is negative")
+    } else if resembles(text) {
+        invalid!("has a separator in the wrong place")
+    } else if text.ends_with('%') {
+        invalid!("is a percentage: pass --split TOTAL to share a total out")
+    } else {
+        invalid!("is not a number: write digits alone, with no unit")
+    }
 }
 
 /// The number that `text` is when `mark` is the decimal mark, if any.
@@ -150,39 +147,44 @@ fn ungroup(whole: &str, separator: char) -> Option<String> {
     .then(|| whole.replace(separator, ""))
 }
 
-fn require_unrounded_cell(number: &Number) -> Result<()> {
-    require!(
-        number.digits.trim_matches('0').len() < SPREADSHEET_DIGITS
-            && number.whole_digits() <= SPREADSHEET_DIGITS as i64,
-        "may have been rounded by the spreadsheet, which keeps {SPREADSHEET_DIGITS} digits: \
-         format the column as text and enter it again, or ROUND the formula"
-    );
-    Ok(())
-}
-
-/// `1.23457E+17` and `1.23E-05` are how a spreadsheet shows a number, not what it holds.
-fn require_unrounded_exponent(text: &str, number: &Number) -> Result<()> {
-    let is_display = (text.contains("E+") || text.contains("E-"))
-        && number.digits.trim_matches('0').len() <= SPREADSHEET_DIGITS;
-    let is_shortened = number.exponent > 0 && number.whole_digits() > SHOWN_IN_FULL;
-    require!(
-        !is_display && !is_shortened,
-        "is in scientific notation, where a spreadsheet may have rounded digits away: write it in full"
-    );
-    Ok(())
-}
-
 impl Number {
     fn whole_digits(&self) -> i64 {
         self.digits.trim_start_matches('0').len() as i64 + self.exponent
     }
 
-    /// The amount, which must be exact and more than zero.
-    pub fn amount(&self, decimals: u8) -> Result<Amount> {
-        let amount = Amount::from_digits(&self.digits, self.exponent, decimals)?;
-        require!(amount != Amount::ZERO, "is zero");
-        Ok(amount)
+    /// Refuses a workbook's number that may not be the one that was typed.
+    pub fn require_unrounded_float(&self) -> Result<()> {
+        require!(
+            self.digits.trim_matches('0').len() < SPREADSHEET_DIGITS
+                && self.whole_digits() <= SPREADSHEET_DIGITS as i64,
+            "may have been rounded by the spreadsheet, which keeps {SPREADSHEET_DIGITS} digits: \
+             format the column as text and enter it again, or ROUND the formula"
+        );
+        Ok(())
     }
+
+    /// `1.23457E+17` and `1.23E-05` are how a spreadsheet shows a number, not what it holds.
+    pub fn require_unrounded_exponent(&self, text: &str) -> Result<()> {
+        let is_display = (text.contains("E+") || text.contains("E-"))
+            && self.digits.trim_matches('0').len() <= SPREADSHEET_DIGITS;
+        let is_shortened = self.exponent > 0 && self.whole_digits() > SHOWN_IN_FULL;
+        require!(
+            !is_display && !is_shortened,
+            "is in scientific notation, where a spreadsheet may have rounded digits away: \
+             write it in full, or pass --exact-exponents if a program wrote it"
+        );
+        Ok(())
+    }
+
+    /// The amount, which must be exact.
+    pub fn amount(&self, decimals: u8) -> Result<Amount> {
+        Amount::from_digits(&self.digits, self.exponent, decimals)
+    }
+}
+
+/// Whether `text` is a number that is zero.
+pub fn is_zero(text: &str) -> bool {
+    resembles(text) && !split_exponent(text).0.contains(|c| matches!(c, '1'..='9'))
 }
 
 /// Completes the sentence that an error of this module ends.

@@ -110,6 +110,11 @@ impl Lock {
         &self.key
     }
 
+    /// Whether a proof signs the voucher in readable form, which names the token.
+    pub fn signs_text(&self) -> bool {
+        self.scheme.is_wallet()
+    }
+
     /// Whether [`Self::verify`] checks a proof in full. Of a BLS proof it checks only the shape and
     /// the quorum, and leaves the signature to the contract.
     pub fn is_verifiable(&self) -> bool {

@@ -27,6 +27,8 @@ pub struct Voucher {
     pub entitlement: Entitlement,
     /// One entry per lock, in the locks' order. An empty or missing entry leaves that lock shut.
     pub proofs: Vec<Vec<u8>>,
+    /// The token's nonce, if it is known to have one. No proof covers it: it is there to be shown.
+    pub nonce: Option<u64>,
 }
 
 impl Voucher {
@@ -38,6 +40,7 @@ impl Voucher {
             scope,
             entitlement,
             proofs: Vec::new(),
+            nonce: None,
         })
     }
 
@@ -80,6 +83,8 @@ struct Line {
     domain: Domain,
     #[serde(skip_serializing_if = "Option::is_none")]
     token: Option<TokenId>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    nonce: Option<u64>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -97,6 +102,7 @@ impl From<Voucher> for Line {
                 },
             entitlement,
             proofs,
+            nonce,
         } = voucher;
         Self {
             version: FORMAT_VERSION,
@@ -108,6 +114,7 @@ impl From<Voucher> for Line {
             escrow,
             domain,
             token,
+            nonce,
         }
     }
 }
@@ -126,6 +133,7 @@ impl TryFrom<Line> for Voucher {
             escrow,
             domain,
             token,
+            nonce,
         } = line;
         require!(
             version == FORMAT_VERSION,
@@ -144,6 +152,7 @@ impl TryFrom<Line> for Voucher {
             },
             entitlement,
         )?;
+        voucher.nonce = nonce;
         for (index, Proof(proof)) in proofs.into_iter().enumerate() {
             voucher.add_proof(index, proof)?;
         }

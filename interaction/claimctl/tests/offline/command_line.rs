@@ -67,7 +67,11 @@ fn check_prints_the_list_and_reports_apart() {
     let folder = Folder::new();
     let (out, err) = folder.run(0, "check list --decimals 2");
     assert_eq!(out, fill("address,amount_base_units\n@2,150\n@1,200\n"));
-    assert_eq!(err, "2 recipients, total 3.5 (350 base units)\n");
+    assert_eq!(
+        err,
+        "note: the amounts were read from column 2 (\"amount\"), as whole tokens\n\
+         2 recipients, total 3.5 (350 base units)\n"
+    );
     let report: Value =
         serde_json::from_str(&folder.run(0, "check list --decimals 2 --json").0).unwrap();
     assert_eq!(
@@ -222,6 +226,57 @@ fn a_secret_in_the_wrong_place_is_not_repeated() {
     ] {
         let (_, error) = folder.run(1, &line);
         assert!(!error.contains(&secret[..8]), "{error}");
+    }
+}
+
+#[test]
+fn an_nfts_nonce_is_shown_before_a_wallet_signs() {
+    let folder = Folder::new();
+    let sign = SIGN.replace("ed25519", "multiversx-wallet");
+    let shown = "THING-a1b2c3-1f, which is nonce 31";
+    assert_has(
+        folder
+            .run(0, &format!("{sign} --key a --token THING-a1b2c3-1f"))
+            .1,
+        shown,
+    );
+    assert_has(
+        folder
+            .run(
+                0,
+                "cosign out --key b --scheme multiversx-wallet --position 2",
+            )
+            .1,
+        shown,
+    );
+    let (texts, warning) = folder.run(0, "messages out --scheme ethereum-wallet");
+    assert_has(texts, "base units of THING-a1b2c3 from escrow 7");
+    assert_has(warning, shown);
+    assert_eq!(folder.run(0, "messages out --scheme ed25519").1, "");
+}
+
+#[test]
+fn every_command_that_reads_a_list_takes_each_split_and_skip_zero() {
+    let folder = Folder::new();
+    folder.write("list", &fill("Address,Count\n@1,4\n@2,1\n@3,0"));
+    let draft = SIGN
+        .replace("sign", "draft")
+        .replace("--scheme ed25519", "");
+    let merkle = draft.replace("draft", "merkle vouchers");
+    let sign = format!("{SIGN} --key a");
+    for command in [
+        "check list --decimals 2",
+        "merkle root list --decimals 2",
+        &draft,
+        &merkle,
+        &sign,
+    ] {
+        for (flag, total) in [("--split 10", "1000"), ("--each 3", "600")] {
+            fs::remove_file(folder.0.path().join("out")).ok();
+            let (out, err) = folder.run(0, &format!("{command} {flag} --skip-zero --json"));
+            assert_eq!(serde_json::from_str::<Value>(&out).unwrap()["total"], total);
+            assert_has(err, "rows skipped because they get nothing: 1");
+        }
     }
 }
 

@@ -5,17 +5,7 @@ use claimctl::{
     list::{Column, DecimalMark, List, MAX_BYTES, Options},
 };
 
-use crate::{assert_has, fill, outcome};
-
-fn read(text: &str) -> String {
-    read_with(text, |_| {})
-}
-
-fn read_with(text: &str, adjust: impl FnOnce(&mut Options)) -> String {
-    let mut options = Options::new(18);
-    adjust(&mut options);
-    outcome(fill(text).as_bytes(), &options)
-}
+use crate::{assert_has, fill, outcome, read, read_with};
 
 #[test]
 fn every_layout_gives_the_clean_result() {

@@ -1,8 +1,11 @@
 //! All that needs no network. `tests/node/claimctl` has the tests on the node.
 
 mod command_line;
+mod formats;
 mod lists;
+mod meanings;
 mod proofs;
+mod shares;
 mod values;
 mod workbook;
 mod workbooks;
@@ -31,6 +34,16 @@ fn outcome(bytes: &[u8], options: &Options) -> String {
         |error: Error| error.to_string(),
         |list| amounts(list).join(" "),
     )
+}
+
+fn read(text: &str) -> String {
+    read_with(text, |_| {})
+}
+
+fn read_with(text: &str, adjust: impl FnOnce(&mut Options)) -> String {
+    let mut options = Options::new(18);
+    adjust(&mut options);
+    outcome(fill(text).as_bytes(), &options)
 }
 
 #[track_caller]

@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use claimctl::{
-    Address, ClaimType, Denomination, MAX_DECIMALS,
-    list::{Column, DecimalMark, List, Options},
+    Address, Amount, ClaimType, Denomination, MAX_DECIMALS, Token,
+    list::{Amounts, Column, DecimalMark, HiddenRows, List, Options, Unit},
 };
 use clap::{Args, builder::RangedI64ValueParser};
 
@@ -17,11 +17,34 @@ pub fn decimals() -> RangedI64ValueParser<u8> {
 
 #[derive(Args)]
 pub struct ListArgs {
-    /// A CSV, TSV or xlsx file with an address and an amount in whole tokens on each row
+    /// A CSV, text, JSON, xlsx, ods or xls file with an address and an amount in whole tokens on each row
     pub list: PathBuf,
     /// Add up the rows of a repeated recipient instead of refusing them
     #[arg(long, help_heading = "List")]
     sum: bool,
+    /// Give every address this many tokens
+    #[arg(long, value_name = "AMOUNT", help_heading = "List")]
+    each: Option<String>,
+    /// Share this many tokens out, taking the list's numbers as weights
+    #[arg(
+        long,
+        value_name = "TOTAL",
+        help_heading = "List",
+        conflicts_with = "each"
+    )]
+    split: Option<String>,
+    /// Leave out the rows that get nothing instead of refusing them
+    #[arg(long, help_heading = "List")]
+    skip_zero: bool,
+    /// `tokens` or `base-units`, for a list that leaves in doubt what its amounts count
+    #[arg(long, help_heading = "List", conflicts_with_all = ["each", "split"])]
+    unit: Option<Unit>,
+    /// Take amounts like 5E-05 as exact, if a program wrote them and no spreadsheet rounded them
+    #[arg(long, help_heading = "List")]
+    exact_exponents: bool,
+    /// `pay` or `skip` the rows that a workbook hides, filters out or strikes out
+    #[arg(long, value_name = "WHAT", help_heading = "List")]
+    hidden_rows: Option<HiddenRows>,
     /// `point` or `comma`, for a list that does not show which it uses
     #[arg(long, value_name = "MARK", help_heading = "List")]
     decimal_mark: Option<DecimalMark>,
@@ -36,7 +59,19 @@ pub struct ListArgs {
 impl ListArgs {
     /// Rows without a claim type get `claim_type`. With none, types are passed over, as for vouchers.
     pub fn read(&self, decimals: u8, claim_type: Option<ClaimType>) -> Result<List> {
-        self.read_with(Options::new(decimals), claim_type)
+        self.read_offline(decimals, None, claim_type)
+    }
+
+    /// As [`Self::read`], for a `token` that the user named.
+    pub fn read_offline(
+        &self,
+        decimals: u8,
+        token: Option<&Token>,
+        claim_type: Option<ClaimType>,
+    ) -> Result<List> {
+        let mut options = Options::new(decimals);
+        options.token = token.cloned();
+        self.read_with(options, claim_type)
     }
 
     /// As [`Self::read`], for a payment of `unit` by `contract`: the list must agree with both.
@@ -53,6 +88,18 @@ impl ListArgs {
     }
 
     fn read_with(&self, mut options: Options, claim_type: Option<ClaimType>) -> Result<List> {
+        let tokens = |flag: &str, text: &str| {
+            Amount::from_tokens(text, options.decimals).map_err(|cause| anyhow!("{flag}: {cause}"))
+        };
+        options.amounts = match (&self.each, &self.split) {
+            (Some(each), _) => Amounts::Each(tokens("--each", each)?),
+            (_, Some(total)) => Amounts::Split(tokens("--split", total)?),
+            _ => Amounts::Listed,
+        };
+        options.skip_zero = self.skip_zero;
+        options.unit = self.unit;
+        options.exact_exponents = self.exact_exponents;
+        options.hidden_rows = self.hidden_rows;
         options.sum_repeats = self.sum;
         options.decimal_mark = self.decimal_mark;
         options.columns.clone_from(&self.columns);
@@ -60,6 +107,7 @@ impl ListArgs {
         options.claim_type = claim_type.unwrap_or_default();
         options.ignore_types = claim_type.is_none();
         let list = console::while_busy("Reading the list", || List::read(&self.list, &options))?;
+        console::note(list.origin());
         list.notes().iter().for_each(console::note);
         Ok(list)
     }

@@ -1,7 +1,7 @@
 //! `check`.
 
 use anyhow::Result;
-use claimctl::ClaimType;
+use claimctl::{ClaimType, Token};
 use clap::Args;
 use serde_json::json;
 
@@ -17,6 +17,9 @@ pub struct Check {
     /// The token's decimals
     #[arg(long, value_name = "N", value_parser = args::decimals())]
     decimals: u8,
+    /// The token to be paid; a list that names another is refused
+    #[arg(long)]
+    token: Option<Token>,
     /// The claim type of rows that name none
     #[arg(long = "type", value_name = "TYPE", default_value_t)]
     claim_type: ClaimType,
@@ -24,7 +27,9 @@ pub struct Check {
 
 impl Check {
     pub fn run(self, as_json: bool) -> Result<()> {
-        let list = self.list.read(self.decimals, Some(self.claim_type))?;
+        let list =
+            self.list
+                .read_offline(self.decimals, self.token.as_ref(), Some(self.claim_type))?;
         let (count, total) = (list.rows().len(), list.total());
         console::output(|out| {
             if !as_json {
@@ -33,7 +38,8 @@ impl Check {
             // Row by row, as a long list would not fit in memory as one JSON value.
             write!(
                 out,
-                r#"{{"count":{count},"total":"{total}","notes":{},"rows":["#,
+                r#"{{"count":{count},"total":"{total}","origin":{},"notes":{},"rows":["#,
+                json!(list.origin()),
                 json!(list.notes())
             )?;
             for (index, row) in list.rows().iter().enumerate() {

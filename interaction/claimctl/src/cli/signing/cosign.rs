@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use anyhow::{Context as _, Result, ensure};
 use claimctl::{
-    Denomination, Error, Lock, MAX_LOCKS, Scheme, Scope, Signer, TokenId, Voucher, chain::Escrow,
-    import, voucher_file,
+    Denomination, Error, Lock, MAX_LOCKS, Scheme, Scope, Signer, Token, TokenId, Voucher,
+    chain::Escrow, import, voucher_file,
 };
 use clap::Args;
 use serde_json::json;
@@ -14,6 +14,7 @@ use crate::cli::{
     args::{self, KeyArgs, NetworkArgs},
     console::{self, counted},
     report::Report,
+    signing::nonce,
 };
 
 #[derive(Args)]
@@ -94,6 +95,24 @@ impl FileArgs {
         };
         Ok((scope, vouchers.map(move |voucher| voucher.map(&with_token))))
     }
+
+    /// Says which NFT a wallet is about to sign for: as the `escrow` has it, or else the file.
+    fn show_nonce(&self, escrow: Option<&Escrow>) -> Result<()> {
+        let first = self.read(None)?.1.next().transpose()?;
+        let stated = first.and_then(|first| {
+            let nonce = first.nonce.unwrap_or(0);
+            first.scope.token.map(|id| Token { id, nonce })
+        });
+        let held = escrow.map(|escrow| &escrow.token);
+        if let Some((stated, held)) = stated.as_ref().zip(held) {
+            ensure!(
+                stated.nonce == 0 || stated == held,
+                "the file says that the escrow holds {stated}, but it holds {held}"
+            );
+        }
+        nonce::show(held.or(stated.as_ref()), held.is_some());
+        Ok(())
+    }
 }
 
 #[derive(Args)]
@@ -166,6 +185,9 @@ impl Cosign {
             self.amend
                 .position
                 .of_signer(self.key.signer()?, escrow.as_ref(), None)?;
+        if signer.lock().signs_text() {
+            self.amend.file.show_nonce(escrow.as_ref())?;
+        }
         self.amend
             .add_proofs((index, &signer.lock()), unit, |_, voucher| {
                 voucher.sign(index, &signer)
@@ -232,6 +254,8 @@ pub struct Messages {
     /// The lock's scheme: a wallet gets the text, and any other key the message in hex
     #[arg(long)]
     scheme: Scheme,
+    #[command(flatten)]
+    network: NetworkArgs,
 }
 
 impl Messages {
@@ -241,7 +265,15 @@ impl Messages {
             "nothing is signed for a {} lock",
             self.scheme
         );
-        let (_, vouchers) = self.file.read(None)?;
+        let (scope, _) = self.file.read(None)?;
+        let contract = self.network.connect_if_given()?;
+        let escrow = contract.map(|it| it.escrow_of(&scope)).transpose()?;
+        if self.scheme.is_wallet() {
+            self.file.show_nonce(escrow.as_ref())?;
+        }
+        let (_, vouchers) = self
+            .file
+            .read(escrow.as_ref().map(|escrow| &escrow.token.id))?;
         console::output(|out| {
             for voucher in vouchers {
                 let Voucher {

@@ -4,7 +4,7 @@ use std::{path::PathBuf, time::UNIX_EPOCH};
 
 use anyhow::{Context as _, Result, ensure};
 use claimctl::{
-    Amount, Denomination, Domain, Lock, MerkleTree, Scope, Time, TokenId, Voucher,
+    Amount, Denomination, Domain, Lock, MerkleTree, Scope, Time, Token, Voucher,
     chain::{Contract, Escrow},
     list::List,
     voucher_file,
@@ -15,7 +15,7 @@ use crate::cli::{
     args::{self, KeyArgs, ListArgs, NetworkArgs},
     console,
     report::Report,
-    signing::cosign::PositionArgs,
+    signing::{cosign::PositionArgs, nonce},
 };
 
 #[derive(Args)]
@@ -34,9 +34,9 @@ pub struct Draft {
     /// The contract's domain, as `escrow show` prints it; a gateway knows it
     #[arg(long, value_name = "HEX", required_unless_present = "gateway")]
     domain: Option<Domain>,
-    /// The escrow's token, which a wallet's text names; a gateway knows it
+    /// The escrow's token, with its nonce if it has one; a gateway knows it
     #[arg(long, value_name = "ID")]
-    token: Option<TokenId>,
+    token: Option<Token>,
     /// When the vouchers stop working, as in 2027-01-31 [default: with the escrow]
     #[arg(long, value_name = "TIME")]
     expiry: Option<Time>,
@@ -63,6 +63,9 @@ pub enum Merkle {
         /// The token's decimals
         #[arg(long, value_name = "N", value_parser = args::decimals())]
         decimals: u8,
+        /// The token to be paid; a list that names another is refused
+        #[arg(long)]
+        token: Option<Token>,
         /// When the vouchers stop working; `merkle vouchers` needs the same [default: with the escrow]
         #[arg(long, value_name = "TIME")]
         expiry: Option<Time>,
@@ -101,11 +104,13 @@ impl Draft {
             let scope = Scope {
                 domain,
                 escrow: self.escrow,
-                token: self.token.clone(),
+                token: self.token.clone().map(|token| token.id),
             };
             return Ok(Issue {
                 draft: self,
-                list: self.list.read(decimals, None)?,
+                list: self
+                    .list
+                    .read_offline(decimals, self.token.as_ref(), None)?,
                 decimals,
                 scope,
                 escrow: None,
@@ -119,7 +124,10 @@ impl Draft {
             scope.domain
         );
         ensure!(
-            self.token.is_none() || self.token == scope.token,
+            self.token
+                .as_ref()
+                .is_none_or(|token| token.id == escrow.token.id
+                    && [0, escrow.token.nonce].contains(&token.nonce)),
             "the escrow holds {}: leave out --token",
             escrow.token
         );
@@ -174,6 +182,10 @@ impl Draft {
 }
 
 impl Issue<'_> {
+    fn token(&self) -> Option<&Token> {
+        (self.escrow.as_ref().map(|escrow| &escrow.token)).or(self.draft.token.as_ref())
+    }
+
     /// `own` is the lock that `complete` adds a proof for, and its index.
     fn write(
         &self,
@@ -181,6 +193,10 @@ impl Issue<'_> {
         complete: impl Fn(&mut Voucher) -> claimctl::Result<()> + Sync,
     ) -> Result<Report> {
         let out = &self.draft.out;
+        let nonce = self
+            .token()
+            .map(|token| token.nonce)
+            .filter(|nonce| *nonce != 0);
         let entitlements = self
             .list
             .entitlements(self.draft.expiry.unwrap_or(Time::NEVER));
@@ -194,7 +210,10 @@ impl Issue<'_> {
         let summary = voucher_file::write(
             out,
             vouchers,
-            |_, voucher| complete(voucher),
+            |_, voucher| {
+                voucher.nonce = nonce.or(voucher.nonce);
+                complete(voucher)
+            },
             |done| bar.set_position(done as u64),
         )?;
         Ok(Report::default()
@@ -218,6 +237,9 @@ impl Sign {
         let (index, signer) = self
             .position
             .of_signer(signer, issue.escrow.as_ref(), Some(0))?;
+        if signer.lock().signs_text() {
+            nonce::show(issue.token(), issue.escrow.is_some());
+        }
         issue.write(Some((index, &signer.lock())), |voucher| {
             voucher.sign(index, &signer)
         })
@@ -233,9 +255,10 @@ impl Merkle {
             Self::Root {
                 list,
                 decimals,
+                token,
                 expiry,
             } => {
-                let list = list.read(decimals, None)?;
+                let list = list.read_offline(decimals, token.as_ref(), None)?;
                 let count = list.rows().len();
                 console::tell(format_args!(
                     "{}, total {}",

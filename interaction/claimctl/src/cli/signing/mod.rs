@@ -4,6 +4,7 @@ mod check;
 pub mod cosign;
 mod issue;
 mod lock;
+mod nonce;
 
 use anyhow::Result;
 use clap::Subcommand;

@@ -1,28 +1,21 @@
-//! CSV and TSV files, in any encoding and with any line ends.
+//! Rows of text with any separator, in any encoding and with any line ends.
 
 use std::io::{self, Cursor, Read};
 
 use encoding_rs::WINDOWS_1252;
 
-use super::{
-    List, Options, check,
-    record::{Cell, Record, Separator},
-    unreadable,
+use super::limits::unreadable;
+use crate::{
+    Result,
+    list::record::{Cell, Record, Separator, Table},
 };
-use crate::{Result, error::invalid, file};
 
 /// How much of the file decides its separator.
 const SAMPLE_BYTES: u64 = 1 << 16;
 /// The longest line. It bounds the memory that one row can take.
 const MAX_LINE_BYTES: usize = 1 << 20;
 
-pub fn read(source: impl Read, options: &Options) -> Result<List> {
-    if options.sheet.is_some() {
-        return Err(invalid!(
-            "a sheet was named, but the list is not a workbook"
-        ));
-    }
-    let text = file::decode(source).map_err(unreadable)?;
+pub fn read<'a>(text: impl Read + 'a) -> Result<Table<'a>> {
     let mut text = Lines {
         text,
         after_return: false,
@@ -36,16 +29,15 @@ pub fn read(source: impl Read, options: &Options) -> Result<List> {
         .map_err(unreadable)?;
 
     let delimiter = delimiter(&sample);
-    let separator = if delimiter == b',' {
-        Separator::Comma
-    } else {
-        Separator::Other
-    };
-    check::list(
-        records(Cursor::new(sample).chain(text), delimiter),
-        separator,
-        options,
-    )
+    Ok(Table {
+        records: Box::new(records(Cursor::new(sample).chain(text), delimiter)),
+        separator: match delimiter {
+            b',' => Separator::Comma,
+            b' ' => Separator::Space,
+            _ => Separator::Other,
+        },
+        sheet: None,
+    })
 }
 
 /// The delimiter that leaves the most addresses alone in a cell. Counting characters instead would
@@ -59,8 +51,9 @@ fn delimiter(sample: &[u8]) -> u8 {
             .filter(|record| record.filled() > 1 && record.cells.iter().any(is_alone))
             .count()
     };
-    [b'\t', b';', b',']
-        .into_iter()
+    b" :=|\t;,"
+        .iter()
+        .copied()
         .max_by_key(score)
         .unwrap_or(b',')
 }
@@ -85,10 +78,10 @@ fn records(text: impl Read, delimiter: u8) -> impl Iterator<Item = Result<Record
                     .filter(|byte| **byte == b'\n')
                     .count();
                 let number = earliest.max(reader.position().line().saturating_sub(lines as u64));
-                Some(Ok(Record {
-                    number: number as u32,
-                    cells: fields.iter().map(cell).collect(),
-                }))
+                // Several spaces in a row line the columns up, and leave none empty.
+                let cells =
+                    (fields.iter().map(cell)).filter(|cell| delimiter != b' ' || !cell.is_empty());
+                Some(Ok(Record::new(number as u32, cells.collect())))
             }
         }
     })

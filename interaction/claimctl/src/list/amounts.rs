@@ -1,0 +1,187 @@
+//! A column of amounts, whose cells must agree on the decimal mark and on their unit.
+
+use std::rc::Rc;
+
+use super::{
+    columns::unit::{self, Stated},
+    number::{self, DecimalMark, Number, Reading},
+    options::{Amounts, Options, Unit},
+    record::{Cell, Kind, Separator},
+};
+use crate::{
+    Amount, Error, Result,
+    error::{invalid, quote, require},
+};
+
+/// Room for a small fraction with all the digits of a float.
+const WEIGHT_DECIMALS: u8 = 36;
+
+/// The list's decimal mark, and the row that showed it unless the user gave it.
+#[derive(Clone, Copy)]
+struct KnownMark {
+    mark: DecimalMark,
+    shown_by: Option<u32>,
+}
+
+/// An amount such as `1,234`, which waits until the whole list has shown its decimal mark.
+struct Waiting {
+    row: u32,
+    text: Box<str>,
+}
+
+pub struct AmountReader<'a> {
+    options: &'a Options,
+    unit: Unit,
+    mark: Option<KnownMark>,
+    waiting: Vec<Waiting>,
+    /// The first weight's row, and its unit if it shows one.
+    first_weight: Option<(u32, Option<Rc<str>>)>,
+}
+
+impl<'a> AmountReader<'a> {
+    pub fn new(unit: Unit, options: &'a Options) -> Self {
+        Self {
+            options,
+            unit,
+            mark: options.decimal_mark.map(|mark| KnownMark {
+                mark,
+                shown_by: None,
+            }),
+            waiting: Vec::new(),
+            first_weight: None,
+        }
+    }
+
+    fn are_weights(&self) -> bool {
+        self.options.amounts != Amounts::Listed
+    }
+
+    fn amount(&self, number: &Number) -> Result<Amount> {
+        number.amount(match self.unit {
+            _ if self.are_weights() => WEIGHT_DECIMALS,
+            Unit::BaseUnits => 0,
+            Unit::Tokens => self.options.decimals,
+        })
+    }
+
+    /// The cell's amount, or nothing if it must wait for [`Self::settle`].
+    pub fn read(&mut self, cell: &Cell, row: u32) -> Result<Option<Amount>> {
+        self.bare_number(cell, row)
+            .and_then(|text| self.read_number(text, cell.kind, row))
+            .map_err(|predicate| Error::Invalid(number::explain(&cell.text, predicate)))
+    }
+
+    /// The cell's digits, if the unit that it shows allows them to be taken as they are.
+    fn bare_number<'c>(&mut self, cell: &'c Cell, row: u32) -> Result<&'c str> {
+        if self.are_weights() {
+            // A typed 50% is 50 here and a workbook's is 0.5, so those two must not mix either.
+            let (text, unit) = match cell.text.strip_suffix('%') {
+                Some(text) => (text.trim_end(), Some("typed %".into())),
+                None => (cell.text.as_str(), cell.unit.clone()),
+            };
+            if !number::is_zero(text) {
+                let (first, usual) = self.first_weight.get_or_insert((row, unit.clone()));
+                require!(*usual == unit, "is not in the same unit as row {first}");
+            }
+            return Ok(text);
+        }
+        if let Some(shown) = &cell.unit {
+            require!(
+                !shown.contains('%'),
+                "is shown as a percentage: pass --split TOTAL to share a total out, or format it as a number"
+            );
+            let is_token = match Stated::by_label(shown) {
+                Stated::Nothing => true,
+                Stated::Token(name) => unit::may_be(&name, self.options.token.as_ref()),
+                _ => false,
+            };
+            require!(
+                is_token || self.options.unit.is_some(),
+                "is shown in {}: format it as a plain number, or say what it counts with --unit",
+                quote(shown)
+            );
+        }
+        Ok(&cell.text)
+    }
+
+    fn read_number(&mut self, text: &str, kind: Kind, row: u32) -> Result<Option<Amount>> {
+        let number = match kind {
+            Kind::Float | Kind::Json => number::read_stored(text)?,
+            _ => match number::read(text)? {
+                Reading::Certain(number) => number,
+                Reading::Under(mark, number) => self.require_mark(mark, row).map(|()| number)?,
+                Reading::Ambiguous => {
+                    let text = text.into();
+                    self.waiting.push(Waiting { row, text });
+                    return Ok(None);
+                }
+            },
+        };
+        // A weight is mostly a formula's result, and its sixteenth digit is nobody's intent.
+        if kind == Kind::Float && !self.are_weights() {
+            number.require_unrounded_float()?;
+        }
+        if !self.options.exact_exponents {
+            number.require_unrounded_exponent(text)?;
+        }
+        self.amount(&number).map(Some)
+    }
+
+    fn require_mark(&mut self, mark: DecimalMark, row: u32) -> Result<()> {
+        let shown_by = Some(row);
+        let known = *self.mark.get_or_insert(KnownMark { mark, shown_by });
+        match known.shown_by {
+            _ if known.mark == mark => Ok(()),
+            Some(row) => Err(invalid!(
+                "does not fit the decimal {} of row {row}",
+                known.mark
+            )),
+            None => Err(invalid!("does not fit a decimal {}", known.mark)),
+        }
+    }
+
+    /// The mark for the amounts that wait, with a note unless the user gave it.
+    fn settled_mark(&self, separator: Separator, notes: &mut Vec<String>) -> Option<DecimalMark> {
+        let first = self.waiting.first()?;
+        // In JSON and where commas separate the cells, 1.125 is how every program writes a fraction.
+        // 1.500 is not: only a spreadsheet's formatting keeps those zeros, and they may be thousands.
+        let are_plain = (self.waiting.iter())
+            .all(|waiting| waiting.text.contains('.') && !waiting.text.ends_with('0'));
+        let (mark, reason) = match (self.mark, separator) {
+            (Some(known), _) => match known.shown_by {
+                None => return Some(known.mark),
+                Some(row) => (known.mark, format!("as row {row} shows")),
+            },
+            (None, Separator::Comma) if are_plain => {
+                (DecimalMark::Point, "as commas separate the cells".into())
+            }
+            (None, Separator::Json) if are_plain => (DecimalMark::Point, "as in all JSON".into()),
+            (None, _) => return None,
+        };
+        let (text, row) = (quote(&first.text), first.row);
+        notes.push(format!(
+            "the decimal mark is a {mark}, {reason}; it decides amounts like {text} in row {row}"
+        ));
+        Some(mark)
+    }
+
+    /// The amounts that waited, by their row.
+    pub fn settle(
+        &self,
+        separator: Separator,
+        notes: &mut Vec<String>,
+    ) -> Vec<(u32, Result<Amount>)> {
+        let mark = self.settled_mark(separator, notes);
+        let amount = |text: &str| {
+            mark.and_then(|mark| number::parse(text, mark))
+                .ok_or_else(|| {
+                    invalid!("is ambiguous, as its separator could mark decimals or thousands: pass --decimal-mark")
+                })
+                .and_then(|number| self.amount(&number))
+                .map_err(|predicate| Error::Invalid(number::explain(text, predicate)))
+        };
+        (self.waiting.iter())
+            .map(|Waiting { row, text }| (*row, amount(text)))
+            .collect()
+    }
+}

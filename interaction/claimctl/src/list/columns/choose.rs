@@ -1,0 +1,217 @@
+//! Which column is the address, and which the amount, when the user has not said.
+
+use super::{
+    unit::Stated,
+    words::{
+        ADDRESS, ADJUSTMENT, CLAIM_TYPE, DECIMALS, DONE, HOLDING, LABEL, NONCE, OTHER_PARTY,
+        PAYOUT, TOKEN, WEIGHT, names_amount, words,
+    },
+};
+use crate::{
+    ClaimType, Error, Result,
+    error::{invalid, quote, require},
+    list::{
+        options::{Amounts, Options},
+        record::{Cell, Record, Separator},
+    },
+};
+
+/// The top of a table.
+pub struct Head<'a> {
+    pub header: Option<&'a Record>,
+    /// The first recipient.
+    pub sample: &'a Record,
+    /// The first rows below the header.
+    pub body: &'a [Record],
+    pub separator: Separator,
+}
+
+impl Head<'_> {
+    fn heading(&self, column: usize) -> &str {
+        let cell = self.header.and_then(|header| header.cell(column));
+        cell.map_or("", |cell| &cell.text)
+    }
+
+    fn width(&self) -> usize {
+        match self.header.map(|header| header.cells.len()) {
+            // In text, cells beyond the header have slipped, and their row will say so.
+            Some(named) if self.separator != Separator::Grid => named,
+            named => named.unwrap_or(0).max(self.sample.cells.len()),
+        }
+    }
+
+    fn columns(&self, test: impl Fn(usize) -> bool) -> Vec<usize> {
+        (0..self.width()).filter(|column| test(*column)).collect()
+    }
+
+    /// Whether a recipient with at least so many addresses has such a cell there. Without a header
+    /// the first decides, and every other is held to it.
+    fn holds(&self, column: usize, addresses: usize, test: fn(&Cell) -> bool) -> bool {
+        let has = |record: &Record| record.cell(column).is_some_and(test);
+        let counts = |record: &&Record| record.columns(Cell::resembles_address).len() >= addresses;
+        has(self.sample) || self.header.is_some() && self.body.iter().filter(counts).any(has)
+    }
+
+    pub fn address(&self) -> Result<usize> {
+        // "Recipient" may be a person's name beside "Wallet", so the cells decide.
+        let mut found = self.columns(|column| self.holds(column, 2, Cell::resembles_address));
+        let is_named = |column: usize| ADDRESS.names(self.heading(column));
+        if found.len() > 1 || !self.columns(is_named).is_empty() {
+            found.retain(|column| {
+                !OTHER_PARTY.occurs_in(self.heading(*column)) && !TOKEN.names(self.heading(*column))
+            });
+        }
+        let column = self.at_most_one(&found, "address")?;
+        // A column named as the address that holds none does not hand the payment to another.
+        column
+            .filter(|column| is_named(*column) || self.columns(is_named).is_empty())
+            .ok_or_else(|| self.missing("address"))
+    }
+
+    pub fn claim_type(&self) -> Result<Option<usize>> {
+        let is_type =
+            |cell: &Cell| !cell.resembles_number() && ClaimType::spelled(&cell.text).is_some();
+        let found = match self.header {
+            Some(_) => self.columns(|column| CLAIM_TYPE.names(self.heading(column))),
+            None => self.sample.columns(is_type),
+        };
+        self.at_most_one(&found, "claim type")
+    }
+
+    /// The column of amounts or weights. Beside [`Amounts::Each`], that of what each row holds.
+    pub fn amount(&self, options: &Options) -> Result<Option<usize>> {
+        let numbers = self.columns(|column| self.may_be_amount(column));
+        let named = |test: fn(&str) -> bool| -> Vec<usize> {
+            let mut found = numbers.clone();
+            found.retain(|column| test(self.heading(*column)));
+            found
+        };
+        if let Amounts::Each(_) = options.amounts {
+            let paid =
+                named(|heading| heading.is_empty() || names_amount(heading) && !is_held(heading));
+            if let Some(column) = paid.first() {
+                return Err(invalid!(
+                    "{} may hold amounts, which --each would override: leave out --each, or pass --columns {}",
+                    self.name(*column),
+                    self.spelled(None)
+                ));
+            }
+            return match named(is_held) {
+                held if options.skip_zero => self.at_most_one(&held, "number that may be zero"),
+                held => Ok(held.first().copied()),
+            };
+        }
+        require!(
+            !numbers.is_empty(),
+            "{}. To give every address the same, pass --each AMOUNT",
+            self.missing("amount")
+        );
+        if self.header.is_none() || options.amounts != Amounts::Listed {
+            return self.at_most_one(&numbers, "amount");
+        }
+        // The plainer one column's name is, the less it takes to rule the others out.
+        let rivals = if named(is_called_amount).len() == 1 {
+            named(rivals_amount)
+        } else if named(|heading| PAYOUT.occurs_in(heading)).len() == 1 {
+            named(|heading| PAYOUT.occurs_in(heading) || !WEIGHT.occurs_in(heading))
+        } else {
+            numbers.clone()
+        };
+        let column = self.at_most_one(&rivals, "amount")?.unwrap_or(numbers[0]);
+        require!(
+            names_amount(self.heading(column)),
+            "the header has no column named amount: if {} holds the amounts, pass --columns {}; \
+             if it holds weights, pass --split TOTAL; to give every address the same, pass --each AMOUNT",
+            self.name(column),
+            self.spelled(Some(column))
+        );
+        Ok(Some(column))
+    }
+
+    fn may_be_amount(&self, column: usize) -> bool {
+        let heading = self.heading(column);
+        let is_index = self.header.is_some() && column == 0 && heading.is_empty();
+        let is_label = LABEL.occurs_in(heading) && !names_amount(heading) && !is_held(heading);
+        let is_beside = [TOKEN, NONCE, DECIMALS, CLAIM_TYPE]
+            .iter()
+            .any(|known| known.names(heading));
+        // An empty or broken column named amount is still the amount, and its rows will say so.
+        is_called_amount(heading)
+            || self.holds(column, 1, Cell::resembles_quantity)
+                && !(is_index || is_label || is_beside)
+    }
+
+    fn name(&self, column: usize) -> String {
+        name(column, self.heading(column))
+    }
+
+    /// The value of `--columns` that makes that column the amount.
+    fn spelled(&self, amount: Option<usize>) -> String {
+        let address = self.address().ok();
+        let claim_type = self.claim_type().ok().flatten();
+        let spell = |column| match Some(column) {
+            it if it == amount => "amount",
+            it if it == address => "address",
+            it if it == claim_type => "type",
+            _ => "skip",
+        };
+        (0..self.width()).map(spell).collect::<Vec<_>>().join(",")
+    }
+
+    fn at_most_one(&self, columns: &[usize], what: &str) -> Result<Option<usize>> {
+        let [first, .., last] = *columns else {
+            return Ok(columns.first().copied());
+        };
+        let example = match what {
+            "amount" => format!(
+                ", as in --columns {} for column {}",
+                self.spelled(Some(last)),
+                last + 1
+            ),
+            _ => String::new(),
+        };
+        Err(invalid!(
+            "{} and {} could both be the {what}: delete one, or say which with --columns{example}",
+            self.name(first),
+            self.name(last)
+        ))
+    }
+
+    fn missing(&self, what: &str) -> Error {
+        invalid!(
+            "row {}: no column holds the {what}: separate the cells with commas, semicolons, tabs or spaces, or pass --columns",
+            self.sample.number
+        )
+    }
+}
+
+/// Whether the heading is `amount`, with at most a unit in brackets.
+fn is_called_amount(heading: &str) -> bool {
+    let name = words(heading.split(['(', '[']).next().unwrap_or_default());
+    matches!(&name[..], [word] if word.eq_ignore_ascii_case("amount"))
+}
+
+fn is_held(heading: &str) -> bool {
+    HOLDING.occurs_in(heading) || WEIGHT.occurs_in(heading)
+}
+
+/// Whether numbers under this heading could be the payment, even beside a column named `amount`.
+fn rivals_amount(heading: &str) -> bool {
+    match Stated::by_label(heading) {
+        _ if is_called_amount(heading) || ADJUSTMENT.occurs_in(heading) => true,
+        // What was paid already is checked row by row.
+        _ if DONE.occurs_in(heading) || is_held(heading) && !PAYOUT.occurs_in(heading) => false,
+        Stated::Token(_) | Stated::BaseUnits | Stated::Wei => true,
+        // "Value (USD)" only says what the amount is worth.
+        Stated::Doubt(word) if Stated::by_word(&word) != Stated::Nothing => false,
+        _ => names_amount(heading),
+    }
+}
+
+/// A column as messages call it.
+pub fn name(column: usize, heading: &str) -> String {
+    match heading {
+        "" => format!("column {}", column + 1),
+        _ => format!("column {} ({})", column + 1, quote(heading)),
+    }
+}

@@ -1,0 +1,197 @@
+//! Where a list starts, and which column holds what.
+
+use super::{
+    choose::{self, Head},
+    words::{ADDRESS, names_amount},
+};
+use crate::{
+    Amount, Result,
+    error::{invalid, require},
+    list::{
+        options::{Amounts, Column, Options, Unit},
+        record::{Cell, HEAD_ROWS, Record, Separator},
+    },
+};
+
+#[derive(Debug)]
+pub struct Layout {
+    pub separator: Separator,
+    pub address: usize,
+    /// Nothing only if every row gets the same.
+    pub amount: Option<usize>,
+    pub claim_type: Option<usize>,
+    /// How many of the head's records are titles.
+    pub titles: usize,
+    /// How many of the head's records come before the first recipient: the titles and any header.
+    pub start: usize,
+    /// The header's cells, if there is one.
+    pub headings: Vec<String>,
+    /// How many columns the user named, if any.
+    pub given: Option<usize>,
+    /// How many cells the first recipient has.
+    pub width: usize,
+}
+
+impl Layout {
+    /// Finds the layout in the first non-empty records.
+    pub fn find(head: &[Record], separator: Separator, options: &Options) -> Result<Self> {
+        require!(!head.is_empty(), "the list is empty");
+        let first = head.iter().position(Record::has_address).ok_or_else(|| {
+            invalid!(
+                "the list has no recipient: no address (erd1…) is in its first {HEAD_ROWS} rows"
+            )
+        })?;
+        // An address with no number, such as the sender's in a title, is above the header.
+        let with_number = head
+            .iter()
+            .position(|record| record.has_address() && record.has_number());
+        let sample = with_number.unwrap_or(first);
+        let above = first.checked_sub(1).filter(|above| {
+            let record = &head[*above];
+            record.filled() > 1 && !record.has_number() && !may_be_recipient(record)
+        });
+        let header = (head[..sample].iter())
+            .rposition(|record| is_header(record, &head[sample]))
+            .or(above);
+        // Without a header, a row that may be a mistyped recipient is no title: it gets checked.
+        let is_title = |record: &&Record| {
+            !may_be_recipient(record) && (record.filled() == 1 || !record.has_number())
+        };
+        let titles = header.unwrap_or_else(|| head.iter().take_while(is_title).count());
+        let start = titles + usize::from(header.is_some());
+        let (mut header, sample) = (header.map(|index| &head[index]), &head[sample]);
+
+        // Spaces also part the words of a heading, and then no heading is sure to be above its column.
+        let loose = header.take_if(|header| {
+            separator == Separator::Space && header.cells.len() != sample.cells.len()
+        });
+        let top = Head {
+            header,
+            sample,
+            body: &head[start..],
+            separator,
+        };
+        let (address, amount, claim_type) = match &options.columns {
+            Some(columns) => given(columns, options.amounts)?,
+            None => (top.address()?, top.amount(options)?, top.claim_type()?),
+        };
+        for column in amount
+            .into_iter()
+            .chain([address])
+            .filter(|_| options.columns.is_none())
+        {
+            require!(
+                !sample.cell(column).is_some_and(|cell| cell.is_hidden),
+                "column {} would be read, but it is hidden: show it, or choose the columns with --columns",
+                column + 1
+            );
+        }
+        let headings = match (header, loose) {
+            (Some(header), _) => header.cells.iter().map(|cell| cell.text.clone()).collect(),
+            // All its words are then held against the amount.
+            (_, Some(loose)) => (0..sample.cells.len())
+                .map(|column| {
+                    if Some(column) == amount {
+                        loose.joined()
+                    } else {
+                        String::new()
+                    }
+                })
+                .collect(),
+            _ => Vec::new(),
+        };
+        Ok(Self {
+            separator,
+            address,
+            amount,
+            claim_type,
+            titles,
+            start,
+            headings,
+            given: options.columns.as_ref().map(Vec::len),
+            width: sample.cells.len(),
+        })
+    }
+
+    pub fn heading(&self, column: usize) -> &str {
+        self.headings.get(column).map_or("", String::as_str)
+    }
+
+    /// A column as messages call it.
+    pub fn name(&self, column: usize) -> String {
+        choose::name(column, self.heading(column))
+    }
+
+    pub fn is_read(&self, column: usize) -> bool {
+        [Some(self.address), self.amount, self.claim_type].contains(&Some(column))
+    }
+
+    /// Says what was read, and what was not.
+    pub fn origin(&self, unit: Unit, options: &Options) -> String {
+        let column = self
+            .amount
+            .map(|column| self.name(column))
+            .unwrap_or_default();
+        let tokens = |amount: Amount| amount.to_tokens(options.decimals);
+        let read = match (options.amounts, unit) {
+            (Amounts::Each(each), _) => format!("every row gets {}", tokens(each)),
+            (Amounts::Split(total), _) => {
+                format!("{} was split by the weights in {column}", tokens(total))
+            }
+            (_, Unit::Tokens) => format!("the amounts were read from {column}, as whole tokens"),
+            (_, Unit::BaseUnits) => format!("the amounts were read from {column}, as base units"),
+        };
+        let unread: Vec<_> = (0..self.headings.len())
+            .filter(|column| !self.is_read(*column) && !self.heading(*column).is_empty())
+            .map(|column| self.name(column))
+            .collect();
+        match &unread[..] {
+            [] => read,
+            _ => format!("{read}; not used: {}", unread.join(", ")),
+        }
+    }
+}
+
+fn given(columns: &[Column], amounts: Amounts) -> Result<(usize, Option<usize>, Option<usize>)> {
+    let find = |wanted| -> Vec<_> {
+        (0..columns.len())
+            .filter(|index| columns[*index] == wanted)
+            .collect()
+    };
+    let (addresses, numbers, types) = (
+        find(Column::Address),
+        find(Column::Amount),
+        find(Column::Type),
+    );
+    let is_each = matches!(amounts, Amounts::Each(_));
+    require!(
+        addresses.len() == 1 && numbers.len() == usize::from(!is_each) && types.len() <= 1,
+        "the columns must have one address, {} and at most one type",
+        if is_each {
+            "no amount beside --each,"
+        } else {
+            "one amount"
+        }
+    );
+    Ok((
+        addresses[0],
+        numbers.first().copied(),
+        types.first().copied(),
+    ))
+}
+
+/// Whether the row has an address, or a word that is about as long.
+fn may_be_recipient(record: &Record) -> bool {
+    let is_long =
+        |cell: &Cell| cell.text.len() >= 40 && cell.text.chars().all(char::is_alphanumeric);
+    record.has_address() || record.cells.iter().any(is_long)
+}
+
+fn is_header(record: &Record, sample: &Record) -> bool {
+    let has = |test: fn(&str) -> bool| record.cells.iter().any(|cell| test(&cell.text));
+    // "Total, 1500" above the table is a title.
+    !may_be_recipient(record)
+        && record.filled() > usize::from(sample.filled() > 1)
+        && (has(|text| ADDRESS.names(text))
+            || record.filled() > 1 && has(names_amount) && !record.has_number())
+}

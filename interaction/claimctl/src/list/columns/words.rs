@@ -1,0 +1,154 @@
+//! The words of headings, and the vocabulary that gives them meaning.
+
+use crate::list::record::CURRENCY_SIGNS;
+
+/// Words in lower case, between spaces.
+#[derive(Clone, Copy)]
+pub struct Vocabulary(&'static str);
+
+/// Whole headings, without spaces, punctuation or anything in brackets.
+pub const ADDRESS: Vocabulary = Vocabulary(
+    "address addresses addr wallet wallets walletaddress recipient recipients recipientaddress \
+     receiver receiveraddress account accountaddress beneficiary destination to holder \
+     holderaddress owner user useraddress erd erdaddress bech32 multiversxaddress elrondaddress \
+     adresse adresa dirección",
+);
+pub const CLAIM_TYPE: Vocabulary = Vocabulary("type claimtype");
+pub const TOKEN: Vocabulary = Vocabulary(
+    "token tokenid tokenidentifier tokenname tokensymbol tokenticker tokenaddress identifier asset \
+     assetid currency ticker symbol coin collection esdt denom denomination unit units \
+     rewardtoken paymenttoken payouttoken währung devise moneda",
+);
+pub const NONCE: Vocabulary = Vocabulary("nonce tokennonce nftnonce sftnonce");
+pub const DECIMALS: Vocabulary =
+    Vocabulary("decimals decimal tokendecimals tokendecimal numdecimals precision exponent scale");
+
+/// Single words. These say that a number is to be paid.
+pub const PAYOUT: Vocabulary = Vocabulary(
+    "amount amounts amt payout payment reward rewards allocation airdrop claim betrag montant suma \
+     cantidad importe",
+);
+/// These name a number that is paid only if nothing else could be.
+pub const QUANTITY: Vocabulary = Vocabulary("value total quantity qty tokens sum baseunits");
+pub const HOLDING: Vocabulary = Vocabulary("balance");
+/// These name a number that is no amount, but by which a total can be split.
+pub const WEIGHT: Vocabulary = Vocabulary(
+    "weight weights share shares count points score stake staked holding holdings held nfts \
+     percent percentage pct % ratio fraction votes tickets xp",
+);
+/// These name what may be the amount after all, or a part of it.
+pub const ADJUSTMENT: Vocabulary = Vocabulary(
+    "send transfer receive give pay payable due owed final net gross adjusted corrected revised new remaining rest left \
+     outstanding unclaimed claimable unpaid unvested vested locked unlocked bonus extra fee fees \
+     tax penalty deduction multiplier factor boost cap capped prize grant distribute distribution",
+);
+/// A mark or a number under one of these says that a row was paid already, or must not be.
+pub const DONE: Vocabulary = Vocabulary(
+    "paid sent claimed harvested withdrawn released received distributed done excluded exclude \
+     skip sybil blacklisted blocked banned ineligible disqualified",
+);
+/// A "no" under one of these says the same.
+pub const ALLOWED: Vocabulary = Vocabulary(
+    "eligible approved include included valid verified kyc active qualified whitelisted",
+);
+pub const STATUS: Vocabulary = Vocabulary("status state");
+pub const CLOSED: Vocabulary = Vocabulary(
+    "complete completed success successful rejected cancelled canceled denied revoked invalid inactive",
+);
+pub const NO: Vocabulary = Vocabulary("no n false not none nein non nu pending");
+/// These name a number that is surely no amount.
+pub const LABEL: Vocabulary = Vocabulary(
+    "id no nr num index idx row line rank position place # date time timestamp year month week day \
+     epoch round block shard nonce phone zip tier level type decimals price rate name note notes \
+     memo comment unnamed",
+);
+/// These name an address that is surely not the payee.
+pub const OTHER_PARTY: Vocabulary = Vocabulary(
+    "from sender source payer funder referrer referred referral inviter contract creator validator \
+     provider pool",
+);
+
+/// Words of an amount's heading that leave its unit alone.
+pub const NEUTRAL: Vocabulary = Vocabulary(
+    "of in the to be for a and whole token esdt each per user wallet address recipient holder \
+     number staking round phase season week epoch wave q h january february march \
+     april may june july august september october november december jan feb mar apr jun jul aug sep \
+     oct nov dec de en",
+);
+/// In a title, a unit may follow one of these.
+pub const ANNOUNCER: Vocabulary = Vocabulary("in en unit units currency token");
+pub const BASE_UNITS: Vocabulary = Vocabulary("baseunit baseunits atomic atoms smallest");
+/// Units that are neither whole tokens nor, for certain, base units.
+pub const OTHER_UNIT: Vocabulary = Vocabulary(
+    "usd eur gbp chf ron jpy cny inr cad aud brl krw dollar dollars euro euros lei fiat cent cents \
+     % percent percentage pct bps bp share shares weight weights k m mm mn bn mio thousand thousands \
+     million millions billion billions lakh lakhs crore 000 000s 1000s kwei mwei gwei szabo finney sat sats \
+     satoshi satoshis lamports milli micro nano atto raw denominated scaled decimals",
+);
+
+impl Vocabulary {
+    pub fn has(self, word: &str) -> bool {
+        (self.0.split_whitespace())
+            .any(|known| known.chars().eq(word.chars().flat_map(char::to_lowercase)))
+    }
+
+    /// Whether the whole heading is one of these.
+    pub fn names(self, heading: &str) -> bool {
+        let name = heading.split(['(', '[']).next().unwrap_or_default();
+        self.has(&name.replace(|c: char| !c.is_alphanumeric(), ""))
+    }
+
+    /// Whether any word of the heading is one of these.
+    pub fn occurs_in(self, heading: &str) -> bool {
+        words(heading).iter().any(|word| self.has(word))
+    }
+}
+
+/// Whether the heading has a word for an amount.
+pub fn names_amount(heading: &str) -> bool {
+    [PAYOUT, QUANTITY, HOLDING]
+        .iter()
+        .any(|known| known.occurs_in(heading))
+}
+
+/// Cuts text into words: `amountUSD`, `amount_usd` and `Amount ($)` all have two.
+pub fn words(text: &str) -> Vec<String> {
+    let mut words: Vec<String> = Vec::new();
+    let mut previous = ' ';
+    for c in text.chars() {
+        let continues = match c {
+            _ if !c.is_alphanumeric() || !previous.is_alphanumeric() => false,
+            _ if c.is_uppercase() => !previous.is_lowercase(),
+            _ => true,
+        };
+        match words.last_mut() {
+            Some(word) if continues || (c == 'G' && word == "e") => word.push(c),
+            _ if c.is_alphanumeric() || "%‰#".contains(c) || CURRENCY_SIGNS.contains(c) => {
+                words.push(c.into())
+            }
+            _ => {}
+        }
+        previous = c;
+    }
+    words.dedup_by(|next, word| {
+        let is_pair = word.eq_ignore_ascii_case("base") && next.to_lowercase().starts_with("unit");
+        if is_pair {
+            word.push_str(next);
+        }
+        is_pair
+    });
+    words.into_iter().flat_map(unjoin).collect()
+}
+
+/// `totalamount` is two words.
+fn unjoin(word: String) -> Vec<String> {
+    let lower = word.to_lowercase();
+    match lower.split_once("amount") {
+        Some((before, after)) if !PAYOUT.has(&word) => [before, "amount", after]
+            .into_iter()
+            .filter(|part| !part.is_empty())
+            .map(str::to_owned)
+            .collect(),
+        _ => vec![word],
+    }
+}

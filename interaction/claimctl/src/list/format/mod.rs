@@ -1,0 +1,11 @@
+//! The kinds of file that hold a list. Each gives records, and judges none of them.
+
+pub mod json;
+pub mod limits;
+mod looks;
+mod ods;
+pub mod text;
+pub mod workbook;
+mod xls;
+mod xlsx;
+mod xml;
