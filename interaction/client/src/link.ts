@@ -51,8 +51,7 @@ export function parseLink(text: string): Link {
   const rest = plain(text).split(START).slice(1).at(-1);
   if (rest === undefined) throw bad("this is not a claim link");
   if (/^(?!1\/)\d+\//.test(rest)) throw bad("the link is of a newer kind than this client reads");
-  const [, contract, escrow, secret] =
-    /^1\/(erd1\w{58})\/(\d{1,19})[/#]([\da-f]{64})(?![\da-z])/i.exec(rest) ?? [];
+  const [, contract, escrow, secret] = /^1\/(erd1\w{58})\/(\d{1,19})[/#]([\da-f]{64})/i.exec(rest) ?? [];
   if (!contract || !escrow || !secret) throw bad("the link is cut short or mistyped");
   if (BigInt(escrow) === 0n) throw bad("the link was saved before its escrow had an id");
   try {

@@ -91,7 +91,7 @@ export async function readBooks(contract: Contract, id: bigint, recipient?: stri
   const ask = (name: string) => view(contract, name, fromNumber(id), addressBytes(recipient));
   const [harvested, setAside, cap, queue, frozen] = await Promise.all([
     ask("getHarvested").then(toNumber),
-    isOpen(blank) ? 0n : ask("getSetAside").then(toNumber),
+    isOpen(blank) && !escrow.rateLimit ? 0n : ask("getSetAside").then(toNumber),
     escrow.manager === undefined ? undefined : ask("getCap").then(optionalAmount),
     readQueueUpTo(contract, escrow, recipient),
     isFrozen(contract, recipient, escrow.token, escrow.nonce),
@@ -121,10 +121,10 @@ export function standingOf(books: Books, { total, expiry }: { total: bigint; exp
     if (entry && due(entry.total) > 0n) {
       const waiting = { status: "queued", amount: due(entry.total), at: entry.due } as const;
       if (now < entry.due || queue.length > MAX_PAYOUTS) return waiting;
-      // Releasing an entry that can't be paid drops it.
-      return (
-        blocked || (waiting.amount > escrow.balance ? { status: "short" } : { ...waiting, entries: queue })
-      );
+      // A release pays what there is and drops the entry, so wait while more can still be paid in.
+      const amount = min(waiting.amount, escrow.balance);
+      const short = amount === 0n || (amount < waiting.amount && isOpen(books));
+      return blocked || (short ? { status: "short" } : { ...waiting, amount, entries: queue });
     }
     if (harvested >= total) return { status: "harvested" };
     if (escrow.cancelled) return { status: "cancelled" };

@@ -1,0 +1,4 @@
+import "./vectors.mjs";
+import "./encodings.mjs";
+import "./values.mjs";
+import "./faults.mjs";
