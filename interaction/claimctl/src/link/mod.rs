@@ -1,20 +1,36 @@
 //! Claim links: an escrow behind one throwaway key, whose secret is the link.
 
+mod issue;
+mod order;
+mod progress;
+mod refund;
+mod sheet;
+mod table;
+mod text;
+
 use std::{fmt, path::Path};
 
 use zeroize::Zeroizing;
 
+pub use self::{
+    issue::Issue,
+    order::{Handout, MAX_LINKS, Order},
+    refund::Leftovers,
+    text::Page,
+};
 use crate::{
     Address, Amount, Entitlement, Error, Lock, Result, Scheme, Signer, Time, Voucher,
-    chain::Contract,
+    chain::{Contract, Escrow},
     error::{invalid, require},
     file,
 };
 
-const PREFIX: &str = "mx-claims:link/1/";
+/// Room for the most links, each with the longest URL.
+const LARGEST_FILE: u64 = 32 << 20;
 
-/// `mx-claims:link/1/CONTRACT/ESCROW#SECRET`. Whoever has it can take what the escrow holds, so it
-/// is read and written only as a file, and debug output leaves the secret out.
+/// `mx-claims:link/1/CONTRACT/ESCROW#SECRET`, or as a URL `PAGE#link/1/CONTRACT/ESCROW/SECRET`.
+/// Whoever has it can take what the escrow holds, so it is read and written only as a file, and
+/// debug output leaves the secret out.
 pub struct Link {
     /// The contract.
     pub contract: Address,
@@ -36,33 +52,29 @@ impl Link {
         })
     }
 
-    /// Reads a link from a file.
+    /// Reads a link, in either form, from a file.
     pub fn read(path: &Path) -> Result<Self> {
-        let parse = |text: &str| {
-            let (place, digits) = text.strip_prefix(PREFIX)?.split_once('#')?;
-            let (contract, escrow) = place.split_once('/')?;
-            let mut secret = Zeroizing::new([0; 32]);
-            hex::decode_to_slice(digits, &mut *secret).ok()?;
-            Some(Self {
-                contract: contract.parse().ok()?,
-                escrow: escrow.parse().ok()?,
-                secret,
-            })
-        };
-        (file::as_text(&file::read_secret(path)?).and_then(|text| parse(&text))).ok_or_else(|| {
-            invalid!(
-                "{} does not hold a whole link: one line that starts with {PREFIX}",
-                path.display()
-            )
-        })
+        let mut links = Self::read_all(path)?;
+        require!(
+            links.len() == 1,
+            "{} holds {} links: put one of them in a file of its own",
+            path.display(),
+            links.len()
+        );
+        Ok(links.remove(0))
+    }
+
+    /// Reads every link in a file, of which there must be one, whatever stands around them.
+    pub fn read_all(path: &Path) -> Result<Vec<Self>> {
+        let bytes = file::read_up_to(path, LARGEST_FILE)?;
+        text::find_all(&bytes)
+            .map_err(|cause| invalid!("{} does not hold a whole link: {cause}", path.display()))
     }
 
     /// Writes the link to a file that only the user can read.
     pub fn write(&self, path: &Path) -> Result<()> {
-        let secret = Zeroizing::new(hex::encode(*self.secret));
         file::write_private(path, |out| {
-            writeln!(out, "{PREFIX}{}/{}#{}", self.contract, self.escrow, *secret)
-                .map_err(Error::file(path))
+            writeln!(out, "{}", *text::of(self, None)).map_err(Error::file(path))
         })
     }
 
@@ -78,12 +90,7 @@ impl Link {
             self.escrow > 0,
             "the link was saved before its escrow had an id: pass --escrow"
         );
-        let (escrow, signer) = (contract.escrow(self.escrow)?, self.signer()?);
-        require!(
-            escrow.locks.list == [signer.lock()],
-            "the link does not open escrow {}: it is mistyped, or for another network",
-            self.escrow
-        );
+        let (escrow, signer) = (self.escrow_in(contract)?, self.signer()?);
         let standing = contract.standing(&escrow, recipient)?;
         if escrow.balance == Amount::ZERO && standing.set_aside == Amount::ZERO {
             return Err(Error::Refused(
@@ -101,6 +108,16 @@ impl Link {
         )?;
         voucher.sign(0, &signer)?;
         Ok(voucher)
+    }
+
+    fn escrow_in(&self, contract: &Contract) -> Result<Escrow> {
+        let escrow = contract.escrow(self.escrow)?;
+        require!(
+            escrow.locks.list == [self.lock()?],
+            "the link does not open escrow {}: it is mistyped, or for another network",
+            self.escrow
+        );
+        Ok(escrow)
     }
 
     fn signer(&self) -> Result<Signer> {

@@ -1,0 +1,67 @@
+"""Has 1,000 people ask a sponsor at once, again with a kill midway, and then sends it 10,000 bad requests."""
+
+import os
+import tempfile
+import time
+from pathlib import Path
+
+from localnet import local_network
+from testkit.chain import ONE, Chain
+from testkit.contract import Contract
+from testkit.sponsor import Sponsor
+from testkit.sponsor_load import Crowd
+from testkit.tokens import issue
+
+PEOPLE = 1_000
+BAD_REQUESTS = 10_000
+
+
+def cpu_seconds(sponsor: Sponsor) -> float:
+    fields = Path(f"/proc/{sponsor.process.pid}/stat").read_text().rsplit(")", 1)[1].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+
+def rate(what: str, count: int, seconds: float, cpu: float) -> None:
+    print(f"{count:,} {what} in {seconds:.1f} s: {count / seconds:,.0f} a second, on {cpu:.1f} s of its CPU")
+
+
+def height(chain: Chain) -> int:
+    return int(chain.get("network/status/1")["status"]["erd_nonce"])
+
+
+def main() -> None:
+    with local_network() as url, tempfile.TemporaryDirectory() as folder:
+        chain = Chain(url)
+        owner = chain.wallet()
+        token = issue(chain, owner)
+        contract = Contract.running(chain, owner, token)
+
+        def sponsor_of(crowd: Crowd) -> Sponsor:
+            flags = ("--escrow", crowd.escrow.id, "--daily-budget", 1)
+            return Sponsor(Path(folder), contract, chain.wallet(), *flags)
+
+        crowd = Crowd.gather(contract, token, PEOPLE)
+        with sponsor_of(crowd) as sponsor:
+            funds, first_block = chain.balance(sponsor.wallet.address), height(chain)
+            start = time.monotonic()
+            crowd.ask(sponsor)
+            rate("harvests checked and signed", PEOPLE, time.monotonic() - start, cpu_seconds(sponsor))
+            sponsor.settle()
+            blocks, fee = height(chain) - first_block, funds - chain.balance(sponsor.wallet.address)
+            crowd.check_paid_once(sponsor)
+            print(f"each paid once, within {blocks} blocks, for {fee / ONE:.3f} EGLD in all")
+
+            cpu = cpu_seconds(sponsor)
+            seconds = crowd.pester(sponsor, BAD_REQUESTS)
+            rate("bad or repeated requests refused", BAD_REQUESTS, seconds, cpu_seconds(sponsor) - cpu)
+            print("its nonce, balance and budget are as before")
+
+        crowd = Crowd.gather(contract, token, PEOPLE)
+        sponsor = sponsor_of(crowd)
+        crowd.ask_across_a_kill(sponsor)
+        crowd.check_paid_once(sponsor)
+        print(f"killed midway and restarted: each of {PEOPLE:,} paid once, in as many transactions")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,268 @@
+//! Opening each link's escrow exactly once, however often the work is stopped.
+//!
+//! The secrets are in the links' own file from before the first transaction, and the chain says
+//! which of them have an escrow. What it can't say is which are still on their way. So a journal
+//! beside the file has each link's nonce, and a rerun keeps to it: of two transactions with one
+//! nonce, at most one runs.
+
+use std::{collections::HashMap, slice};
+
+use super::{Link, MAX_LINKS, Order, progress::Progress, sheet, table};
+use crate::{
+    Address, Error, Locks, Payment, Result, Time,
+    chain::{Call, Escrow, Outcome, Receipt, Terms, Transaction, Wallet},
+    error::{invalid, require},
+    journal::Journal,
+};
+
+/// The making of the links of one file.
+pub struct Issue<'a> {
+    wallet: &'a Wallet<'a>,
+    order: Order,
+    journal: Journal<Progress>,
+    progress: Progress,
+    links: Vec<Link>,
+    /// Each link's place, by its public key.
+    places: HashMap<Vec<u8>, usize>,
+    is_rerun: bool,
+    /// The wallet's nonce when a rerun looked at the chain.
+    nonce: u64,
+}
+
+impl<'a> Issue<'a> {
+    /// Begins, or takes up what an earlier run with this order left. It writes no link yet.
+    pub fn open(wallet: &'a Wallet<'a>, mut order: Order) -> Result<Self> {
+        require!(
+            (1..=MAX_LINKS).contains(&order.count()),
+            "a file holds 1 to {MAX_LINKS} links"
+        );
+        let journal_path = order.out.with_added_extension("journal");
+        let (journal, mut records) = Journal::<Progress>::open(&journal_path)?;
+        let (is_rerun, name) = (order.out.exists(), order.out.display().to_string());
+        let earlier = records.pop().filter(|it| is_rerun || !it.tries.is_empty());
+        require!(
+            is_rerun || earlier.is_none(),
+            "{name} is missing, and its links may hold tokens: put it back, or choose a new name"
+        );
+        let links = if is_rerun {
+            own_links(&order, wallet.contract().address(), earlier.is_some())?
+        } else {
+            new_links(&order, wallet.contract().address())?
+        };
+
+        let mut progress = Progress::new(wallet.address(), &order);
+        if let Some(earlier) = earlier {
+            earlier.require_of(wallet.address(), &order)?;
+            progress = earlier;
+        } else if !is_rerun {
+            progress.escrows_before = wallet.contract().escrow_count()?;
+        } else if let Some(link) = links.iter().find(|link| link.escrow > 0) {
+            progress.deadline = link.escrow_in(wallet.contract())?.deadline.0;
+        }
+        order.deadline = Time(progress.deadline);
+
+        let keys = links.iter().map(|link| Ok(link.lock()?.key().to_vec()));
+        let places = (keys
+            .zip(0..)
+            .map(|(key, place)| key.map(|key| (key, place))))
+        .collect::<Result<_>>()?;
+        Ok(Self {
+            wallet,
+            order,
+            journal,
+            progress,
+            links,
+            places,
+            is_rerun,
+            nonce: 0,
+        })
+    }
+
+    /// The order, with the deadline of its first run.
+    pub fn order(&self) -> &Order {
+        &self.order
+    }
+
+    /// The ids of the escrows that are known to be open.
+    pub fn escrows(&self) -> Vec<u64> {
+        let ids = self.links.iter().map(|link| link.escrow);
+        ids.filter(|id| *id > 0).collect()
+    }
+
+    /// Finds the escrows that earlier runs opened, and returns the calls that open the rest.
+    pub fn remaining(&mut self) -> Result<Vec<Call>> {
+        if self.is_rerun && !self.search()? {
+            self.nonce = self.await_rest()?;
+            self.search()?;
+        }
+        self.missing().into_iter().map(|it| self.call(it)).collect()
+    }
+
+    /// Puts the secrets on the disk, and then notes the transactions for the calls of
+    /// [`Self::remaining`]. Nothing may be sent before it returns.
+    pub fn commit(&mut self, transactions: &[Transaction]) -> Result<()> {
+        if !self.is_rerun {
+            self.journal.rewrite(slice::from_ref(&self.progress))?;
+            self.save()?;
+        }
+        // A safe's proposals are told apart by their content, and not by a nonce.
+        if !self.wallet.is_proposer() {
+            let missing = self.missing();
+            let first = transactions.first().map_or(self.nonce, Transaction::nonce);
+            require!(
+                !self.is_rerun || (first == self.nonce && self.progress.allows(&missing, first)),
+                "the wallet sent something meanwhile, so nothing was sent now: run this again"
+            );
+            self.progress.add(&missing, transactions);
+        }
+        self.journal.rewrite(slice::from_ref(&self.progress))
+    }
+
+    /// Gives links the ids of the escrows that these transactions opened, and saves them.
+    pub fn take(&mut self, receipts: &[Receipt]) -> Result<()> {
+        let contract = self.wallet.contract();
+        let mut escrows = Vec::new();
+        for receipt in receipts.iter().filter(|it| it.refusal().is_none()) {
+            let (id, mut wait) = (
+                receipt.opened_escrow(contract.address())?,
+                contract.gateway().wait(),
+            );
+            escrows.push(loop {
+                match contract.escrow(id) {
+                    // The node that answers may be a block behind the one that gave the receipt.
+                    Err(Error::Refused(_)) if wait.again() => {}
+                    escrow => break escrow?,
+                }
+            });
+        }
+        self.adopt(&escrows)
+    }
+
+    /// Writes the sheet and deletes the journal, if every link is open.
+    pub fn finish(self) -> Result<()> {
+        let missing = self.missing().len();
+        if missing > 0 {
+            return Err(Error::Refused(format!(
+                "{missing} of the links did not open: run this again"
+            )));
+        }
+        if let Some((handout, path)) = self.order.handout.as_ref().zip(self.order.sheet()) {
+            sheet::write(&path, &self.order, handout, &self.links)?;
+        }
+        self.journal.remove();
+        Ok(())
+    }
+
+    /// The places of the links with no escrow. Those that hold a nonce come first, in its order.
+    fn missing(&self) -> Vec<usize> {
+        let mut is_missing: Vec<_> = self.links.iter().map(|link| link.escrow == 0).collect();
+        let places = (self.progress.holders(self.nonce).into_iter()).chain(0..self.links.len());
+        places
+            .filter(|place| is_missing.get_mut(*place).is_some_and(std::mem::take))
+            .collect()
+    }
+
+    fn call(&self, place: usize) -> Result<Call> {
+        let payment = Payment {
+            token: self.order.unit.token.clone(),
+            amount: self.order.amount,
+        };
+        let locks = Locks::new(vec![self.links[place].lock()?], None)?;
+        let (deadline, terms) = (self.order.deadline, Terms::default());
+        Ok(Call::open_escrow(payment, deadline, &locks, &terms))
+    }
+
+    /// Waits until the wallet's nonce stands still, and all before it shows in the contract.
+    fn await_rest(&self) -> Result<u64> {
+        let contract = self.wallet.contract();
+        let mut wait = contract.gateway().wait();
+        loop {
+            let nonce = self.wallet.nonce()?;
+            let running = self.running(nonce)?;
+            contract.await_crossing()?;
+            if running.is_none() && self.wallet.nonce()? == nonce {
+                return Ok(nonce);
+            }
+            if !wait.again() {
+                let what = running.unwrap_or("something from this wallet");
+                return Err(Error::Gateway(format!(
+                    "{what} is still under way: run this again later"
+                )));
+            }
+        }
+    }
+
+    /// The hash of a transaction that has used its nonce, and may yet open a link in another shard.
+    fn running(&self, nonce: u64) -> Result<Option<&str>> {
+        let is_missing = |place: usize| self.links.get(place).is_some_and(|it| it.escrow == 0);
+        let tries = self.progress.tries.iter();
+        let used = tries.filter(|it| it.nonce < nonce && is_missing(it.place));
+        for hash in used.filter_map(|it| it.hash.as_deref()) {
+            if let Outcome::Running = self.wallet.contract().gateway().outcome(hash)? {
+                return Ok(Some(hash));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether every link now has its escrow. Only the funder's count, as anyone who saw a
+    /// transaction can open another behind the same lock.
+    fn search(&mut self) -> Result<bool> {
+        if !self.missing().is_empty() {
+            let (funder, after) = (self.progress.funder, self.progress.escrows_before);
+            self.adopt(&self.wallet.contract().escrows_of(funder, after)?)?;
+        }
+        Ok(self.missing().is_empty())
+    }
+
+    fn adopt(&mut self, escrows: &[Escrow]) -> Result<()> {
+        let mut is_changed = false;
+        for escrow in escrows {
+            if let [lock] = &escrow.locks.list[..]
+                && let Some(&place) = self.places.get(lock.key())
+                && self.links[place].escrow == 0
+            {
+                (self.links[place].escrow, is_changed) = (escrow.id, true);
+            }
+        }
+        if is_changed { self.save() } else { Ok(()) }
+    }
+
+    fn save(&self) -> Result<()> {
+        match &self.order.handout {
+            Some(handout) => table::write(&self.order, handout, &self.links),
+            None => self.links[0].write(&self.order.out),
+        }
+    }
+}
+
+fn new_links(order: &Order, contract: Address) -> Result<Vec<Link>> {
+    if let Some(sheet) = order.sheet().filter(|it| *it == order.out || it.exists()) {
+        return Err(invalid!(
+            "the QR codes would overwrite {}: choose a new name for the CSV file",
+            sheet.display()
+        ));
+    }
+    (0..order.count())
+        .map(|_| Link::generate(contract))
+        .collect()
+}
+
+/// The links of an existing file, if an earlier run of this order wrote it.
+fn own_links(order: &Order, contract: Address, has_journal: bool) -> Result<Vec<Link>> {
+    let links = order.out.is_file().then(|| Link::read_all(&order.out).ok());
+    let links = links.flatten().unwrap_or_default();
+    let is_own = links.len() == order.count()
+        && links.iter().all(|link| link.contract == contract)
+        && match &order.handout {
+            Some(handout) => table::is_of(order, handout, &links)?,
+            // Nothing in a finished one says what order it is of.
+            None => has_journal || links[0].escrow == 0,
+        };
+    require!(
+        is_own,
+        "{} exists, and may hold another link: choose a new name",
+        order.out.display()
+    );
+    Ok(links)
+}

@@ -1,0 +1,93 @@
+//! What the sponsor's threads share.
+
+use std::{
+    path::Path,
+    sync::{Condvar, Mutex, MutexGuard, PoisonError},
+    time::{Duration, SystemTime, UNIX_EPOCH},
+};
+
+use super::{Policy, book::Book};
+use crate::{Address, Amount, Domain, Result, chain::Wallet};
+
+/// About what one call may cost with the usual locks. With less to spend, the sponsor is not well.
+const USUAL_FEE: u128 = 1_000_000_000_000_000;
+
+pub struct Desk {
+    pub policy: Policy,
+    pub contract: Address,
+    pub domain: Domain,
+    pub log: fn(&str),
+    book: Mutex<Book>,
+    /// Why nothing can be sent for now.
+    trouble: Mutex<Option<String>>,
+    has_news: Mutex<bool>,
+    bell: Condvar,
+}
+
+impl Desk {
+    pub fn open(wallet: &Wallet, policy: Policy, journal: &Path, log: fn(&str)) -> Result<Self> {
+        let domain = wallet.contract().domain()?;
+        let book = Book::open(journal, wallet.address(), domain, policy.pause, now())?;
+        Ok(Self {
+            policy,
+            contract: wallet.contract().address(),
+            domain,
+            log,
+            book: Mutex::new(book),
+            trouble: Mutex::default(),
+            has_news: Mutex::default(),
+            bell: Condvar::new(),
+        })
+    }
+
+    pub fn book(&self) -> MutexGuard<'_, Book> {
+        lock(&self.book)
+    }
+
+    pub fn trouble(&self) -> MutexGuard<'_, Option<String>> {
+        lock(&self.trouble)
+    }
+
+    pub fn usual_fee(&self) -> Amount {
+        self.policy.max_fee.min(USUAL_FEE.into())
+    }
+
+    pub fn budget_left(&self, book: &Book) -> Result<Amount> {
+        Ok(self.policy.daily_budget.saturating_sub(book.spent(now())?))
+    }
+
+    /// Takes note of the wallet's nonce on the chain.
+    pub fn observe(&self, nonce: u64) -> Result<()> {
+        let strays = self.book().observe(nonce, self.policy.max_fee, now())?;
+        if strays > 0 {
+            (self.log)(&format!(
+                "another program sent {strays} of this wallet's transactions, which count against \
+                 the budget: give the sponsor a wallet of its own"
+            ));
+        }
+        Ok(())
+    }
+
+    /// Says that there is a new transaction to send.
+    pub fn ring(&self) {
+        *lock(&self.has_news) = true;
+        self.bell.notify_one();
+    }
+
+    /// Waits for [`Self::ring`], but no longer than `most`.
+    pub fn await_ring(&self, most: Duration) {
+        let waited = (self.bell).wait_timeout_while(lock(&self.has_news), most, |news| !*news);
+        *waited.unwrap_or_else(PoisonError::into_inner).0 = false;
+    }
+}
+
+/// A thread that panics ends the process, so no other goes on with what it left half done.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// In Unix seconds. The budget and the pauses go by this clock, so a repeat needs no gateway.
+pub fn now() -> u64 {
+    let since_1970 = SystemTime::now().duration_since(UNIX_EPOCH);
+    since_1970.unwrap_or_default().as_secs()
+}

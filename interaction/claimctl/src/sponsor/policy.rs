@@ -1,0 +1,56 @@
+//! What the operator is willing to pay for.
+
+use crate::{Amount, EscrowIds, MAX_DECIMALS, Scheme, Seconds, chain::Escrow, chain::Terms};
+
+/// The limits of a sponsor.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Policy {
+    /// The escrows that it serves.
+    pub escrows: EscrowIds,
+    /// The most that it spends in any 24 hours, in base units of EGLD.
+    pub daily_budget: Amount,
+    /// The most that one call may cost, in base units of EGLD.
+    pub max_fee: Amount,
+    /// The least that a harvest must pay, with 10¹⁸ for one whole token of any kind.
+    pub min_payout: Amount,
+    /// The least time between one recipient's harvests from one escrow.
+    pub pause: Seconds,
+}
+
+impl Policy {
+    /// At most 0.005 EGLD for a call, which must pay 0.01 tokens, and an hour's pause.
+    pub fn new(escrows: EscrowIds, daily_budget: Amount) -> Self {
+        Self {
+            escrows,
+            daily_budget,
+            max_fee: 5_000_000_000_000_000.into(),
+            min_payout: 10_000_000_000_000_000.into(),
+            pause: Seconds(3_600),
+        }
+    }
+
+    /// The minimum payout in base units, rounded up. Unknown decimals count as the most.
+    pub(super) fn least(&self, decimals: Option<u8>) -> Amount {
+        let missing = MAX_DECIMALS.saturating_sub(decimals.unwrap_or(MAX_DECIMALS));
+        let step = Amount::from(10_u128.pow(missing.into()));
+        Amount(self.min_payout.0.div_ceil(step.0))
+    }
+
+    /// Whoever holds a link holds its key, and could split it into any number of harvests.
+    pub(super) fn is_link(&self, escrow: &Escrow) -> bool {
+        !self.escrows.names(escrow.id)
+            && escrow.terms == Terms::default()
+            && matches!(&escrow.locks.list[..], [lock] if lock.scheme() == Scheme::Ed25519)
+    }
+}
+
+#[test]
+fn the_minimum_payout_is_in_whole_tokens_and_rounds_up() {
+    let policy = Policy::new(EscrowIds::default(), Amount::ZERO);
+    let least = |decimals| policy.least(decimals).to_string();
+    assert_eq!(least(Some(0)), "1");
+    assert_eq!(least(Some(6)), "10000");
+    assert_eq!(least(Some(18)), "10000000000000000");
+    assert_eq!(least(None), least(Some(18)));
+}

@@ -1,0 +1,72 @@
+//! A voucher as a stranger sends it, and the cheapest one that does the same.
+
+use serde::{Deserialize, Deserializer, de};
+
+use super::refusal::{Answer, Code, refuse_unless};
+use crate::{Address, Amount, Entitlement, Locks, Scope, Time, Voucher};
+
+/// One voucher of a published site, or one line of a voucher file. Other fields are ignored.
+#[derive(Debug, Deserialize)]
+pub struct Request {
+    pub address: Address,
+    #[serde(deserialize_with = "number")]
+    pub escrow: u64,
+    total: Amount,
+    #[serde(default, deserialize_with = "number")]
+    expiry: u64,
+    proofs: Vec<Proof>,
+}
+
+#[derive(Debug, Deserialize)]
+struct Proof(#[serde(with = "hex")] Vec<u8>);
+
+fn number<'de, D: Deserializer<'de>>(input: D) -> Result<u64, D::Error> {
+    let value = serde_json::Value::deserialize(input)?;
+    (value.as_u64().or_else(|| value.as_str()?.parse().ok()))
+        .ok_or_else(|| de::Error::custom("an escrow or an expiry is a whole number"))
+}
+
+impl Request {
+    pub fn parse(body: &[u8]) -> Answer<Self> {
+        serde_json::from_slice(body)
+            .map_err(|cause| Code::BadRequest.because(format_args!("not a voucher: {cause}")))
+    }
+
+    /// Every byte of a proof is paid for, so this keeps only as many as the locks need, each in its
+    /// shortest form. Those that can be checked here are, which spares the gateway all forgeries.
+    pub fn voucher(&self, scope: Scope, locks: &Locks) -> Answer<Voucher> {
+        let entitlement = Entitlement {
+            recipient: self.address,
+            total: self.total,
+            expiry: Time(self.expiry),
+        };
+        let mut voucher =
+            Voucher::new(scope, entitlement).map_err(|cause| Code::BadRequest.because(cause))?;
+
+        let mut proofs = Vec::new();
+        for (index, (lock, Proof(proof))) in locks.list.iter().zip(&self.proofs).enumerate() {
+            if proof.is_empty() {
+                continue;
+            }
+            let shortest = if lock.is_verifiable() {
+                lock.import(&voucher.scope, &entitlement, proof)
+            } else {
+                Ok(proof.clone())
+            };
+            let bad = |cause| Code::BadProof.because(format_args!("lock {}: {cause}", index + 1));
+            proofs.push((index, shortest.map_err(bad)?));
+        }
+        let needed = usize::from(locks.threshold);
+        refuse_unless!(
+            proofs.len() >= needed,
+            BadProof,
+            "the voucher opens {} of the {needed} locks that the escrow needs",
+            proofs.len()
+        );
+        proofs.sort_by_key(|(_, proof)| proof.len());
+        for (index, proof) in proofs.into_iter().take(needed) {
+            voucher.add_proof(index, proof)?;
+        }
+        Ok(voucher)
+    }
+}

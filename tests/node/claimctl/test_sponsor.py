@@ -1,0 +1,249 @@
+"""The sponsor pays for each recipient once, and for nothing else."""
+
+import base64
+import functools
+import itertools
+import time
+
+import pytest
+import requests
+from faulty_gateway import HANG_UP, Answer
+from multiversx_sdk import Address
+
+from testkit.chain import EGLD, ONE, Payment, call_data
+from testkit.contract import Contract
+from testkit.escrow import DAY, Escrow, manager, rate_limit, vesting
+from testkit.receipt import topics
+from testkit.signers import Scheme, ecdsa_lock, merkle_lock
+from testkit.sponsor import Sponsor, codes, published, wait_until
+from testkit.sponsor_load import Crowd
+from testkit.tokens import ISSUE_COST, SYSTEM_CONTRACT, SYSTEM_GAS, set_frozen
+
+# What a node says of a transaction that it takes, and then loses.
+DROPPED = Answer(200, {"data": {"txHash": "0" * 64}, "error": "", "code": "successful"})
+
+
+@pytest.fixture(scope="module")
+def claims(chain, owner, token):
+    return Contract.running(chain, owner, token)
+
+
+@pytest.fixture(scope="module")
+def escrow(claims, token):
+    return Escrow.open(claims, Payment(token, 1_000 * ONE))
+
+
+@pytest.fixture
+def sponsor_of(tmp_path, chain, claims):
+    def make(ids, *flags, budget=1, wallet=None, **options):
+        flags = ("--escrow", ids, "--daily-budget", budget, *flags)
+        return Sponsor(tmp_path, claims, wallet or chain.wallet(), *flags, **options)
+
+    return make
+
+
+@pytest.fixture
+def person(chain):
+    return lambda shard=1: chain.wallet(shard, egld=0).address
+
+
+def test_a_recipient_in_any_shard_is_paid_once_and_the_budget_counts_the_real_fees(
+    sponsor_of, chain, claims, escrow, person
+):
+    coins = Escrow.open(claims, Payment(EGLD, ONE))
+    near, far = person(1), person(2)
+    vouchers = [published(it, to, ONE // 2) for it in (escrow, coins) for to in (near, far)]
+    with sponsor_of(f"{escrow.id},{coins.id}") as sponsor:
+        funds = chain.balance(sponsor.wallet.address)
+        hashes = [answer.body["hash"] for answer in sponsor.ask_all(vouchers * 10)]
+        assert hashes == hashes[:4] * 10 and len(set(hashes)) == 4
+        sponsor.settle()
+        assert {chain.balance(to, it.token) for it in (escrow, coins) for to in (near, far)} == {ONE // 2}
+        assert sponsor.ask(published(escrow, near, 5 * ONE)).code == "too-soon"
+        assert sponsor.nonce() == 4
+
+        chain.blocks(2)
+        assert sponsor.health() == {
+            "ok": True,
+            "contract": claims.address.to_bech32(),
+            "escrows": [[str(it.id)] * 2 for it in (escrow, coins)],
+            "budgetLeft": str(ONE - (funds - chain.balance(sponsor.wallet.address))),
+            "underWay": 0,
+        }
+
+
+def test_a_crowd_is_paid_once_across_a_kill_and_then_costs_nothing_more(sponsor_of, claims, token):
+    # More than the 100 nonces that a node takes ahead. The benchmark has 1,000 and 10,000.
+    crowd = Crowd.gather(claims, token, 250)
+    sponsor = sponsor_of(crowd.escrow.id)
+    crowd.ask_across_a_kill(sponsor)
+    crowd.check_paid_once(sponsor)
+    with sponsor:
+        crowd.pester(sponsor, 1_000)
+
+
+def test_what_would_be_wasted_is_refused_before_anything_is_sent(
+    sponsor_of, chain, claims, owner, token, escrow, person
+):
+    frozen, pay = person(0), Payment(token, ONE)
+    set_frozen(chain, owner, token, frozen, True)
+    to = person()
+    deep = Escrow.open(claims, pay, [merkle_lock(escrow.statement(to, ONE), 32)])
+    closing = Escrow.open(claims, pay, deadline=chain.now() + 50)
+    cases = [
+        (published(escrow, to, ONE // 100 - 1), "too-small"),
+        (published(escrow, to, ONE, expiry=chain.now() + 30), "too-late"),
+        (published(closing, to, ONE), "too-late"),
+        (published(escrow, frozen, ONE), "unpayable"),
+        (published(escrow, Address(bytes(24) + b"\1" * 8), ONE), "unpayable"),
+        (published(deep, to, ONE), "too-dear"),
+        ({**published(escrow, to, ONE), "expiry": str(chain.now() * 1_000)}, "bad-request"),
+    ]
+    with sponsor_of(f"{escrow.id},{deep.id},{closing.id}", "--max-fee", "0.002") as sponsor:
+        assert [sponsor.ask(voucher).code for voucher, _ in cases] == [code for _, code in cases]
+        assert sponsor.health()["budgetLeft"] == str(ONE)
+
+
+def test_a_paused_token_is_refused(sponsor_of, chain, claims, owner, person):
+    data = call_data("issue", [b"Held", b"HELD", b"\x64", b"", b"canPause", b"true"])
+    logs = chain.send(owner, SYSTEM_CONTRACT, data, SYSTEM_GAS, ISSUE_COST).succeeds().logs
+    token = next(topics(log)[0] for log in logs if log["identifier"] == "issue")
+    escrow = Escrow.open(claims, Payment(token.decode(), 100))
+    chain.send(owner, SYSTEM_CONTRACT, call_data("pause", [token]), SYSTEM_GAS).succeeds()
+    with sponsor_of(escrow.id) as sponsor:
+        assert sponsor.ask(published(escrow, person(0), 1)).code == "unpayable"
+
+
+def test_surplus_and_padded_proofs_are_not_paid_for(sponsor_of, chain, claims, token, person):
+    locks = [ecdsa_lock(Scheme.Secp256k1Sha256, name, form="DER") for name in "abc"]
+    escrow = Escrow.open(claims, Payment(token, ONE), locks, threshold=1)
+    voucher = published(escrow, person(), ONE)
+    with sponsor_of(escrow.id) as sponsor:
+        sent = sponsor.ask({**voucher, "proofs": [*voucher["proofs"], "ff" * 5_000, ""]}).body["hash"]
+        sponsor.settle()
+    proofs = base64.b64decode(chain.receipt(sent).succeeds().transaction["data"]).split(b"@")[5:]
+    assert [len(proof) for proof in proofs] == [2 * 64]
+
+
+def test_calls_under_way_count_against_the_balance_and_the_rate_limit(
+    sponsor_of, chain, claims, owner, token, person
+):
+    link = Escrow.open(claims, Payment(token, 5 * ONE))
+    terms = [manager(owner.address), rate_limit(4 * ONE, DAY, DAY)]
+    limited = Escrow.open(claims, Payment(token, 100 * ONE), terms=terms)
+    limited.harvest_for(person(), ONE).succeeds()
+    # From another shard, a call is unseen by the contract for some blocks after it has its nonce.
+    with sponsor_of(f"{link.id}-{limited.id}", wallet=chain.wallet(0)) as sponsor:
+        assert sponsor.ask(published(link, person(), ONE)).code == "too-small"
+        assert sponsor.ask(published(limited, person(), 4 * ONE)).code == "would-queue"
+        twins = [published(link, person(), 5 * ONE) for _ in range(10)]
+        answers = sponsor.ask_all(twins + [published(limited, person(), ONE) for _ in range(10)])
+        assert codes(answers[:10]) == {"ok": 1, "busy": 9}
+        assert codes(answers[10:]) == {"ok": 3, "would-queue": 7}
+
+        wait_until(sponsor.nonce, lambda: chain.blocks(1))
+        time.sleep(1.1)
+        assert sponsor.ask(published(link, person(), 5 * ONE)).code in ("busy", "would-fail")
+        sponsor.settle()
+    assert sponsor.log.read_text().count(": paid") == sponsor.nonce() == 4
+
+
+def test_a_grant_is_paid_again_after_the_pause_and_not_before(sponsor_of, chain, claims, token, person):
+    terms = [vesting(chain.now(), chain.now() + 3_000)]
+    grant, wallet, to = Escrow.open(claims, Payment(token, 100 * ONE), terms=terms), chain.wallet(), person()
+    voucher = published(grant, to, 100 * ONE)
+    with sponsor_of(grant.id, wallet=wallet) as sponsor:
+        assert sponsor.ask(voucher).code == "ok"
+        sponsor.settle()
+        chain.blocks(1)
+    with sponsor:
+        assert sponsor.ask(voucher).code == "too-soon"
+    first = grant.harvested(to)
+    with sponsor_of(grant.id, "--pause", "1s", wallet=wallet) as sponsor:
+        wait_until(lambda: sponsor.ask(voucher).code == "ok")
+        sponsor.settle()
+    assert grant.harvested(to) > first > 0
+
+
+def test_those_who_race_the_sponsor_wait_a_day_and_then_their_escrow_rests(
+    sponsor_of, chain, claims, token, gateway, person
+):
+    escrow, racers = Escrow.open(claims, Payment(token, 100 * ONE)), [chain.wallet() for _ in range(3)]
+    gateway.blocks_per_wait = 0
+    gateway.fault = lambda request: DROPPED if request.is_send else None
+    with sponsor_of(escrow.id, "--pause", "0s", gateway=gateway.url) as sponsor:
+        assert codes(sponsor.ask_all([published(escrow, it.address, ONE) for it in racers])) == {"ok": 3}
+        for racer in racers:
+            escrow.harvest(racer, ONE).succeeds()
+        gateway.fault = None
+        sponsor.settle()
+        time.sleep(1.1)
+        assert sponsor.ask(published(escrow, racers[0].address, 2 * ONE)).code == "too-soon"
+        assert "rests" in sponsor.ask(published(escrow, person(), ONE)).body["message"]
+    assert sponsor.log.read_text().count("failed: voucher is already harvested") == 3
+
+
+def test_a_call_that_was_signed_and_never_sent_goes_out_after_a_restart_though_it_is_dropped(
+    sponsor_of, chain, escrow, gateway, person
+):
+    to, sends = person(), itertools.count()
+    gateway.blocks_per_wait = 0
+    gateway.fault = lambda request: HANG_UP if request.is_send else None
+    with sponsor_of(escrow.id, gateway=gateway.url) as sponsor:
+        answer = sponsor.ask(published(escrow, to, ONE))
+    assert not gateway.accepted
+
+    gateway.fault = lambda request: DROPPED if request.is_send and next(sends) == 0 else None
+    with sponsor:
+        assert sponsor.ask(published(escrow, to, ONE)) == answer
+        wait_until(lambda: gateway.accepted)
+        sponsor.settle()
+    assert list(gateway.accepted) == [answer.body["hash"]]
+    assert chain.balance(to, escrow.token) == ONE
+
+
+def test_the_budget_holds_across_a_kill_and_against_a_second_copy(
+    sponsor_of, chain, escrow, person, tmp_path
+):
+    wallet, budget = chain.wallet(), 2 * ONE // 1_000
+    funds = chain.balance(wallet.address)
+    vouchers = [published(escrow, person(), ONE) for _ in range(10)]
+    start = functools.partial(sponsor_of, escrow.id, budget="0.002", wallet=wallet)
+    with start("--journal", tmp_path / "elsewhere") as elsewhere:
+        with start() as sponsor:
+            with pytest.raises(RuntimeError, match="exit status 1: .*another claimctl is running"), start():
+                pass
+            assert codes(sponsor.ask_all(vouchers)) == {"ok": 3, "budget-spent": 7}
+        with sponsor:
+            assert codes(sponsor.ask_all(vouchers)) == {"ok": 3, "budget-spent": 7}
+            sponsor.settle()
+            assert not sponsor.health()["ok"]
+        # A copy with a journal of its own still sees the wallet's nonce move.
+        assert elsewhere.ask(published(escrow, person(), ONE)).code == "budget-spent"
+    assert 0 < funds - chain.balance(wallet.address) <= budget
+
+
+def test_a_wallet_that_runs_low_promises_no_more_than_it_can_pay(sponsor_of, chain, escrow, person):
+    with sponsor_of(escrow.id, wallet=chain.wallet(egld=ONE // 50)) as sponsor:
+        answers = codes(sponsor.ask_all([published(escrow, person(), ONE) for _ in range(50)]))
+        assert set(answers) == {"ok", "unavailable"}
+        sponsor.settle()
+    assert sponsor.log.read_text().count(": paid") == answers["ok"]
+
+
+def test_any_page_may_ask_and_can_read_a_refusal(sponsor_of, escrow):
+    origin = {"Origin": "https://example.org"}
+    asks = {"Access-Control-Request-Method": "POST", "Access-Control-Request-Headers": "content-type"}
+    with sponsor_of(escrow.id) as sponsor:
+        preflight = requests.options(f"{sponsor.url}/harvest", headers=origin | asks, timeout=60)
+        refusal = requests.post(f"{sponsor.url}/harvest", headers=origin, json={}, timeout=60)
+        astray = requests.get(f"{sponsor.url}/harvest", headers=origin, timeout=60)
+    assert preflight.ok and preflight.headers["Access-Control-Allow-Headers"] == "content-type"
+    assert {it.headers["Access-Control-Allow-Origin"] for it in (preflight, refusal, astray)} == {"*"}
+    assert (refusal.status_code, refusal.json()["error"]) == (400, "bad-request")
+    assert "POST /harvest" in astray.json()["message"]
+
+
+def test_it_does_not_start_for_an_escrow_that_anyone_could_open(sponsor_of):
+    with pytest.raises(RuntimeError, match="escrow 999 does not exist"), sponsor_of("1-999"):
+        pass
