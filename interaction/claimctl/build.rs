@@ -15,6 +15,16 @@ fn main() -> io::Result<()> {
     let watched = watched.map_or(Path::new("build.rs"), PathBuf::as_path);
     println!("cargo::rerun-if-changed={}", watched.display());
 
+    // The committed hashes of our verifiers, and those of the wasm that was just built.
+    println!("cargo::rerun-if-changed=verifier-hashes");
+    let hashes = ["known.txt", "built.txt"].map(|name| {
+        fs::read_to_string(Path::new("verifier-hashes").join(name)).unwrap_or_default()
+    });
+    fs::write(
+        variable("OUT_DIR").join("verifier-hashes.txt"),
+        hashes.join("\n"),
+    )?;
+
     let mut names = Vec::new();
     if dist.join("index.html").is_file() {
         names.push("index.html".to_owned());

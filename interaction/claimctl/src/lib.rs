@@ -68,6 +68,7 @@ pub mod site;
 pub mod sponsor;
 mod time;
 mod token;
+pub mod verifiers;
 pub mod verify;
 mod voucher;
 
@@ -77,11 +78,10 @@ pub use claim_type::ClaimType;
 pub use error::{Error, Problem, Result};
 pub use escrow_ids::EscrowIds;
 pub use link::Link;
-pub use lock::{Lock, Locks, MAX_LOCKS, Scheme, Signer, import};
-pub use time::{Seconds, Time};
-pub use token::{Denomination, Payment, Token, TokenId};
-pub use voucher::{
-    Voucher, file as voucher_file,
-    merkle::MerkleTree,
+pub use lock::{
+    KeyChoice, Lock, Locks, MAX_LOCKS, Method, Scheme, Signer, VerifierKind, import,
     signed::{Domain, Entitlement, Scope},
 };
+pub use time::{Seconds, Time};
+pub use token::{Denomination, Payment, Token, TokenId};
+pub use voucher::{Voucher, file as voucher_file, merkle::MerkleTree};

@@ -9,10 +9,11 @@ from claimctl_runner import SAMPLE
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec, utils
 from eth_account.messages import encode_defunct
-from multiversx_sdk import Account, Address, Mnemonic, UserWallet
+from multiversx_sdk import Account, Address, Mnemonic, UserWallet, ValidatorPEM
 
 from localnet.wallets import derived_wallet
-from testkit.signers import eth_account_lock, secret_of
+from testkit.signers import bls_secret, committee_member, eth_account_lock, secret_of
+from testkit.verifiers import signer_of
 from testkit.voucher import Statement
 
 DOMAIN = bytes(range(32))
@@ -46,6 +47,64 @@ def test_multiversx_wallets(offline, kind):
     offline.run(*SIGN, "--key", path, "--password-file", "password")
     proof, message = first_proof(offline)
     assert proof == wallet.secret_key.sign(message)
+
+
+def test_a_password_opens_a_keystore_as_mxpy_trims_it(offline):
+    wallet = derived_wallet("trimmed", 0)
+    UserWallet.from_secret_key(wallet.secret_key, "open sesame").save(offline.folder / "key")
+    (offline.folder / "password").write_text("open sesame \n")
+    lock = offline.line("lock", "key", "--key", "key", "--password-file", "password")
+    assert lock == f"ed25519:{wallet.address.to_hex()}"
+
+
+def test_the_wallet_index_picks_a_pem_files_key_or_a_mnemonics_account(offline):
+    words = Mnemonic.from_entropy(bytes(32))
+    wallets = [Account(words.derive_key(index)) for index in range(2)]
+    (offline.folder / "two.pem").write_text("\n".join(offline.pem(it).read_text() for it in wallets))
+    (offline.folder / "password").write_text(PASSWORD)
+    UserWallet.from_mnemonic(words.get_text(), PASSWORD).save(offline.folder / "words.json")
+    UserWallet.from_secret_key(wallets[0].secret_key, PASSWORD).save(offline.folder / "one.json")
+
+    command = ["lock", "key", "--password-file", "password", "--key"]
+    for name in ("two.pem", "words.json"):
+        assert offline.line(*command, name, "--wallet-index", 1) == f"ed25519:{wallets[1].address.to_hex()}"
+    for wrong in (["two.pem"], ["two.pem", "--wallet-index", 2], ["one.json", "--wallet-index", 1]):
+        assert "--wallet-index" in offline.run(*command, *wrong, status=1)[1]
+
+
+def test_a_validators_key_signs_as_the_sdk_does_and_is_no_wallet(offline):
+    secret, path = bls_secret("validator"), offline.folder / "validator.pem"
+    public = secret.generate_public_key().hex()
+    ValidatorPEM(public, secret).save(path)
+    assert offline.line("lock", "key", "--key", path) == f"bls:{public}"
+    assert offline.line("lock", "member", "--key", path) == committee_member(secret).hex()
+    offline.run(*SIGN, "--key", path)
+    proof, message = first_proof(offline)
+    assert proof == secret.sign(message)
+
+    assert "cannot sign" in offline.run("lock", "key", "--key", path, "--scheme", "ed25519", status=1)[1]
+    ValidatorPEM(public, bls_secret("another")).save(path)
+    assert "damaged" in offline.run("lock", "key", "--key", path, status=1)[1]
+
+
+def test_the_sdk_opens_a_new_key(offline):
+    bls = offline.line("lock", "new", "--scheme", "bls", "--out", "bls.pem")
+    assert (
+        bls
+        == f"bls:{ValidatorPEM.from_file(offline.folder / 'bls.pem').secret_key.generate_public_key().hex()}"
+    )
+    plain = offline.line("lock", "new", "--out", "plain.pem")
+    assert plain == f"ed25519:{Account.new_from_pem(offline.folder / 'plain.pem').address.to_hex()}"
+
+
+def test_a_schnorr_key_comes_as_nostr_writes_it(offline):
+    secret, key = secret_of("schnorr"), signer_of("schnorr").key
+    (offline.folder / "key").write_text(Address(secret, "nsec").to_bech32())
+    verifier = Address(bytes(8) + bytes([5]) * 24).to_bech32()
+    scheme = ["--scheme", "schnorr", "--verifier", verifier]
+    expected = f"schnorr:{verifier}:{key.hex()}"
+    assert offline.line("lock", "key", "--key", "key", *scheme) == expected
+    assert offline.line("lock", "public", Address(key, "npub").to_bech32(), *scheme) == expected
 
 
 @pytest.mark.parametrize(

@@ -2,44 +2,74 @@
 
 use std::path::Path;
 
-use hmac::{Hmac, KeyInit as _, Mac as _};
-use multiversx_sdk::{
-    data::keystore::{Crypto, DecryptionParams},
-    wallet::Wallet,
-};
-use pkcs8::DecodePrivateKey as _;
-use serde::Deserialize;
-use sha2::Sha256;
+use aws_lc_rs::{encoding::AsBigEndian as _, signature::Ed25519KeyPair};
+use bech32::{Bech32, primitives::decode::CheckedHrpstring};
 use zeroize::Zeroizing;
 
-use super::{scheme::Curve, signer::SecretKey};
+use super::{
+    committee::BLS_KEY,
+    keystore::{Keystore, wrong_password},
+    scheme::{Curve, Scheme},
+    secret_key::SecretKey,
+    signer::Signer,
+};
 use crate::{
-    Error, Result, Scheme, Signer,
+    Error, Result,
     error::{invalid, require},
     file,
 };
 
-/// The most work that a keystore may ask of scrypt, as N × r × p: 1 GiB of memory.
-const MAX_SCRYPT_COST: u128 = 1 << 23;
+/// Which key of a file to take, and as what.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct KeyChoice {
+    /// The scheme to sign under, if not the usual one of the key's curve.
+    pub scheme: Option<Scheme>,
+    /// From 0: which of a PEM file's keys, or of a mnemonic's accounts.
+    pub index: Option<u32>,
+}
 
 impl Signer {
-    /// Reads a MultiversX PEM or keystore, an OpenSSL key in PEM or DER, or 32 bytes in hex.
+    /// Reads a MultiversX wallet's or validator's PEM, a keystore, an OpenSSL key in PEM or DER, a
+    /// Nostr `nsec`, or 32 bytes in hex.
     ///
-    /// Without a `scheme`, the key signs as `ed25519`, `secp256k1-sha256` or `secp256r1`. A key in
-    /// hex does not show its curve, so it needs one. `password` is called if the file is encrypted.
+    /// Without a `scheme`, the key signs as `ed25519`, `secp256k1-sha256`, `secp256r1` or `bls`. A key
+    /// in hex does not show its curve, so it needs one. `password` is called if the file is encrypted.
     pub fn read(
         path: &Path,
         scheme: Option<Scheme>,
         password: impl FnOnce() -> Result<Zeroizing<String>>,
     ) -> Result<Self> {
+        Self::read_chosen(
+            path,
+            KeyChoice {
+                scheme,
+                index: None,
+            },
+            password,
+        )
+    }
+
+    /// As [`Self::read`], from a file that may hold several keys.
+    pub fn read_chosen(
+        path: &Path,
+        KeyChoice { scheme, index }: KeyChoice,
+        password: impl FnOnce() -> Result<Zeroizing<String>>,
+    ) -> Result<Self> {
         let content = file::read_secret(path)?;
-        let key = match file::as_text(&content) {
-            None => from_der(&content),
-            Some(text) if text.starts_with('{') => from_keystore(&text, password),
-            Some(text) if text.contains("-----BEGIN") => from_pem(&text, password),
+        let key = || match file::as_text(&content) {
+            Some(text) if text.starts_with('{') => {
+                from_wallet_bytes(&Keystore::parse(&text)?.open(&password()?, index.unwrap_or(0))?)
+            }
+            Some(text) if text.contains("-----BEGIN") => from_pem(&text, index, password),
+            _ if index > Some(0) => {
+                Err(invalid!("the file holds one key: leave out --wallet-index"))
+            }
+            Some(text) if text.starts_with("nsec1") => from_nsec(&text),
             Some(text) => from_hex(&text, scheme),
+            None => from_der(&content),
         };
-        let signer = Self::new(key.map_err(|cause| invalid!("{}: {cause}", path.display()))?);
+        let signer = Self::new(key().map_err(|cause| invalid!("{}: {cause}", path.display()))?)?;
         match scheme {
             Some(scheme) => signer.with_scheme(scheme),
             None => Ok(signer),
@@ -66,44 +96,67 @@ fn from_hex(text: &str, scheme: Option<Scheme>) -> Result<SecretKey> {
     )
 }
 
-fn from_der(der: &[u8]) -> Result<SecretKey> {
-    (ed25519_dalek::SigningKey::from_pkcs8_der(der)
-        .ok()
-        .map(SecretKey::Ed25519))
-    .or_else(|| {
-        k256::SecretKey::from_der(der)
-            .ok()
-            .map(|key| SecretKey::Secp256k1(key.into()))
-    })
-    .or_else(|| {
-        p256::SecretKey::from_der(der)
-            .ok()
-            .map(|key| SecretKey::Secp256r1(key.into()))
-    })
-    .ok_or_else(unknown_format)
+fn from_nsec(text: &str) -> Result<SecretKey> {
+    let checked =
+        CheckedHrpstring::new::<Bech32>(text).map_err(|_| invalid!("the nsec is mistyped"))?;
+    SecretKey::from_bytes(
+        Curve::Secp256k1,
+        &Zeroizing::new(checked.byte_iter().collect::<Vec<_>>()),
+    )
 }
 
-fn from_pem(text: &str, password: impl FnOnce() -> Result<Zeroizing<String>>) -> Result<SecretKey> {
-    let mut blocks = pem::parse_many(text).map_err(|_| invalid!("the PEM file is damaged"))?;
-    blocks.retain(|block| block.tag().contains("PRIVATE KEY"));
+fn from_der(der: &[u8]) -> Result<SecretKey> {
+    let ed25519 = Ed25519KeyPair::from_pkcs8_maybe_unchecked(der).ok();
+    if let Some(seed) = ed25519.and_then(|pair| pair.seed().ok()?.as_be_bytes().ok()) {
+        return SecretKey::from_bytes(Curve::Ed25519, seed.as_ref());
+    }
+    (k256::SecretKey::from_der(der).map(|key| SecretKey::Secp256k1(key.into())))
+        .or_else(|_| p256::SecretKey::from_der(der).map(|key| SecretKey::Secp256r1(key.into())))
+        .map_err(|_| unknown_format())
+}
+
+fn from_pem(
+    text: &str,
+    index: Option<u32>,
+    password: impl FnOnce() -> Result<Zeroizing<String>>,
+) -> Result<SecretKey> {
+    let blocks = pem::parse_many(text).map_err(|_| invalid!("the PEM file is damaged"))?;
+    let keys: Vec<_> = (blocks.into_iter())
+        .filter(|block| block.tag().contains("PRIVATE KEY"))
+        .map(|block| {
+            let (tag, is_old) = (
+                block.tag().to_owned(),
+                block.headers().get("DEK-Info").is_some(),
+            );
+            (tag, is_old, Zeroizing::new(block.into_contents()))
+        })
+        .collect();
+    require!(!keys.is_empty(), "the file holds no whole secret key");
+    let index = index
+        .map(|index| index as usize)
+        .or((keys.len() == 1).then_some(0));
+    let (tag, is_old, content) = index.and_then(|index| keys.get(index)).ok_or_else(
+        || match keys.len() {
+            1 => invalid!("the file holds one key: leave out --wallet-index"),
+            count => invalid!(
+                "the file holds {count} secret keys: choose one with --wallet-index, from 0 to {}",
+                count - 1
+            ),
+        },
+    )?;
     require!(
-        blocks.len() <= 1,
-        "the file holds {} secret keys: keep only the one to use",
-        blocks.len()
-    );
-    let block = blocks
-        .pop()
-        .ok_or_else(|| invalid!("the file holds no whole secret key"))?;
-    require!(
-        block.headers().get("DEK-Info").is_none(),
+        !is_old,
         "the key has OpenSSL's old kind of encryption: convert it with `openssl pkcs8 -topk8`"
     );
-    let tag = block.tag().to_owned();
-    let content = Zeroizing::new(block.into_contents());
-    if tag.starts_with("PRIVATE KEY for") {
-        from_wallet_bytes(&Zeroizing::new(
-            hex::decode(&content).map_err(|_| unknown_format())?,
-        ))
+    if let Some(owner) = tag.strip_prefix("PRIVATE KEY for") {
+        let secret = Zeroizing::new(hex::decode(content).map_err(|_| unknown_format())?);
+        // A validator's file looks like a wallet's, but for the length of the name in it.
+        match hex::decode(owner.trim()) {
+            Ok(public) if public.len() == BLS_KEY => {
+                SecretKey::of_pair(Curve::Bls, &secret, &public)
+            }
+            _ => from_wallet_bytes(&secret),
+        }
     } else if tag == "ENCRYPTED PRIVATE KEY" {
         let encrypted = pkcs8::EncryptedPrivateKeyInfoRef::try_from(&content[..])
             .map_err(|_| unknown_format())?;
@@ -114,81 +167,14 @@ fn from_pem(text: &str, password: impl FnOnce() -> Result<Zeroizing<String>>) ->
                 .as_bytes(),
         )
     } else {
-        from_der(&content)
+        from_der(content)
     }
 }
 
-/// A wallet's seed, alone or followed by its public key. A damaged seed is still a valid key, of
-/// another wallet, so the two are compared.
+/// A wallet's seed, alone or followed by its public key.
 fn from_wallet_bytes(bytes: &[u8]) -> Result<SecretKey> {
-    match bytes.try_into() {
-        Ok(pair) => ed25519_dalek::SigningKey::from_keypair_bytes(pair)
-            .map(SecretKey::Ed25519)
-            .map_err(|_| {
-                invalid!("the file is damaged: its secret key does not match its address")
-            }),
-        Err(_) => SecretKey::from_bytes(Curve::Ed25519, bytes),
+    match bytes.len() {
+        64 => SecretKey::of_pair(Curve::Ed25519, &bytes[..32], &bytes[32..]),
+        _ => SecretKey::from_bytes(Curve::Ed25519, bytes),
     }
-}
-
-fn wrong_password() -> Error {
-    invalid!("the password is wrong")
-}
-
-/// The SDK's own reader panics on a bad file, prints to standard output and knows no mnemonic
-/// keystores, so only its types, its cipher and its key derivation are used.
-fn from_keystore(
-    text: &str,
-    password: impl FnOnce() -> Result<Zeroizing<String>>,
-) -> Result<SecretKey> {
-    #[derive(Deserialize)]
-    struct Keystore {
-        kind: Option<String>,
-        crypto: Crypto,
-    }
-
-    let damaged = || invalid!("the keystore is damaged, or not a MultiversX one");
-    let Keystore { kind, crypto } = serde_json::from_str(text).map_err(|_| damaged())?;
-    let field = |digits: &str| hex::decode(digits).map_err(|_| damaged());
-    let (kdf, iv, data) = (
-        &crypto.kdfparams,
-        field(&crypto.cipherparams.iv)?,
-        field(&crypto.ciphertext)?,
-    );
-    let cost = u128::from(kdf.n) * u128::from(kdf.r) * u128::from(kdf.p);
-    let is_usual = crypto.cipher == "aes-128-ctr" && crypto.kdf == "scrypt" && iv.len() == 16;
-    if !(is_usual && kdf.n.is_power_of_two() && cost <= MAX_SCRYPT_COST) {
-        return Err(damaged());
-    }
-
-    let params = scrypt::Params::new(kdf.n.ilog2() as u8, kdf.r, kdf.p).map_err(|_| damaged())?;
-    let mut derived = Zeroizing::new([0; 32]);
-    scrypt::scrypt(
-        password()?.as_bytes(),
-        &field(&kdf.salt)?,
-        &params,
-        &mut derived[..],
-    )
-    .map_err(|_| damaged())?;
-    let (cipher_key, mac_key) = derived.split_at(16);
-    let mac = Hmac::<Sha256>::new_from_slice(mac_key).map_err(|_| damaged())?;
-    mac.chain_update(&data)
-        .verify_slice(&field(&crypto.mac)?)
-        .map_err(|_| wrong_password())?;
-    let params = DecryptionParams {
-        derived_key_first_half: cipher_key.to_vec(),
-        iv,
-        data,
-    };
-    let secret = Zeroizing::new(Wallet::decrypt_secret_key(params));
-
-    if kind.as_deref() != Some("mnemonic") {
-        return from_wallet_bytes(&secret);
-    }
-    let words = str::from_utf8(&secret)
-        .ok()
-        .and_then(|words| bip39::Mnemonic::parse(words).ok());
-    from_wallet_bytes(
-        Wallet::get_private_key_from_mnemonic(words.ok_or_else(damaged)?, 0, 0).as_bytes(),
-    )
 }

@@ -33,6 +33,7 @@ pub(crate) enum Curve {
     Ed25519,
     Secp256k1,
     Secp256r1,
+    Bls,
 }
 
 impl Scheme {
@@ -88,7 +89,8 @@ impl Scheme {
             | Self::Secp256k1Keccak
             | Self::EthereumWallet => Some(Curve::Secp256k1),
             Self::Secp256r1 => Some(Curve::Secp256r1),
-            Self::Bls | Self::BlsCommittee | Self::Merkle | Self::HashLock | Self::Verifier => None,
+            Self::Bls => Some(Curve::Bls),
+            Self::BlsCommittee | Self::Merkle | Self::HashLock | Self::Verifier => None,
         }
     }
 }
@@ -123,6 +125,7 @@ impl fmt::Display for Curve {
         f.write_str(match self {
             Self::Ed25519 => "ed25519",
             Self::Secp256k1 => "secp256k1",
+            Self::Bls => "BLS12-381",
             Self::Secp256r1 => "secp256r1",
         })
     }

@@ -1,69 +1,56 @@
-//! Secret keys, and the proofs that they make.
+//! A secret key with its lock, and the proofs that it makes.
 
-use std::{fmt, sync::Arc};
+use std::fmt;
 
-use aws_lc_rs::signature::Ed25519KeyPair;
-use k256::ecdsa::signature::hazmat::PrehashSigner as _;
+use aws_lc_rs::encoding::AsBigEndian as _;
+use k256::schnorr;
+use schnorrkel::{ExpansionMode, MiniSecretKey};
 
-use super::{public_key::PublicKey, scheme::Curve};
+use super::{
+    eip712,
+    method::{Method, VerifierKind},
+    public_key::PublicKey,
+    scheme::Scheme,
+    secret_key::SecretKey,
+    signed::{Entitlement, Scope, possession_message, sha256},
+    single::{Key, Lock},
+    verified::{SR25519_CONTEXT, sr25519_input},
+};
 use crate::{
-    Address, Entitlement, Lock, Result, Scheme, Scope,
+    Address, Error, Result,
     error::{invalid, require},
 };
 
-/// A secret key, wiped from memory when dropped.
-#[derive(Clone)]
-pub(crate) enum SecretKey {
-    Ed25519(ed25519_dalek::SigningKey),
-    Secp256k1(k256::ecdsa::SigningKey),
-    Secp256r1(p256::ecdsa::SigningKey),
-}
-
-impl SecretKey {
-    pub fn from_bytes(curve: Curve, bytes: &[u8]) -> Result<Self> {
-        let key = match curve {
-            _ if bytes.len() != 32 => None,
-            Curve::Ed25519 => bytes.try_into().ok().map(Self::Ed25519),
-            Curve::Secp256k1 => k256::ecdsa::SigningKey::from_slice(bytes)
-                .ok()
-                .map(Self::Secp256k1),
-            Curve::Secp256r1 => p256::ecdsa::SigningKey::from_slice(bytes)
-                .ok()
-                .map(Self::Secp256r1),
-        };
-        key.ok_or_else(|| invalid!("this is not a secret key of 32 bytes on the {curve} curve"))
-    }
-
-    /// The scheme of the signatures that OpenSSL makes with such a key.
-    fn usual_scheme(&self) -> Scheme {
-        match self {
-            Self::Ed25519(_) => Scheme::Ed25519,
-            Self::Secp256k1(_) => Scheme::Secp256k1Sha256,
-            Self::Secp256r1(_) => Scheme::Secp256r1,
-        }
-    }
-}
-
-/// A secret key and the scheme that it signs under. Debug output shows only its lock.
+/// A secret key and the lock that it signs for. Debug output shows only the lock.
 #[derive(Clone)]
 pub struct Signer {
     key: SecretKey,
-    /// An ed25519 key again, in AWS-LC, which TLS links anyway and which signs twice as fast as dalek.
-    ed25519: Option<Arc<Ed25519KeyPair>>,
-    scheme: Scheme,
+    public: PublicKey,
+    role: Role,
+    lock: Lock,
+}
+
+/// What signing for the lock takes besides the key.
+#[derive(Clone)]
+enum Role {
+    Alone,
+    /// The place in a committee.
+    Member(usize),
+    Schnorr(schnorr::SigningKey),
+    Sr25519(Box<schnorrkel::Keypair>),
+    Eip712(k256::ecdsa::VerifyingKey),
 }
 
 impl Signer {
-    pub(crate) fn new(key: SecretKey) -> Self {
-        let ed25519 = match &key {
-            SecretKey::Ed25519(key) => Ed25519KeyPair::from_seed_unchecked(key.as_bytes()).ok(),
-            _ => None,
-        };
-        Self {
-            scheme: key.usual_scheme(),
-            ed25519: ed25519.map(Arc::new),
+    pub(super) fn new(key: SecretKey) -> Result<Self> {
+        let public = key.public().ok_or_else(failed)?;
+        let lock = Lock::of_point(key.usual_scheme(), public.clone());
+        Ok(Self {
             key,
-        }
+            public,
+            role: Role::Alone,
+            lock,
+        })
     }
 
     /// A signer from the 32 bytes of a secret key.
@@ -71,79 +58,145 @@ impl Signer {
         let curve = scheme
             .curve()
             .ok_or_else(|| invalid!("proofs for a {scheme} lock are not signed here"))?;
-        Self::new(SecretKey::from_bytes(curve, secret)?).with_scheme(scheme)
+        Self::new(SecretKey::from_bytes(curve, secret)?)?.with_scheme(scheme)
     }
 
     /// The same key under another scheme of its curve.
     pub fn with_scheme(self, scheme: Scheme) -> Result<Self> {
-        require!(
-            scheme.curve() == self.scheme.curve(),
-            "a key for {} cannot sign for a {scheme} lock",
-            self.key.usual_scheme()
-        );
-        Ok(Self { scheme, ..self })
+        if scheme.curve() != self.key.usual_scheme().curve() {
+            return Err(self.unfit(Method::Scheme(scheme)));
+        }
+        let lock = Lock::of_point(scheme, self.public.clone());
+        Ok(Self {
+            role: Role::Alone,
+            lock,
+            ..self
+        })
     }
 
-    /// The same key under the scheme of whichever of `locks` it opens.
+    /// The same secret under the verifier at `address`: a secp256k1 key for Schnorr or EIP-712, or
+    /// the seed of an ed25519 key for sr25519.
+    pub fn with_verifier(self, kind: VerifierKind, address: Address) -> Result<Self> {
+        let (key, role) = match (kind, &self.key) {
+            (VerifierKind::Schnorr, SecretKey::Secp256k1(key)) => {
+                let key = schnorr::SigningKey::from(*key.as_nonzero_scalar());
+                (key.verifying_key().to_bytes().to_vec(), Role::Schnorr(key))
+            }
+            (VerifierKind::Eip712, SecretKey::Secp256k1(key)) => {
+                let key = *key.verifying_key();
+                (eip712::address_of(&key).to_vec(), Role::Eip712(key))
+            }
+            (VerifierKind::Sr25519, SecretKey::Ed25519(key)) => {
+                let seed = key
+                    .seed()
+                    .and_then(|seed| seed.as_be_bytes())
+                    .map_err(|_| failed())?;
+                let seed = MiniSecretKey::from_bytes(seed.as_ref()).map_err(|_| failed())?;
+                let pair = Box::new(seed.expand_to_keypair(ExpansionMode::Ed25519));
+                (pair.public.to_bytes().to_vec(), Role::Sr25519(pair))
+            }
+            _ => return Err(self.unfit(Method::Verifier(kind))),
+        };
+        let lock = Lock::with_verifier(kind, address, &key)?;
+        Ok(Self { role, lock, ..self })
+    }
+
+    fn unfit(&self, method: Method) -> Error {
+        invalid!(
+            "a key for {} cannot sign for a {method} lock",
+            self.key.usual_scheme()
+        )
+    }
+
+    /// The same key, signing for whichever of `locks` it opens, alone or in a committee.
     pub fn among(&self, locks: &[Lock]) -> Option<Self> {
         locks.iter().find_map(|lock| {
-            let signer = self.clone().with_scheme(lock.scheme()).ok()?;
-            (signer.lock() == *lock).then_some(signer)
+            let opens = |signer: Result<Self>| signer.ok().filter(|signer| signer.lock == *lock);
+            match (&lock.parsed, &self.public, lock.verifier()) {
+                (Key::Committee(committee), PublicKey::Bls(key), _) => Some(Self {
+                    role: Role::Member(committee.place_of(key)?),
+                    lock: lock.clone(),
+                    ..self.clone()
+                }),
+                (_, _, Some((address, _))) => (VerifierKind::ALL.iter())
+                    .find_map(|kind| opens(self.clone().with_verifier(*kind, address))),
+                _ => opens(self.clone().with_scheme(lock.scheme())),
+            }
         })
     }
 
     /// The lock that this signer's proofs open.
     pub fn lock(&self) -> Lock {
-        let point = match &self.key {
-            SecretKey::Ed25519(key) => PublicKey::Ed25519(key.verifying_key()),
-            SecretKey::Secp256k1(key) => PublicKey::Secp256k1(*key.verifying_key()),
-            SecretKey::Secp256r1(key) => PublicKey::Secp256r1(*key.verifying_key()),
-        };
-        Lock::of_point(self.scheme, point)
+        self.lock.clone()
     }
 
-    /// Signs the entitlement. The same input always gives the same proof.
+    pub(crate) fn own_lock(&self) -> &Lock {
+        &self.lock
+    }
+
+    /// A BLS key and its proof of possession, from which [`Lock::committee`] makes a lock.
+    pub fn membership(&self) -> Result<Vec<u8>> {
+        require!(
+            matches!(self.key, SecretKey::Bls(_)),
+            "a committee's member has a BLS key: make one with `claimctl lock new --scheme bls`"
+        );
+        let key = self.public.to_bytes();
+        let possession = self
+            .key
+            .sign(&possession_message(&key))
+            .ok_or_else(failed)?;
+        Ok([key, possession].concat())
+    }
+
+    /// Signs the entitlement. Except with sr25519, the same input always gives the same proof. That
+    /// of a committee's member has one signer; [`crate::Voucher::sign`] adds it to the others'.
     pub fn prove(&self, scope: &Scope, entitlement: &Entitlement) -> Result<Vec<u8>> {
         entitlement.expiry.require_seconds()?;
-        let input = entitlement.signing_input(self.scheme, scope)?;
-        let proof = match &self.key {
-            SecretKey::Ed25519(_) => (self.ed25519.as_ref())
-                .and_then(|key| key.try_sign(&input).ok())
-                .map(|signature| signature.as_ref().to_vec()),
-            SecretKey::Secp256k1(key) => (key.sign_prehash(&input).ok())
-                .map(|signature: k256::ecdsa::Signature| signature.normalize_s().to_vec()),
-            SecretKey::Secp256r1(key) => (key.sign_prehash(&input).ok())
-                .map(|signature: p256::ecdsa::Signature| signature.normalize_s().to_vec()),
+        let input = entitlement.signing_input(self.lock.scheme(), scope)?;
+        let proof = match (&self.role, &self.lock.parsed) {
+            (Role::Member(place), Key::Committee(committee)) => self
+                .key
+                .sign(&input)
+                .map(|signature| committee.proof(&[*place], &signature)),
+            (Role::Schnorr(key), _) => (key.sign_raw(&sha256(&input), &[0; 32]).ok())
+                .map(|signature| signature.to_bytes().to_vec()),
+            (Role::Sr25519(pair), _) => {
+                let signature =
+                    pair.sign_simple(SR25519_CONTEXT, &sr25519_input(scope, entitlement)?);
+                Some(signature.to_bytes().to_vec())
+            }
+            (Role::Eip712(key), _) => (self.key.sign(&eip712::digest(scope, entitlement)?))
+                .map(|signature| eip712::proof(&signature, key)),
+            _ => self.key.sign(&input),
         };
-        proof.ok_or_else(|| invalid!("the key could not sign"))
+        proof.ok_or_else(failed)
     }
 
     /// The address of this key, if it is a MultiversX wallet.
     pub fn address(&self) -> Result<Address> {
-        Ok(self.wallet()?.0)
+        match self.public {
+            PublicKey::Ed25519(key) => Ok(Address(key)),
+            _ => Err(invalid!("only a MultiversX wallet can send transactions")),
+        }
     }
 
     /// A wallet's signature of a transaction: of its JSON, or of that JSON's hash.
     pub fn sign_transaction(&self, bytes: &[u8]) -> Result<[u8; 64]> {
         self.address()?;
-        (self.ed25519.as_ref())
-            .and_then(|key| key.try_sign(bytes).ok()?.as_ref().try_into().ok())
-            .ok_or_else(|| invalid!("the key could not sign"))
+        (self
+            .key
+            .sign(bytes)
+            .and_then(|signature| signature.try_into().ok()))
+        .ok_or_else(failed)
     }
+}
 
-    /// The address and the seed, if this key is a MultiversX wallet.
-    pub(crate) fn wallet(&self) -> Result<(Address, &[u8; 32])> {
-        match &self.key {
-            SecretKey::Ed25519(key) => {
-                Ok((Address(key.verifying_key().to_bytes()), key.as_bytes()))
-            }
-            _ => Err(invalid!("only a MultiversX wallet can send transactions")),
-        }
-    }
+fn failed() -> Error {
+    invalid!("the key could not sign")
 }
 
 impl fmt::Debug for Signer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Signer({})", self.lock())
+        write!(f, "Signer({})", self.lock)
     }
 }

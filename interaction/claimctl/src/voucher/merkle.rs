@@ -2,14 +2,11 @@
 
 use rayon::prelude::*;
 
-use super::signed::node;
 use crate::{
     Entitlement, Lock, Result, Scheme,
     error::{invalid, require},
+    lock::signed::node,
 };
-
-/// The deepest proof that the contract takes.
-const MAX_DEPTH: usize = 32;
 
 /// A tree whose root depends on the entitlements, but not on their order.
 #[derive(Clone, Debug)]
@@ -68,17 +65,4 @@ impl MerkleTree {
             .filter_map(|(height, level)| level.get((index >> height) ^ 1));
         Ok(siblings.flatten().copied().collect())
     }
-}
-
-/// The root that `proof` leads to.
-pub(crate) fn root_of(entitlement: &Entitlement, proof: &[u8]) -> Result<[u8; 32]> {
-    let (siblings, rest) = proof.as_chunks();
-    require!(
-        rest.is_empty() && (1..=MAX_DEPTH).contains(&siblings.len()),
-        "a Merkle proof is 1 to {MAX_DEPTH} hashes of 32 bytes, not {} bytes",
-        proof.len()
-    );
-    Ok(siblings
-        .iter()
-        .fold(entitlement.leaf(), |hash, sibling| node(&hash, sibling)))
 }

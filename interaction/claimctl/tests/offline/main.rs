@@ -1,12 +1,15 @@
 //! All that needs no network. `tests/node/claimctl` has the tests on the node.
 
 mod command_line;
+mod committees;
 mod formats;
 mod lists;
 mod meanings;
 mod proofs;
 mod shares;
+mod signing;
 mod values;
+mod verifiers;
 mod workbook;
 mod workbooks;
 

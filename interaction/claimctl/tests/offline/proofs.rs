@@ -1,54 +1,21 @@
 //! What is signed, against vectors from outside signers, and proofs in every form.
 
 use claimctl::{
-    Address, Amount, Domain, Entitlement, Lock, Locks, MerkleTree, Scheme, Scope, Signer, Time,
-    TokenId, Voucher, import,
+    Address, Entitlement, Lock, Locks, MerkleTree, Scheme, Signer, Voucher, chain::Call, import,
 };
-use serde_json::Value;
 
-use crate::assert_has;
-
-fn scope() -> Scope {
-    Scope {
-        domain: Domain([2; 32]),
-        escrow: 1,
-        token: Some(TokenId::egld()),
-    }
-}
-
-fn entitlement(number: u8) -> Entitlement {
-    Entitlement {
-        recipient: Address([number; 32]),
-        total: Amount::from(5),
-        expiry: Time::NEVER,
-    }
-}
-
-fn signer(scheme: Scheme, number: u8) -> Signer {
-    Signer::from_secret(scheme, &[number; 32]).unwrap()
-}
+use crate::{
+    assert_has,
+    signing::{entitlement, scope, signer, vectors},
+};
 
 #[test]
 fn the_published_vectors_hold() {
-    let file = std::fs::read(concat!(
-        env!("CARGO_MANIFEST_DIR"),
-        "/../../vectors/vouchers.json"
-    ))
-    .unwrap();
-    let vectors: Value = serde_json::from_slice(&file).unwrap();
-    let mut unseen = Scheme::ALL[..Scheme::Verifier as usize].to_vec();
-    for vector in vectors["vouchers"].as_array().unwrap() {
+    let mut unseen = Scheme::ALL.to_vec();
+    // The verifiers' vectors have a test of their own.
+    unseen.retain(|scheme| *scheme != Scheme::Verifier);
+    for (scope, entitlement, vector) in vectors() {
         let field = |name: &str| vector[name].as_str().unwrap();
-        let scope = Scope {
-            domain: field("domain").parse().unwrap(),
-            escrow: field("escrow").parse().unwrap(),
-            token: Some(field("token").parse().unwrap()),
-        };
-        let entitlement = Entitlement {
-            recipient: field("recipient").parse().unwrap(),
-            total: field("total").parse().unwrap(),
-            expiry: Time(field("expiry").parse().unwrap()),
-        };
         assert_eq!(hex::encode(entitlement.message(&scope)), field("message"));
         assert_eq!(entitlement.text(&scope).unwrap(), field("text"));
 
@@ -64,11 +31,7 @@ fn the_published_vectors_hold() {
                 recipient: Address([9; 32]),
                 ..entitlement
             };
-            assert_eq!(
-                lock.verify(&scope, &stranger, &proof).is_err(),
-                lock.is_verifiable(),
-                "{lock}"
-            );
+            assert!(lock.verify(&scope, &stranger, &proof).is_err(), "{lock}");
             unseen.retain(|scheme| *scheme != lock.scheme());
         }
     }
@@ -161,6 +124,7 @@ fn proofs_come_as_hex_base64_json_or_binary() {
     for content in [
         &b"0xfbff\r\n\r\n+/8=\r\n"[..],
         b"FBFF\n-_8",
+        b"[\"fbff\", {\"signature\": \"0xfbff\"}]",
         b"{\"signature\": \"0xfbff\"}\n{\n\"sig\": \"+/8=\"\n}",
     ] {
         assert_eq!(import::proofs(content).unwrap(), [[0xfb, 0xff]; 2]);
@@ -235,6 +199,8 @@ fn the_first_voucher_format_is_pinned() {
     let mut voucher = Voucher::new(scope(), entitlement(1)).unwrap();
     voucher.add_proof(1, vec![0xab]).unwrap();
     assert_eq!(serde_json::to_string(&voucher).unwrap(), line);
+
+    assert_eq!(voucher.call_data(), Call::harvest(&voucher).data());
 
     let edited = |from: &str, to: &str| serde_json::from_str::<Voucher>(&line.replace(from, to));
     assert_eq!(edited("{", r#"{"later":true,"#).unwrap(), voucher);

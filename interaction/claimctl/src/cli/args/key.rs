@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
-use claimctl::{Error, Scheme, Signer, file};
+use anyhow::{Context as _, Result, bail};
+use claimctl::{Address, Error, KeyChoice, Lock, Method, Scheme, Signer, file};
 use clap::Args;
 use zeroize::Zeroizing;
 
@@ -12,6 +12,9 @@ pub struct PasswordArgs {
     /// A file whose first line is the key's password; without it, you are asked
     #[arg(long, value_name = "FILE")]
     password_file: Option<PathBuf>,
+    /// Which of a PEM file's keys, or of a mnemonic's accounts, from 0
+    #[arg(long, value_name = "N")]
+    wallet_index: Option<u32>,
 }
 
 impl PasswordArgs {
@@ -25,7 +28,9 @@ impl PasswordArgs {
                 )
             })
         };
-        Ok(Signer::read(key, scheme, || {
+        let mut choice = KeyChoice::default();
+        (choice.scheme, choice.index) = (scheme, self.wallet_index);
+        Ok(Signer::read_chosen(key, choice, || {
             self.password_file
                 .as_deref()
                 .map_or_else(ask, file::read_password)
@@ -36,18 +41,62 @@ impl PasswordArgs {
 #[derive(Args)]
 #[command(next_help_heading = "Key")]
 pub struct KeyArgs {
-    /// The secret key: a MultiversX PEM or keystore, or an OpenSSL key
+    /// The secret key: a wallet's or a validator's PEM, a keystore, an OpenSSL key, or hex
     #[arg(long, value_name = "FILE")]
     pub key: PathBuf,
-    /// The lock's scheme [default: ed25519, secp256k1-sha256 or secp256r1, by the key's curve]
+    /// The lock's scheme [default: ed25519, secp256k1-sha256, secp256r1 or bls, by the key's curve]
     #[arg(long)]
-    scheme: Option<Scheme>,
+    scheme: Option<Method>,
+    /// The verifier's address, for schnorr, sr25519 and eip712; a gateway knows it
+    #[arg(long, value_name = "ADDRESS", requires = "scheme")]
+    verifier: Option<Address>,
+    /// The lock of the committee that the key is a member of; a gateway knows it
+    #[arg(long, value_name = "LOCK", conflicts_with = "verifier")]
+    committee: Option<Lock>,
     #[command(flatten)]
     password: PasswordArgs,
 }
 
 impl KeyArgs {
     pub fn signer(&self) -> Result<Signer> {
-        self.password.unlock(&self.key, self.scheme)
+        self.signer_among(&[])
+    }
+
+    /// The signer for whichever of an escrow's `locks` the key opens, or else as the user says.
+    pub fn signer_among(&self, locks: &[Lock]) -> Result<Signer> {
+        let scheme = self.scheme.map(Method::key_scheme).transpose()?;
+        let key = self.password.unlock(&self.key, scheme)?;
+        if let Some(committee) = self.committee.clone() {
+            return key
+                .among(&[committee])
+                .context("the key is no member of that committee");
+        }
+        let fitting: Vec<_> = locks.chunks(1).filter_map(|lock| key.among(lock)).collect();
+        let chosen = fitting
+            .iter()
+            .find(|signer| Some(signer.lock().method()) == self.scheme);
+        match (self.scheme, self.verifier, chosen.or(fitting.first())) {
+            (Some(Method::Verifier(kind)), Some(address), _) => {
+                Ok(key.with_verifier(kind, address)?)
+            }
+            (_, Some(_), _) => {
+                bail!("the contract checks that scheme itself: leave out --verifier")
+            }
+            (_, _, Some(signer)) => Ok(signer.clone()),
+            (Some(method @ (Method::Verifier(_) | Method::Scheme(Scheme::BlsCommittee))), ..) => {
+                match method {
+                    _ if !locks.is_empty() => {
+                        bail!("the escrow has no {method} lock that this key opens")
+                    }
+                    Method::Verifier(_) => {
+                        bail!("a {method} lock names its verifier: pass --verifier ADDRESS")
+                    }
+                    Method::Scheme(_) => {
+                        bail!("say which committee the key is in: pass --committee LOCK")
+                    }
+                }
+            }
+            _ => Ok(key),
+        }
     }
 }

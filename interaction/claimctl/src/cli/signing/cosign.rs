@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context as _, Result, ensure};
+use anyhow::{Result, ensure};
 use claimctl::{
-    Denomination, Error, Lock, MAX_LOCKS, Scheme, Scope, Signer, Token, TokenId, Voucher,
-    chain::Escrow, import, voucher_file,
+    Denomination, Error, Lock, Method, Scope, Token, TokenId, Voucher, chain::Escrow, import,
+    verifiers, voucher_file,
 };
 use clap::Args;
 use serde_json::json;
@@ -14,54 +14,8 @@ use crate::cli::{
     args::{self, KeyArgs, NetworkArgs},
     console::{self, counted},
     report::Report,
-    signing::nonce,
+    signing::{nonce, position::PositionArgs},
 };
-
-#[derive(Args)]
-pub struct PositionArgs {
-    /// The lock's place among the escrow's locks, from 1; a gateway knows it
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=MAX_LOCKS as i64))]
-    position: Option<u8>,
-}
-
-impl PositionArgs {
-    /// The lock's index: as the escrow has it, or as the user says, or else `default`.
-    pub fn of_lock(
-        &self,
-        lock: &Lock,
-        escrow: Option<&Escrow>,
-        default: Option<usize>,
-    ) -> Result<usize> {
-        let given = self.position.map(|position| usize::from(position) - 1);
-        let Some(Escrow { id, locks, .. }) = escrow else {
-            return given
-                .or(default)
-                .context("say which lock the proofs are for: pass --position, or a gateway");
-        };
-        let index = (locks.list.iter().position(|other| other == lock)).with_context(|| {
-            format!("escrow {id} has no lock {lock}: compare it with `claimctl escrow show {id}`")
-        })?;
-        ensure!(
-            given.is_none_or(|given| given == index),
-            "this is lock {} of the escrow: leave out --position",
-            index + 1
-        );
-        Ok(index)
-    }
-
-    /// As [`Self::of_lock`]. The escrow also tells which scheme the key signs under.
-    pub fn of_signer(
-        &self,
-        signer: Signer,
-        escrow: Option<&Escrow>,
-        default: Option<usize>,
-    ) -> Result<(usize, Signer)> {
-        let signer = escrow
-            .and_then(|escrow| signer.among(&escrow.locks.list))
-            .unwrap_or(signer);
-        Ok((self.of_lock(&signer.lock(), escrow, default)?, signer))
-    }
-}
 
 #[derive(Args)]
 pub struct FileArgs {
@@ -139,7 +93,10 @@ impl AmendArgs {
             return Ok(None);
         };
         let (scope, _) = self.file.read(None)?;
-        let escrow = contract.escrow_of(&scope)?;
+        let mut escrow = contract.escrow_of(&scope)?;
+        verifiers::identify(contract.gateway(), &mut escrow.locks)?
+            .iter()
+            .for_each(console::warn);
         let unit = contract.gateway().denomination(&escrow.token)?;
         Ok(Some((escrow, unit)))
     }
@@ -181,11 +138,11 @@ impl Cosign {
     pub fn run(self) -> Result<Report> {
         args::require_distinct(self.amend.out(), &self.key.key)?;
         let (escrow, unit) = self.amend.look_up()?.unzip();
-        let (index, signer) =
-            self.amend
-                .position
-                .of_signer(self.key.signer()?, escrow.as_ref(), None)?;
-        if signer.lock().signs_text() {
+        let (index, signer) = self
+            .amend
+            .position
+            .of_key(&self.key, escrow.as_ref(), None)?;
+        if signer.lock().method().is_wallet() {
             self.amend.file.show_nonce(escrow.as_ref())?;
         }
         self.amend
@@ -200,7 +157,7 @@ pub struct Import {
     /// The lock that the proofs open, as `claimctl lock` prints it
     #[arg(long, value_name = "SCHEME:KEY")]
     lock: Lock,
-    /// A proof for each voucher, in order: lines of hex or base64, JSON objects, or one binary signature
+    /// A proof for each voucher, in order: lines of hex or base64, JSON as wallets give it, or one binary signature
     #[arg(long, value_name = "FILE")]
     proofs: PathBuf,
     #[command(flatten)]
@@ -228,21 +185,21 @@ impl Import {
             counted(proofs.len(), "proof"),
             counted(count, "voucher")
         );
-        if !self.lock.is_verifiable() {
+        let known = escrow.as_ref().map(|escrow| &escrow.locks.list[index]);
+        let lock = known
+            .filter(|lock| lock.is_verifiable())
+            .unwrap_or(&self.lock);
+        if !lock.is_verifiable() {
             console::note(
-                "only the contract checks a BLS signature: run `claimctl verify` with a gateway",
+                "only its verifier checks such a proof: run `claimctl verify` with a gateway",
             );
         }
         self.amend
-            .add_proofs((index, &self.lock), unit, |number, voucher| {
+            .add_proofs((index, lock), unit, |number, voucher| {
                 let proof = proofs
                     .get(number)
                     .ok_or_else(|| Error::Invalid("the file grew while it was read".to_owned()))?;
-                voucher.add_proof(
-                    index,
-                    self.lock
-                        .import(&voucher.scope, &voucher.entitlement, proof)?,
-                )
+                voucher.import(index, lock, proof)
             })
     }
 }
@@ -251,20 +208,15 @@ impl Import {
 pub struct Messages {
     #[command(flatten)]
     file: FileArgs,
-    /// The lock's scheme: a wallet gets the text, and any other key the message in hex
+    /// The lock's scheme: a key gets the message in hex, and a wallet its text, typed data or challenge
     #[arg(long)]
-    scheme: Scheme,
+    scheme: Method,
     #[command(flatten)]
     network: NetworkArgs,
 }
 
 impl Messages {
     pub fn run(self, as_json: bool) -> Result<()> {
-        ensure!(
-            !matches!(self.scheme, Scheme::Merkle | Scheme::HashLock),
-            "nothing is signed for a {} lock",
-            self.scheme
-        );
         let (scope, _) = self.file.read(None)?;
         let contract = self.network.connect_if_given()?;
         let escrow = contract.map(|it| it.escrow_of(&scope)).transpose()?;
@@ -279,17 +231,15 @@ impl Messages {
                 let Voucher {
                     scope, entitlement, ..
                 } = voucher?;
-                let (key, content) = if self.scheme.is_wallet() {
-                    ("text", entitlement.text(&scope)?)
-                } else {
-                    ("message", hex::encode(entitlement.message(&scope)))
-                };
+                let (key, content) = self.scheme.request(&scope, &entitlement)?;
                 if as_json {
                     writeln!(
                         out,
                         "{}",
                         json!({"address": entitlement.recipient, key: content})
                     )?;
+                } else if let Some(text) = content.as_str() {
+                    writeln!(out, "{text}")?;
                 } else {
                     writeln!(out, "{content}")?;
                 }

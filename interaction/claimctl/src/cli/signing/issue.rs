@@ -4,10 +4,10 @@ use std::{path::PathBuf, time::UNIX_EPOCH};
 
 use anyhow::{Context as _, Result, ensure};
 use claimctl::{
-    Amount, Denomination, Domain, Lock, MerkleTree, Scope, Time, Token, Voucher,
+    Amount, Denomination, Domain, Lock, MerkleTree, Scheme, Scope, Time, Token, Voucher,
     chain::{Contract, Escrow},
     list::List,
-    voucher_file,
+    verifiers, voucher_file,
 };
 use clap::{Args, Subcommand};
 
@@ -15,7 +15,7 @@ use crate::cli::{
     args::{self, KeyArgs, ListArgs, NetworkArgs},
     console,
     report::Report,
-    signing::{cosign::PositionArgs, nonce},
+    signing::{nonce, position::PositionArgs},
 };
 
 #[derive(Args)]
@@ -57,6 +57,7 @@ pub struct Sign {
 #[derive(Subcommand)]
 pub enum Merkle {
     /// Print the lock that holds the list's root, for `escrow open`
+    #[command(after_help = "Example:\n  claimctl merkle root list.xlsx --decimals 18")]
     Root {
         #[command(flatten)]
         list: ListArgs,
@@ -71,6 +72,9 @@ pub enum Merkle {
         expiry: Option<Time>,
     },
     /// Write the list's vouchers, with their Merkle proofs
+    #[command(
+        after_help = "Example:\n  claimctl merkle vouchers list.xlsx --escrow 3 --out vouchers.jsonl --gateway URL --contract erd1…"
+    )]
     Vouchers {
         #[command(flatten)]
         position: PositionArgs,
@@ -116,7 +120,10 @@ impl Draft {
                 escrow: None,
             });
         };
-        let escrow = contract.escrow(self.escrow)?;
+        let mut escrow = contract.escrow(self.escrow)?;
+        verifiers::identify(contract.gateway(), &mut escrow.locks)?
+            .iter()
+            .for_each(console::warn);
         let scope = contract.scope(&escrow)?;
         ensure!(
             self.domain.is_none_or(|domain| domain == scope.domain),
@@ -201,11 +208,13 @@ impl Issue<'_> {
             .list
             .entitlements(self.draft.expiry.unwrap_or(Time::NEVER));
         let bar = console::progress("Writing vouchers", Some(self.list.rows().len()));
+        // A committee's proof is the other members' work too.
+        let alone = own.filter(|(_, lock)| lock.scheme() != Scheme::BlsCommittee);
         let vouchers = voucher_file::keeping_proofs(
             out,
             &self.scope,
             entitlements,
-            own.map(|(index, _)| index),
+            alone.map(|(index, _)| index),
         );
         let summary = voucher_file::write(
             out,
@@ -232,12 +241,12 @@ impl Issue<'_> {
 impl Sign {
     pub fn run(self) -> Result<Report> {
         args::require_distinct(&self.draft.out, &self.key.key)?;
-        let signer = self.key.signer()?;
+
         let issue = self.draft.prepare()?;
         let (index, signer) = self
             .position
-            .of_signer(signer, issue.escrow.as_ref(), Some(0))?;
-        if signer.lock().signs_text() {
+            .of_key(&self.key, issue.escrow.as_ref(), Some(0))?;
+        if signer.lock().method().is_wallet() {
             nonce::show(issue.token(), issue.escrow.is_some());
         }
         issue.write(Some((index, &signer.lock())), |voucher| {

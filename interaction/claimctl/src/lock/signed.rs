@@ -1,17 +1,24 @@
-//! The bytes that a proof vouches for. They are built here and nowhere else, and must match the
-//! contract's to the byte.
+//! The bytes that a proof vouches for. They must match the contract's to the byte, and are built
+//! here and nowhere else. The verifiers only wrap them, or in `eip712`, hash the same fields.
 
 use std::{fmt, str::FromStr};
 
 use sha2::{Digest, Sha256};
 use sha3::Keccak256;
 
-use crate::{Address, Amount, Error, Result, Scheme, Time, TokenId, error::invalid};
+use super::scheme::Scheme;
+use crate::{
+    Address, Amount, Error, Result, Time, TokenId,
+    error::{invalid, require},
+};
 
 const VOUCHER_TAG: &[u8] = b"mx-claims/voucher/1";
 const MULTIVERSX_PREFIX: &str = "\x17Elrond Signed Message:\n";
 const ETHEREUM_PREFIX: &str = "\x19Ethereum Signed Message:\n";
 const KLEVER_PREFIX: &str = "\x17Klever Signed Message:\n";
+const POSSESSION_TAG: &[u8] = b"mx-claims/possession/1";
+/// The deepest Merkle proof that the contract takes.
+const MAX_DEPTH: usize = 32;
 const LEAF_TAG: u8 = 0;
 const NODE_TAG: u8 = 1;
 
@@ -50,6 +57,16 @@ pub struct Scope {
     pub token: Option<TokenId>,
 }
 
+impl Scope {
+    pub(super) fn named_token(&self) -> Result<&TokenId> {
+        self.token.as_ref().ok_or_else(|| {
+            invalid!(
+                "a wallet signs a text that names the escrow's token: pass --token, or a gateway"
+            )
+        })
+    }
+}
+
 /// What a voucher says: this recipient is owed this much in total.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Entitlement {
@@ -79,6 +96,19 @@ impl Entitlement {
         sha256(&[&[LEAF_TAG], &self.to_bytes()[..]].concat())
     }
 
+    /// The root that a Merkle proof of the entitlement leads to.
+    pub(super) fn merkle_root(&self, proof: &[u8]) -> Result<[u8; 32]> {
+        let (siblings, rest) = proof.as_chunks();
+        require!(
+            rest.is_empty() && (1..=MAX_DEPTH).contains(&siblings.len()),
+            "a Merkle proof is 1 to {MAX_DEPTH} hashes of 32 bytes, not {} bytes",
+            proof.len()
+        );
+        Ok(siblings
+            .iter()
+            .fold(self.leaf(), |hash, sibling| node(&hash, sibling)))
+    }
+
     /// What a key signs.
     pub fn message(&self, scope: &Scope) -> Vec<u8> {
         [
@@ -97,16 +127,7 @@ impl Entitlement {
             total,
             expiry: Time(expiry),
         } = self;
-        let Scope {
-            domain,
-            escrow,
-            token,
-        } = scope;
-        let token = token.as_ref().ok_or_else(|| {
-            invalid!(
-                "a wallet signs a text that names the escrow's token: pass --token, or a gateway"
-            )
-        })?;
+        let (Scope { domain, escrow, .. }, token) = (scope, scope.named_token()?);
         Ok(format!(
             "Pay {recipient} up to {total} base units of {token} from escrow {escrow}. \
              Expiry: {expiry}. Domain: {domain}"
@@ -148,6 +169,11 @@ pub(crate) fn wrap(scheme: Scheme, content: Vec<u8>) -> Vec<u8> {
         | Scheme::HashLock
         | Scheme::Verifier => content,
     }
+}
+
+/// What a committee's member signs to show that it holds the secret of its key.
+pub(super) fn possession_message(key: &[u8]) -> Vec<u8> {
+    [POSSESSION_TAG, key].concat()
 }
 
 /// The parent of two Merkle nodes. Their order does not matter, so a proof needs no directions.

@@ -1,0 +1,54 @@
+//! Telling the project's verifiers from any other, by the hash of their code.
+
+use crate::{Lock, Locks, Method, Result, VerifierKind, chain::Gateway, error::require};
+
+/// Lines of a verifier's name and a hash: those that are committed, and those of this checkout's build.
+const HASHES: &str = include_str!(concat!(env!("OUT_DIR"), "/verifier-hashes.txt"));
+
+/// Which of the project's verifiers has this code hash, if any.
+pub fn kind_of(code_hash: &[u8; 32]) -> Option<VerifierKind> {
+    let is_listed = |kind: &VerifierKind| {
+        let start = format!("{} {}", kind.name(), hex::encode(code_hash));
+        HASHES.lines().any(|line| line.starts_with(&start))
+    };
+    VerifierKind::ALL.iter().copied().find(is_listed)
+}
+
+/// Looks up each lock's verifier. A lock with one of the project's gets its name, and its proofs can
+/// then be checked here. Any other gives a warning. It fails if a lock names another kind of verifier
+/// than is at its address.
+pub fn identify(gateway: &Gateway, locks: &mut Locks) -> Result<Vec<String>> {
+    let warnings = locks
+        .list
+        .iter_mut()
+        .map(|lock| identify_one(gateway, lock));
+    warnings.filter_map(Result::transpose).collect()
+}
+
+/// As [`identify`], for one lock.
+pub fn identify_one(gateway: &Gateway, lock: &mut Lock) -> Result<Option<String>> {
+    let Some((address, key)) = lock.verifier() else {
+        return Ok(None);
+    };
+    let account = gateway.account(address)?;
+    let Some(code_hash) = account.code_hash else {
+        return Ok(Some(format!(
+            "the verifier {address} is no contract on this chain"
+        )));
+    };
+    let Some(kind) = kind_of(&code_hash) else {
+        return Ok(Some(format!(
+            "the verifier {address} is unknown: its code hash, {}, is none of this project's. \
+             It alone decides what opens its lock, so use it only if you trust its code",
+            hex::encode(code_hash)
+        )));
+    };
+    require!(
+        !lock.is_verifiable() || lock.method() == Method::Verifier(kind),
+        "{address} is the {} verifier, and can't check a {} lock",
+        kind.name(),
+        lock.method()
+    );
+    *lock = Lock::with_verifier(kind, address, key)?;
+    Ok(None)
+}
