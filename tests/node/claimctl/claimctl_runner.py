@@ -1,12 +1,15 @@
 """Runs the built claimctl as an operator would."""
 
+import itertools
 import json
 import os
 import subprocess
+import time
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from faulty_gateway import HANG_UP, Answer, FaultyGateway, Request
 from multiversx_sdk import Account, Address
 
 from testkit import CLAIMCTL, ROOT
@@ -27,7 +30,13 @@ class Claimctl:
         words = [it.to_bech32() if isinstance(it, Address) else str(it) for it in arguments]
         pipe = subprocess.PIPE
         return subprocess.Popen(
-            [CLAIMCTL, *words], cwd=self.folder, env=self.environment, stdin=pipe, stdout=pipe, stderr=pipe, text=True
+            [CLAIMCTL, *words],
+            cwd=self.folder,
+            env=self.environment,
+            stdin=pipe,
+            stdout=pipe,
+            stderr=pipe,
+            text=True,
         )
 
     def run(self, *arguments: object, status: int = 0, typed: str = "") -> tuple[str, str]:
@@ -39,6 +48,26 @@ class Claimctl:
             process.kill()
         assert process.returncode == status, f"exit status {process.returncode}\n{out}{err}"
         return out, err
+
+    def kill_at_send(self, gateway: FaultyGateway, number: int, *arguments: object, blocks: int = 0) -> None:
+        """Kills a command once the node has its transaction of that number, and then makes some blocks."""
+        sends = itertools.count(1)
+
+        def fault(request: Request) -> Answer | None:
+            if request.is_send and next(sends) == number:
+                gateway.forward(request)
+                process.kill()
+                return HANG_UP
+            return None
+
+        gateway.fault = fault
+        process = self.start(*arguments)
+        process.communicate(timeout=120)
+        assert process.returncode == -9
+        gateway.fault = None
+        if blocks:
+            time.sleep(0.2)  # The pool takes a moment to admit it.
+            gateway.blocks(blocks)
 
     def line(self, *arguments: object) -> str:
         return self.run(*arguments)[0].strip()

@@ -2,6 +2,8 @@ import pytest
 from claimctl_runner import Claimctl
 from faulty_gateway import FaultyGateway
 
+from testkit.contract import Contract
+
 
 @pytest.fixture
 def gateway(chain):
@@ -17,3 +19,9 @@ def ctl(tmp_path, gateway, claims):
 @pytest.fixture
 def offline(tmp_path):
     return Claimctl(tmp_path, [])
+
+
+@pytest.fixture(scope="module")
+def shared_claims(chain, owner, token):
+    """One contract for a whole file, for tests that count from where it stands."""
+    return Contract.running(chain, owner, token)

@@ -1,6 +1,8 @@
 """A proxy in front of the local network, which makes its blocks and can misbehave."""
 
+import itertools
 import json
+import ssl
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -9,6 +11,9 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import Any
 
 import requests
+from multiversx_sdk import Address
+
+from localnet.wallets import shard_of
 
 
 @dataclass
@@ -23,6 +28,14 @@ class Request:
     @property
     def is_receipt(self) -> bool:
         return self.route.endswith("?withResults=true")
+
+    @property
+    def is_trial(self) -> bool:
+        return self.route == "/transaction/cost"
+
+    @property
+    def is_status(self) -> bool:
+        return self.route.endswith("/process-status")
 
 
 @dataclass
@@ -52,7 +65,7 @@ class FaultyGateway:
         self.node = node
         self.url = ""
         self.fault: Fault | None = None
-        self.blocks_per_wait = 4
+        self.blocks_per_wait = 2
         # The transactions that the node accepted, by hash.
         self.accepted: dict[str, Any] = {}
 
@@ -72,11 +85,15 @@ class FaultyGateway:
     def _is_wait(self, request: Request, answer: Answer) -> bool:
         if request.is_receipt and answer.status == 200:
             route = request.route.replace("?withResults=true", "/process-status")
-            return bool(self.forward(Request(route, None)).body["data"]["status"] == "pending")
+            status = self.forward(Request(route, None)).body["data"]["status"]
+            # The gateway calls it failed as soon as a payout bounces, before that has come back.
+            effects = answer.body["data"]["transaction"].get("smartContractResults", [])
+            is_returning = any(it.get("returnMessage") and "logs" not in it for it in effects)
+            return status == "pending" or is_returning
         return request.route.startswith("/network/status")
 
     @contextmanager
-    def serving(self) -> Iterator["FaultyGateway"]:
+    def serving(self, tls: ssl.SSLContext | None = None) -> Iterator["FaultyGateway"]:
         gateway = self
 
         class Handler(BaseHTTPRequestHandler):
@@ -100,9 +117,113 @@ class FaultyGateway:
                 pass
 
         with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-            self.url = f"http://127.0.0.1:{server.server_port}"
+            if tls:
+                server.socket = tls.wrap_socket(server.socket, server_side=True)
+            self.url = f"{'https' if tls else 'http'}://127.0.0.1:{server.server_port}"
             threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
             try:
                 yield self
             finally:
                 server.shutdown()
+
+
+# What public gateways do, and the local one does not.
+
+
+def shard_is_silent(gateway: FaultyGateway, shard: int, receipts: int | None, status: str) -> Fault:
+    """No node of the shard answers for that many receipts, so they lack all that happened there."""
+    counted = itertools.count()
+    is_over = False
+
+    def is_there(item: Any) -> bool:
+        return shard_of(Address.new_from_bech32(item["receiver"])) == shard
+
+    def fault(request: Request) -> Answer | None:
+        nonlocal is_over
+        if is_over or not (request.is_receipt or request.is_status):
+            return None
+        if request.is_status:
+            return Answer(200, {"data": {"status": status}, "error": "", "code": "successful"})
+        answer = gateway.forward(request)
+        if answer.status == 200 and answer.body["data"]["transaction"]["status"] == "success":
+            transaction = answer.body["data"]["transaction"]
+            effects = transaction.get("smartContractResults", [])
+            for item in filter(is_there, [transaction, *effects]):
+                item.pop("logs", None)
+            transaction["smartContractResults"] = [it for it in effects if it["callType"] != 2]
+            is_over = next(counted) == receipts
+        return answer
+
+    return fault
+
+
+def nodes_are_busy(request: Request, earlier: int) -> Answer | None:
+    """Each route is refused once, as a gateway passes on a node's 429."""
+    if earlier > 0:
+        return None
+    if request.route == "/vm-values/query":
+        return refusal(400, "executeQuery: node is not ready yet to process VM Queries")
+    return refusal(500 if request.is_trial else 400, "too many requests")
+
+
+def one_node_is_behind(old: dict[str, Answer]) -> Fault:
+    """Every other request goes to a node that gives the answers in `old`, which `remembering` filled."""
+    turns = itertools.cycle([True, False])
+    return lambda request: old.get(repr(request)) if next(turns) else None
+
+
+def remembering(gateway: FaultyGateway, answers: dict[str, Answer]) -> Fault:
+    def fault(request: Request) -> Answer:
+        answers[repr(request)] = gateway.forward(request)
+        return answers[repr(request)]
+
+    return fault
+
+
+def api_service(gateway: FaultyGateway, chain_id: str) -> Fault:
+    """It passes some of a gateway's routes on, and drops empty fields."""
+
+    def fault(request: Request) -> Answer:
+        body = json.dumps(gateway.forward(request).body).replace('"chain"', json.dumps(chain_id))
+        return Answer(200, json.loads(body, object_hook=lambda it: {k: v for k, v in it.items() if v != ""}))
+
+    return fault
+
+
+def supernova(gateway: FaultyGateway, rounds_per_look: int) -> Fault:
+    """Times are in milliseconds, and ten rounds pass in the time of one of today's."""
+    start = gateway.forward(Request("/network/status/1", None)).body["data"]["status"]
+    rounds = itertools.count(0, rounds_per_look)
+
+    def fault(request: Request) -> Answer | None:
+        if not request.route.startswith("/network/status"):
+            return None
+        passed = next(rounds)
+        if passed and passed % 10 < rounds_per_look:
+            gateway.blocks(1)
+        status = {
+            "erd_nonce": start["erd_nonce"] + passed,
+            "erd_block_timestamp": start["erd_block_timestamp"] * 1000 + 600 * passed,
+        }
+        return Answer(200, {"data": {"status": status}, "error": "", "code": "successful"})
+
+    return fault
+
+
+def trial_prices_a_promise(gateway: FaultyGateway) -> Fault:
+    """A newer node passes a promise's trial, and the gateway's sum lacks the gas held for its callback."""
+
+    def fault(request: Request) -> Answer | None:
+        if not request.is_trial:
+            return None
+        answer = gateway.forward(request)
+        if any(it in answer.body["data"]["returnMessage"] for it in ("gas used", "async calls disabled")):
+            promise = {"ab" * 32: {"callType": 1}}
+            answer.body["data"] = {
+                "txGasUnits": 7_000_000,
+                "returnMessage": "",
+                "smartContractResults": promise,
+            }
+        return answer
+
+    return fault

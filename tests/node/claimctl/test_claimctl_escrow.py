@@ -9,8 +9,8 @@ from claimctl_runner import SAMPLE
 from faulty_gateway import HANG_UP
 from multiversx_sdk.abi import ManagedDecimalValue
 
-from testkit import signers
 from localnet.wallets import derived_wallet
+from testkit import signers
 from testkit.chain import ONE, Payment
 from testkit.escrow import Escrow
 from testkit.escrow import vesting as vesting_term

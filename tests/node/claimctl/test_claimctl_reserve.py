@@ -1,7 +1,6 @@
 """`reserve` credits everyone once, whatever the gateway does and whenever it is stopped."""
 
 import hashlib
-import itertools
 import json
 import time
 
@@ -43,23 +42,7 @@ def depositor(claims, token, shard, egld=10 * ONE, tokens=10**6 * ONE):
 
 
 def kill_at_send(ctl, gateway, wallet, number, blocks=0):
-    """Kills `reserve` once the node has its transaction of that number, and then makes some blocks."""
-    sends = itertools.count(1)
-
-    def fault(request):
-        if request.is_send and next(sends) == number:
-            gateway.forward(request)
-            process.kill()
-            return HANG_UP
-
-    gateway.fault = fault
-    process = ctl.start("reserve", "list.csv", *ctl.sending(wallet))
-    process.communicate(timeout=120)
-    assert process.returncode == -9
-    gateway.fault = None
-    if blocks:
-        time.sleep(0.2)  # The pool takes a moment to admit it.
-        gateway.blocks(blocks)
+    ctl.kill_at_send(gateway, number, "reserve", "list.csv", *ctl.sending(wallet), blocks=blocks)
 
 
 def test_the_sample_spreadsheet_is_reserved_shown_and_claimed(ctl, claims, chain, owner, token):

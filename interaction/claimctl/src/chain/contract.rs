@@ -174,7 +174,10 @@ impl Contract {
                 }
                 Some(pair) => return Ok(pair),
                 // One more read, so that nodes which take turns swap roles.
-                None => drop(self.gateway.account(self.address)?),
+                None => {
+                    let (holds, block) = self.gateway.holding(self.address, token)?;
+                    holdings.insert(block, holds);
+                }
             }
             if !wait.again() {
                 return Err(Error::Gateway(format!(

@@ -36,7 +36,10 @@ impl Call {
                 )
             }
             ("fundEscrow", [id]) => format!("add {payment} to escrow {}", number(id)?),
-            _ => format!("reserve {payment} for {} recipients", self.batch()?.1),
+            _ => match self.batch()? {
+                (_, 1) => format!("reserve {payment} for 1 recipient"),
+                (_, rows) => format!("reserve {payment} for {rows} recipients"),
+            },
         })
     }
 

@@ -72,6 +72,11 @@ impl Gateway {
         &self.network.chain_id
     }
 
+    /// The shard that the address lies in.
+    pub fn shard_of(&self, address: Address) -> u32 {
+        self.network.shard_of(address)
+    }
+
     /// How much of the token the address holds.
     pub fn balance(&self, address: Address, token: &Token) -> Result<Amount> {
         self.holding(address, token).map(|(amount, _)| amount)

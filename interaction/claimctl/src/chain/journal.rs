@@ -70,7 +70,7 @@ impl Journal {
         }
     }
 
-    fn write(&self, all: &[Transaction]) -> Result<()> {
+    pub(super) fn write(&self, all: &[Transaction]) -> Result<()> {
         if let Some(folder) = self.path.parent() {
             fs::create_dir_all(folder).map_err(Error::file(folder))?;
         }

@@ -41,6 +41,15 @@ impl Gateway {
         Ok(Some(enough))
     }
 
+    /// Refuses a transaction that would fail, with the gas limit that it has.
+    pub(super) fn require_passing(&self, body: &Body) -> Result<()> {
+        let execution = body.gas_limit.saturating_sub(body.data_gas(&self.network));
+        match self.try_out(body, execution)? {
+            Trial::ShortOfGas => Err(Error::Refused("its gas limit is too low".to_owned())),
+            _ => Ok(()),
+        }
+    }
+
     fn try_out(&self, body: &Body, execution: u64) -> Result<Trial> {
         #[derive(Deserialize)]
         #[serde(rename_all = "camelCase")]

@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use super::{
-    call::{CHANGE_OWNER, Call},
-    codec::{self, unexpected},
+    call::Call,
+    codec::unexpected,
     contract::Contract,
     envelope::Envelope,
     follow::overtaken,
@@ -12,7 +12,7 @@ use super::{
     journal::Journal,
     network::Gas,
     receipt::Receipt,
-    safe::{Proposal, Safe},
+    safe::{Proposal, Safe, action_id},
     sender::Sender,
     transaction::Transaction,
     trial::would_fail,
@@ -120,10 +120,12 @@ impl<'a> Wallet<'a> {
                 }
             }
             let mut payments: Vec<_> = left.iter().flat_map(|call| &call.payment).collect();
-            if self.is_proposer() {
+            if let Some(safe) = &self.safe {
                 (self.sender).require_funds(self.address(), &payments, Amount::ZERO)?;
                 payments.clear();
-                left.iter().try_for_each(|call| self.try_as_safe(call))?;
+                for call in &left {
+                    safe.try_out(self.contract, call).map_err(would_fail)?;
+                }
             }
             let envelopes = left.iter().map(|call| self.envelope(call)).collect();
             prepared.transactions = self.sender.prepare(account, envelopes, &payments)?;
@@ -172,9 +174,10 @@ impl<'a> Wallet<'a> {
 
     /// The id of the action that a transaction proposed, and the action unless it has left the safe.
     pub fn proposal_of(&self, receipt: &Receipt) -> Result<(u32, Option<Proposal>)> {
-        let (safe, results) = (self.safe.as_ref().zip(receipt.results())).ok_or_else(unexpected)?;
-        let id = codec::number(results.first().ok_or_else(unexpected)?)?;
-        let id = id.try_into().map_err(|_| unexpected())?;
+        let (safe, id) = (
+            self.safe.as_ref().ok_or_else(unexpected)?,
+            action_id(receipt)?,
+        );
         Ok((id, safe.proposal(self.gateway(), id)?))
     }
 
@@ -242,20 +245,6 @@ impl<'a> Wallet<'a> {
             !crosses || gas <= network.max_gas
         };
         (transactions.iter().take(WINDOW).take_while(fits).count()).max(1)
-    }
-
-    /// Runs the call as a view by the safe, so that its board is not asked to sign a failure. A view
-    /// can carry no token, but any payment shows whether an escrow's locks and terms will pass.
-    fn try_as_safe(&self, call: &Call) -> Result<()> {
-        let value = match (&call.payment, &*call.function) {
-            (_, CHANGE_OWNER) => return Ok(()),
-            (Some(payment), "openEscrow") => payment.amount,
-            (Some(payment), _) if !payment.token.id.is_egld() => return Ok(()),
-            _ => call.value(),
-        };
-        let caller = Some((self.address(), value));
-        let view = (self.gateway()).view_as(caller, self.contract.address(), call)?;
-        (view.parts.map(drop)).map_err(|reason| would_fail(Error::Refused(reason)))
     }
 
     fn envelope(&self, call: &Call) -> Envelope {

@@ -87,6 +87,14 @@ fn show(bar: ProgressBar, what: &'static str, template: &str) -> ProgressBar {
     bar
 }
 
+/// The text with a capital at its start.
+pub fn sentence(text: &str) -> String {
+    let mut letters = text.chars();
+    (letters.next().into_iter().flat_map(char::to_uppercase))
+        .chain(letters)
+        .collect()
+}
+
 /// `1 voucher`, `2 vouchers`.
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })

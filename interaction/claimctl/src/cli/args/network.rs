@@ -54,6 +54,30 @@ impl NetworkArgs {
     }
 }
 
+/// For commands that can do without a contract.
+#[derive(Args)]
+#[command(next_help_heading = "Network")]
+pub struct GatewayArgs {
+    /// The URL of a MultiversX gateway; there is no default
+    #[arg(long, value_name = "URL")]
+    gateway: String,
+    /// The contract's address, if there is one yet
+    #[arg(long, value_name = "ADDRESS")]
+    pub contract: Option<Address>,
+    /// How long to wait for one answer or one transaction, retries included
+    #[arg(long, value_name = "DURATION", default_value = DEFAULT_TIMEOUT)]
+    timeout: Seconds,
+}
+
+impl GatewayArgs {
+    pub fn connect(&self) -> Result<Gateway> {
+        Ok(Gateway::connect(
+            &self.gateway,
+            Duration::from_secs(self.timeout.0),
+        )?)
+    }
+}
+
 pub fn connect(url: &str, contract: Address, timeout: Seconds) -> Result<Contract> {
     Ok(Contract::at(
         Gateway::connect(url, Duration::from_secs(timeout.0))?,

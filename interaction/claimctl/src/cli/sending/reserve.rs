@@ -44,7 +44,7 @@ impl Reserve {
             .stated(self.decimals)?;
         let list = self
             .list
-            .read(unit.known_decimals()?, Some(self.claim_type))?;
+            .read_for(&unit, contract.address(), Some(self.claim_type))?;
         let wallet = self.wallet.open(&contract)?;
         let mut reservation = Reservation::new(&wallet, token, &list, self.label.as_deref())?;
 

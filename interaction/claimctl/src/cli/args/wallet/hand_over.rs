@@ -4,8 +4,8 @@ use std::{fmt, path::Path};
 
 use anyhow::Result;
 use claimctl::{
-    Amount, Denomination,
-    chain::{Prepared, Proposal, Receipt, Transaction, Wallet, transaction_file},
+    Address, Amount, Denomination,
+    chain::{Gateway, Prepared, Proposal, Receipt, Transaction, Wallet, transaction_file},
 };
 
 use crate::cli::{console, report::Report};
@@ -61,14 +61,15 @@ pub fn as_proposals(
             "the safe has {waiting} for this already, so none of that was proposed again"
         ));
     }
+    let (gateway, contract) = (wallet.contract().gateway(), wallet.contract().address());
     let mut sections = Vec::new();
     for waiting in &prepared.waiting {
-        sections.push(proposal(wallet, waiting)?.json_only("transaction", None::<&str>));
+        sections.push(proposal(gateway, contract, waiting)?.json_only("transaction", None::<&str>));
     }
     for receipt in receipts {
         let receipt = receipt.require_success()?;
         let report = match wallet.proposal_of(&receipt)? {
-            (_, Some(made)) => proposal(wallet, &made)?,
+            (_, Some(made)) => proposal(gateway, contract, &made)?,
             (id, None) => Report::default()
                 .number("action", id)
                 .text("does", "nothing more: it was performed or discarded"),
@@ -85,10 +86,10 @@ pub fn as_proposals(
     ))
 }
 
-fn proposal(wallet: &Wallet, proposal: &Proposal) -> Result<Report> {
-    let (contract, call) = (wallet.contract(), &proposal.call);
+pub fn proposal(gateway: &Gateway, contract: Address, proposal: &Proposal) -> Result<Report> {
+    let call = &proposal.call;
     let pays = call.payment().map(|payment| {
-        let unit = contract.gateway().denomination(&payment.token);
+        let unit = gateway.denomination(&payment.token);
         unit.map(|unit| (payment.amount, unit))
     });
     let data = call.data();
@@ -98,8 +99,8 @@ fn proposal(wallet: &Wallet, proposal: &Proposal) -> Result<Report> {
     };
     Ok(Report::default()
         .number("action", proposal.id)
-        .text("does", call.describe(contract.gateway())?)
-        .text("to", contract.address())
+        .text("does", call.describe(gateway)?)
+        .text("to", contract)
         .optional("pays", pays.transpose()?, |report, key, (amount, unit)| {
             report.token(&unit).amount(key, amount, &unit)
         })

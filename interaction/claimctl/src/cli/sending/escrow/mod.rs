@@ -1,14 +1,17 @@
 //! `escrow`.
 
+mod open;
+mod show;
+
 use anyhow::{Result, bail};
 use claimctl::{
     Address, Amount, Denomination,
-    chain::{Call, Contract, Escrow, RateLimit, Vesting},
+    chain::{Call, Contract, Escrow},
 };
 use clap::{Args, Subcommand};
 
 use crate::cli::{
-    args::terms::{AmountArgs, DepositArgs, LocksArgs, PERCENT_DECIMALS, TermsArgs, When},
+    args::terms::{AmountArgs, LocksArgs, When},
     args::{NetworkArgs, WalletArgs},
     report::Report,
 };
@@ -19,8 +22,12 @@ const MAX_RELEASED: u8 = 32;
 #[derive(Subcommand)]
 pub enum Command {
     /// Lock tokens until a deadline
-    Open(Box<Open>),
+    #[command(
+        after_help = "Example:\n  claimctl escrow open --token REWARD-a1b2c3 --amount 3000 --deadline 90d --lock ed25519:3b6a…"
+    )]
+    Open(Box<open::Open>),
     /// Show an escrow's balance, locks, terms and queue
+    #[command(after_help = "Example:\n  claimctl escrow show 1")]
     Show {
         /// The escrow's id
         id: u64,
@@ -28,6 +35,7 @@ pub enum Command {
         network: NetworkArgs,
     },
     /// Add tokens, as the funder or the manager
+    #[command(after_help = "Example:\n  claimctl escrow fund 1 --amount 500")]
     Fund {
         #[command(flatten)]
         amount: AmountArgs,
@@ -35,6 +43,7 @@ pub enum Command {
         target: Target,
     },
     /// Pay what is left back to the funder, once the escrow has closed
+    #[command(after_help = "Example:\n  claimctl escrow refund 1")]
     Refund {
         /// Pay this address instead; only the funder may
         #[arg(long, value_name = "ADDRESS")]
@@ -43,6 +52,7 @@ pub enum Command {
         target: Target,
     },
     /// Pay the harvests that have waited out the rate limit
+    #[command(after_help = "Example:\n  claimctl escrow release 1")]
     Release {
         /// The most to pay
         #[arg(long, default_value_t = MAX_RELEASED, value_parser = clap::value_parser!(u8).range(1..=i64::from(MAX_RELEASED)))]
@@ -51,6 +61,7 @@ pub enum Command {
         target: Target,
     },
     /// Replace the locks and void the queue, as the manager
+    #[command(after_help = "Example:\n  claimctl escrow set-locks 1 --lock ed25519:3b6a…")]
     SetLocks {
         #[command(flatten)]
         locks: LocksArgs,
@@ -58,6 +69,7 @@ pub enum Command {
         target: Target,
     },
     /// Limit what one recipient gets in total, as the manager; 0 revokes
+    #[command(after_help = "Example:\n  claimctl escrow cap 1 --recipient erd1… --amount 0")]
     Cap {
         /// The recipient
         #[arg(long, value_name = "ADDRESS")]
@@ -68,6 +80,7 @@ pub enum Command {
         target: Target,
     },
     /// Move the deadline to a later time, as the manager
+    #[command(after_help = "Example:\n  claimctl escrow extend 1 --deadline 2027-01-31")]
     Extend {
         /// The new deadline: 2027-01-31, or from now, as in 90d
         #[arg(long, value_name = "TIME")]
@@ -76,6 +89,7 @@ pub enum Command {
         target: Target,
     },
     /// Hand the manager's role on
+    #[command(after_help = "Example:\n  claimctl escrow set-manager 1 --manager erd1…")]
     SetManager {
         /// The new manager
         #[arg(long, value_name = "ADDRESS")]
@@ -84,21 +98,8 @@ pub enum Command {
         target: Target,
     },
     /// Close the escrow for good and refund the funder, as the manager
+    #[command(after_help = "Example:\n  claimctl escrow cancel 1")]
     Cancel(Target),
-}
-
-#[derive(Args)]
-pub struct Open {
-    #[command(flatten)]
-    deposit: DepositArgs,
-    #[command(flatten)]
-    locks: LocksArgs,
-    #[command(flatten)]
-    terms: TermsArgs,
-    #[command(flatten)]
-    network: NetworkArgs,
-    #[command(flatten)]
-    wallet: WalletArgs,
 }
 
 /// An escrow, and the wallet that calls on it.
@@ -116,7 +117,7 @@ impl Command {
     pub fn run(self) -> Result<Report> {
         match self {
             Self::Open(open) => open.run(),
-            Self::Show { id, network } => show(&network.connect()?, id),
+            Self::Show { id, network } => show::show(&network.connect()?, id),
             Self::Fund { amount, target } => target.send(|contract, escrow, _| {
                 let (payment, unit) = amount.payment(contract, &escrow.token)?;
                 let what = format!("add {}", unit.show(payment.amount));
@@ -189,41 +190,6 @@ impl Command {
     }
 }
 
-impl Open {
-    fn run(self) -> Result<Report> {
-        let (locks, contract) = (self.locks.locks()?, self.network.connect()?);
-        let (payment, unit) = self
-            .deposit
-            .amount
-            .payment(&contract, &self.deposit.token)?;
-        let now = contract.now()?;
-        let (deadline, terms) = (
-            self.deposit.deadline.from(now),
-            self.terms.terms(now, unit.known_decimals()?)?,
-        );
-        terms.require_enforceable(&locks)?;
-        let what = format!(
-            "Lock {} behind {} of {} locks until {deadline}, {}",
-            unit.show(payment.amount),
-            locks.threshold,
-            locks.list.len(),
-            terms.manager.map_or(
-                "with no way to change or cancel it".to_owned(),
-                |manager| format!("managed by {manager}")
-            )
-        );
-        let call = Call::open_escrow(payment, deadline, &locks, &terms);
-        let receipt = self
-            .wallet
-            .send(&self.wallet.open(&contract)?, &call, &what)?;
-        let id = receipt.opened_escrow(contract.address())?;
-        Ok(Report::default()
-            .number("escrow", id)
-            .time("deadline", deadline)
-            .receipt(&receipt))
-    }
-}
-
 impl Target {
     /// `describe` gives the call, and what it does in words.
     fn send(
@@ -248,96 +214,4 @@ impl Target {
             })
             .receipt(&receipt))
     }
-}
-
-fn show(contract: &Contract, id: u64) -> Result<Report> {
-    let escrow = contract.escrow(id)?;
-    let unit = contract.gateway().denomination(&escrow.token)?;
-    let queue = if escrow.queue_length > 0 {
-        contract.queue(id)?
-    } else {
-        Vec::new()
-    };
-    let queue = queue.iter().map(|entry| {
-        Report::default()
-            .text("recipient", entry.recipient)
-            .text("destination", entry.destination)
-            .amount("total", entry.total, &unit)
-            .time("due", entry.due)
-    });
-    let locks: Vec<_> = escrow.locks.list.iter().map(ToString::to_string).collect();
-    Ok(Report::default()
-        .number("escrow", id)
-        .text("state", state(contract, &escrow)?)
-        .token(&unit)
-        .amount("balance", escrow.balance, &unit)
-        .time("deadline", escrow.deadline)
-        .text("funder", escrow.funder)
-        .text("domain", contract.domain()?)
-        .number("threshold", escrow.locks.threshold)
-        .lines("locks", &locks)
-        .optional("manager", escrow.terms.manager, Report::text)
-        .optional("starts_at", escrow.terms.starts_at, Report::time)
-        .optional(
-            "vesting",
-            escrow.terms.vesting.map(vesting),
-            Report::section,
-        )
-        .optional(
-            "rate_limit",
-            escrow
-                .terms
-                .rate_limit
-                .map(|limit| rate_limit(limit, &unit)),
-            Report::section,
-        )
-        .number("queued", escrow.queue_length)
-        .sections("queue", queue.collect()))
-}
-
-fn state(contract: &Contract, escrow: &Escrow) -> Result<&'static str> {
-    let now = contract.now()?;
-    Ok(match escrow {
-        Escrow {
-            cancelled: true, ..
-        } => "cancelled",
-        _ if !escrow.is_open(now) => "closed",
-        _ if contract.is_paused()? => "paused",
-        Escrow { terms, .. } if terms.starts_at.is_some_and(|start| now < start) => "not started",
-        _ => "open",
-    })
-}
-
-fn vesting(
-    Vesting {
-        upfront,
-        start,
-        cliff,
-        end,
-        step,
-    }: Vesting,
-) -> Report {
-    Report::default()
-        .text(
-            "upfront",
-            format!("{}%", upfront.to_tokens(PERCENT_DECIMALS)),
-        )
-        .time("start", start)
-        .time("cliff", cliff)
-        .time("end", end)
-        .duration("step", step)
-}
-
-fn rate_limit(
-    RateLimit {
-        allowance,
-        window,
-        delay,
-    }: RateLimit,
-    unit: &Denomination,
-) -> Report {
-    Report::default()
-        .amount("allowance", allowance, unit)
-        .duration("window", window)
-        .duration("delay", delay)
 }

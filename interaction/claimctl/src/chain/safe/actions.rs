@@ -1,107 +1,25 @@
-//! A multisig safe, which makes a call once enough of its board have signed a proposal.
-//!
-//! Today's safe takes a gas limit with each proposal, and has one for tokens. An older one lacks
-//! both, and would accept a proposal in today's form and then fail to perform it.
+//! Reading calls back out of a safe's proposals and actions.
 
 use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use super::{
-    call::{CHANGE_OWNER, Call},
-    codec::{Fields, nested, nested_bytes, unexpected},
-    envelope::Envelope,
-    follow::LOOKS,
-    gateway::Gateway,
+use super::{Proposal, Safe};
+use crate::{
+    Address, Amount, Payment, Result, Token,
+    chain::{
+        call::Call,
+        codec::{Fields, unexpected},
+        envelope::Envelope,
+        follow::LOOKS,
+        gateway::Gateway,
+    },
 };
-use crate::{Address, Amount, Error, Payment, Result, Token, error::invalid};
 
 /// A safe keeps each waiting action under this key and its id. Its views for them are often left out.
 const ACTION_KEY: &[u8] = b"action_data.item";
-/// What `performAction` takes besides the call: it reads, logs and clears the action.
-const PERFORM_GAS: u64 = 15_000_000;
-const PERFORM_GAS_PER_BYTE: u64 = 3_000;
-
-/// A call that a safe's board has yet to sign and perform.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Proposal {
-    /// The id of the safe's action.
-    pub id: u32,
-    /// What the safe will call.
-    pub call: Call,
-}
-
-impl Proposal {
-    /// A gas limit that is enough for `performAction`.
-    pub fn gas_to_perform(&self) -> u64 {
-        gas_for(&self.call) + PERFORM_GAS + PERFORM_GAS_PER_BYTE * self.call.size()
-    }
-}
-
-pub(super) struct Safe {
-    pub address: Address,
-    is_older: bool,
-}
 
 impl Safe {
-    pub fn at(gateway: &Gateway, address: Address) -> Result<Self> {
-        let has = |function| match gateway.query(address, &Call::new(function)) {
-            Err(Error::Invalid(_)) => Ok(false),
-            answer => answer.map(|_| true),
-        };
-        if gateway.account(address)?.code_hash.is_none() || !has("proposeAsyncCall")? {
-            return Err(invalid!(
-                "{address} is not a multisig safe on chain {}: check --multisig",
-                gateway.chain_id()
-            ));
-        }
-        Ok(Self {
-            address,
-            is_older: !has("proposeTransferExecuteEsdt")?,
-        })
-    }
-
-    /// The safe's own call that proposes `call`.
-    ///
-    /// Transfer-and-execute is used wherever it can be. Within a shard its failure leaves the action
-    /// waiting, and from another the VM lets it make the promise that a payout may need.
-    pub fn propose(&self, gateway: &Gateway, contract: Address, call: &Call) -> Call {
-        // Within a shard, the call gets whatever its performer gives.
-        let gas = if gateway.network.crosses_shards(self.address, contract) {
-            [&[1], &gas_for(call).to_be_bytes()[..]].concat()
-        } else {
-            Vec::new()
-        };
-        let value = call.value();
-        let (proposal, inner) = match call.payment.as_ref().filter(|it| !it.token.id.is_egld()) {
-            Some(Payment { token, amount }) if !self.is_older => {
-                let id = nested_bytes(token.id.as_str().as_bytes());
-                let tokens = [id, token.nonce.to_be_bytes().to_vec(), nested(*amount)].concat();
-                let proposal = Call::new("proposeTransferExecuteEsdt").with(contract);
-                (proposal.with(&tokens[..]), call.clone())
-            }
-            Some(_) => {
-                let (to, transfer) = call.as_transfer(self.address, contract);
-                (Call::new("proposeAsyncCall").with(to).with(value), transfer)
-            }
-            None => {
-                // The protocol's own functions can be reached only asynchronously.
-                let function = match &*call.function {
-                    CHANGE_OWNER => "proposeAsyncCall",
-                    _ => "proposeTransferExecute",
-                };
-                (Call::new(function).with(contract).with(value), call.clone())
-            }
-        };
-        let proposal = if self.is_older {
-            proposal
-        } else {
-            proposal.with(&gas[..])
-        };
-        proposal.with_call(&inner)
-    }
-
     /// The contract and the call that a proposal to this safe stands for.
     pub fn proposed(&self, proposal: &Call) -> Option<(Address, Call)> {
         let ([to, payment], rest) = proposal.arguments.split_first_chunk()?;
@@ -201,14 +119,4 @@ fn token(fields: &mut Fields) -> Result<Payment> {
         },
         amount: fields.amount()?,
     })
-}
-
-/// Ample gas for a call. It can't be priced on trial, since a safe may hold no EGLD for the fee.
-fn gas_for(call: &Call) -> u64 {
-    const MOST: u64 = 480_000_000;
-    match call.batch() {
-        Some((_, rows)) => 10_000_000 + 900_000 * rows,
-        None => 30_000_000 + 150_000 * call.size(),
-    }
-    .min(MOST)
 }

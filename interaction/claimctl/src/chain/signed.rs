@@ -1,0 +1,217 @@
+//! Transactions that were signed elsewhere: what each does, and whether they can go in turn.
+
+use std::path::{Path, PathBuf};
+
+use super::{
+    call::Call,
+    deploy::{self, Code, NOWHERE, UNBORN},
+    follow::Outcome,
+    gateway::Gateway,
+    journal::Journal,
+    receipt::Receipt,
+    safe::Safe,
+    transaction::Transaction,
+    transaction_file,
+    trial::{OTHER_NONCE, would_fail},
+};
+use crate::{
+    Address, Error, Result,
+    error::{invalid, require},
+};
+
+/// What a transaction does, as its bytes say.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Purpose {
+    /// The contract that it deploys or calls, or that the safe would call.
+    pub contract: Address,
+    /// The call, unless it is a deployment.
+    pub call: Option<Call>,
+    /// The safe that the call is proposed to.
+    pub safe: Option<Address>,
+    /// All of that in words.
+    pub words: String,
+}
+
+/// A transaction from a file.
+#[non_exhaustive]
+pub struct Signed {
+    /// The file.
+    pub path: PathBuf,
+    /// The transaction.
+    pub transaction: Transaction,
+    /// What it does.
+    pub purpose: Purpose,
+    /// Whether it has been sent before, so that only its end is left to learn.
+    pub is_out: bool,
+    /// Where it is written down, until its result has been given.
+    pub journal: Journal,
+}
+
+impl Transaction {
+    /// What it does. Anything but a deployment, a call or a proposal of one is refused.
+    pub fn purpose(&self, gateway: &Gateway) -> Result<Purpose> {
+        let (body, unknown) = (&self.body, || {
+            invalid!("it is nothing that claimctl would send")
+        });
+        if body.receiver == NOWHERE {
+            let code = body
+                .data
+                .split('@')
+                .next()
+                .and_then(|it| hex::decode(it).ok());
+            let code = code.and_then(Code::new).ok_or_else(unknown)?;
+            let kind = if code.is_verifier() {
+                "a verifier"
+            } else {
+                "the claims contract"
+            };
+            let (contract, hash) = (deploy::address_of(body.sender, body.nonce), code.hash());
+            return Ok(Purpose {
+                contract,
+                call: None,
+                safe: None,
+                words: format!(
+                    "deploy {kind} with the code hash {} at {contract}",
+                    hex::encode(hash)
+                ),
+            });
+        }
+        let (to, call) = Call::of_envelope(body.sender, &body.envelope()).ok_or_else(unknown)?;
+        let safe = call.function.starts_with("propose").then_some(to);
+        let (contract, call) = match safe {
+            Some(safe) if call.payment.is_none() => {
+                (Safe::at(gateway, safe)?.proposed(&call)).ok_or_else(unknown)?
+            }
+            Some(_) => return Err(unknown()),
+            None => (to, call),
+        };
+        let proposing = safe.map_or(String::new(), |safe| {
+            format!("propose that the safe {safe} ")
+        });
+        Ok(Purpose {
+            contract,
+            words: proposing + &call.describe(gateway)?,
+            call: Some(call),
+            safe,
+        })
+    }
+}
+
+impl Signed {
+    /// Reads the files, in the order of their nonces. Each must call `contract`, or one that another
+    /// of them deploys, and each sender's must go on from its account's nonce with no gap.
+    pub fn read_all(
+        paths: &[PathBuf],
+        gateway: &Gateway,
+        contract: Option<Address>,
+        journals: &Path,
+    ) -> Result<Vec<Self>> {
+        let files = paths.iter().map(|path| Self::read(path, gateway, journals));
+        let mut files = files.collect::<Result<Vec<_>>>()?;
+        let senders: Vec<_> = files.iter().map(|it| it.transaction.sender()).collect();
+        files.sort_by_key(|Self { transaction, .. }| {
+            let place = senders.iter().position(|it| *it == transaction.sender());
+            (place, transaction.nonce())
+        });
+
+        let deployed = files.iter().filter(|it| it.purpose.call.is_none());
+        let known: Vec<_> = deployed
+            .map(|it| it.purpose.contract)
+            .chain(contract)
+            .collect();
+        if let Some(stray) = files
+            .iter()
+            .find(|it| !known.contains(&it.purpose.contract))
+        {
+            return Err(invalid!(
+                "{} calls {}: if that is meant, pass it as --contract",
+                stray.path.display(),
+                stray.purpose.contract
+            ));
+        }
+
+        let mut ran = Vec::new();
+        for files in files.chunk_by_mut(|a, b| a.transaction.sender() == b.transaction.sender()) {
+            let first_free = gateway.account(files[0].transaction.sender())?.nonce;
+            let (mut next, mut last) = (first_free, None);
+            for file in files {
+                let (name, nonce) = (file.path.display(), file.transaction.nonce());
+                require!(
+                    last.replace(nonce) != Some(nonce),
+                    "{name} has the nonce {nonce}, as another file has: only one of them can run"
+                );
+                require!(
+                    nonce <= next,
+                    "{name} has the nonce {nonce}, and its sender's next is {next}: send the earlier ones too"
+                );
+                next = next.max(nonce + 1);
+                let is_unfinished = !file.journal.read()?.is_empty();
+                let is_known =
+                    !matches!(gateway.outcome(file.transaction.hash())?, Outcome::Unknown);
+                file.is_out = is_known || (is_unfinished && nonce < first_free);
+                require!(
+                    file.is_out || nonce >= first_free,
+                    "{name} has the nonce {nonce}, which is used, so it can't run now. Unless it ran long \
+                     ago, as {}, run the command with --unsigned again",
+                    file.transaction.hash()
+                );
+                if nonce < first_free && !is_unfinished {
+                    ran.push(format!("{name} as {}", file.transaction.hash()));
+                }
+            }
+        }
+        require!(
+            ran.len() < paths.len(),
+            "the nonce is used, because this was sent before: {}",
+            ran.join(", ")
+        );
+        Ok(files)
+    }
+
+    /// Runs it on trial, since much may have changed while it was being signed.
+    pub fn try_out(&self, gateway: &Gateway) -> Result<()> {
+        if self.is_out {
+            return Ok(());
+        }
+        match gateway.require_passing(&self.transaction.body) {
+            // The node is a block behind the transaction that went before.
+            Err(Error::Refused(reason)) if reason.contains(OTHER_NONCE) => Ok(()),
+            Err(Error::Refused(reason))
+                if self.purpose.call.is_none() && reason.contains(UNBORN) =>
+            {
+                Ok(())
+            }
+            tried => tried.map_err(would_fail),
+        }
+    }
+
+    /// Writes it in its journal. Do this before it is sent.
+    pub fn record(&self) -> Result<()> {
+        self.journal.write(std::slice::from_ref(&self.transaction))
+    }
+
+    /// Sends it, and waits until it has succeeded in every shard.
+    pub fn send(&self, gateway: &Gateway) -> Result<Receipt> {
+        let sent = gateway.send(&self.transaction);
+        if let Err(Error::Refused(_)) = sent {
+            self.journal.close().ok();
+        }
+        sent
+    }
+
+    fn read(path: &Path, gateway: &Gateway, journals: &Path) -> Result<Self> {
+        let transaction = transaction_file::read(path, gateway)?;
+        let purpose = transaction.purpose(gateway).map_err(|error| match error {
+            Error::Invalid(cause) => invalid!("{}: {cause}", path.display()),
+            other => other,
+        })?;
+        Ok(Self {
+            path: path.to_owned(),
+            journal: Journal::new(journals, gateway, transaction.hash()),
+            transaction,
+            purpose,
+            is_out: false,
+        })
+    }
+}
