@@ -72,6 +72,13 @@ def test_the_wallet_index_picks_a_pem_files_key_or_a_mnemonics_account(offline):
         assert "--wallet-index" in offline.run(*command, *wrong, status=1)[1]
 
 
+def test_a_damaged_key_does_not_hand_its_index_to_the_next(offline):
+    first, second = (offline.pem(derived_wallet(name, 0)).read_text() for name in ("first", "second"))
+    for damaged in (first.replace(" ", "\xa0"), first[3:]):
+        (offline.folder / "two.pem").write_text(f"{damaged}\n{second}")
+        offline.run("lock", "key", "--key", "two.pem", "--wallet-index", 0, status=1)
+
+
 def test_a_validators_key_signs_as_the_sdk_does_and_is_no_wallet(offline):
     secret, path = bls_secret("validator"), offline.folder / "validator.pem"
     public = secret.generate_public_key().hex()

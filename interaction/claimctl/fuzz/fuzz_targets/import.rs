@@ -5,15 +5,40 @@
 use std::sync::LazyLock;
 
 use claimctl::{
-    Address, Domain, Entitlement, Lock, Scheme, Scope, Signer, Time, TokenId, Voucher, import,
+    Address, Domain, Entitlement, Lock, Scheme, Scope, Signer, Time, TokenId, VerifierKind,
+    Voucher, import,
 };
+
+const VERIFIER: Address = Address([0; 32]);
 
 /// The locks that the seeds' signatures open.
 static LOCKS: LazyLock<Vec<Lock>> = LazyLock::new(|| {
     let signers = Scheme::ALL
         .iter()
         .flat_map(|scheme| Signer::from_secret(*scheme, &[1; 32]));
-    signers.map(|signer| signer.lock()).collect()
+    let mut locks = Vec::new();
+    for signer in signers {
+        let verified = VerifierKind::ALL
+            .iter()
+            .flat_map(|kind| signer.clone().with_verifier(*kind, VERIFIER));
+        let key = signer.lock().key().to_vec();
+        let passkey =
+            import::verifier_lock(VerifierKind::Passkey, VERIFIER, &key, Some("example.org"));
+        let committee = signer
+            .membership()
+            .and_then(|member| Lock::committee(1, &[member]));
+        for lock in verified
+            .map(|signer| signer.lock())
+            .chain(passkey)
+            .chain(committee)
+            .chain([signer.lock()])
+        {
+            if !locks.contains(&lock) {
+                locks.push(lock);
+            }
+        }
+    }
+    locks
 });
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
@@ -32,7 +57,12 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         expiry: Time::NEVER,
     };
 
-    let foreign = import::lock(scheme, content).ok();
+    let foreign = match VerifierKind::ALL.get(usize::from(*choice) / Scheme::ALL.len()) {
+        Some(kind) if scheme == Scheme::Verifier => {
+            import::verifier_lock(*kind, VERIFIER, content, None).ok()
+        }
+        _ => import::lock(scheme, content).ok(),
+    };
     if let Some(lock) = &foreign {
         assert_eq!(lock.to_string().parse::<Lock>().unwrap(), *lock);
     }

@@ -4,17 +4,25 @@
 
 use claimctl::{
     Amount,
-    list::{List, Options},
+    list::{Amounts, List, Options},
 };
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut options = Options::new([18, 6, 0][bytes.len() % 3]);
     options.sum_repeats = bytes.len().is_multiple_of(2);
+    let given = Amount::from(1_000_003);
+    options.amounts = [Amounts::Each(given), Amounts::Split(given)]
+        .get(bytes.len() % 5)
+        .copied()
+        .unwrap_or(Amounts::Listed);
+    options.skip_zero = bytes.len().is_multiple_of(7);
     let Ok(list) = List::from_bytes(bytes, &options) else {
         return;
     };
     assert!(!list.rows().is_empty());
     assert!(list.rows().iter().all(|row| row.amount > Amount::ZERO));
+
+    assert!(options.amounts != Amounts::Split(given) || list.total() == given);
 
     let mut clean = Vec::new();
     list.write_csv(&mut clean).unwrap();

@@ -79,7 +79,7 @@ impl Signer {
 
 fn unknown_format() -> Error {
     invalid!(
-        "expected a MultiversX PEM or keystore, or an OpenSSL secret key for ed25519, secp256k1 or secp256r1"
+        "expected a MultiversX PEM or keystore, an OpenSSL secret key for ed25519, secp256k1 or secp256r1, an nsec, or 32 bytes in hex"
     )
 }
 
@@ -120,9 +120,18 @@ fn from_pem(
     index: Option<u32>,
     password: impl FnOnce() -> Result<Zeroizing<String>>,
 ) -> Result<SecretKey> {
-    let blocks = pem::parse_many(text).map_err(|_| invalid!("the PEM file is damaged"))?;
+    // A block that the parser passed over would give its index to the next key.
+    let is_whole = |blocks: &Vec<_>| {
+        ["BEGIN", "END"]
+            .iter()
+            .all(|mark| text.matches(&format!("-{mark}")).count() == blocks.len())
+    };
+    let blocks = pem::parse_many(text)
+        .ok()
+        .filter(is_whole)
+        .ok_or_else(|| invalid!("the PEM file is damaged"))?;
     let keys: Vec<_> = (blocks.into_iter())
-        .filter(|block| block.tag().contains("PRIVATE KEY"))
+        .filter(|block| block.tag().contains("PRIVATE"))
         .map(|block| {
             let (tag, is_old) = (
                 block.tag().to_owned(),

@@ -1,13 +1,15 @@
 //! All that needs no network. `tests/node/claimctl` has the tests on the node.
 
+mod columns;
 mod command_line;
 mod committees;
 mod formats;
 mod lists;
-mod meanings;
+
 mod proofs;
 mod shares;
 mod signing;
+mod units;
 mod values;
 mod verifiers;
 mod workbook;

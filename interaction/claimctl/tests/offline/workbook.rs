@@ -21,6 +21,10 @@ pub fn of_parts(sheet: &[u8], strings: &[u8], styles: &[u8]) -> Vec<u8> {
         ("xl/sharedStrings.xml", strings),
         ("xl/styles.xml", styles),
     ];
+    archive(parts)
+}
+
+pub fn archive<'a>(parts: impl IntoIterator<Item = (&'a str, &'a [u8])>) -> Vec<u8> {
     let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
     let stored = SimpleFileOptions::default().compression_method(CompressionMethod::Stored);
     for (name, content) in parts.into_iter().filter(|(_, content)| !content.is_empty()) {

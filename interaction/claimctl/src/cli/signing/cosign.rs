@@ -181,7 +181,7 @@ impl Import {
             .try_fold(0, |count, voucher| voucher.map(|_| count + 1))?;
         ensure!(
             proofs.len() == count,
-            "there are {} for {}: give one for each, in order",
+            "the files hold {} for {}: give one for each, in order",
             counted(proofs.len(), "proof"),
             counted(count, "voucher")
         );

@@ -25,7 +25,7 @@ pub enum Command {
     },
     /// The lock that your secret key opens
     #[command(after_help = "Example:\n  claimctl lock key --key signer.pem")]
-    Key(KeyArgs),
+    Key(Box<KeyArgs>),
     /// The lock of someone's public key
     #[command(
         after_help = "Example:\n  claimctl lock public 0x7E5F…5Bdf --scheme eip712 --verifier erd1qqq…"

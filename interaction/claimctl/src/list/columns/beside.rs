@@ -3,10 +3,10 @@
 use super::{
     layout::Layout,
     unit::{self, Stated, Statement},
-    words::{ALLOWED, CLOSED, DECIMALS, DONE, NO, NONCE, STATUS, TOKEN, words},
+    words::{ALLOWED, CLOSED, DECIMALS, DONE, NO, NONCE, STATUS, TOKEN, TOKEN_WORD, words},
 };
 use crate::{
-    Result, Token,
+    ClaimType, Result, Token,
     error::{invalid, quote, require},
     list::{
         number,
@@ -29,61 +29,79 @@ enum Role {
     Status,
 }
 
+impl Role {
+    /// The role of a column that is not read, given its first `cells`.
+    fn of(layout: &Layout, column: usize, cells: &[&Cell]) -> Option<Self> {
+        let heading = layout.heading(column);
+        let all =
+            |test: &dyn Fn(&Cell) -> bool| !cells.is_empty() && cells.iter().all(|cell| test(cell));
+        let follows_amount =
+            heading.is_empty() && layout.amount.is_some_and(|amount| amount + 1 == column);
+        // Elsewhere, "M" or "BOB" is more likely about a person.
+        let is_unit = |Cell { text, .. }: &Cell| match Stated::by_word(text) {
+            Stated::Nothing => {
+                follows_amount && unit::is_ticker(text) && ClaimType::spelled(text).is_none()
+            }
+            _ => follows_amount || text.len() > 1 && words(text).len() == 1,
+        };
+        let has_token = cells.iter().any(|cell| cell.text.parse::<Token>().is_ok());
+        Some(match heading {
+            _ if NONCE.names(heading) => Self::Nonce,
+            _ if TOKEN.names(heading) && all(&Cell::resembles_number) => Self::Nonce,
+            _ if DECIMALS.names(heading) => Self::Decimals,
+            _ if TOKEN.names(heading) || has_token || all(&is_unit) => Self::Token,
+            _ if TOKEN_WORD.occurs_in(heading) && all(&|cell| unit::is_ticker(&cell.text)) => {
+                Self::Token
+            }
+            // With --columns the user has said that these are to be skipped.
+            _ if layout.given.is_some() => return None,
+            _ if DONE.occurs_in(heading) => Self::Done,
+            _ if ALLOWED.occurs_in(heading) => Self::Allowed,
+            _ if STATUS.occurs_in(heading) => Self::Status,
+            _ => return None,
+        })
+    }
+}
+
 pub struct Beside<'a> {
     layout: &'a Layout,
     options: &'a Options,
     /// The first recipient, with which all others must agree.
     first: &'a Record,
     columns: Vec<(usize, Role)>,
+    /// Columns with nothing below their heading, which may be a remark on the amounts.
+    remarks: Vec<usize>,
 }
 
 impl<'a> Beside<'a> {
     pub fn find(layout: &'a Layout, body: &'a [Record], options: &'a Options) -> Result<Self> {
         let recipients = || body.iter().filter(|record| record.has_address());
-        let role = |column: usize| {
-            let heading = layout.heading(column);
-            let cells = || recipients().filter_map(|record| record.cell(column));
-            let all = |test: &dyn Fn(&Cell) -> bool| cells().next().is_some() && cells().all(test);
-            let follows_amount =
-                heading.is_empty() && layout.amount.is_some_and(|amount| amount + 1 == column);
-            let is_unit = |cell: &Cell| {
-                cell.text.parse::<Token>().is_ok()
-                    || cell.text.len() > 1
-                        && words(&cell.text).len() == 1
-                        && Stated::by_word(&cell.text) != Stated::Nothing
-                    || follows_amount
-                        && (unit::is_ticker(&cell.text)
-                            || Stated::by_word(&cell.text) != Stated::Nothing)
-            };
-            Some(match heading {
-                _ if NONCE.names(heading)
-                    || TOKEN.names(heading) && all(&Cell::resembles_number) =>
-                {
-                    Role::Nonce
-                }
-                _ if DECIMALS.names(heading) => Role::Decimals,
-                _ if TOKEN.names(heading) || all(&is_unit) => Role::Token,
-                // With --columns the user has said that these are to be skipped.
-                _ if layout.given.is_some() => return None,
-                _ if DONE.occurs_in(heading) => Role::Done,
-                _ if ALLOWED.occurs_in(heading) => Role::Allowed,
-                _ if STATUS.occurs_in(heading) => Role::Status,
-                _ => return None,
-            })
-        };
         let width = recipients()
             .map(|record| record.cells.len())
             .max()
             .unwrap_or(0);
-        let columns = (0..width.max(layout.headings.len()))
-            .filter(|column| !layout.is_read(*column))
-            .filter_map(|column| Some((column, role(column)?)));
+        // Vouchers pass over the claim types, so whatever else that column holds is looked at here.
+        let is_unread = |column: &usize| {
+            !layout.is_read(*column) || options.ignore_types && layout.claim_type == Some(*column)
+        };
+        let (mut columns, mut remarks) = (Vec::new(), Vec::new());
+        for column in (0..width.max(layout.headings.len())).filter(is_unread) {
+            let cells: Vec<_> = recipients()
+                .filter_map(|record| record.cell(column))
+                .collect();
+            match Role::of(layout, column, &cells) {
+                Some(role) => columns.push((column, role)),
+                None if cells.is_empty() => remarks.push(column),
+                None => {}
+            }
+        }
         let first = recipients().next().or(body.first());
         Ok(Self {
             layout,
             options,
             first: first.ok_or_else(|| invalid!("the list has no recipient"))?,
-            columns: columns.collect(),
+            columns,
+            remarks,
         })
     }
 
@@ -119,6 +137,13 @@ impl<'a> Beside<'a> {
             Stated::by_title(sheet.unwrap_or_default()),
             "the sheet's name".to_owned(),
         );
+
+        for &column in &self.remarks {
+            add(
+                Stated::by_title(self.layout.heading(column)),
+                self.layout.name(column),
+            );
+        }
 
         let token = self.options.token.as_ref();
         for &(column, role) in &self.columns {

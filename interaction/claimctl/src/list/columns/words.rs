@@ -28,6 +28,8 @@ pub const PAYOUT: Vocabulary = Vocabulary(
     "amount amounts amt payout payment reward rewards allocation airdrop claim betrag montant suma \
      cantidad importe",
 );
+/// Text under one of these is a token or another unit.
+pub const TOKEN_WORD: Vocabulary = Vocabulary("token currency asset coin ticker symbol unit");
 /// These name a number that is paid only if nothing else could be.
 pub const QUANTITY: Vocabulary = Vocabulary("value total quantity qty tokens sum baseunits");
 pub const HOLDING: Vocabulary = Vocabulary("balance");

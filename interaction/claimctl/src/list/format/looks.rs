@@ -73,7 +73,7 @@ pub fn unit_of_format(code: Option<&str>, id: u32) -> Option<Rc<str>> {
 /// `0.0%` shows `%`, `[$€-407] 0` shows `€`, `0 "EGLD"` shows `EGLD`, and `0,` shows thousands.
 fn unit_of_code(code: &str) -> Option<Rc<str>> {
     let (mut unit, mut previous) = (String::new(), ' ');
-    let code = code.replace("General", "0");
+    let code = code.replace("General", "0").replace("GENERAL", "0");
     let mut signs = code.chars().peekable();
     while let Some(sign) = signs.next() {
         let mut until = |end| signs.by_ref().take_while(|c| *c != end).collect::<String>();

@@ -4,10 +4,17 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use crate::{Result, error::invalid, file, lock::encoding::bytes};
+use crate::{
+    Result,
+    error::{invalid, require},
+    file,
+    lock::encoding::bytes,
+};
 
 /// Room for a DER signature in hex for each row of the longest list.
 const MAX_PROOFS_FILE: u64 = 1 << 30;
+/// Room for a Merkle proof of the greatest depth.
+const MAX_BINARY: usize = 1024;
 
 /// Reads a file of [`proofs`].
 pub fn read_proofs(path: &Path) -> Result<Vec<Vec<u8>>> {
@@ -20,6 +27,10 @@ pub fn read_proofs(path: &Path) -> Result<Vec<Vec<u8>>> {
 /// puts it in shape.
 pub fn proofs(content: &[u8]) -> Result<Vec<Vec<u8>>> {
     let Some(text) = file::as_text(content) else {
+        require!(
+            content.len() <= MAX_BINARY,
+            "it is neither one binary signature, nor text in UTF-8 or UTF-16"
+        );
         return Ok(vec![content.to_vec()]);
     };
     if text.starts_with(['{', '[', '"']) {

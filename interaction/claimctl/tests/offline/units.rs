@@ -1,11 +1,8 @@
-//! Headings, titles and columns that change what a number means, or who gets it.
+//! Headings, titles and columns that change what a number means.
 
-use claimctl::{
-    Address,
-    list::{Column, List, Options, Unit},
-};
+use claimctl::list::{Column, Options, Unit};
 
-use crate::{assert_has, fill, read, read_with};
+use crate::{assert_has, read, read_with};
 
 fn paying(token: &str, text: &str) -> String {
     read_with(text, |options| options.token = token.parse().ok())
@@ -161,11 +158,17 @@ fn a_list_pays_one_token_and_it_is_the_one_being_paid() {
         "address,amount,currency\n@1,5,APPLE\n@2,700,",
         "@1,5,APPLE\n@2,700,PEAR",
         "@1 5 APPLE\n@2 700 PEAR",
+        "address,amount,Pay in coin\n@1,5,APPLE\n@2,700,PEAR",
         "address,amount,nonce\n@1,5,1\n@2,700,2",
         "address,token id,amount\n@1,1,5\n@2,2,700",
     ] {
         assert_has(read(text), "a list pays one token");
     }
+    let by_type = "address,type,amount\n@1,EGLD,5\n@2,PEAR,7";
+    assert_has(
+        read_with(by_type, |options| options.ignore_types = true),
+        "a list pays one token",
+    );
     let apples = "token,address,amount\nAPPLE-111111,@1,5\nAPPLE-111111,@2,7";
     assert_eq!(paying("APPLE-111111", apples), "5 7");
     let insisting = |options: &mut Options| {
@@ -197,6 +200,7 @@ fn a_column_of_units_or_decimals_is_honoured_or_refused() {
         "address,amount,currency\n@1,5,USD",
         "@1;5;%",
         "@1 5 k",
+        "address,amount,,All in thousands\n@1,5",
         "address,amount,decimals\n@1,5,18",
     ] {
         assert_has(read(text), "--unit");
@@ -209,118 +213,5 @@ fn a_column_of_units_or_decimals_is_honoured_or_refused() {
     assert_has(
         in_base_units("address,amount,decimals\n@1,5,6"),
         "says \"6\"",
-    );
-}
-
-#[test]
-fn a_second_column_that_could_be_the_amount_is_refused_with_advice_that_works() {
-    for header in [
-        "Balance,Tokens to send",
-        "Balance,Due",
-        "Value,Ce primește",
-        "Amount,Payout",
-        "Amount,Vested",
-        "Amount,Bonus",
-        "Amount,Net",
-        "Amount,EGLD",
-        "Total,Remaining",
-        "Allocation,Multiplier",
-    ] {
-        let text = format!("Address,{header}\n@1,90000,9\n@2,20000,2");
-        assert_has(read(&text), "could both be the amount");
-        assert_has(read(&text), "--columns address,skip,amount");
-        let columns = vec![Column::Address, Column::Skip, Column::Amount];
-        assert_eq!(
-            read_with(&text, |options| options.columns = Some(columns)),
-            "9 2"
-        );
-    }
-    assert_has(
-        read("address,total,payout\n@1,5,\n@2,7,1"),
-        "could both be the amount",
-    );
-    assert_has(read("@1;5 EGLD;3"), "could both be the amount");
-    for header in [
-        "Balance,Amount",
-        "Value (USD),Amount",
-        "Rank,Value",
-        "Points,Reward",
-    ] {
-        assert_eq!(
-            read(&format!("Address,{header}\n@1,90000,9")),
-            "9",
-            "{header}"
-        );
-    }
-}
-
-#[test]
-fn the_column_that_was_read_is_always_named() {
-    let origin = |text| {
-        let list = List::from_bytes(fill(text).as_bytes(), &Options::new(18));
-        list.unwrap().origin().to_owned()
-    };
-    assert_eq!(
-        origin("@1,5"),
-        "the amounts were read from column 2, as whole tokens"
-    );
-    assert_eq!(
-        origin("to,cliff,value (wei)\n@1,June,5"),
-        r#"the amounts were read from column 3 ("value (wei)"), as base units; not used: column 2 ("cliff")"#
-    );
-}
-
-#[test]
-fn a_row_that_says_it_was_paid_or_is_excluded_is_refused() {
-    for (heading, due, not_due) in [
-        ("claimed", "0", "3"),
-        ("Already paid", "", "x"),
-        ("isSybil", "false", "TRUE"),
-        ("eligible", "yes", "no"),
-        ("status", "not sent", "Sent"),
-        ("status", "approved", "not approved"),
-    ] {
-        let text = format!("address;amount;{heading}\n@1;5;{due}\n@2;7;{not_due}");
-        assert_has(read(&text), "1 problem\n  row 3: column 3");
-        let columns = vec![Column::Address, Column::Amount, Column::Skip];
-        assert_eq!(
-            read_with(&text, |options| options.columns = Some(columns)),
-            "5 7"
-        );
-    }
-}
-
-#[test]
-fn a_second_column_that_could_be_the_payee_is_refused() {
-    assert_has(
-        read("holder,pay out at,amount\n@1,,5\n@2,@3,7"),
-        "could both be the address",
-    );
-    assert_has(
-        read("from,to,amount\n@1,alice,5"),
-        "no column holds the address",
-    );
-    let list = List::from_bytes(
-        fill("from,to,amount\n@1,@2,5").as_bytes(),
-        &Options::new(18),
-    );
-    assert_eq!(list.unwrap().rows()[0].address, Address([2; 32]));
-}
-
-#[test]
-fn an_address_that_cannot_be_paid_is_refused() {
-    let mut bouncing = Address([0; 32]);
-    bouncing.0[24] = 1;
-    let token_issuer = "erd1qqqqqqqqqqqqqqqpqqqqqqqqqqqqqqqqqqqqqqqqqqqqqqqzllls8a5w6u";
-    for address in [token_issuer.parse().unwrap(), bouncing, Address([0xff; 32])] {
-        assert_has(read(&format!("@1,4\n{address},3")), "can't be paid");
-    }
-    let mut contract = Address([7; 32]);
-    contract.0[..10].copy_from_slice(&[0, 0, 0, 0, 0, 0, 0, 0, 5, 0]);
-    let text = format!("{contract},3");
-    assert_eq!(read(&text), "3");
-    assert_has(
-        read_with(&text, |options| options.contract = Some(contract)),
-        "the contract itself",
     );
 }

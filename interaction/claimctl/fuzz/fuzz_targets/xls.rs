@@ -1,0 +1,22 @@
+//! Any records inside a sound xls file.
+
+#![no_main]
+
+use std::io::{Cursor, Write as _};
+
+use cfb::{CompoundFile, Version};
+use claimctl::{
+    Amount,
+    list::{List, Options},
+};
+
+libfuzzer_sys::fuzz_target!(|records: &[u8]| {
+    let mut file = CompoundFile::create_with_version(Version::V3, Cursor::new(Vec::new())).unwrap();
+    let mut stream = file.create_stream("Workbook").unwrap();
+    stream.write_all(records).unwrap();
+    drop(stream);
+    if let Ok(list) = List::from_bytes(file.into_inner().get_ref(), &Options::new(18)) {
+        assert!(!list.rows().is_empty());
+        assert!(list.rows().iter().all(|row| row.amount > Amount::ZERO));
+    }
+});
