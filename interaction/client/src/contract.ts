@@ -16,6 +16,7 @@ export interface Network {
   executionPrice: bigint;
   baseGas: bigint;
   gasPerByte: bigint;
+  guardianGas: bigint;
   maxGas: bigint;
 }
 
@@ -41,6 +42,7 @@ interface Config {
   erd_gas_price_modifier: string;
   erd_min_gas_limit: number;
   erd_gas_per_data_byte: number;
+  erd_extra_gas_limit_guarded_tx: number;
   erd_max_gas_per_transaction: number;
 }
 
@@ -59,6 +61,7 @@ export async function connect(options: ConnectOptions): Promise<Contract> {
     executionPrice: BigInt(Math.ceil(config.erd_min_gas_price * Number(config.erd_gas_price_modifier))),
     baseGas: BigInt(config.erd_min_gas_limit),
     gasPerByte: BigInt(config.erd_gas_per_data_byte),
+    guardianGas: BigInt(config.erd_extra_gas_limit_guarded_tx),
     maxGas: BigInt(config.erd_max_gas_per_transaction),
   };
   return { address, gateway, network };

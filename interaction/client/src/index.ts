@@ -40,7 +40,13 @@ export {
   type State,
 } from "./standing.js";
 export { readToken, type Token } from "./token.js";
-export { buildTransaction, requireSame, type Transaction, transactionHash } from "./transaction.js";
+export {
+  buildTransaction,
+  requireSame,
+  type Sender,
+  type Transaction,
+  transactionHash,
+} from "./transaction.js";
 export { nextUnlock, schedule, type Unlock, vestedAt, type Vesting } from "./vesting.js";
 export {
   type Entitlement,

@@ -1,11 +1,12 @@
 // Gas and fees: from calls to transactions that are ready to sign.
 
-import { formatAmount, min } from "./amount.js";
+import { parseAddress } from "./address.js";
+import { EGLD, formatAmount, min } from "./amount.js";
 import { type Call, previewHarvest } from "./calls.js";
 import { type Contract, inOtherShard } from "./contract.js";
 import { ClaimsError, hasCode } from "./errors.js";
 import { request } from "./gateway.js";
-import { buildTransaction, type Transaction } from "./transaction.js";
+import { buildTransaction, type Sender, type Transaction } from "./transaction.js";
 
 // Measured on the node, for what a trial can't tell.
 const CALL_GAS = 5_200_000n;
@@ -25,80 +26,96 @@ export interface Prepared {
 const promisesOf = (contract: Contract, sender: string, { payees = [] }: Call) =>
   BigInt(payees.filter((payee) => payee !== sender && inOtherShard(contract, payee)).length);
 
-const dataGas = (contract: Contract, sender: string, call: Call) =>
-  BigInt(buildTransaction(contract, call, { sender, nonce: 0, executionGas: 0n }).gasLimit);
+const dataGas = (contract: Contract, from: Sender, call: Call) =>
+  BigInt(buildTransaction(contract, call, { ...from, nonce: 0, executionGas: 0n }).gasLimit);
 
-const feeOf = (contract: Contract, sender: string, call: Call, executionGas: bigint) =>
-  dataGas(contract, sender, call) * contract.network.gasPrice +
-  executionGas * contract.network.executionPrice;
+const feeOf = (contract: Contract, from: Sender, call: Call, executionGas: bigint) =>
+  dataGas(contract, from, call) * contract.network.gasPrice + executionGas * contract.network.executionPrice;
 
 /** A fee to show before there is a wallet to try the call with. It knows no verifier's gas. */
 export function estimateFee(contract: Contract, sender: string, call: Call): bigint {
-  const proofs = (call.vouchers ?? [])
-    .flatMap((voucher) => voucher.proofs)
-    .filter((proof) => proof.length > 0);
-  const gas =
-    CALL_GAS + PROOF_GAS * BigInt(proofs.length) + PROMISE_USES * promisesOf(contract, sender, call);
-  return feeOf(contract, sender, call, gas);
+  const proofs = (call.vouchers ?? []).flatMap((it) => it.proofs).filter((proof) => proof.length > 0);
+  const promises = promisesOf(contract, sender, call);
+  return feeOf(
+    contract,
+    { sender },
+    call,
+    CALL_GAS + PROOF_GAS * BigInt(proofs.length) + PROMISE_USES * promises,
+  );
+}
+
+interface Account extends Sender {
+  nonce: number;
+  /** The EGLD that is left for fees. */
+  funds: bigint;
+}
+
+async function readAccount({ gateway }: Contract, sender: string): Promise<Account> {
+  type Plain = { account: { nonce: number; balance: string } };
+  type Guarded = { guardianData?: { guarded?: boolean; activeGuardian?: { address: string } } };
+  const { account } = await request<Plain>(gateway, `address/${sender}`);
+  const funds = BigInt(account.balance);
+  // An address that never had anything has no account to ask about.
+  const { guardianData }: Guarded =
+    funds === 0n ? {} : await request(gateway, `address/${sender}/guardian-data`);
+  const guardian = guardianData?.guarded ? guardianData.activeGuardian?.address : undefined;
+  return { sender, guardian, nonce: account.nonce, funds };
 }
 
 /** Tries each call, so that none is signed which the contract would refuse or the sender can't afford. */
 export async function prepare(contract: Contract, sender: string, calls: Call[]): Promise<Prepared> {
-  const { network } = contract;
-  type Answer = { account: { nonce: number; balance: string } };
-  const { account } = await request<Answer>(contract.gateway, `address/${sender}`);
+  const account = await readAccount(contract, parseAddress(sender));
   const prepared: Prepared = { transactions: [], fee: 0n };
-  let funds = BigInt(account.balance);
-
-  for (const call of calls) {
-    const build = (nonce: number, executionGas: bigint) =>
-      buildTransaction(contract, call, { sender, nonce, executionGas });
-    funds -= BigInt(build(0, 0n).value);
-    const affordable = (it: Call) =>
-      min(
-        (funds - feeOf(contract, sender, it, 0n)) / network.executionPrice,
-        network.maxGas - dataGas(contract, sender, it),
-      );
-    const cannotPay = () => {
-      const [has, fee] = [BigInt(account.balance), estimateFee(contract, sender, call)].map((it) =>
-        formatAmount(it, 18),
-      );
-      return new ClaimsError(
-        "cannot-pay",
-        `${sender} has ${has} EGLD, too little for this call and its fee of about ${fee}`,
-      );
-    };
-    const tryOut = async (it: Call) => {
-      const executionGas = affordable(it);
-      if (executionGas <= 0n) throw cannotPay();
-      const gas = await trial(
-        contract,
-        buildTransaction(contract, it, { sender, nonce: account.nonce, executionGas }),
-      );
-      if (gas === undefined) throw cannotPay();
-      return gas - dataGas(contract, sender, it);
-    };
-
-    // The node refuses a promise in a trial, so such a call is priced by its vouchers' previews.
-    const promises = promisesOf(contract, sender, call);
-    let used = 0n;
-    if (promises === 0n) used = await tryOut(call);
-    else if (call.vouchers)
-      for (const voucher of call.vouchers) used += await tryOut(previewHarvest(voucher));
-    else used = CALL_GAS + PAYOUT_GAS * BigInt(call.payees?.length ?? 0);
-
-    // Half again: storage gets dearer, and a transfer needs more gas than it uses. Mainnet keeps the
-    // whole of a limit that is over twice the need.
-    const gas = min((used * 3n) / 2n + promises * PROMISE_GAS, affordable(call));
-    if (gas < (used * 11n) / 10n + promises * PROMISE_GAS) {
-      if (gas + dataGas(contract, sender, call) < network.maxGas) throw cannotPay();
-      throw new ClaimsError("bad-value", `${call.name} needs more gas than a transaction may have: split it`);
-    }
-    prepared.transactions.push(build(account.nonce + prepared.transactions.length, gas));
-    prepared.fee += feeOf(contract, sender, call, used + promises * PROMISE_USES);
-    funds -= feeOf(contract, sender, call, gas);
+  for (const [index, call] of calls.entries()) {
+    if (call.payment?.token === EGLD) account.funds -= call.payment.amount;
+    const { used, limit } = await gasOf(contract, account, call);
+    const nonce = account.nonce + index;
+    prepared.transactions.push(buildTransaction(contract, call, { ...account, nonce, executionGas: limit }));
+    prepared.fee += feeOf(contract, account, call, used);
+    account.funds -= feeOf(contract, account, call, limit);
   }
   return prepared;
+}
+
+/** The gas of a call's execution: what it should use, and what to allow it. */
+async function gasOf(
+  contract: Contract,
+  account: Account,
+  call: Call,
+): Promise<{ used: bigint; limit: bigint }> {
+  const { executionPrice, maxGas } = contract.network;
+  const allowed = (it: Call) => maxGas - dataGas(contract, account, it);
+  const affordable = (it: Call) =>
+    min((account.funds - feeOf(contract, account, it, 0n)) / executionPrice, allowed(it));
+  const fee = formatAmount(estimateFee(contract, account.sender, call), 18);
+  const cannotPay = new ClaimsError(
+    "cannot-pay",
+    `${account.sender} has too little EGLD for ${call.name} and its fee of about ${fee}`,
+  );
+  const tryOut = async (it: Call) => {
+    const executionGas = affordable(it);
+    const gas =
+      executionGas > 0n &&
+      (await trial(contract, buildTransaction(contract, it, { ...account, executionGas })));
+    if (!gas) throw cannotPay;
+    return gas - dataGas(contract, account, it);
+  };
+
+  // The node refuses a promise in a trial, so such a call is priced by its vouchers' previews.
+  const promises = promisesOf(contract, account.sender, call);
+  let used = 0n;
+  if (promises === 0n) used = await tryOut(call);
+  else if (call.vouchers) for (const voucher of call.vouchers) used += await tryOut(previewHarvest(voucher));
+  else used = CALL_GAS + PAYOUT_GAS * BigInt(call.payees?.length ?? 0);
+
+  // Half again: storage gets dearer, and a transfer needs more gas than it uses. Mainnet keeps the
+  // whole of a limit that is over twice the need.
+  const limit = min((used * 3n) / 2n + promises * PROMISE_GAS, affordable(call));
+  if (limit < (used * 11n) / 10n + promises * PROMISE_GAS) {
+    if (limit < allowed(call)) throw cannotPay;
+    throw new ClaimsError("bad-value", `${call.name} needs more gas than a transaction may have: split it`);
+  }
+  return { used: used + promises * PROMISE_USES, limit };
 }
 
 /** The gas that it used, or undefined if the sender's EGLD did not cover it. */

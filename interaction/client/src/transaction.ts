@@ -29,11 +29,19 @@ export interface Transaction {
   relayerSignature?: string | undefined;
 }
 
+export interface Sender {
+  sender: string;
+  /** A guarded account's transaction must name its guardian, who signs it too. */
+  guardian?: string | undefined;
+}
+
+const GUARDED = 2;
+
 /** Asks the network nothing. Its gas limit pays for the data, and `executionGas` on top. */
 export function buildTransaction(
   { address, network }: Contract,
   call: Call,
-  { sender, nonce, executionGas }: { sender: string; nonce: number; executionGas: bigint },
+  { sender, guardian, nonce, executionGas }: Sender & { nonce: number; executionGas: bigint },
 ): Transaction {
   const { payment } = call;
   let { name, args } = call;
@@ -51,16 +59,18 @@ export function buildTransaction(
     }
   }
   const data = utf8([name, ...args.map((arg) => toHex(arg))].join("@"));
+  const dataGas = network.baseGas + network.gasPerByte * BigInt(data.length);
   return {
     nonce,
     value: String(payment?.token === EGLD ? toNumber(fromNumber(payment.amount)) : 0n),
     receiver,
     sender,
     gasPrice: Number(network.gasPrice),
-    gasLimit: Number(network.baseGas + network.gasPerByte * BigInt(data.length) + executionGas),
+    gasLimit: Number(dataGas + (guardian ? network.guardianGas : 0n) + executionGas),
     data: base64.encode(data),
     chainID: network.chainId,
     version: 2,
+    ...(guardian && { options: GUARDED, guardian }),
   };
 }
 
