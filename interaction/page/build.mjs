@@ -23,6 +23,7 @@ const { metafile, outputFiles } = await build({
   entryPoints: { page: "src/main.tsx", style: "src/style/index.css", icon: "src/icon.svg" },
   loader: { ".svg": "copy" },
   splitting: true,
+  alias: { "blake2b-wasm": "./src/wallets/no-wasm.cjs" },
 });
 
 /** The licence of every package that is in the bundle, which the bundle must carry. */

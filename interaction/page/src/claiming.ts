@@ -28,6 +28,11 @@ async function signed(wallet: Wallet, chainId: string, current: () => boolean): 
     if (!answer) throw new Problem("You didn’t approve it in your wallet, so nothing was sent.");
     if (answer.chainID !== chainId) throw wrongNetwork(chainId);
     requireSame(transaction, answer);
+    if (transaction.guardian && !answer.guardianSignature) {
+      throw new Problem(
+        "Your account has a guardian, and this wallet didn’t get its approval. Use the Web Wallet or xPortal. Nothing was sent.",
+      );
+    }
     return answer;
   });
 }
@@ -98,7 +103,7 @@ export async function claimAll(): Promise<void> {
   if (!current()) return;
   if (needsWallet) update({ choosingWallet: true });
   if (pending.hashes.length > 0) return followPending(site, pending);
-  update({ waiting: undefined, items: undefined });
+  update({ waiting: undefined, stale: true });
   await refresh();
 }
 

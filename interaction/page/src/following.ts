@@ -46,7 +46,7 @@ export async function followPending({ contract }: Site, pending: Pending): Promi
     for (const hash of pending.hashes) finished.add(hash);
   }
   const before = result.paid.length > 0 || result.status === "queued" ? state.items : undefined;
-  if (result.status === "paid" && !state.link) show(pending.address, false);
-  update({ waiting: undefined, hashes: [], result, tokens, items: undefined });
+  if (result.status === "paid") show(pending.address, false);
+  update({ waiting: undefined, hashes: [], result, tokens, stale: true });
   await refresh(before);
 }

@@ -112,7 +112,7 @@ export async function connectWallet(kind: WalletKind): Promise<void> {
       waiting: undefined,
       accounts: undefined,
       choosingWallet: false,
-      items: undefined,
+      stale: true,
     });
     await refresh();
   } catch (error) {

@@ -37,7 +37,7 @@ export async function refresh(before?: Item[]): Promise<void> {
     );
     const served = await asked;
     if (!current()) return;
-    update({ items, tokens, served, fault: undefined, quote: undefined });
+    update({ items, tokens, served, stale: false, fault: undefined, quote: undefined });
     refreshWhenDue(items);
   } catch (error) {
     if (current()) update({ items: undefined, fault: explain(error) });

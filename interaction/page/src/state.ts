@@ -22,6 +22,8 @@ export interface State {
   wallet?: Wallet;
   /** Undefined while they load. */
   items?: Item[];
+  /** They are being read again. Their details stay on show, so that the page does not jump. */
+  stale?: boolean;
   tokens: Tokens;
   served: Served;
   /** Escrows that the sponsor has turned down on this visit. */

@@ -33,7 +33,8 @@ export function App({ state }: { state: State }): JSX.Element {
             <div class="account">
               <span class="label">{state.link ? "Send to" : "Address"}</span>
               <span class="address" title={address}>
-                {shortAddress(address)}
+                {/* A link pays whatever address is given, so all of it is there to be checked. */}
+                {state.link && !result ? address : shortAddress(address)}
               </span>
               <button class="plain" onClick={changeAddress} disabled={waiting !== undefined}>
                 Change<span class="unseen"> address</span>
@@ -43,7 +44,9 @@ export function App({ state }: { state: State }): JSX.Element {
           {result && <ResultCard state={state} result={result} />}
           <Screen state={state} />
         </div>
-        {detailed.length > 0 && <Details items={detailed} tokens={state.tokens} />}
+        {detailed.length > 0 && (
+          <Details items={detailed} tokens={state.tokens} explained={!result && items.length === 1} />
+        )}
       </main>
       <footer>
         This page never asks for your secret phrase. <a href="assets/licences.txt">Licences</a>
@@ -99,7 +102,8 @@ function Screen({ state }: { state: State }): JSX.Element | null {
       </section>
     );
   }
-  if (!site || ((address ?? link) && !items)) return result ? null : <Busy title="Checking…" />;
+  if (!site || ((address ?? link) && (!items || state.stale)))
+    return result ? null : <Busy title="Checking…" />;
   return address ? (
     <Claim state={state} site={site} address={address} />
   ) : (

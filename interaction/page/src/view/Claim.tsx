@@ -27,7 +27,16 @@ export function Claim(props: Props): JSX.Element | null {
   const { items = [], tokens, wallet, result } = state;
   const plan = planOf(state, address);
   const all = total(items);
-  if (all.length === 0) return result ? null : <Nothing items={items} />;
+  if (all.length === 0)
+    return result ? null : (
+      <Nothing items={items}>
+        {items.length === 0 && (
+          <button class="plain" onClick={changeAddress}>
+            Try another address
+          </button>
+        )}
+      </Nothing>
+    );
 
   const claimed = total([...plan.free, ...plan.paying]);
   const choosing = state.choosingWallet && !wallet && plan.free.length === 0;
@@ -45,7 +54,11 @@ export function Claim(props: Props): JSX.Element | null {
         <div class="action">
           <Fee {...props} plan={plan} />
           {choosing ? (
-            <Wallets settings={site.settings} lead="Connect a wallet to claim" />
+            <Wallets
+              settings={site.settings}
+              lead="Connect a wallet to claim"
+              xPortal={`Open ${state.link ? "your link" : "this page"} in the app’s own browser.`}
+            />
           ) : (
             <button class="primary" aria-describedby="fee" onClick={() => void claimAll()}>
               Claim {claimed.length === 1 ? moneyList(claimed, tokens) : "everything"}

@@ -8,25 +8,26 @@ import { type Item, payable, type Tokens } from "../owed";
 import { wordsFor } from "../words";
 import { Chart } from "./Chart";
 
-export function Details({ items, tokens }: { items: Item[]; tokens: Tokens }): JSX.Element {
+interface Props {
+  tokens: Tokens;
+  /** The card above already says why there is nothing to claim. */
+  explained: boolean;
+}
+
+export function Details({ items, ...props }: Props & { items: Item[] }): JSX.Element {
   return (
     <section class="stack" aria-labelledby="details">
       <h2 class="unseen" id="details">
         Details
       </h2>
       {items.map((item) => (
-        <Detail
-          key={`${item.source}/${item.standing.escrow?.id}`}
-          item={item}
-          tokens={tokens}
-          alone={items.length === 1}
-        />
+        <Detail key={`${item.source}/${item.standing.escrow?.id}`} item={item} {...props} />
       ))}
     </section>
   );
 }
 
-function Detail({ item, tokens, alone }: { item: Item; tokens: Tokens; alone: boolean }): JSX.Element {
+function Detail({ item, tokens, explained }: Props & { item: Item }): JSX.Element {
   const { token, nonce, total, harvested, escrow, now, cap } = item.standing;
   const { label, tone, text } = wordsFor(item);
   const [due] = payable(item);
@@ -54,8 +55,7 @@ function Detail({ item, tokens, alone }: { item: Item; tokens: Tokens; alone: bo
         </h3>
         <span class={`pill ${tone}`}>{label}</span>
       </div>
-      {/* With one item and no button, the card above has said it. */}
-      {text && (due || !alone) && <p class="quiet">{text}</p>}
+      {text && (due || !explained) && <p class="quiet">{text}</p>}
       {escrow?.vesting && tone !== "closed" && (
         <Chart vesting={escrow.vesting} total={total} limit={limit} now={now} show={show} />
       )}

@@ -9,7 +9,7 @@ const ICONS = { good: "check", waiting: "clock", closed: "empty" } as const;
 const NONE: Words = {
   label: "Nothing for this address",
   tone: "closed",
-  text: "It isn’t on this site’s list. If you have another address, try that one.",
+  text: "It isn’t on this site’s list. If you expected something, ask the organiser which address they have for you.",
 };
 
 /** Why there is nothing to claim. Of several causes it leads with one that will pass. */

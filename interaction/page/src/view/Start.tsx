@@ -1,6 +1,6 @@
 // The first screen: whose claims to show, or where a link's tokens should go.
 
-import { looksLikeLink } from "mx-claims-client";
+import { EGLD, looksLikeLink } from "mx-claims-client";
 import type { JSX } from "preact";
 import { useRef } from "preact/hooks";
 
@@ -38,12 +38,16 @@ export function Start({ state, site }: { state: State; site: Site }): JSX.Elemen
           </div>
         )}
         <AddressForm problem={state.problem} forGift={gift !== undefined} />
-        <Wallets settings={site.settings} lead="or connect a wallet" />
+        <Wallets
+          settings={site.settings}
+          lead="or connect a wallet"
+          xPortal="Copy your address from the app, and paste it above."
+        />
       </section>
       <div class="card questions">
         <NoWallet site={site} gift={gift} free={free === true} />
         {!gift && (
-          <details>
+          <details open={site.settings.vouchers === null}>
             <summary>
               Opened a link, but it’s not here? <Icon name="next" />
             </summary>
@@ -69,11 +73,21 @@ function Gift({ gift, state }: { gift: Item; state: State }): JSX.Element {
       </Heading>
       <p class="quiet">
         <bdi>{state.tokens.get(token)?.name}</bdi>
+        {/* Anyone can make a link, of a token with any name. Only the id tells them apart. */}
+        {token !== EGLD && ` (${token})`}
         <br />
         {escrow && `Claim it by ${moment(escrow.deadline)}`}
       </p>
     </div>
   );
+}
+
+/** Not an anchor, which would put a fragment back in the address bar. */
+function showHelp(): void {
+  const help = document.querySelector("details");
+  help?.setAttribute("open", "");
+  help?.scrollIntoView({ block: "center" });
+  help?.querySelector("summary")?.focus();
 }
 
 function AddressForm({ problem, forGift }: { problem: string | undefined; forGift: boolean }): JSX.Element {
@@ -88,7 +102,14 @@ function AddressForm({ problem, forGift }: { problem: string | undefined; forGif
   };
   return (
     <form onSubmit={submit} noValidate>
-      <label htmlFor="address">{forGift ? "Your wallet’s address" : "Your address, or a claim link"}</label>
+      <div class="caption">
+        <label htmlFor="address">{forGift ? "Your address" : "Your address, or a claim link"}</label>
+        {forGift && (
+          <button type="button" class="plain" onClick={showHelp}>
+            No wallet yet?
+          </button>
+        )}
+      </div>
       <input
         id="address"
         ref={field}

@@ -6,13 +6,23 @@ import { connectWallet } from "../lookup";
 import type { Settings } from "../site";
 import { walletKinds } from "../wallets";
 import type { AccountChoice } from "../wallets/wallet";
-import { Heading, Icon } from "./parts";
+import { Heading, Icon, useDroppedFocus } from "./parts";
 
-export function Wallets({ settings, lead }: { settings: Settings; lead: string }): JSX.Element {
+interface Props {
+  settings: Settings;
+  lead: string;
+  /** What a user of xPortal should do, outside the app. */
+  xPortal: string;
+}
+
+export function Wallets({ settings, lead, xPortal }: Props): JSX.Element {
+  const heading = useDroppedFocus();
   const kinds = walletKinds(settings);
   return (
     <div class="wallets">
-      <h3 class="rule">{lead}</h3>
+      <h3 class="rule" ref={heading} tabIndex={-1}>
+        {lead}
+      </h3>
       {kinds.map((kind) => (
         <button key={kind.name} class="choice" onClick={() => void connectWallet(kind)}>
           <Icon name={kind.icon} />
@@ -22,9 +32,7 @@ export function Wallets({ settings, lead }: { settings: Settings; lead: string }
           <Icon name="next" />
         </button>
       ))}
-      {!kinds.some((kind) => kind.icon === "phone") && (
-        <p class="note">Using xPortal? Open this page in the app’s own browser.</p>
-      )}
+      {!kinds.some((kind) => kind.icon === "phone") && <p class="note">Using xPortal? {xPortal}</p>}
     </div>
   );
 }

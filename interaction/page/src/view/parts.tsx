@@ -32,12 +32,17 @@ export const Badge = ({ icon, tone }: { icon: IconName; tone: string }): JSX.Ele
   </span>
 );
 
-/** The heading of a screen. It takes the focus that the last screen dropped, so a screen reader says it. */
-export function Heading({ children }: { children: ComponentChildren }): JSX.Element {
+/** For a heading: it takes the focus that the last screen dropped, so that a screen reader says it. */
+export function useDroppedFocus() {
   const heading = useRef<HTMLHeadingElement>(null);
   useEffect(() => {
     if (document.activeElement === document.body) heading.current?.focus({ preventScroll: true });
   }, []);
+  return heading;
+}
+
+export function Heading({ children }: { children: ComponentChildren }): JSX.Element {
+  const heading = useDroppedFocus();
   return (
     <h2 ref={heading} tabIndex={-1}>
       {children}

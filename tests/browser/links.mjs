@@ -1,0 +1,91 @@
+// Claim links.
+
+import assert from "node:assert/strict";
+import { test } from "node:test";
+
+import { balanceOf, ONE, world } from "../client/kit.mjs";
+import { webWallet } from "./mocks.mjs";
+import { visit } from "./visit.mjs";
+
+const { people, contract } = world;
+const [first, second] = world.links.map((url) => {
+  const [, fragment, escrow, secret] = /#(link\/1\/\w+\/(\d+)\/(\w{64}))$/.exec(url);
+  return { url, fragment, escrow, secret };
+});
+
+/** In every form that it could take, and in every place that could hold it. */
+async function assertKept({ page, requests, logs }, { secret }) {
+  const traffic = requests.map((it) => {
+    const body = it.postDataJSON();
+    return [it.url(), it.headers(), body, body?.data && atob(body.data)];
+  });
+  const inPage = await page.evaluate(async () => [
+    [location.href, history.state, window.name, document.cookie, { ...localStorage }, { ...sessionStorage }],
+    [await indexedDB.databases(), await caches.keys(), document.documentElement.outerHTML],
+    [...document.querySelectorAll("input")].map((input) => input.value),
+    navigation.entries().map((entry) => entry.url),
+  ]);
+  const everything = JSON.stringify([traffic, inPage, logs]);
+  const bytes = Buffer.from(secret, "hex");
+  assert.ok(everything.includes(contract));
+  for (const form of [secret, bytes.toString("base64"), [...bytes].join(), JSON.stringify({ ...bytes })]) {
+    assert.ok(!everything.includes(form.slice(0, 24)), "the secret has left the page's memory");
+  }
+}
+
+test("a link pays a stranger with no EGLD once, and its secret is in no request, log or stored value", async (t) => {
+  const it = await visit(t, first.url.slice(world.page.length));
+  const { page, says, enter, claim, settle, isAccessible } = it;
+  await says(
+    "You’ve been sent 2 EGLD",
+    "Claim it by",
+    "A wallet is a free app",
+    "You don’t need to buy anything",
+  );
+  assert.equal(page.url(), `${world.page}?link`);
+  await isAccessible();
+  await enter(people.linked.address);
+  await claim();
+  await says("On its way");
+  await assertKept(it, first);
+  await page.reload();
+  await settle();
+  await says("You received 2 EGLD");
+  assert.equal(await balanceOf(people.linked), 2n * ONE);
+
+  await page.goto(`${page.url()}#${first.fragment}`);
+  await says("Link already used");
+  await assertKept(it, first);
+});
+
+test("an escaped link works, and one whose end is cut or missing says so", async (t) => {
+  const { page, says, enter } = await visit(t, `#${encodeURIComponent(second.fragment)}`);
+  await says("You’ve been sent 2 EGLD");
+  await page.reload();
+  await says("The end of your link is missing");
+  await page.goto(second.url.replace("#", "%23"));
+  await says("You’ve been sent 2 EGLD");
+  assert.equal(page.url(), `${world.page}?link`);
+  await page.goto(`${world.page}#${second.fragment.slice(0, -1)}`);
+  await says("the link is cut short");
+  assert.ok(!page.url().includes("#"));
+  await enter(`${world.page}#${second.fragment.replace(contract, people.multisig.address)}`);
+  await says("This link belongs to another site");
+  await enter(`${world.page}#${second.fragment.replace(second.secret, first.secret)}`);
+  await says("it is mistyped, or for another network");
+});
+
+test("a released link is pasted in, and redeemed by a wallet while the sponsor is down", async (t) => {
+  const prepare = async (context) => {
+    await webWallet(people.helper)(context);
+    await context.route(`${world.sponsor}/**`, (route) => route.abort());
+  };
+  const it = await visit(t, "", { prepare });
+  await it.enter(`mx-claims:link/1/${contract}/${second.escrow}#${second.secret}`);
+  await it.says("You’ve been sent 2 EGLD", "Claiming costs a small fee");
+  await it.button("Web Wallet").click();
+  await it.claim();
+  await it.settle();
+  await it.says("You received 2 EGLD", "All claimed");
+  await assertKept(it, second);
+});

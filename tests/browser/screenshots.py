@@ -1,0 +1,59 @@
+"""Remakes docs/images/page.png from a campaign on a local network: `python -m browser.screenshots`.
+
+Given a folder, it also leaves each screen there, in light and dark, narrow and wide.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from localnet import local_network
+from testkit import ROOT
+from testkit.chain import EGLD, ONE, Chain, Payment
+from testkit.contract import Contract
+from testkit.escrow import DAY, vesting
+from testkit.tokens import issue
+from testkit.typescript import describe_wallets, open_all
+
+from .campaign import HERE, Row, campaign
+
+
+def main() -> None:
+    with local_network() as url, tempfile.TemporaryDirectory() as folder:
+        chain = Chain(url)
+        owner = chain.wallet()
+        token = issue(chain, owner)
+        claims = Contract.running(chain, owner, token)
+        people = {name: chain.wallet(egld=0) for name in ["grantee", "several", "nobody"]}
+        now, fund = chain.now(), Payment(token, 100_000 * ONE)
+        monthly = vesting(now - 160 * DAY, now + 200 * DAY, cliff=now - 70 * DAY, step=30 * DAY)
+        linear = vesting(now - 60 * DAY, now + 300 * DAY, cliff=now + 30 * DAY, upfront="0.1")
+        escrows = open_all(
+            claims,
+            {
+                "monthly": (fund, {"deadline": now + 365 * DAY, "terms": [monthly]}),
+                "linear": (fund, {"deadline": now + 365 * DAY, "terms": [linear]}),
+                "egld": (Payment(EGLD, 9 * ONE), {}),
+            },
+        )
+        vouchers: dict[str, list[Row]] = {
+            "monthly": [(people["grantee"].address, 3000 * ONE, 0)],
+            "linear": [(people["several"].address, 10**24 // 81, 0)],
+            "egld": [(people["several"].address, 3 * ONE // 2, 0)],
+        }
+        with campaign(claims, escrows, vouchers, ["monthly"], "Spring rewards", Path(folder)) as urls:
+            world = urls | {"people": describe_wallets(people)}
+            command = [
+                "node",
+                str(HERE / "screenshots.mjs"),
+                str(ROOT / "docs/images/page.png"),
+                *sys.argv[1:],
+            ]
+            subprocess.run(command, env=os.environ | {"WORLD": json.dumps(world)}, check=True)
+
+
+if __name__ == "__main__":
+    main()

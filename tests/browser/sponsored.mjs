@@ -1,0 +1,125 @@
+// Claims whose fee the sponsor pays, and following a claim to its end.
+
+import assert from "node:assert/strict";
+import { execFile } from "node:child_process";
+import { test } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
+import { fileURLToPath } from "node:url";
+import { promisify } from "node:util";
+
+import { balanceOf, blocks, ONE, until, world } from "../client/kit.mjs";
+import { extension } from "./mocks.mjs";
+import { asking, rewriting, visit } from "./visit.mjs";
+
+const { people, token } = world;
+const DROP = (ONE * 25n) / 2n;
+
+test("a stranger with no EGLD, in another shard, is paid in two presses of the keyboard", async (t) => {
+  const { page, says, settle, pending, isAccessible } = await visit(t);
+  await says("See what you can claim");
+  await isAccessible();
+  await page.keyboard.press("Tab");
+  await page.keyboard.insertText(people.stranger.address);
+  await page.keyboard.press("Enter");
+  await says("Network fee Paid for you", "Claim 12.5 REWARD");
+  await until("the focus", async () => (await page.locator("h2:focus").count()) === 1);
+  await page.keyboard.press("Tab");
+  await page.keyboard.press("Enter");
+  await says("On its way");
+  await isAccessible();
+  const [hash] = await settle();
+  await says("You received 12.5 REWARD", "All claimed");
+  assert.deepEqual([await balanceOf(people.stranger, token), await balanceOf(people.stranger)], [DROP, 0n]);
+  const explorer = await page.getByRole("link", { name: "View transaction" }).getAttribute("href");
+  assert.equal(explorer, `${world.explorer}/transactions/${hash}`);
+  assert.deepEqual(await pending(), []);
+  await isAccessible();
+});
+
+test("a claim is followed across a reload, and a grant then says when its next part comes", async (t) => {
+  const { page, says, claim, settle, sent } = await visit(t, asking("grantee"));
+  await claim();
+  await says("On its way");
+  await page.goto(world.page);
+  await settle();
+  await says(
+    "You received 300 REWARD",
+    "Already received 300 REWARD",
+    /next part is available from .*, in 19 days/,
+  );
+  assert.equal(sent().length, 1);
+  assert.equal(await balanceOf(people.grantee, token), 300n * ONE);
+});
+
+test("a success without logs is doubt, until a gateway shows them", async (t) => {
+  let blind = true;
+  const prepare = async (context) => {
+    await context.clock.install();
+    await rewriting(context, /withResults/, ({ data }) => {
+      if (blind && data) Object.assign(data.transaction, { logs: null, smartContractResults: null });
+    });
+  };
+  const { page, says, claim, settle, button } = await visit(t, asking("doubter"), { prepare });
+  await claim();
+  await settle();
+  await page.clock.setSystemTime(Date.now() + 600_000);
+  await says("We can’t confirm it yet", "View transaction");
+  blind = false;
+  await button("Check again").click();
+  await says("You received 12.5 REWARD");
+});
+
+test("a sponsor's hash of somebody else's payment is not a payment", async (t) => {
+  const other = await visit(t, asking("reloader"));
+  await other.claim();
+  const [hash] = await other.settle();
+  const headers = { "access-control-allow-origin": "*" };
+  const prepare = (context) =>
+    context.route("**/harvest", (route) => route.fulfill({ json: { hash }, headers }));
+  const { says, claim } = await visit(t, asking("unsponsored"), { prepare });
+  await claim();
+  await says("We can’t confirm it yet", "Claim 12.5 REWARD");
+});
+
+test("when the sponsor refuses, the page says why and offers the wallet", async (t) => {
+  const { says, claim, button, settle } = await visit(t, asking("small"), {
+    prepare: extension(people.small),
+  });
+  await claim();
+  await says("too small for the fee to be paid for you", "Connect a wallet to claim", "Network fee about");
+  await button("DeFi Wallet").click();
+  await claim();
+  await settle();
+  await says("You received 0.001 REWARD");
+});
+
+test("when the sponsor is down, the page shows the fee and offers the wallet", async (t) => {
+  const prepare = (context) => context.route(`${world.sponsor}/**`, (route) => route.abort());
+  const { says, claim, isAccessible } = await visit(t, asking("unsponsored"), { prepare });
+  await says(/Network fee about 0\.0003\d EGLD/);
+  await claim();
+  await says("Connect a wallet to claim", "Web Wallet");
+  await isAccessible();
+});
+
+test("without a wallet the free part is paid, and the rest then asks for one", async (t) => {
+  const { says, claim, settle } = await visit(t, asking("mixed"));
+  await says("12.5 REWARD is free to claim", "Claim 19.5 REWARD");
+  await claim();
+  await settle();
+  await says("You received 12.5 REWARD", "Also ready to claim 7 REWARD", "Connect a wallet to claim");
+});
+
+test("the demo's script claims through the page", async () => {
+  const script = fileURLToPath(new URL("../../interaction/page/claim.mjs", import.meta.url));
+  const running = promisify(execFile)("node", [script, world.page, people.demo.address]);
+  let printed = "";
+  running.child.stdout.on("data", (text) => (printed += text));
+  await until("the script to press", () => printed.includes("Pressing") || running.child.exitCode !== null);
+  while (running.child.exitCode === null) await Promise.all([blocks(1), sleep(400)]);
+  assert.match(
+    (await running).stdout,
+    /Pressing "Claim 12.5 REWARD".*\nThe page says: You received 12.5 REWARD\n$/,
+  );
+  assert.equal(await balanceOf(people.demo, token), DROP);
+});

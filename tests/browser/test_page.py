@@ -1,0 +1,130 @@
+"""The claim page in Chromium. This sets the scene, and the tests are the `.mjs` files beside it."""
+
+import hashlib
+import subprocess
+from dataclasses import replace
+
+import pytest
+from multiversx_sdk import Address
+
+from browser.campaign import HERE, campaign
+from testkit import verifiers
+from testkit.chain import EGLD, ONE, Payment
+from testkit.contract import Contract
+from testkit.escrow import DAY, manager, rate_limit, starts_at, vesting
+from testkit.signers import ed25519_lock, lock_arguments
+from testkit.tokens import set_frozen
+from testkit.typescript import describe_wallets, open_all, run_tests
+
+TITLE = 'Spring <img src=x onerror="alert(1)"> & {{connect}}'
+SHARDS = {
+    0: ["extension", "several", "mixed", "ledger"],
+    1: [
+        "web",
+        "webview",
+        "refuser",
+        "small",
+        "queued",
+        "doubter",
+        "helper",
+        "guarded",
+        "guardian",
+        "unsponsored",
+    ],
+}
+PENNILESS = {
+    0: ["stranger", "demo", "linked", "poor"],
+    1: ["nobody", "done", "capped", "expired", "early", "cliff", "cancelled", "late", "short", "void"],
+    2: ["frozen", "grantee", "reloader"],
+}
+MULTISIG = Address(bytes(8) + b"\5\0" + b"\xf0" * 21 + b"\1")
+
+
+def guard(chain, wallet, guardian):
+    """A guardian that is set by a call becomes active only after some epochs, so this one is planted."""
+    record = b"\x0a\x20" + guardian.pubkey + b"\x1a\x04page"
+    chain.plant(wallet.address, {b"ELRONDguardians": b"\x0a" + bytes([len(record)]) + record})
+    chain.send(wallet, wallet.address, "GuardAccount", 500_000).succeeds()
+
+
+@pytest.fixture(scope="module")
+def world(chain, owner, token, tmp_path_factory):
+    claims = Contract.running(chain, owner, token)
+    people = {name: chain.wallet(shard) for shard, names in SHARDS.items() for name in names}
+    people |= {name: chain.wallet(shard, egld=0) for shard, names in PENNILESS.items() for name in names}
+    address = {name: wallet.address for name, wallet in people.items()} | {"multisig": MULTISIG}
+
+    now, managed, fund = chain.now(), manager(owner.address), Payment(token, 10_000 * ONE)
+    year = {"deadline": now + 400 * DAY}
+    monthly = vesting(now - 100 * DAY, now + 200 * DAY, step=30 * DAY)
+    wanted = {
+        "drop": (fund, {"terms": [managed]}),
+        "grant": (fund, year | {"terms": [monthly]}),
+        "egld": (Payment(EGLD, 100 * ONE), {}),
+        "early": (fund, {"terms": [starts_at(now + 3 * DAY + 3600)]}),
+        "cliff": (fund, year | {"terms": [vesting(now, now + 300 * DAY, cliff=now + 100 * DAY)]}),
+        "cancelled": (fund, {"terms": [managed]}),
+        "late": (fund, {"deadline": now + 30}),
+        "short": (Payment(token, ONE), {}),
+        "void": (fund, {"terms": [managed]}),
+        "queued": (fund, {"terms": [managed, rate_limit(ONE, DAY, 24)]}),
+    }
+    escrows = open_all(claims, wanted)
+
+    def rows(total, *names):
+        return [(address[name], total, 0) for name in names]
+
+    dropped = ["stranger", "demo", "reloader", "doubter", "several", "mixed", "multisig", "unsponsored"]
+    # Enough for the list to be split into files.
+    crowd = [(Address(hashlib.sha256(f"crowd {n}".encode()).digest()), ONE, 0) for n in range(600)]
+    vouchers = {
+        "drop": rows(1250 * ONE // 100, *dropped, "done", "capped", "frozen")
+        + rows(ONE // 1000, "small")
+        + [(address["expired"], ONE, now + 30), *crowd],
+        "grant": rows(1000 * ONE, "grantee", "several"),
+        "egld": rows(
+            3 * ONE, "extension", "web", "webview", "ledger", "refuser", "poor", "several", "guarded"
+        ),
+    } | {
+        name: rows(5 * ONE, name)
+        for name in ["early", "cliff", "cancelled", "late", "short", "void", "queued"]
+    }
+
+    folder = tmp_path_factory.mktemp("campaign")
+    with campaign(claims, escrows, vouchers, ["drop", "grant"], TITLE, folder) as urls:
+        reserved = [(address[name], 1, 7 * ONE) for name in ["several", "mixed", "multisig"]]
+        calls = [
+            ("addClaims", [reserved], replace(fund, amount=21 * ONE)),
+            ("harvestFor", escrows["drop"].voucher(address["done"], 1250 * ONE // 100), None),
+            ("setCap", [escrows["drop"].id, address["capped"], 0], None),
+            ("cancelEscrow", [escrows["cancelled"].id], None),
+            ("setLocks", [escrows["void"].id, 1, lock_arguments([ed25519_lock("new")])], None),
+        ]
+        sent = [claims.submit(owner, it[0], *it[1], pay=it[2], ahead=n) for n, it in enumerate(calls)]
+        chain.blocks(1)
+        for transaction in sent:
+            chain.receipt(transaction).succeeds()
+        guard(chain, people["guarded"], address["guardian"])
+        set_frozen(chain, owner, token, address["frozen"], True)
+        chain.pass_time_to(now + 30)
+        yield urls | {
+            "title": TITLE,
+            "token": token,
+            "people": describe_wallets(people | {"owner": owner})
+            | {"multisig": {"address": MULTISIG.to_bech32()}},
+            "escrows": {name: escrow.id for name, escrow in escrows.items()},
+            "verifiers": {
+                it: verifiers.deploy(chain, owner, it).address.to_bech32() for it in ["eip712", "passkey"]
+            },
+        }
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    return subprocess.run(
+        [HERE / "install-chromium"], check=True, stdout=subprocess.PIPE, text=True
+    ).stdout.strip()
+
+
+def test_the_page_and_the_client_in_a_browser(world, chromium):
+    run_tests(HERE / "all.test.mjs", world, CHROMIUM=chromium)

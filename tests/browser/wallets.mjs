@@ -1,0 +1,147 @@
+// Claims through the real providers.
+
+import assert from "node:assert/strict";
+import { test } from "node:test";
+
+import { balanceOf, blocks, node, nonceOf, ONE, world } from "../client/kit.mjs";
+import { extension, ledger, webWallet, xPortal } from "./mocks.mjs";
+import { asking, visit } from "./visit.mjs";
+
+const { people, token } = world;
+const others = Array(6).fill(people.nobody);
+
+const WALLETS = {
+  "DeFi Wallet": [people.extension, extension],
+  "Web Wallet": [people.web, webWallet],
+  xPortal: [people.webview, xPortal],
+  Ledger: [people.ledger, (person, conduct) => ledger([...others, person, ...others], conduct)],
+};
+
+for (const [name, [person, mock]] of Object.entries(WALLETS)) {
+  test(`${name} is loaded on demand, can refuse, and claims for the fee that was shown`, async (t) => {
+    const conduct = {};
+    const { says, text, button, claim, settle, sent, requests } = await visit(t, "", {
+      prepare: mock(person, conduct),
+    });
+    const scripts = () => requests.filter((it) => it.url().endsWith(".js")).length;
+    await says(name);
+    const [before, balance] = [scripts(), await balanceOf(person)];
+    await button(name).click();
+    if (name === "Ledger") {
+      await button("More accounts").click();
+      await button("Account 7").click();
+    }
+    await says("Claim 3 EGLD");
+    assert.ok(scripts() > before);
+
+    conduct.refuse = true;
+    await claim();
+    await says("You didn’t approve it in your wallet, so nothing was sent");
+    assert.equal(sent().length, 0);
+    conduct.refuse = false;
+    const shown = Number(/Network fee about ([\d.]+) EGLD/.exec(await text())[1]);
+    await claim();
+    await settle();
+    await says("You received 3 EGLD");
+    const fee = Number(balance + 3n * ONE - (await balanceOf(person))) / 1e18;
+    assert.ok(Math.abs(fee / shown - 1) < 0.08, `it cost ${fee}, and showed ${shown}`);
+  });
+}
+
+test("one press claims from the ledger and from three escrows, by the sponsor and the wallet", async (t) => {
+  const { says, button, claim, settle } = await visit(t, "", { prepare: extension(people.several) });
+  await button("DeFi Wallet").click();
+  await claim();
+  assert.equal((await settle()).length, 4);
+  await says(/You received .*319\.5 REWARD/, /You received .*3 EGLD .*It’s in/, "More to come");
+  assert.equal(await balanceOf(people.several, token), (639n * ONE) / 2n);
+  assert.equal(await nonceOf(people.several), 2);
+});
+
+test("a wallet that refuses to connect, is on another network or signs something else sends nothing", async (t) => {
+  const conduct = { refuse: true };
+  const { says, button, claim, sent } = await visit(t, "", { prepare: extension(people.refuser, conduct) });
+  await button("DeFi Wallet").click();
+  await says("Your wallet didn’t connect");
+  Object.assign(conduct, { refuse: false, change: { chainID: "1" } });
+  await button("DeFi Wallet").click();
+  await claim();
+  await says("Your wallet is on another network");
+  conduct.change = { receiver: people.nobody.address };
+  await claim();
+  await says("signed something other than this claim");
+  assert.equal(sent().length, 0);
+});
+
+test("a claim that fails on the chain says so, also when the answer to sending it was lost", async (t) => {
+  const conduct = { change: { gasLimit: 3_000_000 } };
+  const { page, says, button, claim, settle } = await visit(t, "", {
+    prepare: extension(people.refuser, conduct),
+  });
+  await page.route("**/transaction/send", async (route) => {
+    await node("transaction/send", route.request().postDataJSON());
+    await route.fulfill({ status: 400, json: { data: null, error: "lowerNonceInTx", code: "bad_request" } });
+  });
+  await button("DeFi Wallet").click();
+  await claim();
+  await settle();
+  await says("That didn’t go through", "No tokens moved", "Claim 3 EGLD");
+});
+
+test("a wallet with no EGLD is told so before it signs, and a friend's can pay the fee", async (t) => {
+  const own = await visit(t, "", { prepare: extension(people.poor) });
+  await own.button("DeFi Wallet").click();
+  await own.says("too little EGLD for the network fee");
+
+  const { says, button, claim, settle } = await visit(t, asking("poor"), {
+    prepare: extension(people.helper),
+  });
+  await claim();
+  await button("DeFi Wallet").click();
+  await says("pays the fee. The tokens go to");
+  await claim();
+  await settle();
+  await says("You received 3 EGLD");
+  assert.equal(await balanceOf(people.poor), 3n * ONE);
+});
+
+test("a guarded account claims once its guardian has signed too", async (t) => {
+  const conduct = {};
+  const { says, button, claim, settle } = await visit(t, "", { prepare: xPortal(people.guarded, conduct) });
+  await button("xPortal").click();
+  await claim();
+  await says("Your account has a guardian");
+  conduct.guardian = people.guardian;
+  await claim();
+  await settle();
+  await says("You received 3 EGLD");
+});
+
+test("a blocked pop-up is explained, and waiting for a wallet can be cancelled", async (t) => {
+  const { page, says, button } = await visit(t, "", {
+    prepare: (context) => context.exposeFunction("walletAnswers", () => {}),
+  });
+  await button("Web Wallet").click();
+  await says("Connect in your wallet");
+  await button("Cancel").click();
+  await page.evaluate(() => (window.open = () => null));
+  await button("Web Wallet").click();
+  await says("Allow pop-ups for this site");
+});
+
+test("a claim beyond a rate limit is accepted, waits, and is then collected", async (t) => {
+  const { page, says, button, claim, settle } = await visit(t, "", { prepare: extension(people.queued) });
+  await button("DeFi Wallet").click();
+  await says("As a safety measure, this is paid about 1 minute after");
+  await claim();
+  await settle();
+  await says("Your claim is accepted", "In a safety wait");
+  assert.equal(await balanceOf(people.queued, token), 0n);
+  await blocks(4);
+  await page.reload();
+  await claim();
+  await button("DeFi Wallet").click();
+  await claim();
+  await settle();
+  await says("You received 5 REWARD");
+});
