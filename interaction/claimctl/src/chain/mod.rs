@@ -6,6 +6,8 @@
 
 mod account;
 mod answer;
+mod books;
+mod bulk;
 mod call;
 pub(crate) mod codec;
 mod contract;
@@ -15,6 +17,7 @@ mod envelope;
 mod escrow;
 mod follow;
 mod gateway;
+mod history;
 mod http;
 mod journal;
 mod log;
@@ -25,16 +28,21 @@ mod receipt;
 mod safe;
 mod sender;
 mod signed;
+mod storage;
 mod transaction;
 pub mod transaction_file;
 mod trial;
 mod wallet;
 
+pub(crate) use books::{Books, Position};
+pub use bulk::Progress;
+pub(crate) use bulk::ask_each;
 pub use call::Call;
 pub use contract::{Claim, Contract, Role, Standing};
 pub use deploy::{Code, Deployment, Setup};
 pub use escrow::{Escrow, QueueEntry, RateLimit, Terms, Vesting};
 pub use gateway::Gateway;
+pub(crate) use history::{Event, Happenings};
 pub use journal::Journal;
 pub use receipt::Receipt;
 pub use safe::Proposal;

@@ -15,6 +15,7 @@ use crate::cli::{args::NetworkArgs, console, report::Report};
 const RECENT_ESCROWS: u64 = 100;
 
 #[derive(Args)]
+#[command(after_help = "Example:\n  claimctl status erd1… --gateway URL --contract erd1…")]
 pub struct Status {
     /// The address
     address: Address,
@@ -111,6 +112,7 @@ impl Status {
 }
 
 #[derive(Args)]
+#[command(after_help = "Example:\n  claimctl solvency --gateway URL --contract erd1…")]
 pub struct Solvency {
     /// Compare only this token; repeat for each [default: the ledger's and every escrow's]
     #[arg(long = "token", value_name = "TOKEN")]

@@ -3,10 +3,11 @@
 use anyhow::{Result, ensure};
 use claimctl::{
     Address, Lock, Locks, Voucher,
-    verify::{Verdict, Verifier},
+    verify::{Verdict, Verifier, proof_faults_of_all},
 };
 use clap::Args;
 
+use super::meter::Meter;
 use crate::cli::{
     args::NetworkArgs,
     console::{self, counted},
@@ -14,7 +15,13 @@ use crate::cli::{
     signing::cosign::FileArgs,
 };
 
+/// Beyond so many vouchers, only those that would fail are listed.
+const LISTED: usize = 100;
+
 #[derive(Args)]
+#[command(
+    after_help = "Example:\n  claimctl verify spring/vouchers.jsonl --gateway URL --contract erd1…"
+)]
 pub struct Verify {
     #[command(flatten)]
     file: FileArgs,
@@ -38,57 +45,80 @@ pub struct Verify {
 
 impl Verify {
     pub fn run(self) -> Result<Report> {
-        let Some(contract) = self.network.connect_if_given()? else {
+        let contract = self.network.connect_if_given()?;
+        let (scope, vouchers) = self.file.read(None)?;
+        let is_wanted = |voucher: &Voucher| {
+            (self.address).is_none_or(|address| address == voucher.entitlement.recipient)
+        };
+        let vouchers = vouchers.filter(|voucher| voucher.as_ref().map_or(true, is_wanted));
+        let (meter, mut findings) = (Meter::default(), Findings::default());
+
+        let Some(contract) = contract else {
             let locks = Locks::new(self.locks.clone(), self.threshold)?;
             if !locks.list.iter().all(Lock::is_verifiable) {
-                console::warn("only the contract checks a BLS signature: pass a gateway");
-            }
-            return self
-                .each(|voucher, report| Ok((report, locks.faults(&voucher.scope, voucher))));
-        };
-        let verifier = Verifier::new(&contract, self.file.read(None)?.0.escrow)?;
-        let unit = verifier.denomination();
-        let report = self.each(|voucher, report| {
-            Ok(match verifier.judge(voucher)? {
-                Verdict::Pays(amount) => (report.amount("pays", amount, unit), Vec::new()),
-                Verdict::Queues => (report.flag("queues", true), Vec::new()),
-                Verdict::Fails(reasons) => (report, reasons),
-            })
-        });
-        Ok(report?.token(unit))
-    }
-
-    /// `judge` adds to a voucher's report, and gives the reasons why it would fail.
-    fn each(
-        &self,
-        judge: impl Fn(&Voucher, Report) -> Result<(Report, Vec<String>)>,
-    ) -> Result<Report> {
-        /// Beyond so many vouchers, only those that would fail are listed.
-        const LISTED: usize = 100;
-
-        let bar = console::progress("Verifying", None);
-        let (mut reports, mut count, mut failing) = (Vec::new(), 0, 0);
-        for voucher in self.file.read(None)?.1 {
-            let voucher = voucher?;
-            let recipient = voucher.entitlement.recipient;
-            if self.address.is_some_and(|address| address != recipient) {
-                continue;
-            }
-            let (report, reasons) = judge(&voucher, Report::default().text("address", recipient))?;
-            count += 1;
-            failing += usize::from(!reasons.is_empty());
-            if count <= LISTED || !reasons.is_empty() {
-                reports.push(
-                    report
-                        .flag("valid", reasons.is_empty())
-                        .lines("reasons", &reasons),
+                console::warn(
+                    "only its verifier checks a proof for an unknown verifier: pass a gateway",
                 );
             }
-            bar.inc(1);
+            proof_faults_of_all(&locks, vouchers, |voucher, faults| {
+                findings.add(voucher, faults, |it| it);
+                meter.show("Verifying", findings.count, None);
+            })?;
+            return findings.report();
+        };
+        let verifier = Verifier::new(&contract, scope.escrow)?;
+        let unit = verifier.denomination();
+        verifier.judge_all(
+            vouchers,
+            &meter.progress(),
+            |voucher, verdict| match verdict {
+                Verdict::Pays(amount) => {
+                    findings.add(&voucher, &[], |it| it.amount("pays", amount, unit))
+                }
+                Verdict::Queues => findings.add(&voucher, &[], |it| it.flag("queues", true)),
+                Verdict::Fails(reasons) => findings.add(&voucher, &reasons, |it| it),
+            },
+        )?;
+        Ok(findings.report()?.token(unit))
+    }
+}
+
+#[derive(Default)]
+struct Findings {
+    listed: Vec<Report>,
+    count: usize,
+    failing: usize,
+}
+
+impl Findings {
+    /// `reasons` are why the voucher would fail, and `outcome` adds what else it would do.
+    fn add(
+        &mut self,
+        voucher: &Voucher,
+        reasons: &[String],
+        outcome: impl FnOnce(Report) -> Report,
+    ) {
+        self.count += 1;
+        self.failing += usize::from(!reasons.is_empty());
+        if self.count <= LISTED || !reasons.is_empty() {
+            let report = outcome(Report::default().text("address", voucher.entitlement.recipient));
+            (self.listed).push(
+                report
+                    .flag("valid", reasons.is_empty())
+                    .lines("reasons", reasons),
+            );
         }
+    }
+
+    fn report(self) -> Result<Report> {
+        let Self {
+            listed,
+            count,
+            failing,
+        } = self;
         ensure!(count > 0, "the file has no voucher for that address");
         Ok(Report::default()
-            .sections("vouchers", reports)
+            .sections("vouchers", listed)
             .number("verified", count)
             .number("failing", failing)
             .failing(

@@ -3,10 +3,22 @@
 //! The contract has the last word, but it stops at the first fault, and the VM's word on a bad
 //! signature is short. So the proofs are checked here too, and a refusal gets its dates and amounts.
 
+pub(crate) mod forecast;
+mod many;
+
+use self::forecast::{ALREADY_HARVESTED, CAP_REACHED, NOT_VESTED};
+pub use self::many::proof_faults_of_all;
 use crate::{
     Amount, Denomination, Result, Scope, Voucher,
     chain::{Contract, Escrow},
+    verifiers,
 };
+
+/// What `previewHarvest` answers: an amount, zero for the queue, or a refusal.
+type Preview = std::result::Result<Amount, String>;
+
+/// What a recipient has harvested, and its cap.
+type Standing = (Amount, Option<Amount>);
 
 /// What a harvest would do now.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -30,7 +42,9 @@ pub struct Verifier<'a> {
 impl<'a> Verifier<'a> {
     /// Reads the escrow.
     pub fn new(contract: &'a Contract, id: u64) -> Result<Self> {
-        let escrow = contract.escrow(id)?;
+        let mut escrow = contract.escrow(id)?;
+        // Proofs for an unknown verifier are left to the contract, so its warning is not needed.
+        verifiers::identify(contract.gateway(), &mut escrow.locks)?;
         let (scope, unit) = (
             contract.scope(&escrow)?,
             contract.gateway().denomination(&escrow.token)?,
@@ -48,15 +62,35 @@ impl<'a> Verifier<'a> {
         &self.unit
     }
 
+    /// The escrow, as it was read.
+    pub fn escrow(&self) -> &Escrow {
+        &self.escrow
+    }
+
     /// What the voucher would do now.
     pub fn judge(&self, voucher: &Voucher) -> Result<Verdict> {
-        let refusal = match self.contract.preview(voucher)? {
+        let standing = || {
+            let standing = (self.contract).standing(&self.escrow, voucher.entitlement.recipient)?;
+            Ok((standing.harvested, standing.cap))
+        };
+        let preview = self.contract.preview(voucher)?;
+        self.explain(voucher, preview, || self.proof_faults(voucher), standing)
+    }
+
+    fn explain(
+        &self,
+        voucher: &Voucher,
+        preview: Preview,
+        proof_faults: impl FnOnce() -> Vec<String>,
+        standing: impl Fn() -> Result<Standing>,
+    ) -> Result<Verdict> {
+        let refusal = match preview {
             Ok(Amount::ZERO) => return Ok(Verdict::Queues),
             Ok(amount) => return Ok(Verdict::Pays(amount)),
             Err(refusal) => refusal,
         };
-        let mut reasons = self.proof_faults(voucher);
-        match self.detail(&refusal, voucher)? {
+        let mut reasons = proof_faults();
+        match self.detail(&refusal, voucher, standing)? {
             Some(detail) => reasons.push(format!("{refusal}: {detail}")),
             None if reasons.is_empty() => reasons.push(refusal),
             None => {}
@@ -90,7 +124,12 @@ impl<'a> Verifier<'a> {
     }
 
     /// The facts behind one of the contract's refusals.
-    fn detail(&self, refusal: &str, voucher: &Voucher) -> Result<Option<String>> {
+    fn detail(
+        &self,
+        refusal: &str,
+        voucher: &Voucher,
+        standing: impl Fn() -> Result<Standing>,
+    ) -> Result<Option<String>> {
         let Escrow {
             terms,
             deadline,
@@ -99,12 +138,11 @@ impl<'a> Verifier<'a> {
         } = &self.escrow;
         let entitlement = voucher.entitlement;
         let show = |amount| self.unit.show(amount);
-        let standing = || self.contract.standing(&self.escrow, entitlement.recipient);
         let had = || {
-            standing().map(|standing| {
+            standing().map(|(harvested, _)| {
                 format!(
                     "the recipient has had {} of its total of {}",
-                    show(standing.harvested),
+                    show(harvested),
                     show(entitlement.total)
                 )
             })
@@ -117,14 +155,15 @@ impl<'a> Verifier<'a> {
             "escrow has not started" => {
                 terms.starts_at.map(|start| format!("it starts at {start}"))
             }
-            "voucher is already harvested" => Some(had()?),
+            ALREADY_HARVESTED => Some(had()?),
             "escrow holds too little" => {
                 Some(format!("it holds {}, and {}", show(*balance), had()?))
             }
-            "recipient's cap is reached" => standing()?
-                .cap
-                .map(|cap| format!("the manager set it to {}", show(cap))),
-            "nothing more has vested" => {
+            CAP_REACHED => {
+                let (_, cap) = standing()?;
+                cap.map(|cap| format!("the manager set it to {}", show(cap)))
+            }
+            NOT_VESTED => {
                 let had = had()?;
                 terms.vesting.map(|vesting| {
                     format!(

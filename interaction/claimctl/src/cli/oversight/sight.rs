@@ -1,0 +1,99 @@
+//! Saying when a watch is blind, and when it sees again.
+//!
+//! A thread of its own keeps the time, because the watch may be stuck in a request.
+
+use std::{
+    sync::mpsc::{self, RecvTimeoutError, Sender},
+    thread,
+    time::{Duration, Instant},
+};
+
+use claimctl::{Seconds, oversight::Look};
+
+use super::alarm::Hook;
+use crate::cli::console;
+
+pub struct Sight(Sender<News>);
+
+enum News {
+    Seen(Look),
+    /// The gateway answers, and the look is not done yet.
+    Busy,
+    Lost(String),
+}
+
+impl Sight {
+    pub fn new(blind_after: Seconds, hook: Hook) -> Self {
+        let (sender, news) = mpsc::channel();
+        thread::spawn(move || {
+            let limit = Duration::from_secs(blind_after.0.max(1));
+            let (mut block, mut since, mut state) = (0, Instant::now(), State::Starting);
+            loop {
+                let next = match news.recv_timeout(Duration::from_millis(200)) {
+                    Err(RecvTimeoutError::Disconnected) => return,
+                    Ok(News::Lost(cause)) => Some(State::Blind(cause)),
+                    Ok(News::Seen(look)) if look.block > block => {
+                        (block, since) = (look.block, Instant::now());
+                        Some(match look.unseen.is_empty() {
+                            true => State::Seeing,
+                            false => State::Blind(format!(
+                                "it cannot see {}",
+                                look.unseen.join("; nor ")
+                            )),
+                        })
+                    }
+                    Ok(News::Busy) => {
+                        since = Instant::now();
+                        None
+                    }
+                    _ => (since.elapsed() > limit).then(|| {
+                        State::Blind(format!(
+                            "the gateway has shown no new block for {blind_after}"
+                        ))
+                    }),
+                };
+                if let Some(next) = next {
+                    state.change_to(next, block, &hook);
+                }
+            }
+        });
+        Self(sender)
+    }
+
+    pub fn see(&self, look: &Look) {
+        self.0.send(News::Seen(look.clone())).ok();
+    }
+
+    pub fn is_busy(&self) {
+        self.0.send(News::Busy).ok();
+    }
+
+    pub fn lose(&self, cause: &str) {
+        self.0.send(News::Lost(cause.to_owned())).ok();
+    }
+}
+
+enum State {
+    Starting,
+    Seeing,
+    Blind(String),
+}
+
+impl State {
+    fn change_to(&mut self, next: Self, block: u64, hook: &Hook) {
+        match (&*self, &next) {
+            (Self::Starting, Self::Seeing) => {
+                console::tell(format_args!("Watching from block {block}"))
+            }
+            (Self::Blind(_), Self::Seeing) => {
+                console::tell(format_args!("Watching again, at block {block}"))
+            }
+            (Self::Starting | Self::Seeing, Self::Blind(cause)) => {
+                console::warn(format_args!("the watch is blind: {cause}"));
+                hook.run(vec![("CLAIMS_BLIND", cause.clone())]);
+            }
+            _ => {}
+        }
+        *self = next;
+    }
+}

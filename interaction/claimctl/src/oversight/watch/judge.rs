@@ -1,0 +1,172 @@
+//! Comparing what an escrow did with what its vouchers allow.
+
+use std::collections::BTreeMap;
+
+use super::{
+    alarm::{Alarm, Cause, Excess},
+    memory::Memory,
+};
+use crate::{
+    Address, Amount, Denomination, Time,
+    chain::{Books, Event, Happenings, Position, Vesting},
+    oversight::issued::Issued,
+    verify::forecast::unlocked,
+};
+
+pub(super) struct Judge<'a> {
+    pub issued: &'a Issued,
+    pub memory: &'a Memory,
+    pub vesting: Option<Vesting>,
+    pub unit: &'a Denomination,
+}
+
+/// One recipient's payments in one block.
+#[derive(Default)]
+struct Moves<'a> {
+    paid: Amount,
+    bounced: Amount,
+    /// The largest payment, and its transaction.
+    largest: (Amount, &'a str),
+}
+
+impl Judge<'_> {
+    /// The most that the address may have had by `time`.
+    pub fn allowed(&self, recipient: Address, time: Time) -> Amount {
+        let total = self.issued.total(recipient).unwrap_or_default();
+        let accepted = self.memory.accepted.get(&recipient).copied();
+        unlocked(self.vesting, total, time).max(accepted.unwrap_or_default())
+    }
+
+    /// What stands in the books. `time` must be no earlier than theirs.
+    pub fn books(&self, books: &Books, time: Time) -> Vec<Alarm> {
+        let judge = |(&recipient, position): (_, &Position)| {
+            let block = books.block_of(recipient);
+            let paid = self.paid(recipient, position.harvested, time, block);
+            paid.into_iter()
+                .chain(self.queued(recipient, position.queued, block))
+        };
+        books.positions.iter().flat_map(judge).collect()
+    }
+
+    /// Takes the `books` back through `blocks`, and judges each block by its own time. So it also
+    /// finds what has since vested, bounced or left the queue.
+    ///
+    /// The amounts come from the state, and events are only taken off them: an event that a gateway
+    /// repeats can't make an honest recipient look like a thief.
+    pub fn rewind(&self, books: &mut Books, blocks: &[Happenings]) -> Vec<Alarm> {
+        let mut alarms = Vec::new();
+        for Happenings {
+            block,
+            time,
+            events,
+        } in blocks.iter().rev()
+        {
+            let mut moves = BTreeMap::<Address, Moves>::new();
+            for (event, hash) in events {
+                let alarm = match event {
+                    Event::Paid(recipient, amount) => {
+                        let moves = moves.entry(*recipient).or_default();
+                        moves.paid = add(moves.paid, *amount);
+                        moves.largest = moves.largest.max((*amount, hash));
+                        None
+                    }
+                    Event::Bounced(recipient, amount) => {
+                        let moves = moves.entry(*recipient).or_default();
+                        moves.bounced = add(moves.bounced, *amount);
+                        None
+                    }
+                    Event::Queued(recipient, total) => self.queued(*recipient, *total, *block),
+                    Event::ManagerSet(manager) => self.memory.judge_manager(Some(*manager), *block),
+                    Event::Upgraded(code_hash) => self.memory.judge_code(code_hash, *block),
+                    Event::Other => None,
+                };
+                alarms.extend(alarm.map(|alarm| alarm.by(hash)));
+            }
+            for (
+                recipient,
+                Moves {
+                    paid,
+                    bounced,
+                    largest: (mut most, hash),
+                },
+            ) in moves
+            {
+                if *block <= books.block_of(recipient) {
+                    let harvested = &mut books.entry(recipient).harvested;
+                    most = most.max(*harvested);
+                    *harvested = add(*harvested, bounced).saturating_sub(paid);
+                }
+                if paid > Amount::ZERO {
+                    let alarm = self.paid(recipient, most, *time, *block);
+                    alarms.extend(alarm.map(|alarm| alarm.by(hash)));
+                }
+            }
+        }
+        alarms
+    }
+
+    fn paid(&self, recipient: Address, amount: Amount, time: Time, block: u64) -> Option<Alarm> {
+        let allowed = self.allowed(recipient, time);
+        (amount > allowed).then(|| self.excess(Cause::Paid, recipient, amount, allowed, block))
+    }
+
+    /// An entry pays what its total comes to later, so vesting plays no part.
+    fn queued(&self, recipient: Address, total: Amount, block: u64) -> Option<Alarm> {
+        let allowed = self.issued.total(recipient).unwrap_or_default();
+        (total > allowed).then(|| self.excess(Cause::Queued, recipient, total, allowed, block))
+    }
+
+    fn excess(
+        &self,
+        cause: Cause,
+        recipient: Address,
+        amount: Amount,
+        allowed: Amount,
+        block: u64,
+    ) -> Alarm {
+        let show = |amount| self.unit.show(amount);
+        let deed = match cause {
+            Cause::Queued => "has queued a total of",
+            _ => "was paid",
+        };
+        let limit = match self.issued.total(recipient) {
+            None => "it has no voucher".to_owned(),
+            Some(total) if allowed < total => {
+                format!("only {} of its {} had vested", show(allowed), show(total))
+            }
+            Some(total) => format!("its voucher is for {}", show(total)),
+        };
+        let message = format!("{recipient} {deed} {}, and {limit}", show(amount));
+        Alarm {
+            excess: Some(Excess {
+                recipient: Some(recipient),
+                amount,
+                allowed,
+            }),
+            ..Alarm::new(cause, message, block)
+        }
+    }
+
+    /// For books that lack addresses with no voucher: what has gone to those shows as a gap.
+    pub fn gap(&self, accounted: Amount, block: u64) -> Option<Alarm> {
+        let amount = self.memory.accounted.saturating_sub(accounted);
+        (amount > Amount::ZERO).then(|| {
+            let message = format!(
+                "{} was paid to addresses that have no voucher",
+                self.unit.show(amount)
+            );
+            Alarm {
+                excess: Some(Excess {
+                    recipient: None,
+                    amount,
+                    allowed: Amount::ZERO,
+                }),
+                ..Alarm::new(Cause::Paid, message, block)
+            }
+        })
+    }
+}
+
+pub(super) fn add(a: Amount, b: Amount) -> Amount {
+    Amount(a.0.saturating_add(b.0))
+}

@@ -1,0 +1,93 @@
+"""`push`."""
+
+import json
+import re
+from decimal import Decimal
+
+from multiversx_sdk import Transaction
+from oversight_kit import harvest_many, issue, line, person, save
+
+from testkit.chain import EGLD, ONE, Payment, call_data, number
+from testkit.escrow import DAY, Escrow, manager, rate_limit
+from testkit.receipt import topics
+from testkit.tokens import ISSUE_COST, SYSTEM_CONTRACT, SYSTEM_GAS, set_frozen
+
+
+def test_everyone_is_paid_once_whoever_harvests_meanwhile_or_cannot_be_paid(
+    ctl, gateway, claims, chain, owner, token
+):
+    escrow, sender = Escrow.open(claims, Payment(token, 10_000)), chain.wallet()
+    near = [(person(f"near {n}"), 1 + n) for n in range(35)]
+    far = [(person(f"far {n}", n % 2 * 2), 100 + n) for n in range(33)]
+    frozen = [near[3][0], far[3][0]]
+    for address in frozen:
+        set_frozen(chain, owner, token, address, True)
+    expired = line(escrow, person("late"), 5, expiry=1)
+    save(ctl, [line(escrow, near[1][0], 1), *(line(escrow, *it) for it in near + far), expired])
+    harvest_many(escrow, near[:1])
+
+    question = ctl.run("push", "v.jsonl", *ctl.network, "--pem", ctl.pem(sender), typed="n\n", status=1)[1]
+    assert "to 67 recipients, in 4 transactions" in question and not gateway.accepted
+    quoted = Decimal(re.search(r"fee of about ([\d.]+)", question)[1]) * ONE
+
+    # One harvests between the plan and the trial, and one between the trial and the transaction.
+    racers = {"/transaction/cost": far[5], "/transaction/send": near[5]}
+
+    def racing(request):
+        if request.route in racers:
+            escrow.harvest_for(*racers.pop(request.route)).succeeds()
+
+    gateway.fault = racing
+    report = ctl.send(sender, "push", "v.jsonl")
+    owed = [(address, total * (address not in frozen)) for address, total in near + far]
+    assert [(address, chain.balance(address, token)) for address, _ in owed] == owed
+    assert (report["recipients"], report["nothing_due"]) == (63, 3)
+    assert int(report["paid"]) == sum(total for _, total in owed) - near[0][1] - near[5][1] - far[5][1]
+    assert {it["address"] for it in report["unpaid"]} == {
+        expired["address"],
+        *(it.to_bech32() for it in frozen),
+    }
+    receipts = [chain.receipt(it) for it in report["hashes"]]
+    failed = [it for it in receipts if it.error == "voucher is already harvested"]
+    assert len(failed) == 1 and int(report["fee"]) == sum(it.fee for it in receipts)
+    assert 0.7 < (int(report["fee"]) - failed[0].fee) / quoted < 1.1
+
+    again = ctl.ask("push", "v.jsonl", "--pem", ctl.pem(sender), "--yes", status=1)
+    assert (again["paid"], again["nothing_due"], len(again["unpaid"])) == ("0", 66, 3)
+    # Payouts that bounced and were sent again add up to more than their vouchers, and are no theft.
+    assert ctl.ask("watch", "v.jsonl", "--once")["unseen"] == []
+
+
+def test_a_short_escrow_is_refused_and_a_rate_limit_queues(ctl, gateway, claims, owner):
+    escrow = Escrow.open(claims, Payment(EGLD, 30), terms=[manager(owner.address), rate_limit(15, DAY, DAY)])
+    issue(ctl, escrow, [(person(n), 8) for n in range(4)])
+    assert "is 0.000000000000000002 EGLD" in ctl.refused(owner, "push", "v.jsonl") and not gateway.accepted
+
+    issue(ctl, escrow, [(person(n), 8) for n in range(3)])
+    for expected in [("8", 2, 0, 1), ("0", 0, 3, 0)]:
+        report = ctl.send(owner, "push", "v.jsonl")
+        assert tuple(report[it] for it in ("paid", "queued", "nothing_due", "transactions")) == expected
+
+
+def test_a_paused_token_is_refused_before_any_fee_is_spent(ctl, gateway, claims, chain, owner):
+    properties = [b"Halted", b"HALTED", number(100), number(0), b"canPause", b"true"]
+    issued = chain.send(owner, SYSTEM_CONTRACT, call_data("issue", properties), SYSTEM_GAS, ISSUE_COST)
+    token = next(topics(log)[0] for log in issued.succeeds().logs if log["identifier"] == "issue")
+    issue(ctl, Escrow.open(claims, Payment(token.decode(), 100)), [(person(1), 8)])
+    chain.send(owner, SYSTEM_CONTRACT, call_data("pause", [token]), SYSTEM_GAS).succeeds()
+    assert "its issuer has paused it" in ctl.refused(owner, "push", "v.jsonl") and not gateway.accepted
+
+
+def test_a_wallet_with_no_key_gets_the_transactions_to_sign(ctl, gateway, claims, chain):
+    escrow, sender = Escrow.open(claims, Payment(EGLD, 30)), chain.wallet()
+    issue(ctl, escrow, [(person("unsigned"), 8)])
+    ctl.ask("push", "v.jsonl", "--sender", sender.address, "--unsigned", "push.json")
+    assert not gateway.accepted
+
+    file = json.loads((ctl.folder / "push.json").read_text())
+    transaction = Transaction.new_from_dictionary(file["emittedTransaction"])
+    transaction.signature = sender.sign_transaction(transaction)
+    sent = chain.post("transaction/send", transaction.to_dictionary())["txHash"]
+    chain._await_pool(sent)
+    chain.settle(sent).succeeds()
+    assert escrow.harvested(person("unsigned")) == 8

@@ -1,0 +1,254 @@
+"""`watch`."""
+
+import json
+import queue
+import shlex
+import threading
+import time
+from contextlib import contextmanager
+
+import pytest
+from faulty_gateway import HANG_UP, Request, refusal
+from oversight_kit import BLOCKS, HISTORY, STORAGE, closing, counting, harvest_many, issue, person
+
+from testkit import CLAIMCTL
+from testkit.chain import EGLD, ONE, Payment
+from testkit.contract import CLAIMS
+from testkit.escrow import DAY, Escrow, manager, rate_limit, vesting
+from testkit.signers import ed25519_lock, lock_arguments
+
+ALICE, BOB, THIEF = map(person, ["alice", "bob", "thief"])
+PATIENCE = 120
+
+
+@pytest.fixture
+def open_escrow(ctl, gateway, claims, owner):
+    gateway.blocks_per_wait = 0
+
+    def opened(*terms):
+        escrow = Escrow.open(claims, Payment(EGLD, 10 * ONE), terms=[manager(owner.address), *terms])
+        issue(ctl, escrow, [(ALICE, ONE), (BOB, ONE)])
+        return escrow
+
+    return opened
+
+
+def once(ctl, status):
+    """Each alarm's cause, and for an excess whose it is and how large."""
+    alarms = ctl.ask("watch", "v.jsonl", "--once", status=status)["alarms"]
+    excess = lambda it: (it["cause"], it["recipient"], int(it["amount"]) - int(it["allowed"]))
+    return {excess(it) if it["amount"] else it["cause"] for it in alarms}
+
+
+def paid(recipient, excess):
+    return ("paid", recipient and recipient.to_bech32(), excess)
+
+
+def queued(recipient, excess):
+    return ("queued", recipient.to_bech32(), excess)
+
+
+def height(chain):
+    return chain.get("network/status/1")["status"]["erd_nonce"]
+
+
+class Running:
+    def __init__(self, ctl, process):
+        self.ctl, self.process, self.lines = ctl, process, queue.Queue()
+        threading.Thread(target=lambda: [self.lines.put(it) for it in process.stderr], daemon=True).start()
+
+    def says(self, text):
+        while text not in (line := self.lines.get(timeout=PATIENCE)):
+            assert not line.startswith(("ALARM", "error")), line
+        return line
+
+    def has_judged(self, block):
+        give_up = time.monotonic() + PATIENCE
+        while json.loads(next(self.ctl.folder.glob("watch-*.json")).read_text())["block"] < block:
+            assert self.process.poll() is None and time.monotonic() < give_up
+            time.sleep(0.02)
+
+    def report(self):
+        assert self.process.wait(PATIENCE) == 4
+        return json.loads(self.process.stdout.read())
+
+
+@contextmanager
+def watching(ctl, *options):
+    process = ctl.start("watch", "v.jsonl", "--interval", 50, "--json", *options, *ctl.network)
+    try:
+        yield Running(ctl, process)
+    finally:
+        process.kill()
+        process.wait()
+
+
+def test_a_stolen_key_is_noticed_and_replaced_and_its_queued_theft_gets_nothing(
+    ctl, gateway, claims, chain, owner, open_escrow
+):
+    delay = 60
+    escrow, new_key = open_escrow(rate_limit(ONE, DAY, delay)), ed25519_lock("new signer").key
+    replace = f'escrow set-locks "$CLAIMS_ESCROW" --lock ed25519:{new_key.hex()} --pem {ctl.pem(owner)} --yes'
+    command = f"env > seen && {shlex.quote(str(CLAIMCTL))} {replace}"
+    with watching(ctl, "--on-alarm", command) as watch:
+        watch.says("Watching from block")
+        asked = counting(gateway)
+        harvest_many(escrow, [(ALICE, ONE), (BOB, ONE)])
+        watch.has_judged(height(chain))
+        assert "getHarvested" not in asked
+
+        theft = claims.call(chain.wallet(), "harvestFor", *escrow.voucher(THIEF, 8 * ONE)).succeeds()
+        gateway.blocks_per_wait = 1
+        # No block is made until the command sends, so the alarm needs none after the theft's own.
+        watch.says("ALARM")
+        report = watch.report()
+
+    assert report["block"] == theft.transaction["blockNonce"] and report["command_succeeded"]
+    seen = dict(it.split("=", 1) for it in (ctl.folder / "seen").read_text().splitlines() if "CLAIMS_" in it)
+    assert [
+        seen[f"CLAIMS_ALARM{it}"] for it in ("", "_RECIPIENT", "_AMOUNT", "_ALLOWED", "_TRANSACTION")
+    ] == [
+        "queued",
+        THIEF.to_bech32(),
+        str(8 * ONE),
+        "0",
+        theft.transaction["hash"],
+    ]
+    assert claims.view("getEscrow", escrow.id).locks.locks[0].key == new_key
+    chain.pass_time_to(theft.transaction["timestamp"] + delay)
+    claims.call(owner, "release", escrow.id, 32).fails("no queued entry is due")
+    assert (chain.balance(THIEF), escrow.state.balance) == (0, 9 * ONE)
+
+    assert once(ctl, 4) == {queued(THIEF, 8 * ONE), "locks"}
+    assert ctl.ask("watch", "v.jsonl", "--accept")["found"] == 2
+    assert once(ctl, 0) == set()
+
+
+def test_one_base_unit_too_many_is_an_alarm_paid_or_queued(ctl, gateway, open_escrow):
+    escrow = open_escrow(rate_limit(ONE + 2, DAY, DAY))
+    harvest_many(escrow, [(ALICE, ONE), (BOB, ONE)])
+    assert once(ctl, 0) == set()
+    harvest_many(escrow, [(ALICE, ONE + 1), (THIEF, 1), (BOB, ONE + 1)])
+    expected = {paid(ALICE, 1), paid(THIEF, 1), queued(BOB, 1)}
+    for gateway.fault in (None, closing(*STORAGE), closing(*BLOCKS)):
+        assert once(ctl, 4) >= expected
+    gateway.fault = closing(*STORAGE, *BLOCKS)
+    assert once(ctl, 4) == expected - {paid(THIEF, 1)} | {paid(None, 1)}
+
+    gateway.fault = None
+    ctl.ask("watch", "v.jsonl", "--accept")
+    assert once(ctl, 4) == {queued(BOB, 1)}
+    issue(ctl, escrow, [(BOB, ONE + 1)], "more.jsonl")
+    assert ctl.ask("watch", "v.jsonl", "more.jsonl", "--once")["alarms"] == []
+
+
+def test_a_first_look_sees_the_past_or_says_that_it_cannot(ctl, gateway, claims, owner, open_escrow):
+    escrow = open_escrow()
+    escrow.harvest_for(THIEF, 1).succeeds()
+    claims.call(owner, "setManager", escrow.id, THIEF).succeeds()
+    for gateway.fault, status, alarms in [
+        (None, 4, {paid(THIEF, 1), "manager"}),
+        (closing(*STORAGE), 4, {paid(THIEF, 1), "manager"}),
+        (closing(*BLOCKS, *HISTORY), 4, {paid(THIEF, 1)}),
+        (closing(*STORAGE, *HISTORY), 3, set()),
+    ]:
+        assert once(ctl, status) == alarms
+        (state,) = ctl.folder.glob("watch-*.json")
+        state.unlink()
+
+    state.write_text("{}")
+    assert "is not a state of" in ctl.run("watch", "v.jsonl", "--once", *ctl.network, status=1)[1]
+
+
+def test_what_is_taken_before_it_vests_is_an_alarm_even_once_it_has_vested(ctl, gateway, chain, open_escrow):
+    start = chain.now()
+    escrow = open_escrow(vesting(start, start + 600))
+    with watching(ctl) as watch:
+        watch.says("Watching from block")
+        for _ in range(2):
+            harvest_many(escrow, [(ALICE, ONE), (BOB, ONE)])
+        watch.has_judged(height(chain))
+
+    # The least total that vests one base unit more than Alice's does in the next block.
+    elapsed = chain.now() + 6 - start
+    total = -(-(ONE * elapsed // 600 + 1) * 600 // elapsed)
+    harvest_many(escrow, [(ALICE, total), (BOB, ONE)])
+    harvest_many(escrow, [(ALICE, ONE)])
+    assert escrow.harvested(ALICE) == ONE * (elapsed + 6) // 600
+    assert once(ctl, 4) == {paid(ALICE, 1)}
+
+    def in_milliseconds_and_with_repeats(request):
+        if not request.route.startswith("/block/"):
+            return None
+        answer = gateway.forward(request)
+        block = answer.body["data"]["block"]
+        block["timestamp"] *= 1000
+        block["miniBlocks"] += [it | {"processingType": "Processed"} for it in block["miniBlocks"]]
+        return answer
+
+    gateway.fault = in_milliseconds_and_with_repeats
+    assert once(ctl, 4) == {paid(ALICE, 1)}
+
+
+def test_a_total_too_large_to_hold_is_an_alarm(ctl, gateway, claims, owner, open_escrow):
+    escrow = open_escrow(rate_limit(0, DAY, DAY))
+    claims.call(owner, "setCap", escrow.id, ALICE, 2 * ONE).succeeds()
+    escrow.harvest_for(ALICE, 2**300).succeeds()
+    for gateway.fault in (None, closing(*STORAGE, *BLOCKS)):
+        assert once(ctl, 4) == {queued(ALICE, 2**256 - 1 - ONE)}
+
+
+def test_changes_that_were_undone_while_it_was_stopped_are_found(
+    ctl, claims, chain, owner, open_escrow, tmp_path
+):
+    escrow, deputy = open_escrow(), chain.wallet()
+    assert once(ctl, 0) == set()
+    for lock in (ed25519_lock("other"), *escrow.locks):
+        claims.call(owner, "setLocks", escrow.id, 1, lock_arguments([lock])).succeeds()
+    claims.call(owner, "setManager", escrow.id, deputy.address).succeeds()
+    claims.call(deputy, "setManager", escrow.id, owner.address).succeeds()
+    other = tmp_path / "other.wasm"
+    other.write_bytes(CLAIMS.read_bytes().replace(b"no surplus", b"no SURPLUS"))
+    other.with_suffix(".abi.json").symlink_to(CLAIMS.with_suffix(".abi.json"))
+    claims.upgrade(other).succeeds()
+    claims.upgrade(CLAIMS).succeeds()
+    assert once(ctl, 4) == once(ctl, 4) == {"locks", "manager", "code"}
+
+    ctl.ask("watch", "v.jsonl", "--accept")
+    claims.call(owner, "cancelEscrow", escrow.id).succeeds()
+    assert once(ctl, 0) == set()
+    other.write_bytes(
+        CLAIMS.read_bytes()
+        .replace(b"getEscrowCount", b"getEscrowOther")
+        .replace(b"\x09getEscrow", b"\x09getNothin")
+    )
+    claims.upgrade(other).succeeds()
+    assert once(ctl, 4) == {"code"}
+
+
+def test_it_says_when_it_is_blind_and_then_finds_what_happened_meanwhile(
+    ctl, gateway, claims, chain, open_escrow
+):
+    escrow = open_escrow()
+    stale = gateway.forward(Request("/vm-values/query", claims.query_body("getEscrow", escrow.id)))
+    gateway.fault = lambda _: refusal(502, "down")
+    options = ("--timeout", "1s", "--blind-after", "2s", "--on-blind", 'echo "told: $CLAIMS_BLIND"')
+    with watching(ctl, *options, "--on-alarm", "exit 7") as watch:
+        watch.says("told: ")
+        gateway.fault = None
+        watch.says("Watching again")
+        assert "no new block for 2s" in watch.says("the watch is blind")
+
+        carol = person("carol")
+        issue(ctl, escrow, [(ALICE, ONE), (BOB, ONE), (carol, 5)])
+        escrow.harvest_for(carol, 5).succeeds()
+        watch.says("Watching again")
+        gateway.fault = lambda it: stale if (it.body or {}).get("funcName") == "getEscrow" else None
+        watch.says("the watch is blind")
+
+        gateway.fault = lambda _: HANG_UP
+        escrow.harvest_for(carol, 6).succeeds()
+        gateway.fault = None
+        watch.says(f"ALARM: {carol.to_bech32()} was paid")
+        report = watch.report()
+    assert (report["found"], report["command_succeeded"]) == (1, False)
