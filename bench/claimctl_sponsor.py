@@ -1,6 +1,7 @@
 """Has 1,000 people ask a sponsor at once, again with a kill midway, and then sends it 10,000 bad requests."""
 
 import os
+import resource
 import tempfile
 import time
 from pathlib import Path
@@ -30,6 +31,9 @@ def height(chain: Chain) -> int:
 
 
 def main() -> None:
+    # Each person is a socket, here and in the sponsor.
+    _, most_files = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
     with local_network() as url, tempfile.TemporaryDirectory() as folder:
         chain = Chain(url)
         owner = chain.wallet()

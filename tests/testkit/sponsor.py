@@ -97,9 +97,6 @@ class Sponsor:
     def nonce(self) -> int:
         return int(self.chain.account(self.wallet.address)["nonce"])
 
-    def is_pooled(self, transaction: str) -> bool:
-        return requests.get(f"{self.chain.url}/transaction/{transaction}", timeout=PATIENCE).ok
-
     def settle(self) -> None:
         """Makes blocks until the sponsor has seen the end of all its calls."""
 

@@ -1,27 +1,29 @@
 """Many links at once: made exactly once, printed, redeemed and refunded."""
 
 import csv
+import json
 import re
 import stat
 import subprocess
 
 import pytest
 import zxingcpp
-from faulty_gateway import HANG_UP
+from custody import Safe
+from multiversx_sdk import Transaction
 from PIL import Image
 
 from testkit import ROOT
-from testkit.chain import ONE
-from testkit.contract import Contract
+from testkit.chain import EGLD, ONE, Payment
+from testkit.contract import CALL_GAS
 from testkit.sponsor import wait_until
 
 PAGE = "https://example.org/claim/"
 TITLE = '<script>alert(1)</script> & "friends"'
 
 
-@pytest.fixture(scope="module")
-def claims(chain, owner, token):
-    return Contract.running(chain, owner, token)
+@pytest.fixture
+def claims(shared_claims):
+    return shared_claims
 
 
 def make(count, deadline="1d"):
@@ -56,9 +58,10 @@ def scanned(sheet):
     return sorted(code.text for code in zxingcpp.read_barcodes(Image.open(picture)))
 
 
-def test_links_are_made_once_scan_pay_and_are_refunded_after_their_deadline(ctl, chain, claims):
+def test_links_are_made_once_scan_pay_and_are_refunded_after_their_deadline(ctl, chain, claims, gateway):
+    gateway.blocks_per_wait = 1
     giver, before = chain.wallet(), escrows(claims)
-    command = [*make(12, deadline="240s"), "--title", TITLE]
+    command = [*make(12, deadline="120s"), "--title", TITLE]
     made = ctl.send(giver, *command)
     assert made["escrows"] == f"{before + 1}-{before + 12}"
     links = [row["link"] for row in rows(ctl)]
@@ -87,32 +90,65 @@ def test_links_are_made_once_scan_pay_and_are_refunded_after_their_deadline(ctl,
 
 
 @pytest.mark.parametrize(
-    ("count", "shard", "sends"), [(100, 1, 60), (6, 0, 3), (6, 1, 0), (None, 1, 0), (None, 2, 1)]
+    ("count", "shard", "send", "blocks"), [(100, 1, 60, 0), (6, 0, 3, 1), (None, 2, 1, 0)]
 )
 def test_a_making_that_was_killed_finishes_and_opens_none_twice(
-    ctl, chain, claims, gateway, count, shard, sends
+    ctl, chain, claims, gateway, count, shard, send, blocks
 ):
     giver, before, out = chain.wallet(shard), escrows(claims), ctl.folder / "links.csv"
-    on_disk = []
-
-    def stop(request):
-        if request.is_send and len(gateway.accepted) >= sends:
-            on_disk.append(out.read_text())
-            return HANG_UP
-
-    gateway.fault = lambda request: stop(request) or (HANG_UP if sends == 1 and gateway.accepted else None)
-    process = ctl.start(*make(count), *ctl.sending(giver))
-    wait_until(lambda: on_disk or (sends == 1 and gateway.accepted) or process.poll())
-    process.kill()
-    process.communicate()
-    gateway.fault = None
+    ctl.kill_at_send(gateway, send, *make(count), *ctl.sending(giver), blocks=blocks)
     secrets = re.findall("[0-9a-f]{64}", out.read_text())
     assert len(secrets) == (count or 1) and stat.S_IMODE(out.stat().st_mode) == 0o600
-    assert "has unfinished links" in ctl.refused(chain.wallet(), *make(count))
 
+    gateway.blocks_per_wait = 1
     ctl.send(giver, *make(count))
-    chain.blocks(3)
     assert escrows(claims) - before == chain.account(giver.address)["nonce"] == (count or 1)
     assert re.findall("[0-9a-f]{64}", out.read_text()) == secrets
     assert not out.with_suffix(".csv.journal").exists()
     assert redeem(ctl, chain, rows(ctl)[-1]["link"] if count else out.read_text()) == ONE // 2
+
+
+def test_a_link_that_was_saved_with_no_journal_and_never_opened_is_finished(ctl, chain, claims):
+    out, place = ctl.folder / "links.csv", f"mx-claims:link/1/{claims.address.to_bech32()}"
+    out.write_text(f"{place}/0#{'07' * 32}\n")
+    made = ctl.send(chain.wallet(), *make(None))
+    assert out.read_text() == f"{place}/{made['escrow']}#{'07' * 32}\n"
+    assert sorted(made) == ["deadline", "escrow", "fee", "file", "transaction"]
+
+
+def test_files_from_two_runs_open_no_link_twice_and_a_strangers_copy_is_ignored(ctl, chain, claims):
+    giver, before = chain.wallet(), escrows(claims)
+    command = [*make(3), "--sender", giver.address, "--unsigned", "tx.json"]
+
+    def unsigned():
+        files = [json.loads((ctl.folder / name).read_text()) for name in ctl.ask(*command)["unsigned"]]
+        return [Transaction.new_from_dictionary(file["emittedTransaction"]) for file in files]
+
+    old = unsigned()
+    assert {row["escrow"] for row in rows(ctl)} == {"not open yet"}
+    assert "has unfinished links" in ctl.refused(chain.wallet(), *make(3))
+    chain.send(chain.wallet(), claims.address, old[0].data.decode(), CALL_GAS, Payment(EGLD, 1)).succeeds()
+    # This takes the first link's nonce, so the second run must give that link another.
+    chain.send(giver, giver.address, "", 0)
+    new = unsigned()
+    for transaction in (old[1], *new[1:]):
+        transaction.signature = giver.sign_transaction(transaction)
+        sent = chain.post("transaction/send", transaction.to_dictionary())["txHash"]
+        wait_until(lambda sent=sent: chain.http.get(f"{chain.url}/transaction/{sent}").ok)
+    chain.settle(sent).succeeds()
+
+    assert ctl.ask(*command)["escrows"] == f"{before + 2}-{before + 4}"
+    assert [int(row["escrow"]) - before for row in rows(ctl)] == [4, 2, 3]
+    assert (ctl.folder / "links.html").exists()
+
+
+def test_a_safe_makes_links_and_a_rerun_proposes_none_twice(ctl, chain, claims, owner):
+    safe, before = Safe(chain, 1), escrows(claims)
+    safe.call(owner, "deposit", pay=Payment(EGLD, ONE)).succeeds()
+    command = [safe.board[0], *make(2), "--multisig", safe.address]
+    first, second = ctl.send(*command)["proposals"]
+    safe.perform(first)
+    assert [it["action"] for it in ctl.send(*command)["proposals"]] == [second["action"]]
+    safe.perform(second)
+    assert ctl.send(*command)["escrows"] == f"{before + 1}-{before + 2}"
+    assert safe.proposals_made() == 2

@@ -4,6 +4,7 @@ import base64
 import functools
 import itertools
 import time
+from dataclasses import replace
 
 import pytest
 import requests
@@ -11,10 +12,10 @@ from faulty_gateway import HANG_UP, Answer
 from multiversx_sdk import Address
 
 from testkit.chain import EGLD, ONE, Payment, call_data
-from testkit.contract import Contract
+from testkit.contract import DEPOSITOR, READABLE, Contract
 from testkit.escrow import DAY, Escrow, manager, rate_limit, vesting
 from testkit.receipt import topics
-from testkit.signers import Scheme, ecdsa_lock, merkle_lock
+from testkit.signers import Scheme, ecdsa_lock, ed25519_lock, merkle_lock
 from testkit.sponsor import Sponsor, codes, published, wait_until
 from testkit.sponsor_load import Crowd
 from testkit.tokens import ISSUE_COST, SYSTEM_CONTRACT, SYSTEM_GAS, set_frozen
@@ -24,8 +25,8 @@ DROPPED = Answer(200, {"data": {"txHash": "0" * 64}, "error": "", "code": "succe
 
 
 @pytest.fixture(scope="module")
-def claims(chain, owner, token):
-    return Contract.running(chain, owner, token)
+def claims(shared_claims):
+    return shared_claims
 
 
 @pytest.fixture(scope="module")
@@ -165,22 +166,63 @@ def test_a_grant_is_paid_again_after_the_pause_and_not_before(sponsor_of, chain,
     assert grant.harvested(to) > first > 0
 
 
-def test_those_who_race_the_sponsor_wait_a_day_and_then_their_escrow_rests(
-    sponsor_of, chain, claims, token, gateway, person
+def test_those_whose_call_fails_or_bounces_wait_a_day_and_then_their_escrow_rests(
+    sponsor_of, chain, claims, owner, token, gateway, person
 ):
-    escrow, racers = Escrow.open(claims, Payment(token, 100 * ONE)), [chain.wallet() for _ in range(3)]
+    escrow = Escrow.open(claims, Payment(token, 100 * ONE))
+    racers, frozen = [chain.wallet() for _ in range(2)], person(2)
+    people = [frozen, *(racer.address for racer in racers)]
     gateway.blocks_per_wait = 0
     gateway.fault = lambda request: DROPPED if request.is_send else None
     with sponsor_of(escrow.id, "--pause", "0s", gateway=gateway.url) as sponsor:
-        assert codes(sponsor.ask_all([published(escrow, it.address, ONE) for it in racers])) == {"ok": 3}
+        assert codes(sponsor.ask_all([published(escrow, to, ONE) for to in people])) == {"ok": 3}
         for racer in racers:
             escrow.harvest(racer, ONE).succeeds()
+        set_frozen(chain, owner, token, frozen, True)
         gateway.fault = None
+    with sponsor:
         sponsor.settle()
         time.sleep(1.1)
-        assert sponsor.ask(published(escrow, racers[0].address, 2 * ONE)).code == "too-soon"
+        assert codes(sponsor.ask_all([published(escrow, to, 2 * ONE) for to in people])) == {"too-soon": 3}
         assert "rests" in sponsor.ask(published(escrow, person(), ONE)).body["message"]
-    assert sponsor.log.read_text().count("failed: voucher is already harvested") == 3
+    log = sponsor.log.read_text()
+    assert (log.count(": failed: voucher is already harvested"), log.count(": bounced")) == (2, 1)
+
+
+def test_a_verifier_that_burns_gas_costs_nothing(sponsor_of, chain, claims, owner, token, person):
+    verifier, honest = Contract.deploy(chain, owner, DEPOSITOR, READABLE), ed25519_lock()
+    lock = replace(honest, scheme=Scheme.Verifier, key=verifier.address.pubkey + honest.key)
+    escrow = Escrow.open(claims, Payment(token, ONE), [lock])
+    voucher = published(escrow, person(), ONE)
+    burn_gas = "04"  # It takes this proof as an order.
+    with sponsor_of(escrow.id) as sponsor:
+        assert sponsor.ask({**voucher, "proofs": [burn_gas]}).code == "would-fail"
+        assert sponsor.ask(voucher).code == "ok"
+        sponsor.settle()
+    assert sponsor.log.read_text().count(": paid") == sponsor.nonce() == 1
+
+
+def test_calls_wait_out_a_pause_of_the_contract_and_a_dead_gateway_is_reported(
+    sponsor_of, chain, claims, owner, escrow, gateway, person
+):
+    gateway.blocks_per_wait, to = 0, person()
+    gateway.fault = lambda request: DROPPED if request.is_send else None
+    with sponsor_of(escrow.id, "--timeout", "4s", gateway=gateway.url) as sponsor:
+        assert sponsor.ask(published(escrow, to, ONE)).code == "ok"
+        claims.call(owner, "pause").succeeds()
+        try:
+            wait_until(lambda: "can't send: the contract is paused" in sponsor.log.read_text())
+            gateway.fault = None
+            assert sponsor.ask(published(escrow, person(), ONE)).code == "unavailable"
+            assert not sponsor.health()["ok"] and not gateway.accepted
+        finally:
+            claims.call(owner, "unpause").succeeds()
+        sponsor.settle()
+        assert chain.balance(to, escrow.token) == ONE
+
+        gateway.fault = lambda _: HANG_UP
+        refusal = sponsor.ask(published(escrow, person(), ONE))
+        assert refusal.code == "unavailable" and "127.0.0.1" not in refusal.body["message"]
 
 
 def test_a_call_that_was_signed_and_never_sent_goes_out_after_a_restart_though_it_is_dropped(

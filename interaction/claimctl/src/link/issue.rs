@@ -36,6 +36,9 @@ impl<'a> Issue<'a> {
             (1..=MAX_LINKS).contains(&order.count()),
             "a file holds 1 to {MAX_LINKS} links"
         );
+        if order.out.exists() && !order.out.is_file() {
+            return Err(taken(&order));
+        }
         let journal_path = order.out.with_added_extension("journal");
         let (journal, mut records) = Journal::<Progress>::open(&journal_path)?;
         let (is_rerun, name) = (order.out.exists(), order.out.display().to_string());
@@ -250,8 +253,7 @@ fn new_links(order: &Order, contract: Address) -> Result<Vec<Link>> {
 
 /// The links of an existing file, if an earlier run of this order wrote it.
 fn own_links(order: &Order, contract: Address, has_journal: bool) -> Result<Vec<Link>> {
-    let links = order.out.is_file().then(|| Link::read_all(&order.out).ok());
-    let links = links.flatten().unwrap_or_default();
+    let links = Link::read_all(&order.out).unwrap_or_default();
     let is_own = links.len() == order.count()
         && links.iter().all(|link| link.contract == contract)
         && match &order.handout {
@@ -260,9 +262,14 @@ fn own_links(order: &Order, contract: Address, has_journal: bool) -> Result<Vec<
             None => has_journal || links[0].escrow == 0,
         };
     require!(
-        is_own,
-        "{} exists, and may hold another link: choose a new name",
+        is_own || !has_journal,
+        "{} has unfinished links of another command: run that again, or choose a new name",
         order.out.display()
     );
-    Ok(links)
+    if is_own { Ok(links) } else { Err(taken(order)) }
+}
+
+fn taken(order: &Order) -> Error {
+    let name = order.out.display();
+    invalid!("{name} exists, and may hold another link: choose a new name")
 }

@@ -32,7 +32,7 @@ pub fn write(order: &Order, handout: &Handout, links: &[Link]) -> Result<()> {
     file::write_private(&order.out, |out| fill(out).map_err(Error::file(&order.out)))
 }
 
-/// Whether the file has these links for the order's page and amount. The operator may have added
+/// Whether the file has these links for the order's page, amount and deadline. The operator may have added
 /// columns since.
 pub fn is_of(order: &Order, handout: &Handout, links: &[Link]) -> Result<bool> {
     let bytes = file::read_up_to(&order.out, super::LARGEST_FILE)?;
@@ -47,6 +47,7 @@ pub fn is_of(order: &Order, handout: &Handout, links: &[Link]) -> Result<bool> {
     Ok(rows.len() == links.len()
         && rows.iter().zip(links).all(|(row, link)| {
             has(row, "link", &text::of(link, handout.page.as_ref()))
+                && (order.is_deadline_relative || has(row, "deadline", &order.deadline.to_string()))
                 && has(row, "amount", &order.tokens())
                 && has(row, "token", &order.unit.token.to_string())
         }))

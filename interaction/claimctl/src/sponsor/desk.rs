@@ -68,7 +68,7 @@ impl Desk {
         Ok(())
     }
 
-    /// Says that there is a new transaction to send.
+    /// Wakes the courier, for a new transaction or a doubt about the gateway.
     pub fn ring(&self) {
         *lock(&self.has_news) = true;
         self.bell.notify_one();

@@ -94,25 +94,25 @@ impl<'a> Sponsor<'a> {
     /// If one of its threads fails, it ends the process: a restart goes on from the journal, while
     /// half a sponsor would promise calls that nothing sends.
     pub fn serve(self, listener: TcpListener) -> ! {
-        let (wallet, desk, log) = (self.wallet, &*self.desk, self.desk.log);
+        let (wallet, desk) = (self.wallet, &*self.desk);
         let (jobs, queue) = mpsc::sync_channel(WAITING);
         let (queue, review) = (Mutex::new(queue), Review::new(wallet, desk));
         thread::scope(|threads| {
             threads.spawn(|| vital(|| Courier::new(wallet, desk).run()));
             threads.spawn(|| vital(|| Follower::new(wallet, desk).run()));
             for _ in 0..REVIEWERS {
-                threads.spawn(|| vital(|| answer(&queue, &review, log)));
+                threads.spawn(|| vital(|| answer(&queue, &review, desk)));
             }
             vital(|| {
                 if let Err(cause) = server::serve(listener, Arc::clone(&self.desk), jobs) {
-                    log(&format!("can't listen: {cause}"));
+                    (desk.log)(&format!("can't listen: {cause}"));
                 }
             })
         })
     }
 }
 
-fn answer(queue: &Mutex<Receiver<Job>>, review: &Review, log: fn(&str)) {
+fn answer(queue: &Mutex<Receiver<Job>>, review: &Review, desk: &Desk) {
     let next = || lock(queue).recv().ok();
     // One who has hung up may have turned to their wallet, and the two calls would race.
     for (request, reply) in std::iter::from_fn(next).filter(|(_, reply)| !reply.is_closed()) {
@@ -121,7 +121,8 @@ fn answer(queue: &Mutex<Receiver<Job>>, review: &Review, log: fn(&str)) {
             cause: Some(cause), ..
         }) = &answer
         {
-            log(&format!("can't review a request: {cause}"));
+            (desk.log)(&format!("can't review a request: {cause}"));
+            desk.ring();
         }
         reply.send(answer).ok();
     }

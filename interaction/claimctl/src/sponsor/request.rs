@@ -3,7 +3,7 @@
 use serde::{Deserialize, Deserializer, de};
 
 use super::refusal::{Answer, Code, refuse_unless};
-use crate::{Address, Amount, Entitlement, Locks, Scope, Time, Voucher};
+use crate::{Address, Amount, Entitlement, Locks, Scope, Time, Voucher, file};
 
 /// One voucher of a published site, or one line of a voucher file. Other fields are ignored.
 #[derive(Debug, Deserialize)]
@@ -28,7 +28,10 @@ fn number<'de, D: Deserializer<'de>>(input: D) -> Result<u64, D::Error> {
 
 impl Request {
     pub fn parse(body: &[u8]) -> Answer<Self> {
-        serde_json::from_slice(body)
+        // A voucher that is posted from a file may have a byte-order mark.
+        let text = file::as_text(body)
+            .ok_or_else(|| Code::BadRequest.because("the body is not UTF-8 text"))?;
+        serde_json::from_str(&text)
             .map_err(|cause| Code::BadRequest.because(format_args!("not a voucher: {cause}")))
     }
 

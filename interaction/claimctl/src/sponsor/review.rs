@@ -119,11 +119,7 @@ impl<'a> Review<'a> {
             BudgetSpent,
             "the sponsor has spent its budget for the day"
         );
-        refuse_unless!(
-            self.desk.trouble().is_none(),
-            Unavailable,
-            "the sponsor can't send for now"
-        );
+        self.require_no_trouble()?;
         refuse_unless!(
             book.under_way().count() < BACKLOG,
             Busy,
@@ -132,12 +128,23 @@ impl<'a> Review<'a> {
         Ok(None)
     }
 
+    fn require_no_trouble(&self) -> Answer<()> {
+        refuse_unless!(
+            self.desk.trouble().is_none(),
+            Unavailable,
+            "the sponsor can't send for now"
+        );
+        Ok(())
+    }
+
     fn snapshot(&self, id: u64) -> Answer<Arc<Snapshot>> {
         let slot = Arc::clone(lock(&self.snapshots).entry(id).or_default());
         let mut slot = lock(&slot);
         if let Some(snapshot) = slot.as_ref().filter(|it| it.is_fresh()) {
             return Ok(Arc::clone(snapshot));
         }
+        // Else all who waited for this slot would each wait out a dead gateway in turn.
+        self.require_no_trouble()?;
         let oldest = self.desk.book().oldest_nonce();
         let snapshot = Arc::new(Snapshot::take(self.wallet, id, oldest)?);
         self.desk.observe(snapshot.nonce)?;

@@ -14,6 +14,8 @@ const VERSION: u32 = 1;
 const DAY: u64 = 86_400;
 /// After this many of an escrow's calls in a row have paid nothing, the fault is the escrow's.
 const FAILURES_IN_A_ROW: usize = 3;
+/// Seconds that it then rests. Each further failure doubles them, as a link's holder has vouchers
+/// without end.
 const ESCROW_REST: u64 = 600;
 
 /// One call of `harvestFor`.
@@ -180,10 +182,11 @@ impl Book {
             .filter(|it| matches!(it.state, State::Paid | State::Unpaid))
             .take_while(|it| matches!(it.state, State::Unpaid));
         let times: Vec<_> = failures.map(|it| it.since).collect();
+        let rest = ESCROW_REST << times.len().saturating_sub(FAILURES_IN_A_ROW).min(7);
         // It rests, and then gets one call at a time until one pays.
         refuse_unless!(
             times.len() < FAILURES_IN_A_ROW
-                || (times.iter().all(|time| asked > time + ESCROW_REST)
+                || (times.iter().all(|time| asked > time + rest)
                     && !newest_first().any(Harvest::is_under_way)),
             Unavailable,
             "the last {} harvests from escrow {escrow} paid nothing, so it rests for a while",

@@ -87,7 +87,11 @@ fn an_escrow_that_keeps_failing_rests_and_then_has_one_call_at_a_time_until_one_
     assert_eq!(refusal(&book, 9, rested), None);
     book.record(harvest(3, rested, under_way())).unwrap();
     assert_eq!(refusal(&book, 9, rested), Some(Code::Unavailable));
-    book.record(harvest(3, rested, State::Paid)).unwrap();
+    book.record(harvest(3, rested, State::Unpaid)).unwrap();
+    let rested = rested + 2 * ESCROW_REST + 1;
+    assert_eq!(refusal(&book, 9, rested - 1), Some(Code::Unavailable));
+    assert_eq!(refusal(&book, 9, rested), None);
+    book.record(harvest(4, rested, State::Paid)).unwrap();
     assert_eq!(refusal(&book, 9, rested), None);
 }
 
