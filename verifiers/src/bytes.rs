@@ -1,6 +1,6 @@
 //! Parts, hashes and 32-byte numbers.
 
-use claims::{requirements::refuse, voucher::Message};
+use claims::{refusal::refuse, voucher::Message};
 use multiversx_sc::{api::CryptoApi, contract_base::CryptoWrapper, imports::*};
 
 use crate::errors::*;

@@ -1,6 +1,6 @@
 //! The VM's elliptic curve hooks. The Rust VM has none of them, so its tests bring their own.
 
-use claims::requirements::ensure;
+use claims::refusal::ensure;
 use multiversx_sc::{api::CryptoApi, contract_base::CryptoWrapper, imports::*};
 
 use crate::errors::WRONG_PROOF;

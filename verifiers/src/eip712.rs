@@ -1,6 +1,6 @@
 //! Typed data, signed by an Ethereum address. The VM can't recover a key, so the proof brings it.
 
-use claims::{requirements::ensure, voucher::Message};
+use claims::{refusal::ensure, voucher::Message};
 use hex_literal::hex;
 use multiversx_sc::{api::CryptoApi, imports::*};
 

@@ -4,7 +4,7 @@
 //! only for this relying party, this type and this challenge, and no JSON has to be parsed.
 
 use base64ct::{Base64UrlUnpadded, Encoding};
-use claims::requirements::{ensure, refuse};
+use claims::refusal::{ensure, refuse};
 use multiversx_sc::{api::CryptoApi, imports::*};
 
 use crate::{bytes::*, curves::Curves, errors::*};

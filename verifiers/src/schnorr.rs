@@ -1,6 +1,6 @@
 //! BIP-340 signatures, of Bitcoin's Taproot and of Nostr, checked by the VM's hook for ECDSA.
 
-use claims::requirements::ensure;
+use claims::refusal::ensure;
 use hex_literal::hex;
 use multiversx_sc::{api::CryptoApi, imports::*};
 

@@ -1,6 +1,6 @@
 //! Polkadot's signatures, of the voucher's text as a wallet's `signRaw` wraps it.
 
-use claims::requirements::{ensure, refuse};
+use claims::refusal::{ensure, refuse};
 use curve25519_dalek::MontgomeryPoint;
 use hex_literal::hex;
 use multiversx_sc::imports::*;

@@ -1,6 +1,6 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use claims::requirements::{ensure, refuse};
+use claims::refusal::{ensure, refuse};
 pub use claims_verifiers::errors::*;
 use claims_verifiers::{curves::Curves, eip712, passkey, schnorr, sr25519};
 pub use hex_literal::hex;
