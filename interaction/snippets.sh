@@ -6,11 +6,15 @@
 # Settings, from the environment:
 #   NETWORK   local (the default), devnet, testnet or mainnet
 #   PEM       the wallet that signs
+#   WALLET    mxpy's wallet and guardian flags, such as "--ledger"; they may also end the command
+#   MULTISIG  a safe, to which each call is then proposed
 #   GATEWAY   in place of the network's usual gateway
 #   CONTRACT  in place of the address that `deploy` remembered for the network
 #   WASM      what `deploy` and `upgrade` send; output/claims.wasm by default
 #   GAS       in place of the gateway's estimate
+#   TIMEOUT   the seconds to wait for the gateway, and for an outcome; 180 by default
 #
+# The exit status is 0 on proof of success, 1 on proof that nothing moved, and 3 in all doubt.
 # Amounts are in base units, times in Unix seconds, addresses in bech32, keys and proofs in hex.
 set -euo pipefail
 shopt -s inherit_errexit 2>/dev/null || true
@@ -32,5 +36,6 @@ if (($# == 0)); then
     exit
 fi
 usage=$(grep -E "^$1( |\$)" <<<"$usages") || fail "no snippet is named '$1'; run without arguments for the list"
-check_arity "$usage" $(($# - 1))
-"$@"
+split_wallet_flags "$@"
+check_arity "$usage" $((${#words[@]} - 1))
+"${words[@]}"

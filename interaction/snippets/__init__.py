@@ -1,1 +1,1 @@
-"""What the snippets can't do in a shell: big numbers, nested encodings, and reading mxpy's output."""
+"""What the snippets can't do in a shell: encode, sign with mxpy's wallets, and find out a true outcome."""

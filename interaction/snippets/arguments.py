@@ -1,4 +1,4 @@
-"""Locks and terms, from the words of a command line to a call's arguments."""
+"""From the words of a command line to a call's arguments."""
 
 import json
 import re
@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from multiversx_sdk import Address
-from multiversx_sdk.abi import Abi, ManagedDecimalValue
+from multiversx_sdk.abi import Abi, ManagedDecimalValue, Serializer
 from multiversx_sdk.core.errors import BadAddressError
+from multiversx_sdk_cli.args_converter import convert_args_to_typed_values
 
 TERM_FIELDS = {
     "Manager": ["address"],
@@ -31,6 +32,11 @@ def public_key(word: str) -> bytes:
         raise ValueError(f"'{word}' is not a bech32 address") from None
 
 
+def encoded(words: Sequence[str]) -> list[bytes]:
+    """Of mxpy's `--arguments`: numbers, `0x…`, `addr:…` and `str:…`."""
+    return list(Serializer().serialize_to_parts(convert_args_to_typed_values(list(words))))
+
+
 def locks_and_terms(abi: Path, words: Sequence[str]) -> list[bytes]:
     schemes = [variant["name"] for variant in json.loads(abi.read_text())["types"]["Scheme"]["variants"]]
     locks = [_lock(schemes, word) for word in words if "=" not in word]
@@ -43,7 +49,19 @@ def _lock(schemes: list[str], word: str) -> list[int | bytes]:
     scheme, _, key = word.partition(":")
     if scheme not in schemes:
         raise ValueError(f"a lock is SCHEME:KEY, and the schemes are {', '.join(schemes)}")
-    return [schemes.index(scheme), public_key(key) if key.startswith("erd1") else bytes.fromhex(key)]
+    parts = [_key_part(part) for part in key.split(":")]
+    if scheme == "Verifier" and (len(b"".join(parts)) <= 32 or any(parts[0][:8])):
+        raise ValueError("write the lock as Verifier:ADDRESS:KEY, with the address of a verifier contract")
+    return [schemes.index(scheme), b"".join(parts)]
+
+
+def _key_part(word: str) -> bytes:
+    if word.startswith("erd1"):
+        return public_key(word)
+    try:
+        return bytes.fromhex(word.removeprefix("0x"))
+    except ValueError:
+        raise ValueError("a key must be whole bytes of hex, or a bech32 address") from None
 
 
 def _term(word: str) -> dict[str, Any]:

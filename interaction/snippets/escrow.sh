@@ -1,5 +1,6 @@
 # shellcheck shell=bash
-# Escrows. A LOCK is SCHEME:KEY, such as Ed25519:1f3a… or MultiversXWallet:erd1…. A TERM is one of
+# Escrows. A LOCK is SCHEME:KEY, such as Ed25519:1f3a… or MultiversXWallet:erd1…, or it is
+# Verifier:ADDRESS:KEY. A TERM is one of
 #
 #     Manager=ADDRESS   StartsAt=TIME   Vesting=UPFRONT,START,CLIFF,END,STEP   RateLimit=ALLOWANCE,WINDOW,DELAY
 #
@@ -27,6 +28,16 @@ read_proofs() {
 with_proofs() {
     read_proofs "${@:$1+2}"
     "${@:2:$1}" "${proofs[@]}"
+}
+
+# NAME is schnorr, sr25519, eip712 or passkey. Prints the address.
+## deployVerifier NAME
+deployVerifier() {
+    need_contract
+    local file
+    file=$(dirname "$WASM")/verifier-$1.wasm
+    [[ -f $file ]] || fail "there is no $file; 'make build' makes schnorr, sr25519, eip712 and passkey"
+    send deploy_fixed "$file" "$CONTRACT" | result_of deployed
 }
 
 ## openEscrow TOKEN AMOUNT DEADLINE THRESHOLD LOCK... [TERM]...

@@ -20,6 +20,7 @@ mainnet) chain=1 usual_gateway=https://gateway.multiversx.com ;;
 *) fail "NETWORK must be local, devnet, testnet or mainnet, not '$NETWORK'" ;;
 esac
 GATEWAY=${GATEWAY:-$usual_gateway}
+TIMEOUT=${TIMEOUT:-180}
 WASM=${WASM:-$root/output/claims.wasm}
 remembered=${XDG_STATE_HOME:-$HOME/.local/state}/claims/$NETWORK.address
 if [[ -z ${CONTRACT:-} && -f $remembered ]]; then
@@ -34,21 +35,33 @@ settings() {
 ## deploy
 deploy() {
     local address
-    address=$(send contract deploy --bytecode "$WASM" --gas-limit "$(deployment_gas)" | result_of deployed)
-    mkdir -p "$(dirname "$remembered")"
-    echo "$address" >"$remembered"
+    address=$(send deploy "$WASM" | result_of deployed)
+    if ! { mkdir -p "$(dirname "$remembered")" && echo "$address" >"$remembered"; }; then
+        echo "warning: the address is not remembered; set CONTRACT to it" >&2
+    fi
     echo "$address"
 }
 
 ## upgrade
 upgrade() {
     need_contract
-    send contract upgrade "$CONTRACT" --bytecode "$WASM" --gas-limit "$(deployment_gas)"
+    send upgrade "$CONTRACT" "$WASM"
 }
 
-# mxpy can't estimate a deployment. A byte of code is two characters of call data, and is compiled.
-deployment_gas() {
-    echo "${GAS:-$(($(wc -c <"$WASM") * 3600 + 10000000))}"
+## changeOwner ADDRESS
+changeOwner() { call ChangeOwnerAddress "addr:$1"; }
+
+# A copy of WASM that nobody can change, from which MULTISIG upgrades. Prints its address.
+## deploySource
+deploySource() {
+    [[ -n ${MULTISIG:-} ]] || fail "set MULTISIG to the safe that owns the contract, or use upgrade"
+    send deploy_fixed "$WASM" "$MULTISIG" | result_of deployed
+}
+
+## upgradeFrom SOURCE
+upgradeFrom() {
+    need_contract
+    send upgrade_from "$CONTRACT" "$1"
 }
 
 # check_arity USAGE COUNT: a word in brackets is optional, and `...` allows any number more.
@@ -66,57 +79,36 @@ need_contract() {
 }
 
 helper() {
-    PYTHONPATH=$interaction python3 -m snippets "$@"
+    GATEWAY=$GATEWAY CHAIN=$chain TIMEOUT=$TIMEOUT PYTHONPATH=$interaction python3 -P -m snippets "$@"
 }
 
-# mxpy writes its log before the JSON, and ends many an error with a stack trace.
-mxpy_json() {
-    local output
-    if output=$(mxpy "$@" --proxy "$GATEWAY" 2>&1); then
-        sed -n '/^[[{]]*$/,$p' <<<"$output"
-    elif [[ $output =~ estimate\ gas\ limit.*too\ much\ gas.*gas\ used\ =\ ([0-9]+) ]]; then
-        # The gateway's estimate for a call that makes a promise is an error, but names the gas used.
-        mxpy_json "$@" --gas-limit $((BASH_REMATCH[1] * 3 / 2))
-    elif [[ $output == *Traceback* ]]; then
-        fail "$(tail -n 1 <<<"$output" | cut -d' ' -f2-)"
-    else
-        fail "$output"
-    fi
+# Sets `words` to a snippet's name and arguments, and `wallet_flags` to the flags of mxpy after them.
+split_wallet_flags() {
+    words=()
+    while (($#)) && [[ ! $1 =~ ^--(pem|keyfile|passfile|ledger|sender|guardian)($|[-=]) ]]; do
+        words+=("$1")
+        shift
+    done
+    wallet_flags=("$@")
 }
 
-# Sends, waits, and reports. mxpy alone can call a failed transaction a success.
+# send METHOD ARGUMENT...: signs, sends, waits and reports, by a method of transactions.py.
 send() {
-    [[ -n ${PEM:-} ]] || fail "set PEM to the wallet that signs"
-    local output
-    output=$(mxpy_json "$@" --pem "$PEM" --chain "$chain" --send --wait-result --timeout 180)
-    helper report <<<"$output"
+    helper send "${wallet_flags[@]}" -- "$@"
 }
 
 # Passes a report on to standard error, and prints the value of one of its lines.
 result_of() {
     local report
     report=$(cat)
-    echo "$report" >&2
+    [[ -z $report ]] || echo "$report" >&2
     sed -n "s/^$1: //p" <<<"$report"
 }
 
 # pay_call TOKEN AMOUNT ENDPOINT ARGUMENT...: TOKEN is EGLD, an id, or an id with `-NONCE` in hex.
 pay_call() {
     need_contract
-    local options=(--function "$3")
-    case $1 in
-    "") ;;
-    EGLD | EGLD-000000) options+=(--value "$2") ;;
-    *) options+=(--token-transfers "$1" "$2") ;;
-    esac
-    shift 3
-    (($# == 0)) || options+=(--arguments "$@")
-    if [[ -n ${GAS:-} ]]; then
-        options+=(--gas-limit "$GAS")
-    else
-        options+=(--gas-limit-multiplier 1.2)
-    fi
-    send contract call "$CONTRACT" "${options[@]}"
+    send call "$CONTRACT" "$@"
 }
 
 call() {
@@ -126,19 +118,16 @@ call() {
 # query VIEW ARGUMENT...
 query() {
     need_contract
-    local options=(--function "$1") parts
-    (($# == 1)) || options+=(--arguments "${@:2}")
-    parts=$(mxpy_json contract query "$CONTRACT" "${options[@]}")
-    helper decode "${WASM%.wasm}.abi.json" "$1" <<<"$parts"
+    helper query "${WASM%.wasm}.abi.json" "$CONTRACT" "$@"
 }
 
 # The same as viewClaims, with nothing but curl. Each part of the answer is base64, and 0 is empty.
 ## curlViewClaims ADDRESS
 curlViewClaims() {
     need_contract
-    local address
+    local address base=${GATEWAY%%\?*}
     address=$(helper public-key "$1")
-    curl --silent --show-error --fail-with-body "$GATEWAY/vm-values/query" \
+    curl --silent --show-error --fail-with-body "${base%/}/vm-values/query${GATEWAY#"$base"}" \
         --json "{\"scAddress\": \"$CONTRACT\", \"funcName\": \"viewClaims\", \"args\": [\"$address\"]}" |
         python3 -c '
 import base64, json, sys

@@ -1,52 +1,23 @@
-"""Every snippet, through real mxpy, on a network that makes its own blocks."""
+"""Every snippet, on the node."""
 
 import json
-import os
-import re
 import subprocess
 from dataclasses import replace
 
 import pytest
 from multiversx_sdk import Address
+from snippet_shell import SCRIPT, Shell, shell_on
 
-from localnet import local_network
-from testkit import OUTPUT, ROOT
-from testkit.chain import ONE, Chain
+from testkit import OUTPUT, verifiers
+from testkit.chain import ONE, ROUND_SECONDS
 from testkit.escrow import DAY
 from testkit.signers import Scheme, ecdsa_lock, ed25519_lock
 from testkit.voucher import Statement
 
-SCRIPT = ROOT / "interaction/snippets.sh"
 TOKEN = "REWARD-a1b2c3"
 
-
-class Shell:
-    def __init__(self, folder, **settings):
-        self.folder = folder
-        self.settings = {"PATH": os.environ["PATH"], "HOME": str(folder), **settings}
-        self.succeeded = set()
-
-    def attempt(self, *words, by=None, **settings):
-        if by:
-            by.save_to_pem(self.folder / "wallet.pem")
-            settings["PEM"] = str(self.folder / "wallet.pem")
-        command = [SCRIPT, *map(str, words)]
-        return subprocess.run(
-            command, env=self.settings | settings, capture_output=True, text=True, check=False
-        )
-
-    def __call__(self, *words, **options):
-        result = self.attempt(*words, **options)
-        assert result.returncode == 0, result.stderr
-        for used, limit in re.findall(r"gas (\d+) of (\d+)", result.stdout + result.stderr):
-            # The node charges the whole limit when a call fails, or when the limit is far too high.
-            assert int(used) <= int(limit) <= 2 * int(used), words
-        self.succeeded.add(words[0])
-        return result.stdout.strip()
-
-    def refuses(self, cause, *words, **options):
-        result = self.attempt(*words, **options)
-        assert result.returncode != 0 and cause in result.stderr, result.stdout + result.stderr
+# test_snippets_custody.py runs these.
+FOR_A_SAFE = {"changeOwner", "deploySource", "upgradeFrom"}
 
 
 def test_one_setting_picks_the_network(tmp_path):
@@ -75,6 +46,10 @@ def test_one_setting_picks_the_network(tmp_path):
         ("not a bech32 address", "addClaimsPacked key Reward 1 erd1nobody"),
         ("whole bytes of hex", "harvest 1 1 0 abc"),
         ("a lock is SCHEME:KEY", "openEscrow EGLD 1 1 1 Rsa:00"),
+        ("whole bytes of hex, or a bech32", "openEscrow EGLD 1 1 1 Ed25519:abc"),
+        ("Verifier:ADDRESS:KEY", "openEscrow EGLD 1 1 1 Verifier:00"),
+        ("'--send' is not a wallet flag", "deploy --ledger --send"),
+        ("name one wallet", "deploy --ledger --pem a.pem"),
         ("is not a term", "openEscrow EGLD 1 1 1 Ed25519:00 Owner=1"),
         (
             "write the term as RateLimit=ALLOWANCE,WINDOW,DELAY",
@@ -88,10 +63,8 @@ def test_bad_input_is_refused_before_anything_is_sent(tmp_path, cause, words):
     Shell(tmp_path).refuses(cause, *words.split())
 
 
-def test_every_endpoint_and_view_has_a_snippet_that_works(tmp_path):
-    with local_network(block_milliseconds=250) as url:
-        chain = Chain(url)
-        run = Shell(tmp_path, GATEWAY=url)
+def test_every_endpoint_and_view_has_a_snippet_that_works(chain, tmp_path):
+    with shell_on(chain, tmp_path) as run:
         owner = chain.wallet(tokens={TOKEN: 10**24})
         contract = run("deploy", by=owner)
         assert f"CONTRACT={contract}" in run("settings")
@@ -106,10 +79,11 @@ def test_every_endpoint_and_view_has_a_snippet_that_works(tmp_path):
         assert run("getSurplus", "EGLD") == "7"
         run("sweepSurplus", "EGLD", 0, owner.address, by=owner)
         assert run("getSurplus", "EGLD") == "0"
+        assert run("balance", owner.address, "EGLD") == str(chain.balance(owner.address))
 
     endpoints = json.loads((OUTPUT / "claims.abi.json").read_text())["endpoints"]
     listed = {line.split()[0] for line in subprocess.check_output([SCRIPT], text=True).splitlines()}
-    assert {endpoint["name"] for endpoint in endpoints} <= listed == run.succeeded
+    assert {endpoint["name"] for endpoint in endpoints} <= listed == run.succeeded | FOR_A_SAFE
 
 
 def use_the_roles(chain, run, owner):
@@ -202,9 +176,14 @@ def use_escrows(chain, run, owner):
     assert shown["escrow"]["terms"]["vesting"]["upfront"] == "0.25"
     run("cancelEscrow", 1, by=near)
 
-    deadline = chain.now() + 1800
-    for funder in (far, near):
-        run("openEscrow", "EGLD", ONE, deadline, 1, locks[0], by=funder)
+    run.refuses("in shard 1", "deployVerifier", "schnorr", by=far)
+    schnorr = verifiers.signer_of("schnorr")
+    verifier = f"Verifier:{run('deployVerifier', 'schnorr', by=owner)}:{schnorr.key.hex()}"
+    deadline = chain.now() + 16 * ROUND_SECONDS
+    for funder, lock in ((far, locks[0]), (near, verifier)):
+        run("openEscrow", "EGLD", ONE, deadline, 1, lock, by=funder)
+    proof = schnorr.sign(replace(statement, escrow=3, total=5)).proof
+    assert run("previewHarvest", near.address, 3, 5, 0, proof.hex()) == "5"
     chain.pass_time_to(deadline)
     run("refund", 2, by=owner)
     run("refundTo", owner.address, 3, by=near)

@@ -1,0 +1,64 @@
+"""Runs snippets as a user does, through a gateway that makes a block whenever one waits."""
+
+import os
+import re
+import subprocess
+from contextlib import contextmanager
+
+from claimctl.faulty_gateway import FaultyGateway
+
+from testkit import ROOT
+
+SCRIPT = ROOT / "interaction/snippets.sh"
+
+
+class Shell:
+    def __init__(self, folder, gateway=None, **settings):
+        self.folder = folder
+        self.gateway = gateway
+        self.settings = {"PATH": os.environ["PATH"], "HOME": str(folder), "TIMEOUT": 60, **settings}
+        if gateway:
+            self.settings["GATEWAY"] = gateway.url
+        self.succeeded = set()
+
+    def pem(self, wallet):
+        path = self.folder / f"{wallet.address}.pem"
+        wallet.save_to_pem(path)
+        return path
+
+    def start(self, *words, by=None, **settings):
+        if by:
+            settings["PEM"] = self.pem(by)
+        environment = {name: str(value) for name, value in (self.settings | settings).items()}
+        pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+        # With no terminal, a prompt reads standard input.
+        return subprocess.Popen(
+            [SCRIPT, *map(str, words)], env=environment, text=True, start_new_session=True, **pipes
+        )
+
+    def attempt(self, *words, typing="", **options):
+        process = self.start(*words, **options)
+        output = process.communicate(typing)
+        return subprocess.CompletedProcess(words, process.returncode, *output)
+
+    def __call__(self, *words, **options):
+        result = self.attempt(*words, **options)
+        assert result.returncode == 0, result.stderr
+        for used, limit in re.findall(r"gas (\d+) of (\d+)", result.stdout + result.stderr):
+            # The node charges the whole limit when a call fails, or when the limit is far too high.
+            assert int(used) <= int(limit) <= 2 * int(used), words
+        self.succeeded.add(words[0])
+        return result.stdout.strip()
+
+    def refuses(self, cause, *words, status=1, **options):
+        result = self.attempt(*words, **options)
+        assert result.returncode == status and cause in result.stderr, result
+        assert not result.stdout
+        return result.stderr
+
+
+@contextmanager
+def shell_on(chain, folder, **settings):
+    with FaultyGateway(chain.url).serving() as gateway:
+        gateway.blocks_per_wait = 1
+        yield Shell(folder, gateway, **settings)

@@ -1,0 +1,202 @@
+"""A snippet's exit status is true, also through a gateway that behaves as public ones do."""
+
+import os
+import signal
+import ssl
+import subprocess
+import threading
+from collections import Counter
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+import pytest
+from claimctl.faulty_gateway import HANG_UP, Answer, refusal
+from snippet_shell import Shell, shell_on
+
+from testkit.chain import EGLD, ONE, Payment, call_data, number
+from testkit.contract import Contract
+from testkit.escrow import DAY, Escrow
+from testkit.signers import ed25519_lock
+from testkit.tokens import issue_with_nonce, set_frozen
+
+LOCK = f"Ed25519:{ed25519_lock().key.hex()}"
+
+
+@pytest.fixture(scope="module")
+def claims(chain, owner, token):
+    return Contract.running(chain, owner, token)
+
+
+@pytest.fixture
+def run(chain, claims, tmp_path):
+    with shell_on(chain, tmp_path, CONTRACT=claims.address) as shell:
+        yield shell
+
+
+def opening(chain, amount=ONE, token="EGLD"):
+    return "openEscrow", token, amount, chain.now() + DAY, 1, LOCK
+
+
+def senders_copy(answer):
+    """What the proxy gives when no node of the contract's shard answers."""
+    answer.body["data"]["transaction"] |= {"status": "success", "logs": None, "smartContractResults": []}
+    return answer
+
+
+def with_receipts(gateway, change):
+    """Every status is `unknown`, and `change` has each receipt."""
+
+    def fault(request):
+        if request.route.endswith("/process-status"):
+            return Answer(200, {"data": {"status": "unknown"}, "error": ""})
+        if request.is_receipt and (answer := gateway.forward(request)).status == 200:
+            return change(answer)
+        return None
+
+    gateway.fault = fault
+
+
+def test_a_gateway_that_fails_every_request_at_first_is_waited_for(chain, claims, owner, run):
+    faults = [
+        refusal(400, "too many requests"),
+        refusal(400, "the node is not ready yet"),
+        Answer(502, "<html>"),
+        HANG_UP,
+    ]
+    seen = Counter()
+
+    def fault(request):
+        seen[request.route] += 1
+        count = seen[request.route]
+        if request.is_send and count == 2:
+            run.gateway.forward(request)
+            return HANG_UP
+        return faults[(len(seen) + count) % len(faults)] if count == 1 else None
+
+    run.gateway.fault, recipient = fault, chain.wallet()
+    result = run.attempt("addClaim", recipient.address, "Reward", 5, by=owner)
+    [sent] = run.gateway.accepted
+    assert (result.returncode, result.stderr) == (0, f"sending: hash {sent}\n")
+    assert result.stdout.startswith("done: fee ") and result.stdout.endswith(f"hash {sent}\n")
+    assert claims.view("viewClaims", recipient.address) == 5
+
+
+def test_the_senders_copy_of_a_receipt_proves_nothing(chain, claims, run):
+    far, copies = chain.wallet(shard=0), iter(range(6))
+    with_receipts(run.gateway, lambda it: it if next(copies, None) is None else senders_copy(it))
+    assert f"escrow: {claims.view('getEscrowCount') + 1}" in run(*opening(chain), by=far)
+
+    copies = iter(range(6))
+    run.refuses("nothing is owed", "claim", by=far, GAS=6_000_000)
+
+    with_receipts(run.gateway, senders_copy)
+    for words in (opening(chain), ["claim"]):
+        errors = run.refuses("no receipt proved", *words, by=far, GAS=12_000_000, TIMEOUT=1, status=3)
+        assert f"Look up hash {list(run.gateway.accepted)[-1]}" in errors
+        chain.blocks(3)
+
+
+def test_the_hash_comes_before_the_sending_and_stopping_after_it_is_doubt(chain, run):
+    asked, answer = threading.Event(), threading.Event()
+
+    def fault(request):
+        if request.is_send:
+            asked.set()
+            answer.wait(60)
+            return HANG_UP
+
+    run.gateway.fault = fault
+    with run.start(*opening(chain), by=chain.wallet()) as process:
+        announced = process.stderr.readline().split()[-1]
+        assert asked.wait(60) and len(announced) == 64
+        os.killpg(process.pid, signal.SIGINT)
+        assert f"Look up hash {announced}" in process.stderr.read()
+    answer.set()
+    assert process.returncode == 3
+
+
+def test_a_refusal_to_send_is_final_unless_an_earlier_try_went_unanswered(chain, run):
+    wallet, no = chain.wallet(), refusal(400, "transaction generation failed: insufficient funds")
+    answers = iter([refusal(400, "too many requests"), no])
+    run.gateway.fault = lambda request: next(answers) if request.is_send else None
+    run.refuses("the network refuses", *opening(chain), by=wallet)
+
+    answers = iter([HANG_UP])
+    run.gateway.fault = lambda request: next(answers, no) if request.is_send else None
+    run.refuses("Look up hash", *opening(chain), by=wallet, TIMEOUT=1, status=3)
+
+
+def test_the_nonce_of_a_node_that_lags_does_not_pass_one_payment_off_as_two(chain, run):
+    wallet, words = chain.wallet(), opening(chain)
+    before = {"data": chain.get(f"address/{wallet.address}"), "error": ""}
+    run(*words, by=wallet, GAS=10_000_000)
+    run.gateway.fault = lambda it: Answer(200, before) if it.route == f"/address/{wallet.address}" else None
+    run.refuses("has already run", *words, by=wallet, GAS=10_000_000, status=3)
+
+
+def test_what_the_wallet_can_afford_is_sent_and_the_rest_is_refused_at_once(chain, run, token):
+    wallet, routes = chain.wallet(shard=0, egld=ONE), Counter()
+    run.gateway.fault = lambda request: routes.update([request.route])
+    run.refuses("insufficient funds", *opening(chain, ONE), by=wallet)
+    run.refuses("insufficient funds", *opening(chain, 1, token), by=wallet)
+    assert routes["/transaction/cost"] == 1 and not run.gateway.accepted
+    assert "escrow: " in run(*opening(chain, 995 * ONE // 1000), by=wallet)
+
+
+def test_a_payout_that_bounces_is_no_success(chain, claims, owner, run, token):
+    frozen = chain.wallet(shard=2)
+    transfer = call_data("ESDTTransfer", [token.encode(), number(1)])
+    chain.send(owner, frozen.address, transfer, 500_000).succeeds()
+    set_frozen(chain, owner, token, frozen.address, True)
+    escrow = Escrow.open(claims, Payment(token, 100))
+    _, *voucher, [proof] = escrow.voucher(frozen.address, 10)
+
+    run.refuses("the voucher is still good", "harvestFor", frozen.address, *voucher, proof.hex(), by=owner)
+    assert escrow.harvested(frozen.address) == 0
+    # A wallet's own harvest has no callback, so the contract counts it as paid.
+    run.refuses("could not be paid", "harvest", *voucher, proof.hex(), by=frozen, status=3)
+    assert escrow.harvested(frozen.address) == 10
+
+
+def test_an_nft_from_another_shard_is_followed_to_the_contract(chain, run):
+    far = chain.wallet(shard=0)
+    nft = f"{issue_with_nonce(chain, far, 'SFT', 3)}-01"
+    run.refuses("deadline has passed", "openEscrow", nft, 1, 1, 1, LOCK, by=far, GAS=12_000_000)
+    assert "escrow: " in run(*opening(chain, 1, nft), by=far, GAS=12_000_000)
+    assert run("balance", far.address, nft) == "2"
+
+
+def test_a_url_that_is_not_this_networks_gateway_is_named(chain, run):
+    run.refuses("not NETWORK's", *opening(chain), by=chain.wallet(), NETWORK="mainnet")
+    run.gateway.fault = lambda _: Answer(200, {"data": chain.get("network/config"), "code": "successful"})
+    for words in (["isPaused"], ["balance", chain.wallet().address, EGLD]):
+        run.refuses("is the API service: set GATEWAY to a gateway, such as https://gateway.", *words)
+    run.gateway.fault = lambda _: HANG_UP
+    assert "secret" not in run.refuses("cannot reach", "isPaused", GATEWAY=f"{run.gateway.url}?key=secret")
+
+
+def test_a_url_keeps_its_query(chain, run):
+    routes = []
+    run.gateway.fault = lambda request: routes.append(request.route)
+    for view in ("viewClaims", "curlViewClaims"):
+        assert run(view, chain.wallet().address, GATEWAY=f"{run.gateway.url}/?key=1") == "0"
+    assert routes == ["/network/config?key=1", "/vm-values/query?key=1", "/vm-values/query?key=1"]
+
+
+def test_the_systems_certificates_are_trusted_and_no_others(tmp_path):
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            self.send_response(200)
+            self.end_headers()
+            self.wfile.write(b'{"data": {"config": {}, "account": {"balance": "7"}}, "error": ""}')
+
+    make = "openssl req -x509 -newkey ed25519 -noenc -keyout key -out certificate -subj /CN=test"
+    subprocess.run([*make.split(), "-addext", "subjectAltName=IP:127.0.0.1"], cwd=tmp_path, check=True)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(tmp_path / "certificate", tmp_path / "key")
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.socket = context.wrap_socket(server.socket, server_side=True)
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        run = Shell(tmp_path, GATEWAY=f"https://127.0.0.1:{server.server_port}")
+        assert run("balance", "anyone", "EGLD", SSL_CERT_FILE=tmp_path / "certificate") == "7"
+        run.refuses("SSLError", "balance", "anyone", "EGLD")
+        server.shutdown()
