@@ -10,6 +10,7 @@ from multiversx_sdk import Address, Transaction
 
 from testkit.chain import ONE, Payment
 from testkit.contract import CLAIMS, Contract
+from testkit.tokens import issue_with_nonce
 
 LOCK = "merkle:" + "ab" * 32
 
@@ -147,6 +148,9 @@ def test_a_safe_owns_the_contract_unpauses_it_reserves_and_manages_an_escrow(
 
     safe.perform(*propose("owner", "transfer", owner.address))
     assert chain.account(claims.address)["ownerAddress"] == owner.address.to_bech32()
+    claims.call(owner, "addClaim", safe.address, 0, pay=Payment(token, ONE)).succeeds()
+    safe.perform(*propose("claim"))
+    assert safe.held(token) == held + 6 * ONE
 
 
 @pytest.fixture(scope="module")
@@ -168,6 +172,18 @@ def test_a_safe_in_another_shard_reserves_through_a_member_whose_key_is_elsewher
     assert "the list was edited" in ctl.refused(member, "reserve", rows(ctl, 3, "edited.csv"), *through)
     far_safe.perform(proposal)
     assert claims.owed(token) - before == 512_475 * ONE // 1000
+
+
+def test_a_safe_in_another_shard_opens_an_escrow_of_an_nft_and_gets_it_back(ctl, claims, chain, far_safe):
+    member, through = far_safe.board[0], ["--multisig", far_safe.address]
+    collection = issue_with_nonce(chain, member, "SFT", 10)
+    far_safe.call(member, "deposit", pay=Payment(collection, 5, 1)).succeeds()
+    managed = [*opening(f"{collection}-01"), "--manager", far_safe.address]
+    far_safe.perform(*ctl.send(member, *managed, *through)["proposals"])
+    assert claims.held(collection, 1) == 5
+    cancel = ["escrow", "cancel", claims.view("getEscrowCount")]
+    far_safe.perform(*ctl.send(member, *cancel, *through)["proposals"])
+    assert far_safe.held(collection, 1) == 5
 
 
 def test_nothing_is_proposed_that_would_fail_or_that_a_killed_run_proposed(

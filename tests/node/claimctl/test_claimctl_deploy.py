@@ -11,6 +11,7 @@ from multiversx_sdk import Address
 from testkit import OUTPUT
 from testkit.chain import ONE, Payment
 from testkit.contract import CLAIMS, LEDGER, Contract
+from testkit.signers import Scheme, ecdsa_lock
 
 VERIFIER = OUTPUT / "verifier-schnorr.wasm"
 
@@ -75,6 +76,19 @@ def test_a_verifier_lands_in_the_contracts_shard_and_can_never_change(ctl, chain
     assert base64.b64decode(chain.account(Address.new_from_bech32(verifier))["codeMetadata"]) == b"\0\0"
     again = ctl.send(wallet, "deploy", VERIFIER)
     assert (again["verifier"], again["transactions"]) == (verifier, 0)
+
+    key = ecdsa_lock(Scheme.Secp256k1Sha256, "deployed verifier").key[1:33].hex()
+    opening = ["escrow", "open", "--token", "EGLD", "--amount", 1, "--deadline", "1d", "--lock"]
+    lock = f"schnorr:{verifier}:{key}"
+    escrow = ctl.send(wallet, *opening, lock)["escrow"]
+    assert ctl.ask("escrow", "show", escrow)["locks"] == [lock]
+    assert "is the schnorr verifier" in ctl.refused(wallet, *opening, f"eip712:{verifier}:{key[:40]}")
+
+    # A custom section changes the hash, and nothing else.
+    (ctl.folder / "other.wasm").write_bytes(VERIFIER.read_bytes() + b"\0\2\1x")
+    other = ctl.send(wallet, "deploy", "other.wasm")["verifier"]
+    assert "is unknown" in ctl.run(*opening, f"schnorr:{other}:{key}", *ctl.sending(wallet))[1]
+    assert "is unknown" in ctl.run("escrow", "show", escrow + 1, *ctl.network)[1]
 
 
 def test_what_should_not_be_deployed_is_refused(fresh, gateway, owner):

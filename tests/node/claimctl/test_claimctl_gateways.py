@@ -175,6 +175,16 @@ def test_a_refusal_after_a_lost_answer_is_doubt(ctl, chain, gateway):
     assert "Look up transaction" in ctl.refused(chain.wallet(), *OPEN, "--timeout", "1s", status=3)
 
 
+def test_a_refusal_is_doubt_while_an_earlier_run_may_still_go_through(ctl, chain, gateway):
+    wallet = chain.wallet()
+    ctl.kill_at_send(gateway, 1, *OPEN, *ctl.sending(wallet))
+    (first,) = gateway.accepted
+    gateway.blocks_per_wait = 0
+    gateway.fault = lambda request: refusal(403, "blocked") if request.is_send else None
+    assert f"Look up transaction {first}" in ctl.refused(wallet, *OPEN, status=3)
+    chain.settle(first).succeeds()
+
+
 @pytest.mark.parametrize("amount", ["0.995", "0.99964"])
 def test_a_wallet_can_spend_all_but_the_fee(ctl, chain, amount):
     """The second leaves less than the usual margin of gas would cost."""

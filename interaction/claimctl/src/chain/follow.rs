@@ -184,7 +184,7 @@ impl Gateway {
 }
 
 /// Once a transaction may be out, no failure to ask about it shows that nothing moved.
-fn in_doubt(transaction: &Transaction, cause: impl std::fmt::Display) -> Error {
+pub(super) fn in_doubt(transaction: &Transaction, cause: impl std::fmt::Display) -> Error {
     Error::Gateway(format!(
         "{cause}. Look up transaction {} before you repeat this",
         transaction.hash()

@@ -56,18 +56,16 @@ impl Journal {
         self.write(&[&self.read()?, transactions].concat())
     }
 
-    /// Strikes out what was just written down, because the network refused it.
-    pub fn take_back(&self, transactions: &[Transaction]) -> Result<()> {
+    /// Strikes out a transaction that was just written down and that the network refused, and
+    /// returns an earlier run's for the same nonce, which may still go through.
+    pub(super) fn take_back(&self, refused: &Transaction) -> Result<Option<Transaction>> {
         let mut all = self.read()?;
-        // Of several, some may have gone through.
-        if let [refused] = transactions {
-            all.pop_if(|last| last.hash() == refused.hash());
+        all.pop_if(|last| last.hash() == refused.hash());
+        match all.is_empty() {
+            true => self.close()?,
+            false => self.write(&all)?,
         }
-        if all.is_empty() {
-            self.close()
-        } else {
-            self.write(&all)
-        }
+        Ok(all.into_iter().find(|it| it.nonce() == refused.nonce()))
     }
 
     pub(super) fn write(&self, all: &[Transaction]) -> Result<()> {

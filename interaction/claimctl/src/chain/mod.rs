@@ -18,6 +18,7 @@ mod escrow;
 mod follow;
 mod gateway;
 mod history;
+mod holdings;
 mod http;
 mod journal;
 mod log;

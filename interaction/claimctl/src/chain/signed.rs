@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::{
     call::Call,
     deploy::{self, Code, NOWHERE, UNBORN},
-    follow::Outcome,
+    follow::{Outcome, overtaken},
     gateway::Gateway,
     journal::Journal,
     receipt::Receipt,
@@ -193,7 +193,12 @@ impl Signed {
 
     /// Sends it, and waits until it has succeeded in every shard.
     pub fn send(&self, gateway: &Gateway) -> Result<Receipt> {
-        let sent = gateway.send(&self.transaction);
+        let sent = if self.is_out {
+            let receipt = gateway.follow(&self.transaction)?;
+            (receipt.ok_or_else(|| overtaken(&self.transaction))?).require_success()
+        } else {
+            gateway.send(&self.transaction)
+        };
         if let Err(Error::Refused(_)) = sent {
             self.journal.close().ok();
         }

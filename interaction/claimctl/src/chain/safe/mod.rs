@@ -17,6 +17,11 @@ use crate::{Address, Error, Payment, Result, error::invalid};
 /// What `performAction` takes besides the call: it reads, logs and clears the action.
 const PERFORM_GAS: u64 = 15_000_000;
 const PERFORM_GAS_PER_BYTE: u64 = 3_000;
+/// A view can move no token, so a payout that has passed every check ends with one of these.
+const AT_THE_TRANSFER: [&str; 2] = [
+    "operation in account not permitted",
+    "payee is frozen or not payable",
+];
 
 /// A call that a safe's board has yet to sign and perform.
 #[derive(Clone, Debug)]
@@ -128,7 +133,12 @@ impl Safe {
         };
         let view =
             (contract.gateway()).view_as(Some((self.address, value)), contract.address(), call)?;
-        view.parts.map(drop).map_err(Error::Refused)
+        match view.parts {
+            Err(reason) if !AT_THE_TRANSFER.contains(&reason.as_str()) => {
+                Err(Error::Refused(reason))
+            }
+            _ => Ok(()),
+        }
     }
 }
 

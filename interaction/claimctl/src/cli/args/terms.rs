@@ -6,10 +6,11 @@ use anyhow::{Context as _, Result, ensure};
 use claimctl::{
     Address, Amount, Denomination, Lock, Locks, Payment, Seconds, Time, Token,
     chain::{Contract, RateLimit, Terms, Vesting},
+    verifiers,
 };
 use clap::Args;
 
-use crate::cli::args;
+use crate::cli::{args, console};
 
 /// A percentage with this many decimals is a share with 18, as the contract takes it.
 pub const PERCENT_DECIMALS: u8 = 16;
@@ -99,8 +100,13 @@ pub struct LocksArgs {
 }
 
 impl LocksArgs {
-    pub fn locks(&self) -> Result<Locks> {
-        Ok(Locks::new(self.locks.clone(), self.threshold)?)
+    /// The locks, with a warning for each verifier that is not known.
+    pub fn locks(&self, contract: &Contract) -> Result<Locks> {
+        let mut locks = Locks::new(self.locks.clone(), self.threshold)?;
+        verifiers::identify(contract.gateway(), &mut locks)?
+            .iter()
+            .for_each(console::warn);
+        Ok(locks)
     }
 }
 

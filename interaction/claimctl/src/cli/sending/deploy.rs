@@ -6,6 +6,7 @@ use anyhow::{Result, ensure};
 use claimctl::{
     Amount, Denomination, TokenId,
     chain::{Code, Deployment, Gateway, Sender, Setup, Transaction},
+    verifiers,
 };
 use clap::Args;
 
@@ -42,6 +43,13 @@ impl Deploy {
             console::note(format_args!(
                 "this wallet has deployed this code already, at {address}: for another, pass --new"
             ));
+        }
+        match verifiers::kind_of(&code.hash()).map(|kind| kind.name()) {
+            Some(kind) => console::note(format_args!(
+                "its locks come from `claimctl lock public KEY --scheme {kind} --verifier {address}`"
+            )),
+            None if code.is_verifier() => console::warn("this verifier is none of this project's"),
+            None => {}
         }
         if deployment.stays_paused {
             console::warn("it is paused, and stays so until `claimctl owner unpause`");

@@ -73,7 +73,7 @@ pub fn deliver_all(
         count => console::progress("Sending", Some(count)),
     };
     let mut proposals = Vec::new();
-    let delivered = wallet.deliver(prepared, |receipt| {
+    wallet.deliver(prepared, |receipt| {
         bar.inc(1);
         sent::ended(
             &receipt,
@@ -87,12 +87,8 @@ pub fn deliver_all(
         } else {
             ended(receipt);
         }
-    });
+    })?;
     drop(bar);
-    if let (Err(claimctl::Error::Refused(_)), Some(journal)) = (&delivered, &prepared.journal) {
-        journal.take_back(transactions).ok();
-    }
-    delivered?;
     sent::close_at_end(prepared.journal.as_ref());
     if wallet.is_proposer() {
         return Err(hand_over::as_proposals(wallet, prepared, proposals)?.into());

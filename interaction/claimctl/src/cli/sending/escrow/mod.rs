@@ -144,8 +144,8 @@ impl Command {
                     format!("release up to {count} of {} queued", escrow.queue_length),
                 ))
             }),
-            Self::SetLocks { locks, target } => target.send(|_, escrow, _| {
-                let locks = locks.locks()?;
+            Self::SetLocks { locks, target } => target.send(|contract, escrow, _| {
+                let locks = locks.locks(contract)?;
                 escrow.terms.require_enforceable(&locks)?;
                 let what = format!(
                     "replace the locks with {} of {} new ones, and void the queue",

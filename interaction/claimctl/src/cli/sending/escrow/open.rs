@@ -33,7 +33,8 @@ pub struct Open {
 
 impl Open {
     pub fn run(self) -> Result<Report> {
-        let (locks, contract) = (self.locks.locks()?, self.network.connect()?);
+        let contract = self.network.connect()?;
+        let locks = self.locks.locks(&contract)?;
         let (payment, unit) = (self.deposit.amount).payment(&contract, &self.deposit.token)?;
         let now = contract.now()?;
         let (mut deadline, terms) = (

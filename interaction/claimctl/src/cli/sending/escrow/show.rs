@@ -4,12 +4,16 @@ use anyhow::Result;
 use claimctl::{
     Denomination,
     chain::{Contract, Escrow, RateLimit, Vesting},
+    verifiers,
 };
 
-use crate::cli::{args::terms::PERCENT_DECIMALS, report::Report};
+use crate::cli::{args::terms::PERCENT_DECIMALS, console, report::Report};
 
 pub fn show(contract: &Contract, id: u64) -> Result<Report> {
-    let escrow = contract.escrow(id)?;
+    let mut escrow = contract.escrow(id)?;
+    verifiers::identify(contract.gateway(), &mut escrow.locks)?
+        .iter()
+        .for_each(console::warn);
     let unit = contract.gateway().denomination(&escrow.token)?;
     let queue = if escrow.queue_length > 0 {
         contract.queue(id)?
