@@ -140,7 +140,12 @@ def test_a_safe_owns_the_contract_unpauses_it_reserves_and_manages_an_escrow(
     assert safe.proposals_made() == 5
     safe.perform(opened)
     held = safe.held(token)
-    safe.perform(*propose("escrow", "fund", 1, "--amount", 2))
+    fund = ["escrow", "fund", 1, "--amount", 2]
+    safe.perform(*propose(*fund))
+    rerun = [*fund, "--multisig", safe.address, "--timeout", "1s"]
+    assert "pass --again" in ctl.refused(safe.board[0], *rerun)
+    safe.perform(*propose(*fund, "--again"))
+    assert claims.view("getEscrow", 1).escrow.balance == 9 * ONE
     safe.perform(*propose("escrow", "cap", 1, "--recipient", owner.address, "--amount", 0))
     assert claims.query("getCap", 1, owner.address) == [b"\1\0\0\0\0"]
     safe.perform(*propose("escrow", "cancel", 1))

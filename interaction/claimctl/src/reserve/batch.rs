@@ -155,7 +155,7 @@ mod tests {
         )
     }
 
-    /// The hashes were made with Python's hashlib, from the layout in `docs/claimctl.md`.
+    /// The hashes were made with Python's hashlib, from the layout in `docs/sending.md`.
     #[test]
     fn the_first_key_format_is_pinned() {
         let [one, two] = [1, 2].map(|byte| Address([byte; 32]));

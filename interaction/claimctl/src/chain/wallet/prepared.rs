@@ -28,13 +28,16 @@ pub struct Prepared {
     pub earlier: Option<Receipt>,
     /// Where the transactions are written down, until their result has been given.
     pub journal: Option<Journal>,
+    /// Whether the journal outlasts the run. A safe forgets a payment that it has made.
+    pub keeps_journal: bool,
 }
 
 impl Wallet<'_> {
     /// Prepares calls that don't depend on each other. With a folder for `journals`, a lone payment
     /// or any proposals that an unfinished run sent are not made again.
     pub fn prepare_all(&self, calls: &[Call], journals: Option<&Path>) -> Result<Prepared> {
-        let is_lone_payment = matches!(calls, [call] if call.payment.is_some());
+        // A batch needs no journal: the contract accepts its key once.
+        let is_lone_payment = matches!(calls, [it] if it.payment.is_some() && it.batch().is_none());
         let journal = (journals.filter(|_| is_lone_payment || self.is_proposer())).map(|folder| {
             let (from, to) = (self.sender.address(), self.contract.address());
             let purposes: Vec<_> = calls.iter().map(Call::purpose).collect();
@@ -44,14 +47,22 @@ impl Wallet<'_> {
         self.sender.at_rest(|account| {
             let mut prepared = Prepared {
                 journal: journal.clone(),
+                keeps_journal: is_lone_payment && self.is_proposer(),
                 ..Prepared::default()
             };
-            if let Some(journal) = &journal {
-                let earlier = journal.settle(self.gateway(), account.nonce)?;
-                prepared.earlier = earlier.filter(|_| calls.len() == 1);
-            }
-            if prepared.earlier.is_some() {
-                return Ok(prepared);
+            let earlier = journal
+                .as_ref()
+                .map(|it| it.settle(self.gateway(), account.nonce));
+            match earlier.transpose()?.flatten() {
+                Some(receipt) if prepared.keeps_journal => {
+                    prepared.waiting.push(self.still_waiting(&receipt)?);
+                    return Ok(prepared);
+                }
+                Some(receipt) if is_lone_payment => {
+                    prepared.earlier = Some(receipt);
+                    return Ok(prepared);
+                }
+                _ => {}
             }
             let (mut waiting, mut left) = (self.waiting()?, Vec::new());
             for call in calls {
@@ -109,6 +120,16 @@ impl Wallet<'_> {
             }
         }
         Ok(())
+    }
+
+    fn still_waiting(&self, proposed: &Receipt) -> Result<Proposal> {
+        let (id, proposal) = self.proposal_of(proposed)?;
+        proposal.ok_or_else(|| {
+            Error::Refused(format!(
+                "this payment was proposed before, as action {id}, which has been performed or discarded: \
+                 to propose it once more, pass --again"
+            ))
+        })
     }
 
     /// From another shard, a block's worth: the local network loses a call that arrives at a full block.

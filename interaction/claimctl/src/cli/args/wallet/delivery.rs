@@ -89,7 +89,12 @@ pub fn deliver_all(
         }
     })?;
     drop(bar);
-    sent::close_at_end(prepared.journal.as_ref());
+    sent::close_at_end(
+        prepared
+            .journal
+            .as_ref()
+            .filter(|_| !prepared.keeps_journal),
+    );
     if wallet.is_proposer() {
         return Err(hand_over::as_proposals(wallet, prepared, proposals)?.into());
     }

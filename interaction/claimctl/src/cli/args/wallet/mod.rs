@@ -38,6 +38,9 @@ pub struct WalletArgs {
     /// Propose the call to this multisig safe, of which the wallet is a member or a proposer
     #[arg(long, value_name = "ADDRESS")]
     pub multisig: Option<Address>,
+    /// Propose a payment although the same one was performed or discarded before
+    #[arg(long, requires = "multisig")]
+    again: bool,
     /// Send without asking
     #[arg(long, short)]
     yes: bool,
@@ -115,7 +118,8 @@ impl WalletArgs {
     }
 
     pub fn approve_all(&self, wallet: &Wallet, calls: &[Call], what: &str) -> Result<Approved> {
-        self.approve_with(wallet, calls, what, Some(&sent::journals()))
+        let journals = (!self.again).then(sent::journals);
+        self.approve_with(wallet, calls, what, journals.as_deref())
     }
 
     pub fn send(&self, wallet: &Wallet, call: &Call, what: &str) -> Result<Receipt> {
