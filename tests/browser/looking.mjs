@@ -31,8 +31,8 @@ test("each reason for nothing to claim reads differently, and says when there wi
   const reasons = {
     nobody: ["Nothing for this address"],
     done: ["All claimed", "Already received 12.5 REWARD"],
-    early: ["Not open yet", /opens on .*, in 3 days/],
-    cliff: ["Not available yet", /first part is available from .*, in 3 months/, "Today"],
+    early: ["Not open yet", /opens in 3 days, on \d/],
+    cliff: ["Not available yet", /first part is available in 3 months, on \d/, "Today"],
     capped: ["Limit reached"],
     expired: ["Expired", /expired on \d/],
     late: ["Deadline passed", /ended on \d/],

@@ -63,6 +63,7 @@ function ledgerApp(accounts, conduct) {
   const ok = (...parts) => [...parts.flatMap((part) => [...part]), 0x90, 0];
   return async (command) => {
     const [instruction, data] = [command[1], Buffer.from(command.slice(5))];
+    if (conduct.asleep) return [0x55, 0x15];
     if (instruction === 2) return ok([1, 0, 0, 1, 0, 22]);
     if (instruction === 3) return ok([62], Buffer.from(accounts[data.readUInt32BE(4)].address));
     if (instruction === 5) account = data.readUInt32BE(4);
@@ -84,8 +85,13 @@ export const ledger =
       const device = Object.assign(new EventTarget(), {
         vendorId: 0x2c97,
         productId: 0x4011,
-        open: async () => {},
-        close: async () => {},
+        async open() {
+          if (this.opened) throw new DOMException("The device is already open.", "InvalidStateError");
+          this.opened = true;
+        },
+        async close() {
+          this.opened = false;
+        },
         async sendReport(_, report) {
           received.push(...report.subarray(5));
           const length = received[0] * 256 + received[1];

@@ -45,7 +45,7 @@ test("a claim is followed across a reload, and a grant then says when its next p
   await says(
     "You received 300 REWARD",
     "Already received 300 REWARD",
-    /next part is available from .*, in 19 days/,
+    /next part is available in 19 days, on \d/,
   );
   assert.equal(sent().length, 1);
   assert.equal(await balanceOf(people.grantee, token), 300n * ONE);

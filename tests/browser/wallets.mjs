@@ -5,7 +5,7 @@ import { test } from "node:test";
 
 import { balanceOf, blocks, node, nonceOf, ONE, world } from "../client/kit.mjs";
 import { extension, ledger, webWallet, xPortal } from "./mocks.mjs";
-import { asking, visit } from "./visit.mjs";
+import { asking, rewriting, visit } from "./visit.mjs";
 
 const { people, token } = world;
 const others = Array(6).fill(people.nobody);
@@ -19,7 +19,7 @@ const WALLETS = {
 
 for (const [name, [person, mock]] of Object.entries(WALLETS)) {
   test(`${name} is loaded on demand, can refuse, and claims for the fee that was shown`, async (t) => {
-    const conduct = {};
+    const conduct = { asleep: true };
     const { says, text, button, claim, settle, sent, requests } = await visit(t, "", {
       prepare: mock(person, conduct),
     });
@@ -28,6 +28,9 @@ for (const [name, [person, mock]] of Object.entries(WALLETS)) {
     const [before, balance] = [scripts(), await balanceOf(person)];
     await button(name).click();
     if (name === "Ledger") {
+      await says("enter its PIN");
+      conduct.asleep = false;
+      await button(name).click();
       await button("More accounts").click();
       await button("Account 7").click();
     }
@@ -103,6 +106,23 @@ test("a wallet with no EGLD is told so before it signs, and a friend's can pay t
   await settle();
   await says("You received 3 EGLD");
   assert.equal(await balanceOf(people.poor), 3n * ONE);
+});
+
+test("a payout that bounces in another shard is not a payment", async (t) => {
+  const prepare = async (context) => {
+    await extension(people.helper)(context);
+    await context.route(`${world.sponsor}/**`, (route) => route.abort());
+    // As if the address were frozen only after the page had looked.
+    await rewriting(context, "**/esdt/*", ({ data }) => (data.tokenData.properties = ""));
+  };
+  const { says, text, button, claim, settle, isAccessible } = await visit(t, asking("frozen"), { prepare });
+  await claim();
+  await button("DeFi Wallet").click();
+  await claim();
+  await settle();
+  await says("The tokens came back", "still yours", "Claim 12.5 REWARD");
+  assert.doesNotMatch(await text(), /You received/);
+  await isAccessible();
 });
 
 test("a guarded account claims once its guardian has signed too", async (t) => {

@@ -21,7 +21,7 @@ def run_tests(file: Path, world: object = None, **environment: str) -> None:
     assert (ROOT / "interaction/page/dist/index.html").exists(), "run `npm run build` first"
     command = ["node", "--test-reporter=spec", str(file)]
     variables = {**os.environ, **environment, "WORLD": json.dumps(world)}
-    assert subprocess.run(command, env=variables, timeout=1500).returncode == 0, "the report is in the output"
+    subprocess.run(command, env=variables, timeout=1500, check=True)
 
 
 def describe_wallets(wallets: Mapping[str, Account]) -> dict[str, dict[str, str]]:
@@ -34,7 +34,7 @@ def describe_wallets(wallets: Mapping[str, Account]) -> dict[str, dict[str, str]
 def open_all(claims: Contract, wanted: Mapping[str, tuple[Payment, dict[str, Any]]]) -> dict[str, Escrow]:
     """Opens the owner's escrows in one block. Each may name its `locks`, `terms` and `deadline`."""
     chain, count, domain = claims.chain, claims.view("getEscrowCount"), claims.query("getDomain")[0]
-    usual = {"locks": [ed25519_lock()], "terms": [], "deadline": chain.now() + 30 * DAY}
+    usual: dict[str, Any] = {"locks": [ed25519_lock()], "terms": [], "deadline": chain.now() + 30 * DAY}
     escrows, hashes = {}, []
     for ahead, (name, (pay, given)) in enumerate(wanted.items()):
         it = usual | given

@@ -5,7 +5,7 @@ import { connect, looksLikeLink, parseAddress, parseLink } from "mx-claims-clien
 import { followPending } from "./following";
 import { askedAddress, hadLink, show } from "./location";
 import { loadPending } from "./pending";
-import { explain, Problem } from "./problem";
+import { explain, explainFault, Problem } from "./problem";
 import { refresh } from "./refresh";
 import { readSettings } from "./site";
 import { begin, state, update } from "./state";
@@ -25,16 +25,17 @@ export async function open(link?: string): Promise<void> {
     const { gateway, contract, chainId } = settings;
     update({ site: { settings, contract: await connect({ gateway, contract, chainId, patience: 8_000 }) } });
   } catch (error) {
-    return update({ fault: explain(error) });
+    return update({ fault: explainFault(error) });
   }
   const text = early;
   early = undefined;
   if (text !== undefined) return openLink(text);
+  // A link's tokens go only to an address that was given for it.
+  if (state.link) return load();
   const pending = state.site && loadPending(state.site.contract.address);
-  if (hadLink() && !state.link && !pending) return update({ problem: LINK_MISSING });
+  if (hadLink() && !pending) return update({ problem: LINK_MISSING });
   const address = state.address ?? askedAddress() ?? pending?.address;
   if (address !== undefined) lookUp(address);
-  else await refresh();
 }
 
 function load(): void {

@@ -1,6 +1,6 @@
 // What a recipient is told when something goes wrong.
 
-import { ClaimsError } from "mx-claims-client";
+import { ClaimsError, hasCode } from "mx-claims-client";
 
 /** An error whose message is already in a recipient's words. */
 export class Problem extends Error {}
@@ -29,6 +29,12 @@ const REFUSALS: [RegExp, string][] = [
 
 export const refusal = (reason: string): string =>
   REFUSALS.find(([pattern]) => pattern.test(reason))?.[1] ?? "The network didn’t accept it.";
+
+/** For a failure to read, where no claim was made and none was refused. */
+export const explainFault = (error: unknown): string =>
+  hasCode(error, "refused") || hasCode(error, "rejected")
+    ? "The network couldn’t answer. Try again in a moment, and if this keeps happening, tell whoever runs this site."
+    : explain(error);
 
 export function explain(error: unknown): string {
   if (error instanceof Problem) return error.message;

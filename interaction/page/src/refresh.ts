@@ -3,7 +3,7 @@
 import { prepare } from "mx-claims-client";
 
 import { type Item, readItems, readTokens } from "./owed";
-import { explain } from "./problem";
+import { explain, explainFault } from "./problem";
 import { readServed } from "./sponsor";
 import { begin, planOf, state, update } from "./state";
 
@@ -40,7 +40,7 @@ export async function refresh(before?: Item[]): Promise<void> {
     update({ items, tokens, served, stale: false, fault: undefined, quote: undefined });
     refreshWhenDue(items);
   } catch (error) {
-    if (current()) update({ items: undefined, fault: explain(error) });
+    if (current()) update({ items: undefined, fault: explainFault(error) });
     return;
   }
   await quote(current).catch((error) => current() && update({ problem: explain(error) }));

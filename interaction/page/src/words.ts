@@ -15,7 +15,7 @@ export interface Words {
 export function wordsFor({ source, standing: { state, now, harvested } }: Item): Words {
   const waiting = (label: string, text: string): Words => ({ label, text, tone: "waiting" });
   const closed = (label: string, text: string): Words => ({ label, text, tone: "closed" });
-  const when = (time: bigint) => `${moment(time)}, in ${span(time - now)}`;
+  const when = (time: bigint) => `in ${span(time - now)}, on ${moment(time)}`;
 
   switch (state.status) {
     case "ready":
@@ -28,14 +28,14 @@ export function wordsFor({ source, standing: { state, now, harvested } }: Item):
     case "queued":
       if (state.entries) return { label: "Ready", tone: "good", text: "The safety wait is over." };
       return state.at > now
-        ? waiting("In a safety wait", `Your claim is accepted. You can collect it from ${when(state.at)}.`)
+        ? waiting("In a safety wait", `Your claim is accepted. You can collect it ${when(state.at)}.`)
         : waiting("Waiting its turn", "Your claim is accepted, and is paid after those ahead of it.");
     case "not-started":
-      return waiting("Not open yet", `Claiming opens on ${when(state.at)}.`);
+      return waiting("Not open yet", `Claiming opens ${when(state.at)}.`);
     case "not-vested":
       return waiting(
         harvested ? "More to come" : "Not available yet",
-        `${harvested ? "The next" : "The first"} part is available from ${when(state.at)}.`,
+        `${harvested ? "The next" : "The first"} part is available ${when(state.at)}.`,
       );
     case "paused":
       return waiting(

@@ -13,7 +13,7 @@ import { Start } from "./Start";
 import { Accounts } from "./Wallets";
 
 export function App({ state }: { state: State }): JSX.Element {
-  const { site, address, items = [], waiting, result } = state;
+  const { site, address, items = [], result } = state;
   const chainId = site?.settings.chainId;
   const detailed = address === undefined ? [] : items.filter((item) => item.standing.total > 0n);
   return (
@@ -29,18 +29,7 @@ export function App({ state }: { state: State }): JSX.Element {
       </header>
       <main>
         <div class="stack">
-          {address && (
-            <div class="account">
-              <span class="label">{state.link ? "Send to" : "Address"}</span>
-              <span class="address" title={address}>
-                {/* A link pays whatever address is given, so all of it is there to be checked. */}
-                {state.link && !result ? address : shortAddress(address)}
-              </span>
-              <button class="plain" onClick={changeAddress} disabled={waiting !== undefined}>
-                Change<span class="unseen"> address</span>
-              </button>
-            </div>
-          )}
+          {address && <Account state={state} address={address} />}
           {result && <ResultCard state={state} result={result} />}
           <Screen state={state} />
         </div>
@@ -51,6 +40,29 @@ export function App({ state }: { state: State }): JSX.Element {
       <footer>
         This page never asks for your secret phrase. <a href="assets/licences.txt">Licences</a>
       </footer>
+    </div>
+  );
+}
+
+function Account({
+  state: { link, result, wallet, waiting },
+  address,
+}: {
+  state: State;
+  address: string;
+}): JSX.Element {
+  // A link pays whatever address is given, so all of it is there to be checked.
+  const whole = link !== undefined && !result;
+  const label = wallet?.address === address ? "Wallet" : "Address";
+  return (
+    <div class={whole ? "account whole" : "account"}>
+      <span class="label">{whole ? "Send to this address" : label}</span>
+      <span class="address" title={address}>
+        {whole ? address : shortAddress(address)}
+      </span>
+      <button class="plain" onClick={changeAddress} disabled={waiting !== undefined}>
+        Change<span class="unseen"> address</span>
+      </button>
     </div>
   );
 }

@@ -39,7 +39,8 @@ function Detail({ item, tokens, explained }: Props & { item: Item }): JSX.Elemen
   const rows = [
     ["Total", show(total)],
     limit !== undefined && ["Limited to", show(limit)],
-    harvested !== undefined && ["Already received", show(harvested)],
+    harvested !== undefined &&
+      (harvested > 0n || item.source !== "link") && ["Already received", show(harvested)],
     due && due.amount !== total && ["Available now", show(due.amount)],
     running && ["Claim by", deadline === undefined ? "No deadline" : moment(deadline)],
   ];

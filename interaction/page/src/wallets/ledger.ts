@@ -11,13 +11,18 @@ const ACCOUNTS_A_PAGE = 5;
 /** The MultiversX app's status when its "Contract data" setting is off. */
 const CONTRACT_DATA_OFF = 0x6e07;
 
+/** The browser opens a device only once, so a second try must first let go of it. */
+let held: { close(): Promise<void> } | undefined;
+
 export async function connect(offer: (choice: AccountChoice | undefined) => void): Promise<Wallet> {
+  await held?.close().catch(() => undefined);
   const provider = new HWProvider();
   const absent = new Problem(
     "We can’t reach your Ledger. Plug it in, enter its PIN, open the MultiversX app, and try again.",
   );
   // Left to choose, the provider opens one browser prompt after another.
   if (!(await provider.init("hid" in navigator ? TransportType.HID : TransportType.USB))) throw absent;
+  held = (provider.hwApp as { transport?: typeof held } | undefined)?.transport;
 
   const addresses: string[] = [];
   let addressIndex = 0;
