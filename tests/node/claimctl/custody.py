@@ -1,19 +1,18 @@
 """Treasuries that are no key file: a guarded wallet, and a multisig safe."""
 
 import subprocess
-import sys
 from importlib.resources import files
 from pathlib import Path
 
 from claimctl_runner import Claimctl
 from multiversx_sdk import Account, Address, AddressComputer
 
+from testkit import MXPY
 from testkit.chain import Chain, call_data, number
 from testkit.contract import DEPLOY_GAS, PAYABLE, Contract
 from testkit.receipt import Receipt
 
 MULTISIG = Path(str(files("multiversx_sdk") / "testutils/testdata/multisig-full.wasm"))
-MXPY = Path(sys.executable).with_name("mxpy")
 
 
 def guard(chain: Chain, wallet: Account, guardian: Account) -> None:

@@ -26,6 +26,10 @@ pub(crate) enum Offer {
 
 /// Where a transaction stands.
 #[derive(Debug)]
+#[expect(
+    clippy::large_enum_variant,
+    reason = "it is matched at once, and never stored"
+)]
 pub(crate) enum Outcome {
     /// No node that answered has it.
     Unknown,

@@ -51,13 +51,8 @@ pub use sender::Sender;
 pub use signed::{Purpose, Signed};
 pub use transaction::Transaction;
 pub use wallet::{Prepared, Wallet};
-#[allow(unused_imports)]
 pub(crate) use {
-    account::{Account, Block},
     follow::{Offer, Outcome},
-    gateway::View,
-};
-pub(crate) use {
     network::Gas,
     trial::{OTHER_NONCE, would_fail},
     wallet::WINDOW,

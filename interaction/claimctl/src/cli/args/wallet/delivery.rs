@@ -3,10 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::{Context as _, Result};
-use claimctl::{
-    Amount,
-    chain::{Prepared, Receipt, Transaction, Wallet},
-};
+use claimctl::chain::{Prepared, Receipt, Transaction, Wallet};
 
 use super::{hand_over, sent};
 use crate::cli::console;
@@ -21,10 +18,6 @@ impl Approved {
     /// What is about to be sent or written, with consecutive nonces.
     pub fn transactions(&self) -> &[Transaction] {
         &self.prepared.transactions
-    }
-
-    pub fn fee(&self) -> Amount {
-        self.prepared.fee()
     }
 }
 
