@@ -1,0 +1,96 @@
+//! What became of a payment of an earlier run. The chain is asked first, and the record second.
+
+use super::{
+    record::{Funded, Payment, Record, Route},
+    roll::Roll,
+};
+use crate::{
+    Amount, Result,
+    chain::{Contract, Receipt},
+};
+
+/// Brings the record up to date with the chain. A signed transaction is followed to its end, and its
+/// receipt returned if that is success.
+pub(super) fn settle(
+    contract: &Contract,
+    record: &mut Record,
+    roll: &Roll,
+) -> Result<Option<Receipt>> {
+    let Some(payment) = record.payment.clone() else {
+        return Ok(None);
+    };
+    // A gateway forgets old transactions, so one that it does not know may still have run.
+    if let Some(escrow) = shown(contract, record, &payment, roll)? {
+        complete(record, escrow);
+        return Ok(None);
+    }
+    let Some(Route::Sent(signed) | Route::Proposing(signed)) = &payment.route else {
+        return Ok(None);
+    };
+    let receipt = (contract.gateway().follow(signed)?).filter(|it| it.refusal().is_none());
+    match (&receipt, &payment.route) {
+        (None, _) => record.set_route(None),
+        (Some(receipt), Some(Route::Sent(_))) => receive(contract, record, receipt)?,
+        (Some(_), _) => record.set_route(Some(Route::Proposed)),
+    }
+    Ok(receipt)
+}
+
+/// Records the payment as made by the transaction of this receipt.
+pub(super) fn receive(contract: &Contract, record: &mut Record, receipt: &Receipt) -> Result<()> {
+    let escrow = match &record.funded {
+        Some(funded) => funded.escrow,
+        None => receipt.opened_escrow(contract.address())?,
+    };
+    complete(record, escrow);
+    Ok(())
+}
+
+fn complete(record: &mut Record, escrow: u64) {
+    if let Some(Payment { list, .. }) = record.payment.take() {
+        record.funded = Some(Funded { escrow, list });
+    }
+}
+
+/// The escrow in which the payment has arrived, if it has.
+fn shown(
+    contract: &Contract,
+    record: &Record,
+    payment: &Payment,
+    roll: &Roll,
+) -> Result<Option<u64>> {
+    let candidates = match &record.funded {
+        Some(funded) => vec![funded.escrow],
+        // Anyone can copy a lock, but not the funder. A pause moves a deadline, and only forwards.
+        None => (contract.escrows_of(record.funder, record.escrows_before)?)
+            .into_iter()
+            .filter(|escrow| escrow.locks.list == [payment.lock.clone()])
+            .filter(|escrow| escrow.deadline.0 >= payment.deadline)
+            .map(|escrow| escrow.id)
+            .collect(),
+    };
+    for id in candidates {
+        if has_received(contract, id, payment.list.total, roll)? {
+            return Ok(Some(id));
+        }
+    }
+    Ok(None)
+}
+
+/// Whether the escrow's balance and its harvests prove that `total` was paid in.
+pub(super) fn has_received(
+    contract: &Contract,
+    id: u64,
+    total: Amount,
+    roll: &Roll,
+) -> Result<bool> {
+    let escrow = contract.escrow(id)?;
+    if escrow.balance >= total {
+        return Ok(true);
+    }
+    let books = contract.books(&escrow, &roll.addresses(), &|_, _, _| {})?;
+    let harvested = Amount::sum(books.positions.values().map(|it| it.harvested))?;
+    // A balance from before one of those harvests would count it twice.
+    let (escrow, _) = contract.escrow_since(id, books.block)?;
+    Ok(escrow.balance >= total.saturating_sub(harvested))
+}
