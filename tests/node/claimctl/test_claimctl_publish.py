@@ -9,7 +9,7 @@ import pytest
 from claimctl_runner import Claimctl
 from multiversx_sdk import Address
 
-from testkit import signers
+from testkit import ROOT, signers
 from testkit.chain import ONE, Payment
 from testkit.contract import Contract
 from testkit.escrow import Escrow
@@ -88,6 +88,14 @@ def test_every_recipient_finds_a_voucher_that_pays_and_nothing_else_of_the_file(
     (entry,) = vouchers_of(site, people[9])
     world.claims.call(world.claims.owner, "harvestFor", *harvest_arguments(entry)).succeeds()
     assert chain.balance(people[9], token) == 109
+
+
+def test_the_built_in_page_is_the_last_build_and_needs_no_voucher(ctl):
+    ctl.ask("publish", "--out", "site")
+    published, built = files_of(ctl.folder / "site"), files_of(ROOT / "interaction/page/dist")
+    assert json.loads(published.pop("settings.json"))["vouchers"] is None
+    assert b"{{" not in published.pop("index.html") and built.pop("index.html")
+    assert published == built
 
 
 def test_a_voucher_that_holds_a_secret_or_would_not_open_leaves_the_last_site(ctl, world):
