@@ -1,90 +1,92 @@
 #!/usr/bin/env bash
-# Pays a spreadsheet's recipients by ledger and by voucher. `make demo` runs it on a new local network.
+# Pays a spreadsheet's recipients by ledger, by voucher and through the claim page.
+# `make demo` runs it on a new local network; with KEEP=1, all stays up until Ctrl-C.
 set -euo pipefail
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 wallets=$root/.cache/wallets
-list=$root/interaction/samples/recipients.xlsx
-claimctl=${CLAIMCTL:-$root/target/release/claimctl}
+program=${CLAIMCTL:-$root/target/release/claimctl}
 : "${GATEWAY:?run this through make demo}"
-export NETWORK=local
-unset CONTRACT WASM GAS
+export CLAIMS_GATEWAY=$GATEWAY NETWORK=local
+unset CONTRACT WASM GAS CLAIMS_CONTRACT CLAIMS_PEM
 
 XDG_STATE_HOME=$(mktemp -d)
 export XDG_STATE_HOME
-trap 'rm -rf "$XDG_STATE_HOME"' EXIT
+servers=()
+trap 'kill "${servers[@]}" 2>/dev/null || true; wait; rm -rf "$XDG_STATE_HOME"' EXIT
 cd "$XDG_STATE_HOME"
+cp "$root/interaction/samples/recipients.xlsx" "$root/output/claims.wasm" "$wallets"/*.pem .
 
 step() { printf '\n== %s\n' "$*"; }
+fail() { echo "error: $*" >&2 && exit 1; }
 address() { cat "$wallets/$1.address"; }
-in_tokens() { python3 -c "import decimal; print(f'{decimal.Decimal($1).scaleb(-18).normalize():f}')"; }
-
-# as WALLET SNIPPET ARGUMENT...
-as() { PEM=$wallets/$1.pem "$root/interaction/snippets.sh" "${@:2}"; }
-
-# The total, the expiry and the proof of a wallet's voucher in a file.
-voucher() {
-    python3 -c '
-import json, sys
-it = next(it for it in map(json.loads, open(sys.argv[1])) if it["address"] == sys.argv[2])
-print(it["total"], it["expiry"], *it["proofs"])' "$1" "$(address "$2")"
-}
+claimctl() { echo "\$ claimctl $*" >&2 && "$program" "$@"; }
 
 # Prints a wallet's balance from the chain, and fails unless it is the expected one.
 expect_balance() {
     local held
-    held=$(in_tokens "$(as "$1" balance "$(address "$1")" "$token")")
+    held=$(curl --silent --fail --noproxy '*' "$GATEWAY/address/$(address "$1")/esdt/$token" | python3 -c '
+import decimal, json, sys
+units = decimal.Decimal(json.load(sys.stdin)["data"]["tokenData"]["balance"])
+print(format(units.scaleb(-18).normalize(), "f"))')
     echo "$1 holds $held $token"
-    [[ $held == "$2" ]] || { echo "error: expected $2" >&2 && exit 1; }
+    [[ $held == "$2" ]] || fail "expected $2"
 }
 
-whole=000000000000000000
+# serve LOG COMMAND...: starts a server on a free port, and sets `url` to where it says that it listens.
+serve() {
+    "${@:2}" >"$1" 2>&1 &
+    servers+=($!)
+    until url=$(grep -soEm1 'http://127\.0\.0\.1:[0-9]+' "$1"); do
+        kill -0 $! 2>/dev/null || fail "$(cat "$1")"
+        sleep 0.1
+    done
+}
 
-step "The list: $(basename "$list")"
-"$claimctl" check "$list" --decimals 18
+step "The list"
+claimctl check recipients.xlsx --decimals 18
 
-step "Deploy the contract, and issue a token"
-contract=$(as owner deploy)
-token=$(as owner issueToken Reward REWARD 1000000$whole 18)
-as owner setClaimToken "$token"
-as owner unpause
-network=(--gateway "$GATEWAY" --contract "$contract")
+step "Issue a token, and deploy the contract"
+token=$(PEM=owner.pem "$root/interaction/snippets.sh" issueToken Reward REWARD 1000000000000000000000000 18)
+claimctl deploy claims.wasm --token "$token" --pem owner.pem --yes | tee deployed
+CLAIMS_CONTRACT=$(awk '$1 == "contract:" { print $2 }' deployed)
+export CLAIMS_CONTRACT
 
-step "By ledger: reserve the list, and 100 more for alice, who claims from another shard"
-"$claimctl" reserve "$list" "${network[@]}" --pem "$wallets/owner.pem" --yes
-as owner addClaim "$(address alice)" Airdrop 100$whole
-echo "alice is owed $(in_tokens "$(as alice curlViewClaims "$(address alice)")")"
-as alice claim
-expect_balance alice 1600
-
-step "By voucher: open an escrow that an ed25519 key or a secp256k1 key opens"
-openssl genpkey -algorithm ed25519 -out ed25519.pem
-openssl ecparam -name secp256k1 -genkey -noout -out secp256k1.pem
-first=$("$claimctl" lock key --key ed25519.pem)
-second=$("$claimctl" lock key --key secp256k1.pem)
-deadline=$(($(date +%s) + 30 * 86400))
-as owner openEscrow "$token" 3000$whole $deadline 1 "Ed25519:${first#*:}" "Secp256k1Sha256:${second#*:}"
-for key in ed25519 secp256k1; do
-    "$claimctl" sign "$list" --escrow 1 --key $key.pem --out $key.jsonl "${network[@]}"
-done
-
-step "bob harvests with the ed25519 voucher"
-read -r total expiry proof <<<"$(voucher ed25519.jsonl bob)"
-as bob harvest 1 "$total" "$expiry" "$proof"
-expect_balance bob 250.5
-
-step "bob sends the same voucher again"
-if refusal=$(GAS=12000000 as bob harvest 1 "$total" "$expiry" "$proof" 2>&1); then
-    echo "error: the replay was accepted" >&2
-    exit 1
-fi
-grep "voucher is already harvested" <<<"$refusal"
-expect_balance bob 250.5
-
-step "carol harvests with the secp256k1 voucher, from a third shard"
-read -r total expiry proof <<<"$(voucher secp256k1.jsonl carol)"
-as carol harvest 1 "$total" "$expiry" - "$proof"
+step "By ledger: reserve the list, and alice and carol claim from other shards"
+claimctl reserve recipients.xlsx --pem owner.pem --yes
+claimctl claim --pem alice.pem --yes
+expect_balance alice 1500
+claimctl claim --pem carol.pem --yes
 expect_balance carol 0.25
 
+step "By voucher: one command opens an escrow, signs the list and checks it"
+claimctl airdrop recipients.xlsx --token "$token" --deadline 90d --out spring --pem owner.pem --yes
+
+step "bob harvests, and can't do so twice"
+claimctl harvest spring/vouchers.jsonl --pem bob.pem --yes
+if claimctl harvest spring/vouchers.jsonl --pem bob.pem --yes 2>refusal; then fail "the replay was accepted"; fi
+grep "voucher is already harvested" refusal
+expect_balance bob 250.5
+
+step "The claim page: a sponsor pays the fee, and carol claims in a browser with no wallet"
+serve sponsor.log "$program" sponsor --escrow 1 --listen 127.0.0.1:0 --daily-budget 1 --pem owner.pem
+claimctl publish spring/vouchers.jsonl --out spring/site --title Spring --sponsor "$url"
+serve site.log python3 -u -m http.server 0 --bind 127.0.0.1 --directory spring/site
+node "$root/interaction/page/claim.mjs" "$url/" "$(address carol)"
+expect_balance carol 0.5
+
 step "What the contract holds, and what it owes"
-"$claimctl" solvency "${network[@]}"
+claimctl solvency
+
+if [[ ${KEEP:-0} == 0 ]]; then
+    step "Done. To keep the network and the page running, and claim by hand: make demo KEEP=1"
+    exit
+fi
+step "Running until Ctrl-C. alice has not yet claimed her airdrop:"
+cat <<TRY
+  $url/?address=$(address alice)
+To try claimctl in another terminal:
+  cd $PWD && export CLAIMS_GATEWAY=$GATEWAY CLAIMS_CONTRACT=$CLAIMS_CONTRACT CLAIMS_PEM=owner.pem
+  $program status $(address alice)
+TRY
+wait
