@@ -118,7 +118,8 @@ def test_a_paused_token_is_refused(sponsor_of, chain, claims, owner, person):
 def test_surplus_and_padded_proofs_are_not_paid_for(sponsor_of, chain, claims, token, person):
     locks = [ecdsa_lock(Scheme.Secp256k1Sha256, name, form="DER") for name in "abc"]
     escrow = Escrow.open(claims, Payment(token, ONE), locks, threshold=1)
-    voucher = published(escrow, person(), ONE)
+    # With numbers and further fields, as a voucher file has it.
+    voucher = published(escrow, person(), ONE) | {"escrow": escrow.id, "expiry": 0, "version": 1}
     with sponsor_of(escrow.id) as sponsor:
         sent = sponsor.ask({**voucher, "proofs": [*voucher["proofs"], "ff" * 5_000, ""]}).body["hash"]
         sponsor.settle()

@@ -65,10 +65,8 @@ impl<'a> Issue<'a> {
         order.deadline = Time(progress.deadline);
 
         let keys = links.iter().map(|link| Ok(link.lock()?.key().to_vec()));
-        let places = (keys
-            .zip(0..)
-            .map(|(key, place)| key.map(|key| (key, place))))
-        .collect::<Result<_>>()?;
+        let keys: Vec<_> = keys.collect::<Result<_>>()?;
+        let places = keys.into_iter().zip(0..).collect();
         Ok(Self {
             wallet,
             order,
@@ -108,15 +106,23 @@ impl<'a> Issue<'a> {
             self.journal.rewrite(slice::from_ref(&self.progress))?;
             self.save()?;
         }
-        // A safe's proposals are told apart by their content, and not by a nonce.
+        let missing = self.missing();
         if !self.wallet.is_proposer() {
-            let missing = self.missing();
             let first = transactions.first().map_or(self.nonce, Transaction::nonce);
             require!(
                 !self.is_rerun || (first == self.nonce && self.progress.allows(&missing, first)),
                 "the wallet sent something meanwhile, so nothing was sent now: run this again"
             );
             self.progress.add(&missing, transactions);
+        } else if self.is_rerun && !transactions.is_empty() {
+            // A proposal has no nonce to keep. One that was performed since the search no longer
+            // waits in the safe, and so looks as if it was never made.
+            self.wallet.await_crossing()?;
+            self.search()?;
+            require!(
+                self.missing() == missing,
+                "the safe opened a link meanwhile, so nothing was proposed now: run this again"
+            );
         }
         self.journal.rewrite(slice::from_ref(&self.progress))
     }
