@@ -4,12 +4,15 @@ import json
 import re
 from decimal import Decimal
 
+from custody import Safe
 from multiversx_sdk import Transaction
-from oversight_kit import harvest_many, issue, line, person, save
+from oversight_kit import counting, harvest_many, issue, line, person, save
 
+from testkit import verifiers
 from testkit.chain import EGLD, ONE, Payment, call_data, number
 from testkit.escrow import DAY, Escrow, manager, rate_limit
 from testkit.receipt import topics
+from testkit.signers import secret_of
 from testkit.tokens import ISSUE_COST, SYSTEM_CONTRACT, SYSTEM_GAS, set_frozen
 
 
@@ -91,3 +94,44 @@ def test_a_wallet_with_no_key_gets_the_transactions_to_sign(ctl, gateway, claims
     chain._await_pool(sent)
     chain.settle(sent).succeeds()
     assert escrow.harvested(person("unsigned")) == 8
+
+
+def test_a_safe_proposes_once_and_leaves_out_whom_it_cannot_pay(ctl, claims, chain):
+    escrow, safe = Escrow.open(claims, Payment(EGLD, 30)), Safe(chain, 1)
+    not_payable = verifiers.deploy(chain, chain.wallet(), "schnorr").address
+    issue(ctl, escrow, [(person("by safe"), 8), (not_payable, 2), (person("far", 0), 3)])
+    command = ["push", "v.jsonl", "--multisig", safe.address]
+    out, err = ctl.run(*command, *ctl.sending(safe.board[0]), "--json")
+    assert "Pay 0.000000000000000008 EGLD" in err and "Leave out 2 recipients" in err
+    (proposal,) = json.loads(out)["proposals"]
+    assert [it["action"] for it in ctl.send(safe.board[0], *command)["proposals"]] == [proposal["action"]]
+    safe.perform(proposal)
+    assert (chain.balance(person("by safe")), escrow.state.balance) == (8, 22)
+
+
+def test_a_dear_lock_is_checked_here_and_gets_smaller_batches(ctl, gateway, claims, chain, owner):
+    verifier = verifiers.deploy(chain, owner, "sr25519").address
+    escrow = Escrow.open(claims, Payment(EGLD, 30 * ONE), [verifiers.signer_of("sr25519").lock(verifier)])
+    (ctl.folder / "key").write_text(secret_of("sr25519").hex())
+    rows = ctl.save((person(f"dear {n}"), 1) for n in range(30))
+    ctl.ask("sign", rows, "--escrow", escrow.id, "--key", "key", "--scheme", "sr25519", "--out", "v.jsonl")
+    asked = counting(gateway)
+    report = ctl.send(owner, "push", "v.jsonl")
+    assert (report["recipients"], report["transactions"], escrow.state.balance) == (30, 2, 0)
+    assert asked["previewHarvest"] == 1
+
+
+def test_what_was_set_aside_is_reported_and_pushed_although_the_escrow_is_empty(
+    ctl, claims, chain, owner, token
+):
+    escrow = Escrow.open(claims, Payment(token, 8), terms=[manager(owner.address), rate_limit(0, DAY, 1)])
+    blocked = person("set aside")
+    issue(ctl, escrow, [(blocked, 8)])
+    escrow.harvest_for(blocked, 8).succeeds()
+    set_frozen(chain, owner, token, blocked, True)
+    claims.call(owner, "release", escrow.id, 1).succeeds()
+    assert ctl.ask("report", "v.jsonl", "--out", "r.csv")["recipients"]["set_aside"] == 1
+
+    set_frozen(chain, owner, token, blocked, False)
+    assert ctl.send(owner, "push", "v.jsonl")["paid"] == "8"
+    assert chain.balance(blocked, token) == 8

@@ -252,3 +252,12 @@ def test_it_says_when_it_is_blind_and_then_finds_what_happened_meanwhile(
         watch.says(f"ALARM: {carol.to_bech32()} was paid")
         report = watch.report()
     assert (report["found"], report["command_succeeded"]) == (1, False)
+
+
+def test_without_blocks_it_says_so_and_still_finds_a_theft(ctl, gateway, open_escrow):
+    escrow = open_escrow()
+    gateway.fault = closing(*BLOCKS)
+    with watching(ctl) as watch:
+        watch.says("the watch is blind: it cannot see some blocks")
+        escrow.harvest_for(THIEF, 1).succeeds()
+        assert watch.report()["alarms"][0]["recipient"] == THIEF.to_bech32()

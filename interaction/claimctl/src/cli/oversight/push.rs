@@ -73,7 +73,7 @@ impl PushVouchers {
         let (escrow, calls) = (verifier.escrow(), push.calls());
         let mut what = format!(
             "Pay {} from escrow {} to {}, in {}",
-            verifier.denomination().show(push.due()),
+            verifier.denomination().show(push.due()?),
             escrow.id,
             counted(push.recipients(), "recipient"),
             counted(calls.len(), "transaction")
