@@ -2,9 +2,9 @@
 
 use multiversx_sc::{derive_imports::*, imports::*};
 
-const ERRAND_GAS: u64 = 2_000_000;
+const ERRAND_GAS: u64 = 5_000_000;
 
-/// An errand is a call of this contract's own, to a wallet in another shard.
+/// An errand is a call of this contract's own, to its twin in another shard.
 #[type_abi]
 #[derive(TopEncode, TopDecode, NestedEncode, NestedDecode, Clone, Copy)]
 pub enum Way {
@@ -56,6 +56,9 @@ pub trait CallerModule {
             _ => {}
         }
     }
+
+    #[endpoint]
+    fn errand(&self) {}
 
     #[callback]
     fn errand_done(

@@ -1,0 +1,1 @@
+"""The matrix of paying calls on the node."""
