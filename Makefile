@@ -25,6 +25,7 @@ wasm: metas
 	$(call build_wasm,.,claims)
 	$(call build_wasm,verifiers,claims-verifiers)
 	cp verifiers/output/verifier-*.wasm verifiers/output/verifier-*.abi.json output/
+	interaction/claimctl/verifier-hashes/update
 
 depositor: metas
 	$(call build_wasm,tests/depositor,depositor)

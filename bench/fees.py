@@ -17,13 +17,20 @@ from testkit.chain import Chain
 from testkit.contract import CLAIMS, LEDGER
 
 from . import measure
-from .tables import tables
+from .tables import PEERS, tables
 
 SNAPSHOT = Path(__file__).with_suffix(".json")
 PAGES = [ROOT / "docs/fees.md", ROOT / "docs/locks.md"]
 
 # Gas is exact for one wasm, but another compiler makes another wasm.
 OTHER_COMPILER_MARGIN = 1.03
+
+OF_THE_PEER = {"harvest": 0.93, "claims.wasm": 1.25, "claims-ledger.wasm": 1.045}
+OF_ED25519 = {"schnorr": 1.2, "sr25519": 1.7, "eip712": 2.0}
+OLD_CLIENTS_GAS = 6_000_000
+
+# A browser varies what a passkey signs.
+VARYING_PROOF = "`Verifier`, passkey"
 
 
 def measured() -> dict[str, Any]:
@@ -35,6 +42,8 @@ def measured() -> dict[str, Any]:
             "endpoints across shards": measure.endpoints(chain, shard=2),
             "locks": measure.locks(chain, shard=1),
             "locks across shards": measure.locks(chain, shard=2),
+            "verifiers": measure.verifier_locks(chain, shard=1),
+            "verifiers across shards": measure.verifier_locks(chain, shard=2),
             "crowded escrow": measure.crowded_escrow(chain, Path(log.name)),
             "crowded ledger": measure.crowded_ledger(chain),
         }
@@ -47,13 +56,27 @@ def measured() -> dict[str, Any]:
 
 
 def regressions(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
-    margin = 1 if old["compiler"] == new["compiler"] else OTHER_COMPILER_MARGIN
     for group, rows in new["figures"].items():
         for name, row in rows.items():
+            exact = old["compiler"] == new["compiler"] and name != VARYING_PROOF
+            margin = 1 if exact else OTHER_COMPILER_MARGIN
             for unit, figure in row.items():
                 before = old["figures"].get(group, {}).get(name, {}).get(unit)
                 if before is None or figure > before * margin:
                     yield f"{group}, {name}: {unit} {figure:,} against the snapshot's {before}"
+
+
+def missed_bounds(figures: dict[str, Any]) -> Iterator[str]:
+    """These hold whatever the snapshot says."""
+    fees = {name: it["fee"] for group in ("targets", "verifiers") for name, it in figures[group].items()}
+    bounds = {name: ratio * PEERS[name][2] for name, ratio in OF_THE_PEER.items()}
+    bounds |= {f"`Verifier`, {name}": ratio * fees["harvest"] for name, ratio in OF_ED25519.items()}
+    for name, bound in bounds.items():
+        if fees[name] > bound:
+            yield f"{name}: the fee {fees[name]:,} is above its bound of {bound:,.0f}"
+    for call in ("addClaim", "removeClaim", "claim"):
+        if figures["crowded ledger"][f"{call} {measure.LEDGER_CROWDS[-1]}"]["gas"] > OLD_CLIENTS_GAS:
+            yield f"{call} needs more than {OLD_CLIENTS_GAS:,} gas in the largest ledger"
 
 
 def with_tables(page: Path, snapshot: dict[str, Any]) -> str:
@@ -69,10 +92,14 @@ def main() -> None:
     write = parser.parse_args().write
     new = measured()
     print(tables(new)["peers"])
+    missed = list(missed_bounds(new["figures"]))
     if write:
         SNAPSHOT.write_text(json.dumps(new, indent=1) + "\n")
         for page in PAGES:
             page.write_text(with_tables(page, new))
+    if missed:
+        sys.exit("\n".join(missed))
+    if write:
         return
 
     old = json.loads(SNAPSHOT.read_text())

@@ -10,7 +10,7 @@ from typing import Any
 from multiversx_sdk import Account
 
 from localnet.wallets import derived_wallet
-from testkit import signers
+from testkit import signers, verifiers
 from testkit.chain import MAX_GAS, ONE, Chain, Payment, call_data
 from testkit.contract import CLAIMS, LEDGER, Contract
 from testkit.crowd import plant_claims, plant_harvests
@@ -62,7 +62,7 @@ class Bench:
     def cost(self, receipt: Receipt) -> Cost:
         if self.shard != 1:
             # Unused gas comes back last.
-            self.chain.blocks(6)
+            self.chain.blocks(2)
             receipt = self.chain.receipt(receipt.transaction["hash"])
         if receipt.succeeds().gas == receipt.transaction["gasLimit"]:
             raise RuntimeError(f"{receipt.transaction['function']} was charged its whole gas limit")
@@ -106,6 +106,7 @@ def targets(chain: Chain) -> Costs:
     bench = Bench(chain)
     yield "harvest", bench.harvest(bench.escrow())
     yield "packed", Bench(chain).add_packed(200)
+    yield "packed, ledger", Bench(chain, wasm=LEDGER).add_packed(200)
     for wasm in (LEDGER, CLAIMS):
         bench = Bench(chain, wasm=wasm)
         bench.add_claim()
@@ -169,7 +170,7 @@ def escrow_endpoints(bench: Bench) -> Costs:
     yield "`setManager`", bench.call("setManager", escrow.id, recipient)
     yield "`cancelEscrow`", bench.call("cancelEscrow", escrow.id, by=bench.recipient)
 
-    deadline = chain.now() + 180
+    deadline = chain.now() + 90
     first, second = (bench.escrow(deadline=deadline) for _ in range(2))
     chain.pass_time_to(deadline)
     yield "`refund`", bench.call("refund", first.id)
@@ -183,13 +184,23 @@ def endpoints(chain: Chain, shard: int) -> Costs:
 
 def locks(chain: Chain, shard: int) -> Costs:
     """Each in a new contract, so that only the lock differs."""
-    for scheme in Scheme:
+    for scheme in signers.BUILT_IN:
         bench = Bench(chain, shard)
         name = {Scheme.BlsCommittee: ", 5 of 7", Scheme.Merkle: ", 17 levels"}.get(scheme, "")
         yield (
             f"`{scheme.name}`{name}",
             bench.harvest(bench.escrow(signers.lock_of(scheme, bench.statement()))),
         )
+
+
+def verifier_locks(chain: Chain, shard: int) -> Costs:
+    """As `locks`. A verifier's gas follows the bits of the proof, so what is signed is kept the same."""
+    for name in verifiers.NAMES:
+        bench = Bench(chain, shard)
+        chain.plant(bench.contract.address, {b"domain": sha256(b"domain")})
+        verifier = verifiers.deploy(chain, bench.wallet("owner", shard=1), name).address
+        escrow = bench.escrow(verifiers.signer_of(name).lock(verifier))
+        yield f"`Verifier`, {name}", bench.cost(escrow.harvest(bench.recipient, AMOUNT, gas=2 * GAS))
 
 
 def crowded_escrow(chain: Chain, gas_log: Path) -> Costs:

@@ -24,7 +24,12 @@ def tables(snapshot: dict[str, Any]) -> dict[str, str]:
         )
         + f"\n\nBuilt with {snapshot['compiler']}.",
         "endpoints": _by_shard("call", figures["endpoints"], figures["endpoints across shards"]),
-        "locks": _by_shard("lock", figures["locks"], figures["locks across shards"]),
+        "locks": _by_shard(
+            "lock",
+            figures["locks"] | figures["verifiers"],
+            figures["locks across shards"] | figures["verifiers across shards"],
+        ),
+        "whole job": _whole_job(figures),
         "crowds": _crowds(figures["crowded escrow"]),
         "six million": _six_million(figures["crowded ledger"]),
         "campaigns": _campaigns(figures),
@@ -44,6 +49,23 @@ def _peers(costs: dict[str, Any]) -> str:
         for name, (work, peer, fee) in PEERS.items()
     ]
     return _table(["work", "fee", "peer", "ratio"], rows)
+
+
+def _whole_job(figures: dict[str, Any]) -> str:
+    """For each of 200 recipients, as the peers were measured."""
+    fee = {name: it["fee"] for name, it in figures["targets"].items()}
+    peer = {name: it[2] for name, it in PEERS.items()}
+    itheum = (peer["packed"] // 200, peer["claims.wasm"])
+    ways = {
+        "Itheum's contract": itheum,
+        "ledger, `claims-ledger.wasm`": (fee["packed, ledger"] // 200, fee["claims-ledger.wasm"]),
+        "ledger, `claims.wasm`": (fee["packed"] // 200, fee["claims.wasm"]),
+        "signed vouchers": (figures["endpoints"]["`openEscrow`"]["fee"] // 200, fee["harvest"]),
+    }
+    rows: list[list[str | int]] = [
+        [way, *parts, sum(parts), f"{sum(parts) / sum(itheum):.2f}"] for way, parts in ways.items()
+    ]
+    return _table(["by", "to reserve", "to claim", "together", "against Itheum"], rows)
 
 
 def _by_shard(title: str, near: dict[str, Any], far: dict[str, Any]) -> str:

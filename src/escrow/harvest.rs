@@ -102,9 +102,14 @@ pub trait HarvestModule:
         let Voucher {
             id, ref recipient, ..
         } = *voucher;
-        let outcome = self.assess(&self.load_escrow(id), voucher, to);
-        // A verifier may have run since, so what is written back is read again.
         let escrow = &mut self.load_escrow(id);
+        let (outcome, asked_verifier) = self.examine(escrow, voucher, to);
+        // Nothing that was read before another contract ran is written back.
+        let escrow = if asked_verifier {
+            &mut self.load_escrow(id)
+        } else {
+            escrow
+        };
         match outcome {
             Outcome::Pay(amount, usage) => {
                 if let Some(usage) = usage {
@@ -127,6 +132,16 @@ pub trait HarvestModule:
         voucher: &Voucher<Self::Api>,
         to: &ManagedAddress,
     ) -> Outcome<Self::Api> {
+        self.examine(escrow, voucher, to).0
+    }
+
+    /// As `assess`, and whether a verifier ran on the way.
+    fn examine(
+        &self,
+        escrow: &Escrow<Self::Api>,
+        voucher: &Voucher<Self::Api>,
+        to: &ManagedAddress,
+    ) -> (Outcome<Self::Api>, bool) {
         let Voucher {
             id,
             ref recipient,
@@ -141,7 +156,7 @@ pub trait HarvestModule:
             // This amount passed the locks and the terms when it was first sent.
             let set_aside = self.set_aside(id, recipient).get();
             if set_aside > 0u32 {
-                return Outcome::PaySetAside(set_aside);
+                return (Outcome::PaySetAside(set_aside), false);
             }
             self.require_open(escrow);
         }
@@ -150,12 +165,26 @@ pub trait HarvestModule:
         require!(*total > 0u32, ZERO_AMOUNT);
         require!(expiry == 0 || now < expiry, VOUCHER_EXPIRED);
         let domain = self.domain().get();
-        self.locks(id).get().open(&Statement {
+        let asked_verifier = self.locks(id).get().open(&Statement {
             voucher,
             domain: domain.bytes(),
             token: &escrow.token,
         });
+        (self.apply_terms(escrow, voucher, now), asked_verifier)
+    }
 
+    fn apply_terms(
+        &self,
+        escrow: &Escrow<Self::Api>,
+        voucher: &Voucher<Self::Api>,
+        now: u64,
+    ) -> Outcome<Self::Api> {
+        let Voucher {
+            id,
+            ref recipient,
+            ref total,
+            ..
+        } = *voucher;
         require!(now >= escrow.terms.starts_at.unwrap_or(0), NOT_STARTED);
         let amount = self
             .amount_due(id, escrow, recipient, total)

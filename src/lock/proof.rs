@@ -19,21 +19,23 @@ use crate::{
 };
 
 impl<M: CryptoApi + CallTypeApi> Encoded<M, Locks<M>> {
-    /// Refuses the call unless the voucher's proofs open enough locks.
-    pub(crate) fn open(self, statement: &Statement<M>) {
+    /// Refuses the call unless the voucher's proofs open enough locks. True if a verifier ran.
+    pub(crate) fn open(self, statement: &Statement<M>) -> bool {
         let mut parts = self.parts();
         let (threshold, count): (u8, usize) = parts.next();
         let proofs = &statement.voucher.proofs;
         ensure::<M>(proofs.len() <= count, TOO_MANY_PROOFS);
-        let mut opened = 0;
+        let (mut opened, mut asked_verifier) = (0, false);
         for proof in proofs {
             let lock: Lock<M> = parts.next();
             if !proof.is_empty() {
                 lock.open(&proof, statement);
                 opened += 1;
+                asked_verifier |= lock.scheme == Scheme::Verifier;
             }
         }
         ensure::<M>(opened >= threshold, TOO_FEW_PROOFS);
+        asked_verifier
     }
 }
 
