@@ -102,3 +102,22 @@ fn only_true_opens_the_lock() {
     }
     harvest(&[&[1]]).succeeds();
 }
+
+/// The Rust VM lifts the read-only flag for a nested call, as a faulty node might.
+#[test]
+fn a_verifier_that_harvests_meanwhile_draws_on_no_other_escrow() {
+    let (ref mut world, _) = with_escrow(&[]);
+    let escrow = open_with(world, &Locks::all(&[verified().lock()]), &[]);
+    let inner = escrow.statement(BOB, 600).signed_by(&verified()).harvest_for();
+    let arguments: Vec<_> = inner.arguments.iter().map(Vec::as_slice).collect();
+    let function = &answering(&[inner.function.as_bytes()])[5..];
+    let gas = 100_000_000u64.to_be_bytes();
+    let trick = [&[5, 0][..], &CLAIMS.0, &gas, function, &answering(&arguments)[1..]].concat();
+    let outer = |total| escrow.statement(ALICE, total).with_proofs(std::slice::from_ref(&trick)).harvest();
+
+    assert!(world.call(ALICE, outer(401)).error.is_some());
+    world.call(ALICE, outer(400)).succeeds();
+    assert_eq!([ALICE, BOB].map(|it| gain(world, it, REWARD)), [400, 600]);
+    assert_eq!(world.escrow(escrow.id).balance, 0);
+    assert_owes(world, REWARD, 1_000);
+}

@@ -45,6 +45,7 @@ CALLERS = [
 
 class Kind(Enum):
     Sound = "sound"
+    Payable = "a payable contract"
     Frozen = "frozen"
     NotPayable = "not payable"
     NotPayableEgld = "not payable, in EGLD"
@@ -75,7 +76,7 @@ class Cell:
     def must_pay(self) -> bool:
         """Whether a refusal would be wrong. The VM allows no promise within an async call."""
         way, across = self.caller.way, self.payee_shard != HOME
-        if self.payee != Kind.Sound:
+        if self.payee not in (Kind.Sound, Kind.Payable):
             return False
         if way is None or not across or self.endpoint in OWNERS:
             return True
@@ -87,6 +88,12 @@ class Cell:
         own_wallet = self.endpoint in TO_CALLER and self.caller.way is None
         return self.payee_shard != HOME and (own_wallet or self.endpoint in OWNERS)
 
+    @property
+    def is_dropped_by_the_node(self) -> bool:
+        """Tokens that an async call returns to a frozen caller in another shard don't come back."""
+        returned = self.endpoint in TO_CALLER and self.caller.way in (Way.Async, Way.Promise)
+        return returned and self.endpoint in OWNERS and self.payee == Kind.Frozen and self.payee_shard != HOME
+
 
 def every_cell() -> list[Cell]:
     cells = [
@@ -94,6 +101,8 @@ def every_cell() -> list[Cell]:
         for endpoint, caller, kind, shard in itertools.product(TO_ANOTHER, CALLERS, Kind, (HOME, AWAY))
     ]
     for endpoint, caller in itertools.product(TO_CALLER, CALLERS):
-        kinds = [Kind.Sound, Kind.Frozen, Kind.NotPayable, Kind.NotPayableEgld]
-        cells += [Cell(endpoint, caller, it, caller.shard) for it in kinds[: 2 if caller.way is None else 4]]
+        kinds = [Kind.Payable, Kind.Frozen, Kind.NotPayable, Kind.NotPayableEgld]
+        if caller.way is None:
+            kinds = [Kind.Sound, Kind.Frozen]
+        cells += [Cell(endpoint, caller, it, caller.shard) for it in kinds]
     return cells

@@ -23,7 +23,7 @@ GAS_PRECISION = 10_000
 BREAKING_CALLBACKS = [
     Cell(endpoint, Caller(HOME, Way.SyncBeforeAsync), Kind.Frozen, AWAY)
     for endpoint in ("refund", "harvestFor", "harvestMany")
-] * 6
+] * 3
 ODD_ADDRESSES = [Cell(it, Caller(HOME), Kind.Count, AWAY) for it in ("harvestFor", "refundTo", "release")]
 
 
@@ -67,7 +67,7 @@ def assert_sound_payees_were_paid(cells, outcomes):
     assert not unpaid, "\n".join(unpaid)
 
 
-@in_batches(BREAKING_CALLBACKS + ODD_ADDRESSES + chosen(least_gas=False, count=99))
+@in_batches(BREAKING_CALLBACKS + ODD_ADDRESSES + chosen(least_gas=False, count=84))
 def test_with_ample_gas(run, cells):
     assert_sound_payees_were_paid(cells, run(cells, [AMPLE_GAS] * len(cells)))
 

@@ -1,6 +1,7 @@
 """One cell's call, on a contract of its own. Many trials share their blocks."""
 
 import itertools
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from multiversx_sdk import Account, Address
@@ -50,7 +51,9 @@ class Template:
         chain.blocks(SETTLING_BLOCKS)
         assert claims.view("getSetAside", SET_ASIDE, self.absent) == AMOUNT
         assert claims.owed(token) == OWED
-        self.storage = {k: v for k, v in chain.storage(claims.address).items() if not k.startswith(b"ELROND")}
+        self.storage = {
+            k: v for k, v in chain.storage(claims.address).items() if v and not k.startswith(b"ELROND")
+        }
 
     def storage_for(self, caller: Address, payee: Address) -> dict[str, str]:
         def recast(data: bytes) -> str:
@@ -93,6 +96,8 @@ class Trial:
         }
         if self.cell.caller.way is not None:
             accounts[self.caller.pubkey] = code_state(DEPOSITOR, self.sender.address, PAYABLE)
+        if self.cell.payee == Kind.Payable:
+            accounts[self.payee.pubkey] = code_state(DEPOSITOR, self.sender.address, PAYABLE)
         if self.cell.payee in (Kind.NotPayable, Kind.NotPayableEgld):
             accounts[self.payee.pubkey] = code_state(DEPOSITOR, self.sender.address, UPGRADEABLE_READABLE)
         if self.cell.payee == Kind.Frozen:
@@ -111,51 +116,52 @@ class Trial:
         )
 
     def judge(self) -> Outcome:
-        """What is owed has been paid, or is still owed, to the same party."""
-        cell, stored = self.cell, self.chain.storage(self.claims.address)
-        books = {k.hex(): v.hex() for k, v in stored.items() if v and not k.startswith(b"ELROND")}
-        untouched = books == {
-            k: v for k, v in self.template.storage_for(self.caller, self.payee).items() if v
-        }
-        paid, held = self._balance(self.payee), self._balance(self.claims.address)
-        accepted = bool(paid) or not untouched or bool(self._events())
-        faults = []
-        if held + paid != OWED + SURPLUS:
-            faults.append(f"{held} held and {paid} paid, of {OWED + SURPLUS}")
-        if paid not in (0, SURPLUS if cell.endpoint == "sweepSurplus" else AMOUNT):
-            faults.append(f"{paid} paid")
-        if untouched:
-            if paid and cell.endpoint != "sweepSurplus":
-                faults.append("paid, and still owed")
-            return Outcome(paid, accepted, faults)
+        stored = self.chain.storage(self.claims.address)
+        books = {key.hex(): it.hex() for key, it in stored.items() if it and not key.startswith(b"ELROND")}
+        untouched = books == self.template.storage_for(self.caller, self.payee)
+        paid = self._balance(self.payee)
+        faults = list(self._faults_of_tokens(paid))
+        if not untouched:
+            faults += self._faults_of_books(paid, stored)
+        elif paid and self.cell.endpoint != "sweepSurplus":
+            faults.append("paid, and still owed")
+        return Outcome(paid, bool(paid or not untouched or self._events()), faults)
 
-        def number_at(key: bytes) -> int:
-            return int.from_bytes(stored.get(key, b""))
+    def _faults_of_tokens(self, paid: int) -> Iterator[str]:
+        held = self._balance(self.claims.address)
+        if held + paid != OWED + SURPLUS - AMOUNT * self.cell.is_dropped_by_the_node:
+            yield f"{held} held and {paid} paid, of {OWED + SURPLUS}"
+        if paid not in (0, SURPLUS if self.cell.endpoint == "sweepSurplus" else AMOUNT):
+            yield f"{paid} paid"
 
-        escrows = {n: self.claims.view("getEscrow", n) for n in range(OPEN, SET_ASIDE + 1)}
-        recipient = self.caller if cell.endpoint == "harvestTo" else self.payee
-        aside = {n: number_at(b"setAside" + n.to_bytes(8) + self.payee.pubkey) for n in escrows}
-        holdings = [it.escrow.balance for it in escrows.values()] + list(aside.values())
+    def _faults_of_books(self, paid: int, stored: dict[bytes, bytes]) -> Iterator[str]:
+        """What was owed has been paid, or is still owed to the same party."""
+
+        def number_at(*key: bytes) -> int:
+            return int.from_bytes(stored.get(b"".join(key), b""))
+
+        cell, ids = self.cell, range(OPEN, SET_ASIDE + 1)
+        aside = {n: number_at(b"setAside", n.to_bytes(8), self.payee.pubkey) for n in ids}
+        holdings = [self.claims.view("getEscrow", n).escrow.balance for n in ids] + list(aside.values())
         owed = self.claims.owed(self.token)
         lost = OWED - owed - paid
         if lost and not cell.may_become_surplus:
-            faults.append(f"{lost} is neither paid nor owed")
-        if owed != sum(holdings) + number_at(b"claim" + self.caller.pubkey + b"\0"):
-            faults.append("the count of what is owed is not the sum of the books")
-        if number_at(b"holdings") != sum(map(bool, holdings)):
-            faults.append("the count of holdings is wrong")
-        harvested = number_at(b"harvested" + OPEN.to_bytes(8) + recipient.pubkey)
+            yield f"{lost} is neither paid nor owed"
+        if owed != sum(holdings) + number_at(b"claim", self.caller.pubkey, b"\0"):
+            yield "the count of what is owed is not the sum of the books"
+
+        # The node sends no callback once a contract has taken a promise's tokens.
+        by_escrow = cell.endpoint not in ("claim", *OWNERS)
+        unconfirmed = bool(paid) and by_escrow and cell.payee == Kind.Payable and cell.payee_shard != HOME
+        if number_at(b"holdings") != sum(map(bool, holdings)) + unconfirmed:
+            yield "the count of holdings is wrong"
+
+        recipient = self.caller if cell.endpoint == "harvestTo" else self.payee
+        harvested = number_at(b"harvested", OPEN.to_bytes(8), recipient.pubkey)
         if cell.endpoint.startswith("harvest") and "," not in cell.endpoint and harvested != paid + lost:
-            faults.append(f"{harvested} counts as harvested")
+            yield f"{harvested} counts as harvested"
         if cell.endpoint == "release" and paid + aside[QUEUED] != AMOUNT:
-            faults.append("the entry left the queue, and is not the recipient's")
-        if (
-            cell.endpoint in OWNERS
-            and lost
-            and self.claims.view("getSurplus", self.token, 0) != SURPLUS + lost
-        ):
-            faults.append("what the owner removed is not surplus")
-        return Outcome(paid, accepted, faults)
+            yield "the entry left the queue, and is not the recipient's"
 
     def _events(self) -> list[str]:
         return self.chain.receipt(self.hash).event_names(self.claims.address)

@@ -1,0 +1,1 @@
+"""What a release promised, kept as fixtures."""
