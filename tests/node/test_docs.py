@@ -8,6 +8,7 @@ import sys
 
 import pytest
 from cryptography.hazmat.primitives import serialization
+from multiversx_sdk import Address
 
 from localnet import local_network
 from localnet.wallets import SHARDS, derived_wallet, write_wallets
@@ -64,6 +65,18 @@ def test_a_signing_example_gives_a_proof_that_pays(chain, claims, token, tmp_pat
     proof = subprocess.check_output(command, cwd=ROOT, env=os.environ | settings, text=True)
     claims.call(recipient, "harvest", escrow.id, 100 * ONE, 0, [bytes.fromhex(proof)]).succeeds()
     assert chain.balance(recipient.address, token) == 100 * ONE
+
+
+def test_the_events_example_reads_a_payout_and_its_bounce(chain, claims, token):
+    escrow = Escrow.open(claims, Payment(token, 100))
+    absent = Address(bytes(8) + b"\x05\x00" + b"\x09" * 21 + b"\x02")
+    sent = escrow.harvest_for(absent, 60).transaction["hash"]
+    settings = {"GATEWAY": chain.url, "CONTRACT": str(claims.address), "HASH": sent}
+    command = [sys.executable, "-c", code_of("docs/events.md", "python")]
+    output = subprocess.check_output(command, cwd=ROOT, env=os.environ | settings, text=True)
+    fields = {"id": escrow.id, "recipient": absent.pubkey, "amount": 60}
+    paid = fields | {"destination": absent.pubkey}
+    assert output.splitlines() == [f"escrowHarvested {paid}", f"harvestBounced {fields}"]
 
 
 def test_every_recipe_pays(tmp_path):

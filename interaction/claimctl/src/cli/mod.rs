@@ -12,11 +12,15 @@ mod signing;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory as _, Parser, Subcommand};
+use clap_complete::Shell;
 
 /// From a spreadsheet to paid recipients of the claims contract.
 #[derive(Parser)]
-#[command(version)]
+#[command(
+    version,
+    after_help = "Example:\n  claimctl airdrop list.xlsx --token EGLD --deadline 90d --out spring --gateway URL --contract ADDRESS --pem wallet.pem"
+)]
 pub struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -37,6 +41,9 @@ enum Command {
     Sending(sending::Command),
     #[command(flatten)]
     Signing(signing::Command),
+    /// Print a shell's completion script
+    #[command(after_help = "Example:\n  source <(claimctl completions bash)")]
+    Completions { shell: Shell },
 }
 
 impl Cli {
@@ -47,6 +54,12 @@ impl Cli {
             Command::Onboarding(command) => command.run(self.json)?,
             Command::Sending(command) => command.run(self.json)?,
             Command::Signing(command) => command.run(self.json)?,
+            Command::Completions { shell } => {
+                // The generator panics when its reader goes away, so it writes to memory.
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Self::command(), "claimctl", &mut script);
+                console::output(|out| Ok(out.write_all(&script)?))?;
+            }
         }
         Ok(ExitCode::SUCCESS)
     }
@@ -54,5 +67,18 @@ impl Cli {
 
 #[test]
 fn the_arguments_are_consistent() {
-    <Cli as clap::CommandFactory>::command().debug_assert();
+    Cli::command().debug_assert();
+}
+
+#[test]
+fn every_command_shows_an_example_of_itself() {
+    fn lacking(command: &clap::Command, path: &str) -> Vec<String> {
+        let help = command.get_after_help().map(ToString::to_string);
+        let shown = help.is_some_and(|help| help.contains("Example") && help.contains(path));
+        let inner = command
+            .get_subcommands()
+            .flat_map(|inner| lacking(inner, &format!("{path} {}", inner.get_name())));
+        inner.chain((!shown).then(|| path.to_owned())).collect()
+    }
+    assert_eq!(lacking(&Cli::command(), "claimctl"), [""; 0]);
 }
