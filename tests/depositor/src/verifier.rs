@@ -48,18 +48,19 @@ pub trait VerifierModule: caller::CallerModule {
 
     fn play(&self, trick: &ManagedBuffer, good_answer: &ManagedBuffer) {
         let trick: Trick<Self::Api> = self.serializer().top_decode_from_managed_buffer(trick);
-        // A legacy async call never comes back here, so the answer goes first.
-        if !matches!(trick, Trick::Answer(_)) {
+        // A legacy async call never comes back here, and a synchronous one clears what was returned.
+        if let Trick::Call(Way::Async, _) = trick {
             self.answer(good_answer);
         }
         match trick {
-            Trick::Answer(parts) => parts.iter().for_each(|part| self.answer(&part)),
+            Trick::Answer(parts) => return parts.iter().for_each(|part| self.answer(&part)),
             Trick::Write => self.scribble().set(1),
             Trick::Send(to) => self.tx().to(to).egld(1u64).transfer(),
             Trick::FailTransfers(count) => self.fail_transfers(count),
             Trick::BurnGas => while self.blockchain().get_gas_left() > 0 {},
             Trick::Call(way, request) => self.make(way, &request),
         }
+        self.answer(good_answer);
     }
 
     fn fail_transfers(&self, count: u32) {
