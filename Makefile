@@ -29,8 +29,8 @@ build: wasm claimctl ## the contracts in output/, and target/release/claimctl wi
 help: ## this list
 	@sed -nE 's/^([a-z-]+):.*## (.*)/\1|\2/p' Makefile | awk -F '|' '{ printf "%-16s%s\n", $$1, $$2 }'
 
-demo: build tools browser ## pays a spreadsheet on a local network, and claims through the page; KEEP=1 stays up
-	$(LOCALNET) interaction/demo.sh
+demo: build tools ## pays a spreadsheet on a local network, and claims through the page; KEEP=1 stays up
+	CHROMIUM=$$(scripts/install-chromium) $(LOCALNET) interaction/demo.sh
 
 localnet: build tools ## a local network on port 7950, with test wallets in .cache/wallets
 	$(LOCALNET) --port 7950
@@ -114,7 +114,7 @@ prerequisites:
 	@scripts/prerequisites
 
 browser: prerequisites
-	@tests/browser/install-chromium >/dev/null
+	@scripts/install-chromium >/dev/null
 
 # In one call, or their features would differ and the framework be compiled for each.
 metas: $(NODE_MODULES)

@@ -6,9 +6,10 @@ import socket
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import requests
@@ -42,8 +43,6 @@ def local_network(
         "--skip-configs-download",
         "--bypass-txs-signature=false",
     ]
-    if block_milliseconds:
-        command += ["--auto-generate-blocks", "--block-time-in-milliseconds", str(block_milliseconds)]
 
     # Without this, a `kill` would end Python at once and leave the node running.
     for number in (signal.SIGTERM, signal.SIGHUP):
@@ -53,6 +52,7 @@ def local_network(
         with log.open("w") as output:
             environment = {**os.environ, "TMPDIR": scratch, "GOGC": "300"}
             node = subprocess.Popen(command, cwd=home, env=environment, stdout=output, stderr=output)
+        stopping = threading.Event()
         try:
             url = f"http://127.0.0.1:{port}"
             _await_gateway(url, node, log)
@@ -62,10 +62,21 @@ def local_network(
                 print(f"warning: the gateway listens on every interface ({error})", file=sys.stderr)
             route = f"{url}/simulator/force-epoch-change?targetEpoch={EPOCH}"
             requests.post(route, timeout=START_SECONDS).raise_for_status()
+            if block_milliseconds:
+                arguments = (url, block_milliseconds / 1000, stopping)
+                threading.Thread(target=_make_blocks, args=arguments, daemon=True).start()
             yield url
         finally:
+            stopping.set()
             node.kill()
             node.wait()
+
+
+def _make_blocks(url: str, seconds: float, stopping: threading.Event) -> None:
+    """The simulator can do this itself, but then refuses to change the epoch."""
+    while not stopping.wait(seconds):
+        with suppress(requests.RequestException):
+            requests.post(f"{url}/simulator/generate-blocks/1", timeout=START_SECONDS)
 
 
 def _free_port(wanted: int) -> int:

@@ -122,7 +122,7 @@ def world(chain, owner, token, tmp_path_factory):
 @pytest.fixture(scope="module")
 def chromium():
     return subprocess.run(
-        [HERE / "install-chromium"], check=True, stdout=subprocess.PIPE, text=True
+        [HERE.parents[1] / "scripts/install-chromium"], check=True, stdout=subprocess.PIPE, text=True
     ).stdout.strip()
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 # These differ from run to run.
-VARYING = {"transaction", "transactions", "fee"}
+VARYING = {"transaction", "hashes", "fee"}
 
 
 def interface(abi: Path) -> dict[str, Any]:

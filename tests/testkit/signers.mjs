@@ -61,7 +61,7 @@ const commands = {
   // Prints the authenticator's data, the client's and the signature. `form` is "plain", "padded" for
   // client data with the field that Chrome adds at random, or "unverified" for a user who is only present.
   async passkey(pkcs8, rpId, challenge, form) {
-    const installer = fileURLToPath(new URL("../browser/install-chromium", import.meta.url));
+    const installer = fileURLToPath(new URL("../../scripts/install-chromium", import.meta.url));
     const executablePath = execFileSync(installer, { encoding: "utf8" }).trim();
     const browser = await require("playwright-core").chromium.launch({ executablePath });
     try {

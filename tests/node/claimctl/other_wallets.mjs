@@ -14,7 +14,7 @@ const commands = {
   },
   // A new passkey's registration, and its assertion for each challenge.
   async passkey(site, ...challenges) {
-    const installer = fileURLToPath(new URL("../../browser/install-chromium", import.meta.url));
+    const installer = fileURLToPath(new URL("../../../scripts/install-chromium", import.meta.url));
     const executablePath = execFileSync(installer, { encoding: "utf8" }).trim();
     const browser = await (await import("playwright-core")).chromium.launch({ executablePath });
     try {

@@ -49,7 +49,7 @@ def redeem(ctl, chain, link):
 
 def scanned(sheet):
     """The codes that ZXing finds in Chromium's picture of the sheet."""
-    browser = subprocess.check_output([ROOT / "tests/browser/install-chromium"], text=True).strip()
+    browser = subprocess.check_output([ROOT / "scripts/install-chromium"], text=True).strip()
     picture = sheet.with_suffix(".png")
     flags = ["--headless", "--no-sandbox", "--host-resolver-rules=MAP * ~NOTFOUND", "--no-proxy-server"]
     flags += [f"--user-data-dir={sheet.parent / 'profile'}", f"--screenshot={picture}"]
