@@ -19,7 +19,7 @@ PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 meta = cd $(1)/meta && $(CURDIR)/scripts/wasm-toolchain $(CARGO_TARGET_DIR)/debug/$(2)-meta
 build_wasm = $(call meta,$(1),$(2)) build --locked --target-dir-wasm $(CARGO_TARGET_DIR)/wasm
 
-.PHONY: build help prerequisites metas wasm depositor page claimctl proxy tools browser demo localnet
+.PHONY: build help prerequisites metas wasm contract verifiers depositor page claimctl proxy tools browser demo localnet
 .PHONY: quick test lint fresh reproducible api vectors matrix invariants coverage mutants fuzz
 .PHONY: bench bench-check bench-claimctl
 .NOTPARALLEL:
@@ -54,9 +54,14 @@ lint: tools ## formatting, linters and type checkers
 	git grep -lE '^#(!/usr/bin/env bash|!/bin/sh| shellcheck shell=)' -- ':!*.md' | \
 		xargs $(BIN)/shellcheck --external-sources --source-path=SCRIPTDIR
 
-wasm: metas ## both builds of the contract, and the verifiers
+wasm: contract verifiers ## all that goes on the chain
+
+contract: metas ## both builds of the contract
 	$(call build_wasm,.,claims)
+
+verifiers: metas ## the four verifiers
 	$(call build_wasm,verifiers,claims-verifiers)
+	mkdir -p output
 	cp verifiers/output/verifier-*.wasm verifiers/output/verifier-*.abi.json output/
 	interaction/claimctl/verifier-hashes/update
 

@@ -1,4 +1,4 @@
-"""Mutation testing of the contract at the last commit. Fails if a mutant survives unexplained."""
+"""Mutation testing of the contract and the verifiers at the last commit. Fails if a mutant survives unexplained."""
 
 import argparse
 import re
@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from .operators import Mutant, mutants_of
-from .suites import NODE_TESTS, RUST_TESTS, Copy
+from .suites import CONTRACT, VERIFIERS, Copy, crate_of
 from .switches import SWITCH, Switched
 
 NOT_VIABLE = "does not compile"
@@ -27,7 +27,8 @@ def switched_sources(copy: Copy, mutants: dict[int, Mutant]) -> dict[str, bytes]
             for path, source in copy.sources().items()
         }
         texts = {path: bytes(file.text) for path, file in files.items()}
-        texts["src/lib.rs"] += SWITCH
+        for crate in (CONTRACT, VERIFIERS):
+            texts[crate.root] += SWITCH
         with copy.changed(texts):
             errors = copy.compile_errors()
         if not errors:
@@ -53,18 +54,19 @@ def try_switched(
 ) -> Iterator[tuple[int, str]]:
     with copy.changed(texts):
         tests = {}
-        for name in RUST_TESTS:
+        for name in CONTRACT.rust_tests:
             executable = copy.build_rust_test(name, quickly=False)
             if executable is None or not copy.passes(executable):
                 sys.exit(f"the {name} test fails with every mutant switched off")
             tests[name] = executable
-        for number in mutants:
-            failing = (CAUGHT_BY + name for name, test in tests.items() if not copy.passes(test, number))
+        for number, mutant in mutants.items():
+            names = crate_of(mutant.path).rust_tests
+            failing = (CAUGHT_BY + name for name in names if not copy.passes(tests[name], number))
             yield number, next(failing, SURVIVED)
 
 
-def try_alone(copy: Copy) -> str:
-    for name in RUST_TESTS:
+def try_alone(copy: Copy, mutant: Mutant) -> str:
+    for name in crate_of(mutant.path).rust_tests:
         executable = copy.build_rust_test(name, quickly=True)
         if executable is None:
             return NOT_VIABLE
@@ -83,24 +85,25 @@ def try_in_rust(copy: Copy, mutants: dict[int, Mutant]) -> Iterator[tuple[int, s
     yield from try_switched(copy, switchable, texts)
     for number in sorted(mutants.keys() - switchable.keys()):
         with copy.changed(alone(copy, mutants[number])):
-            yield number, try_alone(copy)
+            yield number, try_alone(copy, mutants[number])
 
 
 def try_on_node(copy: Copy, mutants: list[Mutant]) -> Iterator[tuple[Mutant, str, str]]:
     if not mutants:
         return
-    copy.make("depositor")
-    catchers = set()
-    for mutant in mutants:
-        with copy.changed(alone(copy, mutant)):
-            failure = copy.node_failure(NODE_TESTS)
-        if failure:
-            catchers.add(failure)
-            yield mutant, CAUGHT_BY + "node", f"\n    {failure}"
-        else:
-            yield mutant, SURVIVED, ""
-    if catchers and (failure := copy.node_failure([sorted(catchers)])):
-        sys.exit(f"{failure} also fails with no mutant")
+    copy.make("depositor", "wasm")
+    for crate in (VERIFIERS, CONTRACT):
+        catchers = set()
+        for mutant in (it for it in mutants if crate_of(it.path) is crate):
+            with copy.changed(alone(copy, mutant)):
+                failure = copy.node_failure(crate, crate.node_tests)
+            if failure:
+                catchers.add(failure)
+                yield mutant, CAUGHT_BY + "node", f"\n    {failure}"
+            else:
+                yield mutant, SURVIVED, ""
+        if catchers and (failure := copy.node_failure(crate, [sorted(catchers)])):
+            sys.exit(f"{failure} also fails with no mutant")
 
 
 def main() -> None:
@@ -136,9 +139,10 @@ def main() -> None:
     for name in sorted(stale):
         print(f"explained, but no survivor: {name}")
     counts = Counter(verdicts.values())
-    print(
-        f"{len(mutants)} mutants:", ", ".join(f"{count} {verdict}" for verdict, count in counts.most_common())
-    )
+    for crate in (CONTRACT, VERIFIERS):
+        own = Counter(verdict for mutant, verdict in verdicts.items() if crate_of(mutant.path) is crate)
+        summary = ", ".join(f"{count} {verdict}" for verdict, count in own.most_common())
+        print(f"{own.total()} mutants of the {crate.make_target}: {summary}")
     sys.exit(1 if stale or counts[SURVIVED] else 0)
 
 

@@ -8,6 +8,7 @@ import subprocess
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -15,13 +16,29 @@ from .switches import VARIABLE
 
 ROOT = Path(__file__).resolve().parents[2]
 
-# The quicker first.
-RUST_TESTS = ["contract", "model"]
-NODE_TESTS = [
-    ["tests/node/test_vectors.py"],
-    ["tests/node/test_locks.py", "-k", "largest"],
-    ["tests/node/test_locks.py", "tests/node/test_bounces.py"],
-]
+
+@dataclass(frozen=True)
+class Crate:
+    """Its tests come with the quicker first."""
+
+    root: str
+    make_target: str
+    rust_tests: list[str]
+    node_tests: list[list[str]]
+
+
+CONTRACT = Crate(
+    "src/lib.rs",
+    "contract",
+    ["contract", "verifiers", "model"],
+    [["tests/node/test_vectors.py"], ["tests/node/test_locks.py", "-k", "largest or short or form"]],
+)
+VERIFIERS = Crate("verifiers/src/lib.rs", "verifiers", ["verifiers"], [["tests/node/test_verifiers.py"]])
+
+
+def crate_of(path: str) -> Crate:
+    return VERIFIERS if path.startswith("verifiers/") else CONTRACT
+
 
 # A mutant may loop, and allocate as it does.
 SECONDS = 180
@@ -48,7 +65,8 @@ class Copy:
         self.environment = {**os.environ, "CARGO_TARGET_DIR": str(folder / "target"), "RUST_BACKTRACE": "0"}
 
     def sources(self) -> dict[str, bytes]:
-        paths = sorted(path for path in self.folder.glob("src/**/*.rs") if path.name != "claims_proxy.rs")
+        found = [*self.folder.glob("src/**/*.rs"), *self.folder.glob("verifiers/src/*.rs")]
+        paths = sorted(path for path in found if path.name != "claims_proxy.rs")
         return {str(path.relative_to(self.folder)): path.read_bytes() for path in paths}
 
     @contextmanager
@@ -96,9 +114,10 @@ class Copy:
             timer.cancel()
         return test.returncode == 0
 
-    def node_failure(self, selections: Sequence[Sequence[str]]) -> str | None:
+    def node_failure(self, crate: Crate, selections: Sequence[Sequence[str]]) -> str | None:
         """The id of the first node test that fails on the wasm of the code as it is."""
-        self.make("wasm")
+        # A mutant leaves the ABI as it is, so its generator need not be compiled again.
+        self.make("--old-file=metas", crate.make_target)
         for selection in selections:
             result = self._run([".cache/venv/bin/pytest", "--exitfirst", "--quiet", "--tb=no", *selection])
             if result.returncode:
@@ -108,8 +127,8 @@ class Copy:
                 return failure[1]
         return None
 
-    def make(self, target: str) -> None:
-        result = self._run(["make", "--old-file=node_modules/installed", target])
+    def make(self, *arguments: str) -> None:
+        result = self._run(["make", "--old-file=node_modules/installed", *arguments])
         if result.returncode:
             raise RuntimeError(result.stdout + result.stderr)
 
