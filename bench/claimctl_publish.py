@@ -27,7 +27,7 @@ ROWS = 1_000_000
 MOST_MEGABYTES = 300
 MOST_FILES = 20_000
 MOST_KILOBYTES = 150
-# Set aside for the gateway's answers, which are a dozen of well under 1 kB each.
+# An allowance for the gateway's answers, which only a browser can count.
 GATEWAY_KILOBYTES = 10
 # What a script loads before it runs, as against `import(…)` on demand.
 STATIC_IMPORT = re.compile(r"""(?:\bfrom|\bimport)\s*["']\./([^"']+)["']""")
