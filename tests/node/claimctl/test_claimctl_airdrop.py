@@ -9,6 +9,7 @@ import pytest
 from airdrop_runner import ANN, BEN, CAT, ROWS, TOTAL, Campaign
 from faulty_gateway import HANG_UP
 
+from localnet.wallets import derived_wallet
 from testkit.chain import ONE, Payment
 from testkit.escrow import DAY, Escrow
 from testkit.signers import Lock, Scheme
@@ -50,7 +51,10 @@ def test_one_question_funds_signs_and_publishes_and_a_no_leaves_nothing(spring, 
     assert files_of(spring.folder) == before and len(gateway.accepted) == 1
 
     assert "another manager" in spring.refusal("--sealed")
-    (spring.folder / "airdrop.json").unlink()
+    record = spring.folder / "airdrop.json"
+    record.write_text(record.read_text().replace('"funded"', '"lost"'))
+    assert "is damaged" in spring.refusal()
+    record.unlink()
     assert "may have been paid in already" in spring.refusal()
 
 
@@ -82,6 +86,15 @@ def test_a_bls_signer_pays(spring, ctl):
     assert lock.startswith("bls:") and spring.preview(ANN) == 10 * ONE
 
 
+def test_after_the_locks_are_replaced_it_signs_with_the_new_key_only(spring, ctl, owner):
+    escrow, spare = spring.run()["escrow"], ctl.pem(derived_wallet("spare key", 0))
+    ctl.send(owner, "escrow", "set-locks", escrow, "--lock", ctl.line("lock", "key", "--key", spare))
+    assert "were replaced" in spring.refusal()
+    spare.replace(spring.folder / "signer.pem")
+    spring.run()
+    assert spring.preview(ANN) == 10 * ONE
+
+
 def test_a_top_up_pays_exactly_the_difference_also_after_harvests(spring, ctl, gateway):
     spring.run()
     spring.harvest(ANN)
@@ -109,7 +122,7 @@ def test_a_top_up_pays_exactly_the_difference_also_after_harvests(spring, ctl, g
     assert sum(map(spring.preview, (ANN, BEN, CAT))) == spring.escrow.balance == TOTAL
 
 
-def test_a_payment_that_never_left_is_sent_once_or_replaced_if_its_nonce_is_gone(
+def test_a_payment_whose_nonce_went_elsewhere_is_made_anew_and_no_strangers_escrow_is_taken_for_it(
     spring, gateway, chain, owner
 ):
     gateway.fault = lambda request: HANG_UP if request.is_send else None

@@ -23,7 +23,8 @@ pub(super) const KEY: &str = "signer.pem";
 pub(super) const VOUCHERS: &str = "vouchers.jsonl";
 pub(super) const SITE: &str = "site";
 
-/// It reaches the disk before each step that it describes can reach the chain.
+/// It reaches the disk before each step that it describes can reach the chain. Its optional fields
+/// must be there, if only as null: a lost one would read as "nothing was paid".
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Record {
     pub version: u32,
@@ -34,8 +35,10 @@ pub(super) struct Record {
     pub choices: BTreeMap<String, String>,
     /// The escrow has a higher id than this.
     pub escrows_before: u64,
+    #[serde(deserialize_with = "Option::deserialize")]
     pub funded: Option<Funded>,
     /// The last payment that was approved, until the chain has shown it.
+    #[serde(deserialize_with = "Option::deserialize")]
     pub payment: Option<Payment>,
     /// Whether any voucher may have left the folder.
     pub has_issued: bool,
@@ -55,6 +58,7 @@ pub(super) struct Payment {
     pub lock: Lock,
     pub deadline: u64,
     /// Nothing once the payment has failed, or was given up.
+    #[serde(deserialize_with = "Option::deserialize")]
     pub route: Option<Route>,
 }
 
