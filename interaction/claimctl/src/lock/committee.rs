@@ -117,7 +117,7 @@ impl Committee {
         let signers = self.parts(proof)?.0.len();
         require!(
             signers >= self.quorum,
-            "{signers} members signed, and the quorum is {}: add to it with `claimctl cosign` or `claimctl import`",
+            "it is signed by {signers} of the quorum of {}: add to it with `claimctl cosign` or `claimctl import`",
             self.quorum
         );
         Ok(())

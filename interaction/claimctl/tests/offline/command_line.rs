@@ -80,6 +80,12 @@ fn check_prints_the_list_and_reports_apart() {
     );
     assert_eq!(folder.run(1, "check list --decimals 0").0, "");
     folder.run(2, "check list --decimals 19");
+    assert_has(
+        folder
+            .run(1, &fill("check list --decimals 2 --contract @1"))
+            .1,
+        "row 3: ",
+    );
 }
 
 #[test]

@@ -37,7 +37,7 @@ fn a_quorum_adds_up_in_any_order_and_nobody_counts_twice() {
     let short = signed_by(&[9, 2, 9], &lock);
     assert_has(
         &locks.faults(&scope(), &short)[0],
-        "2 members signed, and the quorum is 3",
+        "signed by 2 of the quorum of 3",
     );
 
     let whole = signed_by(&[9, 2, 4], &lock);

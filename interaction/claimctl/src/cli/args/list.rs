@@ -87,7 +87,8 @@ impl ListArgs {
         self.read_with(options, claim_type)
     }
 
-    fn read_with(&self, mut options: Options, claim_type: Option<ClaimType>) -> Result<List> {
+    /// Adds what the user said about the list to the `options`, and reads it.
+    pub fn read_with(&self, mut options: Options, claim_type: Option<ClaimType>) -> Result<List> {
         let tokens = |flag: &str, text: &str| {
             Amount::from_tokens(text, options.decimals).map_err(|cause| anyhow!("{flag}: {cause}"))
         };

@@ -1,7 +1,7 @@
 //! `check`.
 
 use anyhow::Result;
-use claimctl::{ClaimType, Token};
+use claimctl::{Address, ClaimType, Token, list::Options};
 use clap::Args;
 use serde_json::json;
 
@@ -20,6 +20,9 @@ pub struct Check {
     /// The token to be paid; a list that names another is refused
     #[arg(long)]
     token: Option<Token>,
+    /// The contract that will pay; a list that has it as a recipient is refused
+    #[arg(long, value_name = "ADDRESS")]
+    contract: Option<Address>,
     /// The claim type of rows that name none
     #[arg(long = "type", value_name = "TYPE", default_value_t)]
     claim_type: ClaimType,
@@ -27,9 +30,9 @@ pub struct Check {
 
 impl Check {
     pub fn run(self, as_json: bool) -> Result<()> {
-        let list =
-            self.list
-                .read_offline(self.decimals, self.token.as_ref(), Some(self.claim_type))?;
+        let mut options = Options::new(self.decimals);
+        (options.token, options.contract) = (self.token, self.contract);
+        let list = self.list.read_with(options, Some(self.claim_type))?;
         let (count, total) = (list.rows().len(), list.total());
         console::output(|out| {
             if !as_json {

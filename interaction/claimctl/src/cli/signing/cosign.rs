@@ -23,7 +23,7 @@ pub struct FileArgs {
     vouchers: PathBuf,
     /// The escrow's token, which a wallet's text names, if the file lacks it
     #[arg(long, value_name = "ID")]
-    token: Option<TokenId>,
+    token: Option<Token>,
 }
 
 impl FileArgs {
@@ -36,7 +36,9 @@ impl FileArgs {
         impl Iterator<Item = claimctl::Result<Voucher>> + Send + use<>,
     )> {
         let (scope, vouchers) = voucher_file::read(&self.vouchers)?;
-        let token = self.token.as_ref().or(known).cloned();
+        let token = (self.token.as_ref().map(|token| &token.id))
+            .or(known)
+            .cloned();
         if let Some((own, other)) = scope.token.as_ref().zip(token.as_ref()) {
             ensure!(
                 own == other,
@@ -50,18 +52,23 @@ impl FileArgs {
         Ok((scope, vouchers.map(move |voucher| voucher.map(&with_token))))
     }
 
-    /// Says which NFT a wallet is about to sign for: as the `escrow` has it, or else the file.
+    /// Says which NFT a wallet is about to sign for: as the `escrow` has it, or else as the user or the file says.
     fn show_nonce(&self, escrow: Option<&Escrow>) -> Result<()> {
         let first = self.read(None)?.1.next().transpose()?;
         let stated = first.and_then(|first| {
-            let nonce = first.nonce.unwrap_or(0);
+            let named = self
+                .token
+                .as_ref()
+                .map(|token| token.nonce)
+                .filter(|nonce| *nonce != 0);
+            let nonce = named.or(first.nonce).unwrap_or(0);
             first.scope.token.map(|id| Token { id, nonce })
         });
         let held = escrow.map(|escrow| &escrow.token);
         if let Some((stated, held)) = stated.as_ref().zip(held) {
             ensure!(
                 stated.nonce == 0 || stated == held,
-                "the file says that the escrow holds {stated}, but it holds {held}"
+                "the escrow is said to hold {stated}, but it holds {held}"
             );
         }
         nonce::show(held.or(stated.as_ref()), held.is_some());
