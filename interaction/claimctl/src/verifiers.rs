@@ -25,8 +25,7 @@ pub fn identify(gateway: &Gateway, locks: &mut Locks) -> Result<Vec<String>> {
     warnings.filter_map(Result::transpose).collect()
 }
 
-/// As [`identify`], for one lock.
-pub fn identify_one(gateway: &Gateway, lock: &mut Lock) -> Result<Option<String>> {
+fn identify_one(gateway: &Gateway, lock: &mut Lock) -> Result<Option<String>> {
     let Some((address, key)) = lock.verifier() else {
         return Ok(None);
     };

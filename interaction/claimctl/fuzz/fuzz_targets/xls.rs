@@ -10,7 +10,8 @@ use claimctl::{
     list::{List, Options},
 };
 
-libfuzzer_sys::fuzz_target!(|records: &[u8]| {
+// The fuzzer's hook would abort even on a panic of calamine's that the reader catches.
+libfuzzer_sys::fuzz_target!(init: drop(std::panic::take_hook()), |records: &[u8]| {
     let mut file = CompoundFile::create_with_version(Version::V3, Cursor::new(Vec::new())).unwrap();
     let mut stream = file.create_stream("Workbook").unwrap();
     stream.write_all(records).unwrap();

@@ -1,4 +1,6 @@
-//! xlsx files.
+//! xlsx files, and damaged workbooks.
+
+use std::io::{Cursor, Write as _};
 
 use claimctl::list::{List, Options};
 use rust_xlsxwriter::{ExcelDateTime, Format, Workbook, Worksheet};
@@ -126,5 +128,21 @@ fn a_damaged_workbook_is_refused() {
             &Options::new(18),
         ),
         "never calculated",
+    );
+}
+
+#[test]
+fn an_xls_file_whose_text_is_cut_short_is_refused() {
+    // A table of one string, which announces a length for its extra data and ends before it.
+    let strings = b"\xfc\0\x0b\0\x01\0\0\0\x01\0\0\0\x01\0\x04";
+    let mut file =
+        cfb::CompoundFile::create_with_version(cfb::Version::V3, Cursor::new(Vec::new())).unwrap();
+    file.create_stream("Workbook")
+        .unwrap()
+        .write_all(strings)
+        .unwrap();
+    assert_has(
+        outcome(file.into_inner().get_ref(), &Options::new(18)),
+        "the workbook is damaged",
     );
 }

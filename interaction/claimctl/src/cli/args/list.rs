@@ -57,24 +57,14 @@ pub struct ListArgs {
 }
 
 impl ListArgs {
-    /// Rows without a claim type get `claim_type`. With none, types are passed over, as for vouchers.
-    pub fn read(&self, decimals: u8, claim_type: Option<ClaimType>) -> Result<List> {
-        self.read_offline(decimals, None, claim_type)
-    }
-
-    /// As [`Self::read`], for a `token` that the user named.
-    pub fn read_offline(
-        &self,
-        decimals: u8,
-        token: Option<&Token>,
-        claim_type: Option<ClaimType>,
-    ) -> Result<List> {
+    /// Reads the list for vouchers, with no gateway to say what is paid but perhaps the user.
+    pub fn read_offline(&self, decimals: u8, token: Option<&Token>) -> Result<List> {
         let mut options = Options::new(decimals);
         options.token = token.cloned();
-        self.read_with(options, claim_type)
+        self.read_with(options, None)
     }
 
-    /// As [`Self::read`], for a payment of `unit` by `contract`: the list must agree with both.
+    /// Reads the list for a payment of `unit` by `contract`: the list must agree with both.
     pub fn read_for(
         &self,
         unit: &Denomination,
@@ -87,7 +77,8 @@ impl ListArgs {
         self.read_with(options, claim_type)
     }
 
-    /// Adds what the user said about the list to the `options`, and reads it.
+    /// Adds what the user said about the list to the `options`, and reads it. Rows without a
+    /// claim type get `claim_type`. With none, types are passed over, as for vouchers.
     pub fn read_with(&self, mut options: Options, claim_type: Option<ClaimType>) -> Result<List> {
         let tokens = |flag: &str, text: &str| {
             Amount::from_tokens(text, options.decimals).map_err(|cause| anyhow!("{flag}: {cause}"))

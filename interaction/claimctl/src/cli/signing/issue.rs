@@ -112,9 +112,7 @@ impl Draft {
             };
             return Ok(Issue {
                 draft: self,
-                list: self
-                    .list
-                    .read_offline(decimals, self.token.as_ref(), None)?,
+                list: self.list.read_offline(decimals, self.token.as_ref())?,
                 decimals,
                 scope,
                 escrow: None,
@@ -267,7 +265,7 @@ impl Merkle {
                 token,
                 expiry,
             } => {
-                let list = list.read_offline(decimals, token.as_ref(), None)?;
+                let list = list.read_offline(decimals, token.as_ref())?;
                 let count = list.rows().len();
                 console::tell(format_args!(
                     "{}, total {}",

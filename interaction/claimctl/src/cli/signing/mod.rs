@@ -14,32 +14,32 @@ use clap::Subcommand;
 pub enum Command {
     /// Check a list, and print it as clean CSV in base units
     #[command(after_help = "Example:\n  claimctl check list.xlsx --decimals 18")]
-    Check(check::Check),
+    Check(Box<check::Check>),
     /// Sign a list into vouchers
     #[command(
         after_help = "Example:\n  claimctl sign list.xlsx --escrow 1 --key signer.pem --out vouchers.jsonl --gateway URL --contract erd1…"
     )]
-    Sign(issue::Sign),
+    Sign(Box<issue::Sign>),
     /// Add your proof to a file of vouchers
     #[command(
         after_help = "Example:\n  claimctl cosign vouchers.jsonl --key bob.pem --gateway URL --contract erd1…"
     )]
-    Cosign(cosign::Cosign),
+    Cosign(Box<cosign::Cosign>),
     /// Write a list's vouchers with no proofs, to be signed elsewhere
     #[command(
         after_help = "Example:\n  claimctl draft list.xlsx --escrow 1 --out vouchers.jsonl --gateway URL --contract erd1…"
     )]
-    Draft(issue::Draft),
+    Draft(Box<issue::Draft>),
     /// Print what a signer elsewhere must sign, a line for each voucher
     #[command(
         after_help = "Example:\n  claimctl messages vouchers.jsonl --scheme eip712 > to-sign.jsonl"
     )]
-    Messages(cosign::Messages),
+    Messages(Box<cosign::Messages>),
     /// Add proofs that were made elsewhere to a file of vouchers
     #[command(
         after_help = "Example:\n  claimctl import vouchers.jsonl --lock secp256r1:02… --proofs signatures.txt --position 1"
     )]
-    Import(cosign::Import),
+    Import(Box<cosign::Import>),
     /// Build a list's Merkle root, or its vouchers
     #[command(subcommand)]
     #[command(after_help = "Example:\n  claimctl merkle root list.xlsx --decimals 18")]

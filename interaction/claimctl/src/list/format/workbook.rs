@@ -3,6 +3,7 @@
 use std::{
     collections::HashMap,
     io::{BufRead, Seek},
+    panic::{AssertUnwindSafe, catch_unwind},
 };
 
 use calamine::{Data, Ods, Reader, SheetType, Sheets, Xls, XlsOptions, Xlsx};
@@ -47,7 +48,10 @@ impl<R: BufRead + Seek> Workbook<R> {
             source.rewind().map_err(unreadable)?;
             let mut options = XlsOptions::default();
             options.max_cells = MAX_CELLS as usize;
-            let values = Xls::new_with_options(source, options).map_err(unreadable)?;
+            // calamine panics on some damaged records, and has read them all when this returns.
+            let values = catch_unwind(AssertUnwindSafe(|| Xls::new_with_options(source, options)))
+                .map_err(|_| unreadable("the workbook is damaged"))?
+                .map_err(unreadable)?;
             return Ok(Self {
                 looks: values.sheet_names().into_iter().zip(looks).collect(),
                 values: Sheets::Xls(values),
