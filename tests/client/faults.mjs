@@ -78,6 +78,15 @@ test("the API service, and a gateway of another network, are refused", async () 
   });
 });
 
+test("a token that was issued under the ticker EGLD does not pass for the coin", async () => {
+  const returnData = ["MultiversX eGold", "NumDecimals-18"].map((text) => btoa(text));
+  answers(ok({ data: { returnCode: "ok", returnData } }));
+  const tickerOf = async (id) => (await client.readToken(contract, id)).ticker;
+  assert.equal(await tickerOf("EGLD-1a2b3c"), "EGLD-1a2b3c");
+  assert.equal(await tickerOf("EGLDX-1a2b3c"), "EGLDX");
+  assert.equal(await tickerOf(client.EGLD), "EGLD");
+});
+
 test("sending throws only when the first copy was refused, and otherwise gives the hash", async () => {
   answers(error(400, "transaction generation failed: insufficient funds"));
   await assert.rejects(client.send(contract, signed), { code: "rejected" });

@@ -40,7 +40,8 @@ test("an address is read as it is pasted, and a mistyped one names the cause", (
 test("a link is read in both forms, escaped, wrapped and inside a sentence", () => {
   const released = `mx-claims:link/1/${alice}/12#${hex(link.secret)}`;
   assert.equal(client.formatLink(link), released);
-  assert.equal(url, `https://claims.test/link/spring/#link/1/${alice}/12/${hex(link.secret)}`);
+  assert.equal(url, `https://claims.test/link/spring/?link#link/1/${alice}/12/${hex(link.secret)}`);
+  assert.match(client.formatLink(link, "https://claims.test/?a=b#c"), /\.test\/\?a=b&link#link\/1\//);
   const escaped = [
     encodeURIComponent(url),
     encodeURIComponent(encodeURIComponent(url)),

@@ -27,9 +27,11 @@ export function newLinkKey(): { secret: Uint8Array; lock: Lock } {
 /** A URL of the claim page at `page`, or without one the form that `claimctl link make` writes. */
 export function formatLink({ contract, escrow, secret }: Link, page?: string): string {
   const place = `link/1/${contract}/${escrow}`;
-  return page
-    ? `${page.replace(/#.*/, "")}#${place}/${toHex(secret)}`
-    : `mx-claims:${place}#${toHex(secret)}`;
+  if (!page) return `mx-claims:${place}#${toHex(secret)}`;
+  const url = page.replace(/#.*/, "");
+  // By `link` in the query, the page can tell that a fragment was dropped. And a `#` that a mail filter
+  // escapes then lengthens the query, rather than the path, which no host would find.
+  return `${url}${url.includes("?") ? "&" : "?"}link#${place}/${toHex(secret)}`;
 }
 
 /** Undoes what mail does to a link: escaping it, also twice, and wrapping it over lines. */

@@ -9,6 +9,7 @@ const REGISTRY = "erd1qqqqqqqqqqqqqqqpqqqqqqqqqqqqqqqqqqqqqqqqqqqqqqqzllls8a5w6u
 
 export interface Token {
   id: string;
+  /** "EGLD" only for the coin itself. A token that was issued under that ticker has its whole id. */
   ticker: string;
   /** Its issuer chose it, and another token can have the same. */
   name: string;
@@ -26,7 +27,7 @@ export async function readToken(contract: Contract, id: string): Promise<Token> 
   );
   const [name, ...properties] = parts.map(toText);
   const decimals = properties.map((it) => /^NumDecimals-(\d+)$/.exec(it)?.[1]).find(Boolean);
-  const ticker = id.replace(/-.*/, "");
+  const ticker = id.startsWith("EGLD-") ? id : id.replace(/-.*/, "");
   return {
     id,
     ticker,
