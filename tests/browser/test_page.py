@@ -96,6 +96,7 @@ def world(chain, owner, token, tmp_path_factory):
         calls = [
             ("addClaims", [reserved], replace(fund, amount=21 * ONE)),
             ("harvestFor", escrows["drop"].voucher(address["done"], 1250 * ONE // 100), None),
+            ("harvestFor", escrows["queued"].voucher(address["frozen"], 5 * ONE), None),
             ("setCap", [escrows["drop"].id, address["capped"], 0], None),
             ("cancelEscrow", [escrows["cancelled"].id], None),
             ("setLocks", [escrows["void"].id, 1, lock_arguments([ed25519_lock("new")])], None),

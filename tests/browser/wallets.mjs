@@ -149,8 +149,10 @@ test("a blocked pop-up is explained, and waiting for a wallet can be cancelled",
   await says("Allow pop-ups for this site");
 });
 
-test("a claim beyond a rate limit is accepted, waits, and is then collected", async (t) => {
-  const { page, says, button, claim, settle } = await visit(t, "", { prepare: extension(people.queued) });
+test("a claim beyond a rate limit is accepted, waits, and is paid though the one ahead of it bounces", async (t) => {
+  const { page, says, text, button, claim, settle } = await visit(t, "", {
+    prepare: extension(people.queued),
+  });
   await button("DeFi Wallet").click();
   await says("As a safety measure, this is paid about 1 minute after");
   await claim();
@@ -164,4 +166,6 @@ test("a claim beyond a rate limit is accepted, waits, and is then collected", as
   await claim();
   await settle();
   await says("You received 5 REWARD");
+  assert.match(await text(), /You received 5 REWARD It’s in your wallet now/);
+  assert.equal(await balanceOf(people.queued, token), 5n * ONE);
 });

@@ -70,17 +70,17 @@ test("every kind of payout has its true outcome, and none before there is proof"
     [
       payer,
       client.harvestFor(await voucherOf("plain", frozen, 9n)),
-      { status: "bounced", paid: [], stillOwed: true },
+      { status: "bounced", paid: [], owedTo: [frozen.address], stillOwed: true },
     ],
     [
       frozenOwn,
       client.harvest(await voucherOf("plain", frozenOwn, 9n)),
-      { status: "bounced", paid: [], stillOwed: false },
+      { status: "bounced", paid: [], owedTo: [], stillOwed: false },
     ],
     [
       batcher,
       client.harvestMany(theirs),
-      { status: "bounced", paid: [payout(batcher, 2n)], stillOwed: true },
+      { status: "bounced", paid: [payout(batcher, 2n)], owedTo: [frozenNear.address], stillOwed: true },
     ],
   ];
   for (const person of [frozen, frozenNear]) {

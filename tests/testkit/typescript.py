@@ -19,7 +19,8 @@ from .signers import ed25519_lock, lock_arguments
 def run_tests(file: Path, world: object = None, **environment: str) -> None:
     """Runs a file of `node:test` tests, which find `world` in the variable WORLD."""
     assert (ROOT / "interaction/page/dist/index.html").exists(), "run `npm run build` first"
-    command = ["node", "--test-reporter=spec", str(file)]
+    only = [f"--test-name-pattern={os.environ['JS_TESTS']}"] if "JS_TESTS" in os.environ else []
+    command = ["node", "--test-reporter=spec", *only, str(file)]
     variables = {**os.environ, **environment, "WORLD": json.dumps(world)}
     subprocess.run(command, env=variables, timeout=1500, check=True)
 

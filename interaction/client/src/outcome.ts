@@ -45,11 +45,15 @@ export type Outcome =
   | { status: "paid"; paid: Payout[] }
   /** A harvest joined a rate limit's queue. */
   | { status: "queued"; paid: Payout[] }
-  /** A payee could not take its tokens. Unless `stillOwed`, only the contract's owner can return them. */
-  | { status: "bounced"; paid: Payout[]; stillOwed: boolean }
+  /**
+   * A payee could not take its tokens. `owedTo` has the recipients who can harvest them again. Unless
+   * `stillOwed`, some left the books, and only the contract's owner can return those.
+   */
+  | { status: "bounced"; paid: Payout[]; owedTo: string[]; stillOwed: boolean }
   | { status: "opened"; escrow: bigint };
 
 const PAYING = ["claimCollected", "escrowHarvested", "setAsideHarvested"];
+/** The second field of each is the recipient. */
 const RESTORING = ["harvestBounced", "harvestSetAside", "claimAdded"];
 const TRANSFERS = ["ESDTTransfer", "ESDTNFTTransfer", "MultiESDTNFTTransfer"];
 
@@ -96,8 +100,10 @@ export function outcomeOf(contract: Contract, receipt: Receipt): Outcome {
   if (restored.filter((event) => !eventsOf(receipt).includes(event)).length < promised)
     return { status: "unknown" };
   const paid = [...local, ...arrived];
-  if (refused.length + restored.length > 0)
-    return { status: "bounced", paid, stillOwed: promised === refused.length };
+  if (refused.length + restored.length > 0) {
+    const owedTo = [...new Set(restored.map((event) => addressOf(topic(event, 2))))];
+    return { status: "bounced", paid, owedTo, stillOwed: promised === refused.length };
+  }
   if (paid.length === 0) return { status: "unknown" };
   return { status: queued ? "queued" : "paid", paid };
 }

@@ -14,15 +14,15 @@ const WORST_FIRST = ["lost", "unknown", "bounced", "failed", "queued", "paid"] a
 /** Hashes whose end has been shown. A sponsor may hand one out again before it has seen that end. */
 export const finished = new Set<string>();
 
-function resultOf(outcomes: Outcome[], { payees, hashes }: Pending): Result {
+function resultOf(outcomes: Outcome[], { address, payees, hashes }: Pending): Result {
   const ours = (outcome: Outcome) =>
     "paid" in outcome ? outcome.paid.filter(({ to }) => payees.includes(to)) : [];
   const statuses = outcomes.map((outcome) => {
     if (outcome.status === "bounced" && !outcome.stillOwed) return "lost";
-    // Somebody else's payment proves nothing about this one.
-    return outcome.status === "opened" || (outcome.status === "paid" && ours(outcome).length === 0)
-      ? "unknown"
-      : outcome.status;
+    // A release also pays those ahead in the queue. Somebody else's end proves nothing about this one.
+    const isAnothers = outcome.status === "bounced" && !outcome.owedTo.includes(address);
+    const status = isAnothers ? "paid" : outcome.status;
+    return status === "opened" || (status === "paid" && ours(outcome).length === 0) ? "unknown" : status;
   });
   return {
     status: WORST_FIRST.find((status) => statuses.includes(status)) ?? "unknown",
