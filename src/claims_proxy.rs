@@ -1000,7 +1000,7 @@ where
 }
 
 #[type_abi]
-#[derive(NestedEncode, TopDecode)]
+#[derive(NestedEncode, NestedDecode, TopDecode)]
 pub struct Payout<Api>
 where
     Api: ManagedTypeApi,

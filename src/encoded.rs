@@ -8,11 +8,16 @@ use core::marker::PhantomData;
 
 use multiversx_sc::{
     abi::{TypeAbi, TypeAbiFrom, TypeDescriptionContainer, TypeName},
-    codec::{DecodeErrorHandler, EncodeErrorHandler, TopDecodeInput, TopEncodeOutput},
+    codec::{
+        DecodeErrorHandler, EncodeErrorHandler, NestedDecodeInput, TopDecodeInput, TopEncodeOutput,
+    },
     contract_base::ExitCodecErrorHandler,
     err_msg,
     imports::*,
 };
+
+/// Only a term among the arguments can be malformed: all else was encoded by this contract.
+const MALFORMED: &str = "argument decode error (var args): ";
 
 /// The bytes of a `T`. The ABI and the proxy show a plain `T`.
 pub struct Encoded<M: ManagedTypeApi, T>(ManagedBuffer<M>, PhantomData<T>);
@@ -45,7 +50,7 @@ impl<M: ManagedTypeApi, T> Encoded<M, T> {
 
 impl<M: ManagedTypeApi, T: TopDecode> Encoded<M, T> {
     pub(crate) fn decode(self) -> T {
-        let abort = ExitCodecErrorHandler::<M>::from(err_msg::SERIALIZER_DECODE_ERROR);
+        let abort = ExitCodecErrorHandler::<M>::from(MALFORMED);
         let Ok(value) = T::top_decode_or_handle_err(self.0, abort);
         value
     }
@@ -66,9 +71,13 @@ pub(crate) struct Parts<M: ManagedTypeApi>(ManagedBufferNestedDecodeInput<M>);
 
 impl<M: ManagedTypeApi> Parts<M> {
     pub(crate) fn next<T: NestedDecode>(&mut self) -> T {
-        let abort = ExitCodecErrorHandler::<M>::from(err_msg::SERIALIZER_DECODE_ERROR);
+        let abort = ExitCodecErrorHandler::<M>::from(MALFORMED);
         let Ok(value) = T::dep_decode_or_handle_err(&mut self.0, abort);
         value
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_depleted()
     }
 }
 

@@ -4,10 +4,14 @@ use multiversx_sc::imports::*;
 
 use super::Escrow;
 pub use crate::types::Payout;
-use crate::{encoded::Encoded, errors::*, events, pause, payout, requirements, roles, storage};
+use crate::{
+    encoded::{Encoded, append},
+    errors::*,
+    events, pause, payout, requirements, roles, storage,
+};
 
 /// Where a payout goes if its payee doesn't take it.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum OnBounce {
     /// Back to the balance, for its voucher or a refund to draw on again.
     Reopen,
@@ -141,11 +145,12 @@ pub trait BooksModule:
             if self.needs_promise(to) {
                 require!(self.can_promise(), CANNOT_PROMISE);
                 self.add_holding();
-                let payout = Encoded::of(&payout);
-                let callback = match on_bounce {
-                    OnBounce::Reopen => self.callbacks().payout_sent(payout),
-                    OnBounce::SetAside => self.callbacks().award_sent(payout),
-                };
+                let mut note = ManagedBuffer::new();
+                append(&mut note, &payout);
+                if on_bounce == OnBounce::SetAside {
+                    note.append_bytes(&[1]);
+                }
+                let callback = self.callbacks().payout_sent(Encoded::from_parts(note));
                 self.promise(to, payment, callback);
                 return true;
             }
@@ -160,13 +165,12 @@ pub trait BooksModule:
             payout.is_refund || !chain.is_smart_contract(&chain.get_caller()),
             UNDELIVERABLE
         );
-        match on_bounce {
-            OnBounce::Reopen => self.reopen_books(&payout),
-            OnBounce::SetAside => self.put_aside(escrow, &payout),
-        }
+        self.take_back(on_bounce, &payout);
         false
     }
 
+    /// A byte after the payout stands for `OnBounce::SetAside`. Older code sent none, and one of its
+    /// promises may return after an upgrade.
     #[promises_callback]
     #[label("escrow")]
     fn payout_sent(
@@ -176,21 +180,21 @@ pub trait BooksModule:
     ) {
         self.remove_holding();
         if !result.is_ok() {
-            self.reopen_books(&payout.decode());
+            let mut note = payout.parts();
+            let payout = note.next();
+            let on_bounce = if note.is_empty() {
+                OnBounce::Reopen
+            } else {
+                OnBounce::SetAside
+            };
+            self.take_back(on_bounce, &payout);
         }
     }
 
-    #[promises_callback]
-    #[label("escrow")]
-    fn award_sent(
-        &self,
-        #[call_result] result: ManagedAsyncCallResult<IgnoreValue>,
-        payout: Encoded<Self::Api, Payout<Self::Api>>,
-    ) {
-        self.remove_holding();
-        if !result.is_ok() {
-            let payout = payout.decode();
-            self.put_aside(&self.load_escrow(payout.id), &payout);
+    fn take_back(&self, on_bounce: OnBounce, payout: &Payout<Self::Api>) {
+        match on_bounce {
+            OnBounce::Reopen => self.reopen_books(payout),
+            OnBounce::SetAside => self.put_aside(&self.load_escrow(payout.id), payout),
         }
     }
 

@@ -88,9 +88,10 @@ pub trait HarvestModule:
             MultiValue5<ManagedAddress, u64, BigUint, u64, MultiValueEncodedCounted<ManagedBuffer>>,
         >,
     ) {
-        // The vouchers differ in length, so counting them takes a pass of its own.
-        self.require_batch_size(vouchers.clone().into_iter().count(), MAX_PAYOUTS);
-        for voucher in vouchers {
+        require!(!vouchers.is_empty(), EMPTY_BATCH);
+        // The vouchers differ in length, so they are counted as they come.
+        for (count, voucher) in (1..).zip(vouchers) {
+            require!(count <= MAX_PAYOUTS, BATCH_TOO_LARGE);
             let (recipient, id, total, expiry, proofs) = voucher.into_tuple();
             let voucher = Voucher::new(recipient, id, total, expiry, proofs.into_vec_of_buffers());
             self.redeem(&voucher, &voucher.recipient);
@@ -103,22 +104,23 @@ pub trait HarvestModule:
             id, ref recipient, ..
         } = *voucher;
         let escrow = &mut self.load_escrow(id);
-        let (outcome, asked_verifier) = self.examine(escrow, voucher, to);
-        // Nothing that was read before another contract ran is written back.
-        let escrow = if asked_verifier {
+        if let Some(amount) = self.admit(escrow, recipient, id, to) {
+            return self.pay_set_aside(id, escrow, recipient, amount, to);
+        }
+        // Nothing that was read before a verifier ran is used or written back after it.
+        let escrow = if self.open_locks(escrow, voucher) {
             &mut self.load_escrow(id)
         } else {
             escrow
         };
-        match outcome {
+        match self.apply_terms(escrow, voucher) {
             Outcome::Pay(amount, usage) => {
                 if let Some(usage) = usage {
                     self.allowance_usage(id).set(Encoded::of(&usage));
                 }
                 self.pay_harvest(id, escrow, recipient, amount, to)
             }
-            Outcome::PaySetAside(amount) => self.pay_set_aside(id, escrow, recipient, amount, to),
-            Outcome::Queue => {
+            _ => {
                 self.enqueue(escrow, voucher, to);
                 true
             }
@@ -132,53 +134,57 @@ pub trait HarvestModule:
         voucher: &Voucher<Self::Api>,
         to: &ManagedAddress,
     ) -> Outcome<Self::Api> {
-        self.examine(escrow, voucher, to).0
+        if let Some(amount) = self.admit(escrow, &voucher.recipient, voucher.id, to) {
+            return Outcome::PaySetAside(amount);
+        }
+        self.open_locks(escrow, voucher);
+        self.apply_terms(escrow, voucher)
     }
 
-    /// As `assess`, and whether a verifier ran on the way.
-    fn examine(
+    /// What is set aside for the recipient, which passed the locks and the terms when it was first
+    /// sent. With nothing set aside, the escrow must be open.
+    fn admit(
         &self,
         escrow: &Escrow<Self::Api>,
-        voucher: &Voucher<Self::Api>,
+        recipient: &ManagedAddress,
+        id: u64,
         to: &ManagedAddress,
-    ) -> (Outcome<Self::Api>, bool) {
-        let Voucher {
-            id,
-            ref recipient,
-            ref total,
-            expiry,
-            ..
-        } = *voucher;
+    ) -> Option<BigUint> {
         self.require_not_paused();
         self.require_payee(to);
         // Only a closed escrow and a queue set anything aside.
         if !self.is_open(escrow) || escrow.terms.rate_limit.is_some() {
-            // This amount passed the locks and the terms when it was first sent.
             let set_aside = self.set_aside(id, recipient).get();
             if set_aside > 0u32 {
-                return (Outcome::PaySetAside(set_aside), false);
+                return Some(set_aside);
             }
             self.require_open(escrow);
         }
+        None
+    }
 
-        let now = self.now();
-        require!(*total > 0u32, ZERO_AMOUNT);
-        require!(expiry == 0 || now < expiry, VOUCHER_EXPIRED);
+    /// True if a verifier ran.
+    fn open_locks(&self, escrow: &Escrow<Self::Api>, voucher: &Voucher<Self::Api>) -> bool {
+        require!(voucher.total > 0u32, ZERO_AMOUNT);
+        require!(
+            voucher.expiry == 0 || self.now() < voucher.expiry,
+            VOUCHER_EXPIRED
+        );
         let domain = self.domain().get();
-        let asked_verifier = self.locks(id).get().open(&Statement {
+        self.locks(voucher.id).get().open(&Statement {
             voucher,
             domain: domain.bytes(),
             token: &escrow.token,
-        });
-        (self.apply_terms(escrow, voucher, now), asked_verifier)
+        })
     }
 
+    /// Pays or queues.
     fn apply_terms(
         &self,
         escrow: &Escrow<Self::Api>,
         voucher: &Voucher<Self::Api>,
-        now: u64,
     ) -> Outcome<Self::Api> {
+        let now = self.now();
         let Voucher {
             id,
             ref recipient,

@@ -87,8 +87,11 @@ impl<M: CryptoApi + CallTypeApi> Keys<M> {
         let mut fingerprint = array_at(key, start);
         // In ed25519 this bit is the sign of `x`.
         fingerprint[31] &= 0x7f;
-        ensure::<M>(!is_weak(&fingerprint), WEAK_KEY);
+        ensure::<M>(!is_at_an_end(&fingerprint), WEAK_KEY);
         let fingerprint = ManagedBuffer::new_from_bytes(&fingerprint);
+        for weak in &WEAK {
+            ensure::<M>(fingerprint != ManagedBuffer::new_from_bytes(weak), WEAK_KEY);
+        }
         for known in &self.0 {
             ensure::<M>(*known != fingerprint, REPEATED_KEY);
         }
@@ -100,9 +103,9 @@ impl<M: CryptoApi + CallTypeApi> Keys<M> {
 /// The VM accepts ed25519 keys of small order, for which anyone can sign. Their `y`, little-endian,
 /// is 0, 1, p − 1 or in `WEAK`, and the VM also reads p and p + 1 as 0 and 1. This refuses all from
 /// p − 1 up, and with 0 the empty keys of the other schemes.
-fn is_weak(y: &Fingerprint) -> bool {
+fn is_at_an_end(y: &Fingerprint) -> bool {
     let [low, middle @ .., high] = y;
     let near_zero = *low <= 1 && middle.iter().all(|&byte| byte == 0) && *high == 0;
     let near_p = *low >= 0xec && middle.iter().all(|&byte| byte == 0xff) && *high == 0x7f;
-    near_zero || near_p || WEAK.contains(y)
+    near_zero || near_p
 }

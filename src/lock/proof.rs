@@ -8,7 +8,7 @@ use multiversx_sc::{
 };
 
 use super::{
-    BLS_SIGNATURE_LENGTH, HASH_LENGTH, Lock, Locks, MAX_MERKLE_DEPTH, Scheme, array_at, byte_at,
+    BLS_SIGNATURE_LENGTH, HASH_LENGTH, Lock, Locks, MAX_MERKLE_DEPTH, Scheme, byte_at,
     committee::Committee, verifier::Verifier,
 };
 use crate::{
@@ -41,50 +41,70 @@ impl<M: CryptoApi + CallTypeApi> Encoded<M, Locks<M>> {
 
 impl<M: CryptoApi + CallTypeApi> Lock<M> {
     fn open(&self, proof: &ManagedBuffer<M>, statement: &Statement<M>) {
+        use MessageHashType::*;
+
         let crypto = CryptoWrapper::<M>::new();
         let key = &self.key;
-        let sized = |length| {
-            ensure::<M>(proof.len() == length, BAD_PROOF);
-            proof
-        };
-        let secp256k1 = |message, hash| {
-            let valid = crypto.verify_custom_secp256k1(key, message, &der(proof), hash);
-            ensure::<M>(valid, WRONG_PROOF);
-        };
-        let ed25519_wallet = |prefix| {
-            let hash = crypto.keccak256(statement.wallet_message(prefix));
-            crypto.verify_ed25519(key, hash.as_managed_buffer(), sized(64));
-        };
-
         let message = &statement.message();
         match self.scheme {
-            Scheme::Ed25519 => crypto.verify_ed25519(key, message, sized(64)),
-            Scheme::Secp256k1Sha256 => secp256k1(message, MessageHashType::ECDSASha256),
-            Scheme::Secp256k1DoubleSha256 => secp256k1(message, MessageHashType::ECDSADoubleSha256),
-            Scheme::Secp256k1Keccak => secp256k1(message, MessageHashType::ECDSAKeccak256),
-            Scheme::Secp256r1 => crypto.verify_secp256r1(key, message, sized(64)),
+            Scheme::Ed25519 => crypto.verify_ed25519(key, message, sized(proof, 64)),
+            Scheme::Secp256k1Sha256 => secp256k1(key, message, proof, ECDSASha256),
+            Scheme::Secp256k1DoubleSha256 => secp256k1(key, message, proof, ECDSADoubleSha256),
+            Scheme::Secp256k1Keccak => secp256k1(key, message, proof, ECDSAKeccak256),
+            Scheme::Secp256r1 => crypto.verify_secp256r1(key, message, sized(proof, 64)),
             // The node makes the same check here as in `verify_bls`, for two fifths of the gas.
             Scheme::Bls => {
-                crypto.verify_bls_signature_share(key, message, sized(BLS_SIGNATURE_LENGTH))
+                crypto.verify_bls_signature_share(key, message, sized(proof, BLS_SIGNATURE_LENGTH))
             }
             Scheme::BlsCommittee => Committee::of(key).open(proof, message),
-            Scheme::MultiversXWallet => ed25519_wallet(MULTIVERSX_PREFIX),
+            Scheme::MultiversXWallet => {
+                ed25519_wallet(key, statement.wallet_message(MULTIVERSX_PREFIX), proof)
+            }
             Scheme::EthereumWallet => secp256k1(
+                key,
                 &statement.wallet_message(ETHEREUM_PREFIX),
-                MessageHashType::ECDSAKeccak256,
+                proof,
+                ECDSAKeccak256,
             ),
-            Scheme::KleverWallet => ed25519_wallet(KLEVER_PREFIX),
+            Scheme::KleverWallet => {
+                ed25519_wallet(key, statement.wallet_message(KLEVER_PREFIX), proof)
+            }
             Scheme::Merkle => {
                 ensure::<M>(merkle_root(&statement.leaf(), proof) == *key, WRONG_PROOF)
             }
             Scheme::HashLock => {
-                let mut expected = sha256(sized(HASH_LENGTH));
+                let mut expected = sha256(sized(proof, HASH_LENGTH));
                 expected.append(statement.voucher.recipient.as_managed_buffer());
                 ensure::<M>(expected == *key, WRONG_PROOF);
             }
-            Scheme::Verifier => Verifier::of(key).open(proof, message, statement),
+            Scheme::Verifier => Verifier::of(key).open(proof, message, statement.token),
         }
     }
+}
+
+fn sized<M: ManagedTypeApi>(proof: &ManagedBuffer<M>, length: usize) -> &ManagedBuffer<M> {
+    ensure::<M>(proof.len() == length, BAD_PROOF);
+    proof
+}
+
+fn ed25519_wallet<M: CryptoApi>(
+    key: &ManagedBuffer<M>,
+    message: ManagedBuffer<M>,
+    proof: &ManagedBuffer<M>,
+) {
+    let crypto = CryptoWrapper::new();
+    let hash = crypto.keccak256(message);
+    crypto.verify_ed25519(key, hash.as_managed_buffer(), sized(proof, 64));
+}
+
+fn secp256k1<M: CryptoApi>(
+    key: &ManagedBuffer<M>,
+    message: &ManagedBuffer<M>,
+    proof: &ManagedBuffer<M>,
+    hash: MessageHashType,
+) {
+    let valid = CryptoWrapper::new().verify_custom_secp256k1(key, message, &der(proof), hash);
+    ensure::<M>(valid, WRONG_PROOF);
 }
 
 /// A secp256k1 signature in the one form that the VM takes.
@@ -120,10 +140,17 @@ fn merkle_root<M: CryptoApi>(
     );
     let mut hash = sha256(leaf);
     for start in (0..length).step_by(HASH_LENGTH) {
-        let (own, sibling) = (array_at(&hash, 0), array_at(siblings, start));
+        let sibling = slice(siblings, start, HASH_LENGTH);
+        let swapped =
+            BigUint::from_bytes_be_buffer(&hash) > BigUint::from_bytes_be_buffer(&sibling);
+        let (smaller, larger) = if swapped {
+            (sibling, hash)
+        } else {
+            (hash, sibling)
+        };
         let mut node = ManagedBuffer::new_from_bytes(&[1]);
-        node.append_bytes((&own).min(&sibling));
-        node.append_bytes((&own).max(&sibling));
+        node.append(&smaller);
+        node.append(&larger);
         hash = sha256(&node);
     }
     hash

@@ -2,16 +2,22 @@
 //! called read-only, only one exact answer counts, and callers write back nothing that they read
 //! before the call.
 
-use multiversx_sc::{api::CallTypeApi, contract_base::BlockchainWrapper, imports::*};
+use multiversx_sc::{
+    api::{BlockchainApiImpl as _, CallTypeApi},
+    contract_base::{BlockchainWrapper, SendRawWrapper},
+    imports::*,
+};
 
-use super::{HASH_LENGTH, array_at};
+use super::{HASH_LENGTH, array_at, byte_at};
 use crate::{
     errors::*,
-    refusal::{ensure, slice},
-    voucher::Statement,
+    refusal::{ensure, refuse, slice},
 };
 
 const ADDRESS_LENGTH: usize = 32;
+
+/// In the first byte of a contract's metadata.
+const UPGRADEABLE: u8 = 1;
 
 /// A lock's key read as the verifier's address, then the signer's key.
 pub struct Verifier<M: ManagedTypeApi> {
@@ -38,38 +44,53 @@ impl<M: CallTypeApi> Verifier<M> {
             chain.is_smart_contract(address)
                 && chain.get_shard_of_address(address)
                     == chain.get_shard_of_address(&chain.get_sc_address())
-                && !chain.get_code_metadata(address).is_upgradeable(),
+                && self.is_fixed(),
             BAD_VERIFIER,
         );
-        let fingerprint = self.ask("checkKey", &[]);
+        let fingerprint = self.ask(self.question("checkKey"));
         ensure::<M>(fingerprint.len() == HASH_LENGTH, BAD_ANSWER);
         fingerprint
     }
 
-    pub fn open(
-        &self,
-        proof: &ManagedBuffer<M>,
-        message: &ManagedBuffer<M>,
-        statement: &Statement<M>,
-    ) {
-        let answer = self.ask(
-            "verify",
-            &[message, statement.token.as_managed_buffer(), proof],
+    pub fn open(&self, proof: &ManagedBuffer<M>, message: &ManagedBuffer<M>, token: &TokenId<M>) {
+        let question = self
+            .question("verify")
+            .argument(message)
+            .argument(token.as_managed_buffer())
+            .argument(proof);
+        ensure::<M>(
+            self.ask(question) == ManagedBuffer::new_from_bytes(&[1]),
+            WRONG_PROOF,
         );
-        ensure::<M>(answer == ManagedBuffer::new_from_bytes(&[1]), WRONG_PROOF);
     }
 
-    /// The one result of a view whose first argument is the key. If the view fails, so does the call.
-    fn ask(&self, view: &str, rest: &[&ManagedBuffer<M>]) -> ManagedBuffer<M> {
-        let mut call = Tx::new_tx_from_sc()
-            .to(&self.address)
-            .raw_call(view)
-            .argument(&self.key);
-        for argument in rest {
-            call = call.argument(argument);
+    fn question(&self, view: &str) -> FunctionCall<M> {
+        FunctionCall::new(view).argument(&self.key)
+    }
+
+    /// The view's one result. If the view fails, so does the call.
+    fn ask(&self, question: FunctionCall<M>) -> ManagedBuffer<M> {
+        let send = SendRawWrapper::<M>::new();
+        let results = send.execute_on_dest_context_readonly_raw(
+            BlockchainWrapper::<M>::new().get_gas_left(),
+            &self.address,
+            &question.function_name,
+            &question.arg_buffer,
+        );
+        // They would count among this call's own results.
+        send.clean_return_data();
+        match results.iter().next() {
+            Some(result) if results.len() == 1 => result.clone(),
+            _ => refuse::<M>(BAD_ANSWER),
         }
-        let results = call.returns(ReturnsRawResult).sync_call_readonly();
-        ensure::<M>(results.len() == 1, BAD_ANSWER);
-        results.get(0).clone()
+    }
+
+    /// A contract that this very transaction deployed has no metadata yet, which the framework's
+    /// `get_code_metadata` would take for that of a fixed one.
+    fn is_fixed(&self) -> bool {
+        let metadata = ManagedBuffer::<M>::new();
+        M::blockchain_api_impl()
+            .managed_get_code_metadata(self.address.get_handle(), metadata.get_handle());
+        metadata.len() == 2 && byte_at(&metadata, 0) & UPGRADEABLE == 0
     }
 }

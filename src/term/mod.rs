@@ -4,6 +4,7 @@ use multiversx_sc::imports::*;
 
 pub use crate::types::{Term, Terms};
 use crate::{
+    encoded::Encoded,
     errors::*,
     refusal::{ensure, is_zero},
 };
@@ -13,15 +14,15 @@ pub mod vesting;
 
 impl<M: ManagedTypeApi> Terms<M> {
     /// Refuses a term that is repeated, or that contradicts itself, another or the deadline.
-    pub(crate) fn checked(list: impl IntoIterator<Item = Term<M>>, deadline: u64) -> Self {
+    pub(crate) fn checked(list: MultiValueEncoded<M, Term<M>>, deadline: u64) -> Self {
         let mut terms = Self {
             manager: None,
             starts_at: None,
             vesting: None,
             rate_limit: None,
         };
-        for term in list {
-            let first = match term {
+        for bytes in &list.into_arg_buffer().into_vec_of_buffers() {
+            let first = match Encoded::from_parts(bytes.clone()).decode() {
                 Term::Manager(manager) => {
                     ensure::<M>(!is_zero(&manager), ZERO_ADDRESS);
                     terms.manager.replace(manager).is_none()

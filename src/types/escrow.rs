@@ -32,7 +32,7 @@ pub struct QueueEntry<M: ManagedTypeApi> {
 
 /// An amount that has left an escrow's books for someone.
 #[type_abi]
-#[derive(NestedEncode, TopDecode)]
+#[derive(NestedEncode, NestedDecode, TopDecode)]
 pub struct Payout<M: ManagedTypeApi> {
     pub id: u64,
     /// The recipient, or the funder of a refund.

@@ -26,7 +26,8 @@ pub struct Terms<M: ManagedTypeApi> {
 
 /// Times are Unix seconds, and a pause does not move them.
 #[type_abi]
-#[derive(NestedEncode, NestedDecode)]
+#[derive(NestedEncode)]
+#[cfg_attr(not(target_arch = "wasm32"), derive(NestedDecode))]
 pub struct Vesting<M: ManagedTypeApi> {
     /// The share, from 0 to 1, that unlocks at `start`: raw units, then a `u32` count of decimals,
     /// at most 18. The Python and JavaScript SDKs can't nest a decimal whose count is fixed.
@@ -39,6 +40,26 @@ pub struct Vesting<M: ManagedTypeApi> {
     pub end: u64,
     /// Seconds between unlocks, counted from `start`. 1 is linear.
     pub step: u64,
+}
+
+/// As derived, but inlined: returning these 40 bytes from a call would link 850 bytes of `memcpy`.
+/// The derive stays for other targets, because the proxy's generator copies it from there.
+#[cfg(target_arch = "wasm32")]
+impl<M: ManagedTypeApi> NestedDecode for Vesting<M> {
+    #[inline(always)]
+    fn dep_decode_or_handle_err<I, H>(input: &mut I, handler: H) -> Result<Self, H::HandledErr>
+    where
+        I: codec::NestedDecodeInput,
+        H: codec::DecodeErrorHandler,
+    {
+        Ok(Self {
+            upfront: NestedDecode::dep_decode_or_handle_err(input, handler)?,
+            start: NestedDecode::dep_decode_or_handle_err(input, handler)?,
+            cliff: NestedDecode::dep_decode_or_handle_err(input, handler)?,
+            end: NestedDecode::dep_decode_or_handle_err(input, handler)?,
+            step: NestedDecode::dep_decode_or_handle_err(input, handler)?,
+        })
+    }
 }
 
 #[type_abi]

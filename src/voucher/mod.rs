@@ -84,9 +84,12 @@ impl<M: ManagedTypeApi> Statement<'_, M> {
 
     fn text(&self) -> ManagedBuffer<M> {
         let mut text = ManagedBuffer::new_from_bytes(b"Pay ");
-        bech32::encode(&self.voucher.recipient.to_byte_array(), |letters| {
-            text.append_bytes(letters)
-        });
+        let mut recipient = [0; 32];
+        self.voucher
+            .recipient
+            .as_managed_buffer()
+            .load_slice(0, &mut recipient);
+        bech32::encode(&recipient, |letters| text.append_bytes(letters));
         text.append_bytes(b" up to ");
         text.append(&self.voucher.total.to_display());
         text.append_bytes(b" base units of ");

@@ -108,12 +108,27 @@ fn only_true_opens_the_lock() {
 fn a_verifier_that_harvests_meanwhile_draws_on_no_other_escrow() {
     let (ref mut world, _) = with_escrow(&[]);
     let escrow = open_with(world, &Locks::all(&[verified().lock()]), &[]);
-    let inner = escrow.statement(BOB, 600).signed_by(&verified()).harvest_for();
+    let inner = escrow
+        .statement(BOB, 600)
+        .signed_by(&verified())
+        .harvest_for();
     let arguments: Vec<_> = inner.arguments.iter().map(Vec::as_slice).collect();
     let function = &answering(&[inner.function.as_bytes()])[5..];
     let gas = 100_000_000u64.to_be_bytes();
-    let trick = [&[5, 0][..], &CLAIMS.0, &gas, function, &answering(&arguments)[1..]].concat();
-    let outer = |total| escrow.statement(ALICE, total).with_proofs(std::slice::from_ref(&trick)).harvest();
+    let trick = [
+        &[5, 0][..],
+        &CLAIMS.0,
+        &gas,
+        function,
+        &answering(&arguments)[1..],
+    ]
+    .concat();
+    let outer = |total| {
+        escrow
+            .statement(ALICE, total)
+            .with_proofs(std::slice::from_ref(&trick))
+            .harvest()
+    };
 
     assert!(world.call(ALICE, outer(401)).error.is_some());
     world.call(ALICE, outer(400)).succeeds();

@@ -280,7 +280,7 @@ def test_one_blocked_recipient_stops_nobody_else(chain, claims, owner, block, wa
     assert_books(claims, payee.token, 80)
 
 
-@pytest.mark.parametrize("callback", ["claim_sent", "payout_sent", "award_sent"])
+@pytest.mark.parametrize("callback", ["claim_sent", "payout_sent"])
 def test_a_callback_cannot_be_called_directly(chain, claims, owner, token, callback):
     Escrow.open(claims, Payment(token, 100))
     before = chain.storage(claims.address)

@@ -1,5 +1,6 @@
 """Whatever a verifier does, it affects only the escrow that chose it."""
 
+import base64
 from dataclasses import replace
 
 import pytest
@@ -83,6 +84,15 @@ def test_only_a_fixed_contract_in_this_shard_that_answers_is_taken(chain, claims
     for parts in ([], [bytes(31)], [b"a" * 32] * 2):
         try_open(claims, PAY, [lock_of(verifier, answer(*parts))]).fails(MALFORMED)
     try_open(claims, PAY, [lock_of(verifier), ed25519_lock("verified")]).fails("key is repeated")
+
+
+def test_a_verifier_that_the_same_transaction_deploys_is_not_taken_for_fixed(chain, claims, owner, token):
+    factory = Contract.deploy(chain, owner, DEPOSITOR)
+    escrow = Escrow.open(claims, PAY, terms=[manager(factory.address)])
+    arguments = (claims.address, escrow.id, ed25519_lock("verified").key)
+    receipt = factory.call(owner, "setNewVerifier", *arguments, pay=Payment(token, 1), gas=200_000_000)
+    traces = [log["data"] for log in receipt.logs if log["identifier"] == "internalVMErrors"]
+    assert any(NOT_FIXED.encode() in base64.b64decode(trace) for trace in traces), receipt.error
 
 
 def test_only_true_opens_the_lock(chain, claims, verifier):

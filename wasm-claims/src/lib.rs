@@ -8,8 +8,8 @@
 // Upgrade:                              1
 // Endpoints:                           51
 // Async Callback (empty):               1
-// Promise callbacks:                    3
-// Total number of exported functions:  57
+// Promise callbacks:                    2
+// Total number of exported functions:  56
 
 #![no_std]
 
@@ -74,7 +74,6 @@ multiversx_sc_wasm_adapter::endpoints! {
         previewHarvest => preview_harvest
         claim_sent => claim_sent
         payout_sent => payout_sent
-        award_sent => award_sent
     )
 }
 

@@ -57,6 +57,7 @@ pub trait CallerModule {
         }
     }
 
+    #[payable]
     #[endpoint]
     fn errand(&self) {}
 

@@ -1,5 +1,6 @@
 //! A verifier of ed25519 signatures, which plays a trick if the key or the proof is one.
 
+use claims::claims_proxy::{ClaimsProxy, Scheme};
 use multiversx_sc::{derive_imports::*, imports::*};
 
 use crate::caller::{self, Request, Way};
@@ -44,6 +45,36 @@ pub trait VerifierModule: caller::CallerModule {
         } else {
             self.play(&proof, &yes);
         }
+    }
+
+    /// Deploys an upgradeable copy of this contract, and in the same transaction makes it an escrow's
+    /// verifier. A token's transfer puts the copy's account in the state, without its metadata.
+    #[payable]
+    #[endpoint(setNewVerifier)]
+    fn set_new_verifier(&self, claims: ManagedAddress, id: u64, key: ManagedBuffer) {
+        let payment = self.call_value().single().clone();
+        let copy: ManagedAddress = self
+            .tx()
+            .raw_deploy()
+            .from_source(self.blockchain().get_sc_address())
+            .code_metadata(CodeMetadata::UPGRADEABLE)
+            .returns(ReturnsNewManagedAddress)
+            .sync_call();
+        self.tx()
+            .to(&copy)
+            .raw_call("errand")
+            .payment(payment)
+            .sync_call();
+        let mut locks = MultiValueEncodedCounted::new();
+        locks.push(MultiValue2::from((
+            Scheme::Verifier,
+            copy.as_managed_buffer().clone().concat(key),
+        )));
+        self.tx()
+            .to(claims)
+            .typed(ClaimsProxy)
+            .set_locks(id, 1u8, locks)
+            .sync_call();
     }
 
     fn play(&self, trick: &ManagedBuffer, good_answer: &ManagedBuffer) {
