@@ -14,32 +14,32 @@ use clap::Subcommand;
 pub enum Command {
     /// Check a list, and print it as clean CSV in base units
     #[command(after_help = "Example:\n  claimctl check list.xlsx --decimals 18")]
-    Check(Box<check::Check>),
+    Check(check::Check),
     /// Sign a list into vouchers
     #[command(
         after_help = "Example:\n  claimctl sign list.xlsx --escrow 1 --key signer.pem --out vouchers.jsonl --gateway URL --contract erd1…"
     )]
-    Sign(Box<issue::Sign>),
+    Sign(issue::Sign),
     /// Add your proof to a file of vouchers
     #[command(
         after_help = "Example:\n  claimctl cosign vouchers.jsonl --key bob.pem --gateway URL --contract erd1…"
     )]
-    Cosign(Box<cosign::Cosign>),
+    Cosign(cosign::Cosign),
     /// Write a list's vouchers with no proofs, to be signed elsewhere
     #[command(
         after_help = "Example:\n  claimctl draft list.xlsx --escrow 1 --out vouchers.jsonl --gateway URL --contract erd1…"
     )]
-    Draft(Box<issue::Draft>),
+    Draft(issue::Draft),
     /// Print what a signer elsewhere must sign, a line for each voucher
     #[command(
         after_help = "Example:\n  claimctl messages vouchers.jsonl --scheme eip712 > to-sign.jsonl"
     )]
-    Messages(Box<cosign::Messages>),
+    Messages(cosign::Messages),
     /// Add proofs that were made elsewhere to a file of vouchers
     #[command(
         after_help = "Example:\n  claimctl import vouchers.jsonl --lock secp256r1:02… --proofs signatures.txt --position 1"
     )]
-    Import(Box<cosign::Import>),
+    Import(cosign::Import),
     /// Build a list's Merkle root, or its vouchers
     #[command(subcommand)]
     #[command(after_help = "Example:\n  claimctl merkle root list.xlsx --decimals 18")]
