@@ -148,9 +148,12 @@ impl Checker<'_> {
             (None, Amounts::Each(each)) => return Ok(Some(each)),
             (column, _) => usable(record, column.unwrap_or(usize::MAX), "amount")?,
         };
+        let digits = cell.text.trim_matches(|c: char| !c.is_ascii_digit());
         let amount = match self.options.amounts {
             // Beside `Each` the column is what a row holds, and all that matters is whether it does.
-            Amounts::Each(_) if number::is_zero(&cell.text) => Some(Amount::ZERO),
+            Amounts::Each(_) if cell.resembles_quantity() && number::is_zero(digits) => {
+                Some(Amount::ZERO)
+            }
             Amounts::Each(each) => Some(each),
             _ => self.amounts.read(cell, record.number)?,
         };

@@ -119,3 +119,26 @@ fn an_address_that_cannot_be_paid_is_refused() {
         "the contract itself",
     );
 }
+
+#[test]
+fn a_correction_far_below_the_first_rows_is_refused() {
+    let rows = (10..160).map(|n| format!("{};1;\n", Address([n; 32])));
+    let rows: String = rows.collect();
+    let ending = |heading, cell| read(&format!("address;amount;{heading}\n{rows}@1;5;{cell}"));
+    assert_has(ending("corrected amount", "7"), "could be its amount too");
+    assert_has(ending("new wallet", "@2"), "could be its address too");
+    for (heading, cell) in [("note", "7"), ("referrer", "@2"), ("balance", "7")] {
+        assert!(ending(heading, cell).ends_with("1 5"), "{heading}");
+    }
+}
+
+#[test]
+fn a_grouped_amount_does_not_pass_for_two_cells_where_a_last_one_may_be_left_out() {
+    for text in [
+        "address,amount,note\n@1,1,500\n@2,2,000",
+        "address,amount,team\n@1,20\n@2,1,500.25",
+    ] {
+        assert_has(read(text), "a comma may have split the amount");
+    }
+    assert_eq!(read("address,amount,rank\n@1,20,7\n@2,1,500"), "20 1");
+}

@@ -129,3 +129,9 @@ fn rows_that_get_nothing_are_skipped_on_request() {
     );
     assert_eq!(shared(Amounts::Split(10.into()), true, dust), "10");
 }
+
+#[test]
+fn a_holding_of_zero_is_skipped_whatever_its_unit() {
+    let text = "address;balance\n@1;0 EGLD\n@2;$0.00\n@3;0%\n@4;0.5 EGLD";
+    assert_eq!(shared(Amounts::Each(3.into()), true, text), "3");
+}

@@ -59,6 +59,8 @@ fn a_heading_with_any_other_unit_is_refused_until_the_user_names_one() {
         "raw amount",
         "Amount (18 decimals)",
         "Reward per month",
+        "Reward per epoch",
+        "Amount per token",
         "Amount paid",
         "Betrag (Tsd.)",
         "amount (万)",
@@ -214,4 +216,9 @@ fn a_column_of_units_or_decimals_is_honoured_or_refused() {
         in_base_units("address,amount,decimals\n@1,5,6"),
         "says \"6\"",
     );
+}
+
+#[test]
+fn an_amount_per_recipient_is_no_rate() {
+    assert_eq!(read(&headed("Amount per wallet")), "2000000");
 }

@@ -57,9 +57,7 @@ impl Head<'_> {
         let mut found = self.columns(|column| self.holds(column, 2, Cell::resembles_address));
         let is_named = |column: usize| ADDRESS.names(self.heading(column));
         if found.len() > 1 || !self.columns(is_named).is_empty() {
-            found.retain(|column| {
-                !OTHER_PARTY.occurs_in(self.heading(*column)) && !TOKEN.names(self.heading(*column))
-            });
+            found.retain(|column| may_be_payee(self.heading(*column)));
         }
         let column = self.at_most_one(&found, "address")?;
         // A column named as the address that holds none does not hand the payment to another.
@@ -87,9 +85,7 @@ impl Head<'_> {
             found
         };
         if let Amounts::Each(_) = options.amounts {
-            let paid =
-                named(|heading| heading.is_empty() || names_amount(heading) && !is_held(heading));
-            if let Some(column) = paid.first() {
+            if let Some(column) = named(rivals_each).first() {
                 return Err(invalid!(
                     "{} may hold amounts, which --each would override: leave out --each, or pass --columns {}",
                     self.name(*column),
@@ -113,7 +109,7 @@ impl Head<'_> {
         let rivals = if named(is_called_amount).len() == 1 {
             named(rivals_amount)
         } else if named(|heading| PAYOUT.occurs_in(heading)).len() == 1 {
-            named(|heading| PAYOUT.occurs_in(heading) || !WEIGHT.occurs_in(heading))
+            named(rivals_payout)
         } else {
             numbers.clone()
         };
@@ -128,17 +124,35 @@ impl Head<'_> {
         Ok(Some(column))
     }
 
+    /// Where an address, and where a number, in a row further down would have stopped the choice.
+    pub fn rivals(&self, amount: Option<usize>, options: &Options) -> [Vec<usize>; 2] {
+        let chosen = amount.map_or("", |column| self.heading(column));
+        let is_rival: fn(&str) -> bool = match options.amounts {
+            Amounts::Each(_) => rivals_each,
+            Amounts::Listed if is_called_amount(chosen) => rivals_amount,
+            Amounts::Listed if PAYOUT.occurs_in(chosen) => rivals_payout,
+            _ => |_| true,
+        };
+        [
+            self.columns(|column| may_be_payee(self.heading(column))),
+            self.columns(|column| !self.is_ruled_out(column) && is_rival(self.heading(column))),
+        ]
+    }
+
     fn may_be_amount(&self, column: usize) -> bool {
+        // An empty or broken column named amount is still the amount, and its rows will say so.
+        is_called_amount(self.heading(column))
+            || self.holds(column, 1, Cell::resembles_quantity) && !self.is_ruled_out(column)
+    }
+
+    fn is_ruled_out(&self, column: usize) -> bool {
         let heading = self.heading(column);
         let is_index = self.header.is_some() && column == 0 && heading.is_empty();
         let is_label = LABEL.occurs_in(heading) && !names_amount(heading) && !is_held(heading);
         let is_beside = [TOKEN, NONCE, DECIMALS, CLAIM_TYPE]
             .iter()
             .any(|known| known.names(heading));
-        // An empty or broken column named amount is still the amount, and its rows will say so.
-        is_called_amount(heading)
-            || self.holds(column, 1, Cell::resembles_quantity)
-                && !(is_index || is_label || is_beside)
+        is_index || is_label || is_beside
     }
 
     fn name(&self, column: usize) -> String {
@@ -193,6 +207,18 @@ fn is_called_amount(heading: &str) -> bool {
 
 fn is_held(heading: &str) -> bool {
     HOLDING.occurs_in(heading) || WEIGHT.occurs_in(heading)
+}
+
+fn may_be_payee(heading: &str) -> bool {
+    !OTHER_PARTY.occurs_in(heading) && !TOKEN.names(heading)
+}
+
+fn rivals_each(heading: &str) -> bool {
+    heading.is_empty() || names_amount(heading) && !is_held(heading)
+}
+
+fn rivals_payout(heading: &str) -> bool {
+    PAYOUT.occurs_in(heading) || !WEIGHT.occurs_in(heading)
 }
 
 /// Whether numbers under this heading could be the payment, even beside a column named `amount`.

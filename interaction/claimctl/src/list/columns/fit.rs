@@ -1,6 +1,6 @@
 //! Whether a row's cells are where the layout expects them.
 
-use super::layout::Layout;
+use super::{layout::Layout, words::REMARK};
 use crate::{
     ClaimType, Result, Token,
     amount::is_digits,
@@ -54,6 +54,21 @@ impl Layout {
                 record.cells.len()
             );
         }
+        self.require_no_rival(record)
+    }
+
+    /// The columns were chosen by the first rows, in which a correction may be empty.
+    fn require_no_rival(&self, record: &Record) -> Result<()> {
+        let tests = [Cell::resembles_address, Cell::resembles_quantity];
+        for ((columns, test), what) in self.rivals.iter().zip(tests).zip(["address", "amount"]) {
+            for &column in columns {
+                require!(
+                    self.is_read(column) || !record.cell(column).is_some_and(test),
+                    "{} could be its {what} too: delete that, or say which with --columns",
+                    self.name(column)
+                );
+            }
+        }
         Ok(())
     }
 
@@ -65,17 +80,16 @@ impl Layout {
                 let is_named = self
                     .given
                     .map_or(!self.heading(next).is_empty(), |given| next < given);
+                let may_have_slipped = self.given.is_none()
+                    && are_groups(text(amount), text(next))
+                    && (self.is_ragged || REMARK.names(self.heading(next)));
                 require!(
-                    (record.cells.len() <= width && is_named)
+                    (record.cells.len() <= width && is_named && !may_have_slipped)
                         || !is_digits(&text(next).replace('.', "")),
                     "a comma may have split the amount in two: put it in quotes, or {FIX}"
                 );
             }
             Separator::Space if self.given.is_none() => {
-                let are_groups = |left: &str, right: &str| {
-                    let group = right.split(['.', ',']).next().unwrap_or_default();
-                    is_digits(left) && left.len() <= 3 && is_digits(group) && group.len() == 3
-                };
                 let before = amount.checked_sub(1).map_or("", text);
                 require!(
                     !are_groups(before, text(amount))
@@ -87,4 +101,9 @@ impl Layout {
         }
         Ok(())
     }
+}
+
+fn are_groups(left: &str, right: &str) -> bool {
+    let group = right.split(['.', ',']).next().unwrap_or_default();
+    is_digits(left) && left.len() <= 3 && is_digits(group) && group.len() == 3
 }

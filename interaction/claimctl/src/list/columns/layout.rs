@@ -30,6 +30,10 @@ pub struct Layout {
     pub given: Option<usize>,
     /// How many cells the first recipient has.
     pub width: usize,
+    /// The columns in which no row may have a second address, and a second amount.
+    pub rivals: [Vec<usize>; 2],
+    /// Whether a row under a header leaves out its last cells, so that a split amount would fit.
+    pub is_ragged: bool,
 }
 
 impl Layout {
@@ -86,6 +90,11 @@ impl Layout {
                 column + 1
             );
         }
+        let is_inferred = header.is_some() && options.columns.is_none();
+        let rivals = is_inferred.then(|| top.rivals(amount, options));
+        let named = header
+            .filter(|_| is_inferred)
+            .map_or(0, |it| it.cells.len());
         let headings = match (header, loose) {
             (Some(header), _) => header.cells.iter().map(|cell| cell.text.clone()).collect(),
             // All its words are then held against the amount.
@@ -110,6 +119,8 @@ impl Layout {
             headings,
             given: options.columns.as_ref().map(Vec::len),
             width: sample.cells.len(),
+            rivals: rivals.unwrap_or_default(),
+            is_ragged: top.body.iter().any(|record| record.cells.len() < named),
         })
     }
 

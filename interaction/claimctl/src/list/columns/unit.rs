@@ -1,8 +1,8 @@
 //! What a list says that its amounts count, and whether that is the token being paid.
 
 use super::words::{
-    ADJUSTMENT, ANNOUNCER, BASE_UNITS, HOLDING, NEUTRAL, OTHER_UNIT, PAYOUT, QUANTITY, WEIGHT,
-    names_amount, words,
+    ADDRESS, ADJUSTMENT, ANNOUNCER, BASE_UNITS, HOLDING, NEUTRAL, OTHER_UNIT, PAYOUT, QUANTITY,
+    WEIGHT, names_amount, words,
 };
 use crate::{
     Result, Token,
@@ -69,6 +69,10 @@ impl Stated {
                 {
                     Self::Nothing
                 }
+                // A rate is no total.
+                _ if is_per(word) && !words.get(index + 1).is_some_and(|it| ADDRESS.has(it)) => {
+                    Self::Doubt(word.clone())
+                }
                 Self::Nothing if is_neutral(word) || is_ordinal(index) => Self::Nothing,
                 Self::Nothing if is_ticker(word) => Self::Token(word.clone()),
                 Self::Nothing => Self::Doubt(word.clone()),
@@ -94,7 +98,7 @@ impl Stated {
         let (name, brackets) = text.split_at(text.find(['(', '[']).unwrap_or(text.len()));
         let mut stated = Self::all_by_label(name);
         stated.retain(|stated| match stated {
-            Self::Doubt(word) => Self::by_word(word) != Self::Nothing,
+            Self::Doubt(word) => is_per(word) || Self::by_word(word) != Self::Nothing,
             Self::Token(word) => !WEIGHT.has(word),
             _ => true,
         });
@@ -152,6 +156,10 @@ impl Stated {
             _ => Self::Nothing,
         }
     }
+}
+
+fn is_per(word: &str) -> bool {
+    word.eq_ignore_ascii_case("per")
 }
 
 fn is_year(word: &str) -> bool {

@@ -19,6 +19,8 @@ pub const TOKEN: Vocabulary = Vocabulary(
      assetid currency ticker symbol coin collection esdt denom denomination unit units \
      rewardtoken paymenttoken payouttoken währung devise moneda",
 );
+pub const REMARK: Vocabulary =
+    Vocabulary("note notes memo comment comments remark reason description name email");
 pub const NONCE: Vocabulary = Vocabulary("nonce tokennonce nftnonce sftnonce");
 pub const DECIMALS: Vocabulary =
     Vocabulary("decimals decimal tokendecimals tokendecimal numdecimals precision exponent scale");
