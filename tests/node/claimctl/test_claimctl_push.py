@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from custody import Safe
 from multiversx_sdk import Transaction
-from oversight_kit import counting, harvest_many, issue, line, person, save
+from oversight_kit import STORAGE, closing, counting, harvest_many, issue, line, person, save
 
 from testkit import verifiers
 from testkit.chain import EGLD, ONE, Payment, call_data, number
@@ -135,3 +135,27 @@ def test_what_was_set_aside_is_reported_and_pushed_although_the_escrow_is_empty(
     set_frozen(chain, owner, token, blocked, False)
     assert ctl.send(owner, "push", "v.jsonl")["paid"] == "8"
     assert chain.balance(blocked, token) == 8
+
+
+def test_what_would_queue_or_is_beyond_the_balance_counts_as_due(ctl, gateway, claims, owner):
+    escrow = Escrow.open(claims, Payment(EGLD, 100), terms=[manager(owner.address), rate_limit(10, DAY, DAY)])
+    claims.call(owner, "setCap", escrow.id, person(2), 1).succeeds()
+    for totals, short in (([60, 60, 60], 21), ([150, 6], 56)):
+        issue(ctl, escrow, [(person(n), total) for n, total in enumerate(totals)])
+        for gateway.fault in (None, closing(*STORAGE)):
+            assert f"is 0.0000000000000000{short} EGLD" in ctl.refused(owner, "push", "v.jsonl")
+    assert not gateway.accepted
+
+
+def test_those_who_queued_or_were_paid_neither_stop_it_nor_count_as_unpaid(ctl, claims, chain, owner):
+    escrow = Escrow.open(claims, Payment(EGLD, 300), terms=[manager(owner.address), rate_limit(40, 30, 30)])
+    issue(ctl, escrow, [(person(n), 30) for n in range(3)])
+    assert ctl.send(owner, "push", "v.jsonl")["queued"] == 2
+    chain.pass_time_to(chain.now() + 60)
+    issue(ctl, escrow, [(person(n), 30) for n in range(4)])
+    report = ctl.send(owner, "push", "v.jsonl")
+    assert (report["paid"], report["nothing_due"]) == ("30", 3)
+
+    claims.call(owner, "cancelEscrow", escrow.id).succeeds()
+    report = ctl.ask("push", "v.jsonl", "--pem", ctl.pem(owner), "--yes", status=1)
+    assert [it["address"] for it in report["unpaid"]] == [person(n).to_bech32() for n in (1, 2)]

@@ -12,6 +12,7 @@ pub(crate) const ALREADY_HARVESTED: &str = "voucher is already harvested";
 pub(crate) const ALREADY_QUEUED: &str = "voucher is already queued";
 pub(crate) const NOT_VESTED: &str = "nothing more has vested";
 pub(crate) const CAP_REACHED: &str = "recipient's cap is reached";
+pub(crate) const ESCROW_SHORT: &str = "escrow holds too little";
 /// Stands for any of the contract's and the VM's words on a proof.
 pub(super) const BAD_PROOFS: &str = "proof does not open the lock";
 
@@ -61,7 +62,7 @@ impl Forecast<'_> {
         }
         require(entitled > position.harvested, cause)?;
         let amount = entitled.saturating_sub(position.harvested);
-        require(amount <= escrow.balance, "escrow holds too little")?;
+        require(amount <= escrow.balance, ESCROW_SHORT)?;
 
         if self.allowance().is_none_or(|left| amount <= left) {
             return Ok(amount);

@@ -156,9 +156,7 @@ impl<'a> Verifier<'a> {
                 terms.starts_at.map(|start| format!("it starts at {start}"))
             }
             ALREADY_HARVESTED => Some(had()?),
-            "escrow holds too little" => {
-                Some(format!("it holds {}, and {}", show(*balance), had()?))
-            }
+            forecast::ESCROW_SHORT => Some(format!("it holds {}, and {}", show(*balance), had()?)),
             CAP_REACHED => {
                 let (_, cap) = standing()?;
                 cap.map(|cap| format!("the manager set it to {}", show(cap)))

@@ -36,7 +36,7 @@ impl Sight {
                         (block, since) = (look.block, Instant::now());
                         Some(match look.unseen.is_empty() {
                             true => State::Seeing,
-                            false => State::Blind(format!(
+                            false => State::Partly(format!(
                                 "it cannot see {}",
                                 look.unseen.join("; nor ")
                             )),
@@ -76,6 +76,8 @@ impl Sight {
 enum State {
     Starting,
     Seeing,
+    /// It follows new blocks, but something is hidden from it.
+    Partly(String),
     Blind(String),
 }
 
@@ -85,10 +87,11 @@ impl State {
             (Self::Starting, Self::Seeing) => {
                 console::tell(format_args!("Watching from block {block}"))
             }
-            (Self::Blind(_), Self::Seeing) => {
+            (Self::Blind(_) | Self::Partly(_), Self::Seeing) => {
                 console::tell(format_args!("Watching again, at block {block}"))
             }
-            (Self::Starting | Self::Seeing, Self::Blind(cause)) => {
+            (Self::Starting | Self::Seeing, Self::Blind(cause) | Self::Partly(cause))
+            | (Self::Partly(_), Self::Blind(cause)) => {
                 console::warn(format_args!("the watch is blind: {cause}"));
                 hook.run(vec![("CLAIMS_BLIND", cause.clone())]);
             }

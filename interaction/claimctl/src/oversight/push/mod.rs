@@ -5,6 +5,7 @@
 //! run, and one that fails goes again without that voucher.
 
 mod batch;
+mod books;
 mod outcome;
 mod plan;
 mod send;
@@ -62,7 +63,9 @@ impl<'a> Push<'a> {
         let is_near_safe = wallet.is_proposer() && !is_far(wallet.address());
         // A payout to another shard takes several times the gas, so the two kinds are priced apart.
         let mut groups = [Vec::new(), Vec::new()];
-        for (voucher, fate) in plan::choose(verifier, vouchers, progress)? {
+        let mut chosen = plan::choose(verifier, vouchers, progress)?;
+        books::reconcile(contract, verifier, &mut chosen, progress)?;
+        for (voucher, fate) in chosen {
             let is_far = is_far(voucher.entitlement.recipient);
             let fate = match fate {
                 Fate::Due(_) if is_far && is_near_safe => Fate::Unpaid(
@@ -76,7 +79,6 @@ impl<'a> Push<'a> {
                 groups[usize::from(is_far)].push(voucher);
             }
         }
-        push.require_cover(progress)?;
         for group in groups {
             match wallet.is_proposer() {
                 true => push.batch_proposals(group, progress)?,
@@ -124,29 +126,5 @@ impl<'a> Push<'a> {
             Fate::Unpaid(reason) => self.pushed.leave_unpaid(voucher, reason),
         }
         None
-    }
-
-    /// Otherwise the order of a file would decide who is paid.
-    fn require_cover(&self, progress: Progress) -> Result<()> {
-        let (escrow, unit) = (self.verifier.escrow(), self.verifier.denomination());
-        let due = Amount::sum(self.due.values().copied())?;
-        if due <= escrow.balance {
-            return Ok(());
-        }
-        let recipients: Vec<_> = self.due.keys().copied().collect();
-        let books = self
-            .wallet
-            .contract()
-            .books(escrow, &recipients, progress)?;
-        let set_aside = Amount::sum(recipients.iter().map(|it| books.of(*it).set_aside))?;
-        match due.saturating_sub(set_aside).saturating_sub(escrow.balance) {
-            Amount::ZERO => Ok(()),
-            short => Err(Error::Refused(format!(
-                "escrow {0} is {1} short of the {2} that is due: add that with `claimctl escrow fund {0}`",
-                escrow.id,
-                unit.show(short),
-                unit.show(due)
-            ))),
-        }
     }
 }

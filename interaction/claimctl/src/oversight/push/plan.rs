@@ -7,7 +7,7 @@ use crate::{
     chain::Progress,
     verify::{
         Verdict, Verifier,
-        forecast::{ALREADY_HARVESTED, ALREADY_QUEUED, CAP_REACHED, NOT_VESTED},
+        forecast::{ALREADY_HARVESTED, ALREADY_QUEUED, CAP_REACHED, ESCROW_SHORT, NOT_VESTED},
     },
 };
 
@@ -28,6 +28,17 @@ pub(super) enum Fate {
     /// Its recipient has all that it can have for now.
     Done,
     Unpaid(String),
+}
+
+impl Fate {
+    /// Whether the voucher is good for more, even if the escrow holds too little.
+    pub fn is_owed(&self) -> bool {
+        match self {
+            Self::Due(_) => true,
+            Self::Done => false,
+            Self::Unpaid(reason) => reason.starts_with(ESCROW_SHORT),
+        }
+    }
 }
 
 impl From<Verdict> for Fate {
@@ -55,7 +66,7 @@ pub(super) fn choose(
     verifier.judge_all(vouchers, progress, |voucher, verdict| {
         let rank = |(voucher, fate): &(Voucher, Fate)| {
             (
-                matches!(fate, Fate::Due(_)),
+                fate.is_owed(),
                 voucher.entitlement.total,
                 matches!(fate, Fate::Done),
             )

@@ -111,7 +111,9 @@ impl Watch<'_> {
             self.unit = self.contract.gateway().denomination(&escrow.token)?;
             self.vesting = escrow.terms.vesting;
         }
-        match self.front.filter(|front| head <= front + BLOCKS_PER_LOOK) {
+        // Asking for each recipient can take longer than the blocks that it would skip.
+        let is_far = |front: u64| head > front + BLOCKS_PER_LOOK;
+        match (self.front).filter(|front| !(is_far(*front) && self.saw_whole)) {
             None => {
                 let books = self.survey(&escrow, head, look, progress)?;
                 // Answers to views are of many blocks, and none is older than the head.
@@ -120,7 +122,9 @@ impl Watch<'_> {
             }
             Some(front) => {
                 let is_explained = self.follow(front, head, look, progress)?;
-                if has_moved && !is_explained {
+                if self.front.is_some_and(is_far) {
+                    self.front = None;
+                } else if has_moved && !is_explained {
                     self.survey(&escrow, head, look, progress)?;
                 } else if self.surveyed.elapsed() > SURVEY_EVERY {
                     self.survey_whole(&escrow, head, look, progress)?;
