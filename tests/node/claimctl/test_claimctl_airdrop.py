@@ -113,6 +113,10 @@ def test_a_top_up_pays_exactly_the_difference_also_after_harvests(spring, ctl, g
     # A copy of the folder from before the top-up learns of it from the chain.
     shutil.rmtree(spring.folder)
     (ctl.folder / "backup").rename(spring.folder)
+    for other in ([*ROWS, (CAT, 1)], [*ROWS, (CAT, 6)]):
+        ctl.save(other)
+        assert "use its newest copy" in spring.refusal("--top-up")
+    ctl.save([(ANN, 11), (BEN, "2.5"), (CAT, 4)])
     spring.run("--top-up")
     assert len(gateway.accepted) == 2 and spring.held == TOTAL - 10 * ONE + 5 * ONE
 

@@ -74,3 +74,16 @@ def test_a_safe_gets_one_proposal_for_the_escrow_and_one_for_a_top_up(ctl, claim
     spring.run("--top-up")
     assert (safe.proposals_made(), spring.opened, spring.preview(CAT)) == (2, 1, ONE)
     assert chain.balance(safe.address, token) == 100 * ONE - TOTAL - ONE
+
+
+def test_a_merkle_airdrop_takes_no_escrow_of_its_list_with_another_token_or_terms(cold, ctl, token):
+    cold.terms += ["--scheme", "merkle", "--vesting-start", "1d", "--vesting-end", "9d", "--upfront", "2.5%"]
+    cold.run()
+    lock = ctl.line("merkle", "root", "list.csv", "--decimals", 18)
+    opening = ["escrow", "open", "--amount", 13, "--deadline", "91d", "--lock", lock]
+    for other in ("EGLD", token):
+        ctl.send(cold.wallet, *opening, "--token", other)
+    assert "--resend" in cold.refusal(status=3)
+    cold.run("--resend")
+    ctl.ask("send", mxpy_sign(ctl, "tx.json", cold.wallet), "--yes")
+    assert cold.run()["escrow"] == cold.escrows_before + 3

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import re
 import stat
 import subprocess
@@ -51,11 +52,14 @@ def scanned(sheet):
     """The codes that ZXing finds in Chromium's picture of the sheet."""
     browser = subprocess.check_output([ROOT / "scripts/install-chromium"], text=True).strip()
     picture = sheet.with_suffix(".png")
-    flags = ["--headless", "--no-sandbox", "--host-resolver-rules=MAP * ~NOTFOUND", "--no-proxy-server"]
+    flags = ["--headless", "--host-resolver-rules=MAP * ~NOTFOUND", "--no-proxy-server"]
     flags += [f"--user-data-dir={sheet.parent / 'profile'}", f"--screenshot={picture}"]
     flags += ["--window-size=800,1300", "--force-device-scale-factor=2"]
+    flags += ["--no-sandbox"] * (os.geteuid() == 0)
     subprocess.run([browser, *flags, sheet.as_uri()], check=True, capture_output=True, timeout=240)
-    return sorted(code.text for code in zxingcpp.read_barcodes(Image.open(picture)))
+    # Left to try every format, it sometimes reads a product's bar code into a row of modules.
+    codes = zxingcpp.read_barcodes(Image.open(picture), formats=zxingcpp.BarcodeFormat.QRCode)
+    return sorted(code.text for code in codes)
 
 
 def test_links_are_made_once_scan_pay_and_are_refunded_after_their_deadline(ctl, chain, claims, gateway):
@@ -147,6 +151,9 @@ def test_a_safe_makes_links_and_a_rerun_proposes_none_twice(ctl, chain, claims, 
     safe.call(owner, "deposit", pay=Payment(EGLD, ONE)).succeeds()
     command = [safe.board[0], *make(2), "--multisig", safe.address]
     first, second = ctl.send(*command)["proposals"]
+    moved = (ctl.folder / "links.csv").rename(ctl.folder / "moved.csv")
+    assert "put it back" in ctl.refused(*command)
+    moved.rename(ctl.folder / "links.csv")
     safe.perform(first)
     assert [it["action"] for it in ctl.send(*command)["proposals"]] == [second["action"]]
     safe.perform(second)

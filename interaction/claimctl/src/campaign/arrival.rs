@@ -61,36 +61,33 @@ fn shown(
 ) -> Result<Option<u64>> {
     let candidates = match &record.funded {
         Some(funded) => vec![funded.escrow],
-        // Anyone can copy a lock, but not the funder. A pause moves a deadline, and only forwards.
-        None => (contract.escrows_of(record.funder, record.escrows_before)?)
-            .into_iter()
-            .filter(|escrow| escrow.locks.list == [payment.lock.clone()])
-            .filter(|escrow| escrow.deadline.0 >= payment.deadline)
-            .map(|escrow| escrow.id)
-            .collect(),
+        None => {
+            // Anyone can copy a lock, but not the funder. A pause moves a deadline, and only forwards.
+            let mut escrows = contract.escrows_of(record.funder, record.escrows_before)?;
+            escrows.retain(|escrow| {
+                escrow.locks.list == [payment.lock.clone()]
+                    && escrow.token.to_string() == payment.token
+                    && escrow.terms.encode().concat() == payment.terms
+                    && escrow.deadline.0 >= payment.deadline
+            });
+            escrows.sort_by_key(|escrow| escrow.deadline);
+            escrows.iter().map(|escrow| escrow.id).collect()
+        }
     };
     for id in candidates {
-        if has_received(contract, id, payment.list.total, roll)? {
+        let total = payment.list.total;
+        if contract.escrow(id)?.balance >= total || paid_in(contract, id, roll)? >= total {
             return Ok(Some(id));
         }
     }
     Ok(None)
 }
 
-/// Whether the escrow's balance and its harvests prove that `total` was paid in.
-pub(super) fn has_received(
-    contract: &Contract,
-    id: u64,
-    total: Amount,
-    roll: &Roll,
-) -> Result<bool> {
-    let escrow = contract.escrow(id)?;
-    if escrow.balance >= total {
-        return Ok(true);
-    }
-    let books = contract.books(&escrow, &roll.addresses(), &|_, _, _| {})?;
-    let harvested = Amount::sum(books.positions.values().map(|it| it.harvested))?;
+/// What the escrow's balance and its harvests prove to have been paid in.
+pub(super) fn paid_in(contract: &Contract, id: u64, roll: &Roll) -> Result<Amount> {
+    let books = contract.books(&contract.escrow(id)?, &roll.addresses(), &|_, _, _| {})?;
     // A balance from before one of those harvests would count it twice.
     let (escrow, _) = contract.escrow_since(id, books.block)?;
-    Ok(escrow.balance >= total.saturating_sub(harvested))
+    let harvests = books.positions.values().map(|it| it.harvested);
+    Amount::sum(harvests.chain([escrow.balance]))
 }

@@ -213,9 +213,16 @@ impl Airdrop<'_> {
         let prover = self.prover(plan.scheme)?;
         prover.index_in(&self.contract.escrow(id)?)?;
 
-        if difference == Amount::ZERO
-            || arrival::has_received(self.contract, id, list.total, &self.roll)?
-        {
+        let paid_in = arrival::paid_in(self.contract, id, &self.roll)?;
+        require!(
+            paid_in <= funded.list.total || paid_in == list.total,
+            "escrow {id} has had {}, and this folder knows of {}, so there may be vouchers that it lacks: \
+             use its newest copy. If the rest came by `escrow fund`, give a list with the escrow's total, \
+             or choose another --out for the additions",
+            plan.unit.show(paid_in),
+            plan.unit.show(funded.list.total)
+        );
+        if difference == Amount::ZERO || paid_in == list.total {
             list.total = list.total.max(funded.list.total);
             self.update(|record| {
                 (record.funded, record.payment) = (Some(Funded { escrow: id, list }), None);
@@ -253,6 +260,8 @@ impl Airdrop<'_> {
         Payment {
             list: self.roll.edition.clone(),
             lock,
+            token: plan.unit.token.to_string(),
+            terms: plan.terms.encode().concat(),
             deadline: plan.deadline.0,
             route: None,
         }

@@ -54,8 +54,12 @@ pub(super) struct Funded {
 pub(super) struct Payment {
     /// The list that it completes the funding of.
     pub list: Edition,
-    /// The escrow's lock and deadline, by which it is found if the payment opens it.
+    /// By these four the escrow is found if the payment opens it. A Merkle lock is the same for
+    /// every airdrop of one list.
     pub lock: Lock,
+    pub token: String,
+    #[serde(with = "hex")]
+    pub terms: Vec<u8>,
     pub deadline: u64,
     /// Nothing once the payment has failed, or was given up.
     #[serde(deserialize_with = "Option::deserialize")]

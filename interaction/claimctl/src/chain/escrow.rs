@@ -151,7 +151,7 @@ impl Terms {
     }
 
     /// An argument for each term: its number in the contract's `Term`, then its fields.
-    pub(super) fn encode(&self) -> Vec<Vec<u8>> {
+    pub(crate) fn encode(&self) -> Vec<Vec<u8>> {
         let seconds = |values: &[u64]| {
             values
                 .iter()

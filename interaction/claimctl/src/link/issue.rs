@@ -42,7 +42,9 @@ impl<'a> Issue<'a> {
         let journal_path = order.out.with_added_extension("journal");
         let (journal, mut records) = Journal::<Progress>::open(&journal_path)?;
         let (is_rerun, name) = (order.out.exists(), order.out.display().to_string());
-        let earlier = records.pop().filter(|it| is_rerun || !it.tries.is_empty());
+        let earlier = records
+            .pop()
+            .filter(|it| is_rerun || it.is_proposed || !it.tries.is_empty());
         require!(
             is_rerun || earlier.is_none(),
             "{name} is missing, and its links may hold tokens: put it back, or choose a new name"
@@ -107,6 +109,7 @@ impl<'a> Issue<'a> {
             self.save()?;
         }
         let missing = self.missing();
+        self.progress.is_proposed |= self.wallet.is_proposer();
         if !self.wallet.is_proposer() {
             let first = transactions.first().map_or(self.nonce, Transaction::nonce);
             require!(

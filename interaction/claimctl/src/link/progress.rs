@@ -18,6 +18,8 @@ pub struct Progress {
     pub escrows_before: u64,
     /// Every transaction that may have left this machine, oldest first.
     pub tries: Vec<Try>,
+    /// Whether they may have gone to a safe instead, where they hold no nonce.
+    pub is_proposed: bool,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -38,6 +40,7 @@ impl Progress {
             deadline: order.deadline.0,
             escrows_before: 0,
             tries: Vec::new(),
+            is_proposed: false,
         }
     }
 
@@ -90,6 +93,7 @@ fn a_link_whose_transaction_may_still_run_keeps_its_nonce() {
         amount: Amount::ZERO,
         deadline: 0,
         escrows_before: 0,
+        is_proposed: false,
         tries: (tries.iter())
             .map(|&(place, nonce)| Try {
                 place,
