@@ -18,6 +18,7 @@ use crate::{
     error::{invalid, require},
 };
 
+#[derive(Debug)]
 pub(crate) struct Journal<T> {
     path: PathBuf,
     file: File,

@@ -5,11 +5,12 @@ import json
 import pytest
 from claimctl_runner import Claimctl
 from custody import Safe, guard, mxpy_sign
-from faulty_gateway import Answer
+from faulty_gateway import Answer, Request, refusal, remembering
 from multiversx_sdk import Address, Transaction
 
 from testkit.chain import ONE, Payment
 from testkit.contract import CLAIMS, Contract
+from testkit.escrow import DAY, Escrow, manager, rate_limit
 from testkit.tokens import issue_with_nonce
 
 LOCK = "merkle:" + "ab" * 32
@@ -69,17 +70,17 @@ def test_send_refuses_what_cannot_run_or_is_not_meant(ctl, claims, chain, gatewa
     wallet = chain.wallet()
     ctl.ask(*opening("EGLD"), "--sender", wallet.address, "--unsigned", "tx.json")
 
-    def refusal(**changes):
+    def refused(**changes):
         signed = sdk_sign(ctl, "tx.json", wallet, **changes)
         return ctl.run("send", signed, *ctl.network, "--yes", status=1)[1]
 
-    assert 'is for chain "1"' in refusal(chainID="1")
-    assert "send the earlier ones too" in refusal(nonce=1)
-    assert "pass it as --contract" in refusal(receiver=wallet.address.to_bech32())
-    assert "nothing that claimctl would send" in refusal(data="")
-    assert "gas limit is too low" in refusal(gasLimit=2_000_000)
+    assert 'is for chain "1"' in refused(chainID="1")
+    assert "send the earlier ones too" in refused(nonce=1)
+    assert "pass it as --contract" in refused(receiver=wallet.address.to_bech32())
+    assert "nothing that claimctl would send" in refused(data="")
+    assert "gas limit is too low" in refused(gasLimit=2_000_000)
     chain.send(wallet, wallet.address, "", 0)
-    assert "has the nonce 0, which is used" in refusal()
+    assert "has the nonce 0, which is used" in refused()
     assert not gateway.accepted
 
     key = ctl.pem(wallet)
@@ -226,3 +227,42 @@ def test_an_older_safe_gets_no_gas_argument_and_tokens_by_an_asynchronous_call(
     transfer = [b"ESDTTransfer", token.encode(), ONE.to_bytes(8), b"openEscrow"]
     assert function == "proposeAsyncCall"
     assert list(map(bytes.fromhex, arguments[:6])) == [claims.address.pubkey, b"", *transfer]
+
+
+def test_send_is_in_doubt_at_a_refusal_while_a_killed_runs_copy_may_land(ctl, chain, gateway):
+    wallet = chain.wallet()
+    ctl.ask(*opening("EGLD"), "--sender", wallet.address, "--unsigned", "tx.json")
+    send = ["send", sdk_sign(ctl, "tx.json", wallet), "--yes", *ctl.network]
+    ctl.kill_at_send(gateway, 1, *send)
+    (first,) = gateway.accepted
+    gateway.fault = lambda it: refusal(400, "not here") if it.is_send or it.is_receipt else None
+    assert first in ctl.run(*send, "--timeout", "1s", status=3)[1]
+    chain.settle(first).succeeds()
+
+
+def test_a_payment_proposed_again_is_not_doubled_by_a_kill(ctl, gateway, token, far_safe):
+    command = [*opening(token, 3), "--multisig", far_safe.address, "--again"]
+    member, before = far_safe.board[0], far_safe.proposals_made()
+    gateway.fault = remembering(gateway, old := {})
+    ctl.run(*command, *ctl.network, "--pem", ctl.pem(member), typed="n\n", status=1)
+    ctl.kill_at_send(gateway, 1, *command, *ctl.sending(member), blocks=1)
+    gateway.fault = lambda it: old.get(repr(it)) if it.route.endswith("/keys") else None
+    (proposal,) = ctl.send(member, *command)["proposals"]
+    assert proposal["action"] == far_safe.proposals_made() == before + 1
+
+
+def test_a_safe_in_another_shard_proposes_a_release_once_with_gas_for_its_queue(
+    ctl, claims, chain, gateway, owner, token, far_safe
+):
+    escrow = Escrow.open(claims, Payment(token, 8), terms=[manager(owner.address), rate_limit(0, DAY, 1)])
+    payees = [chain.wallet(0).address for _ in range(8)]
+    claims.call(owner, "harvestMany", [escrow.voucher(it, 1) for it in payees], gas=200_000_000).succeeds()
+    chain.blocks(1)
+    release = ["escrow", "release", escrow.id, "--multisig", far_safe.address]
+    route, before = f"/address/{far_safe.address.to_bech32()}/keys", far_safe.proposals_made()
+    stale = [gateway.forward(Request(route, None))]
+    ctl.kill_at_send(gateway, 1, *release, *ctl.sending(far_safe.board[0]), blocks=1)
+    gateway.fault = lambda it: stale.pop() if stale and it.route == route else None
+    far_safe.perform(*ctl.send(far_safe.board[0], *release)["proposals"])
+    assert not stale and far_safe.proposals_made() == before + 1
+    assert [chain.balance(it, token) for it in payees] == [1] * 8

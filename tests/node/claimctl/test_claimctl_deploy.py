@@ -45,7 +45,7 @@ def test_a_killed_deployment_is_finished_and_not_repeated(fresh, chain, gateway,
     assert chain.account(wallet.address)["nonce"] == 3
 
 
-def test_a_rerun_leaves_a_contract_in_use_paused_and_new_deploys_another(fresh, chain):
+def test_a_rerun_leaves_a_contract_in_use_paused_and_new_deploys_another(fresh, chain, gateway):
     wallet, deploy = chain.wallet(), ["deploy", LEDGER, "--token", "EGLD"]
     report = fresh.send(wallet, *deploy)
     for receipt in map(chain.receipt, report["hashes"]):
@@ -56,7 +56,10 @@ def test_a_rerun_leaves_a_contract_in_use_paused_and_new_deploys_another(fresh, 
     contract.call(wallet, "pause").succeeds()
     assert "stays so" in fresh.run(*deploy, *fresh.sending(wallet))[1]
     assert contract.view("isPaused")
+    nonce = chain.account(wallet.address)["nonce"]
+    fresh.kill_at_send(gateway, 1, *deploy, "--new", *fresh.sending(wallet), blocks=1)
     assert deployed(chain, fresh.send(wallet, *deploy, "--new"), wallet).address != contract.address
+    assert chain.account(wallet.address)["nonce"] == nonce + 3
 
 
 def test_a_wallet_whose_key_is_elsewhere_deploys_for_a_safe(fresh, chain):
@@ -67,6 +70,7 @@ def test_a_wallet_whose_key_is_elsewhere_deploys_for_a_safe(fresh, chain):
     contract = deployed(chain, report, wallet)
     assert chain.account(contract.address)["ownerAddress"] == safe.address.to_bech32()
     assert not contract.view("isPaused")
+    assert "owns that now" in fresh.refused(wallet, "deploy", LEDGER, "--multisig", Safe(chain, 1).address)
 
 
 def test_a_verifier_lands_in_the_contracts_shard_and_can_never_change(ctl, chain):

@@ -272,3 +272,43 @@ def test_vesting_that_hash_locks_alone_can_open_is_refused(ctl, gateway, owner):
     replace = ["escrow", "set-locks", escrow, *hashes[0], *hashes[1], "--threshold", 2]
     assert "skip the vesting" in ctl.refused(owner, *replace)
     assert len(gateway.accepted) == 1
+
+
+def test_a_second_run_is_kept_out_while_the_first_pays(ctl, claims, chain, gateway):
+    wallet, before, errors = chain.wallet(), claims.view("getEscrowCount"), []
+
+    def overlapping(request):
+        if request.is_send:
+            gateway.fault = None
+            errors.append(ctl.refused(wallet, *OPEN))
+
+    gateway.fault = overlapping
+    assert ctl.send(wallet, *OPEN)["escrow"] == claims.view("getEscrowCount") == before + 1
+    assert "another claimctl is running" in errors[0]
+
+
+def test_a_second_payment_is_not_taken_for_the_first_on_a_node_that_is_behind(ctl, claims, chain, gateway):
+    wallet, old = chain.wallet(), {}
+    escrow = ctl.send(wallet, *OPEN)["escrow"]
+    fund = ["escrow", "fund", escrow, "--amount", 2]
+    gateway.fault = remembering(gateway, old)
+    ctl.run(*fund, *ctl.network, "--pem", ctl.pem(wallet), typed="n\n", status=1)
+    gateway.fault = None
+    ctl.send(wallet, *fund)
+
+    def is_behind_until_asked_for_a_receipt(request):
+        if request.is_receipt:
+            old.clear()
+        return old.get(repr(request))
+
+    gateway.fault = is_behind_until_asked_for_a_receipt
+    ctl.send(wallet, *fund)
+    assert claims.view("getEscrow", escrow).escrow.balance == 5 * ONE
+
+
+def test_a_refund_that_a_funder_in_this_shard_cannot_take_is_told(ctl, chain, owner, token):
+    funder = chain.wallet(tokens={token: ONE})
+    opening = ["escrow", "open", "--token", token, *OPEN[4:], "--manager", funder.address]
+    escrow = ctl.send(funder, *opening)["escrow"]
+    set_frozen(chain, owner, token, funder.address, True)
+    assert "still owed" in ctl.run("escrow", "cancel", escrow, *ctl.sending(funder))[1]

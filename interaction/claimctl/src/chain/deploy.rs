@@ -17,7 +17,7 @@ use super::{
     network::Gas,
     sender::Sender,
     transaction::Transaction,
-    trial::{OTHER_NONCE, would_fail},
+    trial::{node_is_behind, would_fail},
 };
 use crate::{
     Address, Amount, Error, Result, TokenId,
@@ -130,11 +130,18 @@ impl Deployment {
     /// Finds what is left to do, checks the balance and signs. Nothing is sent.
     pub fn prepare(sender: &Sender, code: &Code, setup: &Setup) -> Result<Self> {
         sender.at_rest(|account| {
-            let earlier = if setup.is_another {
-                None
-            } else {
-                find(sender, account, code, setup)?
-            };
+            // Even another one is finished first, if a run stopped short of unpausing it.
+            let is_unfinished = |it: &State| it.is_ours && it.is_paused && !it.is_in_use;
+            let earlier = find(sender, account, code, setup)?
+                .filter(|it| !setup.is_another || is_unfinished(it));
+            if let Some((state, wanted)) = earlier.as_ref().zip(setup.owner) {
+                require!(
+                    state.is_ours || state.owner == wanted.to_string(),
+                    "this wallet has deployed this code at {}, but {} owns that now: for another, pass --new",
+                    state.address,
+                    state.owner
+                );
+            }
             let (exists, mut steps) = (earlier.is_some(), Vec::new());
             let state = match earlier {
                 Some(state) => state,
@@ -171,6 +178,7 @@ impl Deployment {
 /// Where a deployed contract stands.
 struct State {
     address: Address,
+    owner: String,
     /// Whether the sender can still set it up.
     is_ours: bool,
     token: Vec<u8>,
@@ -182,6 +190,7 @@ impl State {
     fn new(sender: &Sender, nonce: u64, code: &Code) -> Self {
         Self {
             address: address_of(sender.address(), nonce),
+            owner: sender.address().to_string(),
             is_ours: !code.is_verifier,
             token: Vec::new(),
             is_paused: !code.is_verifier,
@@ -200,6 +209,7 @@ impl State {
             !token.is_empty() && !view(Call::new("getOwed").with(&token[..]).with(0))?.is_empty();
         Ok(Self {
             address,
+            owner: account.owner_address.clone(),
             is_ours: account.owner_address == sender.address().to_string()
                 && account.is_upgradeable(),
             is_paused: view(Call::new("isPaused"))? == [1],
@@ -240,9 +250,7 @@ fn find(sender: &Sender, account: &Account, code: &Code, setup: &Setup) -> Resul
             .get(&deployer)
             .is_none_or(|it| it.nonce < account.nonce)
         {
-            return Err(Error::Refused(format!(
-                "a node is behind the {OTHER_NONCE}"
-            )));
+            return Err(node_is_behind());
         }
         for address in addresses {
             let is_same = |it: &&Account| {

@@ -8,15 +8,17 @@ use std::{
     fs,
     io::ErrorKind,
     path::{Path, PathBuf},
+    sync::Arc,
 };
 
 use super::{follow::Outcome, gateway::Gateway, receipt::Receipt, transaction::Transaction};
-use crate::{Error, Result, error::invalid, file, voucher::signed::sha256};
+use crate::{Error, Result, error::invalid, file, journal, voucher::signed::sha256};
 
 /// The transactions of unfinished runs that had one purpose.
 #[derive(Clone, Debug)]
 pub struct Journal {
     path: PathBuf,
+    _lock: Option<Arc<journal::Journal<()>>>,
 }
 
 impl Journal {
@@ -25,7 +27,20 @@ impl Journal {
         let name = sha256(format!("{} {} {purpose}", network.chain_id, network.start).as_bytes());
         Self {
             path: folder.join(format!("{}.json", hex::encode(&name[..16]))),
+            _lock: None,
         }
+    }
+
+    /// Keeps other runs out, or one could strike out what this one has yet to read.
+    pub(super) fn held(self) -> Result<Self> {
+        self.path.parent().map(fs::create_dir_all);
+        let _lock = match journal::Journal::open(&self.path.with_extension("lock")) {
+            Ok((lock, _)) => Some(Arc::new(lock)),
+            // A folder that can't be written to holds no journal either.
+            Err(Error::File { .. }) => None,
+            Err(error) => return Err(error),
+        };
+        Ok(Self { _lock, ..self })
     }
 
     /// Strikes the transactions out, so that the same command pays again.
@@ -104,10 +119,11 @@ impl Journal {
                 return Ok(receipt);
             }
         }
-        let hashes: Vec<_> = rivals.iter().map(Transaction::hash).collect();
+        let all = self.read()?;
+        let hashes: Vec<_> = all.iter().map(Transaction::hash).collect();
         Err(Error::Gateway(format!(
-            "this was sent as transaction {}, which the gateway does not know although its nonce is used. \
-             Look it up. If it never ran, delete {} and run this again",
+            "this was sent as transaction {}, and the gateway does not know what took a used nonce. \
+             Look up each hash. Only if none succeeded, delete {} and run this again",
             hashes.join(" or "),
             self.path.display()
         )))

@@ -17,6 +17,7 @@ pub(super) const ASYNC_CALL: u8 = 1;
 const CALLBACK: u8 = 2;
 /// How a contract's answer starts: "ok".
 const OK: &str = "@6f6b";
+const TAKEN_BACK: [&str; 3] = ["harvestBounced", "harvestSetAside", "refundBounced"];
 
 /// A transaction as the gateway reports it, with its results in every shard.
 #[derive(Clone, Debug, Deserialize)]
@@ -114,11 +115,12 @@ impl Receipt {
             "setAsideHarvested",
             "escrowRefunded",
         ])?;
-        Ok(sent.saturating_sub(sum(&[
-            "harvestBounced",
-            "harvestSetAside",
-            "refundBounced",
-        ])?))
+        Ok(sent.saturating_sub(sum(&TAKEN_BACK)?))
+    }
+
+    /// Whether a payee in any shard did not take an escrow's tokens, which are still owed.
+    pub fn took_back(&self, contract: Address) -> bool {
+        self.named(contract, &TAKEN_BACK).next().is_some()
     }
 
     /// Whether its harvest joined a rate limit's queue.

@@ -46,6 +46,8 @@ pub struct Signed {
     pub is_out: bool,
     /// Where it is written down, until its result has been given.
     pub journal: Journal,
+    /// Whether an unfinished run offered it, so that a refusal now does not prove that it won't run.
+    is_unfinished: bool,
 }
 
 impl Transaction {
@@ -146,17 +148,16 @@ impl Signed {
                     "{name} has the nonce {nonce}, and its sender's next is {next}: send the earlier ones too"
                 );
                 next = next.max(nonce + 1);
-                let is_unfinished = !file.journal.read()?.is_empty();
                 let is_known =
                     !matches!(gateway.outcome(file.transaction.hash())?, Outcome::Unknown);
-                file.is_out = is_known || (is_unfinished && nonce < first_free);
+                file.is_out = is_known || (file.is_unfinished && nonce < first_free);
                 require!(
                     file.is_out || nonce >= first_free,
                     "{name} has the nonce {nonce}, which is used, so it can't run now. Unless it ran long \
                      ago, as {}, run the command with --unsigned again",
                     file.transaction.hash()
                 );
-                if nonce < first_free && !is_unfinished {
+                if nonce < first_free && !file.is_unfinished {
                     ran.push(format!("{name} as {}", file.transaction.hash()));
                 }
             }
@@ -193,7 +194,7 @@ impl Signed {
 
     /// Sends it, and waits until it has succeeded in every shard.
     pub fn send(&self, gateway: &Gateway) -> Result<Receipt> {
-        let sent = if self.is_out {
+        let sent = if self.is_out || self.is_unfinished {
             let receipt = gateway.follow(&self.transaction)?;
             (receipt.ok_or_else(|| overtaken(&self.transaction))?).require_success()
         } else {
@@ -211,9 +212,11 @@ impl Signed {
             Error::Invalid(cause) => invalid!("{}: {cause}", path.display()),
             other => other,
         })?;
+        let journal = Journal::new(journals, gateway, transaction.hash());
         Ok(Self {
             path: path.to_owned(),
-            journal: Journal::new(journals, gateway, transaction.hash()),
+            is_unfinished: !journal.read()?.is_empty(),
+            journal,
             transaction,
             purpose,
             is_out: false,

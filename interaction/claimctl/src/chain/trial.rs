@@ -13,6 +13,11 @@ const LEAST_EXECUTION: u64 = 1_000_000;
 /// In the node's answer to a trial run with any nonce but the account's.
 pub(crate) const OTHER_NONCE: &str = "nonce in transaction";
 
+/// Makes `Sender::at_rest` look again.
+pub(super) fn node_is_behind() -> Error {
+    Error::Refused(format!("a node is behind the {OTHER_NONCE}"))
+}
+
 /// How a trial run ended, unless the call was refused.
 enum Trial {
     /// It used this much gas for execution.

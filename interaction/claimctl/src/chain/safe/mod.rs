@@ -158,9 +158,13 @@ pub(super) fn action_id(receipt: &Receipt) -> Result<u32> {
 /// Ample gas for a call. It can't be priced on trial, since a safe may hold no EGLD for the fee.
 fn gas_for(call: &Call) -> u64 {
     const MOST: u64 = 480_000_000;
-    match call.batch() {
-        Some((_, rows)) => 10_000_000 + 900_000 * rows,
-        None => 30_000_000 + 150_000 * call.size(),
+    match (call.batch(), &*call.function, &call.arguments[..]) {
+        (Some((_, rows)), ..) => 10_000_000 + 900_000 * rows,
+        // Each entry may be a promise.
+        (_, "release", [_, count]) => {
+            30_000_000 + 14_000_000 * count.first().map_or(0, |count| u64::from(*count))
+        }
+        _ => 30_000_000 + 150_000 * call.size(),
     }
     .min(MOST)
 }

@@ -26,6 +26,7 @@ pub struct Wallet<'a> {
     contract: &'a Contract,
     sender: Sender<'a>,
     safe: Option<Safe>,
+    may_repeat: bool,
 }
 
 impl<'a> Wallet<'a> {
@@ -45,7 +46,13 @@ impl<'a> Wallet<'a> {
             contract,
             sender,
             safe: safe.transpose()?,
+            may_repeat: false,
         })
+    }
+
+    /// Whether it proposes a payment although its journal has the same one as performed or discarded.
+    pub fn repeating(self, may_repeat: bool) -> Self {
+        Self { may_repeat, ..self }
     }
 
     /// The address that the contract sees, and that payments come from: the safe's, if there is one.

@@ -7,12 +7,12 @@ use crate::{
     Amount, Error, Result,
     chain::{
         call::Call,
-        follow::{in_doubt, overtaken},
+        follow::{Outcome, in_doubt, overtaken},
         journal::Journal,
         receipt::Receipt,
         safe::Proposal,
         transaction::Transaction,
-        trial::would_fail,
+        trial::{node_is_behind, would_fail},
     },
 };
 
@@ -42,8 +42,9 @@ impl Wallet<'_> {
             let (from, to) = (self.sender.address(), self.contract.address());
             let purposes: Vec<_> = calls.iter().map(Call::purpose).collect();
             let purpose = format!("{from} {} {to} {}", self.address(), purposes.join(" "));
-            Journal::new(folder, self.gateway(), &purpose)
+            Journal::new(folder, self.gateway(), &purpose).held()
         });
+        let journal = journal.transpose()?;
         self.sender.at_rest(|account| {
             let mut prepared = Prepared {
                 journal: journal.clone(),
@@ -53,18 +54,27 @@ impl Wallet<'_> {
             let earlier = journal
                 .as_ref()
                 .map(|it| it.settle(self.gateway(), account.nonce));
+            let mut still_there = None;
             match earlier.transpose()?.flatten() {
-                Some(receipt) if prepared.keeps_journal => {
-                    prepared.waiting.push(self.still_waiting(&receipt)?);
-                    return Ok(prepared);
-                }
-                Some(receipt) if is_lone_payment => {
+                Some(receipt) if self.is_proposer() => match self.proposal_of(&receipt)? {
+                    (_, Some(proposal)) if is_lone_payment => {
+                        prepared.waiting.push(proposal);
+                        return Ok(prepared);
+                    }
+                    (_, Some(proposal)) => still_there = Some(proposal.id),
+                    (id, None) if is_lone_payment && !self.may_repeat => return Err(gone(id)),
+                    (_, None) => {}
+                },
+                Some(receipt) => {
                     prepared.earlier = Some(receipt);
                     return Ok(prepared);
                 }
-                _ => {}
+                None => {}
             }
             let (mut waiting, mut left) = (self.waiting()?, Vec::new());
+            if still_there.is_some_and(|id| waiting.iter().all(|it| it.id != id)) {
+                return Err(node_is_behind());
+            }
             for call in calls {
                 match (waiting.iter()).position(|it| it.call.purpose() == call.purpose()) {
                     Some(index) => prepared.waiting.push(waiting.remove(index)),
@@ -81,6 +91,14 @@ impl Wallet<'_> {
             }
             let envelopes = left.iter().map(|call| self.envelope(call)).collect();
             prepared.transactions = self.sender.prepare(account, envelopes, &payments)?;
+            // With a stale nonce these are the bytes of a finished run, whose receipt proves nothing new.
+            if let (Some(journal), [payment]) = (&journal, &prepared.transactions[..])
+                && journal.read()?.is_empty()
+                && let Outcome::Running | Outcome::Ended(_) =
+                    self.gateway().outcome(payment.hash())?
+            {
+                return Err(node_is_behind());
+            }
             Ok(prepared)
         })
     }
@@ -122,16 +140,6 @@ impl Wallet<'_> {
         Ok(())
     }
 
-    fn still_waiting(&self, proposed: &Receipt) -> Result<Proposal> {
-        let (id, proposal) = self.proposal_of(proposed)?;
-        proposal.ok_or_else(|| {
-            Error::Refused(format!(
-                "this payment was proposed before, as action {id}, which has been performed or discarded: \
-                 to propose it once more, pass --again"
-            ))
-        })
-    }
-
     /// From another shard, a block's worth: the local network loses a call that arrives at a full block.
     fn most_at_once(&self, transactions: &[Transaction]) -> usize {
         let network = &self.gateway().network;
@@ -144,6 +152,13 @@ impl Wallet<'_> {
         };
         (transactions.iter().take(WINDOW).take_while(fits).count()).max(1)
     }
+}
+
+fn gone(action: u32) -> Error {
+    Error::Refused(format!(
+        "this payment was proposed before, as action {action}, which has been performed or discarded: \
+         to propose it once more, pass --again"
+    ))
 }
 
 impl Prepared {

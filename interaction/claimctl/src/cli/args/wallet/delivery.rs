@@ -30,6 +30,8 @@ pub fn deliver(wallet: &Wallet, approved: &Approved) -> Result<Receipt> {
         console::warn(format_args!(
             "a payout came back, and is still owed: {reason}"
         ));
+    } else if receipt.took_back(wallet.contract().address()) {
+        console::warn("a payee is frozen or not payable, and is still owed its tokens");
     }
     Ok(receipt)
 }

@@ -49,7 +49,7 @@ pub struct WalletArgs {
 impl WalletArgs {
     pub fn open<'a>(&self, contract: &'a Contract) -> Result<Wallet<'a>> {
         let sender = self.sender(contract.gateway())?;
-        Ok(Wallet::of(contract, sender, self.multisig)?)
+        Ok(Wallet::of(contract, sender, self.multisig)?.repeating(self.again))
     }
 
     /// For work that can't wait for anyone's signature.
@@ -118,8 +118,7 @@ impl WalletArgs {
     }
 
     pub fn approve_all(&self, wallet: &Wallet, calls: &[Call], what: &str) -> Result<Approved> {
-        let journals = (!self.again).then(sent::journals);
-        self.approve_with(wallet, calls, what, journals.as_deref())
+        self.approve_with(wallet, calls, what, Some(&sent::journals()))
     }
 
     pub fn send(&self, wallet: &Wallet, call: &Call, what: &str) -> Result<Receipt> {

@@ -139,6 +139,8 @@ impl Command {
                 Ok((Call::refund(escrow.id, to), what))
             }),
             Self::Release { count, target } => target.send(|_, escrow, _| {
+                // A safe's proposal has gas for every entry that it names.
+                let count = count.min(u8::try_from(escrow.queue_length.max(1)).unwrap_or(u8::MAX));
                 Ok((
                     Call::release(escrow.id, count),
                     format!("release up to {count} of {} queued", escrow.queue_length),
