@@ -150,4 +150,5 @@ def test_the_committed_hashes_are_those_of_the_source():
     known, built = ((HASHES / name).read_text().splitlines() for name in ("known.txt", "built.txt"))
     assert [line.split()[0] for line in built] == list(verifiers.NAMES)
     compilers = {line.split(maxsplit=2)[2] for line in known if not line.startswith("#")}
+    assert compilers
     assert [line for line in built if line.split(maxsplit=2)[2] in compilers and line not in known] == []
