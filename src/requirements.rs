@@ -5,6 +5,7 @@ use core::ops::Range;
 use multiversx_sc::imports::*;
 
 use crate::{errors::*, storage, types::Ledger};
+// Released under these paths.
 pub use crate::{
     refusal::{ensure, is_zero, refuse},
     types::MAX_SECONDS,

@@ -10,6 +10,7 @@ use crate::{
     lock::{Locks, Scheme},
     pause, payout, requirements, roles, storage,
     term::{Term, Terms, rate_limit::Usage},
+    types::MAX_SECONDS,
 };
 
 #[multiversx_sc::module]
@@ -38,7 +39,7 @@ pub trait FundingModule:
         let payment = self.call_value().single();
         self.require_token(&payment.token_identifier, payment.token_nonce);
         require!(deadline > self.now(), DEADLINE_PAST);
-        require!(deadline < requirements::MAX_SECONDS, TIME_IN_MILLISECONDS);
+        require!(deadline < MAX_SECONDS, TIME_IN_MILLISECONDS);
         let escrow = &mut Escrow {
             funder: self.blockchain().get_caller(),
             token: payment.token_identifier.clone(),

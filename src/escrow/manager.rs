@@ -3,7 +3,10 @@
 use multiversx_sc::imports::*;
 
 use super::{Escrow, books, funding};
-use crate::{errors::*, events, lock::Scheme, pause, payout, requirements, roles, storage};
+use crate::{
+    errors::*, events, lock::Scheme, pause, payout, requirements, roles, storage,
+    types::MAX_SECONDS,
+};
 
 #[multiversx_sc::module]
 pub trait ManagerModule:
@@ -50,7 +53,7 @@ pub trait ManagerModule:
         self.require_manager(escrow);
         self.require_open(escrow);
         require!(deadline > escrow.deadline, DEADLINE_NOT_LATER);
-        require!(deadline < requirements::MAX_SECONDS, TIME_IN_MILLISECONDS);
+        require!(deadline < MAX_SECONDS, TIME_IN_MILLISECONDS);
         escrow.deadline = deadline;
         self.save_escrow(id, escrow);
         self.deadline_extended_event(id, deadline);
