@@ -31,10 +31,10 @@ class Shell:
             settings["PEM"] = self.pem(by)
         environment = {name: str(value) for name, value in (self.settings | settings).items()}
         pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+        # Tests that run in the background would pass on that they ignore Ctrl-C.
+        command = ["env", "--default-signal=INT", SCRIPT, *map(str, words)]
         # With no terminal, a prompt reads standard input.
-        return subprocess.Popen(
-            [SCRIPT, *map(str, words)], env=environment, text=True, start_new_session=True, **pipes
-        )
+        return subprocess.Popen(command, env=environment, text=True, start_new_session=True, **pipes)
 
     def attempt(self, *words, typing="", **options):
         process = self.start(*words, **options)

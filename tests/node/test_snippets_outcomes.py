@@ -109,7 +109,7 @@ def test_the_hash_comes_before_the_sending_and_stopping_after_it_is_doubt(chain,
         announced = process.stderr.readline().split()[-1]
         assert asked.wait(60) and len(announced) == 64
         os.killpg(process.pid, signal.SIGINT)
-        assert f"Look up hash {announced}" in process.stderr.read()
+        assert f"stopped. Look up hash {announced}" in process.stderr.read()
     answer.set()
     assert process.returncode == 3
 

@@ -53,7 +53,7 @@ class Kind(Enum):
     Count = "24 leading zero bytes"
 
 
-# These pay their caller, and so the payee is the caller.
+# These pay their caller, and so the payee is the caller. `harvestClaim` only calls `claim`.
 TO_CALLER = ["claim", "harvest", "removeClaim", "removeClaims"]
 TO_ANOTHER = [
     *("harvestFor", "harvestTo", "harvestMany", "harvestFor, set aside", "release"),
