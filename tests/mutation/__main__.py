@@ -17,6 +17,7 @@ NOT_VIABLE = "does not compile"
 SURVIVED = "SURVIVED"
 EXPLAINED = "explained"
 CAUGHT_BY = "caught by "
+USED_AFTER_MOVE = "E0382"
 
 
 def switched_sources(copy: Copy, mutants: dict[int, Mutant]) -> dict[str, bytes]:
@@ -41,6 +42,12 @@ def switched_sources(copy: Copy, mutants: dict[int, Mutant]) -> dict[str, bytes]
 
 
 def blamed(error: dict[str, Any], files: dict[str, Switched]) -> Iterator[int]:
+    if (error["code"] or {}).get("code") == USED_AFTER_MOVE and (
+        file := files.get(error["spans"][0]["file_name"])
+    ):
+        starts = [span["byte_start"] for span in error["spans"]]
+        if (number := file.deleted_return(min(starts), max(starts))) is not None:
+            yield number
     for span in sorted(error["spans"], key=lambda span: not span["is_primary"]):
         while span["file_name"] not in files and span["expansion"]:
             span = span["expansion"]["span"]

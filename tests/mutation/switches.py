@@ -38,6 +38,12 @@ class Switched:
         around = [number for number, own in self.ranges.items() if own.start <= start and end <= own.stop]
         return min(around, key=lambda number: len(self.ranges[number]), default=None)
 
+    def deleted_return(self, start: int, end: int) -> int | None:
+        """The mutant to blame if a value is moved at `start` and used again at `end`."""
+        between = (number for number, own in self.ranges.items() if start <= own.start and own.stop <= end)
+        deletion = b"(if crate::mutant_is(%d) {  } else { return"
+        return next((number for number in between if deletion % number in self.text), None)
+
     def _write(self, source: bytes, start: int, end: int, mutants: Sequence[tuple[int, Mutant]]) -> None:
         while mutants:
             (number, mutant), *rest = mutants
