@@ -192,13 +192,18 @@ fn an_entry_that_cannot_be_paid_blocks_no_other() {
 
 #[test]
 fn an_entry_gets_all_that_a_short_escrow_has_left() {
-    for moment in [DUE, DEADLINE] {
-        let (ref mut world, escrow) = limited(1, &[]);
+    for (moment, taken) in [(DUE, 1), (DEADLINE, 1), (DUE, 999)] {
+        let (ref mut world, escrow) = limited(taken, &[]);
         queue(world, escrow, ALICE, 1_000);
-        escrow.harvest(world, BOB, 1).emits(&[escrow.paid(BOB, 1)]);
+        escrow
+            .harvest(world, BOB, taken)
+            .emits(&[escrow.paid(BOB, taken)]);
         world.set_time(moment);
         escrow.release(world, 2).succeeds();
-        assert_eq!([ALICE, BOB].map(|it| gain(world, it, REWARD)), [999, 1]);
+        assert_eq!(
+            [ALICE, BOB].map(|it| gain(world, it, REWARD)),
+            [1_000 - taken, taken].map(u128::cast_signed)
+        );
         assert_owes(world, REWARD, 0);
     }
 }

@@ -31,7 +31,11 @@ CONTRACT = Crate(
     "src/lib.rs",
     "contract",
     ["contract", "verifiers", "model"],
-    [["tests/node/test_vectors.py"], ["tests/node/test_locks.py", "-k", "largest or short or form"]],
+    [
+        ["tests/node/test_vectors.py"],
+        ["tests/node/test_locks.py", "-k", "largest or short or form"],
+        ["tests/node/test_hostile_verifier.py", "-k", "fixed"],
+    ],
 )
 VERIFIERS = Crate("verifiers/src/lib.rs", "verifiers", ["verifiers"], [["tests/node/test_verifiers.py"]])
 
