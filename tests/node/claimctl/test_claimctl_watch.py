@@ -263,27 +263,24 @@ def test_without_blocks_it_says_so_and_still_finds_a_theft(ctl, gateway, open_es
         assert watch.report()["alarms"][0]["recipient"] == THIEF.to_bech32()
 
 
-def test_a_survey_that_outlasts_many_blocks_is_not_begun_again(ctl, gateway, chain, open_escrow):
-    escrow, surveys = open_escrow(), []
-
-    def slow(request):
-        if ALICE.to_hex() in (request.body or {}).get("args", []):
-            surveys.append(request)
-            if len(surveys) == 1:
-                escrow.harvest_for(THIEF, 1).succeeds()
-                chain.blocks(205)
-        return closing(*STORAGE)(request)
-
-    gateway.fault = slow
+def test_far_behind_it_reads_blocks_rather_than_ask_for_each_recipient(ctl, gateway, chain, open_escrow):
+    """Asking could leave it as far behind again."""
+    escrow = open_escrow()
+    gateway.fault = closing(*STORAGE)
     with watching(ctl) as watch:
+        watch.says("Watching from block")
+        gateway.fault = lambda _: refusal(502, "down")
+        escrow.harvest_for(THIEF, 1).succeeds()
+        chain.blocks(205)
+        asked = counting(gateway, closing(*STORAGE))
         assert watch.report()["alarms"][0]["recipient"] == THIEF.to_bech32()
-    assert len(surveys) == 1
+    assert asked["getHarvested"] == 1
 
 
 def test_an_outage_is_told_although_something_was_unseen_before(ctl, gateway, open_escrow):
     open_escrow()
     gateway.fault = closing(*STORAGE, *HISTORY)
     with watching(ctl, "--timeout", "1s", "--blind-after", "1h") as watch:
-        watch.says("the watch is blind: it cannot see")
+        watch.says("it cannot see")
         gateway.fault = lambda _: refusal(502, "down")
         assert "cannot see" not in watch.says("the watch is blind")

@@ -95,6 +95,9 @@ impl State {
                 console::warn(format_args!("the watch is blind: {cause}"));
                 hook.run(vec![("CLAIMS_BLIND", cause.clone())]);
             }
+            (Self::Blind(_), Self::Partly(cause)) => {
+                console::warn(format_args!("the watch follows new blocks, but {cause}"))
+            }
             _ => {}
         }
         *self = next;
