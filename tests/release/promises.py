@@ -7,8 +7,19 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-# These differ from run to run.
-VARYING = {"transaction", "hashes", "fee"}
+# These differ from run to run, or with a build's gas and its site's files. Only their types are kept.
+VARYING = {
+    "transaction",
+    "hashes",
+    "hash",
+    "block",
+    "url",
+    "fee",
+    "gasLimit",
+    "gas_to_perform",
+    "files",
+    "folder",
+}
 
 
 def interface(abi: Path) -> dict[str, Any]:
@@ -24,7 +35,9 @@ def interface(abi: Path) -> dict[str, Any]:
 
 def interface_breaks(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
     for section, name in (("endpoints", "name"), ("events", "identifier")):
-        yield from (f"{section}: {item[name]}" for item in old[section] if item not in new[section])
+        yield from (
+            f"{section}: {item[name]}" for item in old.get(section, []) if item not in new.get(section, [])
+        )
     for name, old_type in old["types"].items():
         new_type = new["types"].get(name, {})
         if old_type["type"] == "enum":
@@ -32,10 +45,17 @@ def interface_breaks(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
         if new_type != old_type:
             yield f"types: {name}"
     for section in ("constructor", "upgradeConstructor"):
-        if old[section] != new[section]:
+        if old.get(section) != new.get(section):
             yield section
     # A promise that is on its way during an upgrade names its callback.
-    yield from set(old["promisesCallbackNames"]) - set(new["promisesCallbackNames"])
+    yield from set(old.get("promisesCallbackNames", [])) - set(new.get("promisesCallbackNames", []))
+
+
+def storage_breaks(old: dict[bytes, bytes], new: dict[bytes, bytes]) -> set[bytes]:
+    """An upgrade is a pause, and may raise the format's version. It changes and adds nothing else."""
+    changed = {key for key in old | new if old.get(key, b"") != new.get(key, b"")} - {b"pauseClock"}
+    has_risen = int.from_bytes(new.get(b"version", b"")) > int.from_bytes(old[b"version"])
+    return changed - {b"version"} if has_risen else changed
 
 
 def flags(binary: Path, *command: str) -> dict[str, list[str]]:
@@ -65,9 +85,19 @@ def kept(old: list[str], new: list[str]) -> bool:
     return all(line in rest for line in old)
 
 
+def output_breaks(old: list[dict[str, Any]], new: list[dict[str, Any]]) -> str:
+    """The steps that ended or printed otherwise, as they were and as they are."""
+    broken = [
+        (was, now)
+        for was, now in zip(old, new, strict=True)
+        if was["status"] != now["status"] or not kept(was["lines"], now["lines"])
+    ]
+    return json.dumps(broken, indent=1) if broken else ""
+
+
 def _masked(line: str) -> str:
-    key = line.partition(":")[0].strip()
-    return key if key in VARYING else line
+    key = line.partition(":")[0]
+    return key.strip() if key.strip(" -").replace(" ", "_") in VARYING else line
 
 
 def _documents(lines: list[str]) -> list[Any]:
@@ -77,7 +107,11 @@ def _documents(lines: list[str]) -> list[Any]:
 
 def _within(old: Any, new: Any) -> bool:
     if isinstance(old, dict) and isinstance(new, dict):
-        return all(key in new and (key in VARYING or _within(old[key], new[key])) for key in old)
+        return all(key in new and (_alike if key in VARYING else _within)(old[key], new[key]) for key in old)
     if isinstance(old, list) and isinstance(new, list):
         return len(old) == len(new) and all(map(_within, old, new))
-    return type(old) is type(new) and old == new
+    return _alike(old, new) and old == new
+
+
+def _alike(old: Any, new: Any) -> bool:
+    return type(old) is type(new)

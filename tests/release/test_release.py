@@ -1,8 +1,6 @@
-"""What was written against a release keeps working, and what was stored with it opens whole."""
+"""What was written against a release keeps working, and its contract's storage opens whole."""
 
 import copy
-import json
-from pathlib import Path
 
 import pytest
 
@@ -11,72 +9,93 @@ from testkit.chain import EGLD, ONE
 from testkit.contract import CLAIMS, DEPOSITOR, PAYABLE, code_state
 
 from . import promises
-from .scene import ABSENT, ALICE, BOB, CAROL, OWNER, Scene
+from .releases import LATER, RELEASES
+from .scene import Scene
 
-FIXTURES = Path(__file__).with_name("436837f")
 
-
-def released(name):
-    return json.loads((FIXTURES / name).read_text())
+@pytest.fixture(scope="module", params=RELEASES, ids=str)
+def release(request):
+    return request.param
 
 
 @pytest.fixture(scope="module")
-def scene(chain):
-    return Scene(chain, FIXTURES, CLAIMS)
+def scene(chain, release):
+    return Scene(chain, release, CLAIMS)
 
 
-@pytest.mark.parametrize("build", ["claims.abi.json", "claims-ledger.abi.json"])
-def test_every_endpoint_event_and_type_is_still_there(build):
-    assert not list(promises.interface_breaks(released(build), promises.interface(OUTPUT / build)))
+def test_the_wasm_files_are_those_that_were_released(release):
+    assert release.code_hashes() == release.read("code-hashes.json")
 
 
-def test_every_command_and_flag_is_still_there():
-    now = promises.flags(CLAIMCTL)
-    old = released("flags.json")
+def test_every_endpoint_event_and_type_is_still_there(release):
+    builds = [it.replace(".wasm", ".abi.json") for it in release.read("code-hashes.json")]
+    assert not [
+        (build, broken)
+        for build in builds
+        for broken in promises.interface_breaks(release.read(build), promises.interface(OUTPUT / build))
+    ]
+
+
+def test_every_command_and_flag_is_still_there(release):
+    old, now = release.read("flags.json"), promises.flags(CLAIMCTL)
     assert not [
         (command, it) for command, flags in old.items() for it in flags if it not in now.get(command, [])
     ]
 
 
-def test_the_upgrade_keeps_every_stored_value_and_every_view(chain, scene):
+def test_the_upgrade_keeps_every_stored_value_and_every_view(chain, release, scene):
     stored = chain.storage(scene.claims.address)
-    assert {key for key, value in scene.stored.items() if stored.get(key) != value} == {b"pauseClock"}
-    assert scene.views() == released("views.json")
-    views = {it["name"] for it in released("claims.abi.json")["endpoints"] if it["mutability"] == "readonly"}
-    assert views == {call.partition("@")[0] for call in released("views.json")}
+    assert not promises.storage_breaks(scene.stored, stored)
+    old = release.read("views.json")
+    assert scene.views() == old | {"getFormatVersion": [stored[b"version"].hex()]}
+    endpoints = release.read("claims.abi.json")["endpoints"]
+    views = {it["name"] for it in endpoints if it["mutability"] == "readonly"}
+    assert views == {call.partition("@")[0] for call in old}
 
 
-def test_the_released_files_pay_and_each_command_prints_what_it_did(chain, scene, tmp_path):
-    pairs = zip(released("outputs.json"), scene.outputs(CLAIMCTL, tmp_path), strict=True)
-    broken = [
-        (old, new)
-        for old, new in pairs
-        if old["status"] != new["status"] or not promises.kept(old["lines"], new["lines"])
-    ]
-    assert not broken, json.dumps(broken, indent=1)
+def test_the_released_files_pay_and_each_command_prints_what_it_did(chain, release, scene, tmp_path):
+    old = release.read("outputs.json")
+    new = scene.play(CLAIMCTL, tmp_path, [it["command"] for it in old])
+    assert not (broken := promises.output_breaks(old, new)), broken
 
     # The voucher less what she had and two claims; the cap, a claim and the queue; the Merkle list and the queue.
-    held = [chain.balance(it.address, scene.token) / ONE for it in (ALICE, BOB, CAROL)]
-    assert held == [10 + 7 + 12, 15 + 20 + 5, 30 + 7.5]
-    assert chain.balance(BOB.address) > ONE * 1.49
+    held = [chain.balance(release.address(it), scene.token) / ONE for it in ("alice", "bob", "carol")]
+    alice, bob, carol = (12, 20, 30) if release in LATER else (0, 0, 0)  # What `push` paid.
+    assert held == [10 + 7 + 12 + alice, 15 + 20 + 5 + bob, 30 + 7.5 + carol]
+    assert chain.balance(release.address("bob")) > ONE * 1.49
 
-    chain.set_state(ABSENT, **code_state(DEPOSITOR, OWNER.address, PAYABLE))
-    scene.claims.call(OWNER, "harvestFor", ABSENT, 5, 0, 0, []).succeeds()
-    assert chain.balance(ABSENT, scene.token) == 60 * ONE
+    owner = release.wallet("owner")
+    chain.set_state(release.absent, **code_state(DEPOSITOR, owner.address, PAYABLE))
+    scene.claims.call(owner, "harvestFor", release.absent, 5, 0, 0, []).succeeds()
+    assert chain.balance(release.absent, scene.token) == 60 * ONE
     for token in (scene.token, EGLD):
         assert scene.claims.owed(token) == scene.claims.held(token)
 
 
-def test_a_broken_promise_is_noticed():
-    old = released("claims.abi.json")
+def test_a_broken_interface_is_noticed(release):
+    old = release.read("claims.abi.json")
     new = copy.deepcopy(old)
     new["endpoints"][3]["inputs"].append({"name": "more", "type": "u8"})
     new["types"]["Scheme"]["variants"].reverse()
     del new["events"][0]
     assert len(list(promises.interface_breaks(old, new))) == 3
 
+
+def test_a_change_of_storage_is_noticed_unless_the_version_rises():
+    old = {b"version": b"\2", b"pauseClock": b"\6", b"domain": b"a"}
+    assert not promises.storage_breaks(old, old | {b"version": b"\3", b"pauseClock": b"\x0c"})
+    for key, value in ((b"version", b"\1"), (b"domain", b"b"), (b"domain", b""), (b"new", b"c")):
+        assert promises.storage_breaks(old, old | {key: value}) == {key}
+
+
+def test_a_broken_output_is_noticed():
+    def breaks(old, new, status=0):
+        return promises.output_breaks([{"status": 0, "lines": old}], [{"status": status, "lines": new}])
+
     text, document = ["paid:  1 EGLD", "fee:   2"], ['{"paid": "1", "fee": "2"}']
-    assert promises.kept(text, ["paid:  1 EGLD", "new:   x", "fee:   3"])
-    assert promises.kept(document, ['{"paid": "1", "fee": "3", "new": 1}'])
+    assert not breaks(text, ["paid:  1 EGLD", "new:   x", "fee:   3"])
+    assert not breaks(document, ['{"paid": "1", "fee": "3", "new": 1}'])
+    assert breaks(text, text, status=1)
+    assert breaks(document, ['{"paid": "1", "fee": 2}'])
     for old, new in ((text, text[1:]), (document, ['{"paid": 1, "fee": "2"}']), (["ab"], ["ab", "cd"])):
-        assert not promises.kept(old, new)
+        assert breaks(old, new)

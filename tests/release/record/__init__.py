@@ -1,0 +1,1 @@
+"""Writes a release's fixtures, with that release's own build."""
