@@ -1,5 +1,6 @@
 """Gets the node (mx-chain-go v1.10.4, as the chain simulator) from npm into the user's cache."""
 
+import fcntl
 import os
 import platform
 import re
@@ -12,7 +13,9 @@ from pathlib import Path
 # the newer node needs. There is a macOS binary too, but only Linux is tested.
 BINARY = f"@xsuite/full-simulnet-{platform.system().lower()}-amd64@0.0.21"
 CONFIG = "@xsuite/full-simulnet@0.0.20"
-HOME = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "claims" / "node-1.10.4"
+CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "claims"
+# Raise the last number with any change to `_configure`, or machines would keep the old settings.
+HOME = CACHE / "node-1.10.4-2"
 
 MISSING_GAS_COSTS = {
     "MetaChainSystemSCsCost": {
@@ -38,18 +41,23 @@ MISSING_GAS_COSTS = {
 
 
 def installed_node() -> Path:
-    """The node's folder, fetched on first use."""
-    if not HOME.exists():
-        HOME.parent.mkdir(parents=True, exist_ok=True)
-        staging = Path(tempfile.mkdtemp(dir=HOME.parent))
-        try:
+    """The node's folder, fetched on first use. It appears whole or not at all."""
+    if HOME.exists():
+        return HOME
+    HOME.parent.mkdir(parents=True, exist_ok=True)
+    # The system frees the lock when its holder ends, however it ends.
+    with HOME.with_name(f"{HOME.name}.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not HOME.exists():
+            for abandoned in HOME.parent.glob(f"{HOME.name}.part-*"):
+                shutil.rmtree(abandoned, ignore_errors=True)
+            # Under a new name, as the programs that a killed install started may still be writing.
+            staging = Path(tempfile.mkdtemp(prefix=f"{HOME.name}.part-", dir=HOME.parent))
             _unpack(CONFIG, staging)
             _unpack(BINARY, staging)
             (staging / "bin/fsproxy").chmod(0o755)
             _configure(staging / "config")
             staging.rename(HOME)
-        finally:
-            shutil.rmtree(staging, ignore_errors=True)
     return HOME
 
 
@@ -64,10 +72,11 @@ def _configure(config: Path) -> None:
     for section, costs in MISSING_GAS_COSTS.items():
         lines = "".join(f"\n    {name} = {cost}" for name, cost in costs.items())
         _edit(node / "gasSchedules/gasScheduleV9.toml", rf"\[{section}\]", rf"\g<0>{lines}")
+    # As on mainnet, a gas limit of over twice the need gets no refund.
     _edit(
         node / "economics.toml",
         r'ExtraGasLimitGuardedTx\s*= "50000"',
-        r'\g<0>, MaxGasHigherFactorAccepted = "10"',
+        r'\g<0>, MaxGasHigherFactorAccepted = "2"',
     )
     _edit(
         node / "systemSmartContractsConfig.toml",

@@ -32,10 +32,10 @@ def local_network(
     Each block moves the chain's clock on by six seconds, however fast it is made. Into `gas_log`
     the node writes what each call spent on each VM hook.
     """
-    home = installed_node()
+    program, home = _simulator()
     port = _free_port(port or 0)
     command = [
-        str(home / "bin/fsproxy"),
+        str(program),
         *("--server-port", str(port)),
         *("--rounds-per-epoch", "1000000"),
         *("--log-level", "*:WARN,gasTrace:TRACE" if gas_log else "*:WARN"),
@@ -70,6 +70,23 @@ def local_network(
             stopping.set()
             node.kill()
             node.wait()
+
+
+def _simulator() -> tuple[Path, Path]:
+    """The program, and the folder that holds its `config`. The variable SIMULATOR names another."""
+    if not (named := os.environ.get("SIMULATOR")):
+        home = installed_node()
+        return home / "bin/fsproxy", home
+    program = Path(named).resolve()
+    if not (program.is_file() and os.access(program, os.X_OK)):
+        raise RuntimeError(f"SIMULATOR is {named}, which is not a program")
+    for home in program.parents[:2]:
+        if (home / "config/node").is_dir():
+            return program, home
+    raise RuntimeError(
+        f"SIMULATOR is {named}, which has no config/node beside it: "
+        "run it once in its own folder with --fetch-configs-and-close"
+    )
 
 
 def _make_blocks(url: str, seconds: float, stopping: threading.Event) -> None:
