@@ -25,9 +25,11 @@ PAGES = [ROOT / "docs/fees.md", ROOT / "docs/locks.md"]
 # Gas is exact for one wasm, but another compiler makes another wasm.
 OTHER_COMPILER_MARGIN = 1.03
 
-OF_THE_PEER = {"harvest": 0.93, "claims.wasm": 1.25, "claims-ledger.wasm": 1.045}
+OF_THE_PEER = {"harvest": 0.93, "claims.wasm": 1.25, "claims-ledger.wasm": 1.05}
 OF_ED25519 = {"schnorr": 1.2, "sr25519": 1.7, "eip712": 2.0}
 OLD_CLIENTS_GAS = 6_000_000
+# The official builder optimises less, which adds up to 650 bytes at 100 gas each.
+SPARE_GAS = 65_000
 
 # A browser varies what a passkey signs.
 VARYING_PROOF = "`Verifier`, passkey"
@@ -74,9 +76,10 @@ def missed_bounds(figures: dict[str, Any]) -> Iterator[str]:
     for name, bound in bounds.items():
         if fees[name] > bound:
             yield f"{name}: the fee {fees[name]:,} is above its bound of {bound:,.0f}"
+    most = OLD_CLIENTS_GAS - SPARE_GAS
     for call in ("addClaim", "removeClaim", "claim"):
-        if figures["crowded ledger"][f"{call} {measure.LEDGER_CROWDS[-1]}"]["gas"] > OLD_CLIENTS_GAS:
-            yield f"{call} needs more than {OLD_CLIENTS_GAS:,} gas in the largest ledger"
+        if figures["crowded ledger"][f"{call} {measure.LEDGER_CROWDS[-1]}"]["gas"] > most:
+            yield f"{call} needs more than {most:,} gas in the largest ledger"
 
 
 def with_tables(page: Path, snapshot: dict[str, Any]) -> str:

@@ -11,10 +11,10 @@ from multiversx_sdk import Account
 
 from localnet.wallets import derived_wallet
 from testkit import signers, verifiers
-from testkit.chain import MAX_GAS, ONE, Chain, Payment, call_data
+from testkit.chain import ONE, Chain, Payment, call_data
 from testkit.contract import CLAIMS, LEDGER, Contract
 from testkit.crowd import plant_claims, plant_harvests
-from testkit.escrow import DAY, Escrow, manager, rate_limit, try_open, vesting
+from testkit.escrow import DAY, Escrow, manager, rate_limit, vesting
 from testkit.receipt import Receipt
 from testkit.signers import Scheme, ed25519_lock, lock_arguments
 from testkit.voucher import Statement, sha256
@@ -26,9 +26,6 @@ CROWDS = (1_000, 10_000, 100_000)
 LEDGER_CROWDS = (*CROWDS, 1_000_000)
 BATCH = 500
 FEE_UNIT = 10**9
-
-# The node charges the whole limit when that is over ten times the need.
-GAS = 30_000_000
 
 
 @dataclass(frozen=True)
@@ -68,11 +65,13 @@ class Bench:
             raise RuntimeError(f"{receipt.transaction['function']} was charged its whole gas limit")
         return Cost(receipt.fee // FEE_UNIT, receipt.gas)
 
-    def call(
-        self, function: str, *arguments: Any, by: Account | None = None, pay: int = 0, gas: int = GAS
-    ) -> Cost:
-        payment = Payment(TOKEN, pay) if pay else None
-        return self.cost(self.contract.call(by or self.owner, function, *arguments, pay=payment, gas=gas))
+    def call(self, function: str, *arguments: Any, by: Account | None = None, pay: int = 0) -> Cost:
+        """With half more gas than it needs, as the node keeps the whole of a limit that is over twice that."""
+        sender, payment = by or self.owner, Payment(TOKEN, pay) if pay else None
+        need = self.chain.gas_for(
+            sender, self.contract.address, self.contract.data(function, *arguments), payment
+        )
+        return self.cost(self.contract.call(sender, function, *arguments, pay=payment, gas=need * 3 // 2))
 
     def add_claim(self, claim_type: int = 0) -> Cost:
         return self.call("addClaim", self.recipient.address, claim_type, pay=AMOUNT)
@@ -88,14 +87,14 @@ class Bench:
             sha256(key + row.to_bytes(2)) + multiples[row].to_bytes(width) for row in range(count)
         )
         total = AMOUNT * (sum(multiples) or count)
-        return self.call("addClaimsPacked", key, 0, AMOUNT, width, rows, pay=total, gas=MAX_GAS)
+        return self.call("addClaimsPacked", key, 0, AMOUNT, width, rows, pay=total)
 
     def escrow(self, lock: signers.Lock | None = None, **options: Any) -> Escrow:
         locks = [lock or ed25519_lock()]
         return Escrow.open(self.contract, Payment(TOKEN, 1000 * AMOUNT), locks, gas=80_000_000, **options)
 
     def harvest(self, escrow: Escrow, total: int = AMOUNT) -> Cost:
-        return self.cost(escrow.harvest(self.recipient, total, gas=GAS))
+        return self.call("harvest", *escrow.voucher(self.recipient.address, total)[1:], by=self.recipient)
 
     def statement(self) -> Statement:
         return Statement(b"", 0, TOKEN, self.recipient.address, AMOUNT)
@@ -127,8 +126,8 @@ def ledger_endpoints(bench: Bench) -> Costs:
     bench.add_claim()
     yield "`removeClaim`", bench.call("removeClaim", recipient, 0, AMOUNT)
     rows = [[sha256(bytes([row])), 0, AMOUNT] for row in range(200)]
-    yield "`addClaims`, 200 rows", bench.call("addClaims", rows, pay=200 * AMOUNT, gas=MAX_GAS)
-    yield "`removeClaims`, 200 rows", bench.call("removeClaims", rows, gas=MAX_GAS)
+    yield "`addClaims`, 200 rows", bench.call("addClaims", rows, pay=200 * AMOUNT)
+    yield "`removeClaims`, 200 rows", bench.call("removeClaims", rows)
     yield f"`addClaimsPacked`, {BATCH} equal rows", bench.add_packed(BATCH)
     yield f"`addClaimsPacked`, {BATCH} rows of width 2", bench.add_packed(BATCH, width=2)
     bench.chain.endow(bench.contract.address, 0, {"OTHER-d4e5f6": AMOUNT})
@@ -139,10 +138,8 @@ def ledger_endpoints(bench: Bench) -> Costs:
 
 def escrow_endpoints(bench: Bench) -> Costs:
     chain, recipient, other = bench.chain, bench.recipient.address, bench.wallet("other").address
-    yield (
-        "`openEscrow`",
-        bench.cost(try_open(bench.contract, Payment(TOKEN, AMOUNT), [ed25519_lock()], gas=GAS)),
-    )
+    opening: tuple[object, ...] = (chain.now() + DAY, 1, lock_arguments([ed25519_lock()]), [])
+    yield "`openEscrow`", bench.call("openEscrow", *opening, pay=AMOUNT)
     escrow = bench.escrow()
     yield "`fundEscrow`", bench.call("fundEscrow", escrow.id, pay=AMOUNT)
     yield "`harvest`", bench.harvest(escrow)
@@ -151,7 +148,7 @@ def escrow_endpoints(bench: Bench) -> Costs:
     yield "`harvestTo`", bench.call("harvestTo", other, *voucher, by=bench.recipient)
     crowd = [derived_wallet(f"bench {number}", bench.shard).address for number in range(32)]
     vouchers = [escrow.voucher(address, AMOUNT) for address in crowd]
-    yield "`harvestMany`, 32 vouchers", bench.call("harvestMany", vouchers, gas=MAX_GAS)
+    yield "`harvestMany`, 32 vouchers", bench.call("harvestMany", vouchers)
 
     # In steps of a day, so that the amount doesn't depend on the second.
     start = chain.now() - DAY
@@ -163,6 +160,7 @@ def escrow_endpoints(bench: Bench) -> Costs:
     escrow = bench.escrow(terms=terms, deadline=start + 3 * DAY)
     yield "`harvest`, managed, vesting and rate-limited", bench.harvest(escrow)
     yield "`harvest` that joins the queue", bench.harvest(escrow, 10 * AMOUNT)
+    chain.blocks(1)
     yield "`release`, 1 entry", bench.call("release", escrow.id, 1)
     yield "`setLocks`", bench.call("setLocks", escrow.id, 1, lock_arguments([ed25519_lock("next")]))
     yield "`setCap`", bench.call("setCap", escrow.id, recipient, AMOUNT)
@@ -200,7 +198,7 @@ def verifier_locks(chain: Chain, shard: int) -> Costs:
         chain.plant(bench.contract.address, {b"domain": sha256(b"domain")})
         verifier = verifiers.deploy(chain, bench.wallet("owner", shard=1), name).address
         escrow = bench.escrow(verifiers.signer_of(name).lock(verifier))
-        yield f"`Verifier`, {name}", bench.cost(escrow.harvest(bench.recipient, AMOUNT, gas=2 * GAS))
+        yield f"`Verifier`, {name}", bench.harvest(escrow)
 
 
 def crowded_escrow(chain: Chain, gas_log: Path) -> Costs:

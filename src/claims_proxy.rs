@@ -639,7 +639,7 @@ where
     }
 
     /// As `harvestFor`, for up to 32 vouchers: each a recipient, id, total, expiry and counted proofs. 
-    /// One bad voucher refuses them all. A recipient who can't take the tokens stops nobody else. 
+    /// One bad voucher refuses them all. A recipient who is frozen or not payable stops nobody else. 
     pub fn harvest_many<
         Arg0: ProxyArg<MultiValueEncoded<Env::Api, MultiValue5<ManagedAddress<Env::Api>, u64, BigUint<Env::Api>, u64, MultiValueEncodedCounted<Env::Api, ManagedBuffer<Env::Api>>>>>,
     >(
@@ -654,7 +654,7 @@ where
     }
 
     /// Pays up to `count` due entries in order, at most 32, also after the deadline. For anyone. 
-    /// A short escrow pays what it has. What a payee can't take is set aside, and blocks no other. 
+    /// A short escrow pays what it has. What can't be delivered is set aside, and blocks no other. 
     pub fn release<
         Arg0: ProxyArg<u64>,
         Arg1: ProxyArg<usize>,
@@ -745,8 +745,9 @@ where
             .original_result()
     }
 
-    /// Closes the escrow for good, voids its queue and refunds the funder. During a pause, or if the 
-    /// funder can't be paid by this call, the tokens wait for `refund`. 
+    /// Closes the escrow for good, voids its queue and refunds the funder. The tokens wait for `refund` 
+    /// during a pause, if the funder can't take them, or if their issuer holds them back. The VM 
+    /// refuses the whole call if it is an async call and the refund must go to another shard. 
     pub fn cancel_escrow<
         Arg0: ProxyArg<u64>,
     >(

@@ -25,12 +25,13 @@ pub mod requirements;
 pub mod roles;
 pub mod storage;
 pub mod term;
+mod token;
 pub mod types;
 pub mod views;
 pub mod voucher;
 
 /// The layout of storage that this code reads and writes. Itheum's contract stores none: 0.
-pub const FORMAT_VERSION: u64 = 1;
+pub const FORMAT_VERSION: u64 = 2;
 
 #[multiversx_sc::contract]
 pub trait Claims:
@@ -104,6 +105,7 @@ pub trait Claims:
             let held = self.blockchain().get_sc_balance(&token, 0);
             self.open_ledger(token, held);
         }
+        self.mend_pause_clock();
         // Itheum's contract may be paused already, but without the clock of `pause_clock`.
         if version == 0 || !self.is_paused().get() {
             self.start_pause();

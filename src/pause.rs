@@ -57,6 +57,17 @@ pub trait PauseModule:
             .set(self.now() - self.pause_clock().get());
     }
 
+    /// The first release kept the clock in the node's own unit, which may have become milliseconds.
+    /// A pause that began so keeps its start. How long earlier ones took can no longer be told.
+    fn mend_pause_clock(&self) {
+        let standing = self.pause_clock().get();
+        if standing > self.now() {
+            let is_paused = self.is_paused().get();
+            self.pause_clock()
+                .set(if is_paused { standing / 1000 } else { 0 });
+        }
+    }
+
     /// Seconds spent paused up to now.
     fn time_paused(&self) -> u64 {
         let standing = self.pause_clock().get();

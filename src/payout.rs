@@ -3,15 +3,16 @@
 //! A transfer to another shard succeeds here and may still bounce there, after the books are
 //! closed. Only a promise's callback sees that.
 
-use multiversx_sc::imports::*;
+use multiversx_sc::{
+    api::{SendApi as _, SendApiImpl as _},
+    imports::*,
+};
 
-use crate::{errors::*, events, refusal::slice, requirements, storage};
+use crate::{errors::*, events, refusal::slice, requirements, storage, token};
 
-/// Pays for the transfer itself. The VM sets gas for the callback aside on top of it.
-const PROMISE_GAS: u64 = 500_000;
-
-/// On top of the 4,000,000 that the VM gives every callback, for a deep storage trie.
-const CALLBACK_GAS: u64 = 1_000_000;
+/// On top of the 4,000,000 that the VM gives every callback. A stranger can make the keys that it
+/// reads lie deeper in the storage trie, and this pays for a depth that nobody can search out.
+const CALLBACK_GAS: u64 = 3_000_000;
 
 /// The node reads an address that fits a `u64` as a count of transfers, and then tells no callback
 /// of the bounce. No account at such an address can take tokens.
@@ -86,19 +87,44 @@ pub trait PayoutModule:
             .argument(&payment.token_identifier)
             .argument(&payment.token_nonce)
             .argument(&payment.amount)
-            .gas(PROMISE_GAS)
+            .gas(token::transfer_gas(
+                &payment.token_identifier,
+                payment.token_nonce,
+            ))
             .callback(callback)
             .gas_for_callback(CALLBACK_GAS)
             .register_promise();
     }
 
-    /// False if a payee in this shard can't take the tokens, which then stay here.
+    /// Lets the call go on after a failed transfer only if a payee in this shard turned it down, which
+    /// happens before anything is written. Nothing here relies on a failed transfer being undone.
+    fn require_turned_down(
+        &self,
+        to: &ManagedAddress,
+        token: &TokenId,
+        nonce: u64,
+        amount: &BigUint,
+    ) {
+        let gas = token::transfer_gas(token, nonce);
+        require!(self.blockchain().get_gas_left() > gas, NOT_ENOUGH_GAS);
+        require!(
+            !self.is_remote(to) && (nonce == 0 || token::may_leave(token, nonce, amount, to)),
+            UNDELIVERABLE
+        );
+    }
+
+    /// After false, the call must be refused, or pass `require_turned_down`.
     fn try_transfer(&self, to: &ManagedAddress, payment: Payment) -> bool {
-        self.tx()
-            .to(to)
-            .payment(MultiTransfer(PaymentVec::from_single_item(payment)))
-            .transfer_fallible()
-            .is_ok()
+        // This is `.transfer_fallible()` with no call after it, in fewer bytes.
+        let (payments, none) = (PaymentVec::from_single_item(payment), ManagedBuffer::new());
+        let status = Self::Api::send_api_impl().multi_transfer_esdt_nft_execute_with_return(
+            to.get_raw_handle(),
+            payments.get_raw_handle(),
+            0,
+            none.get_raw_handle(),
+            none.get_raw_handle(),
+        );
+        status == 0
     }
 
     fn transfer(&self, to: &ManagedAddress, payment: Payment) {

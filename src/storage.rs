@@ -75,6 +75,12 @@ pub trait StorageModule {
     #[storage_mapper("escrow")]
     fn stored_escrow(&self, id: u64) -> SingleValueMapper<Encoded<Self::Api, Escrow<Self::Api>>>;
 
+    /// All that was paid into the escrow. Until a refund it equals the balance plus all that was
+    /// harvested, so a reader can tell whether a gateway has listed every harvest. An escrow from
+    /// before format 2 has none.
+    #[storage_mapper("paidIn")]
+    fn paid_in(&self, id: u64) -> SingleValueMapper<BigUint>;
+
     #[storage_mapper("locks")]
     fn locks(&self, id: u64) -> SingleValueMapper<Encoded<Self::Api, Locks<Self::Api>>>;
 

@@ -138,8 +138,7 @@ pub trait BooksModule:
         payout: Payout<Self::Api>,
         to: &ManagedAddress,
     ) -> bool {
-        let owed = self.owed_by_escrows(&escrow.token, escrow.nonce);
-        owed.set(owed.get() - &payout.amount);
+        self.owe_less(escrow, &payout.amount);
         let payment = self.payment(escrow.token.clone(), escrow.nonce, payout.amount.clone());
         if !payout::looks_like_a_count(to) {
             if self.needs_promise(to) {
@@ -157,6 +156,7 @@ pub trait BooksModule:
             if self.try_transfer(to, payment) {
                 return true;
             }
+            self.require_turned_down(to, &escrow.token, escrow.nonce, &payout.amount);
         }
         // A transfer also fails once the transaction has made 100 built-in calls, so a contract
         // could make any payee look blocked. A wallet's call makes fewer.
@@ -234,6 +234,11 @@ pub trait BooksModule:
     fn owe(&self, escrow: &Escrow<Self::Api>, amount: &BigUint) {
         let owed = self.owed_by_escrows(&escrow.token, escrow.nonce);
         owed.set(owed.get() + amount);
+    }
+
+    fn owe_less(&self, escrow: &Escrow<Self::Api>, amount: &BigUint) {
+        let owed = self.owed_by_escrows(&escrow.token, escrow.nonce);
+        owed.set(owed.get() - amount);
     }
 
     fn add_holding(&self) {

@@ -54,6 +54,7 @@ pub trait FundingModule:
         let id = self.escrow_count().get() + 1;
         self.escrow_count().set(id);
         self.credit_escrow(id, escrow, payment.amount.as_big_uint());
+        self.paid_in(id).set(&escrow.balance);
         if escrow.terms.rate_limit.is_some() {
             self.allowance_usage(id).set(Encoded::of(&Usage::default()));
         }
@@ -76,6 +77,11 @@ pub trait FundingModule:
         self.require_open(escrow);
         let amount = self.require_payment(&escrow.token, escrow.nonce);
         self.credit_escrow(id, escrow, &amount);
+        let paid_in = self.paid_in(id);
+        let before = paid_in.get();
+        if before > 0u32 {
+            paid_in.set(before + &amount);
+        }
         self.escrow_funded_event(id, &caller, &amount);
     }
 

@@ -79,7 +79,7 @@ pub trait HarvestModule:
     }
 
     /// As `harvestFor`, for up to 32 vouchers: each a recipient, id, total, expiry and counted proofs.
-    /// One bad voucher refuses them all. A recipient who can't take the tokens stops nobody else.
+    /// One bad voucher refuses them all. A recipient who is frozen or not payable stops nobody else.
     #[endpoint(harvestMany)]
     #[label("escrow")]
     fn harvest_many(

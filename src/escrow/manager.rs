@@ -4,7 +4,7 @@ use multiversx_sc::imports::*;
 
 use super::{Escrow, books, funding};
 use crate::{
-    errors::*, events, lock::Scheme, pause, payout, requirements, roles, storage,
+    errors::*, events, lock::Scheme, pause, payout, requirements, roles, storage, token,
     types::MAX_SECONDS,
 };
 
@@ -71,8 +71,9 @@ pub trait ManagerModule:
         self.save_escrow(id, escrow);
     }
 
-    /// Closes the escrow for good, voids its queue and refunds the funder. During a pause, or if the
-    /// funder can't be paid by this call, the tokens wait for `refund`.
+    /// Closes the escrow for good, voids its queue and refunds the funder. The tokens wait for `refund`
+    /// during a pause, if the funder can't take them, or if their issuer holds them back. The VM
+    /// refuses the whole call if it is an async call and the refund must go to another shard.
     #[endpoint(cancelEscrow)]
     #[label("escrow")]
     fn cancel_escrow(&self, id: u64) {
@@ -83,7 +84,8 @@ pub trait ManagerModule:
         self.save_escrow(id, escrow);
         self.escrow_cancelled_event(id);
         let funder = escrow.funder.clone();
-        let reachable = self.can_promise() || !self.is_remote(&funder);
+        let reachable = (self.can_promise() || !self.is_remote(&funder))
+            && token::may_leave(&escrow.token, escrow.nonce, &escrow.balance, &funder);
         if escrow.balance > 0u32 && reachable && !self.is_paused().get() {
             self.pay_refund(id, escrow, &funder);
         }

@@ -11,7 +11,7 @@ use super::{
 };
 pub use crate::types::QueueEntry;
 use crate::{
-    encoded::Encoded, errors::*, events, pause, payout, requirements, roles, storage,
+    encoded::Encoded, errors::*, events, pause, payout, requirements, roles, storage, token,
     voucher::Voucher,
 };
 
@@ -26,7 +26,7 @@ pub trait QueueModule:
     + books::BooksModule
 {
     /// Pays up to `count` due entries in order, at most 32, also after the deadline. For anyone.
-    /// A short escrow pays what it has. What a payee can't take is set aside, and blocks no other.
+    /// A short escrow pays what it has. What can't be delivered is set aside, and blocks no other.
     #[endpoint]
     #[label("escrow")]
     fn release(&self, id: u64, count: usize) {
@@ -64,7 +64,17 @@ pub trait QueueModule:
             let amount = unpaid.min(escrow.balance.clone());
             let payout =
                 self.book_harvest(id, escrow, &entry.recipient, amount, &entry.destination);
-            self.send_or(OnBounce::SetAside, escrow, payout, &entry.destination);
+            if token::may_leave(
+                &escrow.token,
+                escrow.nonce,
+                &payout.amount,
+                &entry.destination,
+            ) {
+                self.send_or(OnBounce::SetAside, escrow, payout, &entry.destination);
+            } else {
+                self.owe_less(escrow, &payout.amount);
+                self.put_aside(escrow, &payout);
+            }
         }
         true
     }

@@ -23,7 +23,8 @@ pub trait ClaimModule:
         require!(!ledger.paused, PAUSED);
         let wanted = claim_type.into_option();
         let caller = self.blockchain().get_caller();
-        let by_promise = self.needs_promise(&caller);
+        // `needs_promise` for the caller itself, in less gas.
+        let by_promise = self.blockchain().is_smart_contract(&caller) && self.is_remote(&caller);
         let mut sum = BigUint::zero();
         let mut collected = MultiValueEncoded::new();
         for &claim_type in &ClaimType::ALL {

@@ -89,6 +89,19 @@ fn a_frozen_funder_cannot_stop_a_cancellation() {
 }
 
 #[test]
+fn a_cancellation_closes_although_the_issuer_has_frozen_or_wiped_the_contract() {
+    for is_wiped in [false, true] {
+        let (ref mut world, escrow) = with_escrow(&[MANAGED]);
+        world.set_frozen(CLAIMS, REWARD, !is_wiped);
+        world.set_balance(CLAIMS, REWARD, if is_wiped { 999 } else { 1_000 });
+        escrow
+            .cancel(world)
+            .emits(&[event!("escrowCancelled", escrow.id)]);
+        assert_eq!(world.escrow(escrow.id).balance, 1_000);
+    }
+}
+
+#[test]
 fn only_a_payout_that_could_bounce_unasked_goes_by_promise() {
     for (caller, recipient, promises) in [
         (STRANGER, ALICE, 0),

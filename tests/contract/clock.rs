@@ -55,3 +55,28 @@ fn the_unit_is_told_by_the_size_of_the_number() {
         );
     }
 }
+
+/// The first release stored what the hook gave, less the time paused before.
+#[test]
+fn a_pause_that_was_stored_in_milliseconds_can_end_after_an_upgrade() {
+    let (ref mut world, escrow) = with_escrow(&[]);
+    pause(world);
+    world.plant(b"pauseClock", &((START + 10) * 1_000).to_be_bytes());
+    in_milliseconds(world, START + 50);
+    world.upgrade(OWNER, Code::Claims).succeeds();
+    in_milliseconds(world, START + 70);
+    unpause(world);
+    assert_eq!(world.escrow(escrow.id).deadline, DEADLINE + 60);
+    escrow.harvest(world, ALICE, 5).succeeds();
+}
+
+#[test]
+fn a_pause_that_ended_in_milliseconds_keeps_no_deadline_away_for_good() {
+    let (ref mut world, escrow) = with_escrow(&[]);
+    world.plant(b"pauseClock", &((START + 10) * 1_000 - START).to_be_bytes());
+    in_milliseconds(world, START + 50);
+    world.upgrade(OWNER, Code::Claims).succeeds();
+    in_milliseconds(world, START + 70);
+    unpause(world);
+    assert_eq!(world.escrow(escrow.id).deadline, DEADLINE + 20);
+}

@@ -194,3 +194,17 @@ fn every_endpoint_and_view_refuses_an_unknown_escrow() {
         }
     }
 }
+
+#[test]
+fn all_that_is_paid_in_is_counted_unless_the_escrow_is_older_than_the_count() {
+    let (ref mut world, escrow) = with_escrow(&[]);
+    let key = [&b"paidIn"[..], &escrow.id.to_be_bytes()].concat();
+    let fund = || proxy().fund_escrow(escrow.id).paying(REWARD, 24);
+    escrow.harvest(world, ALICE, 100).succeeds();
+    world.call(FUNDER, fund()).succeeds();
+    assert_eq!(world.storage()[&key], 1_024u16.to_be_bytes());
+
+    world.plant(&key, &[]);
+    world.call(FUNDER, fund()).succeeds();
+    assert!(world.storage().get(&key).is_none_or(Vec::is_empty));
+}

@@ -322,3 +322,18 @@ fn the_queue_is_listed_by_page_from_its_front() {
         [entry(1, 50, DUE + DELAY)]
     );
 }
+
+#[test]
+fn an_entry_whose_tokens_cannot_leave_is_set_aside_and_not_sent() {
+    let (ref mut world, escrow) = limited(0, &[]);
+    queue(world, escrow, FAR_WALLET, 60);
+    world.set_time(DUE);
+    world.set_frozen(CLAIMS, REWARD, true);
+    escrow.release(world, 1).emits(&[
+        released(escrow, FAR_WALLET, 60),
+        escrow.paid(FAR_WALLET, 60),
+        event!("harvestSetAside", escrow.id, FAR_WALLET, 60),
+    ]);
+    assert_eq!(world.promises_in_flight(), 0);
+    assert_owes(world, REWARD, 1_000);
+}

@@ -16,7 +16,7 @@ fn either_build_starts_paused_with_its_format_version() {
             .deploy(OWNER, code, CLAIMS)
             .emits(&[event!("harvestPaused", OWNER)]);
         assert!(world.view(proxy().view_is_paused()));
-        assert_eq!(world.view(proxy().get_format_version()), 1);
+        assert_eq!(world.view(proxy().get_format_version()), 2);
     }
 }
 
@@ -97,7 +97,7 @@ fn claims_are_no_surplus_when_itheum_stored_the_old_name_of_egld() {
 fn storage_of_a_newer_format_is_refused() {
     for code in BUILDS {
         let world = &mut running();
-        world.plant(b"version", &[2]);
+        world.plant(b"version", &[3]);
         world.upgrade(OWNER, code).fails(NEWER_FORMAT);
     }
 }

@@ -13,6 +13,7 @@ from testkit.signers import ed25519_lock
 from testkit.tokens import issue_with_nonce, set_frozen
 
 UNDELIVERABLE = "payee is frozen or not payable"
+ASYNC = 7
 
 both_shards = pytest.mark.parametrize("shard", [1, 2], ids=["same shard", "across shards"])
 every_block = pytest.mark.parametrize("kind", ["frozen wallet", "contract, ESDT", "contract, EGLD"])
@@ -256,6 +257,28 @@ def test_callbacks_have_gas_enough_in_a_deep_trie(chain, claims, owner, token):
     chain.blocks(SETTLING_BLOCKS)
     assert claims.view("viewClaims", payee.address) == 4 * 10**24
     assert_books(claims, token, 6 * 10**24)
+
+
+def test_a_callback_has_gas_to_spare_for_six_keys_at_a_depth_that_nobody_can_search_out(claims, token):
+    def read(depth):
+        return 15_287 + 31_858 * depth + 688 * depth**2
+
+    bounce = Escrow.open(claims, Payment(token, 100)).harvest_for(Address(bytes(8) + b"\5\0" + b"\2" * 22), 5)
+    assert bounce.event_names(claims.address)[-1] == "harvestBounced"
+    (refund,) = [it for it in bounce.transaction["smartContractResults"] if it.get("isRefund")]
+    unused = refund["value"] // (bounce.transaction["gasPrice"] // 100)
+    assert unused > 6 * (read(17) - read(1))
+
+
+def test_a_manager_that_calls_async_can_cancel_only_if_no_promise_is_needed(chain, claims, token):
+    wallet = chain.wallet(2, tokens={token: 100})
+    caller = Contract.deploy(chain, wallet, DEPOSITOR)
+    terms = [manager(caller.address)]
+    for funder, is_cancelled in ((wallet, False), (claims.owner, True)):
+        escrow = Escrow.open(claims, Payment(token, 100), terms=terms, funder=funder)
+        call = {"to": claims.address, "gas": 0, "function": "cancelEscrow", "arguments": [bytes([escrow.id])]}
+        caller.call(wallet, "forward", ASYNC, caller.address, call)
+        assert (escrow.state.cancelled, escrow.state.balance) == (is_cancelled, 0 if is_cancelled else 100)
 
 
 @both_shards

@@ -125,6 +125,17 @@ def test_a_trick_in_verify_pays_at_most_from_its_own_escrow(chain, claims, owner
         assert claims.owed(EGLD) == left, name
 
 
+def test_a_verifier_can_make_a_call_with_no_value_to_another_shard(chain, claims, verifier):
+    escrow, far = (
+        Escrow.open(claims, PAY, [lock_of(verifier)]),
+        Contract.deploy(chain, chain.wallet(2), DEPOSITOR),
+    )
+    trick = call(TRANSFER_EXECUTE, far.address, "errand")
+    receipt = claims.call(chain.wallet(), "harvest", escrow.id, 1, 0, [trick], gas=100_000_000).succeeds()
+    calls = [(it["sender"], it["receiver"], it["data"]) for it in receipt.transaction["smartContractResults"]]
+    assert (verifier.to_bech32(), far.address.to_bech32(), "errand") in calls
+
+
 def test_a_trick_in_check_key_changes_no_other_books(chain, claims, owner, verifier, tricks):
     escrow = Escrow.open(claims, PAY, terms=[manager(owner.address)])
     own = (b"escrow" + escrow.id.to_bytes(8), b"locks" + escrow.id.to_bytes(8))

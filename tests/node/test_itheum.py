@@ -68,7 +68,7 @@ def test_an_upgrade_keeps_every_claim_date_and_role(chain, actors, wasm):
     contract.upgrade(wasm).succeeds()
 
     assert contract.view("isPaused")
-    assert contract.view("getFormatVersion") == 1
+    assert contract.view("getFormatVersion") == 2
     contract.call(owner, "unpause").succeeds()
     assert_final_views(contract, actors)
     assert contract.owed(TOKEN) == held > 0

@@ -98,7 +98,7 @@ def use_the_roles(chain, run, owner):
     run("unpause", by=owner)
     for role in ("Privileged", "Depositor"):
         run(f"remove{role}Address", helper.address, by=owner)
-    assert (run("getDepositors", 0, 5), run("getFormatVersion")) == ("[]", "1")
+    assert (run("getDepositors", 0, 5), run("getFormatVersion")) == ("[]", "2")
 
 
 def use_the_ledger(chain, run, owner):

@@ -1,7 +1,11 @@
 """Upgrades between this project's own builds."""
 
-from testkit.chain import Payment
-from testkit.contract import CLAIMS, LEDGER, Contract
+import pytest
+from multiversx_sdk import Address
+
+from release.releases import RELEASES
+from testkit.chain import SETTLING_BLOCKS, Payment, call_data
+from testkit.contract import CLAIMS, DEPLOY_GAS, LEDGER, UPGRADEABLE_READABLE, Contract
 from testkit.escrow import Escrow, manager
 
 
@@ -49,5 +53,47 @@ def test_the_reverse_upgrade_waits_until_escrows_are_empty(chain, claims, owner,
 
 
 def test_storage_of_a_newer_format_is_refused(chain, claims):
-    chain.plant(claims.address, {b"version": b"\x02"})
+    chain.plant(claims.address, {b"version": b"\x03"})
     claims.upgrade(CLAIMS).fails("storage is of a newer format")
+
+
+from_each_release = pytest.mark.parametrize("release", RELEASES, ids=str)
+
+
+@from_each_release
+@pytest.mark.parametrize("build", [CLAIMS, LEDGER], ids=lambda it: it.stem)
+def test_no_release_takes_todays_storage_back(chain, owner, token, release, build):
+    claims = Contract.running(chain, owner, token, release / build.name)
+    claims.upgrade(build).succeeds()
+    assert claims.view("getFormatVersion") == 2
+    claims.upgrade(release / build.name).fails("storage is of a newer format")
+
+
+@from_each_release
+def test_a_payout_that_is_on_its_way_during_the_upgrade_is_taken_back(chain, owner, token, release):
+    claims = Contract.running(chain, owner, token, release / CLAIMS.name)
+    escrow, absent = Escrow.open(claims, Payment(token, 100)), Address(bytes(8) + b"\5\0" + b"\2" * 22)
+    sent = claims.submit(owner, "harvestFor", *escrow.voucher(absent, 60))
+    upgrade = call_data("upgradeContract", [CLAIMS.read_bytes(), UPGRADEABLE_READABLE])
+    chain.submit(owner, claims.address, upgrade, DEPLOY_GAS, ahead=1)
+    chain.blocks(1)
+    assert (claims.view("getFormatVersion"), escrow.state.balance) == (2, 40)
+    chain.blocks(SETTLING_BLOCKS)
+    assert chain.receipt(sent).event_names(claims.address) == ["escrowHarvested", "harvestBounced"]
+    assert escrow.state.balance == claims.owed(token) == claims.held(token) == 100
+
+
+@from_each_release
+def test_a_pause_that_the_first_release_stored_in_milliseconds_can_end(chain, owner, token, release):
+    """The second release kept that value as it was. The local node's own clock is in seconds."""
+    claims = Contract.running(chain, owner, token, release / CLAIMS.name)
+    escrow = Escrow.open(claims, Payment(token, 100))
+    deadline = escrow.state.deadline
+    paused_at = claims.call(owner, "pause").succeeds().transaction["timestamp"]
+    chain.plant(claims.address, {b"pauseClock": (paused_at * 1000).to_bytes(6)})
+    claims.call(owner, "unpause").fails("panic occurred")
+
+    claims.upgrade(CLAIMS).succeeds()
+    unpaused_at = claims.call(owner, "unpause").succeeds().transaction["timestamp"]
+    assert escrow.state.deadline == deadline + unpaused_at - paused_at
+    escrow.harvest(chain.wallet(), 5).succeeds()

@@ -1,5 +1,6 @@
 """Wallets, transactions, blocks and state on a local network."""
 
+import re
 import time
 from dataclasses import dataclass
 from typing import Any
@@ -125,6 +126,55 @@ class Chain:
 
         `ahead` is how many of the sender's transactions are still waiting for a block.
         """
+        transaction = self._transaction(sender, receiver, data, gas, pay, relayer, ahead)
+        sent = str(self.post("transaction/send", transaction.to_dictionary())["txHash"])
+        self._await_pool(sent)
+        return sent
+
+    def gas_for(self, sender: Account, receiver: Address, data: str, pay: Payment | None = None) -> int:
+        """The gas that a call's execution takes on trial. The node words a promise's as a complaint."""
+        transaction = self._transaction(sender, receiver, data, MAX_GAS, pay)
+        cost = self.post("transaction/cost", transaction.to_dictionary())
+        if not (message := cost["returnMessage"]):
+            return int(cost["txGasUnits"]) - 50_000 - 1_500 * len(transaction.data)
+        if used := re.search(r"gas used = (\d+)", message):
+            return int(used[1])
+        # It gives that figure only up to a tenth of the limit.
+        if "async calls disabled" in message:
+            return MAX_GAS
+        raise RuntimeError(f"the trial failed: {message}")
+
+    def settle(self, transaction_hash: str) -> Receipt:
+        """Makes blocks until the transaction and all that it caused are done: one, within a shard."""
+        self.blocks(1)
+        receipt = self.receipt(transaction_hash)
+        transaction = receipt.transaction
+        results = transaction.get("smartContractResults", [])
+        parties = [Address.new_from_bech32(item["receiver"]) for item in [transaction, *results]]
+        crosses = any(shard_of(it) != transaction["sourceShard"] for it in parties if any(it.pubkey))
+        if transaction["status"] == "pending" or crosses:
+            self.blocks(SETTLING_BLOCKS)
+            receipt = self.receipt(transaction_hash)
+        return receipt
+
+    def send(
+        self, sender: Account, receiver: Address, data: str, gas: int, pay: Payment | None = None
+    ) -> Receipt:
+        return self.settle(self.submit(sender, receiver, data, gas, pay))
+
+    def receipt(self, transaction_hash: str) -> Receipt:
+        return Receipt(self.get(f"transaction/{transaction_hash}?withResults=true")["transaction"])
+
+    def _transaction(
+        self,
+        sender: Account,
+        receiver: Address,
+        data: str,
+        gas: int,
+        pay: Payment | None,
+        relayer: Account | None = None,
+        ahead: int = 0,
+    ) -> Transaction:
         value = 0
         if pay and pay.token == EGLD:
             value = pay.amount
@@ -149,30 +199,7 @@ class Chain:
         transaction.signature = sender.sign_transaction(transaction)
         if relayer:
             transaction.relayer_signature = relayer.sign_transaction(transaction)
-        sent = str(self.post("transaction/send", transaction.to_dictionary())["txHash"])
-        self._await_pool(sent)
-        return sent
-
-    def settle(self, transaction_hash: str) -> Receipt:
-        """Makes blocks until the transaction and all that it caused are done: one, within a shard."""
-        self.blocks(1)
-        receipt = self.receipt(transaction_hash)
-        transaction = receipt.transaction
-        results = transaction.get("smartContractResults", [])
-        parties = [Address.new_from_bech32(item["receiver"]) for item in [transaction, *results]]
-        crosses = any(shard_of(it) != transaction["sourceShard"] for it in parties if any(it.pubkey))
-        if transaction["status"] == "pending" or crosses:
-            self.blocks(SETTLING_BLOCKS)
-            receipt = self.receipt(transaction_hash)
-        return receipt
-
-    def send(
-        self, sender: Account, receiver: Address, data: str, gas: int, pay: Payment | None = None
-    ) -> Receipt:
-        return self.settle(self.submit(sender, receiver, data, gas, pay))
-
-    def receipt(self, transaction_hash: str) -> Receipt:
-        return Receipt(self.get(f"transaction/{transaction_hash}?withResults=true")["transaction"])
+        return transaction
 
     def _new_wallet(self, shard: int) -> Account:
         self.wallets_made += 1

@@ -14,7 +14,7 @@ def issue(chain: Chain, issuer: Account, supply: int = 10**27) -> str:
     """A fungible token with 18 decimals, which its issuer can freeze and pause."""
     arguments = [b"Reward", b"REWARD", number(supply), number(18), b"canFreeze", b"true"]
     arguments += [b"canPause", b"true"]
-    return _token_id(
+    return token_id(
         chain.send(issuer, SYSTEM_CONTRACT, call_data("issue", arguments), SYSTEM_GAS, ISSUE_COST)
     )
 
@@ -23,7 +23,7 @@ def issue_with_nonce(chain: Chain, issuer: Account, kind: str, quantity: int) ->
     """A collection of the kind NFT, SFT or META, with `quantity` of nonce 1."""
     arguments = [b"Thing", b"THING", kind.encode(), number(18 if kind == "META" else 0)]
     data = call_data("registerAndSetAllRoles", arguments)
-    token = _token_id(chain.send(issuer, SYSTEM_CONTRACT, data, SYSTEM_GAS, ISSUE_COST))
+    token = token_id(chain.send(issuer, SYSTEM_CONTRACT, data, SYSTEM_GAS, ISSUE_COST))
     create = [token.encode(), number(quantity), b"one", b"", b"", b"attributes", b"uri"]
     chain.send(issuer, issuer.address, call_data("ESDTNFTCreate", create), 5_000_000).succeeds()
     return token
@@ -34,7 +34,13 @@ def set_frozen(chain: Chain, issuer: Account, token: str, address: Address, froz
     chain.send(issuer, SYSTEM_CONTRACT, data, SYSTEM_GAS).succeeds()
 
 
-def _token_id(receipt: Receipt) -> str:
+def give_transfer_role(chain: Chain, issuer: Account, token: str, address: Address) -> None:
+    """From then on, the token moves only from or to an address that has the role."""
+    data = call_data("setSpecialRole", [token.encode(), address.pubkey, b"ESDTTransferRole"])
+    chain.send(issuer, SYSTEM_CONTRACT, data, SYSTEM_GAS).succeeds()
+
+
+def token_id(receipt: Receipt) -> str:
     logs = receipt.succeeds().logs
     return next(
         topics(log)[0].decode() for log in logs if log["identifier"].startswith(("issue", "register"))

@@ -34,7 +34,7 @@ class Template:
         self.token = token
         self.caller, self.payee = (chain.wallet(tokens={TOKEN: OWED}) for _ in range(2))
         claims = Contract.running(chain, self.caller, token)
-        self.twin = Contract.planted(chain, _contract_address(THIRD), self.caller, DEPOSITOR).address
+        self.twin = Contract.planted(chain, contract_address(THIRD), self.caller, DEPOSITOR).address
         pay, managed = Payment(token, AMOUNT), manager(self.caller.address)
         claims.call(self.caller, "addClaim", self.caller.address, 0, pay=pay).succeeds()
         self.escrow = Escrow.open(claims, pay, funder=self.payee, terms=[managed])
@@ -44,7 +44,7 @@ class Template:
         queued.harvest(self.payee, AMOUNT).succeeds()
 
         # A payout that bounces after its escrow has closed.
-        self.absent = _contract_address(THIRD)
+        self.absent = contract_address(THIRD)
         closing = Escrow.open(claims, pay, terms=[managed])
         claims.submit(self.caller, "harvestFor", *closing.voucher(self.absent, AMOUNT))
         claims.submit(self.caller, "cancelEscrow", closing.id, ahead=1)
@@ -79,9 +79,9 @@ class Trial:
         self.template = templates[self.token]
         self.sender = _wallet(cell.caller.shard)
         by_contract = cell.caller.way is not None
-        self.caller = _contract_address(cell.caller.shard) if by_contract else self.sender.address
+        self.caller = contract_address(cell.caller.shard) if by_contract else self.sender.address
         self.payee = self.caller if cell.endpoint in TO_CALLER else _payee(cell.payee, cell.payee_shard)
-        self.claims = Contract(chain, _contract_address(HOME), self.sender)
+        self.claims = Contract(chain, contract_address(HOME), self.sender)
 
     def accounts(self) -> list[dict[str, object]]:
         storage = self.template.storage_for(self.caller, self.payee)
@@ -193,7 +193,7 @@ def _wallet(shard: int) -> Account:
     return derived_wallet(f"matrix {next(serial)}", shard)
 
 
-def _contract_address(shard: int) -> Address:
+def contract_address(shard: int) -> Address:
     return Address(bytes(8) + b"\x05\x00" + sha256(f"matrix {next(serial)}".encode())[:21] + bytes([shard]))
 
 
@@ -202,4 +202,4 @@ def _payee(kind: Kind, shard: int) -> Address:
         return _wallet(shard).address
     if kind == Kind.Count:
         return Address(bytes(24) + b"\x01" + next(serial).to_bytes(6) + bytes([shard]))
-    return _contract_address(shard)
+    return contract_address(shard)
