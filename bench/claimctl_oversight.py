@@ -21,13 +21,14 @@ from multiversx_sdk import Account, UserSecretKey
 
 from bench.claimctl_lists import recipient, saved_list
 from localnet import local_network
-from node.claimctl.faulty_gateway import Answer, FaultyGateway, Request, refusal
 from testkit import CLAIMCTL, ROOT
 from testkit.chain import EGLD, ONE, Chain, Payment, number
 from testkit.contract import Contract
 from testkit.crowd import KEYS_PER_REQUEST
 from testkit.escrow import Escrow
+from testkit.faulty_gateway import FaultyGateway
 from testkit.signers import secret_of
+from testkit.upstream import Answer, Request, refusal
 
 RELEASE = "436837f"
 SIZES = (10_000, 100_000)

@@ -16,6 +16,12 @@ LEAST_FOR_A_PROMISE = 8_000_000
 MARGIN = Fraction(3, 2)
 STEP = Fraction(5, 4)
 
+# What a node puts before the contract's own words. An older one gives a number, and a newer one a kind.
+NODES_PREFIX = re.compile(
+    r"^([^:]*, code: \d+|user error|execution failed|function not found|wrong signature for function"
+    r"|contract (not found|invalid)|account collision|out of funds|call stack overflow|upgrade failed): (?=.)"
+)
+
 
 def gas_limit(gateway: Gateway, transaction: Transaction, balance: int, given: int | None) -> int:
     """`given` is taken with no trial."""
@@ -42,6 +48,13 @@ def gas_limit(gateway: Gateway, transaction: Transaction, balance: int, given: i
     return data_gas + min(int(enough * STEP), most)
 
 
+def most_cost(gateway: Gateway, transaction: Transaction) -> int:
+    """Its value and the fee of its whole gas limit. A block takes it only if its sender has that much."""
+    data_gas = _data_gas(gateway, transaction)
+    execution = (transaction.gas_limit - data_gas) * Fraction(gateway.config["erd_gas_price_modifier"])
+    return int(transaction.value + (data_gas + execution) * transaction.gas_price)
+
+
 def _trial(gateway: Gateway, transaction: Transaction, execution: int) -> int | None:
     """The gas of its execution; 0 if it passes with no true figure, and None if it runs out."""
     data_gas = _data_gas(gateway, transaction)
@@ -63,7 +76,7 @@ def _trial(gateway: Gateway, transaction: Transaction, execution: int) -> int | 
         return 0
     if "not enough gas" in message or "out of gas" in message:
         return None
-    reason = re.sub(r"^.*?code: [^:]*: ", "", message)
+    reason = NODES_PREFIX.sub("", message)
     raise Refused(f"the call would fail, so it was not sent: {reason}")
 
 

@@ -4,6 +4,8 @@ Today's safe takes a gas limit with each proposal, and has one for tokens. An ol
 would accept a proposal in today's form and then fail to perform it.
 """
 
+from concurrent.futures import ThreadPoolExecutor
+
 from multiversx_sdk import Address
 
 from .call import UPGRADEABLE, Call, number, shard_of
@@ -12,6 +14,8 @@ from .gateway import Gateway, NoSuchView, ViewRefused
 
 # A safe keeps each waiting action under this key and its id. Its views for them are often left out.
 ACTION_KEY = b"action_data.item"
+LAST_ID_KEY = b"action_data.len"
+REQUESTS_AT_ONCE = 8
 
 
 class Safe:
@@ -60,11 +64,17 @@ class Safe:
         return call, contract.pubkey + bytes(4) + source.pubkey + UPGRADEABLE + bytes(4)
 
     def waiting(self, action: bytes) -> int | None:
-        """The id under which this action already waits for signatures."""
-        for key, value in self.gateway.request(f"address/{self.address}/keys")["pairs"].items():
-            if key.startswith(ACTION_KEY.hex()) and bytes.fromhex(value)[1:] == action:
-                return int(key.removeprefix(ACTION_KEY.hex()), 16)
-        return None
+        """The id under which this action already waits for signatures.
+
+        Each id is asked for, as nothing would show that a listing of the safe's storage had left one out.
+        """
+        ids = range(1, int.from_bytes(self._stored(LAST_ID_KEY)) + 1)
+        with ThreadPoolExecutor(REQUESTS_AT_ONCE) as pool:
+            stored = list(pool.map(self._stored, (ACTION_KEY + it.to_bytes(4) for it in ids)))
+        return next((it for it, value in zip(ids, stored, strict=True) if value[1:] == action), None)
+
+    def _stored(self, key: bytes) -> bytes:
+        return bytes.fromhex(self.gateway.request(f"address/{self.address}/key/{key.hex()}")["value"])
 
     def _has(self, function: str) -> bool:
         try:

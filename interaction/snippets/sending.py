@@ -10,10 +10,13 @@ from .errors import Doubt, Failed
 from .gateway import Gateway, Rejected
 from .pricing import gas_limit
 from .receipt import Receipt
+from .stall import Stall
 from .wallet import Wallet
 
 # One node's pool can hold a transaction that never reached the others.
 LOOKS_BETWEEN_OFFERS = 10
+# A block had it and did not run it. No fee was taken, and the same bytes may run later.
+LEFT_OUT = "not-executable-in-block"
 
 
 class Sender:
@@ -31,7 +34,7 @@ class Sender:
 
         # With the nonce of a node that lags, the same call again would pass for a second one.
         known = self._receipt(name, str(contract))
-        if known and known.transaction["status"] != "pending":
+        if known and known.transaction["status"] not in ("pending", LEFT_OUT):
             raise Doubt(f"this very transaction has already run, and was not sent again: hash {name}")
         print(f"sending: hash {name}", file=sys.stderr, flush=True)
         try:
@@ -67,7 +70,7 @@ class Sender:
             # A used nonce may be this transaction's own, taken by a node that the proxy gave up on.
             if rejection.is_sure and "nonce" not in str(rejection).lower():
                 raise Failed(f"the network refuses the transaction: {rejection}") from None
-        proven = None
+        proven, stall = None, Stall(self.gateway, transaction)
         for look in self.gateway.tries():
             is_finished = self._is_finished(name)
             receipt = self._receipt(name, contract)
@@ -76,11 +79,15 @@ class Sender:
                 proven = receipt
                 if is_finished:
                     break
-            elif look % LOOKS_BETWEEN_OFFERS == 0 and not (receipt and receipt.transaction.get("blockNonce")):
-                with suppress(Rejected):
-                    self.gateway.request("transaction/send", transaction.to_dictionary())
+                continue
+            is_left_out = receipt is not None and receipt.transaction["status"] == LEFT_OUT
+            if is_left_out or not (receipt and receipt.transaction.get("blockNonce")):
+                stall.examine(is_left_out)
+                if is_left_out or look % LOOKS_BETWEEN_OFFERS == 0:
+                    with suppress(Rejected):
+                        self.gateway.request("transaction/send", transaction.to_dictionary())
         if proven is None:
-            raise Doubt("no receipt proved the outcome within TIMEOUT")
+            raise Doubt(stall.obstacle or "no receipt proved the outcome within TIMEOUT")
         return proven
 
     def _is_finished(self, name: str) -> bool:

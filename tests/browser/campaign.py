@@ -39,8 +39,8 @@ def serving(folder: Path) -> Iterator[str]:
             server.shutdown()
 
 
-def network(claims: Contract) -> list[str]:
-    return ["--gateway", claims.chain.url, "--contract", claims.address.to_bech32()]
+def network(claims: Contract, gateway: str = "") -> list[str]:
+    return ["--gateway", gateway or claims.chain.url, "--contract", claims.address.to_bech32()]
 
 
 def make_links(claims: Contract, count: int, amount: str, page: str, folder: Path) -> list[str]:
@@ -75,6 +75,7 @@ def campaign(
     sponsored: Sequence[str],
     title: str,
     folder: Path,
+    gateway: str = "",
 ) -> Iterator[dict[str, object]]:
     """Yields its URLs, with two links of 2 EGLD. The site is deep in its host, and the wallet on another."""
     with serving(folder / "host") as host, serving(HERE / "web-wallet") as wallet:
@@ -84,9 +85,9 @@ def campaign(
         links = make_links(claims, 2, "2", page, folder)
         served = [*(escrows[name].id for name in sponsored), f"{first}-{first + 1}"]
         with Sponsor(
-            folder, claims, claims.chain.wallet(), "--daily-budget", 1, "--escrow", *served
+            folder, claims, claims.chain.wallet(), "--daily-budget", 1, "--escrow", *served, gateway=gateway
         ) as sponsor:
-            command = [str(CLAIMCTL), "publish", *network(claims), "--out", "host/campaigns/spring"]
+            command = [str(CLAIMCTL), "publish", *network(claims, gateway), "--out", "host/campaigns/spring"]
             command += [write_vouchers(escrows[name], rows, folder) for name, rows in vouchers.items()]
             command += ["--title", title, "--page", str(ROOT / "interaction/page/dist")]
             command += ["--sponsor", sponsor.url, "--explorer", explorer, "--web-wallet", wallet]
@@ -97,6 +98,6 @@ def campaign(
                 "webWallet": wallet,
                 "sponsor": sponsor.url,
                 "explorer": explorer,
-                "gateway": claims.chain.url,
+                "gateway": gateway or claims.chain.url,
                 "contract": claims.address.to_bech32(),
             }

@@ -12,6 +12,7 @@ from testkit import verifiers
 from testkit.chain import EGLD, ONE, Payment
 from testkit.contract import Contract
 from testkit.escrow import DAY, manager, rate_limit, starts_at, vesting
+from testkit.faulty_gateway import FaultyGateway
 from testkit.signers import ed25519_lock, lock_arguments
 from testkit.tokens import set_frozen
 from testkit.typescript import describe_wallets, open_all, run_tests
@@ -129,3 +130,16 @@ def chromium():
 
 def test_the_page_and_the_client_in_a_browser(world, chromium):
     run_tests(HERE / "all.test.mjs", world, CHROMIUM=chromium)
+
+
+def test_the_page_on_a_gateway_like_mainnets(chain, claims, token, chromium, tmp_path):
+    people = {"sponsored": chain.wallet(2, egld=0), "payer": chain.wallet(0)}
+    escrows = open_all(claims, {name: (Payment(token, 3 * ONE), {}) for name in people})
+    vouchers = {name: [(wallet.address, 3 * ONE, 0)] for name, wallet in people.items()}
+    with (
+        FaultyGateway(chain.url, "supernova").serving() as gateway,
+        campaign(claims, escrows, vouchers, ["sponsored"], "Spring", tmp_path, gateway.url) as urls,
+    ):
+        gateway.upstream.leaves_out = lambda: True
+        world = urls | {"token": token, "people": describe_wallets(people)}
+        run_tests(HERE / "supernova.test.mjs", world, CHROMIUM=chromium)

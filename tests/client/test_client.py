@@ -10,6 +10,7 @@ from pathlib import Path
 from testkit import ROOT, signers
 from testkit.chain import EGLD, ONE, Payment
 from testkit.escrow import DAY, Escrow, manager, rate_limit, starts_at, vesting
+from testkit.faulty_gateway import FaultyGateway
 from testkit.tokens import issue_with_nonce, set_frozen
 from testkit.typescript import describe_wallets, open_all, run_tests
 
@@ -60,6 +61,19 @@ def test_the_client_reads_harvests_and_judges_on_the_node(chain, claims, owner, 
         "escrows": {name: escrow.id for name, escrow in open_all(claims, wanted).items()},
     }
     run_tests(HERE / "node.test.mjs", world)
+
+
+def test_the_client_follows_a_transaction_on_a_gateway_like_mainnets(chain, claims, token):
+    shards = {"near": 1, "far": 0, "pushed": 2, "drained": 1, "overtaken": 1}
+    world = {
+        "contract": claims.address.to_bech32(),
+        "token": token,
+        "escrow": Escrow.open(claims, Payment(token, 100)).id,
+        "people": describe_wallets({name: chain.wallet(shard) for name, shard in shards.items()}),
+    }
+    with FaultyGateway(chain.url, "supernova").serving() as gateway:
+        gateway.upstream.leaves_out, gateway.blocks_per_wait = lambda: True, 1
+        run_tests(HERE / "supernova.test.mjs", world | {"gateway": gateway.url})
 
 
 def npm(folder, *arguments):

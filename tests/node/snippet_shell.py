@@ -5,9 +5,8 @@ import re
 import subprocess
 from contextlib import contextmanager
 
-from claimctl.faulty_gateway import FaultyGateway
-
 from testkit import ROOT
+from testkit.faulty_gateway import FaultyGateway
 
 SCRIPT = ROOT / "interaction/snippets.sh"
 
@@ -58,7 +57,7 @@ class Shell:
 
 
 @contextmanager
-def shell_on(chain, folder, **settings):
-    with FaultyGateway(chain.url).serving() as gateway:
+def shell_on(chain, folder, kind=None, **settings):
+    with FaultyGateway(chain.url, kind).serving() as gateway:
         gateway.blocks_per_wait = 1
         yield Shell(folder, gateway, **settings)

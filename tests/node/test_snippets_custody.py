@@ -6,7 +6,6 @@ from pathlib import Path
 
 import multiversx_sdk
 import pytest
-from claimctl.faulty_gateway import Answer
 from eth_hash.auto import keccak
 from multiversx_sdk import Address, AddressComputer, Transaction
 from snippet_shell import shell_on
@@ -17,6 +16,7 @@ from testkit.chain import ONE, call_data, number
 from testkit.contract import DEPLOY_GAS, PAYABLE, Contract
 from testkit.escrow import DAY
 from testkit.signers import ed25519_lock
+from testkit.upstream import Answer
 
 SAFE = Path(multiversx_sdk.__file__).with_name("testutils") / "testdata/multisig-full.wasm"
 TOKEN = "REWARD-a1b2c3"

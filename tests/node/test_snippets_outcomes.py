@@ -9,14 +9,15 @@ from collections import Counter
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
-from claimctl.faulty_gateway import HANG_UP, Answer, refusal
 from snippet_shell import Shell, shell_on
 
 from testkit.chain import EGLD, ONE, Payment, call_data, number
 from testkit.contract import Contract
 from testkit.escrow import DAY, Escrow
+from testkit.faulty_gateway import HANG_UP
 from testkit.signers import ed25519_lock
 from testkit.tokens import issue_with_nonce, set_frozen
+from testkit.upstream import Answer, refusal
 
 LOCK = f"Ed25519:{ed25519_lock().key.hex()}"
 

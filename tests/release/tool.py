@@ -12,9 +12,10 @@ from typing import Any
 
 from multiversx_sdk import Account, Transaction
 
-from node.claimctl.faulty_gateway import Answer, FaultyGateway, Request
 from testkit.contract import Contract
+from testkit.faulty_gateway import FaultyGateway
 from testkit.signers import ed25519_lock, secret_of
+from testkit.upstream import Answer, Request
 
 from .releases import Release
 

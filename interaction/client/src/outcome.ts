@@ -38,8 +38,8 @@ export interface Payout extends Payment {
 
 /** `paid` is what has arrived, in the payee's own shard. */
 export type Outcome =
-  /** No proof yet, either way. */
-  | { status: "unknown" }
+  /** No proof yet, either way. With a `reason` it can't run as things stand, but may once that is mended. */
+  | { status: "unknown"; reason?: string }
   /** Nothing moved but the fee. */
   | { status: "failed"; reason: string }
   | { status: "paid"; paid: Payout[] }

@@ -1,5 +1,6 @@
 // Gas and fees: from calls to transactions that are ready to sign.
 
+import { type Account, readAccount } from "./account.js";
 import { parseAddress } from "./address.js";
 import { EGLD, formatAmount, min } from "./amount.js";
 import { type Call, previewHarvest } from "./calls.js";
@@ -13,8 +14,12 @@ const CALL_GAS = 5_200_000n;
 const PROOF_GAS = 2_400_000n;
 const PAYOUT_GAS = 1_500_000n;
 /** A payout by promise uses about this much more, and must have `PROMISE_GAS` set aside. */
-const PROMISE_USES = 9_000_000n;
+const PROMISE_USES = 11_000_000n;
 const PROMISE_GAS = 15_000_000n;
+
+/** What a node puts before the contract's own words. An older one gives a number, and a newer one a kind. */
+const NODES_PREFIX =
+  /^([^:]*, code: \d+|user error|execution failed|function not found|wrong signature for function|contract (not found|invalid)|account collision|out of funds|call stack overflow|upgrade failed): (?=.)/;
 
 export interface Prepared {
   /** With consecutive nonces. */
@@ -42,24 +47,6 @@ export function estimateFee(contract: Contract, sender: string, call: Call): big
     call,
     CALL_GAS + PROOF_GAS * BigInt(proofs.length) + PROMISE_USES * promises,
   );
-}
-
-interface Account extends Sender {
-  nonce: number;
-  /** The EGLD that is left for fees. */
-  funds: bigint;
-}
-
-async function readAccount({ gateway }: Contract, sender: string): Promise<Account> {
-  type Plain = { account: { nonce: number; balance: string } };
-  type Guarded = { guardianData?: { guarded?: boolean; activeGuardian?: { address: string } } };
-  const { account } = await request<Plain>(gateway, `address/${sender}`);
-  const funds = BigInt(account.balance);
-  // An address that never had anything has no account to ask about.
-  const { guardianData }: Guarded =
-    funds === 0n ? {} : await request(gateway, `address/${sender}/guardian-data`);
-  const guardian = guardianData?.guarded ? guardianData.activeGuardian?.address : undefined;
-  return { sender, guardian, nonce: account.nonce, funds };
 }
 
 /** Tries each call, so that none is signed which the contract would refuse or the sender can't afford. */
@@ -133,6 +120,6 @@ async function trial(contract: Contract, transaction: Transaction): Promise<bigi
   const hadAllGas = BigInt(transaction.gasLimit) === contract.network.maxGas;
   if (/insufficient balance/.test(returnMessage) || (!hadAllGas && /(enough|out of) gas/.test(returnMessage)))
     return undefined;
-  const reason = returnMessage.replace(/^.*code: \d+: /, "") || "the trial used no gas";
+  const reason = returnMessage.replace(NODES_PREFIX, "") || "the trial used no gas";
   throw new ClaimsError("refused", `the call would fail, so it was not prepared: ${reason}`, reason);
 }

@@ -1,11 +1,20 @@
 // Sending a signed transaction, and following it to its end.
 
+import { obstacleTo, readAccount } from "./account.js";
+import { shardOf } from "./address.js";
 import type { Contract } from "./contract.js";
 import { ClaimsError, hasCode } from "./errors.js";
 import { request, requestOnce } from "./gateway.js";
 import { type Outcome, outcomeOf, type Receipt } from "./outcome.js";
 import { sleep } from "./time.js";
 import { type Transaction, transactionHash } from "./transaction.js";
+
+/** A block had it and did not run it. No fee was taken, and the pool has dropped it. */
+const LEFT_OUT = "not-executable-in-block";
+/** One node's answer may be a block old, so a doubtful one must come this often. */
+const LOOKS = 5;
+/** Milliseconds by which one node's receipts may lag behind another's. */
+const LATEST_RECEIPT = 20_000;
 
 /** Returns the hash if it may have been accepted, and throws only if it surely was not. */
 export async function send(contract: Contract, signed: Transaction): Promise<string> {
@@ -26,18 +35,21 @@ export async function send(contract: Contract, signed: Transaction): Promise<str
 
 /** What is known of a transaction now. */
 export async function readOutcome(contract: Contract, hash: string): Promise<Outcome> {
+  const receipt = await readReceipt(contract, hash);
+  return receipt ? outcomeOf(contract, receipt) : { status: "unknown" };
+}
+
+/** A receipt also has every field of its transaction. */
+async function readReceipt(contract: Contract, hash: string): Promise<(Receipt & Transaction) | undefined> {
   if (!/^[\da-f]{64}$/.test(hash))
     throw new ClaimsError("bad-value", "a transaction's hash is 64 hex digits");
-  try {
-    const route = `transaction/${hash}?withResults=true`;
-    return outcomeOf(
-      contract,
-      (await request<{ transaction: Receipt }>(contract.gateway, route)).transaction,
-    );
-  } catch (error) {
-    if (error instanceof ClaimsError) return { status: "unknown" };
-    throw error;
-  }
+  const route = `transaction/${hash}?withResults=true`;
+  const answer = await request<{ transaction: Receipt & Transaction }>(contract.gateway, route).catch(unanswered);
+  return answer?.transaction;
+}
+
+function unanswered(error: unknown): undefined {
+  if (!(error instanceof ClaimsError)) throw error;
 }
 
 export interface FollowOptions {
@@ -47,16 +59,71 @@ export interface FollowOptions {
   interval?: number;
 }
 
-/** Waits for proof, across shards and through a gateway's faults. It counts time, not blocks. */
+/**
+ * Waits for proof, across shards and through a gateway's faults. It counts time, not blocks.
+ * If a block leaves the transaction out, it sends the same bytes again.
+ */
 export async function follow(
   contract: Contract,
   hash: string,
   options: FollowOptions = {},
 ): Promise<Outcome> {
   const giveUp = Date.now() + (options.patience ?? 300_000);
-  for (;;) {
-    const outcome = await readOutcome(contract, hash);
-    if (outcome.status !== "unknown" || Date.now() >= giveUp) return outcome;
+  const stall: Stall = { looks: 0 };
+  for (let looks = 1; ; looks++) {
+    const overdue = Date.now() > (stall.recordedAt ?? Infinity) + LATEST_RECEIPT;
+    const receipt = await readReceipt(contract, hash);
+    const outcome: Outcome = receipt ? outcomeOf(contract, receipt) : { status: "unknown" };
+    if (outcome.status !== "unknown") return outcome;
+    if (receipt?.status === LEFT_OUT && overdue) {
+      return { status: "failed", reason: "another transaction of the sender took its nonce" };
+    }
+    // Most are in a block long before it is worth asking why they wait.
+    if (receipt?.status === LEFT_OUT || (receipt?.status === "pending" && looks >= LOOKS)) {
+      await examine(contract, hash, receipt, stall).catch(unanswered);
+    }
+    if (stall.reason && (stall.looks >= LOOKS || Date.now() >= giveUp)) {
+      return { status: "unknown", reason: stall.reason };
+    }
+    if (Date.now() >= giveUp) return outcome;
     await sleep(options.interval ?? 1000);
   }
 }
+
+/** What is known of a transaction that has not run. */
+interface Stall {
+  /** Why it can't, and in how many looks in a row that was seen. */
+  reason?: string | undefined;
+  looks: number;
+  /** The block by which its nonce was used, and when that block's receipts could first be read. */
+  usedIn?: number;
+  recordedAt?: number;
+}
+
+async function examine(contract: Contract, hash: string, receipt: Receipt & Transaction, stall: Stall) {
+  const account = await readAccount(contract, receipt.sender);
+  const isUsed = account.nonce > receipt.nonce;
+  stall.reason = isUsed ? undefined : obstacleTo(contract, account, receipt);
+  stall.looks = stall.reason ? stall.looks + 1 : 0;
+  if (receipt.status !== LEFT_OUT) return;
+  if (isUsed) {
+    // A nonce rises before the receipt exists, so it may be this transaction's own second try.
+    stall.usedIn ??= account.block;
+    const route = `network/status/${shardOf(receipt.sender, contract.network.shards)}`;
+    const { status } = await request<{ status: { erd_nonce: number } }>(contract.gateway, route);
+    if (status.erd_nonce >= stall.usedIn) stall.recordedAt ??= Date.now();
+    return;
+  }
+  const signed = signedIn(receipt);
+  if (transactionHash(signed) === hash) await requestOnce(contract.gateway, "transaction/send", signed);
+}
+
+const SIGNED_FIELD =
+  /^(nonce|value|receiver|sender|gas(Price|Limit)|data|chainID|version|options|guardian|\w*[sS]ignature)$/;
+
+/** A receipt names the relayer otherwise than a transaction does. */
+const signedIn = (receipt: Transaction & { relayerAddress?: string }): Transaction =>
+  ({
+    ...Object.fromEntries(Object.entries(receipt).filter(([field]) => SIGNED_FIELD.test(field))),
+    relayer: receipt.relayerAddress,
+  }) as Transaction;

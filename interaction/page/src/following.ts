@@ -27,7 +27,7 @@ function resultOf(outcomes: Outcome[], { address, payees, hashes }: Pending): Re
   return {
     status: WORST_FIRST.find((status) => statuses.includes(status)) ?? "unknown",
     paid: sums(outcomes.flatMap(ours)),
-    reason: outcomes.find((outcome) => outcome.status === "failed")?.reason,
+    reason: outcomes.map((outcome) => ("reason" in outcome ? outcome.reason : undefined)).find(Boolean),
     hashes,
   };
 }

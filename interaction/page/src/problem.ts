@@ -24,6 +24,7 @@ const REFUSALS: [RegExp, string][] = [
   [/too little|could not be paid/, "There aren’t enough tokens to pay it right now."],
   [/frozen|not payable|is paused|payee/, "This address can’t receive the token right now."],
   [/gas|insufficient/, "The network fee wasn’t covered."],
+  [/took its nonce/, "Your wallet sent something else in its place."],
   [/guard/i, "Your wallet’s guardian didn’t approve it."],
 ];
 

@@ -9,12 +9,17 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from faulty_gateway import HANG_UP, Answer, FaultyGateway, Request
+import pytest
 from multiversx_sdk import Account, Address
 
 from testkit import CLAIMCTL, ROOT
+from testkit.faulty_gateway import HANG_UP, KINDS, FaultyGateway
+from testkit.upstream import Answer, Request
 
 SAMPLE = ROOT / "interaction/samples/recipients.xlsx"
+
+on_both_gateways = pytest.mark.parametrize("gateway", KINDS, indirect=True)
+on_supernova = pytest.mark.parametrize("gateway", ["supernova"], indirect=True)
 
 
 class Claimctl:

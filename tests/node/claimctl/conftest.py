@@ -1,13 +1,13 @@
 import pytest
 from claimctl_runner import Claimctl
-from faulty_gateway import FaultyGateway
 
 from testkit.contract import Contract
+from testkit.faulty_gateway import FaultyGateway
 
 
 @pytest.fixture
-def gateway(chain):
-    with FaultyGateway(chain.url).serving() as proxy:
+def gateway(chain, request):
+    with FaultyGateway(chain.url, getattr(request, "param", None)).serving() as proxy:
         yield proxy
 
 

@@ -5,9 +5,9 @@ import threading
 import time
 from collections import Counter
 
-from faulty_gateway import Answer, Request, refusal
 from multiversx_sdk import Address
 
+from testkit.upstream import Answer, Request, refusal
 from testkit.voucher import sha256
 
 STORAGE = ("/keys", "/iterate-keys")

@@ -7,11 +7,11 @@ import stat
 
 import pytest
 from airdrop_runner import ANN, BEN, CAT, ROWS, TOTAL, Campaign
-from faulty_gateway import HANG_UP
 
 from localnet.wallets import derived_wallet
 from testkit.chain import ONE, Payment
 from testkit.escrow import DAY, Escrow
+from testkit.faulty_gateway import HANG_UP
 from testkit.signers import Lock, Scheme
 from testkit.site import files_of
 

@@ -5,13 +5,14 @@ import json
 import pytest
 from claimctl_runner import Claimctl
 from custody import Safe, guard, mxpy_sign
-from faulty_gateway import Answer, Request, refusal, remembering
 from multiversx_sdk import Address, Transaction
 
 from testkit.chain import ONE, Payment
 from testkit.contract import CLAIMS, Contract
 from testkit.escrow import DAY, Escrow, manager, rate_limit
+from testkit.faulty_gateway import remembering
 from testkit.tokens import issue_with_nonce
+from testkit.upstream import Answer, Request, refusal
 
 LOCK = "merkle:" + "ab" * 32
 
@@ -246,7 +247,7 @@ def test_a_payment_proposed_again_is_not_doubled_by_a_kill(ctl, gateway, token, 
     gateway.fault = remembering(gateway, old := {})
     ctl.run(*command, *ctl.network, "--pem", ctl.pem(member), typed="n\n", status=1)
     ctl.kill_at_send(gateway, 1, *command, *ctl.sending(member), blocks=1)
-    gateway.fault = lambda it: old.get(repr(it)) if it.route.endswith("/keys") else None
+    gateway.fault = lambda it: old.get(repr(it)) if "/key/" in it.route else None
     (proposal,) = ctl.send(member, *command)["proposals"]
     assert proposal["action"] == far_safe.proposals_made() == before + 1
 
@@ -259,7 +260,7 @@ def test_a_safe_in_another_shard_proposes_a_release_once_with_gas_for_its_queue(
     claims.call(owner, "harvestMany", [escrow.voucher(it, 1) for it in payees], gas=200_000_000).succeeds()
     chain.blocks(1)
     release = ["escrow", "release", escrow.id, "--multisig", far_safe.address]
-    route, before = f"/address/{far_safe.address.to_bech32()}/keys", far_safe.proposals_made()
+    route, before = f"/address/{far_safe.address}/key/{b'action_data.len'.hex()}", far_safe.proposals_made()
     stale = [gateway.forward(Request(route, None))]
     ctl.kill_at_send(gateway, 1, *release, *ctl.sending(far_safe.board[0]), blocks=1)
     gateway.fault = lambda it: stale.pop() if stale and it.route == route else None

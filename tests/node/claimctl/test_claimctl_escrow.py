@@ -6,7 +6,6 @@ import stat
 
 import pytest
 from claimctl_runner import SAMPLE
-from faulty_gateway import HANG_UP
 from multiversx_sdk.abi import ManagedDecimalValue
 
 from localnet.wallets import derived_wallet
@@ -14,6 +13,7 @@ from testkit import signers
 from testkit.chain import ONE, Payment
 from testkit.escrow import Escrow
 from testkit.escrow import vesting as vesting_term
+from testkit.faulty_gateway import HANG_UP
 from testkit.signers import Scheme
 from testkit.tokens import issue_with_nonce, set_frozen
 from testkit.voucher import Statement

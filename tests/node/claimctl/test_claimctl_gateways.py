@@ -6,22 +6,21 @@ import ssl
 import subprocess
 
 import pytest
-from claimctl_runner import Claimctl
-from faulty_gateway import (
+from claimctl_runner import Claimctl, on_both_gateways
+
+from testkit.chain import ONE, Payment
+from testkit.faulty_gateway import (
     HANG_UP,
     FaultyGateway,
     api_service,
     nodes_are_busy,
     one_node_is_behind,
-    refusal,
     remembering,
     shard_is_silent,
-    supernova,
-    trial_prices_a_promise,
+    short_rounds,
 )
-
-from testkit.chain import ONE, Payment
-from testkit.tokens import set_frozen
+from testkit.tokens import give_transfer_role, issue, set_frozen
+from testkit.upstream import refusal
 
 LOCK = "merkle:" + "ab" * 32
 OPEN = ["escrow", "open", "--token", "EGLD", "--amount", 1, "--deadline", "1d", "--lock", LOCK]
@@ -195,19 +194,18 @@ def test_a_wallet_can_spend_all_but_the_fee(ctl, chain, amount):
     assert chain.balance(wallet.address) < ONE // 200
 
 
-@pytest.mark.parametrize("node", ["older", "newer"])
-def test_a_promise_gets_the_gas_that_it_needs(ctl, chain, gateway, token, voucher_for, node):
-    """An older node gives no figure to a wallet that can't pay for ten times the need."""
+@on_both_gateways
+def test_a_promise_gets_the_gas_that_it_needs(ctl, chain, token, voucher_for):
+    """The local node gives no figure to a wallet that can't pay for ten times the need."""
     payer, payee = chain.wallet(egld=ONE // 1000), chain.wallet(0)
     harvest = voucher_for(payee)
-    gateway.fault = trial_prices_a_promise(gateway) if node == "newer" else None
     receipt = chain.receipt(ctl.send(payer, *harvest)["transaction"])
     assert chain.balance(payee.address, token) == ONE
     assert receipt.transaction["gasLimit"] < 35_000_000
 
 
 def test_a_time_in_milliseconds_is_read_as_such(ctl, chain, gateway, owner):
-    gateway.fault = supernova(gateway, rounds_per_look=0)
+    gateway.fault = short_rounds(gateway, rounds_per_look=0)
     report = ctl.send(owner, *OPEN)
     assert 86_400 - 60 < report["deadline"] - chain.now() <= 86_400
     assert ctl.ask("escrow", "show", report["escrow"])["state"] == "open"
@@ -219,7 +217,7 @@ def test_a_crossing_batch_is_waited_for_through_short_rounds(ctl, claims, chain,
     reserve = ["reserve", ctl.save([(wallet.address, 1)]), "--label", "short rounds"]
     ctl.kill_at_send(gateway, 1, *reserve, *ctl.sending(wallet), blocks=1)
     gateway.blocks_per_wait = 0
-    gateway.fault = supernova(gateway, rounds_per_look=9)
+    gateway.fault = short_rounds(gateway, rounds_per_look=9)
     assert ctl.send(wallet, *reserve)["transactions"] == 0
     assert claims.view("viewClaims", wallet.address) == ONE
 
@@ -312,3 +310,11 @@ def test_a_refund_that_a_funder_in_this_shard_cannot_take_is_told(ctl, chain, ow
     escrow = ctl.send(funder, *opening)["escrow"]
     set_frozen(chain, owner, token, funder.address, True)
     assert "still owed" in ctl.run("escrow", "cancel", escrow, *ctl.sending(funder))[1]
+
+
+def test_a_cancellation_that_could_not_refund_says_so(ctl, chain, owner):
+    token = issue(chain, owner)
+    opening = ["escrow", "open", "--token", token, *OPEN[4:], "--manager", owner.address]
+    escrow = ctl.send(owner, *opening)["escrow"]
+    give_transfer_role(chain, owner, token, chain.wallet().address)
+    assert f"escrow refund {escrow}" in ctl.run("escrow", "cancel", escrow, *ctl.sending(owner))[1]

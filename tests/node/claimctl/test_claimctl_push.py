@@ -13,7 +13,14 @@ from testkit.chain import EGLD, ONE, Payment, call_data, number
 from testkit.escrow import DAY, Escrow, manager, rate_limit
 from testkit.receipt import topics
 from testkit.signers import secret_of
-from testkit.tokens import ISSUE_COST, SYSTEM_CONTRACT, SYSTEM_GAS, set_frozen
+from testkit.tokens import (
+    ISSUE_COST,
+    SYSTEM_CONTRACT,
+    SYSTEM_GAS,
+    give_transfer_role,
+    issue_with_nonce,
+    set_frozen,
+)
 
 
 def test_everyone_is_paid_once_whoever_harvests_meanwhile_or_cannot_be_paid(
@@ -79,6 +86,21 @@ def test_a_paused_token_is_refused_before_any_fee_is_spent(ctl, gateway, claims,
     issue(ctl, Escrow.open(claims, Payment(token.decode(), 100)), [(person(1), 8)])
     chain.send(owner, SYSTEM_CONTRACT, call_data("pause", [token]), SYSTEM_GAS).succeeds()
     assert "its issuer has paused it" in ctl.refused(owner, "push", "v.jsonl") and not gateway.accepted
+
+
+def test_payees_that_a_transfer_role_shuts_out_are_found_and_the_rest_are_paid(ctl, claims, chain, owner):
+    token = issue_with_nonce(chain, owner, "SFT", 40)
+    escrow = Escrow.open(claims, Payment(token, 40, 1))
+    people = [person(f"limited {n}", 1 + n % 2) for n in range(36)]
+    allowed = people[4:6]
+    for address in allowed:
+        give_transfer_role(chain, owner, token, address)
+    issue(ctl, escrow, [(it, 1) for it in people])
+    report = ctl.send(owner, "push", "v.jsonl")
+    assert (report["recipients"], len(report["unpaid"]), report["transactions"]) == (2, 34, 2)
+    assert all("transfers need a role" in it["reason"] for it in report["unpaid"])
+    assert [chain.balance(it, token, 1) for it in allowed] == [1, 1]
+    assert claims.held(token, 1) == escrow.state.balance == 38
 
 
 def test_a_wallet_with_no_key_gets_the_transactions_to_sign(ctl, gateway, claims, chain):

@@ -6,12 +6,13 @@ import time
 
 import pytest
 from claimctl_runner import SAMPLE, Claimctl
-from faulty_gateway import HANG_UP, Answer, Request, refusal
 from multiversx_sdk import Address
 
 from localnet.wallets import derived_wallet
 from testkit.chain import EGLD, ONE
 from testkit.contract import LEDGER, Contract
+from testkit.faulty_gateway import HANG_UP
+from testkit.upstream import Answer, Request, refusal
 
 TYPES = ["reward", "airdrop", "allocation", "royalty"]
 

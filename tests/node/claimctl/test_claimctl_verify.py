@@ -3,7 +3,6 @@
 import itertools
 
 import pytest
-from faulty_gateway import Request
 from multiversx_sdk import Address
 from oversight_kit import (
     STORAGE,
@@ -20,6 +19,7 @@ from oversight_kit import (
 
 from testkit.chain import EGLD, ONE, Payment
 from testkit.escrow import DAY, Escrow, manager, rate_limit, starts_at, vesting
+from testkit.upstream import Request
 
 CROWD = [(person(n), 5) for n in range(20)]
 
@@ -104,20 +104,26 @@ def test_every_kind_of_gateway_gives_the_same_verdicts(ctl, gateway, claims):
     expected = ctl.ask("verify", "v.jsonl", status=1)
     assert expected["failing"] == 10
 
-    def forgetting_harvests(request):
-        if request.route.endswith("/keys"):
-            answer = gateway.forward(request)
-            pairs = answer.body["data"]["pairs"]
-            answer.body["data"]["pairs"] = {k: v for k, v in pairs.items() if b"harvested".hex() not in k}
-            return answer
-        return None
+    def changing_harvests(change):
+        def fault(request):
+            if request.route.endswith("/keys"):
+                answer = gateway.forward(request)
+                pairs = answer.body["data"]["pairs"]
+                changed = {change(key) if b"harvested".hex() in key else key: it for key, it in pairs.items()}
+                answer.body["data"]["pairs"] = changed
+                return answer
+            return None
+
+        return fault
 
     limit = RateLimit(15, closing(*STORAGE))
     for fault, previews in [
         (paging(gateway, 4), 2),
         (paging(gateway, 4, switched_off_at=0), 20),
         (paging(gateway, 4, switched_off_at=8), 20),
-        (forgetting_harvests, 21),
+        # A listing that lacks them does not add up. One that gives them to others does, and is disproved.
+        (changing_harvests(lambda _: "00"), 20),
+        (changing_harvests(lambda key: key[:-2] + "ff"), 21),
     ]:
         asked = counting(gateway, fault)
         assert ctl.ask("verify", "v.jsonl", status=1) == expected

@@ -2,20 +2,24 @@
 
 import json
 import queue
+import re
 import shlex
 import threading
 import time
 from contextlib import contextmanager
 
 import pytest
-from faulty_gateway import HANG_UP, Request, refusal
+from claimctl_runner import on_supernova
 from oversight_kit import BLOCKS, HISTORY, STORAGE, closing, counting, harvest_many, issue, person
 
 from testkit import CLAIMCTL
 from testkit.chain import EGLD, ONE, Payment
 from testkit.contract import CLAIMS
 from testkit.escrow import DAY, Escrow, manager, rate_limit, vesting
+from testkit.faulty_gateway import HANG_UP
 from testkit.signers import ed25519_lock, lock_arguments
+from testkit.supernova import LONGEST_DELAY
+from testkit.upstream import Request, refusal
 
 ALICE, BOB, THIEF = map(person, ["alice", "bob", "thief"])
 PATIENCE = 120
@@ -284,3 +288,89 @@ def test_an_outage_is_told_although_something_was_unseen_before(ctl, gateway, op
         watch.says("it cannot see")
         gateway.fault = lambda _: refusal(502, "down")
         assert "cannot see" not in watch.says("the watch is blind")
+
+
+@on_supernova
+@pytest.mark.parametrize("closed", [(), STORAGE], ids=["with a listing", "with none"])
+def test_it_reads_only_what_is_recorded_and_is_not_blind_to_the_rest(
+    ctl, gateway, chain, open_escrow, closed
+):
+    escrow, node = open_escrow(), gateway.upstream
+    chain.blocks(LONGEST_DELAY + 1)
+    asked = counting(gateway, closing(*closed))
+    with watching(ctl) as watch:
+        watch.says("Watching from block")
+        asked.clear()
+        for recipient in (ALICE, BOB):
+            escrow.harvest_for(recipient, ONE).succeeds()
+            time.sleep(0.3)
+        chain.blocks(LONGEST_DELAY)
+        watch.has_judged(node.recorded())
+        assert "getHarvested" not in asked and not any("/keys" in route for route in asked)
+
+        node.records_stop_at = node.executed()
+        theft = escrow.harvest_for(ALICE, ONE + 1).succeeds().transaction
+        chain.blocks(LONGEST_DELAY)
+        time.sleep(0.3)
+        # The theft's block is the last to be recorded, so the books stay ahead of the records.
+        node.records_stop_at = theft["blockNonce"]
+        (alarm,) = watch.report()["alarms"]
+        assert not [line for line in watch.lines.queue if "blind" in line]
+    assert (alarm["transaction"], alarm["block"]) == (theft["hash"], theft["blockNonce"])
+
+
+@on_supernova
+def test_a_block_without_its_results_is_not_taken_for_an_empty_one(
+    ctl, gateway, claims, chain, owner, open_escrow
+):
+    escrow, deputy = open_escrow(), chain.wallet()
+    gateway.blocks_per_wait = 2
+    assert once(ctl, 0) == set()
+    changed = claims.call(owner, "setManager", escrow.id, deputy.address).succeeds().transaction["blockNonce"]
+    claims.call(deputy, "setManager", escrow.id, owner.address).succeeds()
+
+    def one_node_lags(request):
+        if f"/by-nonce/{changed}?" not in request.route:
+            return None
+        answer = gateway.forward(request)
+        for part in (answer.body["data"] or {"block": {}})["block"].get("miniBlocks", []):
+            part["transactions"] = [it | {"status": "pending", "logs": None} for it in part["transactions"]]
+        return answer
+
+    chain.blocks(LONGEST_DELAY + 2)
+    gateway.fault = one_node_lags
+    (unseen,) = ctl.ask("watch", "v.jsonl", "--once")["unseen"]
+    assert f"block {changed} came without its results" in unseen
+    gateway.fault = None
+    assert once(ctl, 4) == {"manager"}
+
+
+def test_new_blocks_are_followed_while_the_books_are_being_read(ctl, gateway, open_escrow):
+    escrow, is_asked, may_answer = open_escrow(), threading.Event(), threading.Event()
+
+    def slow_listing(request):
+        if request.route.endswith("/keys"):
+            is_asked.set()
+            may_answer.wait(PATIENCE)
+
+    gateway.fault = slow_listing
+    with watching(ctl) as watch:
+        assert is_asked.wait(PATIENCE)
+        escrow.harvest_for(ALICE, ONE).succeeds()
+        escrow.harvest_for(ALICE, ONE + 1).succeeds()
+        assert watch.report()["alarms"][0]["recipient"] == ALICE.to_bech32()
+    may_answer.set()
+
+
+def test_one_look_reads_the_newest_blocks_first_and_stops_at_its_timeout(ctl, gateway, chain, open_escrow):
+    open_escrow()
+    assert once(ctl, 0) == set()
+    first = height(chain)
+    chain.blocks(150)
+    asked = counting(gateway, lambda request: time.sleep(0.2 * request.route.startswith("/block/")))
+    (unseen,) = ctl.ask("watch", "v.jsonl", "--once", "--timeout", "1s")["unseen"]
+    assert f"some blocks after {first}: --timeout ran out" in unseen
+    read = sorted(int(re.search(r"nonce/(\d+)", it)[1]) for it in asked if it.startswith("/block/"))
+    assert read == list(range(read[0], first + 151)) and read[0] > first + 1
+    gateway.fault = None
+    assert ctl.ask("watch", "v.jsonl", "--once")["unseen"] == []

@@ -8,17 +8,18 @@ from dataclasses import replace
 
 import pytest
 import requests
-from faulty_gateway import HANG_UP, Answer
 from multiversx_sdk import Address
 
 from testkit.chain import EGLD, ONE, Payment, call_data
 from testkit.contract import DEPOSITOR, READABLE, Contract
 from testkit.escrow import DAY, Escrow, manager, rate_limit, vesting
+from testkit.faulty_gateway import HANG_UP
 from testkit.receipt import topics
 from testkit.signers import Scheme, ecdsa_lock, ed25519_lock, merkle_lock
 from testkit.sponsor import Sponsor, codes, published, wait_until
 from testkit.sponsor_load import Crowd
 from testkit.tokens import ISSUE_COST, SYSTEM_CONTRACT, SYSTEM_GAS, set_frozen
+from testkit.upstream import Answer
 
 # What a node says of a transaction that it takes, and then loses.
 DROPPED = Answer(200, {"data": {"txHash": "0" * 64}, "error": "", "code": "successful"})

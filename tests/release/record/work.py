@@ -11,14 +11,15 @@ from pathlib import Path
 import requests
 from multiversx_sdk import Account, UserSecretKey, ValidatorPEM
 
-from node.claimctl.faulty_gateway import HANG_UP, Answer, Request
 from testkit import verifiers
 from testkit.chain import ONE, Chain, Payment
 from testkit.contract import Contract
 from testkit.escrow import Escrow, manager, rate_limit
+from testkit.faulty_gateway import HANG_UP
 from testkit.signers import bls_secret, ed25519_lock, lock_arguments, secret_of
 from testkit.sponsor import published, wait_until
 from testkit.tokens import issue
+from testkit.upstream import Answer, Request
 
 from ..releases import Release
 from ..sponsor import health, settle, sponsoring

@@ -48,12 +48,24 @@ pub(crate) struct BlockInfo {
     pub nonce: u64,
 }
 
+/// How far a shard has come. Under Supernova a block is run first, and its results are recorded in a
+/// later one. State is of the blocks that have run, while receipts and `/block` reach only the recorded.
 #[derive(Clone, Copy, Deserialize)]
-pub(crate) struct Block {
+pub(crate) struct Height {
     #[serde(rename = "erd_nonce")]
-    pub nonce: u64,
+    pub recorded: u64,
+    /// An older node has none, as it records a block when it runs it.
+    #[serde(rename = "erd_last_executed_nonce")]
+    pub run_ahead: Option<u64>,
+    /// No earlier than the time of the last block that has run.
     #[serde(rename = "erd_block_timestamp", deserialize_with = "block_time")]
     pub time: Time,
+}
+
+impl Height {
+    pub fn executed(&self) -> u64 {
+        self.run_ahead.unwrap_or_default().max(self.recorded)
+    }
 }
 
 /// Under Supernova, a node may give a block's time in milliseconds.

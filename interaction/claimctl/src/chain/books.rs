@@ -1,7 +1,7 @@
 //! Where many addresses stand, with an escrow or in the ledger.
 //!
 //! It is read from the contract's storage, whose keys are in the contract's `storage.rs`. If the
-//! gateway will not list that, the views are asked for each address that the caller knows of.
+//! gateway will not list all of that, the views are asked for each address that the caller knows of.
 
 use std::collections::HashMap;
 
@@ -11,9 +11,9 @@ use super::{
     Call, Claim, Contract, Escrow, Progress,
     bulk::ask_each,
     codec::{self, Fields, unexpected},
-    storage::escrow_key,
+    storage::{Storage, escrow_key},
 };
-use crate::{Address, Amount, ClaimType, Result, Time};
+use crate::{Address, Amount, ClaimType, Error, Result, Time};
 
 const ASKING: &str = "Asking for each recipient";
 const QUEUE_PAGE: u64 = 100;
@@ -66,31 +66,25 @@ impl Contract {
         addresses: &[Address],
         progress: Progress,
     ) -> Result<Books> {
-        match self.whole_books(escrow.id, 0, progress)? {
+        match self.whole_books(escrow, 0, progress)? {
             Some(books) => Ok(books),
             None => self.partial_books(escrow, addresses, 0, progress),
         }
     }
 
-    /// As of the block `since` or later. Nothing, if the gateway will not list them.
+    /// As of the block `since` or later. Nothing, if the gateway will not list them, or may have listed
+    /// only a part.
     pub(crate) fn whole_books(
         &self,
-        id: u64,
+        escrow: &Escrow,
         since: u64,
         progress: Progress,
     ) -> Result<Option<Books>> {
-        let listed = || {
-            let storage = self.storage(progress);
-            let block = storage.as_ref().map_or(since, |storage| storage.block);
-            Ok((storage, block))
-        };
-        let (Some(storage), _) = self.since(since, listed)? else {
+        let id = escrow.id;
+        let Some(storage) = self.listing_with_harvests(id, since, progress)? else {
             return Ok(None);
         };
-        // A node that is behind may not have the escrow yet.
-        let Some(stored) = storage.get(escrow_key("escrow", id)) else {
-            return Ok(None);
-        };
+        let stored = (storage.get(&escrow_key("escrow", id))).ok_or_else(unexpected)?;
         // Voided queues stay in storage. The escrow's last field names the one in use.
         let generation = stored.last_chunk::<8>().ok_or_else(unexpected)?;
         let waiting = [&escrow_key("waiting", id), &generation[..]].concat();
@@ -115,10 +109,52 @@ impl Contract {
         for (address, plus_one) in amounts(escrow_key("cap", id)) {
             books.entry(address).cap = Some(plus_one.saturating_sub(1.into()));
         }
-        if let Some(usage) = storage.get(escrow_key("usage", id)) {
+        if escrow.terms.rate_limit.is_some() {
+            let Some(usage) = storage.get(&escrow_key("usage", id)) else {
+                return Ok(None);
+            };
             books.usage = Fields(usage).all(|fields| Ok((fields.amount()?, fields.time()?)))?;
+            // No total shows that a listing has the whole queue.
+            if !storage.reached_last_page {
+                self.add_queue(&mut books, escrow, since, progress)?;
+            }
         }
         Ok(Some(books))
+    }
+
+    /// A listing that has the escrow, and that is known to lack none of its harvests.
+    fn listing_with_harvests(
+        &self,
+        id: u64,
+        since: u64,
+        progress: Progress,
+    ) -> Result<Option<Storage>> {
+        let listed = || {
+            let storage = self.storage(progress);
+            let block = storage.as_ref().map_or(since, |storage| storage.block);
+            Ok((storage, block))
+        };
+        // Another of the gateway's nodes may give it whole.
+        for _ in 0..2 {
+            let (Some(storage), _) = self.since(since, listed)? else {
+                break;
+            };
+            // A node that is behind may not have the escrow yet.
+            if storage.get(&escrow_key("escrow", id)).is_none() || !storage.has_all_escrows() {
+                continue;
+            }
+            // A node from before Supernova never cuts a listing short.
+            let is_older =
+                || Ok::<_, Error>(self.gateway().height(self.address())?.run_ahead.is_none());
+            let is_whole = match storage.has_all_harvests(id) {
+                Some(is_whole) => is_whole,
+                None => storage.reached_last_page || is_older()?,
+            };
+            if is_whole {
+                return Ok(Some(storage));
+            }
+        }
+        Ok(None)
     }
 
     /// The books of `addresses` and of the queue, none of them older than the block `since`.
@@ -140,7 +176,17 @@ impl Contract {
         for (address, amount) in paid.into_iter().zip(set_aside) {
             books.entry(address).set_aside = saturated(&amount);
         }
+        self.add_queue(&mut books, escrow, since, progress)?;
+        Ok(books)
+    }
 
+    fn add_queue(
+        &self,
+        books: &mut Books,
+        escrow: &Escrow,
+        since: u64,
+        progress: Progress,
+    ) -> Result<()> {
         let offsets: Vec<_> = (0..u64::from(escrow.queue_length))
             .step_by(QUEUE_PAGE as usize)
             .collect();
@@ -152,7 +198,7 @@ impl Contract {
             let position = books.entry(address);
             position.queued = position.queued.max(total);
         }
-        Ok(books)
+        Ok(())
     }
 
     /// Books with nothing but what `addresses` have harvested, as of the block `since` or later.
@@ -184,23 +230,35 @@ impl Contract {
         wanted: &[(Address, ClaimType)],
         progress: Progress,
     ) -> Result<Vec<Claim>> {
-        let Some(storage) = self.storage(progress) else {
-            return ask_each(wanted, ASKING, progress, |(address, claim_type)| {
-                Ok(self.claims(*address)?[*claim_type as usize])
-            });
-        };
-        let by_key = |name: &str| storage.under::<33>(name.into()).collect::<HashMap<_, _>>();
-        let (amounts, dates) = (by_key("claim"), by_key("claimDate"));
-        let claim = |&(address, claim_type): &(Address, ClaimType)| {
-            let mut key = [claim_type as u8; 33];
-            key[..32].copy_from_slice(&address.0);
-            Ok(Claim {
+        let storage = self.storage(progress);
+        let has_all_amounts = storage.as_ref().is_some_and(Storage::has_all_claims);
+        // Every claim that was ever reserved has a date. Without one, the listing may be a part.
+        let listed = |&(address, claim_type): &(Address, ClaimType)| {
+            let get = |name: &[u8]| {
+                (storage.as_ref()?).get(&[name, &address.0, &[claim_type as u8]].concat())
+            };
+            let is_whole = storage.as_ref()?.reached_last_page && has_all_amounts;
+            let absent = |is_known: bool| is_known.then_some(&[][..]);
+            Some(Claim {
                 claim_type,
-                amount: saturated(amounts.get(&key).copied().unwrap_or_default()),
-                changed: Time(codec::number(dates.get(&key).copied().unwrap_or_default())?),
+                amount: saturated(get(b"claim").or(absent(has_all_amounts))?),
+                changed: Time(codec::number(get(b"claimDate").or(absent(is_whole))?).ok()?),
             })
         };
-        wanted.iter().map(claim).collect()
+        let listed: Vec<_> = wanted.iter().map(listed).collect();
+        let unlisted = wanted
+            .iter()
+            .zip(&listed)
+            .filter(|(_, claim)| claim.is_none());
+        let asked = ask_each(
+            &Vec::from_iter(unlisted),
+            ASKING,
+            progress,
+            |((address, claim_type), _)| Ok(self.claims(*address)?[*claim_type as usize]),
+        )?;
+        let mut asked = asked.into_iter();
+        let claims = listed.iter().map(|claim| claim.or_else(|| asked.next()));
+        claims.collect::<Option<_>>().ok_or_else(unexpected)
     }
 }
 

@@ -1,6 +1,6 @@
 //! The contract's views.
 
-use std::fmt;
+use std::{fmt, sync::Arc};
 
 use super::{
     call::Call,
@@ -95,7 +95,22 @@ impl Contract {
 
     /// The time of its shard's last block.
     pub fn now(&self) -> Result<Time> {
-        Ok(self.gateway.last_block(self.address)?.time)
+        Ok(self.gateway.height(self.address)?.time)
+    }
+
+    /// The newest block of its shard whose results can be read.
+    pub(crate) fn recorded(&self) -> Result<u64> {
+        Ok(self.gateway.height(self.address)?.recorded)
+    }
+
+    /// A copy for another thread, whose requests fail once `wanted` has been dropped.
+    pub(crate) fn for_as_long_as(&self, wanted: &Arc<()>) -> Self {
+        let (mut client, network) = (self.gateway.client.clone(), self.gateway.network.clone());
+        client.wanted_by = Some(Arc::downgrade(wanted));
+        Self {
+            gateway: Gateway { client, network },
+            ..*self
+        }
     }
 
     /// Whether claims, harvests and refunds are stopped.
@@ -236,10 +251,10 @@ impl Contract {
     /// Waits until a call that has left another shard has run, and its tokens are back if it failed.
     /// Short rounds don't make that as much quicker, so both blocks and the chain's time must pass.
     pub(crate) fn await_crossing(&self) -> Result<()> {
-        let (mut wait, start) = (self.gateway.wait(), self.gateway.last_block(self.address)?);
+        let (mut wait, start) = (self.gateway.wait(), self.gateway.height(self.address)?);
         loop {
-            let block = self.gateway.last_block(self.address)?;
-            if block.nonce >= start.nonce + CROSSING_BLOCKS
+            let block = self.gateway.height(self.address)?;
+            if block.recorded >= start.executed() + CROSSING_BLOCKS
                 && block.time.0 >= start.time.0 + CROSSING_SECONDS
             {
                 return Ok(());

@@ -1,14 +1,21 @@
 //! Handing signed transactions to a gateway, and following each to its proven end.
 
+use std::time::{Duration, Instant};
+
 use serde::{Deserialize, de::IgnoredAny};
 use serde_json::json;
 
-use super::{gateway::Gateway, http::Request, receipt::Receipt, transaction::Transaction};
-use crate::{Error, Result};
+use super::{
+    account::Account, gateway::Gateway, http::Request, receipt::Receipt, sender::guardian_of,
+    transaction::Transaction,
+};
+use crate::{Amount, Denomination, Error, Result};
 
 /// How often a doubtful answer must repeat before it is believed. Nodes behind one gateway can be a
 /// block apart, and these looks take longer than a block.
 pub(super) const LOOKS: u32 = 10;
+/// A nonce rises when its block has run, and the receipt can come 12 seconds later.
+const LATEST_RECEIPT: Duration = Duration::from_secs(20);
 /// In the node's refusal of a nonce that is used, or too far ahead.
 const WRONG_NONCE: &str = "NonceInTx";
 
@@ -33,8 +40,10 @@ pub(crate) enum Offer {
 pub(crate) enum Outcome {
     /// No node that answered has it.
     Unknown,
-    /// It is in a pool.
+    /// It is in a pool, or in a block whose results are not recorded yet.
     Pending,
+    /// A block left it out, and the pool dropped it. If it was sent again, it says so until it has run.
+    LeftOut,
     /// It is in a block, and its end is not proven yet.
     Running,
     /// The receipt proves its end in every shard, be that good or bad.
@@ -74,6 +83,9 @@ impl Gateway {
             Err(Error::Refused(_)) => return Ok(Outcome::Unknown),
             answer => answer.map(|Data { transaction }| transaction)?,
         };
+        if receipt.was_left_out() {
+            return Ok(Outcome::LeftOut);
+        }
         if !receipt.is_in_block() {
             return Ok(Outcome::Pending);
         }
@@ -120,12 +132,10 @@ impl Gateway {
                 Offer::WrongNonce(_) | Offer::Doubtful(_) => break,
             }
         }
-        let mut looks = LOOKS;
+        let mut taken = None;
         for transaction in to_follow {
-            match self.follow_for(transaction, looks)? {
-                Some(receipt) => ended(receipt),
-                // The nodes have had their time to catch up with the rest, too.
-                None => looks = 1,
+            if let Some(receipt) = self.follow_in_turn(transaction, &mut taken)? {
+                ended(receipt);
             }
         }
         refusal
@@ -135,56 +145,141 @@ impl Gateway {
     /// Nothing comes back if its nonce is used and it stays unknown. Then it almost surely never
     /// ran, but a gateway says the same of one that its nodes have forgotten.
     pub(crate) fn follow(&self, transaction: &Transaction) -> Result<Option<Receipt>> {
-        self.follow_for(transaction, LOOKS)
+        self.follow_in_turn(transaction, &mut None)
     }
 
-    fn follow_for(&self, transaction: &Transaction, looks: u32) -> Result<Option<Receipt>> {
-        self.look_until_ended(transaction, looks)
+    /// `taken` carries over to the sender's next transaction, which need not wait as long again.
+    fn follow_in_turn(
+        &self,
+        transaction: &Transaction,
+        taken: &mut Option<Taken>,
+    ) -> Result<Option<Receipt>> {
+        self.look_until_ended(transaction, taken)
             .map_err(|error| in_doubt(transaction, error))
     }
 
-    fn look_until_ended(&self, transaction: &Transaction, looks: u32) -> Result<Option<Receipt>> {
-        let (mut wait, mut overtaken, mut waiting, mut refusals) = (self.wait(), 0, 0_u32, 0);
-        let mut was_in_block = false;
+    fn look_until_ended(
+        &self,
+        transaction: &Transaction,
+        taken: &mut Option<Taken>,
+    ) -> Result<Option<Receipt>> {
+        let (mut wait, mut was_in_block) = (self.wait(), false);
+        let (mut waiting, mut obstacle, mut obstructed) = (0_u32, None, 0);
         loop {
             // In this order, a nonce that this transaction used comes with its receipt.
-            let is_nonce_used = self.account(transaction.sender())?.nonce > transaction.nonce();
-            match self.outcome(transaction.hash())? {
+            let account = self.account(transaction.sender())?;
+            let is_nonce_used = account.nonce > transaction.nonce();
+            let is_overdue = is_nonce_used && self.is_overdue(transaction, taken)?;
+            let outcome = self.outcome(transaction.hash())?;
+            let found = match outcome {
                 Outcome::Ended(receipt) => return Ok(Some(receipt)),
-                Outcome::Running => was_in_block = true,
-                _ if is_nonce_used => overtaken += u32::from(!was_in_block),
+                Outcome::Running => {
+                    was_in_block = true;
+                    None
+                }
+                _ if is_overdue && !was_in_block => return Ok(None),
+                _ if is_nonce_used => {
+                    if taken
+                        .as_ref()
+                        .is_none_or(|it| it.below <= transaction.nonce())
+                    {
+                        *taken = Some(Taken::by(&account));
+                    }
+                    None
+                }
                 // One node's pool can hold a transaction that never reached the others.
                 Outcome::Pending => {
                     waiting += 1;
                     if waiting.is_multiple_of(LOOKS) {
                         self.submit(transaction)?;
                     }
+                    lack_of_funds(transaction, &account)
                 }
-                Outcome::Unknown => {
-                    if let Offer::WrongNonce(cause)
-                    | Offer::Refused(cause)
-                    | Offer::Doubtful(cause) = self.submit(transaction)?
-                    {
-                        refusals += 1;
-                        if refusals == LOOKS {
-                            return Err(Error::Gateway(format!(
-                                "the network refuses the transaction ({cause}), but a node may have it"
-                            )));
-                        }
-                    }
+                Outcome::Unknown | Outcome::LeftOut => {
+                    self.offer_again(transaction, &account, &outcome)?
                 }
-            }
-            if overtaken >= looks {
-                return Ok(None);
-            }
-            if !wait.again() {
-                return Err(Error::Gateway(
-                    "the gateway did not show how the transaction ended within --timeout"
-                        .to_owned(),
-                ));
+            };
+            obstructed = if found.is_some() { obstructed + 1 } else { 0 };
+            obstacle = found.or(obstacle.filter(|_| !is_nonce_used));
+            if obstructed == LOOKS || !wait.again() {
+                return Err(Error::Gateway(obstacle.map_or(
+                    "the gateway did not show how the transaction ended within --timeout".to_owned(),
+                    |cause| format!(
+                        "the transaction can't run: {cause}. A node may still have it, and can run it \
+                         until another transaction of the wallet has used nonce {}",
+                        transaction.nonce()
+                    ),
+                )));
             }
         }
     }
+
+    /// Whether the receipt would be there by now, if this transaction had used its nonce.
+    fn is_overdue(&self, transaction: &Transaction, taken: &mut Option<Taken>) -> Result<bool> {
+        let Some(taken) = taken.as_mut().filter(|it| it.below > transaction.nonce()) else {
+            return Ok(false);
+        };
+        if !taken.is_recorded {
+            taken.is_recorded = self.height(transaction.sender())?.recorded >= taken.block;
+            taken.since = Instant::now();
+        }
+        Ok(taken.is_recorded && taken.since.elapsed() > LATEST_RECEIPT)
+    }
+
+    /// Sends the same bytes again, and returns what keeps them from running, if anything does.
+    fn offer_again(
+        &self,
+        transaction: &Transaction,
+        account: &Account,
+        outcome: &Outcome,
+    ) -> Result<Option<String>> {
+        let refusal = match self.submit(transaction)? {
+            Offer::Accepted => None,
+            Offer::WrongNonce(cause) | Offer::Refused(cause) | Offer::Doubtful(cause) => {
+                Some(format!("the network refuses it ({cause})"))
+            }
+        };
+        let (sender, named) = (transaction.sender(), transaction.body.guardian);
+        if matches!(outcome, Outcome::LeftOut) && guardian_of(self, sender)? != named {
+            return Ok(Some(format!(
+                "the guardian of {sender} has changed since it was signed"
+            )));
+        }
+        Ok(lack_of_funds(transaction, account).or(refusal))
+    }
+}
+
+/// A sender's nonces that were seen to be used.
+struct Taken {
+    below: u64,
+    /// The block that had used them all, and whether its receipts can be read.
+    block: u64,
+    is_recorded: bool,
+    since: Instant,
+}
+
+impl Taken {
+    fn by(account: &Account) -> Self {
+        Self {
+            below: account.nonce,
+            block: account.block,
+            is_recorded: false,
+            since: Instant::now(),
+        }
+    }
+}
+
+/// A block takes a transaction only if its sender has its value and the fee of its whole gas limit.
+fn lack_of_funds(transaction: &Transaction, account: &Account) -> Option<String> {
+    let need = Amount::sum([transaction.body.value, transaction.most_fee()]).ok()?;
+    let egld = Denomination::egld();
+    (account.balance < need).then(|| {
+        let (holds, needs) = (egld.show(account.balance), egld.show(need));
+        format!(
+            "{} holds {holds}, and it needs {needs} with its fee",
+            transaction.sender()
+        )
+    })
 }
 
 /// Once a transaction may be out, no failure to ask about it shows that nothing moved.

@@ -7,7 +7,7 @@ use serde::{Deserialize, de::DeserializeOwned};
 use serde_json::{Value, json};
 
 use super::{
-    account::{Account, Block, BlockInfo},
+    account::{Account, BlockInfo, Height},
     answer::CONFIG_ROUTE,
     call::Call,
     codec::unexpected,
@@ -168,15 +168,28 @@ impl Gateway {
         }
     }
 
-    /// The last block of the address's shard.
-    pub(crate) fn last_block(&self, address: Address) -> Result<Block> {
+    /// How far the address's shard has come.
+    pub(crate) fn height(&self, address: Address) -> Result<Height> {
         #[derive(Deserialize)]
         struct Data {
-            status: Block,
+            status: Height,
         }
 
         let shard = self.network.shard_of(address);
         (self.get(&format!("network/status/{shard}"))).map(|Data { status }| status)
+    }
+
+    /// Waits until the receipts of the address's shard reach `block`.
+    pub(crate) fn await_records(&self, address: Address, block: u64) -> Result<()> {
+        let mut wait = self.wait();
+        while self.height(address)?.recorded < block {
+            if !wait.again() {
+                return Err(Error::Gateway(format!(
+                    "the gateway did not show the results of block {block} within --timeout"
+                )));
+            }
+        }
+        Ok(())
     }
 
     pub(crate) fn query(&self, contract: Address, call: &Call) -> Result<Parts> {

@@ -44,7 +44,7 @@ pub(crate) enum Event {
 /// The oldest state of an escrow that the gateway still has.
 pub(crate) struct Origin {
     pub block: u64,
-    /// Whether the escrow was opened in that block.
+    /// Whether the escrow did not exist before that block.
     pub is_opening: bool,
     /// The manager and the code's hash, unless the block is the newest.
     pub then: Option<(Option<Address>, String)>,
@@ -101,6 +101,7 @@ impl Contract {
         #[serde(rename_all = "camelCase")]
         struct MiniBlock {
             processing_type: Option<String>,
+            destination_shard: Option<u32>,
             transactions: Option<Vec<Transaction>>,
         }
         #[derive(Deserialize)]
@@ -108,12 +109,23 @@ impl Contract {
         struct Transaction {
             hash: String,
             original_transaction_hash: Option<String>,
+            status: Option<String>,
             logs: Option<Logs>,
         }
 
         let shard = self.gateway().network.shard_of(self.address());
         let route = format!("block/{shard}/by-nonce/{nonce}?withTxs=true&withLogs=true");
         let Data { block } = self.gateway().probe(&route, None)?;
+        // A transaction on its way to another shard is pending in a recorded block too.
+        let has_no_results = (block.mini_blocks.iter().flatten())
+            .filter(|part| part.destination_shard.is_none_or(|it| it == shard))
+            .flat_map(|part| part.transactions.iter().flatten())
+            .any(|it| it.status.as_deref() == Some("pending") && it.logs.is_none());
+        if has_no_results {
+            return Err(Error::Gateway(format!(
+                "block {nonce} came without its results"
+            )));
+        }
         // What ran as "Scheduled" in one block is listed again as "Processed" in the next.
         let transactions = (block.mini_blocks.into_iter().flatten())
             .filter(|part| part.processing_type.as_deref() != Some("Processed"))
@@ -146,7 +158,7 @@ impl Contract {
             value: Vec<u8>,
         }
 
-        // A view takes a block too, but names the next one in its answer.
+        // A view takes a block too, but an older node names the next one in its answer.
         let key = hex::encode(escrow_key("escrow", id));
         let stored_at = |block: u64| {
             let route = format!("address/{}/key/{key}?blockNonce={block}", self.address());
@@ -154,7 +166,9 @@ impl Contract {
             Some(stored.value)
         };
         let (mut before, mut is_opening) = (0, false);
-        // A node can't be asked for its newest block by number.
+        // A node can't be asked for its newest block by number, and for one that is not recorded
+        // yet it gives an older state.
+        let newest = newest.min(self.recorded()? + 1);
         let (mut block, mut oldest) = (newest, None);
         while before + 1 < block {
             let middle = before.midpoint(block);
@@ -204,8 +218,8 @@ impl Contract {
 
     /// The time of the block `since` or of a later one.
     pub(crate) fn time_since(&self, since: u64) -> Result<Time> {
-        let last = || self.gateway().last_block(self.address());
-        let (time, _) = self.since(since, || last().map(|block| (block.time, block.nonce)))?;
+        let last = || self.gateway().height(self.address());
+        let (time, _) = self.since(since, || last().map(|it| (it.time, it.executed())))?;
         Ok(time)
     }
 

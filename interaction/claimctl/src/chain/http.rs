@@ -4,7 +4,10 @@
 //! lets run only once.
 
 use std::{
-    sync::atomic::{AtomicBool, Ordering},
+    sync::{
+        Arc, Weak,
+        atomic::{AtomicBool, Ordering},
+    },
     time::Duration,
 };
 
@@ -49,18 +52,22 @@ pub struct Reply<T> {
     pub is_of_api_service: bool,
 }
 
+/// Its copies share their connections and their pace.
+#[derive(Clone)]
 pub struct Client {
     agent: Agent,
     /// With the roots that are built in, for a system that has no certificates.
     spare_agent: Agent,
-    needs_spare: AtomicBool,
+    needs_spare: Arc<AtomicBool>,
     base: String,
     query: String,
     /// All of the URL that errors show, as the rest may hold an API key.
     pub host: String,
     patience: Duration,
-    pace: Pace,
-    has_answered: AtomicBool,
+    pace: Arc<Pace>,
+    has_answered: Arc<AtomicBool>,
+    /// If set, requests fail once nobody holds what this points to.
+    pub wanted_by: Option<Weak<()>>,
 }
 
 impl Client {
@@ -88,13 +95,14 @@ impl Client {
         Ok(Self {
             agent: agent(RootCerts::PlatformVerifier),
             spare_agent: agent(RootCerts::WebPki),
-            needs_spare: AtomicBool::new(false),
+            needs_spare: Arc::default(),
             base: base.trim_end_matches('/').to_owned(),
             query: query.to_owned(),
             host: host.to_owned(),
             patience: patience.min(LONGEST_PATIENCE),
-            pace: Pace::new(),
-            has_answered: AtomicBool::new(false),
+            pace: Arc::new(Pace::new()),
+            has_answered: Arc::default(),
+            wanted_by: None,
         })
     }
 
@@ -106,6 +114,9 @@ impl Client {
         let (mut wait, mut tries, host) = (self.wait(), 0, &self.host);
         let (mut had_doubt, mut is_of_api_service) = (false, false);
         let data = loop {
+            if (self.wanted_by.as_ref()).is_some_and(|it| it.strong_count() == 0) {
+                break Err(Error::Gateway("the answer is no longer wanted".to_owned()));
+            }
             tries += 1;
             let turn = self.pace.take_turn();
             let read = self.try_once(request).and_then(|answer| {

@@ -30,6 +30,7 @@ mod safe;
 mod sender;
 mod signed;
 mod storage;
+mod totals;
 mod transaction;
 pub mod transaction_file;
 mod trial;

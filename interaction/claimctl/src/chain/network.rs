@@ -1,5 +1,7 @@
 //! A network's shards, and its rules for gas.
 
+use std::time::Duration;
+
 use serde::{Deserialize, Deserializer, de};
 
 use crate::{Address, Amount};
@@ -7,13 +9,15 @@ use crate::{Address, Amount};
 /// The decimals kept of the share of the gas price that execution pays.
 const SHARE_DECIMALS: u8 = 9;
 
-#[derive(Deserialize)]
+#[derive(Clone, Deserialize)]
 pub(crate) struct Network {
     #[serde(rename = "erd_chain_id")]
     pub chain_id: String,
     /// Tells apart networks with one chain id, such as a testnet before and after a reset.
     #[serde(rename = "erd_start_time", default)]
     pub start: u64,
+    #[serde(rename = "erd_round_duration", default)]
+    round_milliseconds: u64,
     #[serde(rename = "erd_num_shards_without_meta")]
     shards: u32,
     #[serde(rename = "erd_min_gas_price")]
@@ -73,6 +77,13 @@ impl Network {
 
     pub fn crosses_shards(&self, from: Address, to: Address) -> bool {
         self.shard_of(from) != self.shard_of(to)
+    }
+
+    /// The most blocks that a shard makes in that time.
+    pub fn blocks_in(&self, span: Duration) -> u64 {
+        (span.as_secs() * 1000)
+            .checked_div(self.round_milliseconds)
+            .unwrap_or(0)
     }
 
     pub fn data_gas(&self, data: &[u8], is_guarded: bool) -> u64 {

@@ -31,6 +31,10 @@ impl Wait {
         self.at_least(Duration::ZERO)
     }
 
+    pub fn is_over(&self) -> bool {
+        Instant::now() >= self.until
+    }
+
     pub fn at_least(&mut self, pause: Duration) -> bool {
         let left = self.until.saturating_duration_since(Instant::now());
         thread::sleep(self.pause.max(pause).min(left));

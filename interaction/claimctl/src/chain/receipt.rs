@@ -198,6 +198,11 @@ impl Receipt {
             .collect()
     }
 
+    /// Whether a block had it and did not run it. No fee was taken, and the same bytes may run later.
+    pub(super) fn was_left_out(&self) -> bool {
+        self.status == "not-executable-in-block"
+    }
+
     pub(super) fn is_in_block(&self) -> bool {
         self.block_nonce > 0 || !self.is_pending()
     }

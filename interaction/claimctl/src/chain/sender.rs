@@ -209,7 +209,7 @@ impl<'a> Sender<'a> {
     }
 }
 
-fn guardian_of(gateway: &Gateway, address: Address) -> Result<Option<Address>> {
+pub(super) fn guardian_of(gateway: &Gateway, address: Address) -> Result<Option<Address>> {
     #[derive(Deserialize)]
     #[serde(rename_all = "camelCase")]
     struct Data {

@@ -135,7 +135,13 @@ impl Signed {
 
         let mut ran = Vec::new();
         for files in files.chunk_by_mut(|a, b| a.transaction.sender() == b.transaction.sender()) {
-            let first_free = gateway.account(files[0].transaction.sender())?.nonce;
+            let first = &files[0].transaction;
+            let account = gateway.account(first.sender())?;
+            // Until then, one that has run looks as if another transaction had taken its nonce.
+            if first.nonce() < account.nonce {
+                gateway.await_records(first.sender(), account.block)?;
+            }
+            let first_free = account.nonce;
             let (mut next, mut last) = (first_free, None);
             for file in files {
                 let (name, nonce) = (file.path.display(), file.transaction.nonce());
@@ -148,8 +154,10 @@ impl Signed {
                     "{name} has the nonce {nonce}, and its sender's next is {next}: send the earlier ones too"
                 );
                 next = next.max(nonce + 1);
-                let is_known =
-                    !matches!(gateway.outcome(file.transaction.hash())?, Outcome::Unknown);
+                let is_known = !matches!(
+                    gateway.outcome(file.transaction.hash())?,
+                    Outcome::Unknown | Outcome::LeftOut
+                );
                 file.is_out = is_known || (file.is_unfinished && nonce < first_free);
                 require!(
                     file.is_out || nonce >= first_free,

@@ -1,75 +1,100 @@
-//! A contract's whole storage, as of one block.
+//! A contract's storage, as a gateway lists it.
 //!
 //! A gateway may offer it in pages, in one answer, or not at all. A node gives up on the one answer
-//! after ten seconds, so pages come first.
+//! after ten seconds, so pages come first. A newer node may also cut that answer into pages, and a
+//! proxy may drop the marker that says so. So a key that a listing lacks is not known to be empty.
 
 use std::collections::HashMap;
 
 use serde::Deserialize;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::{Contract, Progress, account::BlockInfo, codec::unexpected};
-use crate::Result;
+use crate::{Address, Result, chain::Gateway};
 
 const KEYS_PER_PAGE: usize = 20_000;
 const READING: &str = "Reading the contract's storage";
 
 pub(super) struct Storage {
     pub block: u64,
-    pairs: Vec<(Vec<u8>, Vec<u8>)>,
+    /// Whether it came in pages, up to one that said it was the last.
+    pub reached_last_page: bool,
+    pairs: HashMap<Vec<u8>, Vec<u8>>,
 }
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct Page {
-    pairs: HashMap<String, String>,
-    new_iterator_state: Option<Vec<String>>,
+    pairs: Option<HashMap<String, String>>,
+    /// Asks for the next page. The last page has none, or an empty one.
+    #[serde(default, alias = "newIteratorState")]
+    iterator_state: Value,
+    #[serde(default)]
     block_info: BlockInfo,
 }
 
 impl Contract {
     /// Nothing, if the gateway will not list it.
     pub(super) fn storage(&self, progress: Progress) -> Option<Storage> {
-        progress(READING, 0, None);
-        let route = format!("address/{}/keys", self.address());
-        let at_once = || Storage::of(self.gateway().probe(&route, None)?);
-        // What follows a failure here is slow, so one bad moment should not decide it.
-        (self.storage_in_pages(progress).ok())
-            .or_else(|| at_once().ok())
-            .or_else(|| at_once().ok())
-    }
-
-    fn storage_in_pages(&self, progress: Progress) -> Result<Storage> {
-        let page = |state: Vec<String>| {
-            let body = json!({"address": self.address(), "numKeys": KEYS_PER_PAGE, "iteratorState": state});
-            let mut page: Page = self.gateway().probe("address/iterate-keys", Some(&body))?;
-            let state = page.new_iterator_state.take().unwrap_or_default();
-            Storage::of(page).map(|part| (part, state))
+        let (gateway, address) = (self.gateway(), self.address());
+        let iterated = Storage::of_pages(progress, |state| {
+            let state = state.unwrap_or(json!([]));
+            let body =
+                json!({"address": address, "numKeys": KEYS_PER_PAGE, "iteratorState": state});
+            gateway.probe("address/iterate-keys", Some(&body))
+        });
+        let listed = || {
+            Storage::of_pages(progress, |state| {
+                let body = state.map(|state| json!({"iteratorState": state}));
+                gateway.probe(&format!("address/{address}/keys"), body.as_ref())
+            })
         };
-        // The iterator stays in the first page's block, whatever block the later ones name.
-        let (mut storage, mut state) = page(Vec::new())?;
-        while !state.is_empty() {
-            progress(READING, storage.pairs.len(), None);
-            let (part, next) = page(state)?;
-            storage.pairs.extend(part.pairs);
-            state = next;
+        // What follows a failure here is slow, so one bad moment should not decide it.
+        (iterated.or_else(|_| listed()).or_else(|_| listed())).ok()
+    }
+}
+
+impl Gateway {
+    /// The value of one key of an account's storage, which is empty if it has none.
+    pub(crate) fn stored(&self, address: Address, key: &[u8]) -> Result<Vec<u8>> {
+        #[derive(Deserialize)]
+        struct Data {
+            #[serde(with = "hex")]
+            value: Vec<u8>,
         }
-        Ok(storage)
+
+        let route = format!("address/{address}/key/{}", hex::encode(key));
+        self.get(&route).map(|Data { value }| value)
     }
 }
 
 impl Storage {
-    fn of(page: Page) -> Result<Self> {
+    /// `ask` gets nothing for the first page, and then each page's marker.
+    fn of_pages(progress: Progress, ask: impl Fn(Option<Value>) -> Result<Page>) -> Result<Self> {
+        progress(READING, 0, None);
+        let mut page = ask(None)?;
+        // The iterator stays in the first page's block, whatever block the later ones name.
+        let mut storage = Self {
+            block: page.block_info.nonce,
+            reached_last_page: page.has_next(),
+            pairs: HashMap::new(),
+        };
+        loop {
+            for (key, value) in page.pairs.take().into_iter().flatten() {
+                let pair = hex::decode(key).ok().zip(hex::decode(value).ok());
+                storage.pairs.extend([pair.ok_or_else(unexpected)?]);
+            }
+            if !page.has_next() {
+                break;
+            }
+            progress(READING, storage.pairs.len(), None);
+            page = ask(Some(page.iterator_state))?;
+        }
         // A node that has pages switched off, as it ships, answers with an empty last page.
-        if page.pairs.is_empty() {
+        if storage.pairs.is_empty() {
             return Err(unexpected());
         }
-        let pairs = (page.pairs.into_iter())
-            .map(|(key, value)| hex::decode(key).ok().zip(hex::decode(value).ok()));
-        Ok(Self {
-            block: page.block_info.nonce,
-            pairs: pairs.collect::<Option<_>>().ok_or_else(unexpected)?,
-        })
+        Ok(storage)
     }
 
     /// The values whose key is `prefix` and exactly `N` more bytes, with those bytes.
@@ -79,8 +104,18 @@ impl Storage {
         })
     }
 
-    pub fn get(&self, key: Vec<u8>) -> Option<&[u8]> {
-        self.under(key).next().map(|([], value)| value)
+    pub fn get(&self, key: &[u8]) -> Option<&[u8]> {
+        self.pairs.get(key).map(Vec::as_slice)
+    }
+}
+
+impl Page {
+    fn has_next(&self) -> bool {
+        match &self.iterator_state {
+            Value::Null => false,
+            Value::Array(state) => !state.is_empty(),
+            state => state != "",
+        }
     }
 }
 

@@ -13,6 +13,20 @@ const LEAST_EXECUTION: u64 = 1_000_000;
 /// In the node's answer to a trial run with any nonce but the account's.
 pub(crate) const OTHER_NONCE: &str = "nonce in transaction";
 
+/// The ways in which the VM ends a call that fails.
+const RETURN_CODES: [&str; 10] = [
+    "user error",
+    "execution failed",
+    "function not found",
+    "wrong signature for function",
+    "contract not found",
+    "contract invalid",
+    "account collision",
+    "out of funds",
+    "call stack overflow",
+    "upgrade failed",
+];
+
 /// Makes `Sender::at_rest` look again.
 pub(super) fn node_is_behind() -> Error {
     Error::Refused(format!("a node is behind the {OTHER_NONCE}"))
@@ -99,15 +113,21 @@ impl Gateway {
         } else if message.contains("not enough gas") || message.contains("out of gas") {
             Ok(Trial::ShortOfGas)
         } else {
-            let after_code = message
-                .split_once("code: ")
-                .and_then(|(_, rest)| rest.split_once(": "));
-            Err(Error::Refused(
-                after_code
-                    .map_or(&*message, |(_, reason)| reason)
-                    .to_owned(),
-            ))
+            Err(Error::Refused(own_words(&message).to_owned()))
         }
+    }
+}
+
+/// The contract's or the VM's message, without what the node puts before it.
+fn own_words(message: &str) -> &str {
+    let Some((kind, words)) = message.split_once(": ") else {
+        return message;
+    };
+    match kind {
+        // An older node goes on with the error's number.
+        _ if kind.ends_with(", code") => words.split_once(": ").map_or(words, |(_, words)| words),
+        _ if RETURN_CODES.contains(&kind) && !words.is_empty() => words,
+        _ => message,
     }
 }
 
@@ -118,5 +138,29 @@ pub(crate) fn would_fail(error: Error) -> Error {
             Error::Refused(format!("the call would fail, so it was not sent: {reason}"))
         }
         other => other,
+    }
+}
+
+#[test]
+fn a_refusal_is_given_in_the_contracts_own_words() {
+    for (message, words) in [
+        (
+            "unknown error, code: 12: escrow is empty",
+            "escrow is empty",
+        ),
+        ("user error: escrow is empty", "escrow is empty"),
+        ("execution failed: invalid signature", "invalid signature"),
+        (
+            "user error: a verifier's code: 7: words",
+            "a verifier's code: 7: words",
+        ),
+        (
+            "unknown error, code: 12: user error: twice",
+            "user error: twice",
+        ),
+        ("insufficient funds: 5", "insufficient funds: 5"),
+        ("out of funds: ", "out of funds: "),
+    ] {
+        assert_eq!(own_words(message), words);
     }
 }

@@ -79,15 +79,8 @@ impl Snapshot {
 /// What counts against an escrow's rate limit now. No view has it, but the storage format is fixed:
 /// two sums, each with the time at which it lapses.
 fn used(contract: &Contract, id: u64, now: Time) -> Result<Amount> {
-    #[derive(Deserialize)]
-    struct Stored {
-        #[serde(with = "hex")]
-        value: Vec<u8>,
-    }
-
-    let key = hex::encode([&b"usage"[..], &id.to_be_bytes()].concat());
-    let route = format!("address/{}/key/{key}", contract.address());
-    let Stored { value } = contract.gateway().get(&route)?;
+    let key = [&b"usage"[..], &id.to_be_bytes()].concat();
+    let value = contract.gateway().stored(contract.address(), &key)?;
     let sums = Fields(&value).all(|fields| Ok((fields.amount()?, fields.time()?)))?;
     let counted = sums.into_iter().filter(|(_, lapses)| now < *lapses);
     Amount::sum(counted.map(|(sum, _)| sum))

@@ -84,7 +84,7 @@ impl Verifier<'_> {
     }
 
     fn forecast(&self, progress: Progress) -> Result<Option<Forecast<'_>>> {
-        let Some(books) = self.contract.whole_books(self.escrow.id, 0, progress)? else {
+        let Some(books) = self.contract.whole_books(&self.escrow, 0, progress)? else {
             return Ok(None);
         };
         Ok(Some(Forecast {

@@ -52,7 +52,7 @@ export function ResultCard({ state, result }: { state: State; result: Result }):
       <Badge icon={calm ? "clock" : "alert"} tone={calm ? "waiting" : "bad"} />
       <Heading>{partly ? `You received ${moneyList(paid, state.tokens)}, but not the rest` : title}</Heading>
       <p class="quiet">
-        {status === "failed" && `${refusal(reason ?? "")} `}
+        {(status === "failed" || (status === "unknown" && reason)) && `${refusal(reason ?? "")} `}
         {!(partly && status === "failed") && text}
       </p>
       <Receipts state={state} hashes={hashes} />

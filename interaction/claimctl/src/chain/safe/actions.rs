@@ -1,15 +1,12 @@
 //! Reading calls back out of a safe's proposals and actions.
 
-use std::collections::BTreeMap;
-
-use serde::Deserialize;
-
 use super::{Proposal, Safe};
 use crate::{
     Address, Amount, Payment, Result, Token,
     chain::{
+        bulk::ask_each,
         call::Call,
-        codec::{Fields, unexpected},
+        codec::{self, Fields, unexpected},
         envelope::Envelope,
         follow::LOOKS,
         gateway::Gateway,
@@ -18,6 +15,7 @@ use crate::{
 
 /// A safe keeps each waiting action under this key and its id. Its views for them are often left out.
 const ACTION_KEY: &[u8] = b"action_data.item";
+const LAST_ID_KEY: &[u8] = b"action_data.len";
 
 impl Safe {
     /// The contract and the call that a proposal to this safe stands for.
@@ -38,18 +36,16 @@ impl Safe {
         }
     }
 
-    /// The actions that wait to call the contract, oldest first.
+    /// The actions that wait to call the contract, oldest first. Each id is asked for, as nothing
+    /// would show that a listing of the safe's storage had left one out.
     pub fn waiting(&self, gateway: &Gateway, contract: Address) -> Result<Vec<Proposal>> {
-        #[derive(Deserialize)]
-        struct Data {
-            pairs: BTreeMap<String, String>,
-        }
-
-        let Data { pairs } = gateway.get(&format!("address/{}/keys", self.address))?;
-        let proposals = pairs.iter().filter_map(|(key, value)| {
-            let key = hex::decode(key).ok()?;
-            let id = u32::from_be_bytes(key.strip_prefix(ACTION_KEY)?.try_into().ok()?);
-            let (to, call) = self.action(&mut Fields(&hex::decode(value).ok()?)).ok()?;
+        let last = codec::number(&gateway.stored(self.address, LAST_ID_KEY)?)?;
+        let ids = Vec::from_iter(1..=u32::try_from(last).map_err(|_| unexpected())?);
+        let stored = ask_each(&ids, "", &|_, _, _| {}, |id| {
+            self.stored_action(gateway, *id)
+        })?;
+        let proposals = ids.into_iter().zip(stored).filter_map(|(id, stored)| {
+            let (to, call) = self.action(&mut Fields(&stored)).ok()?;
             (to == contract).then_some(Proposal { id, call })
         });
         Ok(proposals.collect())
@@ -57,20 +53,10 @@ impl Safe {
 
     /// An action that was proposed, unless it has since been performed or discarded.
     pub fn proposal(&self, gateway: &Gateway, id: u32) -> Result<Option<Proposal>> {
-        #[derive(Deserialize)]
-        struct Data {
-            #[serde(with = "hex")]
-            value: Vec<u8>,
-        }
-
-        let key = hex::encode([ACTION_KEY, &id.to_be_bytes()].concat());
-        let (route, mut wait) = (
-            format!("address/{}/key/{key}", self.address),
-            gateway.wait(),
-        );
+        let mut wait = gateway.wait();
         // A node that is a block behind does not have it yet.
         for _ in 0..LOOKS {
-            let Data { value } = gateway.get(&route)?;
+            let value = self.stored_action(gateway, id)?;
             if !value.is_empty() {
                 let (_, call) = self.action(&mut Fields(&value))?;
                 return Ok(Some(Proposal { id, call }));
@@ -78,6 +64,10 @@ impl Safe {
             wait.again();
         }
         Ok(None)
+    }
+
+    fn stored_action(&self, gateway: &Gateway, id: u32) -> Result<Vec<u8>> {
+        gateway.stored(self.address, &[ACTION_KEY, &id.to_be_bytes()].concat())
     }
 
     /// Reads an action that calls a contract with at most one payment.

@@ -11,6 +11,9 @@ const MOST_VOUCHERS: usize = 32;
 /// A proposal's call can't be priced on trial, so it leaves room.
 const MOST_PROPOSED: usize = 12;
 const BLOCKED: &str = "payee is frozen or not payable";
+/// In the node's refusal to let a payout leave for another shard.
+const OF_THE_TOKEN: &str = " for token ";
+const HELD_BACK: &str = "the token's issuer does not let the contract send it there: transfers need a role, or the contract is frozen";
 
 pub(super) struct Batch {
     pub vouchers: Vec<Voucher>,
@@ -40,7 +43,7 @@ impl Push<'_> {
                 }
                 Err(refusal @ Error::Refused(_)) => {
                     let mut tried = group.drain(..size).collect();
-                    if !self.weed(&mut tried)? {
+                    if !self.weed(&mut tried, &refusal)? {
                         return Err(refusal);
                     }
                     group.splice(..0, tried);
@@ -67,7 +70,7 @@ impl Push<'_> {
             "Trying each payout",
             progress,
             |voucher| match proposer.prepare(&Call::harvest_for(voucher)) {
-                Err(Error::Refused(reason)) => Ok(reason.contains(BLOCKED)),
+                Err(Error::Refused(reason)) => Ok(is_of_a_payout(&reason)),
                 prepared => prepared.map(|_| false),
             },
         )?;
@@ -92,7 +95,7 @@ impl Push<'_> {
 
     /// Takes out the vouchers that the contract now refuses. False if there are none, or if it
     /// refuses them for a pause, which is no fault of theirs.
-    pub(super) fn weed(&mut self, vouchers: &mut Vec<Voucher>) -> Result<bool> {
+    pub(super) fn weed(&mut self, vouchers: &mut Vec<Voucher>, refusal: &Error) -> Result<bool> {
         if self.wallet.contract().is_paused()? {
             return Ok(false);
         }
@@ -106,8 +109,31 @@ impl Push<'_> {
                 .and_then(|fate| self.note(voucher, fate))
                 .is_some()
         });
+        if is_of_a_payout(&refusal.to_string()) {
+            self.weed_payees(vouchers)?;
+        }
         Ok(vouchers.len() < before)
     }
+
+    /// Takes out the payees that a batch can't pass over. A view makes no transfer, so each is tried.
+    fn weed_payees(&mut self, vouchers: &mut Vec<Voucher>) -> Result<()> {
+        let refusals = ask_each(vouchers, "", &|_, _, _| {}, |voucher| {
+            match self.wallet.prepare(&Call::harvest_many(&[voucher])) {
+                Err(Error::Refused(reason)) => Ok(is_of_a_payout(&reason)),
+                prepared => prepared.map(|_| false),
+            }
+        })?;
+        let mut refusals = refusals.into_iter();
+        for voucher in vouchers.extract_if(.., |_| refusals.next() == Some(true)) {
+            self.pushed.leave_unpaid(&voucher, HELD_BACK.to_owned());
+        }
+        Ok(())
+    }
+}
+
+/// Whether a call was refused because its tokens could not be sent.
+fn is_of_a_payout(refusal: &str) -> bool {
+    refusal.contains(BLOCKED) || refusal.contains(OF_THE_TOKEN)
 }
 
 pub(super) fn call(vouchers: &[Voucher]) -> Call {

@@ -35,7 +35,7 @@ impl Push<'_> {
             };
             let mut has_changed = false;
             for batch in &mut wave {
-                if self.weed(&mut batch.vouchers)? {
+                if self.weed(&mut batch.vouchers, &refusal)? {
                     (has_changed, batch.failures) = (true, 0);
                 }
             }

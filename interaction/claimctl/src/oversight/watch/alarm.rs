@@ -87,6 +87,7 @@ pub(super) fn distinct(mut alarms: Vec<Alarm>) -> Vec<Alarm> {
         let weight = (
             alarm.excess.map(|it| it.amount),
             alarm.transaction.is_some(),
+            std::cmp::Reverse(alarm.excess.map(|it| it.allowed)),
         );
         (subject(alarm), std::cmp::Reverse(weight))
     });

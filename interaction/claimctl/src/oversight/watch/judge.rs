@@ -53,7 +53,15 @@ impl Judge<'_> {
     ///
     /// The amounts come from the state, and events are only taken off them: an event that a gateway
     /// repeats can't make an honest recipient look like a thief.
-    pub fn rewind(&self, books: &mut Books, blocks: &[Happenings]) -> Vec<Alarm> {
+    ///
+    /// Books that are ahead of the last of the blocks must come with their own time, `now`, and every
+    /// block is then judged by that.
+    pub fn rewind(
+        &self,
+        books: &mut Books,
+        blocks: &[Happenings],
+        now: Option<Time>,
+    ) -> Vec<Alarm> {
         let mut alarms = Vec::new();
         for Happenings {
             block,
@@ -97,7 +105,7 @@ impl Judge<'_> {
                     *harvested = add(*harvested, bounced).saturating_sub(paid);
                 }
                 if paid > Amount::ZERO {
-                    let alarm = self.paid(recipient, most, *time, *block);
+                    let alarm = self.paid(recipient, most, now.unwrap_or(*time), *block);
                     alarms.extend(alarm.map(|alarm| alarm.by(hash)));
                 }
             }

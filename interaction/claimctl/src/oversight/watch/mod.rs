@@ -1,8 +1,8 @@
 //! Watching an escrow for a stolen key, and for changes to who controls it.
 //!
 //! A watch has two sources. A survey of the books shows all that stands, however old. The blocks
-//! show each new harvest for one request, and what has been undone since. So it starts with a
-//! survey, follows new blocks from there, and meanwhile works back to where it last stopped.
+//! show each new harvest for one request, and what has been undone since. So it follows new blocks
+//! from its first moment, and meanwhile makes a survey and works back to where it last stopped.
 
 mod alarm;
 mod blocks;
@@ -12,21 +12,20 @@ mod start;
 mod survey;
 
 use std::{
-    collections::HashMap,
     path::PathBuf,
     time::{Duration, Instant},
 };
 
 pub use self::alarm::{Alarm, Cause, Excess};
-use self::{judge::Judge, memory::Memory};
+use self::{blocks::Reading, judge::Judge, memory::Memory, survey::Unlisted};
 use super::issued::Issued;
 use crate::{
-    Address, Amount, Denomination, Result,
-    chain::{Books, Contract, Escrow, Progress, Vesting},
+    Denomination, Result,
+    chain::{Contract, Escrow, Progress, Vesting},
 };
 
-/// The most blocks that a look reads in each direction, so that a long way back delays no alarm.
-const BLOCKS_PER_LOOK: u64 = 200;
+/// With more new blocks than these, a watch goes on from the newest, so that the rest delay no alarm.
+const FAR_BEHIND: u64 = 100;
 /// A gateway may lose a block's logs, so the books have the last word this often.
 const SURVEY_EVERY: Duration = Duration::from_secs(600);
 
@@ -46,6 +45,14 @@ pub struct Look {
     pub is_conclusive: bool,
 }
 
+impl Look {
+    fn miss(&mut self, what: String) {
+        if !self.unseen.contains(&what) {
+            self.unseen.push(what);
+        }
+    }
+}
+
 /// A watch over one escrow.
 pub struct Watch<'a> {
     contract: &'a Contract,
@@ -60,16 +67,13 @@ pub struct Watch<'a> {
     /// These two are set when the escrow is first seen.
     unit: Denomination,
     vesting: Option<Vesting>,
-    /// The newest block whose events are judged, or left to the backlog. None before a survey.
-    front: Option<u64>,
-    /// The books as of the newest block that is not judged yet, and that block.
-    backlog: Option<(Books, u64)>,
+    reading: Reading,
+    /// Whether an alarm must wait until the look is complete.
+    is_thorough: bool,
     /// When it last asked for the whole books.
     surveyed: Instant,
     /// Whether the books that it last judged were whole.
     saw_whole: bool,
-    /// No less than what each address has harvested, so that honest harvests need no request.
-    at_most: HashMap<Address, Amount>,
 }
 
 impl Watch<'_> {
@@ -90,54 +94,25 @@ impl Watch<'_> {
     }
 
     fn inspect(&mut self, look: &mut Look, progress: Progress) -> Result<()> {
-        let seen_at = self.seen_at;
-        let seen = self.contract.escrow_since(self.id(), seen_at);
-        // Other code may not answer the view at all.
-        if self.front.is_none() || !matches!(seen, Ok((_, head)) if head == seen_at) {
-            let head = seen.as_ref().map_or(seen_at, |(_, head)| *head);
-            let (code_hash, block) = self.contract.code_since(head)?;
-            look.alarms
-                .extend(self.memory.judge_code(&code_hash, block));
+        let (escrow, recorded) = self.glance(look, progress)?;
+        let is_due = |(_, by): &(u64, u64)| self.reading.is_withheld || *by <= self.reading.front;
+        if !self.reading.knows_all {
+            self.reading.surveyed_ahead =
+                self.survey(&escrow, Unlisted::AskForEach, look, progress)?;
+        } else if self.reading.unexplained.iter().any(is_due) {
+            let head = self.seen_at;
+            self.survey(&escrow, Unlisted::AskForEach, look, progress)?;
+            self.reading.unexplained.retain(|(_, by)| *by > head);
+        } else if self.surveyed.elapsed() > SURVEY_EVERY {
+            self.survey(&escrow, Unlisted::Skip, look, progress)?;
         }
-        let (escrow, head) = seen?;
-        look.block = head;
-        look.alarms.extend(self.memory.judge_locks(&escrow, head));
-        look.alarms
-            .extend(self.memory.judge_manager(escrow.terms.manager, head));
+        self.work_back(look, progress)?;
 
-        let stock = |escrow: &Escrow| (escrow.balance, escrow.queue_length);
-        let has_moved = self.escrow.as_ref().map(stock) != Some(stock(&escrow));
-        if self.escrow.is_none() {
-            self.unit = self.contract.gateway().denomination(&escrow.token)?;
-            self.vesting = escrow.terms.vesting;
+        let reading = &self.reading;
+        if reading.knows_all && !reading.is_waiting() && reading.back <= self.memory.block {
+            self.memory.block = self.memory.block.max(reading.front);
         }
-        // Asking for each recipient can take longer than the blocks that it would skip.
-        let is_far = |front: u64| head > front + BLOCKS_PER_LOOK;
-        match (self.front).filter(|front| !(is_far(*front) && self.saw_whole)) {
-            None => {
-                let books = self.survey(&escrow, head, look, progress)?;
-                // Answers to views are of many blocks, and none is older than the head.
-                self.front = Some(if books.is_whole { books.block } else { head });
-                self.backlog = Some((books.clone(), books.block));
-            }
-            Some(front) => {
-                let is_explained = self.follow(front, head, look, progress)?;
-                if self.front.is_some_and(is_far) {
-                    self.front = None;
-                } else if has_moved && !is_explained {
-                    self.survey(&escrow, head, look, progress)?;
-                } else if self.surveyed.elapsed() > SURVEY_EVERY {
-                    self.survey_whole(&escrow, head, look, progress)?;
-                }
-            }
-        }
-        (self.escrow, self.seen_at) = (Some(escrow), head);
-        self.work_back(look, progress);
-
-        if let (None, Some(front)) = (&self.backlog, self.front) {
-            self.memory.block = self.memory.block.max(front);
-        }
-        let is_followed = self.memory.saw_everyone && self.memory.block >= head;
+        let is_followed = self.memory.saw_everyone && self.memory.block >= recorded;
         look.is_conclusive = self.saw_whole || is_followed;
         if !self.memory.saw_everyone {
             look.unseen.push(
@@ -149,17 +124,61 @@ impl Watch<'_> {
         Ok(())
     }
 
+    /// Judges the escrow as it is, and the blocks that have been recorded since the last glance.
+    /// Returns the escrow, and the newest of those blocks.
+    fn glance(&mut self, look: &mut Look, progress: Progress) -> Result<(Escrow, u64)> {
+        let seen_at = self.seen_at;
+        let seen = self.contract.escrow_since(self.id(), seen_at);
+        // Other code may not answer the view at all.
+        if self.escrow.is_none() || !matches!(seen, Ok((_, head)) if head == seen_at) {
+            let head = seen.as_ref().map_or(seen_at, |(_, head)| *head);
+            let (code_hash, block) = self.contract.code_since(head)?;
+            look.alarms
+                .extend(self.memory.judge_code(&code_hash, block));
+        }
+        let (escrow, head) = seen?;
+        look.block = head;
+        look.alarms.extend(self.memory.judge_locks(&escrow, head));
+        look.alarms
+            .extend(self.memory.judge_manager(escrow.terms.manager, head));
+
+        let recorded = match head > self.reading.front {
+            true => head.min(self.contract.recorded()?),
+            false => head,
+        };
+        let stock = |escrow: &Escrow| (escrow.balance, escrow.queue_length);
+        match &self.escrow {
+            None => {
+                self.unit = self.contract.gateway().denomination(&escrow.token)?;
+                self.vesting = escrow.terms.vesting;
+                self.reading.jump_to(recorded);
+            }
+            Some(_) if recorded > self.reading.front + FAR_BEHIND => {
+                // One survey spares many questions, unless it takes a question for each recipient.
+                if self.saw_whole || self.memory.block < self.reading.front {
+                    self.reading = Reading::default();
+                }
+                self.reading.jump_to(recorded);
+            }
+            Some(before) if stock(before) != stock(&escrow) => {
+                self.reading.unexplained.push((seen_at, head));
+            }
+            Some(_) => {}
+        }
+        (self.escrow, self.seen_at) = (Some(escrow.clone()), head);
+        self.follow(recorded, look, progress)?;
+        Ok((escrow, recorded))
+    }
+
+    fn is_in_a_hurry(&self, look: &Look) -> bool {
+        !self.is_thorough && !look.alarms.is_empty()
+    }
+
     /// Comes after the chain is read, as a voucher is in its file before anyone can harvest it.
     fn refresh(&mut self, look: &mut Look, progress: Progress) {
         if let Err(error) = self.issued.refresh(progress) {
-            look.unseen.push(format!("new vouchers: {error}"));
+            look.miss(format!("new vouchers: {error}"));
         }
-    }
-
-    fn note_harvests(&mut self, books: &Books) {
-        let harvests =
-            (books.positions.iter()).map(|(address, position)| (*address, position.harvested));
-        self.at_most.extend(harvests);
     }
 
     fn id(&self) -> u64 {

@@ -1,19 +1,20 @@
 //! Where a watch starts from: its file, the escrow's past, or what the operator accepts.
 
 use std::{
-    collections::HashMap,
     path::{Path, PathBuf},
-    time::Instant,
+    time::{Duration, Instant},
 };
 
-use super::{Alarm, Cause, Look, Watch, alarm, memory::Memory};
+use super::{Alarm, Cause, Look, Watch, alarm, blocks::Reading, memory::Memory};
 use crate::{
     Denomination, Error, Result, Scope,
     chain::{Contract, Progress},
     oversight::issued::Issued,
 };
 
-/// How far back a first watch reads blocks. All that is older and still stands is in the books.
+/// How far back a first watch reads blocks: the longer of these two. All that is older and still
+/// stands is in the books.
+const FIRST_SPAN: Duration = Duration::from_secs(3_600);
 const FIRST_BLOCKS: u64 = 1000;
 
 impl<'a> Watch<'a> {
@@ -57,16 +58,15 @@ impl<'a> Watch<'a> {
             escrow: None,
             unit: Denomination::egld(),
             vesting: None,
-            front: None,
-            backlog: None,
+            reading: Reading::default(),
+            is_thorough: false,
             surveyed: Instant::now(),
             saw_whole: false,
-            at_most: HashMap::new(),
         };
         Ok((watch, basis))
     }
 
-    /// Looks until an alarm, or until no older block is left that the gateway gives.
+    /// Looks until an alarm, or until no older block is left that the gateway gives within its patience.
     pub fn catch_up(&mut self, progress: Progress) -> Result<Look> {
         self.looks(progress, |look| look.alarms.is_empty())
     }
@@ -88,7 +88,9 @@ impl<'a> Watch<'a> {
         let books = (self.contract).harvests(escrow.id, &takers, self.seen_at, progress)?;
 
         let (contract, scope) = (self.contract.address(), self.issued.scope());
-        let mut memory = Memory::new(contract, scope, escrow, code_hash, self.seen_at);
+        // Blocks that were not recorded yet are left to the next watch.
+        let block = self.seen_at.min(self.contract.recorded()?);
+        let mut memory = Memory::new(contract, scope, escrow, code_hash, block);
         memory.saw_everyone = true;
         memory.accepted = self.memory.accepted.clone();
         // What bounced was never had, and must not be allowed from now on.
@@ -98,25 +100,55 @@ impl<'a> Watch<'a> {
                 .insert(taker, amount.min(books.of(taker).harvested));
         }
         memory.write(&self.path)?;
-        (self.memory, self.has_alarmed, self.front) = (memory, false, None);
+        (self.memory, self.has_alarmed) = (memory, false);
+        (self.escrow, self.reading) = (None, Reading::default());
         Ok(look)
     }
 
     /// The last look, with the alarms of all.
     fn looks(&mut self, progress: Progress, goes_on: impl Fn(&Look) -> bool) -> Result<Look> {
+        self.is_thorough = true;
+        let look = self.look_until_caught_up(progress, goes_on);
+        self.is_thorough = false;
+        look
+    }
+
+    fn look_until_caught_up(
+        &mut self,
+        progress: Progress,
+        goes_on: impl Fn(&Look) -> bool,
+    ) -> Result<Look> {
         let mut look = self.look(progress)?;
-        let whole = look.blocks_behind as usize;
-        while look.blocks_behind > 0 && goes_on(&look) {
-            progress(
-                "Reading older blocks",
-                whole.saturating_sub(look.blocks_behind as usize),
-                Some(whole),
-            );
+        let (whole, head) = (look.blocks_behind as usize, look.block);
+        let mut wait = self.contract.gateway().wait();
+        while goes_on(&look) {
+            if look.blocks_behind > 0 {
+                let done = whole.saturating_sub(look.blocks_behind as usize);
+                progress("Reading older blocks", done, Some(whole));
+            } else if self.awaits_records(head) {
+                wait.again();
+            } else {
+                break;
+            }
+            if wait.is_over() {
+                look.miss(format!(
+                    "some blocks after {}: --timeout ran out before they were read. Raise it, or leave \
+                     them to a watch that keeps running",
+                    self.memory.block
+                ));
+                break;
+            }
             let earlier = look.alarms;
             look = self.look(&|_, _, _| {})?;
             look.alarms = alarm::distinct([earlier, look.alarms].concat());
         }
         Ok(look)
+    }
+
+    /// Whether blocks up to `head`, or up to the survey, are unread only because they are so new.
+    fn awaits_records(&self, head: u64) -> bool {
+        let last = (self.reading.surveyed_ahead.as_ref()).map_or(head, |books| books.block);
+        self.reading.front < last && !self.reading.is_withheld
     }
 }
 
@@ -127,7 +159,8 @@ fn first_memory(contract: &Contract, scope: &Scope) -> Result<(Memory, String)> 
     let (escrow, head) = contract.escrow_since(scope.escrow, block)?;
     let mut memory = Memory::new(contract.address(), scope, &escrow, code_hash, head);
     memory.times_locks_replaced = 0;
-    memory.may_skip_to = head.saturating_sub(FIRST_BLOCKS);
+    memory.may_skip_to =
+        head.saturating_sub(FIRST_BLOCKS.max(contract.gateway().network.blocks_in(FIRST_SPAN)));
     let origin = contract.origin(escrow.id, head)?;
     if let Some(then) = origin.then {
         (memory.manager, memory.code_hash) = then;

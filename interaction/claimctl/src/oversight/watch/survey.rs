@@ -1,63 +1,61 @@
 //! Judging all that stands in an escrow's books.
+//!
+//! Reading them can take minutes. So another thread does it, while the watch goes on with the blocks.
 
-use std::time::Instant;
+use std::{
+    sync::{
+        Arc,
+        mpsc::{self, RecvTimeoutError},
+    },
+    thread,
+    time::{Duration, Instant},
+};
 
 use super::{Look, Watch, judge::add};
 use crate::{
-    Address, Result,
+    Address, Error, Result,
     chain::{Books, Escrow, Progress},
 };
 
+const BETWEEN_GLANCES: Duration = Duration::from_millis(500);
+
+/// What is done about a gateway that does not list the books.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Unlisted {
+    AskForEach,
+    Skip,
+}
+
+enum News {
+    Progress(&'static str, usize, Option<usize>),
+    Done(Result<Option<Books>>),
+}
+
 impl Watch<'_> {
-    /// As of `head` or later. If the gateway lists no books, it asks for each known address.
+    /// Judges the books as they are now. Nothing comes back if they were skipped, or left for an alarm.
     pub(super) fn survey(
         &mut self,
         escrow: &Escrow,
-        head: u64,
-        look: &mut Look,
-        progress: Progress,
-    ) -> Result<Books> {
-        if let Some(books) = self.survey_whole(escrow, head, look, progress)? {
-            return Ok(books);
-        }
-        self.refresh(look, progress);
-        let books = (self.contract).partial_books(escrow, &self.known(), head, progress)?;
-        self.judge_books(escrow, &books, look, progress)?;
-        Ok(books)
-    }
-
-    /// Nothing, if the gateway lists no books.
-    pub(super) fn survey_whole(
-        &mut self,
-        escrow: &Escrow,
-        head: u64,
+        unlisted: Unlisted,
         look: &mut Look,
         progress: Progress,
     ) -> Result<Option<Books>> {
         self.surveyed = Instant::now();
-        let Some(books) = self.contract.whole_books(escrow.id, head, progress)? else {
+        self.refresh(look, progress);
+        // A newer voucher's address will not be in books that are asked for one by one.
+        let known = self.known();
+        let Some(books) = self.read_books(escrow, &known, unlisted, look, progress)? else {
             return Ok(None);
         };
-        self.judge_books(escrow, &books, look, progress)?;
-        self.memory.saw_everyone = true;
-        self.memory.block = self.memory.block.max(self.memory.may_skip_to);
-        Ok(Some(books))
-    }
-
-    fn judge_books(
-        &mut self,
-        escrow: &Escrow,
-        books: &Books,
-        look: &mut Look,
-        progress: Progress,
-    ) -> Result<()> {
-        // Who was known when the books were asked for. A newer voucher's address is not in them.
-        let known = self.known();
         self.refresh(look, progress);
         let time = self.contract.time_since(books.block)?;
-        look.alarms.extend(self.judge().books(books, time));
-        self.note_harvests(books);
+        look.alarms.extend(self.judge().books(&books, time));
+        self.reading.note_survey(&books);
         self.saw_whole = books.is_whole;
+        if books.is_whole {
+            self.memory.saw_everyone = true;
+            self.memory.block = self.memory.block.max(self.memory.may_skip_to);
+        }
 
         // The sum holds only if nothing moved while its parts were read.
         let (after, _) = self.contract.escrow_since(escrow.id, books.block)?;
@@ -69,7 +67,52 @@ impl Watch<'_> {
             }
             self.memory.accounted = accounted;
         }
-        Ok(())
+        Ok(Some(books))
+    }
+
+    fn read_books(
+        &mut self,
+        escrow: &Escrow,
+        known: &[Address],
+        unlisted: Unlisted,
+        look: &mut Look,
+        progress: Progress,
+    ) -> Result<Option<Books>> {
+        // Once this is dropped the thread's requests fail, and leave the gateway to `--on-alarm`.
+        let is_wanted = Arc::new(());
+        let contract = self.contract.for_as_long_as(&is_wanted);
+        let (escrow, known, head) = (escrow.clone(), known.to_vec(), self.seen_at);
+        let (sender, news) = mpsc::channel();
+        thread::spawn(move || {
+            let progress = |what, done, of| drop(sender.send(News::Progress(what, done, of)));
+            let books = match contract.whole_books(&escrow, head, &progress) {
+                Ok(None) if unlisted == Unlisted::AskForEach => {
+                    (contract.partial_books(&escrow, &known, head, &progress)).map(Some)
+                }
+                listed => listed,
+            };
+            sender.send(News::Done(books)).ok();
+        });
+
+        let mut until = Instant::now() + BETWEEN_GLANCES;
+        loop {
+            match news.recv_timeout(until.saturating_duration_since(Instant::now())) {
+                Ok(News::Done(books)) => return books,
+                Ok(News::Progress(what, done, of)) => progress(what, done, of),
+                Err(RecvTimeoutError::Disconnected) => {
+                    return Err(Error::Gateway("the books could not be read".to_owned()));
+                }
+                Err(RecvTimeoutError::Timeout) if self.is_in_a_hurry(look) => return Ok(None),
+                Err(RecvTimeoutError::Timeout) => {
+                    // A fault that lasts shows in the next look.
+                    let quiet = &|_, _, _| {};
+                    if self.glance(look, quiet).is_ok() && !self.is_in_a_hurry(look) {
+                        self.work_back(look, quiet).ok();
+                    }
+                    until = Instant::now() + BETWEEN_GLANCES;
+                }
+            }
+        }
     }
 
     /// The addresses that have a voucher, or whose excess was accepted.

@@ -31,7 +31,9 @@ pub fn deliver(wallet: &Wallet, approved: &Approved) -> Result<Receipt> {
             "a payout came back, and is still owed: {reason}"
         ));
     } else if receipt.took_back(wallet.contract().address()) {
-        console::warn("a payee is frozen or not payable, and is still owed its tokens");
+        console::warn(
+            "a payee is still owed its tokens: it is frozen or not payable, or their issuer holds them back",
+        );
     }
     Ok(receipt)
 }

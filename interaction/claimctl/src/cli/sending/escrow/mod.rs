@@ -13,6 +13,7 @@ use clap::{Args, Subcommand};
 use crate::cli::{
     args::terms::{AmountArgs, LocksArgs, When},
     args::{NetworkArgs, WalletArgs},
+    console,
     report::Report,
 };
 
@@ -207,6 +208,16 @@ impl Target {
             &call,
             &format!("Escrow {}: {what}", self.id),
         )?;
+        let has = |name: &str| {
+            (receipt.events(contract.address()))
+                .any(|it| it.first().is_some_and(|it| it == name.as_bytes()))
+        };
+        if has("escrowCancelled") && !has("escrowRefunded") && escrow.balance > Amount::ZERO {
+            console::warn(format_args!(
+                "it is cancelled, but this call could not refund it: run `claimctl escrow refund {}`",
+                self.id
+            ));
+        }
         let paid = Some(receipt.paid(contract.address())?).filter(|paid| *paid > Amount::ZERO);
         Ok(Report::default()
             .number("escrow", self.id)

@@ -2,11 +2,12 @@
 
 import itertools
 import json
+import os
 import ssl
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import Any
 
@@ -15,35 +16,11 @@ from multiversx_sdk import Address
 
 from localnet.wallets import shard_of
 
+from .supernova import Supernova
+from .upstream import Answer, LocalNode, Request, refusal, success
 
-@dataclass
-class Request:
-    route: str
-    body: Any
-
-    @property
-    def is_send(self) -> bool:
-        return self.route == "/transaction/send"
-
-    @property
-    def is_receipt(self) -> bool:
-        return self.route.endswith("?withResults=true")
-
-    @property
-    def is_trial(self) -> bool:
-        return self.route == "/transaction/cost"
-
-    @property
-    def is_status(self) -> bool:
-        return self.route.endswith("/process-status")
-
-
-@dataclass
-class Answer:
-    status: int
-    body: Any
-    headers: dict[str, str] = field(default_factory=dict)
-
+KINDS = {"local": LocalNode, "supernova": Supernova}
+FOR_BROWSERS = {"Access-Control-Allow-Origin": "*", "Access-Control-Allow-Headers": "content-type"}
 
 # Closes the connection with no answer.
 HANG_UP = Answer(0, None)
@@ -51,18 +28,16 @@ HANG_UP = Answer(0, None)
 Fault = Callable[[Request], Answer | None]
 
 
-def refusal(status: int, error: str) -> Answer:
-    return Answer(status, {"data": None, "error": error, "code": "internal_issue"})
-
-
 class FaultyGateway:
     """Makes blocks whenever its client waits for something, so that tests need no clock.
 
     `fault` sees each request first, and returns an answer of its own, or None to let it through.
+    What is let through gets the answers of one of `KINDS`; the variable GATEWAY_KIND sets the default.
     """
 
-    def __init__(self, node: str) -> None:
+    def __init__(self, node: str, kind: str | None = None) -> None:
         self.node = node
+        self.upstream: Any = KINDS[kind or os.environ.get("GATEWAY_KIND", "local")](node)
         self.url = ""
         self.fault: Fault | None = None
         self.blocks_per_wait = 2
@@ -70,10 +45,8 @@ class FaultyGateway:
         self.accepted: dict[str, Any] = {}
 
     def forward(self, request: Request) -> Answer:
-        method = "GET" if request.body is None else "POST"
-        response = requests.request(method, self.node + request.route, json=request.body, timeout=120)
-        answer = Answer(response.status_code, response.json())
-        if request.is_send and response.ok:
+        answer: Answer = self.upstream.ask(request)
+        if request.is_send and answer.status == 200:
             self.accepted[answer.body["data"]["txHash"]] = request.body
         if self.blocks_per_wait and self._is_wait(request, answer):
             self.blocks(self.blocks_per_wait)
@@ -82,14 +55,29 @@ class FaultyGateway:
     def blocks(self, count: int) -> None:
         requests.post(f"{self.node}/simulator/generate-blocks/{count}", timeout=120).raise_for_status()
 
+    @contextmanager
+    def making_blocks(self, seconds: float) -> Iterator[None]:
+        """Blocks come by the clock instead, as on a public network."""
+        stopping = threading.Event()
+
+        def make() -> None:
+            due = time.monotonic()
+            while not stopping.wait(max((due := due + seconds) - time.monotonic(), 0)):
+                self.blocks(1)
+
+        maker = threading.Thread(target=make)
+        before, self.blocks_per_wait = self.blocks_per_wait, 0
+        maker.start()
+        try:
+            yield
+        finally:
+            stopping.set()
+            maker.join()
+            self.blocks_per_wait = before
+
     def _is_wait(self, request: Request, answer: Answer) -> bool:
-        if request.is_receipt and answer.status == 200:
-            route = request.route.replace("?withResults=true", "/process-status")
-            status = self.forward(Request(route, None)).body["data"]["status"]
-            # The gateway calls it failed as soon as a payout bounces, before that has come back.
-            effects = answer.body["data"]["transaction"].get("smartContractResults", [])
-            is_returning = any(it.get("returnMessage") and "logs" not in it for it in effects)
-            return status == "pending" or is_returning
+        if request.is_receipt:
+            return bool(self.upstream.is_waited_for(request, answer))
         return request.route.startswith("/network/status")
 
     @contextmanager
@@ -101,12 +89,19 @@ class FaultyGateway:
                 content = self.rfile.read(int(self.headers.get("Content-Length", 0)))
                 request = Request(self.path, json.loads(content) if content else None)
                 answer = (gateway.fault and gateway.fault(request)) or gateway.forward(request)
-                if answer is HANG_UP:
-                    return
+                if answer is not HANG_UP:
+                    self.give(answer)
+
+            def do_OPTIONS(self) -> None:
+                self.give(Answer(204, ""))
+
+            def give(self, answer: Answer) -> None:
                 body = answer.body if isinstance(answer.body, str) else json.dumps(answer.body)
                 with suppress(ConnectionError):
                     self.send_response(answer.status)
-                    for name, value in {**answer.headers, "Content-Length": str(len(body))}.items():
+                    for name, value in (
+                        FOR_BROWSERS | answer.headers | {"Content-Length": str(len(body))}
+                    ).items():
                         self.send_header(name, value)
                     self.end_headers()
                     self.wfile.write(body.encode())
@@ -116,7 +111,10 @@ class FaultyGateway:
             def log_message(self, *_: Any) -> None:
                 pass
 
-        with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        class Server(ThreadingHTTPServer):
+            request_queue_size = 128
+
+        with Server(("127.0.0.1", 0), Handler) as server:
             if tls:
                 server.socket = tls.wrap_socket(server.socket, server_side=True)
             self.url = f"{'https' if tls else 'http'}://127.0.0.1:{server.server_port}"
@@ -143,7 +141,7 @@ def shard_is_silent(gateway: FaultyGateway, shard: int, receipts: int | None, st
         if is_over or not (request.is_receipt or request.is_status):
             return None
         if request.is_status:
-            return Answer(200, {"data": {"status": status}, "error": "", "code": "successful"})
+            return success({"status": status})
         answer = gateway.forward(request)
         if answer.status == 200 and answer.body["data"]["transaction"]["status"] == "success":
             transaction = answer.body["data"]["transaction"]
@@ -190,7 +188,7 @@ def api_service(gateway: FaultyGateway, chain_id: str) -> Fault:
     return fault
 
 
-def supernova(gateway: FaultyGateway, rounds_per_look: int) -> Fault:
+def short_rounds(gateway: FaultyGateway, rounds_per_look: int) -> Fault:
     """Times are in milliseconds, and ten rounds pass in the time of one of today's."""
     start = gateway.forward(Request("/network/status/1", None)).body["data"]["status"]
     rounds = itertools.count(0, rounds_per_look)
@@ -205,25 +203,6 @@ def supernova(gateway: FaultyGateway, rounds_per_look: int) -> Fault:
             "erd_nonce": start["erd_nonce"] + passed,
             "erd_block_timestamp": start["erd_block_timestamp"] * 1000 + 600 * passed,
         }
-        return Answer(200, {"data": {"status": status}, "error": "", "code": "successful"})
-
-    return fault
-
-
-def trial_prices_a_promise(gateway: FaultyGateway) -> Fault:
-    """A newer node passes a promise's trial, and the gateway's sum lacks the gas held for its callback."""
-
-    def fault(request: Request) -> Answer | None:
-        if not request.is_trial:
-            return None
-        answer = gateway.forward(request)
-        if any(it in answer.body["data"]["returnMessage"] for it in ("gas used", "async calls disabled")):
-            promise = {"ab" * 32: {"callType": 1}}
-            answer.body["data"] = {
-                "txGasUnits": 7_000_000,
-                "returnMessage": "",
-                "smartContractResults": promise,
-            }
-        return answer
+        return success({"status": status})
 
     return fault
