@@ -26,8 +26,6 @@ pub const NOT_PAUSED: &str = "contract is not paused";
 pub const UNDELIVERABLE: &str = "payee is frozen or not payable";
 pub const BAD_DESTINATION: &str = "payee is this contract or on the metachain";
 pub const CANNOT_PROMISE: &str = "a contract in this shard can't pay another shard";
-/// The VM's own words, by which a tool knows to try a higher limit.
-pub const NOT_ENOUGH_GAS: &str = "not enough gas";
 pub const NO_SURPLUS: &str = "no surplus";
 
 // Ledger

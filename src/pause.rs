@@ -58,13 +58,17 @@ pub trait PauseModule:
     }
 
     /// The first release kept the clock in the node's own unit, which may have become milliseconds.
-    /// A pause that began so keeps its start. How long earlier ones took can no longer be told.
+    /// A pause that began so keeps its start. After any other mix of units, the clock starts again.
     fn mend_pause_clock(&self) {
-        let standing = self.pause_clock().get();
-        if standing > self.now() {
-            let is_paused = self.is_paused().get();
+        let (standing, now) = (self.pause_clock().get(), self.now());
+        if standing > now {
+            let running = if standing < MAX_SECONDS {
+                now
+            } else {
+                standing / 1000
+            };
             self.pause_clock()
-                .set(if is_paused { standing / 1000 } else { 0 });
+                .set(if self.is_paused().get() { running } else { 0 });
         }
     }
 

@@ -17,7 +17,20 @@ const CALLBACK_GAS: u64 = 3_000_000;
 /// The node reads an address that fits a `u64` as a count of transfers, and then tells no callback
 /// of the bounce. No account at such an address can take tokens.
 pub(crate) fn looks_like_a_count<M: ManagedTypeApi>(address: &ManagedAddress<M>) -> bool {
-    slice(address.as_managed_buffer(), 0, 24) == ManagedBuffer::new_from_bytes(&[0; 24])
+    BigUint::from_bytes_be_buffer(&slice(address.as_managed_buffer(), 0, 24)) == 0u32
+}
+
+/// The node's own function for a transfer, which a contract calls on itself.
+fn transfer_call<M: ManagedTypeApi>(
+    to: &ManagedAddress<M>,
+    payment: &Payment<M>,
+) -> FunctionCall<M> {
+    FunctionCall::new("MultiESDTNFTTransfer")
+        .argument(to)
+        .argument(&1u64)
+        .argument(&payment.token_identifier)
+        .argument(&payment.token_nonce)
+        .argument(&payment.amount)
 }
 
 #[multiversx_sc::module]
@@ -81,39 +94,30 @@ pub trait PayoutModule:
         // doesn't. This is `.payment(MultiTransfer(…))` for one payment, in 700 fewer bytes.
         self.tx()
             .to(ToSelf)
-            .raw_call("MultiESDTNFTTransfer")
-            .argument(to)
-            .argument(&1u64)
-            .argument(&payment.token_identifier)
-            .argument(&payment.token_nonce)
-            .argument(&payment.amount)
-            .gas(token::transfer_gas(
-                &payment.token_identifier,
-                payment.token_nonce,
-            ))
+            .raw_data(transfer_call(to, &payment))
+            .gas(token::transfer_gas(&payment))
             .callback(callback)
             .gas_for_callback(CALLBACK_GAS)
             .register_promise();
     }
 
-    /// Lets the call go on after a failed transfer only if a payee in this shard turned it down, which
-    /// happens before anything is written. Nothing here relies on a failed transfer being undone.
-    fn require_turned_down(
-        &self,
-        to: &ManagedAddress,
-        token: &TokenId,
-        nonce: u64,
-        amount: &BigUint,
-    ) {
-        let gas = token::transfer_gas(token, nonce);
-        require!(self.blockchain().get_gas_left() > gas, NOT_ENOUGH_GAS);
-        require!(
-            !self.is_remote(to) && (nonce == 0 || token::may_leave(token, nonce, amount, to)),
-            UNDELIVERABLE
+    /// False if a payee in this shard can't take the tokens. It transfers in a call of its own, and
+    /// the VM undoes all of a call that fails.
+    fn try_transfer_in_a_call(&self, to: &ManagedAddress, payment: &Payment) -> bool {
+        let call = transfer_call(to, payment);
+        let status = Self::Api::send_api_impl().execute_on_dest_context_error_return_raw(
+            token::transfer_gas(payment),
+            self.blockchain().get_sc_address().get_raw_handle(),
+            BigUint::zero().get_raw_handle(),
+            call.function_name.get_raw_handle(),
+            call.arg_buffer.get_raw_handle(),
+            ManagedBuffer::new().get_raw_handle(),
         );
+        status == 0
     }
 
-    /// After false, the call must be refused, or pass `require_turned_down`.
+    /// False if it failed. Nothing here relies on that being undone: after false for a token with a
+    /// nonce, the call must be refused. Any other token's transfer writes only as its last step.
     fn try_transfer(&self, to: &ManagedAddress, payment: Payment) -> bool {
         // This is `.transfer_fallible()` with no call after it, in fewer bytes.
         let (payments, none) = (PaymentVec::from_single_item(payment), ManagedBuffer::new());

@@ -121,7 +121,9 @@ pub trait ViewsModule:
     ) -> List<Self::Api, ManagedAddress> {
         let page = self.require_page(offset, limit, u64::MAX);
         let mut addresses = List::empty();
-        for (position, address) in (0..page.end).zip(role.iter()) {
+        let mut role = role.iter();
+        for position in 0..page.end {
+            let Some(address) = role.next() else { break };
             if position >= page.start {
                 addresses.push(&address);
             }

@@ -153,10 +153,18 @@ pub trait BooksModule:
                 self.promise(to, payment, callback);
                 return true;
             }
-            if self.try_transfer(to, payment) {
+            let is_paid = if escrow.nonce == 0 {
+                self.try_transfer(to, payment)
+            } else if *to == self.blockchain().get_caller() {
+                // Only a plain transfer reaches a calling contract that is not payable.
+                self.transfer(to, payment);
+                true
+            } else {
+                self.try_transfer_in_a_call(to, &payment)
+            };
+            if is_paid {
                 return true;
             }
-            self.require_turned_down(to, &escrow.token, escrow.nonce, &payout.amount);
         }
         // A transfer also fails once the transaction has made 100 built-in calls, so a contract
         // could make any payee look blocked. A wallet's call makes fewer.

@@ -32,12 +32,8 @@ pub trait QueueModule:
     fn release(&self, id: u64, count: usize) {
         self.require_not_paused();
         self.require_batch_size(count, MAX_PAYOUTS);
-        require!(self.release_next(id), NOTHING_DUE);
-        for _ in 1..count {
-            if !self.release_next(id) {
-                break;
-            }
-        }
+        let released = (0..count).take_while(|_| self.release_next(id)).count();
+        require!(released > 0, NOTHING_DUE);
     }
 
     /// False if no entry is due.

@@ -41,7 +41,7 @@ impl<M: CryptoApi + CallTypeApi> Locks<M> {
             threshold > 0 && usize::from(threshold) <= count,
             BAD_THRESHOLD,
         );
-        let mut keys = Keys(ManagedVec::new());
+        let mut keys = Keys(ManagedBuffer::new());
         let mut bytes = ManagedBuffer::new();
         append(&mut bytes, &(threshold, count));
         for lock in list {
@@ -54,7 +54,7 @@ impl<M: CryptoApi + CallTypeApi> Locks<M> {
 }
 
 /// The fingerprints of an escrow's keys so far.
-struct Keys<M: ManagedTypeApi>(ManagedVec<M, ManagedBuffer<M>>);
+struct Keys<M: ManagedTypeApi>(ManagedBuffer<M>);
 
 impl<M: CryptoApi + CallTypeApi> Keys<M> {
     fn add_lock(&mut self, scheme: Scheme, key: &ManagedBuffer<M>) {
@@ -71,7 +71,7 @@ impl<M: CryptoApi + CallTypeApi> Keys<M> {
             Scheme::Secp256r1 => (compressed(), 1),
             Scheme::Bls => (length == BLS_KEY_LENGTH, 0),
             Scheme::HashLock => (
-                length == 64 && slice(key, 32, 32) != ManagedBuffer::new_from_bytes(&[0; 32]),
+                length == 64 && BigUint::from_bytes_be_buffer(&slice(key, 32, 32)) > 0u32,
                 0,
             ),
             Scheme::Verifier => return self.add(&Verifier::of(key).check(), 0),
@@ -92,11 +92,13 @@ impl<M: CryptoApi + CallTypeApi> Keys<M> {
         for weak in &WEAK {
             ensure::<M>(fingerprint != ManagedBuffer::new_from_bytes(weak), WEAK_KEY);
         }
-        for known in &self.0 {
-            ensure::<M>(*known != fingerprint, REPEATED_KEY);
+        let count = self.0.len() / HASH_LENGTH;
+        for index in 0..count {
+            let known = slice(&self.0, index * HASH_LENGTH, HASH_LENGTH);
+            ensure::<M>(known != fingerprint, REPEATED_KEY);
         }
-        ensure::<M>(self.0.len() < MAX_KEYS, TOO_MANY_KEYS);
-        self.0.push(fingerprint);
+        ensure::<M>(count < MAX_KEYS, TOO_MANY_KEYS);
+        self.0.append(&fingerprint);
     }
 }
 
@@ -105,7 +107,8 @@ impl<M: CryptoApi + CallTypeApi> Keys<M> {
 /// p − 1 up, and with 0 the empty keys of the other schemes.
 fn is_at_an_end(y: &Fingerprint) -> bool {
     let [low, middle @ .., high] = y;
-    let near_zero = *low <= 1 && middle.iter().all(|&byte| byte == 0) && *high == 0;
-    let near_p = *low >= 0xec && middle.iter().all(|&byte| byte == 0xff) && *high == 0x7f;
-    near_zero || near_p
+    let fill = middle[0];
+    let near_zero = *low <= 1 && fill == 0 && *high == 0;
+    let near_p = *low >= 0xec && fill == 0xff && *high == 0x7f;
+    (near_zero || near_p) && middle.iter().all(|&byte| byte == fill)
 }

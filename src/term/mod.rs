@@ -21,8 +21,8 @@ impl<M: ManagedTypeApi> Terms<M> {
             vesting: None,
             rate_limit: None,
         };
-        for bytes in &list.into_arg_buffer().into_vec_of_buffers() {
-            let first = match Encoded::from_parts(bytes.clone()).decode() {
+        for bytes in list.into_arg_buffer().into_vec_of_buffers() {
+            let first = match Encoded::from_parts(bytes).decode() {
                 Term::Manager(manager) => {
                     ensure::<M>(!is_zero(&manager), ZERO_ADDRESS);
                     terms.manager.replace(manager).is_none()

@@ -80,3 +80,15 @@ fn a_pause_that_ended_in_milliseconds_keeps_no_deadline_away_for_good() {
     unpause(world);
     assert_eq!(world.escrow(escrow.id).deadline, DEADLINE + 20);
 }
+
+#[test]
+fn a_second_pause_after_one_that_ended_in_milliseconds_moves_no_deadline_far() {
+    let (ref mut world, escrow) = with_escrow(&[]);
+    pause(world);
+    world.plant(b"pauseClock", &(START + 20 * 1_000).to_be_bytes());
+    in_milliseconds(world, START + 50);
+    world.upgrade(OWNER, Code::Claims).succeeds();
+    in_milliseconds(world, START + 70);
+    unpause(world);
+    assert_eq!(world.escrow(escrow.id).deadline, DEADLINE + 20);
+}

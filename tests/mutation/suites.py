@@ -35,6 +35,7 @@ CONTRACT = Crate(
         ["tests/node/test_vectors.py"],
         ["tests/node/test_locks.py", "-k", "largest or short or form"],
         ["tests/node/test_hostile_verifier.py", "-k", "fixed"],
+        ["tests/node/matrix/test_token_matrix.py"],
     ],
 )
 VERIFIERS = Crate("verifiers/src/lib.rs", "verifiers", ["verifiers"], [["tests/node/test_verifiers.py"]])

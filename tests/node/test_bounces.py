@@ -303,6 +303,37 @@ def test_one_blocked_recipient_stops_nobody_else(chain, claims, owner, block, wa
     assert_books(claims, payee.token, 80)
 
 
+def test_a_batch_with_a_nonce_passes_over_a_payee_here_and_still_follows_its_promises(chain, claims, owner):
+    token = issue_with_nonce(chain, owner, "SFT", 100)
+    escrow = Escrow.open(claims, Payment(token, 100, 1))
+    absent = [Address(bytes(8) + b"\5\0" + bytes([shard]) * 22) for shard in (1, 2)]
+    payees = [*absent, *(chain.wallet(shard, egld=0).address for shard in (1, 2))]
+    claims.call(owner, "harvestMany", [escrow.voucher(it, 10) for it in payees], gas=80_000_000)
+    chain.blocks(SETTLING_BLOCKS)
+    assert [chain.balance(it, token, 1) for it in payees[2:]] == [10, 10]
+    assert [escrow.harvested(it) for it in payees] == [0, 0, 10, 10]
+    assert claims.held(token, 1) == claims.owed(token, 1) == 80
+    assert chain.storage(claims.address)[b"holdings"] == b"\1"
+
+
+@pytest.mark.parametrize("way", [0, 4, 5, 7], ids=["sync", "sync before async", "transfer-execute", "async"])
+@pytest.mark.parametrize("funder", ["absent", "itself"])
+def test_a_funder_that_is_not_payable_does_not_stop_a_contract_that_cancels(
+    chain, claims, owner, way, funder
+):
+    token, caller = issue_with_nonce(chain, owner, "SFT", 100), Contract.deploy(chain, owner, DEPOSITOR)
+    escrow = Escrow.open(claims, Payment(token, 100, 1), terms=[manager(caller.address)])
+    key = b"escrow" + escrow.id.to_bytes(8)
+    address = bytes(8) + b"\5\0" + b"\1" * 22 if funder == "absent" else caller.address.get_public_key()
+    chain.plant(claims.address, {key: address + chain.storage(claims.address)[key][32:]})
+    twin = Contract.deploy(chain, chain.wallet(0), DEPOSITOR).address
+    call = {"to": claims.address, "gas": 20_000_000, "function": "cancelEscrow", "arguments": [b"\1"]}
+    caller.call(owner, "forward", way, twin, call, gas=60_000_000)
+    left = 100 if funder == "absent" else 0
+    assert (escrow.state.cancelled, escrow.state.balance, claims.held(token, 1)) == (True, left, left)
+    assert chain.balance(caller.address, token, 1) == 100 - left
+
+
 @pytest.mark.parametrize("callback", ["claim_sent", "payout_sent"])
 def test_a_callback_cannot_be_called_directly(chain, claims, owner, token, callback):
     Escrow.open(claims, Payment(token, 100))

@@ -1,7 +1,7 @@
 //! Transfers that a payee can't take, which the Rust VM lets through.
 //!
 //! On the node, such a transfer reports failure within a shard. Across shards it succeeds, and the
-//! tokens come back with no call. [`Api`] is the VM's debug API with that added to the one hook
+//! tokens come back with no call. [`Api`] is the VM's debug API with that added to the two hooks
 //! that the contract transfers by. `test_model_sample.py` compares the result with the node.
 
 use std::any::type_name;
@@ -13,13 +13,18 @@ use multiversx_sc_scenario::{
         blockchain::state::AccountData,
         builtin_functions::BuiltinFunctionContainer,
         executor::VMHooksEarlyExit,
-        host::context::{AsyncCallTxData, CallType, async_call_tx_input},
+        host::context::{AsyncCallTxData, CallType, TxLog, async_call_tx_input},
     },
 };
 
 use crate::{Actor, Token};
 
 pub(crate) type Api = VMHooksApi<Backend>;
+
+const TRANSFER_HOOKS: [&str; 2] = [
+    "nft_execute_with_return::{{closure}}",
+    "execute_on_dest_context_error_return_raw::{{closure}}",
+];
 
 pub(crate) struct Transfer {
     pub to: Actor,
@@ -41,6 +46,22 @@ impl Transfer {
         }
     }
 
+    fn in_log(log: &TxLog) -> Self {
+        let [id, nonce, amount, to] = &log.topics[..] else {
+            panic!("a payout is one payment");
+        };
+        let number = |bytes: &[u8]| {
+            bytes
+                .iter()
+                .fold(0, |sum, byte| sum << 8 | u128::from(*byte))
+        };
+        Self {
+            to: Actor(to[..].try_into().unwrap()),
+            token: Token::known(id, number(nonce).try_into().unwrap()),
+            amount: number(amount),
+        }
+    }
+
     pub fn is_refused_by(&self, payee: &AccountData) -> bool {
         let holding = payee.esdt.get_by_identifier(self.token.id.as_bytes());
         holding.is_some_and(|holding| holding.frozen)
@@ -51,8 +72,8 @@ impl Transfer {
 /// Takes back the transfer just made if its payee can't take it. Returns the hook's status.
 fn settle_last_transfer() -> i32 {
     let context = ContractDebugStack::static_peek().tx_context_ref;
-    let call = context.result_lock().all_calls.last().unwrap().clone();
-    let transfer = Transfer::of(&call);
+    let log = context.result_lock().result_logs.last().unwrap().clone();
+    let transfer = Transfer::in_log(&log);
     let payee = transfer.to.address();
     if !context.with_account(&payee, |account| transfer.is_refused_by(account)) {
         return 0;
@@ -61,7 +82,7 @@ fn settle_last_transfer() -> i32 {
     let amount = transfer.amount.into();
     let cache = context.blockchain_cache();
     cache
-        .transfer_esdt_balance(&payee, &call.from, id.as_bytes(), nonce, &amount)
+        .transfer_esdt_balance(&payee, &log.address, id.as_bytes(), nonce, &amount)
         .unwrap();
     i32::from(!transfer.to.is_remote())
 }
@@ -80,7 +101,10 @@ impl VMHooksApiBackend for Backend {
     {
         let result = DebugApiBackend::with_vm_hooks(hook);
         // A backend sees each hook only as a closure, so its name is all there is to tell it by.
-        if !type_name::<F>().ends_with("nft_execute_with_return::{{closure}}") {
+        if !TRANSFER_HOOKS
+            .iter()
+            .any(|it| type_name::<F>().ends_with(it))
+        {
             return result;
         }
         assert_eq!(type_name::<R>(), "i32");

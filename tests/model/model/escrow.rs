@@ -181,7 +181,12 @@ impl Model {
             && escrow.balance > 0
             && !self.books.paused
             && self.reaches(escrow.funder)
+            && !self.is_held_back(escrow.funder, escrow.token)
         {
+            require(
+                !self.stops_the_call(escrow.funder, escrow.token),
+                UNDELIVERABLE,
+            )?;
             self.pay_refund(id, escrow.funder)?;
         }
         Ok(())

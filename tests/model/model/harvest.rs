@@ -122,7 +122,12 @@ impl Model {
             let amount = self.due(id, recipient, total).unwrap_or(0).min(balance);
             if amount > 0 {
                 self.book_harvest(id, recipient, amount, destination)?;
-                self.send_harvest(destination, amount, Source::Award { id, recipient })?;
+                let source = Source::Award { id, recipient };
+                if self.is_held_back(destination, self.token_of(&source)) {
+                    self.undo(source, amount);
+                } else {
+                    self.send_harvest(destination, amount, source)?;
+                }
             }
         }
         Ok(())
@@ -169,6 +174,10 @@ impl Model {
     /// Only in a wallet's call may a payee be passed over.
     fn send_harvest(&mut self, to: Actor, amount: u128, source: Source) -> Outcome<bool> {
         require(self.reaches(to), CANNOT_PROMISE)?;
+        require(
+            !self.stops_the_call(to, self.token_of(&source)),
+            UNDELIVERABLE,
+        )?;
         let sent = self.pay(to, amount, source);
         require(sent || !self.caller.is_contract(), UNDELIVERABLE)?;
         Ok(sent)

@@ -60,6 +60,16 @@ impl Model {
         to.is_contract() || self.frozen.contains(&(to, token))
     }
 
+    /// Whether a token with a nonce is for a caller who can't take it, which refuses the call.
+    pub(super) fn stops_the_call(&self, to: Actor, token: Token) -> bool {
+        token.nonce > 0 && to == self.caller && !to.is_remote() && self.refuses(to, token)
+    }
+
+    /// The case of that which a call that must go on sees beforehand.
+    pub(super) fn is_held_back(&self, to: Actor, token: Token) -> bool {
+        self.stops_the_call(to, token) && self.frozen.contains(&(to, token))
+    }
+
     /// A contract in the home shard can have nobody paid in another.
     pub(super) fn reaches(&self, to: Actor) -> bool {
         !to.is_remote() || !self.caller.is_contract() || self.caller.is_remote()
@@ -99,12 +109,16 @@ impl Model {
         true
     }
 
-    /// Sends what has left the books. False if it is seen to fail at once.
-    pub(super) fn pay(&mut self, to: Actor, amount: u128, source: Source) -> bool {
-        let token = match source.escrow() {
+    pub(super) fn token_of(&self, source: &Source) -> Token {
+        match source.escrow() {
             Some(id) => self.books.escrows[&id].escrow.token,
             None => self.books.claim_token.unwrap(),
-        };
+        }
+    }
+
+    /// Sends what has left the books. False if it is seen to fail at once.
+    pub(super) fn pay(&mut self, to: Actor, amount: u128, source: Source) -> bool {
+        let token = self.token_of(&source);
         if to.is_remote() && (to != self.caller || to.is_contract()) {
             *self.balance(CLAIMS, token) -= amount;
             self.in_flight.push(Payout {
@@ -136,7 +150,7 @@ impl Model {
         }
     }
 
-    fn undo(&mut self, source: Source, amount: u128) {
+    pub(super) fn undo(&mut self, source: Source, amount: u128) {
         match source {
             Source::Claims(rows) => {
                 for (address, claim_type, amount) in rows {

@@ -98,7 +98,7 @@ def test_payees_that_a_transfer_role_shuts_out_are_found_and_the_rest_are_paid(c
     issue(ctl, escrow, [(it, 1) for it in people])
     report = ctl.send(owner, "push", "v.jsonl")
     assert (report["recipients"], len(report["unpaid"]), report["transactions"]) == (2, 34, 2)
-    assert all("transfers need a role" in it["reason"] for it in report["unpaid"])
+    assert sum("a transfer role" in it["reason"] for it in report["unpaid"]) == 17
     assert [chain.balance(it, token, 1) for it in allowed] == [1, 1]
     assert claims.held(token, 1) == escrow.state.balance == 38
 

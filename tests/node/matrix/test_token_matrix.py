@@ -18,7 +18,8 @@ from .trial import AMPLE_GAS
 
 # Their gas limits together fit one block, beyond which the simulator loses calls from other shards.
 TRIALS_AT_ONCE, SWEEPS_AT_ONCE, LIMITS_AT_ONCE = 16, 4, 8
-LEAST_GAS, GAS_STEP = 4_000_000, 200_000
+# Only the NFT of many URIs needs the last few.
+GAS_LIMITS = [*range(4_000_000, 20_000_000, 200_000), *range(22_500_000, AMPLE_GAS + 1, 2_500_000)]
 SWEPT_STATES = (State.Sound, State.PayeeFrozen, State.Limited)
 
 # The calls that go on after a payout has failed.
@@ -27,11 +28,17 @@ ALWAYS = [
     *(TokenCell(it, Token.Sft, State.Limited, shard, False) for it in GOING_ON for shard in (HOME, AWAY)),
     *(TokenCell(it, Token.Meta, State.Limited, AWAY, True) for it in GOING_ON),
     *(TokenCell("release", Token.Sft, it, AWAY, False) for it in State),
+    *(
+        TokenCell(it, Token.OlderNft, State.PayeeFrozen, HOME, own)
+        for it in GOING_ON
+        for own in (False, True)
+    ),
     TokenCell("cancelEscrow", Token.Fungible, State.Paused, AWAY, False),
 ]
 ALWAYS_SWEPT = [
     *(TokenCell(it, Token.LargeNft, State.Sound, HOME, False) for it in GOING_ON),
     TokenCell("release", Token.LargeNft, State.Sound, AWAY, False),
+    *(TokenCell("release", Token.NftOfUris, State.Sound, shard, False) for shard in (HOME, AWAY)),
 ]
 
 
@@ -61,17 +68,17 @@ def assert_no_faults(trials):
     assert not faults, "\n".join(faults)
 
 
-@in_batches(ALWAYS, every_token_cell(), sample=27, size=TRIALS_AT_ONCE)
+@in_batches(ALWAYS, every_token_cell(), sample=21, size=TRIALS_AT_ONCE)
 def test_with_ample_gas(chain, set_up, cells):
     trials = set_up(cells)
     settle(chain, [sent for trial in trials for sent in trial.submit([AMPLE_GAS])])
     assert_no_faults(trials)
 
 
-@in_batches(ALWAYS_SWEPT, [it for it in every_token_cell() if it.state in SWEPT_STATES], 4, SWEEPS_AT_ONCE)
+@in_batches(ALWAYS_SWEPT, [it for it in every_token_cell() if it.state in SWEPT_STATES], 2, SWEEPS_AT_ONCE)
 def test_with_more_and_more_gas_until_it_is_accepted(chain, set_up, cells):
     trials = left = set_up(cells)
-    limits = iter(range(LEAST_GAS, AMPLE_GAS * 2 // 3, GAS_STEP))
+    limits = iter(GAS_LIMITS)
     while left and (round := list(itertools.islice(limits, LIMITS_AT_ONCE))):
         settle(chain, [sent for trial in left for sent in trial.submit(round)])
         left = [trial for trial in left if not trial.was_accepted]

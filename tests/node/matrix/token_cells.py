@@ -14,6 +14,8 @@ class Token(Enum):
     Meta = "a Meta-ESDT"
     Nft = "an NFT"
     LargeNft = "an NFT of 16 kB"
+    NftOfUris = "an NFT with 10,000 URIs"
+    OlderNft = "an NFT in an older form"
     DynamicSft = "a dynamic SFT"
     DynamicNft = "a dynamic NFT"
 
@@ -23,7 +25,7 @@ class Token(Enum):
 
     @property
     def is_unique(self) -> bool:
-        return self in (Token.Nft, Token.LargeNft, Token.DynamicNft)
+        return self in (Token.Nft, Token.LargeNft, Token.NftOfUris, Token.OlderNft, Token.DynamicNft)
 
 
 class State(Enum):
@@ -68,6 +70,14 @@ class TokenCell:
         if self.by_payee and (self.state == State.NotPayable or self.endpoint == "sweepSurplus"):
             return False
         return self.endpoint != "claim" or (self.by_payee and self.token.nonce == 0)
+
+    @property
+    def must_go_through(self) -> bool:
+        """A batch passes over a payee who can't take the tokens, unless that is its own caller."""
+        is_passed_over = self.state in PASSED_OVER and not (self.by_payee and self.token.nonce)
+        return self.endpoint in ("release", "cancelEscrow") or (
+            self.endpoint == "harvestMany" and is_passed_over
+        )
 
     @property
     def may_become_surplus(self) -> bool:

@@ -11,7 +11,7 @@ from testkit.signers import ed25519_lock, lock_arguments
 from testkit.tokens import ISSUE_COST, SYSTEM_CONTRACT, SYSTEM_GAS, token_id
 
 from .cells import HOME
-from .token_cells import CAN_BE_PAID, PASSED_OVER, State, Token, TokenCell
+from .token_cells import CAN_BE_PAID, State, Token, TokenCell
 from .trial import AMOUNT, contract_address
 
 SYSTEM_ACCOUNT = Address(b"\xff" * 32)
@@ -73,6 +73,8 @@ class TokenTrial:
             key = b"escrow" + ESCROW.to_bytes(8)
             stored = self.chain.storage(self.claims.address)[key]
             self.chain.plant(self.claims.address, {key: self.payee.pubkey + stored[32:]})
+        if self.cell.token == Token.OlderNft:
+            self._put_in_older_form()
         yield [self._order(*order, ahead=ahead) for ahead, order in enumerate(self._orders())]
         self.owed = self.claims.owed(self.token, self.nonce)
 
@@ -106,16 +108,17 @@ class TokenTrial:
         cell = self.cell
         if gain != (self.amount if cell.state in CAN_BE_PAID else 0):
             yield f"the payee has {gain} of {self.amount}"
-        never_blocked = cell.endpoint in ("release", "cancelEscrow")
-        if (
-            never_blocked or (cell.endpoint == "harvestMany" and cell.state in PASSED_OVER)
-        ) and not self.was_accepted:
+        if cell.must_go_through and not self.was_accepted:
             yield f"it was refused: {self.chain.receipt(self.sent[-1]).error}"
 
     def _faults_of_tokens(self, gain: int, held: int) -> Iterator[str]:
         """What all accounts hold is what was made."""
         if gain + held != (0 if self.cell.state == State.Wiped else self.made):
             yield f"the contract holds {held} and the payee {gain}, of {self.made}"
+        for holder, amount in ((self.payee, gain), (self.claims.address, held)):
+            route = f"address/{holder}/nft/{self.token}/nonce/1"
+            if self.nonce and amount and not self.chain.get(route)["tokenData"].get("attributes"):
+                yield "the token has lost its attributes"
         counted, in_shard = self._counted_in_shard(), held + gain * (self.cell.payee_shard == HOME)
         if self.cell.token in (Token.Sft, Token.Meta, Token.DynamicSft) and counted != in_shard:
             yield f"the shard counts {counted}, and its accounts hold {in_shard}"
@@ -151,7 +154,8 @@ class TokenTrial:
         self.token = token_id(self.chain.receipt(registration))
         name, made = self.token.encode(), number(self.made)
         attributes = b"a" * (16_000 if kind == Token.LargeNft else 10)
-        creation = call_data("ESDTNFTCreate", [name, made, b"one", b"", b"", attributes, b"uri"])
+        uris = [b"uri", *[b""] * 10_000 * (kind == Token.NftOfUris)]
+        creation = call_data("ESDTNFTCreate", [name, made, b"one", b"", b"", attributes, *uris])
         data = creation if self.nonce else call_data("ESDTLocalMint", [name, made])
         yield [
             self._order("controlChanges", [name, *POWERS]),
@@ -159,6 +163,17 @@ class TokenTrial:
                 self.issuer, self.issuer.address, data, 5_000_000 + 11_000 * len(attributes), ahead=1
             ),
         ]
+
+    def _put_in_older_form(self) -> None:
+        """Its type is 1, and its metadata is with the system account. The local node no longer makes these."""
+        stored = self.chain.storage(self.claims.address)[self._key]
+        amount, metadata = stored[2:6], stored[6:]
+        self.chain.plant(self.claims.address, {self._key: b"\x08\x01" + amount})
+        self.chain.plant(SYSTEM_ACCOUNT, {self._key: b"\x08\x01" + amount + metadata + b"\x2a\x01\x01"})
+
+    @property
+    def _key(self) -> bytes:
+        return f"ELRONDesdt{self.token}\1".encode()
 
     def _pay_in(self) -> Wave:
         claims, endpoint, pay = self.claims, self.cell.endpoint, Payment(self.token, self.made, self.nonce)
@@ -217,8 +232,7 @@ class TokenTrial:
 
     def _counted_in_shard(self) -> int:
         """The node's own count of a nonce in the contract's shard. A transfer out fails once it is too low."""
-        key = f"ELRONDesdt{self.token}\1".encode().hex()
-        route = f"address/{SYSTEM_ACCOUNT}/key/{key}?forced-shard-id={HOME}"
+        route = f"address/{SYSTEM_ACCOUNT}/key/{self._key.hex()}?forced-shard-id={HOME}"
         stored = bytes.fromhex(self.chain.get(route)["value"])
         # The value is the field after the type: a tag, a length, a sign, and the number.
         return stored[5] if stored else 0

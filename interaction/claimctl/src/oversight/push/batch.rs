@@ -13,7 +13,8 @@ const MOST_PROPOSED: usize = 12;
 const BLOCKED: &str = "payee is frozen or not payable";
 /// In the node's refusal to let a payout leave for another shard.
 const OF_THE_TOKEN: &str = " for token ";
-const HELD_BACK: &str = "the token's issuer does not let the contract send it there: transfers need a role, or the contract is frozen";
+const HELD_BACK: &str =
+    "the token's issuer holds it back, by a pause, a transfer role or a freeze of the contract";
 
 pub(super) struct Batch {
     pub vouchers: Vec<Voucher>,
@@ -70,15 +71,15 @@ impl Push<'_> {
             "Trying each payout",
             progress,
             |voucher| match proposer.prepare(&Call::harvest_for(voucher)) {
-                Err(Error::Refused(reason)) => Ok(is_of_a_payout(&reason)),
-                prepared => prepared.map(|_| false),
+                Err(Error::Refused(reason)) => Ok(cause_of_no_payout(&reason)),
+                prepared => prepared.map(|_| None),
             },
         )?;
         let mut payable = Vec::new();
-        for (voucher, is_blocked) in group.into_iter().zip(blocked) {
-            match is_blocked {
-                true => self.pushed.leave_unpaid(&voucher, BLOCKED.to_owned()),
-                false => payable.push(voucher),
+        for (voucher, cause) in group.into_iter().zip(blocked) {
+            match cause {
+                Some(cause) => self.pushed.leave_unpaid(&voucher, cause.to_owned()),
+                None => payable.push(voucher),
             }
         }
         self.cut(&payable, MOST_PROPOSED);
@@ -109,7 +110,7 @@ impl Push<'_> {
                 .and_then(|fate| self.note(voucher, fate))
                 .is_some()
         });
-        if is_of_a_payout(&refusal.to_string()) {
+        if cause_of_no_payout(&refusal.to_string()).is_some() {
             self.weed_payees(vouchers)?;
         }
         Ok(vouchers.len() < before)
@@ -117,23 +118,29 @@ impl Push<'_> {
 
     /// Takes out the payees that a batch can't pass over. A view makes no transfer, so each is tried.
     fn weed_payees(&mut self, vouchers: &mut Vec<Voucher>) -> Result<()> {
-        let refusals = ask_each(vouchers, "", &|_, _, _| {}, |voucher| {
+        let causes = ask_each(vouchers, "", &|_, _, _| {}, |voucher| {
             match self.wallet.prepare(&Call::harvest_many(&[voucher])) {
-                Err(Error::Refused(reason)) => Ok(is_of_a_payout(&reason)),
-                prepared => prepared.map(|_| false),
+                Err(Error::Refused(reason)) => Ok(cause_of_no_payout(&reason)),
+                prepared => prepared.map(|_| None),
             }
         })?;
-        let mut refusals = refusals.into_iter();
-        for voucher in vouchers.extract_if(.., |_| refusals.next() == Some(true)) {
-            self.pushed.leave_unpaid(&voucher, HELD_BACK.to_owned());
+        for (voucher, cause) in std::mem::take(vouchers).into_iter().zip(causes) {
+            match cause {
+                Some(cause) => self.pushed.leave_unpaid(&voucher, cause.to_owned()),
+                None => vouchers.push(voucher),
+            }
         }
         Ok(())
     }
 }
 
-/// Whether a call was refused because its tokens could not be sent.
-fn is_of_a_payout(refusal: &str) -> bool {
-    refusal.contains(BLOCKED) || refusal.contains(OF_THE_TOKEN)
+/// Why a call's tokens could not be sent, if it was refused for that.
+fn cause_of_no_payout(refusal: &str) -> Option<&'static str> {
+    let causes = [(BLOCKED, BLOCKED), (OF_THE_TOKEN, HELD_BACK)];
+    let (_, cause) = causes
+        .into_iter()
+        .find(|(words, _)| refusal.contains(words))?;
+    Some(cause)
 }
 
 pub(super) fn call(vouchers: &[Voucher]) -> Call {
