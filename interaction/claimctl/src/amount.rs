@@ -72,6 +72,11 @@ impl Amount {
         self.0.checked_add(other.0).map(Self)
     }
 
+    /// The sum, or the largest amount if that is less.
+    pub(crate) fn saturating_add(self, other: Self) -> Self {
+        Self(self.0.saturating_add(other.0))
+    }
+
     /// The difference, or zero if `other` is larger.
     pub fn saturating_sub(self, other: Self) -> Self {
         Self(self.0.saturating_sub(other.0))

@@ -37,6 +37,7 @@ export function obstacleTo({ network }: Contract, account: Account, signed: Tran
     const [holds, needs] = [account.funds, need].map((it) => formatAmount(it, 18));
     return `insufficient funds: the sender holds ${holds} EGLD, and it needs ${needs} with its fee`;
   }
-  const isGuarded = account.guardian && account.guardian !== signed.guardian;
-  return isGuarded ? "the sender's guardian has changed since it was signed" : undefined;
+  // The guardian of an account with no EGLD was not asked for.
+  const hasChanged = account.funds > 0n && account.guardian !== (signed.guardian || undefined);
+  return hasChanged ? "the sender's guardian has changed since it was signed" : undefined;
 }

@@ -85,3 +85,13 @@ def test_the_ledgers_report_is_true_whichever_key_is_left_out(ctl, chain, claims
     ctl.save([(it, 1) for it in (claimed.address, *PEOPLE[:2])])
     for key in each_key_left_out(chain, claims, gateway):
         assert statuses(ctl, "list.csv") == ["harvested", "not harvested", "not reserved"], key
+
+
+def test_a_strangers_vast_escrows_do_not_spoil_the_listing(ctl, chain, claims, gateway, escrow):
+    stranger = chain.wallet(tokens={"VAST-a1b2c3": 2**257})
+    for _ in range(2):
+        Escrow.open(claims, Payment("VAST-a1b2c3", 2**255 + 1), funder=stranger)
+    gateway.upstream.drops_marker = lambda: False
+    asked = counting(gateway)
+    assert statuses(ctl, "v.jsonl") == TRUE
+    assert "getHarvested" not in asked

@@ -11,7 +11,7 @@ from custody import Safe, guard, mxpy_sign
 from testkit.chain import EGLD, ONE, SETTLING_BLOCKS, Payment
 from testkit.escrow import Escrow
 from testkit.sponsor import Sponsor, published, wait_until
-from testkit.upstream import Answer
+from testkit.upstream import Answer, success
 
 pytestmark = on_supernova
 
@@ -93,6 +93,19 @@ def test_a_receipt_is_waited_for_until_its_block_is_recorded(ctl, claims, chain,
     node.records_stop_at = node.executed()
     threading.Timer(25, setattr, (node, "records_stop_at", None)).start()
     assert ctl.send(chain.wallet(), *OPEN)["escrow"] == claims.view("getEscrowCount")
+
+
+def test_one_that_waits_in_another_shards_pool_is_not_taken_for_overtaken(ctl, claims, chain, gateway, node):
+    is_over = threading.Event()
+
+    def waiting_there(request):
+        if request.is_receipt and gateway.accepted and not is_over.is_set():
+            gateway.blocks(2)
+            return success({"transaction": {"hash": "", "status": "pending"}})
+
+    gateway.fault = waiting_there
+    threading.Timer(35, is_over.set).start()
+    assert ctl.send(chain.wallet(0), *OPEN)["escrow"] == claims.view("getEscrowCount")
 
 
 def test_an_airdrop_that_was_killed_before_its_receipt_pays_once(ctl, claims, chain, gateway, node, token):

@@ -278,7 +278,7 @@ def test_far_behind_it_reads_blocks_rather_than_ask_for_each_recipient(ctl, gate
         chain.blocks(205)
         asked = counting(gateway, closing(*STORAGE))
         assert watch.report()["alarms"][0]["recipient"] == THIEF.to_bech32()
-    assert asked["getHarvested"] == 1
+    assert asked["getHarvested"] == 0
 
 
 def test_an_outage_is_told_although_something_was_unseen_before(ctl, gateway, open_escrow):

@@ -13,7 +13,7 @@ use super::{
     codec::{self, Fields, unexpected},
     storage::{Storage, escrow_key},
 };
-use crate::{Address, Amount, ClaimType, Error, Result, Time};
+use crate::{Address, Amount, ClaimType, Result, Time};
 
 const ASKING: &str = "Asking for each recipient";
 const QUEUE_PAGE: u64 = 100;
@@ -143,18 +143,21 @@ impl Contract {
             if storage.get(&escrow_key("escrow", id)).is_none() || !storage.has_all_escrows() {
                 continue;
             }
-            // A node from before Supernova never cuts a listing short.
-            let is_older =
-                || Ok::<_, Error>(self.gateway().height(self.address())?.run_ahead.is_none());
             let is_whole = match storage.has_all_harvests(id) {
                 Some(is_whole) => is_whole,
-                None => storage.reached_last_page || is_older()?,
+                None => self.is_uncut(&storage)?,
             };
             if is_whole {
                 return Ok(Some(storage));
             }
         }
         Ok(None)
+    }
+
+    /// Whether the gateway is known not to have cut the listing short. A node from before Supernova
+    /// never does.
+    fn is_uncut(&self, storage: &Storage) -> Result<bool> {
+        Ok(storage.reached_last_page || self.gateway().height(self.address())?.run_ahead.is_none())
     }
 
     /// The books of `addresses` and of the queue, none of them older than the block `since`.
@@ -232,12 +235,13 @@ impl Contract {
     ) -> Result<Vec<Claim>> {
         let storage = self.storage(progress);
         let has_all_amounts = storage.as_ref().is_some_and(Storage::has_all_claims);
+        let is_whole =
+            has_all_amounts && storage.as_ref().map_or(Ok(false), |it| self.is_uncut(it))?;
         // Every claim that was ever reserved has a date. Without one, the listing may be a part.
         let listed = |&(address, claim_type): &(Address, ClaimType)| {
             let get = |name: &[u8]| {
                 (storage.as_ref()?).get(&[name, &address.0, &[claim_type as u8]].concat())
             };
-            let is_whole = storage.as_ref()?.reached_last_page && has_all_amounts;
             let absent = |is_known: bool| is_known.then_some(&[][..]);
             Some(Claim {
                 claim_type,

@@ -16,6 +16,8 @@ use crate::{Amount, Denomination, Error, Result};
 pub(super) const LOOKS: u32 = 10;
 /// A nonce rises when its block has run, and the receipt can come 12 seconds later.
 const LATEST_RECEIPT: Duration = Duration::from_secs(20);
+/// How often a receipt that is overdue is still asked for.
+const OVERDUE_LOOKS: u32 = 4;
 /// In the node's refusal of a nonce that is used, or too far ahead.
 const WRONG_NONCE: &str = "NonceInTx";
 
@@ -163,7 +165,7 @@ impl Gateway {
         transaction: &Transaction,
         taken: &mut Option<Taken>,
     ) -> Result<Option<Receipt>> {
-        let (mut wait, mut was_in_block) = (self.wait(), false);
+        let (mut wait, mut was_in_block, mut overdue_looks) = (self.wait(), false, 0);
         let (mut waiting, mut obstacle, mut obstructed) = (0_u32, None, 0);
         loop {
             // In this order, a nonce that this transaction used comes with its receipt.
@@ -177,7 +179,16 @@ impl Gateway {
                     was_in_block = true;
                     None
                 }
-                _ if is_overdue && !was_in_block => return Ok(None),
+                // Another shard's pool shows one that its own shard has run as pending too.
+                Outcome::Pending if is_nonce_used && self.crosses_shards(transaction) => None,
+                _ if is_overdue && !was_in_block => {
+                    // A gateway also says "not found" when its nodes fail to answer.
+                    overdue_looks += 1;
+                    if overdue_looks == OVERDUE_LOOKS {
+                        return Ok(None);
+                    }
+                    None
+                }
                 _ if is_nonce_used => {
                     if taken
                         .as_ref()
@@ -212,6 +223,10 @@ impl Gateway {
                 )));
             }
         }
+    }
+
+    fn crosses_shards(&self, transaction: &Transaction) -> bool {
+        (self.network).crosses_shards(transaction.sender(), transaction.body.receiver)
     }
 
     /// Whether the receipt would be there by now, if this transaction had used its nonce.

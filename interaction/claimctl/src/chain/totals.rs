@@ -21,8 +21,7 @@ impl Storage {
         let paid_in = saturated(self.get(&escrow_key("paidIn", id))?);
         let (_, balance) = self.holding(id).ok()?;
         let harvests = self.under::<32>(escrow_key("harvested", id));
-        let accounted = Amount::sum(harvests.map(|(_, it)| saturated(it)).chain([balance]));
-        let is_whole = accounted.ok()? >= paid_in;
+        let is_whole = sum(harvests.map(|(_, it)| saturated(it)).chain([balance])) >= paid_in;
         (is_whole || balance > Amount::ZERO).then_some(is_whole)
     }
 
@@ -32,13 +31,12 @@ impl Storage {
         let owed = || {
             let mut ledger = Fields(self.get(b"ledger").unwrap_or_default());
             let (_token, _is_paused) = (ledger.bytes()?, ledger.u8()?);
-            ledger.amount()
+            ledger.bytes().map(saturated)
         };
-        let listed = Amount::sum(
-            self.under::<33>(b"claim".into())
-                .map(|(_, it)| saturated(it)),
-        );
-        (owed().ok().zip(listed.ok())).is_some_and(|(owed, listed)| listed >= owed)
+        let listed = sum(self
+            .under::<33>(b"claim".into())
+            .map(|(_, it)| saturated(it)));
+        owed().is_ok_and(|owed| listed >= owed)
     }
 
     fn escrows_add_up(&self) -> Result<bool> {
@@ -63,7 +61,7 @@ impl Storage {
         }
         let adds_up = |(token, parts): (&[u8], Vec<Amount>)| {
             let owed = self.get(&[b"owed", token].concat()).unwrap_or_default();
-            Amount::sum(parts).is_ok_and(|sum| sum == saturated(owed))
+            sum(parts) == saturated(owed)
         };
         let has = |key: &str| self.get(key.as_bytes()).is_some();
         Ok(count > 0 && has("version") && has("domain") && parts.into_iter().all(adds_up))
@@ -77,4 +75,11 @@ impl Storage {
         let token = &start[..start.len() - fields.0.len()];
         Ok((token, saturated(fields.bytes()?)))
     }
+}
+
+/// Anyone can open escrows of any size in a token of their own, and that must not stop the reading.
+fn sum(amounts: impl IntoIterator<Item = Amount>) -> Amount {
+    amounts
+        .into_iter()
+        .fold(Amount::ZERO, Amount::saturating_add)
 }

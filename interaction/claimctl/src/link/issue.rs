@@ -190,8 +190,9 @@ impl<'a> Issue<'a> {
         let mut wait = contract.gateway().wait();
         loop {
             let nonce = self.wallet.nonce()?;
-            let running = self.running(nonce)?;
+            // By then, each transaction that has used a nonce has a receipt.
             contract.await_crossing()?;
+            let running = self.running(nonce)?;
             if running.is_none() && self.wallet.nonce()? == nonce {
                 return Ok(nonce);
             }

@@ -9,7 +9,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use super::{Look, Watch, judge::add};
+use super::{Look, Watch};
 use crate::{
     Address, Amount, Result,
     chain::{Books, Event, Happenings, Progress},
@@ -107,7 +107,12 @@ impl Watch<'_> {
                     self.reading.surveyed_at_back = Some(books);
                 }
                 None => {
-                    self.judge_blocks(&blocks, look, progress)?;
+                    // A survey that is under way will tell, with no request for each recipient.
+                    if self.reading.knows_all && self.reading.surveyed_ahead.is_none() {
+                        self.judge_blocks(&blocks, look, progress)?;
+                    } else {
+                        self.judge_events(&blocks, look, progress);
+                    }
                     self.reading.kept.splice(..0, blocks);
                 }
             }
@@ -118,23 +123,28 @@ impl Watch<'_> {
         Ok(())
     }
 
-    /// Judges what the events show by themselves, and asks about each recipient who may have had too much.
+    /// Judges what the events show by themselves, such as one payment that is above its voucher.
+    fn judge_events(&mut self, blocks: &[Happenings], look: &mut Look, progress: Progress) {
+        self.refresh(look, progress);
+        look.alarms
+            .extend(self.judge().rewind(&mut Books::default(), blocks, None));
+    }
+
+    /// Also asks about each recipient who may have had too much in all.
     fn judge_blocks(
         &mut self,
         blocks: &[Happenings],
         look: &mut Look,
         progress: Progress,
     ) -> Result<()> {
-        self.refresh(look, progress);
-        look.alarms
-            .extend(self.judge().rewind(&mut Books::default(), blocks, None));
+        self.judge_events(blocks, look, progress);
         let mut suspects = BTreeSet::new();
         for Happenings { time, events, .. } in blocks {
             for (event, _) in events {
                 if let Event::Paid(recipient, amount) = *event {
                     let before = self.reading.at_most.get(&recipient).copied();
                     let before = before.or(self.reading.knows_all.then_some(Amount::ZERO));
-                    let sum = before.map(|before| add(before, amount));
+                    let sum = before.map(|before| before.saturating_add(amount));
                     self.reading.at_most.extend(sum.map(|sum| (recipient, sum)));
                     if sum.is_none_or(|sum| sum > self.judge().allowed(recipient, *time)) {
                         suspects.insert(recipient);
@@ -142,7 +152,7 @@ impl Watch<'_> {
                 }
             }
         }
-        if suspects.is_empty() {
+        if suspects.is_empty() || self.is_in_a_hurry(look) {
             return Ok(());
         }
         let suspects = Vec::from_iter(suspects);

@@ -74,13 +74,13 @@ impl Judge<'_> {
                 let alarm = match event {
                     Event::Paid(recipient, amount) => {
                         let moves = moves.entry(*recipient).or_default();
-                        moves.paid = add(moves.paid, *amount);
+                        moves.paid = moves.paid.saturating_add(*amount);
                         moves.largest = moves.largest.max((*amount, hash));
                         None
                     }
                     Event::Bounced(recipient, amount) => {
                         let moves = moves.entry(*recipient).or_default();
-                        moves.bounced = add(moves.bounced, *amount);
+                        moves.bounced = moves.bounced.saturating_add(*amount);
                         None
                     }
                     Event::Queued(recipient, total) => self.queued(*recipient, *total, *block),
@@ -102,7 +102,7 @@ impl Judge<'_> {
                 if *block <= books.block_of(recipient) {
                     let harvested = &mut books.entry(recipient).harvested;
                     most = most.max(*harvested);
-                    *harvested = add(*harvested, bounced).saturating_sub(paid);
+                    *harvested = harvested.saturating_add(bounced).saturating_sub(paid);
                 }
                 if paid > Amount::ZERO {
                     let alarm = self.paid(recipient, most, now.unwrap_or(*time), *block);
@@ -173,8 +173,4 @@ impl Judge<'_> {
             }
         })
     }
-}
-
-pub(super) fn add(a: Amount, b: Amount) -> Amount {
-    Amount(a.0.saturating_add(b.0))
 }

@@ -11,7 +11,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use super::{Look, Watch, judge::add};
+use super::{Look, Watch};
 use crate::{
     Address, Error, Result,
     chain::{Books, Escrow, Progress},
@@ -60,8 +60,9 @@ impl Watch<'_> {
         // The sum holds only if nothing moved while its parts were read.
         let (after, _) = self.contract.escrow_since(escrow.id, books.block)?;
         if after.balance == escrow.balance && after.is_open(time) {
-            let accounted =
-                (known.iter()).fold(escrow.balance, |sum, it| add(sum, books.of(*it).harvested));
+            let accounted = (known.iter()).fold(escrow.balance, |sum, it| {
+                sum.saturating_add(books.of(*it).harvested)
+            });
             if !books.is_whole {
                 look.alarms.extend(self.judge().gap(accounted, books.block));
             }
