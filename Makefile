@@ -19,7 +19,7 @@ PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 meta = cd $(1)/meta && $(CURDIR)/scripts/wasm-toolchain $(CARGO_TARGET_DIR)/debug/$(2)-meta
 build_wasm = $(call meta,$(1),$(2)) build --locked --target-dir-wasm $(CARGO_TARGET_DIR)/wasm
 
-.PHONY: build help prerequisites metas wasm contract verifiers depositor page claimctl proxy tools browser demo localnet
+.PHONY: build help prerequisites metas wasm contract verifiers depositor page claimctl proxy tools browser demo rehearsal localnet
 .PHONY: quick test lint fresh reproducible api vectors matrix invariants coverage mutants fuzz
 .PHONY: bench bench-check bench-claimctl
 .NOTPARALLEL:
@@ -31,6 +31,9 @@ help: ## this list
 
 demo: build tools ## pays a spreadsheet on a local network, and claims through the page; KEEP=1 stays up
 	CHROMIUM=$$(scripts/install-chromium) $(LOCALNET) interaction/demo.sh
+
+rehearsal: build tools ## the demo on the test network of GATEWAY=URL, paid from PEM=FILE; YES=1 doesn't ask
+	@interaction/demo.sh rehearse --gateway "$${GATEWAY:?name a gateway}" --pem "$${PEM:?name a wallet}" $(if $(filter 1,$(YES)),--yes)
 
 localnet: build tools ## a local network on port 7950, with test wallets in .cache/wallets
 	$(LOCALNET) --port 7950
@@ -91,7 +94,7 @@ vectors: tools browser ## writes vectors/vouchers.json anew
 	$(BIN)/python -m testkit.vectors >.cache/vouchers.json
 	mv .cache/vouchers.json vectors/vouchers.json
 
-matrix: wasm depositor tools ## every paying call, by every kind of caller, to every kind of payee
+matrix: wasm depositor tools ## every paying call, by every kind of caller, to every kind of payee, in every kind of token
 	MATRIX=all $(PYTEST) --dist load tests/node/matrix
 
 invariants: prerequisites ## the model test, with 500,000 calls
@@ -113,7 +116,7 @@ bench-check: wasm tools browser ## fails if a fee is worse than the snapshot's
 	$(BIN)/python -m bench.fees
 
 bench-claimctl: build tools ## claimctl's speed and memory
-	for it in sign reserve publish sponsor oversight; do $(BIN)/python -m bench.claimctl_$$it || exit; done
+	for it in sign reserve publish sponsor oversight watch; do $(BIN)/python -m bench.claimctl_$$it || exit; done
 
 prerequisites:
 	@scripts/prerequisites
@@ -130,10 +133,8 @@ $(PAGE): $(PAGE_SOURCES) $(NODE_MODULES)
 	npm run --silent build
 
 $(VENV)/installed: requirements.txt | prerequisites
-	python3 -m venv $(VENV)
-	$(BIN)/pip install --quiet --requirement $<
-	touch $@
+	scripts/install-once $(VENV) --after $< \
+		sh -c 'python3 -m venv $(VENV) && $(BIN)/pip install --quiet --requirement $<'
 
 $(NODE_MODULES): package-lock.json | prerequisites
-	npm ci --silent
-	touch $@
+	scripts/install-once node_modules --after $< npm ci --silent

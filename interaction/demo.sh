@@ -1,10 +1,16 @@
 #!/usr/bin/env bash
 # Pays a spreadsheet's recipients by ledger, by voucher and through the claim page.
 # `make demo` runs it on a new local network; with KEEP=1, all stays up until Ctrl-C.
+#
+# `demo.sh rehearse` tries the contract on a public test network instead: see `make rehearsal`.
 set -euo pipefail
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
-wallets=$root/.cache/wallets
+if [[ ${1:-} == rehearse ]]; then
+    PYTHONPATH=$root/interaction exec "$root/.cache/venv/bin/python" -m rehearsal "${@:2}"
+fi
+
+wallets=${WALLETS:-$root/.cache/wallets}
 program=${CLAIMCTL:-$root/target/release/claimctl}
 : "${GATEWAY:?run this through make demo}"
 export CLAIMS_GATEWAY=$GATEWAY NETWORK=local

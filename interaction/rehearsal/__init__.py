@@ -1,0 +1,1 @@
+"""The demo as a rehearsal: on any network but mainnet, with one funded wallet."""
