@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { balanceOf, blocks, node, nonceOf, ONE, world } from "../client/kit.mjs";
+import { balanceOf, blocks, node, nonceOf, ONE, until, world } from "../client/kit.mjs";
 import { extension, ledger, webWallet, xPortal } from "./mocks.mjs";
 import { asking, rewriting, visit } from "./visit.mjs";
 
@@ -138,10 +138,13 @@ test("a guarded account claims once its guardian has signed too", async (t) => {
 });
 
 test("a blocked pop-up is explained, and waiting for a wallet can be cancelled", async (t) => {
+  const asked = [];
   const { page, says, button } = await visit(t, "", {
-    prepare: (context) => context.exposeFunction("walletAnswers", () => {}),
+    prepare: (context) => context.exposeFunction("walletAnswers", ({ type }) => void asked.push(type)),
   });
   await button("Web Wallet").click();
+  // A click is dropped if it comes while Playwright attaches to the wallet's new window.
+  await until("the wallet to be asked", () => asked.includes("LOGIN_REQUEST"));
   await says("Connect in your wallet");
   await button("Cancel").click();
   await page.evaluate(() => (window.open = () => null));
