@@ -46,6 +46,26 @@ fn a_batch_skips_an_undeliverable_recipient() {
     assert_owes(world, REWARD, 980);
 }
 
+#[test]
+fn a_batch_skips_its_own_caller_only_for_a_token_without_a_nonce() {
+    for token in [REWARD, TICKET] {
+        let world = &mut running();
+        let opening = one_lock().open_escrow(DEADLINE, &[]).paying(token, 70);
+        let escrow = Opened::by(world, FUNDER, opening);
+        world.set_frozen(ALICE, token, true);
+        let batch = || harvest_many(&[escrow.voucher(ALICE, 10)]);
+        let skipped = [escrow.paid(ALICE, 10), bounced(escrow, ALICE, 10)];
+        world.call(STRANGER, batch()).emits(&skipped);
+        let own = world.call(ALICE, batch());
+        if token.nonce == 0 {
+            own.emits(&skipped);
+        } else {
+            own.fails(UNDELIVERABLE);
+        }
+        assert_owes(world, token, 70);
+    }
+}
+
 /// A contract could use up the transaction's built-in calls first, so that every transfer fails.
 #[test]
 fn a_contracts_call_skips_no_recipient_but_may_leave_a_refund_waiting() {
@@ -67,6 +87,11 @@ fn a_contracts_call_skips_no_recipient_but_may_leave_a_refund_waiting() {
     world
         .call(NEAR_CONTRACT, proxy().release(escrow.id, 1usize))
         .fails(UNDELIVERABLE);
+    escrow.release(world, 1).succeeds();
+    assert_eq!(world.set_aside(escrow.id, ALICE), 11);
+    world
+        .call(NEAR_CONTRACT, harvest_many(&[escrow.voucher(ALICE, 11)]))
+        .fails(UNDELIVERABLE);
     world
         .call(NEAR_CONTRACT, proxy().cancel_escrow(escrow.id))
         .succeeds();
@@ -75,17 +100,27 @@ fn a_contracts_call_skips_no_recipient_but_may_leave_a_refund_waiting() {
 
 #[test]
 fn a_frozen_funder_cannot_stop_a_cancellation() {
-    let (ref mut world, escrow) = with_escrow(&[MANAGED]);
-    world.set_frozen(FUNDER, REWARD, true);
-    escrow.cancel(world).emits(&[
-        event!("escrowCancelled", escrow.id),
-        escrow.refunded(FUNDER, 1_000),
-        event!("refundBounced", escrow.id, FUNDER, 1_000),
-    ]);
-    world.set_frozen(FUNDER, REWARD, false);
-    escrow
-        .refund(world)
-        .emits(&[escrow.refunded(FUNDER, 1_000)]);
+    for (token, manager, refund_is_tried) in [
+        (REWARD, MANAGER, true),
+        (REWARD, FUNDER, true),
+        (TICKET, MANAGER, true),
+        (TICKET, FUNDER, false),
+    ] {
+        let world = &mut running();
+        let opening = one_lock().open_escrow(DEADLINE, &[Term::Manager(manager)]);
+        let escrow = Opened::by(world, FUNDER, opening.paying(token, 70));
+        world.set_frozen(FUNDER, token, true);
+        let mut events = vec![event!("escrowCancelled", escrow.id)];
+        if refund_is_tried {
+            events.push(escrow.refunded(FUNDER, 70));
+            events.push(event!("refundBounced", escrow.id, FUNDER, 70));
+        }
+        world
+            .call(manager, proxy().cancel_escrow(escrow.id))
+            .emits(&events);
+        world.set_frozen(FUNDER, token, false);
+        escrow.refund(world).emits(&[escrow.refunded(FUNDER, 70)]);
+    }
 }
 
 #[test]

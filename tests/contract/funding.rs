@@ -204,6 +204,10 @@ fn all_that_is_paid_in_is_counted_unless_the_escrow_is_older_than_the_count() {
     world.call(FUNDER, fund()).succeeds();
     assert_eq!(world.storage()[&key], 1_024u16.to_be_bytes());
 
+    world.plant(&key, &[1]);
+    world.call(FUNDER, fund()).succeeds();
+    assert_eq!(world.storage()[&key], [25]);
+
     world.plant(&key, &[]);
     world.call(FUNDER, fund()).succeeds();
     assert!(world.storage().get(&key).is_none_or(Vec::is_empty));

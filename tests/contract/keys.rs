@@ -167,6 +167,16 @@ fn a_key_one_byte_from_a_weak_one_is_accepted() {
 }
 
 #[test]
+fn a_key_that_only_begins_and_ends_like_a_weak_one_is_accepted() {
+    let checker = &mut Checker::new();
+    for weak in [SMALL_ORDER[1], SMALL_ORDER[4]] {
+        let mut key = hex::decode(weak).unwrap();
+        key[1..31].fill(7);
+        checker.expect(1, &[lock(Ed25519, &[&key])], None);
+    }
+}
+
+#[test]
 fn a_key_or_secret_that_was_never_set_is_refused() {
     let checker = &mut Checker::new();
     for unset in [
@@ -180,11 +190,10 @@ fn a_key_or_secret_that_was_never_set_is_refused() {
     ] {
         checker.expect(1, &[unset], Some(WEAK_KEY));
     }
-    checker.expect(
-        1,
-        &[lock(HashLock, &[&sha256(b"secret"), &[0; 32]])],
-        Some(BAD_KEY),
-    );
+    for (last_byte, error) in [(0, Some(BAD_KEY)), (1, None)] {
+        let bound = lock(HashLock, &[&sha256(b"secret"), &[0; 31], &[last_byte]]);
+        checker.expect(1, &[bound], error);
+    }
 }
 
 #[test]
