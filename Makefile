@@ -90,9 +90,10 @@ reproducible: wasm ## builds the contracts again in another folder, and compares
 api: prerequisites ## compares the public Rust items with the last release's
 	scripts/public-api
 
-vectors: tools browser ## writes vectors/vouchers.json anew
+vectors: wasm depositor tools browser ## writes the files in vectors/ anew
 	$(BIN)/python -m testkit.vectors >.cache/vouchers.json
 	mv .cache/vouchers.json vectors/vouchers.json
+	$(BIN)/python -m testkit.outcome_vectors
 
 matrix: wasm depositor tools ## every paying call, by every kind of caller, to every kind of payee, in every kind of token
 	MATRIX=all $(PYTEST) --dist load tests/node/matrix
