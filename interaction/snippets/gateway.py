@@ -19,10 +19,12 @@ EGLD = ("EGLD", "EGLD-000000")
 
 # A busy node's 429 arrives as a 400, and the node did not take the request.
 BUSY = ("too many requests", "not ready yet")
-# The proxy heard nothing from its nodes, which may have taken it.
-UNHEARD = "sending request error"
+# The proxy had no sound answer from its nodes, which may have taken it.
+UNHEARD = re.compile(
+    "sending request error|unmarshal|observer|time(d )?out|deadline exceeded|connection", re.IGNORECASE
+)
 # These come as a 500, like a gateway's own faults.
-FINAL = ("not found", "insufficient", "invalid", "nonce")
+FINAL = re.compile("not found|not allowed|insufficient|invalid|nonce", re.IGNORECASE)
 
 # A host that has never answered is more likely mistyped than down.
 TRIES_AT_FIRST_CONTACT = 4
@@ -88,8 +90,8 @@ class Gateway:
             cause = f"{status} {error}".strip()
             if status == 429 or any(words in error.lower() for words in BUSY):
                 continue
-            is_final = status < 500 or any(words in error.lower() for words in FINAL)
-            if status in (200, 408) or UNHEARD in error or not is_final:
+            is_final = status < 500 or (status == 500 and FINAL.search(error))
+            if status in (200, 408) or UNHEARD.search(error) or not is_final:
                 is_sure = False
             elif "data" in answer and error:
                 raise Rejected(error, is_sure)

@@ -16,7 +16,7 @@ from .errors import Doubt, Failed
 Item = dict[str, Any]
 
 OK = "@6f6b"
-PROMISE = 1
+PROMISE, CALLBACK = 1, 2
 ERROR_LOGS = ("signalError", "internalVMErrors")
 # The node writes these under the address of whoever pays, or is told of the end.
 TRANSFERS = ("ESDTTransfer", "ESDTNFTTransfer", "MultiESDTNFTTransfer")
@@ -28,9 +28,9 @@ NOTES = {
     b"harvestSetAside": "a payee could not take the tokens; they are set aside",
     b"refundBounced": "the refund could not be delivered; it is back in the escrow",
 }
-BOUNCES = (b"harvestBounced", b"harvestSetAside", b"refundBounced")
-# Each payout's event, and the one that takes it back.
-UNDONE_BY = {b"escrowHarvested": b"harvestBounced", b"escrowRefunded": b"refundBounced"}
+PAYING = (b"claimCollected", b"escrowHarvested", b"setAsideHarvested", b"escrowRefunded")
+# Each takes one payout back. So does `claimAdded`, but only in a receipt that collects a claim.
+UNDOING = (b"harvestBounced", b"harvestSetAside", b"refundBounced", b"claimAdded")
 
 
 class Receipt:
@@ -72,15 +72,15 @@ class Receipt:
 
         payouts = [result for result in self.results if self._leaves_the_shard(result)]
         bounced = [self._has_bounced(payout) for payout in payouts]
-        if None in bounced:
+        if None in bounced or self._payees_abroad() - {it["receiver"] for it in payouts}:
             return False
         if lost := next((it for it in payouts if it.get("callType") != PROMISE and _error(it)), None):
             raise Doubt(f"the call went through, but {lost['receiver']} could not be paid: {_error(lost)}")
-        if sum(map(bool, bounced)) > sum(name in BOUNCES for name in self.names):
+        if sum(map(bool, bounced)) > sum(map(_takes_back, self.results)):
             return False
-        for paid, undone in UNDONE_BY.items():
-            if set(self.names) == {paid, undone} and self.names.count(paid) == self.names.count(undone):
-                raise Failed(f"{NOTES[undone]} ({self.cost})")
+        undone = [name for name in self.names if name in UNDOING]
+        if len(undone) == sum(name in PAYING for name in self.names) == len(self.names) / 2:
+            raise Failed(f"{NOTES.get(undone[0], 'a payee could not take its claim')} ({self.cost})")
         return True
 
     def report(self, function: str) -> list[str]:
@@ -112,6 +112,12 @@ class Receipt:
         sender, receiver = (Address.new_from_bech32(result[side]) for side in ("sender", "receiver"))
         return is_payout and shard_of(sender) != shard_of(receiver)
 
+    def _payees_abroad(self) -> set[str]:
+        """Those in other shards whom the call's own logs say that the contract has paid."""
+        own = (log for log in _logs(self.transaction) if log["address"] == self.contract)
+        payees = (Address(_topics(log)[-1]) for log in own if log["identifier"] in TRANSFERS)
+        return {str(it) for it in payees if shard_of(it) != shard_of(Address.new_from_bech32(self.contract))}
+
     def _has_bounced(self, payout: Item) -> bool | None:
         """None until the payee's shard has run it."""
         return bool(_error(payout)) if _logs(payout) else None
@@ -123,6 +129,12 @@ def _logs(*sources: Item) -> list[Item]:
 
 def _topics(log: Item) -> list[bytes]:
     return [base64.b64decode(topic or "") for topic in log.get("topics") or []]
+
+
+def _takes_back(result: Item) -> bool:
+    """Whether it is a callback that has put a bounced payout back in the books."""
+    names = (name for log in _logs(result) for name in _topics(log)[:1])
+    return result.get("callType") == CALLBACK and any(name in UNDOING for name in names)
 
 
 def _error(*sources: Item) -> str | None:
