@@ -10,7 +10,11 @@ export interface Gateway {
 }
 
 /** A gateway hands a busy node's 429 on as a 400, so only the words tell. */
-const PASSING = /too many requests|not ready|sending request error|time(d )?out|deadline exceeded|observer/i;
+const BUSY = /too many requests|not ready/i;
+/** The gateway had no sound answer from its nodes, which may have taken the request. */
+const UNHEARD = /sending request error|unmarshal|observer|time(d )?out|deadline exceeded|connection/i;
+/** These come as a 500, like a gateway's own faults. */
+const FINAL = /not found|not allowed|insufficient|invalid|nonce/i;
 
 /** A GET, or with a body a POST. */
 export async function request<T>(gateway: Gateway, route: string, body?: object): Promise<T> {
@@ -43,21 +47,21 @@ export async function requestOnce<T>(gateway: Gateway, route: string, body?: obj
   });
   const { data, error } = envelope(text);
   const { ok, status } = response;
-  if (
-    status === 408 ||
-    status === 429 ||
-    status > 500 ||
-    (status === 500 && !error) ||
-    PASSING.test(error ?? "")
-  ) {
-    throw unreachable(`is busy or down (${error || status})`);
-  }
+  if (mayPass(status, error ?? "")) throw unreachable(`is busy or down (${error || status})`);
   if (error) throw new ClaimsError("rejected", `the gateway refused: ${error}`, error);
   if (!ok || error === undefined || !data) {
     const advice = url.host.includes("api.") ? `: use ${url.host.replace("api.", "gateway.")}` : "";
     throw new ClaimsError("bad-answer", `${url.host} does not answer as a MultiversX gateway${advice}`);
   }
   return data as T;
+}
+
+function mayPass(status: number, error: string): boolean {
+  if (BUSY.test(error) || UNHEARD.test(error)) return true;
+  // A node said yes, and the gateway could not read the rest.
+  if (status === 200) return error !== "";
+  if (status === 500) return !FINAL.test(error);
+  return status === 408 || status === 429 || status > 500;
 }
 
 function urlOf(base: string, route: string): URL {

@@ -21,6 +21,7 @@ interface Logged {
 interface Result extends Logged {
   sender: string;
   receiver: string;
+  data?: string;
   /** 1 for a promise. */
   callType?: number;
 }
@@ -52,9 +53,9 @@ export type Outcome =
   | { status: "bounced"; paid: Payout[]; owedTo: string[]; stillOwed: boolean }
   | { status: "opened"; escrow: bigint };
 
-const PAYING = ["claimCollected", "escrowHarvested", "setAsideHarvested"];
-/** The second field of each is the recipient. */
-const RESTORING = ["harvestBounced", "harvestSetAside", "claimAdded"];
+const PAYING = ["claimCollected", "escrowHarvested", "setAsideHarvested", "escrowRefunded"];
+/** The second field of each is who is owed. They count only in a receipt that has one of `PAYING`. */
+const RESTORING = ["harvestBounced", "harvestSetAside", "refundBounced", "claimAdded"];
 const TRANSFERS = ["ESDTTransfer", "ESDTNFTTransfer", "MultiESDTNFTTransfer"];
 
 const eventsOf = (logged: Logged) => logged.logs?.events ?? [];
@@ -86,8 +87,9 @@ export function outcomeOf(contract: Contract, receipt: Receipt): Outcome {
   }
 
   const sent = transfersIn(receipt);
+  // An answer starts with "@". It carries unused gas, which may bounce too, and is no payout.
   const abroad = results.filter(
-    (it) => it.sender === contract.address && inOtherShard(contract, it.receiver),
+    (it) => it.sender === contract.address && inOtherShard(contract, it.receiver) && it.data?.[0] !== "@",
   );
   const arrived = abroad.filter((result) => !errorIn(result)).flatMap(transfersIn);
   const refused = abroad.filter((result) => errorIn(result));

@@ -105,17 +105,27 @@ async function gasOf(
   return { used: used + promises * PROMISE_USES, limit };
 }
 
+interface Cost {
+  txGasUnits: number;
+  returnMessage?: string;
+  smartContractResults?: Record<string, { callType?: number }> | null;
+}
+
+/** An older node words a promise as a complaint, and a newer one leaves its callback out of the sum. */
+const makesPromise = (cost: Cost) =>
+  /async calls disabled|gas used = /.test(cost.returnMessage ?? "") ||
+  Object.values(cost.smartContractResults ?? {}).some((result) => result.callType === 1);
+
 /** The gas that it used, or undefined if the sender's EGLD did not cover it. */
 async function trial(contract: Contract, transaction: Transaction): Promise<bigint | undefined> {
-  type Cost = { txGasUnits: number; returnMessage?: string };
-  const { txGasUnits, returnMessage = "" } = await request<Cost>(
-    contract.gateway,
-    "transaction/cost",
-    transaction,
-  ).catch((error) => {
+  const cost = await request<Cost>(contract.gateway, "transaction/cost", transaction).catch((error): Cost => {
     if (!hasCode(error, "rejected")) throw error;
     return { txGasUnits: 0, returnMessage: error.reason };
   });
+  if (makesPromise(cost)) {
+    throw new ClaimsError("bad-value", "a call that pays in another shard must name its payees");
+  }
+  const { txGasUnits, returnMessage = "" } = cost;
   if (txGasUnits > 0 && returnMessage === "") return BigInt(txGasUnits);
   const hadAllGas = BigInt(transaction.gasLimit) === contract.network.maxGas;
   if (/insufficient balance/.test(returnMessage) || (!hadAllGas && /(enough|out of) gas/.test(returnMessage)))
