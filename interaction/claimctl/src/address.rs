@@ -1,16 +1,13 @@
 //! Addresses and their bech32 form.
 
-use std::{fmt, ops::Range, str::FromStr};
+use std::fmt;
+use std::ops::Range;
+use std::str::FromStr;
 
-use bech32::{
-    Bech32, Hrp,
-    primitives::decode::{CheckedHrpstring, CheckedHrpstringError},
-};
+use bech32::primitives::decode::{CheckedHrpstring, CheckedHrpstringError};
+use bech32::{Bech32, Hrp};
 
-use crate::{
-    Error, Result,
-    error::{invalid, quote, require},
-};
+use crate::{Error, Result, invalid, quote, require};
 
 const PREFIX: &str = "erd";
 const LENGTH: usize = 62;

@@ -1,13 +1,11 @@
 //! Exact amounts of a token.
 
-use std::{fmt, str::FromStr};
+use std::fmt;
+use std::str::FromStr;
 
 use ruint::aliases::U256;
 
-use crate::{
-    Error, Result,
-    error::{invalid, quote, require},
-};
+use crate::{Error, Result, invalid, quote, require};
 
 /// The most decimals that a MultiversX token can have.
 pub const MAX_DECIMALS: u8 = 18;

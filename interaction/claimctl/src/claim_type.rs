@@ -1,11 +1,9 @@
 //! The ledger's four kinds of claim.
 
-use std::{fmt, str::FromStr};
+use std::fmt;
+use std::str::FromStr;
 
-use crate::{
-    Error, Result,
-    error::{invalid, quote},
-};
+use crate::{Error, Result, invalid, quote};
 
 /// A kind of claim in the ledger. It parses from its name, in any case, or its number.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -1,11 +1,15 @@
 //! Everything that can go wrong, by who can put it right.
 
-use std::{fmt, io, path::Path, path::PathBuf};
+use std::path::{Path, PathBuf};
+use std::{fmt, io};
 
 /// The result of any fallible operation of this crate.
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// A failure. No message ever holds a secret.
+///
+/// A message gives the cause. Where a choice of the user's would put it right, the cause is followed
+/// by a code such as `[code: repeated]`, which the command line replaces with its advice.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -81,7 +85,8 @@ macro_rules! require {
     };
 }
 
-pub(crate) use {invalid, require};
+pub(crate) use invalid;
+pub(crate) use require;
 
 /// Quotes input in a message: escaped, and cut short in case a secret was pasted by mistake.
 pub(crate) fn quote(text: &str) -> String {

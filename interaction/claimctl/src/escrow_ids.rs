@@ -1,12 +1,11 @@
 //! Sets of escrows.
 
-use std::{fmt, ops::RangeInclusive, str::FromStr};
+use std::fmt;
+use std::ops::RangeInclusive;
+use std::str::FromStr;
 
-use crate::{
-    Error, Result,
-    amount::is_digits,
-    error::{invalid, quote},
-};
+use crate::amount::is_digits;
+use crate::{Error, Result, invalid, quote};
 
 /// Escrow ids and ranges of them. It parses from and prints as `3,5-104`. A range stands for claim
 /// links, so `7-7` is not the same as `7`.

@@ -51,37 +51,41 @@ macro_rules! serde_as_text {
 }
 
 mod address;
+mod airdrop;
 mod amount;
-pub mod campaign;
 pub mod chain;
 mod claim_type;
+#[doc(hidden)]
+pub mod cli;
 mod error;
 mod escrow_ids;
-pub mod file;
-mod journal;
 pub mod link;
 pub mod list;
 mod lock;
-pub mod oversight;
+mod push;
+mod released;
+mod report;
 pub mod reserve;
 pub mod site;
 pub mod sponsor;
+mod store;
 mod time;
 mod token;
 pub mod verifiers;
 pub mod verify;
 mod voucher;
+mod watch;
 
 pub use address::Address;
 pub use amount::{Amount, MAX_DECIMALS};
 pub use claim_type::ClaimType;
 pub use error::{Error, Problem, Result};
+use error::{invalid, quote, require};
 pub use escrow_ids::EscrowIds;
 pub use link::Link;
-pub use lock::{
-    KeyChoice, Lock, Locks, MAX_LOCKS, Method, Scheme, Signer, VerifierKind, import,
-    signed::{Domain, Entitlement, Scope},
-};
+pub use lock::signed::{Domain, Entitlement, Scope};
+pub use lock::{KeyChoice, Lock, Locks, MAX_LOCKS, Method, Scheme, Signer, VerifierKind, import};
+pub use released::{campaign, file, oversight};
 pub use time::{Seconds, Time};
 pub use token::{Denomination, Payment, Token, TokenId};
-pub use voucher::{Voucher, file as voucher_file, merkle::MerkleTree};
+pub use voucher::{MerkleTree, Voucher, file as voucher_file};

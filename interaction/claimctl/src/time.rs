@@ -1,17 +1,15 @@
 //! Times and durations, in the contract's unit: seconds.
 
-use std::{fmt, str::FromStr};
+use std::fmt;
+use std::str::FromStr;
 
 use jiff::Timestamp;
 
-use crate::{
-    Error, Result,
-    amount::is_digits,
-    error::{invalid, quote, require},
-};
+use crate::amount::is_digits;
+use crate::{Error, Result, invalid, quote, require};
 
 /// As seconds this is the year 5138, and as milliseconds 1973: from here on, the unit is wrong.
-const MILLISECONDS_FROM: u64 = 100_000_000_000;
+pub(crate) const MILLISECONDS_FROM: u64 = 100_000_000_000;
 /// A smaller number, such as `20270131`, is a date or a duration rather than Unix seconds.
 const SECONDS_FROM: u64 = 100_000_000;
 

@@ -1,11 +1,9 @@
 //! Tokens, and payments in them.
 
-use std::{fmt, str::FromStr};
+use std::fmt;
+use std::str::FromStr;
 
-use crate::{
-    Amount, Error, Result,
-    error::{invalid, quote},
-};
+use crate::{Amount, Error, Result, invalid, quote};
 
 const EGLD: &str = "EGLD-000000";
 
@@ -152,7 +150,7 @@ impl Denomination {
     pub fn stated(self, stated: Option<u8>) -> Result<Self> {
         match self.decimals.zip(stated) {
             Some((known, stated)) if known != stated => Err(invalid!(
-                "{} has {known} decimals, not {stated}: leave out --decimals",
+                "{} has {known} decimals, not {stated} [code: decimals-known]",
                 self.token
             )),
             _ => Ok(Self {
@@ -166,7 +164,7 @@ impl Denomination {
     pub fn known_decimals(&self) -> Result<u8> {
         self.decimals.ok_or_else(|| {
             invalid!(
-                "the network does not know the token {}: check it, or pass --decimals",
+                "the network does not know the token {} [code: decimals-unknown]",
                 self.token
             )
         })

@@ -1,6 +1,7 @@
 //! Telling the project's verifiers from any other, by the hash of their code.
 
-use crate::{Lock, Locks, Method, Result, VerifierKind, chain::Gateway, error::require};
+use crate::chain::Gateway;
+use crate::{Lock, Locks, Method, Result, VerifierKind, require};
 
 /// Lines of a verifier's name and a hash: those that are committed, and those of this checkout's build.
 const HASHES: &str = include_str!(concat!(env!("OUT_DIR"), "/verifier-hashes.txt"));

@@ -2,15 +2,19 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use rayon::{ThreadPoolBuilder, prelude::*};
+use rayon::ThreadPoolBuilder;
+use rayon::prelude::*;
 
-use crate::{Result, error::invalid};
+use crate::{Result, invalid};
 
 /// Enough to hide a gateway's distance, and far below the 100 that a node serves at once.
 const AT_ONCE: usize = 8;
 
 /// Is told what is being done, how much is done, and of how much, if that is known.
 pub type Progress<'a> = &'a (dyn Fn(&'static str, usize, Option<usize>) + Sync);
+
+/// For work that shows no progress.
+pub(crate) const QUIETLY: Progress = &|_, _, _| {};
 
 /// The answers, in the items' order. The first failure ends it.
 pub(crate) fn ask_each<I: Sync, T: Send>(

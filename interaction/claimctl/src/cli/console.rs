@@ -1,13 +1,16 @@
 //! The terminal. Results go to standard output, and all else to standard error.
 
-use std::{
-    fmt::Display,
-    io::{self, BufWriter, ErrorKind, Write},
-    time::Duration,
-};
+use std::fmt::Display;
+use std::io;
+use std::io::{BufWriter, ErrorKind, Write};
+use std::sync::Mutex;
+use std::time::Duration;
 
 use anyhow::{Result, ensure};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use super::advice::advise;
+use crate::cli::console;
 
 /// Writes results. A reader that has had enough, such as `head`, is no error.
 pub fn output(write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
@@ -25,6 +28,7 @@ pub fn output(write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
 }
 
 pub fn tell(message: impl Display) {
+    let message = advise(&message.to_string());
     writeln!(BufWriter::new(io::stderr().lock()), "{message}").ok();
 }
 
@@ -98,4 +102,23 @@ pub fn sentence(text: &str) -> String {
 /// `1 voucher`, `2 vouchers`.
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+#[derive(Default)]
+pub struct Meter(Mutex<Option<(Stage, ProgressBar)>>);
+
+type Stage = (&'static str, Option<usize>);
+
+impl Meter {
+    pub fn show(&self, what: &'static str, done: usize, of: Option<usize>) {
+        let Ok(mut shown) = self.0.lock() else { return };
+        shown.take_if(|(stage, _)| *stage != (what, of));
+        let (_, bar) = shown.get_or_insert_with(|| ((what, of), console::progress(what, of)));
+        bar.set_position(done as u64);
+    }
+
+    /// As the library takes it.
+    pub fn progress(&self) -> impl Fn(&'static str, usize, Option<usize>) + Sync {
+        |what, done, of| self.show(what, done, of)
+    }
 }

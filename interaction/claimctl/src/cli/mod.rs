@@ -1,19 +1,28 @@
-//! The commands, a module for each group.
+//! The command line. It parses, asks and prints; the rest of the crate does the work.
+//!
+//! It is part of the library only so that it can use what is not public.
 
-pub mod args;
-mod campaign;
-pub mod console;
-mod onboarding;
-mod oversight;
-mod report;
-mod sending;
-mod signing;
+mod advice;
+mod args;
+mod commands;
+mod console;
+mod delivery;
+mod environment;
+mod output;
 
+use std::env;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::Result;
-use clap::{CommandFactory as _, Parser, Subcommand};
-use clap_complete::Shell;
+use clap::{CommandFactory as _, FromArgMatches as _, Parser};
+
+pub use self::advice::advise;
+use self::commands::Command;
+use crate::Error;
+use crate::chain::Session;
+
+/// There is no proof that nothing moved: something did, or what was sent may still go through.
+const DOUBT: u8 = 3;
 
 /// From a spreadsheet to paid recipients of the claims contract.
 #[derive(Parser)]
@@ -21,7 +30,7 @@ use clap_complete::Shell;
     version,
     after_help = "Example:\n  claimctl airdrop list.xlsx --token EGLD --deadline 90d --out spring --gateway URL --contract ADDRESS --pem wallet.pem"
 )]
-pub struct Cli {
+struct Cli {
     #[command(subcommand)]
     command: Command,
     /// Print the report as JSON, with amounts in base units and times in Unix seconds
@@ -29,41 +38,34 @@ pub struct Cli {
     json: bool,
 }
 
-#[derive(Subcommand)]
-#[expect(clippy::large_enum_variant, reason = "there is one, for the whole run")]
-enum Command {
-    #[command(flatten)]
-    Campaign(campaign::Command),
-    #[command(flatten)]
-    Onboarding(onboarding::Command),
-    #[command(flatten)]
-    Oversight(oversight::Command),
-    #[command(flatten)]
-    Sending(sending::Command),
-    #[command(flatten)]
-    Signing(signing::Command),
-    /// Print a shell's completion script
-    #[command(after_help = "Example:\n  source <(claimctl completions bash)")]
-    Completions { shell: Shell },
+/// Runs the command that the process was started with.
+pub fn main() -> ExitCode {
+    let matches = environment::apply(Cli::command()).get_matches();
+    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let mut session = Session::new(journals(), |it| console::warn(it));
+    let error = match cli.command.run(&mut session, cli.json) {
+        Ok(status) => {
+            session.finish();
+            return status;
+        }
+        Err(error) => error,
+    };
+    console::tell(format_args!("error: {error:#}"));
+    match (session.last_success(), error.downcast_ref()) {
+        (Some(hash), _) => {
+            console::note(format_args!("transaction {hash} ran before this"));
+            ExitCode::from(DOUBT)
+        }
+        (None, Some(Error::Gateway(_))) => ExitCode::from(DOUBT),
+        (None, _) => ExitCode::FAILURE,
+    }
 }
 
-impl Cli {
-    pub fn run(self) -> Result<ExitCode> {
-        match self.command {
-            Command::Oversight(command) => return command.run(self.json),
-            Command::Campaign(command) => command.run(self.json)?,
-            Command::Onboarding(command) => command.run(self.json)?,
-            Command::Sending(command) => command.run(self.json)?,
-            Command::Signing(command) => command.run(self.json)?,
-            Command::Completions { shell } => {
-                // The generator panics when its reader goes away, so it writes to memory.
-                let mut script = Vec::new();
-                clap_complete::generate(shell, &mut Self::command(), "claimctl", &mut script);
-                console::output(|out| Ok(out.write_all(&script)?))?;
-            }
-        }
-        Ok(ExitCode::SUCCESS)
-    }
+/// Where payments are written down until their result has been given.
+fn journals() -> PathBuf {
+    let state = env::var_os("XDG_STATE_HOME").filter(|folder| !folder.is_empty());
+    let state = (state.map(PathBuf::from)).or_else(|| Some(env::home_dir()?.join(".local/state")));
+    state.unwrap_or_default().join("claims/sent")
 }
 
 #[test]

@@ -1,28 +1,23 @@
 //! Claim links: an escrow behind one throwaway key, whose secret is the link.
 
-mod issue;
-mod order;
-mod progress;
-mod refund;
-mod sheet;
-mod table;
+mod handout;
+mod make;
 mod text;
 
-use std::{fmt, path::Path};
+use std::fmt;
+use std::path::Path;
 
 use zeroize::Zeroizing;
 
-pub use self::{
-    issue::Issue,
-    order::{Handout, MAX_LINKS, Order},
-    refund::Leftovers,
-    text::Page,
-};
+pub use self::handout::{Handout, MAX_LINKS, Order};
+pub use self::make::LinkMaker as Issue;
+pub(crate) use self::make::LinkMaker;
+pub use self::text::PageUrl as Page;
+pub(crate) use self::text::PageUrl;
+use crate::chain::{Contract, Escrow};
 use crate::{
-    Address, Amount, Entitlement, Error, Lock, Result, Scheme, Signer, Time, Voucher,
-    chain::{Contract, Escrow},
-    error::{invalid, require},
-    file,
+    Address, Amount, Entitlement, Error, Lock, Result, Scheme, Signer, Time, Voucher, invalid,
+    require, store,
 };
 
 /// Room for the most links, each with the longest URL.
@@ -66,14 +61,14 @@ impl Link {
 
     /// Reads every link in a file, of which there must be one, whatever stands around them.
     pub fn read_all(path: &Path) -> Result<Vec<Self>> {
-        let bytes = file::read_up_to(path, LARGEST_FILE)?;
+        let bytes = store::read_up_to(path, LARGEST_FILE)?;
         text::find_all(&bytes)
             .map_err(|cause| invalid!("{} does not hold a whole link: {cause}", path.display()))
     }
 
     /// Writes the link to a file that only the user can read.
     pub fn write(&self, path: &Path) -> Result<()> {
-        file::write_private(path, |out| {
+        store::write_private(path, |out| {
             writeln!(out, "{}", *text::of(self, None)).map_err(Error::file(path))
         })
     }
@@ -88,7 +83,7 @@ impl Link {
     pub fn voucher(&self, contract: &Contract, recipient: Address) -> Result<Voucher> {
         require!(
             self.escrow > 0,
-            "the link was saved before its escrow had an id: pass --escrow"
+            "the link was saved before its escrow had an id [code: link-without-escrow]"
         );
         let (escrow, signer) = (self.escrow_in(contract)?, self.signer()?);
         let standing = contract.standing(&escrow, recipient)?;
@@ -128,5 +123,43 @@ impl Link {
 impl fmt::Debug for Link {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "Link({}, {})", self.contract, self.escrow)
+    }
+}
+
+/// What has become of some links.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct Leftovers {
+    /// The escrows that have closed with tokens in them.
+    pub due: Vec<Escrow>,
+    /// The escrows that can still be redeemed.
+    pub open: Vec<Escrow>,
+    /// How many were redeemed or refunded.
+    pub empty: usize,
+    /// How many have no escrow id, as their making was not finished.
+    pub unfinished: usize,
+}
+
+impl Leftovers {
+    /// Looks up each link's escrow.
+    pub fn of(links: &[Link], contract: &Contract) -> Result<Self> {
+        let (now, mut found) = (contract.now()?, Self::default());
+        for link in links {
+            require!(
+                link.contract == contract.address(),
+                "a link is for the contract {} [code: wrong-contract]",
+                link.contract
+            );
+            match (link.escrow > 0)
+                .then(|| link.escrow_in(contract))
+                .transpose()?
+            {
+                None => found.unfinished += 1,
+                Some(escrow) if escrow.balance == Amount::ZERO => found.empty += 1,
+                Some(escrow) if escrow.is_open(now) => found.open.push(escrow),
+                Some(escrow) => found.due.push(escrow),
+            }
+        }
+        Ok(found)
     }
 }

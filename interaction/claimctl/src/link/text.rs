@@ -1,17 +1,15 @@
 //! A link as text: its two forms, and what mail and chat programs make of them.
 
-use std::{collections::HashSet, io::Read as _, str::FromStr};
+use std::collections::HashSet;
+use std::io::Read as _;
+use std::str::FromStr;
 
 use ureq::http::Uri;
 use zeroize::Zeroizing;
 
 use super::Link;
-use crate::{
-    Error, Result,
-    error::{invalid, require},
-    file,
-    voucher::signed::sha256,
-};
+use crate::lock::sha256;
+use crate::{Error, Result, invalid, require, store};
 
 /// What both forms have before the contract.
 const MARK: &str = "link/1/";
@@ -22,12 +20,12 @@ const ESCAPES: [(&str, &str); 3] = [("%25", "%"), ("%2f", "/"), ("%23", "#")];
 
 /// The URL of a published claim page.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Page {
+pub struct PageUrl {
     url: String,
     host: String,
 }
 
-impl Page {
+impl PageUrl {
     /// Whether anyone on the way could change the page, and so read the secrets that it is given.
     pub fn is_exposed(&self) -> bool {
         !self.url.starts_with("https")
@@ -39,7 +37,7 @@ impl Page {
     }
 }
 
-impl FromStr for Page {
+impl FromStr for PageUrl {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
@@ -71,12 +69,12 @@ impl FromStr for Page {
 }
 
 /// The link as a URL of the page, or in the form that needs none.
-pub fn of(link: &Link, page: Option<&Page>) -> Zeroizing<String> {
+pub fn of(link: &Link, page: Option<&PageUrl>) -> Zeroizing<String> {
     let place = format!("{MARK}{}/{}", link.contract, link.escrow);
     let start = match page {
         // By `link` in the query, the page can tell that a fragment was dropped on the way.
-        Some(Page { url, .. }) if url.contains('?') => format!("{url}&link#{place}/"),
-        Some(Page { url, .. }) => format!("{url}?link#{place}/"),
+        Some(PageUrl { url, .. }) if url.contains('?') => format!("{url}&link#{place}/"),
+        Some(PageUrl { url, .. }) => format!("{url}?link#{place}/"),
         None => format!("mx-claims:{place}#"),
     };
     Zeroizing::new([start.as_str(), &Zeroizing::new(hex::encode(*link.secret))].concat())
@@ -85,7 +83,7 @@ pub fn of(link: &Link, page: Option<&Page>) -> Zeroizing<String> {
 /// Each different link in a file, in order. An error never quotes the text.
 pub fn find_all(bytes: &[u8]) -> std::result::Result<Vec<Link>, String> {
     let mut decoded = Zeroizing::new(Vec::with_capacity(bytes.len()));
-    (file::decode(bytes).and_then(|mut reader| reader.read_to_end(&mut decoded)))
+    (store::decode(bytes).and_then(|mut reader| reader.read_to_end(&mut decoded)))
         .map_err(|cause| cause.to_string())?;
     // A link is ASCII, so the code page of what stands around it does not matter.
     decoded.retain(u8::is_ascii);
@@ -194,7 +192,7 @@ mod tests {
             "https://a.org/#b",
             "https://a.org/a b",
         ] {
-            assert!(text.parse::<Page>().is_err(), "{text}");
+            assert!(text.parse::<PageUrl>().is_err(), "{text}");
         }
     }
 }

@@ -1,17 +1,16 @@
-//! A column of amounts, whose cells must agree on the decimal mark and on their unit.
+//! A column of amounts, whose cells must agree on the decimal mark and on their unit, or of weights.
 
 use std::rc::Rc;
 
-use super::{
-    columns::unit::{self, Stated},
-    number::{self, DecimalMark, Number, Reading},
-    options::{Amounts, Options, Unit},
-    record::{Cell, Kind, Separator},
-};
-use crate::{
-    Amount, Error, Result,
-    error::{invalid, quote, require},
-};
+use rayon::slice::ParallelSliceMut as _;
+use ruint::aliases::{U256, U512};
+
+use super::columns::{Stated, unit};
+use super::number::{DecimalMark, Number, Reading};
+use super::options::{Amounts, Options, Unit};
+use super::record::{Cell, Kind, Separator};
+use super::{Row, number};
+use crate::{Amount, Error, Result, invalid, quote, require};
 
 /// Room for a small fraction with all the digits of a float.
 const WEIGHT_DECIMALS: u8 = 36;
@@ -88,7 +87,7 @@ impl<'a> AmountReader<'a> {
         if let Some(shown) = &cell.unit {
             require!(
                 !shown.contains('%'),
-                "is shown as a percentage: pass --split TOTAL to share a total out, or format it as a number"
+                "is shown as a percentage [code: percentage], or format it as a number"
             );
             let is_token = match Stated::by_label(shown) {
                 Stated::Nothing => true,
@@ -97,7 +96,7 @@ impl<'a> AmountReader<'a> {
             };
             require!(
                 is_token || self.options.unit.is_some(),
-                "is shown in {}: format it as a plain number, or say what it counts with --unit",
+                "is shown in {} [code: shown-unit]",
                 quote(shown)
             );
         }
@@ -175,7 +174,7 @@ impl<'a> AmountReader<'a> {
         let amount = |text: &str| {
             mark.and_then(|mark| number::parse(text, mark))
                 .ok_or_else(|| {
-                    invalid!("is ambiguous, as its separator could mark decimals or thousands: pass --decimal-mark")
+                    invalid!("is ambiguous, as its separator could mark decimals or thousands [code: decimal-mark]")
                 })
                 .and_then(|number| self.amount(&number))
                 .map_err(|predicate| Error::Invalid(number::explain(text, predicate)))
@@ -184,4 +183,28 @@ impl<'a> AmountReader<'a> {
             .map(|Waiting { row, text }| (*row, amount(text)))
             .collect()
     }
+}
+
+/// Replaces each row's weight, which is above zero, by its share of `total`.
+///
+/// The largest remainders get the odd base units. Among equals the address decides, so that a list
+/// that was sorted anew is still the same payment, and a rerun knows it.
+pub fn share_out(total: Amount, rows: &mut [Row]) -> Result<()> {
+    let weights = U512::from(Amount::sum(rows.iter().map(|row| row.amount))?.0);
+    let mut remainders = Vec::with_capacity(rows.len());
+    let mut left = total.0;
+    for (index, row) in rows.iter_mut().enumerate() {
+        let (share, remainder) = (U512::from(total.0) * U512::from(row.amount.0)).div_rem(weights);
+        row.amount = Amount(share.to());
+        left -= row.amount.0;
+        remainders.push((remainder.to::<U256>(), index));
+    }
+    remainders.par_sort_unstable_by_key(|(remainder, index)| {
+        let row = &rows[*index];
+        (std::cmp::Reverse(*remainder), row.address, row.claim_type)
+    });
+    for (_, index) in remainders.into_iter().take(left.saturating_to()) {
+        rows[index].amount.0 += U256::ONE;
+    }
+    Ok(())
 }

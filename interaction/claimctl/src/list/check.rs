@@ -3,25 +3,18 @@
 
 use rayon::slice::ParallelSliceMut;
 
-use super::{
-    amounts::AmountReader,
-    checked::{List, Row},
-    columns::{beside::Beside, layout::Layout, unit},
-    number,
-    options::{Amounts, HiddenRows, MAX_ROWS, Options},
-    record::{Cell, HEAD_ROWS, Kind, Record, Table},
-    split,
-};
-use crate::{
-    Address, Amount, ClaimType, Error, Problem, Result,
-    error::{invalid, require},
-};
+use super::amounts::{AmountReader, share_out};
+use super::columns::{Layout, OtherColumns, unit};
+use super::options::{Amounts, HiddenRows, MAX_ROWS, Options};
+use super::record::{Cell, HEAD_ROWS, Kind, Record, Table};
+use super::{List, Row, number};
+use crate::{Address, Amount, ClaimType, Error, Problem, Result, invalid, require};
 
 pub fn list(table: Table, options: &Options) -> Result<List> {
     if let Amounts::Each(amount) | Amounts::Split(amount) = options.amounts {
         require!(
             amount != Amount::ZERO,
-            "--each and --split need more than zero"
+            "the amount for each row, or to share out, must be more than zero"
         );
     }
     let mut records =
@@ -29,12 +22,12 @@ pub fn list(table: Table, options: &Options) -> Result<List> {
     let head: Vec<Record> = records.by_ref().take(HEAD_ROWS).collect::<Result<_>>()?;
     let layout = Layout::find(&head, table.separator, options)?;
     let (titles, body) = (&head[..layout.titles], &head[layout.start..]);
-    let beside = Beside::find(&layout, body, options)?;
-    let unit = unit::decide(&beside.statements(titles, table.sheet)?, options)?;
+    let others = OtherColumns::find(&layout, body, options)?;
+    let unit = unit::decide(&others.statements(titles, table.sheet)?, options)?;
 
     let mut checker = Checker {
         layout: &layout,
-        beside,
+        others,
         options,
         amounts: AmountReader::new(unit, options),
         rows: Vec::new(),
@@ -57,7 +50,7 @@ pub fn list(table: Table, options: &Options) -> Result<List> {
 
 struct Checker<'a> {
     layout: &'a Layout,
-    beside: Beside<'a>,
+    others: OtherColumns<'a>,
     options: &'a Options,
     amounts: AmountReader<'a>,
     rows: Vec<Row>,
@@ -84,12 +77,14 @@ impl Checker<'_> {
             match self.options.hidden_rows {
                 Some(HiddenRows::Skip) => return,
                 Some(HiddenRows::Pay) => {}
-                None => _ = self.keep::<()>(
-                    number,
-                    Err(invalid!(
-                        "it is hidden, filtered out or struck out: pass --hidden-rows pay or skip"
-                    )),
-                ),
+                None => {
+                    _ = self.keep::<()>(
+                        number,
+                        Err(invalid!(
+                            "it is hidden, filtered out or struck out [code: hidden-row]"
+                        )),
+                    )
+                }
             }
         }
         if self.keep(number, self.layout.require_fit(record)).is_none() {
@@ -105,7 +100,7 @@ impl Checker<'_> {
         // A row with a bad amount is kept too, so that this run also finds its repeats.
         let amount = self.keep(number, amount).flatten().unwrap_or_default();
         if let Some((address, claim_type)) = address.zip(claim_type) {
-            self.keep(number, self.beside.require_agreement(record));
+            self.keep(number, self.others.require_agreement(record));
             self.rows.push(Row {
                 number,
                 address,
@@ -160,7 +155,7 @@ impl Checker<'_> {
         require!(
             amount != Some(Amount::ZERO) || self.options.skip_zero,
             "{}",
-            number::explain(&cell.text, "is zero: delete the row, or pass --skip-zero")
+            number::explain(&cell.text, "is zero [code: zero]")
         );
         Ok(amount)
     }
@@ -188,7 +183,7 @@ impl Checker<'_> {
             self.problems.extend(same[1..].iter().map(|row| Problem {
                 row: row.number,
                 cause: format!(
-                    "{} repeats row {}: remove one, or pass --sum",
+                    "{} repeats row {} [code: repeated]",
                     row.address, same[0].number
                 ),
             }));
@@ -201,15 +196,13 @@ impl Checker<'_> {
     }
 
     fn settle_shares(&mut self, total: Amount) -> Result<()> {
-        split::share_out(total, &mut self.rows)?;
+        share_out(total, &mut self.rows)?;
         for row in self.rows.extract_if(.., |row| row.amount == Amount::ZERO) {
             self.zeros += 1;
             if !self.options.skip_zero {
                 self.problems.push(Problem {
                     row: row.number,
-                    cause:
-                        "its share is less than one base unit: delete the row, or pass --skip-zero"
-                            .to_owned(),
+                    cause: "its share is less than one base unit [code: zero]".to_owned(),
                 });
             }
         }

@@ -1,12 +1,10 @@
 //! Amounts as people and spreadsheets write them. Only digits are handled here, never floats.
 
-use std::{fmt, str::FromStr};
+use std::fmt;
+use std::str::FromStr;
 
-use crate::{
-    Amount, Error, Result,
-    amount::is_digits,
-    error::{invalid, quote, require},
-};
+use crate::amount::is_digits;
+use crate::{Amount, Error, Result, invalid, quote, require};
 
 /// A spreadsheet keeps this many digits of a number, so one that has as many may have had more.
 const SPREADSHEET_DIGITS: usize = 15;
@@ -107,7 +105,7 @@ fn unreadable(text: &str) -> Error {
     } else if resembles(text) {
         invalid!("has a separator in the wrong place")
     } else if text.ends_with('%') {
-        invalid!("is a percentage: pass --split TOTAL to share a total out")
+        invalid!("is a percentage [code: percentage]")
     } else {
         invalid!("is not a number: write digits alone, with no unit")
     }
@@ -170,8 +168,7 @@ impl Number {
         let is_shortened = self.exponent > 0 && self.whole_digits() > SHOWN_IN_FULL;
         require!(
             !is_display && !is_shortened,
-            "is in scientific notation, where a spreadsheet may have rounded digits away: \
-             write it in full, or pass --exact-exponents if a program wrote it"
+            "is in scientific notation, where a spreadsheet may have rounded digits away [code: exponent]"
         );
         Ok(())
     }

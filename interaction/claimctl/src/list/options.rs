@@ -3,10 +3,7 @@
 use std::str::FromStr;
 
 use super::number::DecimalMark;
-use crate::{
-    Address, Amount, ClaimType, Error, Result, Token,
-    error::{invalid, quote},
-};
+use crate::{Address, Amount, ClaimType, Error, Result, Token, invalid, quote};
 
 /// The most rows in a list.
 pub const MAX_ROWS: usize = 5_000_000;

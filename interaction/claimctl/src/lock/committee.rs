@@ -2,14 +2,9 @@
 
 use multiversx_bls::{G1, G2};
 
-use super::{
-    public_key::{bls_key, bls_signature},
-    signed::possession_message,
-};
-use crate::{
-    Result,
-    error::{invalid, require},
-};
+use super::public_key::{bls_key, bls_signature};
+use super::signed::possession_message;
+use crate::{Result, invalid, require};
 
 pub const BLS_KEY: usize = 96;
 const BLS_SIGNATURE: usize = 48;

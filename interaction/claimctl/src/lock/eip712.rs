@@ -4,14 +4,8 @@ use k256::ecdsa::{RecoveryId, Signature, VerifyingKey};
 use serde_json::{Value, json};
 use sha3::{Digest as _, Keccak256};
 
-use super::{
-    public_key::scalar_pairs,
-    signed::{Entitlement, Scope},
-};
-use crate::{
-    Amount, Result,
-    error::{invalid, require},
-};
+use super::public_key::scalar_pairs;
+use crate::{Amount, Entitlement, Result, Scope, invalid, require};
 
 pub type EthereumAddress = [u8; 20];
 

@@ -1,23 +1,18 @@
-//! Files that hold a secret key. No error here quotes the file.
+//! Reading and making files that hold a secret key. No error here quotes the file.
 
 use std::path::Path;
 
-use aws_lc_rs::{encoding::AsBigEndian as _, signature::Ed25519KeyPair};
-use bech32::{Bech32, primitives::decode::CheckedHrpstring};
+use aws_lc_rs::encoding::AsBigEndian as _;
+use aws_lc_rs::signature::Ed25519KeyPair;
+use bech32::Bech32;
+use bech32::primitives::decode::CheckedHrpstring;
 use zeroize::Zeroizing;
 
-use super::{
-    committee::BLS_KEY,
-    keystore::{Keystore, wrong_password},
-    scheme::{Curve, Scheme},
-    secret_key::SecretKey,
-    signer::Signer,
-};
-use crate::{
-    Error, Result,
-    error::{invalid, require},
-    file,
-};
+use super::committee::BLS_KEY;
+use super::keystore::{Keystore, wrong_password};
+use super::scheme::Curve;
+use super::secret_key::SecretKey;
+use crate::{Error, Result, Scheme, Signer, invalid, require, store};
 
 /// Which key of a file to take, and as what.
 #[derive(Clone, Copy, Debug, Default)]
@@ -56,15 +51,13 @@ impl Signer {
         KeyChoice { scheme, index }: KeyChoice,
         password: impl FnOnce() -> Result<Zeroizing<String>>,
     ) -> Result<Self> {
-        let content = file::read_secret(path)?;
-        let key = || match file::as_text(&content) {
+        let content = store::read_secret(path)?;
+        let key = || match store::as_text(&content) {
             Some(text) if text.starts_with('{') => {
                 from_wallet_bytes(&Keystore::parse(&text)?.open(&password()?, index.unwrap_or(0))?)
             }
             Some(text) if text.contains("-----BEGIN") => from_pem(&text, index, password),
-            _ if index > Some(0) => {
-                Err(invalid!("the file holds one key: leave out --wallet-index"))
-            }
+            _ if index > Some(0) => Err(invalid!("the file holds one key [code: one-key]")),
             Some(text) if text.starts_with("nsec1") => from_nsec(&text),
             Some(text) => from_hex(&text, scheme),
             None => from_der(&content),
@@ -74,6 +67,36 @@ impl Signer {
             Some(scheme) => signer.with_scheme(scheme),
             None => Ok(signer),
         }
+    }
+
+    /// Makes a random ed25519 or BLS key, and saves it as a wallet's or a validator's PEM file that
+    /// only the user can read, and that [`Self::read`] opens. It fails if the file exists.
+    pub fn create(path: &Path, scheme: Scheme) -> Result<Self> {
+        require!(
+            matches!(scheme, Scheme::Ed25519 | Scheme::Bls),
+            "a new key is for ed25519 or bls, not {scheme}"
+        );
+        let mut secret = Zeroizing::new([0; 32]);
+        // Only about half of all strings of 32 bytes are below the BLS group's order.
+        let signer = loop {
+            getrandom::fill(&mut *secret).map_err(|cause| invalid!("no randomness: {cause}"))?;
+            if let Ok(signer) = Self::from_secret(scheme, &*secret) {
+                break signer;
+            }
+        };
+        let (owner, content) = match signer.address() {
+            Ok(address) => (address.to_string(), [&secret[..], &address.0].concat()),
+            Err(_) => (hex::encode(signer.lock().key()), secret.to_vec()),
+        };
+        let block = pem::Pem::new(
+            format!("PRIVATE KEY for {owner}"),
+            hex::encode(Zeroizing::new(content)),
+        );
+        let config = pem::EncodeConfig::new().set_line_ending(pem::LineEnding::LF);
+        let text = Zeroizing::new(pem::encode_config(&block, config));
+        drop(Zeroizing::new(block.into_contents()));
+        store::create_secret(path, text.as_bytes())?;
+        Ok(signer)
     }
 }
 
@@ -91,7 +114,9 @@ fn from_hex(text: &str, scheme: Option<Scheme>) -> Result<SecretKey> {
         .ok_or_else(unknown_format)?;
     let curve = scheme.and_then(Scheme::curve);
     SecretKey::from_bytes(
-        curve.ok_or_else(|| invalid!("a key in hex does not show its curve: pass --scheme"))?,
+        curve.ok_or_else(|| {
+            invalid!("a key in hex does not show its curve [code: curve-unknown]")
+        })?,
         &secret,
     )
 }
@@ -133,10 +158,8 @@ fn from_pem(
     let keys: Vec<_> = (blocks.into_iter())
         .filter(|block| block.tag().contains("PRIVATE"))
         .map(|block| {
-            let (tag, is_old) = (
-                block.tag().to_owned(),
-                block.headers().get("DEK-Info").is_some(),
-            );
+            let tag = block.tag().to_owned();
+            let is_old = block.headers().get("DEK-Info").is_some();
             (tag, is_old, Zeroizing::new(block.into_contents()))
         })
         .collect();
@@ -144,15 +167,16 @@ fn from_pem(
     let index = index
         .map(|index| index as usize)
         .or((keys.len() == 1).then_some(0));
-    let (tag, is_old, content) = index.and_then(|index| keys.get(index)).ok_or_else(
-        || match keys.len() {
-            1 => invalid!("the file holds one key: leave out --wallet-index"),
-            count => invalid!(
-                "the file holds {count} secret keys: choose one with --wallet-index, from 0 to {}",
-                count - 1
-            ),
-        },
-    )?;
+    let (tag, is_old, content) =
+        index
+            .and_then(|index| keys.get(index))
+            .ok_or_else(|| match keys.len() {
+                1 => invalid!("the file holds one key [code: one-key]"),
+                count => invalid!(
+                    "the file holds {count} secret keys [code: many-keys {}]",
+                    count - 1
+                ),
+            })?;
     require!(
         !is_old,
         "the key has OpenSSL's old kind of encryption: convert it with `openssl pkcs8 -topk8`"
@@ -185,5 +209,29 @@ fn from_wallet_bytes(bytes: &[u8]) -> Result<SecretKey> {
     match bytes.len() {
         64 => SecretKey::of_pair(Curve::Ed25519, &bytes[..32], &bytes[32..]),
         _ => SecretKey::from_bytes(Curve::Ed25519, bytes),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+    use std::os::unix::fs::PermissionsExt as _;
+
+    use super::*;
+
+    #[test]
+    fn a_new_key_is_private_opens_again_and_is_never_overwritten() {
+        let folder = tempfile::tempdir().unwrap();
+        for scheme in [Scheme::Ed25519, Scheme::Bls] {
+            let path = folder.path().join(scheme.name());
+            let made = Signer::create(&path, scheme).unwrap();
+            assert_eq!(
+                fs::metadata(&path).unwrap().permissions().mode() & 0o777,
+                0o600
+            );
+            assert!(Signer::create(&path, scheme).is_err());
+            let read = Signer::read(&path, None, || unreachable!()).unwrap();
+            assert_eq!((read.lock(), read.lock().scheme()), (made.lock(), scheme));
+        }
     }
 }

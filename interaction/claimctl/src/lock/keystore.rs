@@ -7,10 +7,7 @@ use serde::Deserialize;
 use sha2::{Sha256, Sha512};
 use zeroize::Zeroizing;
 
-use crate::{
-    Error, Result,
-    error::{invalid, require},
-};
+use crate::{Error, Result, invalid, require};
 
 /// The most work that a keystore may ask of scrypt, as N × r × p: 1 GiB of memory.
 const MAX_SCRYPT_COST: u128 = 1 << 23;
@@ -76,10 +73,7 @@ impl Keystore {
         };
         let secret = secret.ok_or_else(wrong_password)?;
         if self.kind.as_deref() != Some("mnemonic") {
-            require!(
-                index == 0,
-                "the keystore holds one key: leave out --wallet-index"
-            );
+            require!(index == 0, "the keystore holds one key [code: one-key]");
             return Ok(secret);
         }
         let words = str::from_utf8(&secret)
@@ -124,7 +118,7 @@ fn derive(seed: &[u8], index: u32) -> Result<Zeroizing<Vec<u8>>> {
     let step = |key: &[u8], parts: &[&[u8]]| {
         let mut mac = Hmac::<Sha512>::new_from_slice(key).map_err(|_| damaged())?;
         parts.iter().for_each(|part| mac.update(part));
-        Ok(Zeroizing::new(mac.finalize().as_bytes().to_vec()))
+        Ok::<_, Error>(Zeroizing::new(mac.finalize().as_bytes().to_vec()))
     };
     let mut node = step(b"ed25519 seed", &[seed])?;
     for child in PATH.into_iter().chain([index]) {

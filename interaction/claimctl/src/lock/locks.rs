@@ -1,10 +1,6 @@
 //! All the locks of one escrow.
 
-use super::single::Lock;
-use crate::{
-    Result,
-    error::{invalid, require},
-};
+use crate::{Lock, Result, Scope, Voucher, invalid, require};
 
 /// The most locks on an escrow.
 pub const MAX_LOCKS: usize = 10;
@@ -30,8 +26,54 @@ impl Locks {
         let threshold =
             threshold.filter(|threshold| (1..=count).contains(&usize::from(*threshold)));
         let threshold = threshold.ok_or_else(|| {
-            invalid!("say how many locks a voucher must open: pass --threshold, from 1 to {count}")
+            invalid!("say how many locks a voucher must open [code: threshold {count}]")
         })?;
         Ok(Self { threshold, list })
+    }
+
+    /// Every reason why the voucher's proofs do not open these locks.
+    pub fn faults(&self, scope: &Scope, voucher: &Voucher) -> Vec<String> {
+        let given: Vec<_> = voucher
+            .proofs
+            .iter()
+            .enumerate()
+            .filter(|(_, proof)| !proof.is_empty())
+            .collect();
+        let mut faults = Vec::new();
+        if voucher.proofs.len() > self.list.len() {
+            faults.push(format!(
+                "it has entries for {} locks, and the escrow has {}",
+                voucher.proofs.len(),
+                self.list.len()
+            ));
+        }
+        if given.len() < self.threshold.into() {
+            faults.push(format!("it has {} of the {} proofs needed: add to it with `claimctl cosign` or `claimctl import`", given.len(), self.threshold));
+        }
+        for (index, proof) in given {
+            let verify = |lock: &Lock| lock.verify(scope, &voucher.entitlement, proof);
+            let Some(Err(cause)) = self.list.get(index).map(verify) else {
+                continue;
+            };
+            faults.push(
+                match self
+                    .list
+                    .iter()
+                    .position(|lock| lock.is_verifiable() && verify(lock).is_ok())
+                {
+                    Some(other) => format!(
+                        "proof {} opens lock {1} [code: position {1}]",
+                        index + 1,
+                        other + 1
+                    ),
+                    None => format!(
+                        "lock {} ({}): {cause}",
+                        index + 1,
+                        self.list[index].method()
+                    ),
+                },
+            );
+        }
+        faults
     }
 }

@@ -2,14 +2,12 @@
 
 mod committee;
 mod eip712;
-mod encoding;
+
 pub mod import;
 mod key_file;
 mod keystore;
 mod locks;
-mod method;
-mod new_key;
-mod opening;
+
 mod passkey;
 mod public_key;
 mod scheme;
@@ -21,7 +19,8 @@ mod verified;
 
 pub use key_file::KeyChoice;
 pub use locks::{Locks, MAX_LOCKS};
-pub use method::{Method, VerifierKind};
-pub use scheme::Scheme;
+pub use scheme::{Method, Scheme, VerifierKind};
 pub use signer::Signer;
 pub use single::Lock;
+
+pub(crate) use self::signed::{node, sha256};

@@ -1,13 +1,13 @@
 //! WebAuthn assertions, and the packed form that the passkey verifier takes.
 
-use base64::{Engine as _, prelude::BASE64_URL_SAFE_NO_PAD};
+use base64::Engine as _;
+use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 use serde::Deserialize;
 
-use super::{encoding::bytes, public_key::PublicKey, signed::sha256};
-use crate::{
-    Result,
-    error::{invalid, require},
-};
+use super::import::bytes;
+use super::public_key::PublicKey;
+use super::signed::sha256;
+use crate::{Result, invalid, require};
 
 const PRESENT_AND_VERIFIED: u8 = 0x05;
 /// The flags and the counter.

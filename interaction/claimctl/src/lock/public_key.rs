@@ -7,10 +7,7 @@ use multiversx_bls::{G1, G2};
 use pkcs8::DecodePublicKey as _;
 
 use super::scheme::Curve;
-use crate::{
-    Result,
-    error::{invalid, require},
-};
+use crate::{Result, invalid, require};
 
 const SEC1_UNCOMPRESSED: u8 = 4;
 /// All of an ed25519 `SubjectPublicKeyInfo` but the key.

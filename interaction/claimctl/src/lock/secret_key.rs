@@ -6,11 +6,9 @@ use aws_lc_rs::signature::{Ed25519KeyPair, KeyPair as _};
 use k256::ecdsa::signature::hazmat::PrehashSigner as _;
 use zeroize::Zeroizing;
 
-use super::{
-    public_key::PublicKey,
-    scheme::{Curve, Scheme},
-};
-use crate::{Result, error::invalid};
+use super::public_key::PublicKey;
+use super::scheme::Curve;
+use crate::{Result, Scheme, invalid};
 
 /// A secret key, wiped from memory when dropped.
 #[derive(Clone)]

@@ -1,16 +1,13 @@
 //! The bytes that a proof vouches for. They must match the contract's to the byte, and are built
 //! here and nowhere else. The verifiers only wrap them, or in `eip712`, hash the same fields.
 
-use std::{fmt, str::FromStr};
+use std::fmt;
+use std::str::FromStr;
 
 use sha2::{Digest, Sha256};
 use sha3::Keccak256;
 
-use super::scheme::Scheme;
-use crate::{
-    Address, Amount, Error, Result, Time, TokenId,
-    error::{invalid, require},
-};
+use crate::{Address, Amount, Error, Result, Scheme, Time, TokenId, invalid, require};
 
 const VOUCHER_TAG: &[u8] = b"mx-claims/voucher/1";
 const MULTIVERSX_PREFIX: &str = "\x17Elrond Signed Message:\n";
@@ -60,9 +57,7 @@ pub struct Scope {
 impl Scope {
     pub(super) fn named_token(&self) -> Result<&TokenId> {
         self.token.as_ref().ok_or_else(|| {
-            invalid!(
-                "a wallet signs a text that names the escrow's token: pass --token, or a gateway"
-            )
+            invalid!("a wallet signs a text that names the escrow's token [code: token-unknown]")
         })
     }
 }
@@ -146,7 +141,7 @@ impl Entitlement {
 }
 
 /// Prefixes and hashes `content` as the scheme's signers do.
-pub(crate) fn wrap(scheme: Scheme, content: Vec<u8>) -> Vec<u8> {
+pub(super) fn wrap(scheme: Scheme, content: Vec<u8>) -> Vec<u8> {
     let personal = |prefix: &str| {
         let header = format!("{prefix}{}", content.len());
         Keccak256::new()

@@ -6,19 +6,15 @@ use aws_lc_rs::encoding::AsBigEndian as _;
 use k256::schnorr;
 use schnorrkel::{ExpansionMode, MiniSecretKey};
 
-use super::{
-    eip712,
-    method::{Method, VerifierKind},
-    public_key::PublicKey,
-    scheme::Scheme,
-    secret_key::SecretKey,
-    signed::{Entitlement, Scope, possession_message, sha256},
-    single::{Key, Lock},
-    verified::{SR25519_CONTEXT, sr25519_input},
-};
+use super::eip712;
+use super::public_key::PublicKey;
+use super::secret_key::SecretKey;
+use super::signed::{possession_message, sha256};
+use super::single::Key;
+use super::verified::{SR25519_CONTEXT, sr25519_input};
 use crate::{
-    Address, Error, Result,
-    error::{invalid, require},
+    Address, Entitlement, Error, Lock, Method, Result, Scheme, Scope, VerifierKind, invalid,
+    require,
 };
 
 /// A secret key and the lock that it signs for. Debug output shows only the lock.
@@ -138,7 +134,7 @@ impl Signer {
     pub fn membership(&self) -> Result<Vec<u8>> {
         require!(
             matches!(self.key, SecretKey::Bls(_)),
-            "a committee's member has a BLS key: make one with `claimctl lock new --scheme bls`"
+            "a committee's member has a BLS key [code: member-key]"
         );
         let key = self.public.to_bytes();
         let possession = self

@@ -2,15 +2,12 @@
 
 use k256::schnorr;
 
-use super::{
-    eip712::{self, EthereumAddress},
-    method::VerifierKind,
-    passkey,
-    public_key::PublicKey,
-    scheme::Curve,
-    signed::{Entitlement, Scope, sha256},
-};
-use crate::{Result, error::invalid};
+use super::eip712::EthereumAddress;
+use super::public_key::PublicKey;
+use super::scheme::Curve;
+use super::signed::sha256;
+use super::{eip712, passkey};
+use crate::{Entitlement, Result, Scope, VerifierKind, invalid};
 
 pub const SR25519_CONTEXT: &[u8] = b"substrate";
 /// What Polkadot's wallets may put before a signature, to say that it is sr25519.

@@ -6,12 +6,10 @@
 use ruint::aliases::U256;
 use sha2::{Digest as _, Sha256};
 
-use crate::{
-    Amount, Payment, Result, Token,
-    chain::Call,
-    list::{List, Row},
-    voucher::signed::sha256,
-};
+use crate::chain::Call;
+use crate::list::{List, Row};
+use crate::lock::sha256;
+use crate::{Amount, Payment, Result, Token};
 
 /// The most rows that `addClaimsPacked` takes.
 pub const BATCH_ROWS: usize = 500;
@@ -47,10 +45,8 @@ impl Run {
         let (label, rest) = key.strip_prefix(KEY_TAG)?.split_first_chunk()?;
         let (fingerprint, rest) = rest.split_first_chunk()?;
         let (index, batches) = rest.split_first_chunk()?;
-        let (index, batches) = (
-            u32::from_be_bytes(*index),
-            u32::from_be_bytes(batches.try_into().ok()?),
-        );
+        let index = u32::from_be_bytes(*index);
+        let batches = u32::from_be_bytes(batches.try_into().ok()?);
         (index < batches).then_some((
             Self {
                 label: *label,
@@ -146,7 +142,8 @@ impl Batch<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Address, TokenId, list::Options};
+    use crate::list::Options;
+    use crate::{Address, TokenId};
 
     fn batches(text: &str) -> Batches {
         Batches::new(

@@ -3,7 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::batch::Run;
-use crate::{Error, Result, chain::Contract};
+use crate::chain::Contract;
+use crate::{Error, Result};
 
 /// The accepted batches of every run under one label.
 pub struct History {
@@ -61,7 +62,7 @@ impl History {
         match waiting.find(|(_, key)| is_rival(key)) {
             Some((id, _)) => Err(Error::Refused(format!(
                 "the list was edited: it differs from the one in the safe's action {id}. \
-                 Discard that list's actions first. If this list is unrelated, give it a new --label"
+                 Discard that list's actions first [code: unrelated-list]"
             ))),
             None => Ok(()),
         }
@@ -80,8 +81,8 @@ impl History {
         {
             return Err(Error::Refused(format!(
                 "the list was edited: it differs from a half-sent one, which has {} of its {} batches in the ledger. \
-                 Finish that list as it was, with the same options, then reserve only the difference. \
-                 If this list is unrelated, give it a new --label",
+                 Finish that list as it was, with the same options, then reserve only the difference \
+                 [code: unrelated-list]",
                 accepted.len(),
                 run.batches
             )));
@@ -89,7 +90,7 @@ impl History {
         match label {
             Some(label) if self.other_lists() > 0 => Err(Error::Refused(format!(
                 "a different list was reserved in full under the label {label:?}. If this one is an edited copy, \
-                 reserve only the difference; either way, give it a new --label"
+                 reserve only the difference [code: label-used]"
             ))),
             _ => Ok(()),
         }

@@ -6,22 +6,20 @@
 
 mod batch;
 mod history;
-mod round;
 
 use batch::{Batch, Batches};
 use history::History;
 
-use crate::{
-    Amount, Error, Result, Token,
-    chain::{Call, WINDOW, Wallet},
-    error::require,
-    list::List,
+use self::batch::BATCH_ROWS;
+use crate::chain::{
+    Account, Attempt, Call, Failure, Gas, Reason, Transaction, WINDOW, Wallet, node_is_behind,
+    send_all,
 };
+use crate::list::List;
+use crate::{Amount, Error, Payment, Result, Token, require};
 
-/// Rounds in a row that may send something and add nothing to the ledger.
+/// It gives up after this many rounds in a row that sent something and added nothing to the ledger.
 const FRUITLESS_ROUNDS: u32 = 5;
-/// The contract's answer to a batch that it has already.
-const KEY_USED: &str = "batch key was used";
 
 /// What is left to do.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -94,7 +92,7 @@ impl<'a> Reservation<'a> {
 
     /// The calls that are left, for a wallet that signs elsewhere or proposes. Nothing is sent.
     pub fn calls(&mut self) -> Result<(Plan, Vec<Call>)> {
-        self.catch_up(self.wallet.nonce()?)?;
+        self.catch_up(self.wallet.sender().account()?.nonce)?;
         self.history.require_no_clash(self.label)?;
         let waiting = self.wallet.waiting()?;
         let keys = waiting
@@ -113,7 +111,7 @@ impl<'a> Reservation<'a> {
     pub fn send(&mut self, mut progress: impl FnMut(usize)) -> Result<Outcome> {
         let mut outcome = Outcome::default();
         self.send_rounds(&mut outcome, &mut progress).map_err(|error| {
-            // Failing that, the count below is the last one known.
+            // If the keys can't be read now, the count below is the last one that was known.
             if !matches!(error, Error::Gateway(_)) {
                 self.history.update(self.wallet.contract()).ok();
             }
@@ -123,7 +121,7 @@ impl<'a> Reservation<'a> {
                 self.batches.run.batches
             );
             match (error, &self.last_success) {
-                // A refusal promises that nothing moved.
+                // An `Error::Refused` would promise that nothing moved.
                 (error, Some(hash)) => Error::Gateway(format!(
                     "{error}.\n{advice}. The last that this run put in was transaction {hash}"
                 )),
@@ -165,7 +163,7 @@ impl<'a> Reservation<'a> {
 
             let mut receipts = Vec::new();
             let sizes: Vec<_> = self.missing().map(|batch| batch.rows.len()).collect();
-            self.wallet.send_all(&round, |receipt| {
+            send_all(self.wallet.contract().gateway(), &round, |receipt| {
                 rows_done += sizes[receipts.len()];
                 if receipt.refusal().is_none() {
                     self.last_success = Some(receipt.hash().to_owned());
@@ -179,7 +177,7 @@ impl<'a> Reservation<'a> {
             for receipt in receipts {
                 outcome.transactions.push(receipt.hash().to_owned());
                 outcome.fee = Amount::sum([outcome.fee, receipt.fee()])?;
-                if receipt.failure().as_deref() != Some(KEY_USED) {
+                if receipt.reason() != Some(Reason::BatchKeyUsed) {
                     receipt.require_success()?;
                 }
             }
@@ -193,16 +191,143 @@ impl<'a> Reservation<'a> {
 
     fn require_role(&self) -> Result<()> {
         let address = self.wallet.address();
-        self.wallet.contract().role_of(address)?.map(drop).ok_or_else(|| {
-            Error::Refused(format!(
-                "{address} lacks the role to reserve claims: have the contract's owner call addDepositorAddress for it, as `claimctl owner grant depositor` does"
-            ))
-        })
+        self.wallet
+            .contract()
+            .role_of(address)?
+            .map(drop)
+            .ok_or_else(|| {
+                Error::Refused(format!(
+                    "{address} lacks the role to reserve claims [code: no-role]"
+                ))
+            })
     }
 
     fn missing(&self) -> impl Iterator<Item = Batch<'_>> {
         self.batches
             .iter()
             .filter(|batch| !self.history.has(batch.index))
+    }
+
+    /// Plans, and signs up to `window` batches. Transactions of an interrupted run may still be
+    /// landing, so what is read of the chain counts only if the wallet's nonce stood still meanwhile.
+    fn prepare_round(&mut self, window: usize) -> Result<(Plan, Vec<Transaction>)> {
+        let (sender, gateway) = (self.wallet.sender(), self.wallet.contract().gateway());
+        Ok(sender.at_rest(|account, wait| {
+            if self.catch_up(account.nonce)? {
+                *wait = gateway.wait();
+            }
+            self.history.require_no_clash(self.label)?;
+            let (plan, round) = match self.prepare_at(account, window) {
+                // The node that ran the trial has a batch that the node that was read lacks.
+                Err(it) if it.is(Reason::BatchKeyUsed) => return Err(node_is_behind()),
+                prepared => prepared?,
+            };
+            if plan.rows > 0 {
+                sender.require_unmoved(account)?;
+            }
+            Ok((plan, round))
+        })?)
+    }
+
+    /// Brings the history up to the wallet's `nonce`, and says whether it grew.
+    ///
+    /// A call that has left the wallet's shard shows in neither until the contract's has run it. So
+    /// from another shard, this waits until batches have stopped arriving.
+    fn catch_up(&mut self, nonce: u64) -> Result<bool> {
+        let contract = self.wallet.contract();
+        let may_be_crossing = self.is_in_another_shard() && nonce != self.settled_nonce;
+        let mut has_grown = self.history.update(contract)?;
+        while may_be_crossing && self.missing().next().is_some() {
+            contract.await_crossing()?;
+            if !self.history.update(contract)? {
+                break;
+            }
+            has_grown = true;
+        }
+        self.settled_nonce = nonce;
+        Ok(has_grown)
+    }
+
+    fn prepare_at(&self, account: &Account, window: usize) -> Attempt<(Plan, Vec<Transaction>)> {
+        let missing: Vec<_> = self.missing().collect();
+        let Some(largest) = missing.iter().max_by_key(|batch| batch.rows.len()) else {
+            return Ok(Default::default());
+        };
+        self.require_role()?;
+        let left = self.left()?;
+        let payment = Payment {
+            token: self.token.clone(),
+            amount: left.total,
+        };
+        self.wallet.require_funds(Some(&payment), Amount::ZERO)?;
+
+        // Call data is most of the fee, and is known. One trial run prices the execution of a row.
+        let simulate = |call: &Call| {
+            self.wallet
+                .simulate(call, account)
+                .map_err(Failure::on_trial)
+        };
+        let trial = simulate(&largest.call(&self.token)?)?;
+        let mut gas = Gas {
+            data: 0,
+            execution: trial.execution / largest.rows.len() as u64 * left.rows as u64,
+        };
+        for batch in &missing {
+            gas.data += self.wallet.data_gas(&batch.call(&self.token)?);
+        }
+        let network = &self.wallet.contract().gateway().network;
+        let spare = (self.wallet).require_funds(Some(&payment), network.fee(gas))?;
+
+        let window = window.min(self.most_at_once(&missing));
+        let share = Amount::from(spare.0.saturating_to::<u128>() / window.max(1) as u128);
+        let round = missing
+            .iter()
+            .take(window)
+            .zip(account.nonce..)
+            .map(|(batch, nonce)| {
+                let call = batch.call(&self.token)?;
+                Ok(self
+                    .wallet
+                    .sign(&call, nonce, simulate(&call)?, Some(share))?)
+            });
+        let plan = Plan {
+            fee: network.fee(gas),
+            ..left
+        };
+        Ok((plan, round.collect::<Attempt<_>>()?))
+    }
+
+    /// The plan, but for its fee.
+    fn left(&self) -> Result<Plan> {
+        let rows = || self.missing().flat_map(|batch| batch.rows);
+        Ok(Plan {
+            rows: rows().count(),
+            total: Amount::sum(rows().map(|row| row.amount))?,
+            transactions: self.missing().count(),
+            fee: Amount::ZERO,
+            other_lists: match self.history.accepted() {
+                0 => self.history.other_lists(),
+                _ => 0,
+            },
+        })
+    }
+
+    fn most_at_once(&self, missing: &[Batch]) -> usize {
+        // Once the first batch is in, any edited copy of the list is refused. Until then, such a
+        // copy would compete for the same nonce, and only one of the two could run.
+        if self.history.accepted() == 0 {
+            return 1;
+        }
+        if !self.is_in_another_shard() {
+            return missing.len();
+        }
+        // A block takes one full batch from other shards, and schedules a second to run after it.
+        // The chain simulator reports a scheduled call as a success, never runs it, and loses its tokens.
+        let mut rows = 0;
+        let fits = |batch: &&Batch| {
+            rows += batch.rows.len();
+            rows <= BATCH_ROWS
+        };
+        missing.iter().take_while(fits).count()
     }
 }

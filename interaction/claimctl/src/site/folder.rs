@@ -1,21 +1,15 @@
 //! Putting a new site in place of the last, whole or not at all.
 
-use std::{
-    fs::{self, File},
-    io::{self, ErrorKind},
-    path::{Path, PathBuf},
-};
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use serde_json::Value;
 
-use super::{
-    page::{ASSETS, INDEX, is_asset},
-    shards::VOUCHERS,
-};
-use crate::{
-    Error, Result,
-    error::{invalid, require},
-};
+use super::page::{ASSETS, INDEX, is_asset};
+use super::shards::VOUCHERS;
+use crate::store::LockFile;
+use crate::{Error, Result, invalid, require};
 
 pub(super) const SETTINGS: &str = "settings.json";
 const NEW: &str = "new";
@@ -26,7 +20,7 @@ const OLD: &str = "old";
 pub(super) struct Staging {
     out: PathBuf,
     holder: PathBuf,
-    _lock: File,
+    lock: Option<LockFile>,
 }
 
 impl Staging {
@@ -35,19 +29,9 @@ impl Staging {
         require_replaceable(&out)?;
         let name = out.file_name().unwrap_or_default().display();
         let holder = out.with_file_name(format!(".{name}.claimctl-publishing"));
-        let lock = (fs::create_dir_all(&holder))
-            .and_then(|()| File::create(holder.join("lock")))
-            .map_err(Error::file(&holder))?;
-        require!(
-            !matches!(lock.try_lock(), Err(fs::TryLockError::WouldBlock)),
-            "another claimctl is publishing to {}",
-            out.display()
-        );
-        let staging = Self {
-            out,
-            holder,
-            _lock: lock,
-        };
+        fs::create_dir_all(&holder).map_err(Error::file(&holder))?;
+        let lock = LockFile::take(holder.join("lock"))?;
+        let staging = Self { out, holder, lock };
         (staging.tidy())
             .and_then(|()| fs::create_dir(staging.path()))
             .map_err(Error::file(&staging.holder))?;
@@ -88,7 +72,7 @@ impl Staging {
 impl Drop for Staging {
     fn drop(&mut self) {
         if self.tidy().is_ok() {
-            fs::remove_file(self.holder.join("lock")).ok();
+            self.lock = None;
             fs::remove_dir(&self.holder).ok();
         }
     }

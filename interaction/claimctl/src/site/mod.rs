@@ -1,31 +1,32 @@
 //! The claim page as a folder of static files, for any web host.
 //!
-//! `page` has the files that every site shares, `fit` decides which vouchers may be public, `shards`
-//! spreads them over small files, and `folder` puts the result in place of the last one.
+//! `page` has the files that every site shares, `shards` spreads the vouchers over small files, and
+//! `folder` puts the result in place of the last one.
 
-mod fit;
 mod folder;
 mod page;
 mod shards;
 mod url;
 
-use std::{
-    fs,
-    path::{Path, PathBuf},
-};
+use std::fs;
+use std::path::{Path, PathBuf};
 
-pub use page::Page;
 use serde::Serialize;
-pub use url::PublicUrl;
 
-use self::{
-    folder::{SETTINGS, Staging},
-    shards::{Layout, Spool},
+use self::folder::{SETTINGS, Staging};
+pub use self::page::Page;
+use self::shards::{Layout, Spool};
+pub use self::url::PublicUrl;
+use crate::chain::Contract;
+use crate::{
+    Address, Error, Locks, Result, Scheme, Scope, Time, Voucher, invalid, require, voucher_file,
 };
-use crate::{Address, Error, Result, chain::Contract, error::invalid};
 
 const SETTINGS_VERSION: u32 = 1;
 const DEFAULT_TITLE: &str = "Claim your tokens";
+/// Signatures are checked for so many vouchers of a file, and then for one in so many.
+const SAMPLE: usize = 1000;
+const SECRET_LENGTH: usize = 32;
 
 /// What a site shows, and where its visitors' browsers connect to.
 #[derive(Clone, Debug)]
@@ -110,9 +111,10 @@ impl Site {
         let (mut published, mut spool) = (Published::default(), Spool::new(&root)?);
         let now = contract.now()?;
         for file in voucher_files {
-            let escrow = fit::read(contract, file, now, &mut published.warnings, |voucher| {
-                spool.add(voucher).map(&mut progress)
-            })?;
+            let escrow =
+                read_publishable(contract, file, now, &mut published.warnings, |voucher| {
+                    spool.add(voucher).map(&mut progress)
+                })?;
             published.escrows.push(escrow);
         }
         published.escrows.sort_unstable();
@@ -181,4 +183,73 @@ fn public_explorer(chain_id: &str) -> Option<&'static str> {
         "T" => Some("https://testnet-explorer.multiversx.com"),
         _ => None,
     }
+}
+
+/// Hands each voucher of the file to `take`, and returns their escrow's id. It refuses a voucher that
+/// would not open the escrow, or that holds a secret.
+fn read_publishable(
+    contract: &Contract,
+    file: &Path,
+    now: Time,
+    warnings: &mut Vec<String>,
+    mut take: impl FnMut(&Voucher) -> Result<()>,
+) -> Result<u64> {
+    let name = file.display();
+    let (scope, vouchers) = voucher_file::read(file)?;
+    let escrow = contract.escrow_of(&scope)?;
+    let scope = contract.scope(&escrow)?;
+    let (mut expired, mut shape) = (0, Vec::new());
+    for (index, voucher) in vouchers.enumerate() {
+        let voucher = voucher?;
+        // A voucher that lacks a proof, or has something else in its place, differs from the last.
+        let lengths: Vec<_> = voucher.proofs.iter().map(Vec::len).collect();
+        let is_sampled = index < SAMPLE || index.is_multiple_of(SAMPLE) || lengths != shape;
+        shape = lengths;
+        require_publishable(&escrow.locks, &scope, &voucher, is_sampled).map_err(|cause| {
+            let recipient = voucher.entitlement.recipient;
+            invalid!("{name}: voucher {} for {recipient}: {cause}", index + 1)
+        })?;
+        expired += usize::from(has_expired(voucher.entitlement.expiry, now));
+        take(&voucher)?;
+    }
+    if !escrow.is_open(now) {
+        warnings.push(format!(
+            "escrow {} has closed, so the vouchers of {name} pay nothing more",
+            escrow.id
+        ));
+    } else if expired > 0 {
+        warnings.push(format!("{name}: {expired} of its vouchers have expired"));
+    }
+    Ok(escrow.id)
+}
+
+fn has_expired(expiry: Time, now: Time) -> bool {
+    expiry != Time::NEVER && expiry <= now
+}
+
+fn require_publishable(
+    locks: &Locks,
+    scope: &Scope,
+    voucher: &Voucher,
+    is_sampled: bool,
+) -> Result<()> {
+    // The secret may be at the wrong place, or for a lock that has since been replaced. Of all
+    // other proofs only a short Merkle one is as long, and that is verified below.
+    let mut has_secret_length = false;
+    for (index, proof) in voucher.proofs.iter().enumerate() {
+        if proof.len() == SECRET_LENGTH {
+            has_secret_length = true;
+            require!(
+                (locks.list.get(index)).is_some_and(|lock| lock.scheme() == Scheme::Merkle),
+                "proof {} is a secret, as a hash lock takes it, and a site would make it public: \
+                 hand this voucher to its recipient",
+                index + 1
+            );
+        }
+    }
+    if is_sampled || has_secret_length {
+        let faults = locks.faults(scope, voucher);
+        require!(faults.is_empty(), "{}", faults.join("; "));
+    }
+    Ok(())
 }

@@ -1,13 +1,11 @@
 //! The files that every site shares.
 
-use std::{borrow::Cow, fs, path::Path};
+use std::borrow::Cow;
+use std::fs;
+use std::path::Path;
 
 use super::url::PublicUrl;
-use crate::{
-    Error, Result,
-    error::{invalid, require},
-    file,
-};
+use crate::{Error, Result, invalid, require, store};
 
 pub(super) const INDEX: &str = "index.html";
 pub(super) const ASSETS: &str = "assets";
@@ -33,8 +31,7 @@ impl Page {
     pub fn built_in() -> Result<Self> {
         require!(
             !BUILT_IN.is_empty(),
-            "this claimctl was built without the claim page: pass --page with the folder \
-             interaction/page/dist that `npm ci && npm run build` makes, or use the claimctl of `make build`"
+            "this claimctl was built without the claim page [code: no-page]"
         );
         let files = (BUILT_IN.iter()).map(|(name, content)| ((*name).into(), (*content).into()));
         Self::new(files.collect())
@@ -77,7 +74,9 @@ impl Page {
             .and_then(|(_, content)| str::from_utf8(content).ok())
             .filter(|index| index.contains(CONNECT))
             .ok_or_else(|| {
-                invalid!("the page's {INDEX} has no {CONNECT}: --page takes a build, not a published site")
+                invalid!(
+                    "the page's {INDEX} has no {CONNECT}: it must be a build, not a published site"
+                )
             })?;
         Ok(Self {
             index: index.to_owned(),
@@ -116,7 +115,7 @@ pub(super) fn is_asset(name: &str) -> bool {
 
 /// Whether this is a key, a keystore, a mnemonic, a link or a voucher file under an asset's name.
 fn resembles_secret(content: &[u8]) -> bool {
-    file::as_text(content).is_some_and(|text| {
+    store::as_text(content).is_some_and(|text| {
         let is_words = |c: char| c.is_ascii_alphanumeric() || c.is_whitespace();
         let has_link = text.split("link/1/erd1").skip(1).any(|rest| {
             let secret = rest.split(['/', '#']).nth(2).unwrap_or_default();

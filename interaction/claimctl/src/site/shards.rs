@@ -2,16 +2,15 @@
 //!
 //! A million Merkle vouchers are over a gigabyte, so they wait on disk while an index is sorted.
 
-use std::{
-    fs::{self, File},
-    io::{self, BufWriter, Read as _, Seek as _, SeekFrom, Write as _},
-    path::{Path, PathBuf},
-};
+use std::fs::File;
+use std::io::{BufWriter, Read as _, Seek as _, SeekFrom, Write as _};
+use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use serde::{Deserialize, Serialize};
 use sha2::{Digest as _, Sha256};
 
-use super::fit::has_expired;
+use super::has_expired;
 use crate::{Address, Amount, Error, Result, Time, Voucher};
 
 pub(super) const VOUCHERS: &str = "vouchers";

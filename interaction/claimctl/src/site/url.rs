@@ -4,10 +4,7 @@ use std::str::FromStr;
 
 use ureq::http::Uri;
 
-use crate::{
-    Error, Result,
-    error::{invalid, require},
-};
+use crate::{Error, Result, invalid, require};
 
 /// Gateway providers put API keys in the path too, and none is shorter than this.
 const SHORTEST_KEY: usize = 16;

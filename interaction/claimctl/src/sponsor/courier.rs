@@ -1,15 +1,11 @@
 //! Gets the book's transactions to the network, in order, and again if it drops them.
 
-use std::{
-    collections::HashMap,
-    time::{Duration, Instant},
-};
+use std::collections::HashMap;
+use std::time::{Duration, Instant};
 
-use super::desk::Desk;
-use crate::{
-    Denomination, Error, Result,
-    chain::{Offer, Transaction, Wallet},
-};
+use super::shared::Shared;
+use crate::chain::{Offer, Transaction, Wallet};
+use crate::{Denomination, Error, Result};
 
 /// A node refuses a nonce that is over 100 ahead of the account's, and may be a block behind.
 const WINDOW: u64 = 90;
@@ -21,16 +17,16 @@ const REPEAT_OTHERS: Duration = Duration::from_secs(30);
 
 pub struct Courier<'a> {
     wallet: &'a Wallet<'a>,
-    desk: &'a Desk,
+    shared: &'a Shared,
     /// When each nonce was last accepted.
     sent: HashMap<u64, Instant>,
 }
 
 impl<'a> Courier<'a> {
-    pub fn new(wallet: &'a Wallet<'a>, desk: &'a Desk) -> Self {
+    pub fn new(wallet: &'a Wallet<'a>, shared: &'a Shared) -> Self {
         Self {
             wallet,
-            desk,
+            shared,
             sent: HashMap::new(),
         }
     }
@@ -38,21 +34,24 @@ impl<'a> Courier<'a> {
     pub fn run(mut self) -> ! {
         loop {
             let trouble = self.round().err().map(|cause| cause.to_string());
-            let is_idle = trouble.is_none() && self.desk.book().under_way().next().is_none();
-            let before = std::mem::replace(&mut *self.desk.trouble(), trouble.clone());
+            let is_idle = trouble.is_none() && self.shared.journal().under_way().next().is_none();
+            let before = std::mem::replace(&mut *self.shared.trouble(), trouble.clone());
             match trouble {
-                Some(cause) if before.is_none() => (self.desk.log)(&format!("can't send: {cause}")),
-                None if before.is_some() => (self.desk.log)("can send again"),
+                Some(cause) if before.is_none() => {
+                    (self.shared.log)(&format!("can't send: {cause}"))
+                }
+                None if before.is_some() => (self.shared.log)("can send again"),
                 _ => {}
             }
-            self.desk.await_ring(if is_idle { IDLE_TICK } else { TICK });
+            self.shared
+                .await_ring(if is_idle { IDLE_TICK } else { TICK });
         }
     }
 
     fn round(&mut self) -> Result<()> {
-        let (desk, contract) = (self.desk, self.wallet.contract());
+        let (shared, contract) = (self.shared, self.wallet.contract());
         let account = contract.gateway().account(self.wallet.address())?;
-        desk.observe(account.nonce)?;
+        shared.observe(account.nonce)?;
 
         self.sent.retain(|nonce, _| *nonce >= account.nonce);
         let due = self.due(account.nonce);
@@ -71,7 +70,7 @@ impl<'a> Courier<'a> {
                 }
             };
         }
-        if account.balance < desk.usual_fee() {
+        if account.balance < shared.usual_fee() {
             let held = Denomination::egld().show(account.balance);
             return Err(Error::Refused(format!("the wallet holds only {held}")));
         }
@@ -87,8 +86,8 @@ impl<'a> Courier<'a> {
             };
             (self.sent.get(&nonce)).is_none_or(|sent| sent.elapsed() >= repeat)
         };
-        let book = self.desk.book();
-        (book.starting_at(first))
+        let journal = self.shared.journal();
+        (journal.starting_at(first))
             .take_while(|harvest| harvest.nonce < first + WINDOW)
             .filter(|harvest| is_due(harvest.nonce))
             .filter_map(|harvest| harvest.transaction().cloned())

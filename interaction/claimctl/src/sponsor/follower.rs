@@ -1,19 +1,13 @@
 //! Finds out what came of each transaction whose nonce is used.
 
-use std::{
-    collections::HashMap,
-    thread,
-    time::{Duration, Instant},
-};
+use std::collections::HashMap;
+use std::thread;
+use std::time::{Duration, Instant};
 
-use super::{
-    book::{Harvest, State},
-    desk::{Desk, now},
-};
-use crate::{
-    Amount, Denomination, Result,
-    chain::{Outcome, Receipt, Wallet},
-};
+use super::journal::{CallState, Harvest};
+use super::shared::{Shared, now};
+use crate::chain::{Outcome, Receipt, Wallet};
+use crate::{Amount, Denomination, Result};
 
 const TICK: Duration = Duration::from_millis(500);
 const LONGEST_PAUSE: Duration = Duration::from_secs(5);
@@ -29,15 +23,15 @@ struct Looks {
 
 pub struct Follower<'a> {
     wallet: &'a Wallet<'a>,
-    desk: &'a Desk,
+    shared: &'a Shared,
     looks: HashMap<u64, Looks>,
 }
 
 impl<'a> Follower<'a> {
-    pub fn new(wallet: &'a Wallet<'a>, desk: &'a Desk) -> Self {
+    pub fn new(wallet: &'a Wallet<'a>, shared: &'a Shared) -> Self {
         Self {
             wallet,
-            desk,
+            shared,
             looks: HashMap::new(),
         }
     }
@@ -46,21 +40,21 @@ impl<'a> Follower<'a> {
         loop {
             thread::sleep(TICK);
             if let Err(cause) = self.round() {
-                (self.desk.log)(&format!("can't follow a call: {cause}"));
+                (self.shared.log)(&format!("can't follow a call: {cause}"));
                 thread::sleep(LONGEST_PAUSE);
             }
         }
     }
 
     fn round(&mut self) -> Result<()> {
-        if self.desk.book().under_way().next().is_none() {
+        if self.shared.journal().under_way().next().is_none() {
             return Ok(());
         }
-        let nonce = self.wallet.nonce()?;
-        let book = self.desk.book();
-        let used = book.under_way().take_while(|it| it.nonce < nonce);
+        let nonce = self.wallet.sender().account()?.nonce;
+        let journal = self.shared.journal();
+        let used = journal.under_way().take_while(|it| it.nonce < nonce);
         let used: Vec<_> = used.cloned().collect();
-        drop(book);
+        drop(journal);
         used.into_iter().try_for_each(|harvest| self.look(harvest))
     }
 
@@ -88,7 +82,7 @@ impl<'a> Follower<'a> {
             }
             Outcome::Running if waited < GIVEN_UP_AFTER => return Ok(()),
             _ if waited < OVERTAKEN_AFTER => return Ok(()),
-            _ => (State::Lost, "lost".to_owned()),
+            _ => (CallState::Lost, "lost".to_owned()),
         };
         harvest.since = now();
         let line = format!(
@@ -98,22 +92,22 @@ impl<'a> Follower<'a> {
             Denomination::egld().show(harvest.fee)
         );
         self.looks.remove(&harvest.nonce);
-        self.desk.book().record(harvest)?;
-        (self.desk.log)(&line);
+        self.shared.journal().record(harvest)?;
+        (self.shared.log)(&line);
         Ok(())
     }
 
-    fn judge(&self, receipt: &Receipt) -> Result<(State, String)> {
-        let contract = self.desk.contract;
+    fn judge(&self, receipt: &Receipt) -> Result<(CallState, String)> {
+        let contract = self.shared.contract;
         let cause = match receipt.refusal() {
             // A verifier chooses its own words, and they must not make lines of the log.
             Some(cause) => format!("failed: {}", cause.escape_debug()),
             None if receipt.paid(contract)? > Amount::ZERO => {
-                return Ok((State::Paid, "paid".to_owned()));
+                return Ok((CallState::Paid, "paid".to_owned()));
             }
             None if receipt.is_queued(contract) => "only queued".to_owned(),
             None => "bounced".to_owned(),
         };
-        Ok((State::Unpaid, cause))
+        Ok((CallState::Unpaid, cause))
     }
 }

@@ -4,39 +4,33 @@
 //! it in the `book`, on the disk. Only from there does the `courier` send it, and the `follower`
 //! notes its end. So the process can be killed at any moment.
 
-mod book;
 mod courier;
-mod desk;
 mod follower;
+mod journal;
 mod policy;
-mod refusal;
+mod shared;
+
 mod request;
 mod review;
 mod server;
 mod snapshot;
 
-use std::{
-    net::TcpListener,
-    panic::{self, AssertUnwindSafe},
-    path::Path,
-    process,
-    sync::{
-        Arc, Mutex,
-        mpsc::{self, Receiver},
-    },
-    thread,
-};
+use std::net::TcpListener;
+use std::panic::AssertUnwindSafe;
+use std::path::Path;
+use std::sync::mpsc::Receiver;
+use std::sync::{Arc, Mutex, mpsc};
+use std::{panic, process, thread};
 
+use self::courier::Courier;
+use self::follower::Follower;
 pub use self::policy::Policy;
-use self::{
-    courier::Courier,
-    desk::{Desk, lock},
-    follower::Follower,
-    refusal::Refusal,
-    review::Review,
-    server::Job,
-};
-use crate::{Amount, Result, chain::Wallet, error::require};
+use self::request::Rejection;
+use self::review::Review;
+use self::server::Job;
+use self::shared::{Shared, lock};
+use crate::chain::Wallet;
+use crate::{Amount, Result, require};
 
 /// The most requests that the gateway is asked about at once.
 const REVIEWERS: usize = 8;
@@ -48,7 +42,7 @@ const NONCE_SLACK: u64 = 300;
 /// A sponsor that holds its journal, and is ready to serve.
 pub struct Sponsor<'a> {
     wallet: &'a Wallet<'a>,
-    desk: Arc<Desk>,
+    shared: Arc<Shared>,
 }
 
 impl<'a> Sponsor<'a> {
@@ -57,7 +51,7 @@ impl<'a> Sponsor<'a> {
     pub fn open(
         wallet: &'a Wallet<'a>,
         policy: Policy,
-        journal: &Path,
+        path: &Path,
         log: fn(&str),
     ) -> Result<Self> {
         // Anyone can open the next escrow, and would then have a sponsor of their own.
@@ -70,23 +64,23 @@ impl<'a> Sponsor<'a> {
         );
         require!(policy.daily_budget > Amount::ZERO, "the budget is zero");
 
-        let desk = Desk::open(wallet, policy, journal, log)?;
-        let nonce = wallet.nonce()?;
+        let shared = Shared::open(wallet, policy, path, log)?;
+        let nonce = wallet.sender().account()?.nonce;
         require!(
-            desk.book().oldest_nonce() <= nonce + NONCE_SLACK,
+            shared.journal().oldest_nonce() <= nonce + NONCE_SLACK,
             "{} is far ahead of the wallet's nonce on this gateway: is its node in sync?",
-            journal.display()
+            path.display()
         );
-        desk.observe(nonce)?;
+        shared.observe(nonce)?;
         Ok(Self {
             wallet,
-            desk: Arc::new(desk),
+            shared: Arc::new(shared),
         })
     }
 
     /// What it may still spend for now, in base units of EGLD.
     pub fn budget_left(&self) -> Result<Amount> {
-        self.desk.budget_left(&self.desk.book())
+        self.shared.budget_left(&self.shared.journal())
     }
 
     /// Serves until the process ends.
@@ -94,35 +88,35 @@ impl<'a> Sponsor<'a> {
     /// If one of its threads fails, it ends the process: a restart goes on from the journal, while
     /// half a sponsor would promise calls that nothing sends.
     pub fn serve(self, listener: TcpListener) -> ! {
-        let (wallet, desk) = (self.wallet, &*self.desk);
+        let (wallet, shared) = (self.wallet, &*self.shared);
         let (jobs, queue) = mpsc::sync_channel(WAITING);
-        let (queue, review) = (Mutex::new(queue), Review::new(wallet, desk));
+        let (queue, review) = (Mutex::new(queue), Review::new(wallet, shared));
         thread::scope(|threads| {
-            threads.spawn(|| vital(|| Courier::new(wallet, desk).run()));
-            threads.spawn(|| vital(|| Follower::new(wallet, desk).run()));
+            threads.spawn(|| vital(|| Courier::new(wallet, shared).run()));
+            threads.spawn(|| vital(|| Follower::new(wallet, shared).run()));
             for _ in 0..REVIEWERS {
-                threads.spawn(|| vital(|| answer(&queue, &review, desk)));
+                threads.spawn(|| vital(|| answer(&queue, &review, shared)));
             }
             vital(|| {
-                if let Err(cause) = server::serve(listener, Arc::clone(&self.desk), jobs) {
-                    (desk.log)(&format!("can't listen: {cause}"));
+                if let Err(cause) = server::serve(listener, Arc::clone(&self.shared), jobs) {
+                    (shared.log)(&format!("can't listen: {cause}"));
                 }
             })
         })
     }
 }
 
-fn answer(queue: &Mutex<Receiver<Job>>, review: &Review, desk: &Desk) {
+fn answer(queue: &Mutex<Receiver<Job>>, review: &Review, shared: &Shared) {
     let next = || lock(queue).recv().ok();
     // One who has hung up may have turned to their wallet, and the two calls would race.
     for (request, reply) in std::iter::from_fn(next).filter(|(_, reply)| !reply.is_closed()) {
         let answer = review.harvest(&request);
-        if let Err(Refusal {
+        if let Err(Rejection {
             cause: Some(cause), ..
         }) = &answer
         {
-            (desk.log)(&format!("can't review a request: {cause}"));
-            desk.ring();
+            (shared.log)(&format!("can't review a request: {cause}"));
+            shared.ring();
         }
         reply.send(answer).ok();
     }

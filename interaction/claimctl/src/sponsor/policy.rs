@@ -1,6 +1,7 @@
 //! What the operator is willing to pay for.
 
-use crate::{Amount, EscrowIds, MAX_DECIMALS, Scheme, Seconds, chain::Escrow, chain::Terms};
+use crate::chain::{Escrow, Terms};
+use crate::{Amount, EscrowIds, MAX_DECIMALS, Scheme, Seconds};
 
 /// The limits of a sponsor.
 #[derive(Clone, Debug)]

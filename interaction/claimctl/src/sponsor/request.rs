@@ -1,9 +1,21 @@
-//! A voucher as a stranger sends it, and the cheapest one that does the same.
+//! A voucher as a stranger sends it, and why it may be turned away.
 
-use serde::{Deserialize, Deserializer, de};
+use std::fmt::Display;
 
-use super::refusal::{Answer, Code, refuse_unless};
-use crate::{Address, Amount, Entitlement, Locks, Scope, Time, Voucher, file};
+use serde::{Deserialize, Deserializer, Serialize, de};
+
+use crate::{Address, Amount, Entitlement, Locks, Scope, Time, Voucher, store};
+
+/// Returns a [`Rejection`] unless the condition holds.
+macro_rules! refuse_unless {
+    ($condition:expr, $code:ident, $($message:tt)*) => {
+        if !$condition {
+            return Err($crate::sponsor::request::Code::$code.because(format_args!($($message)*)));
+        }
+    };
+}
+
+pub(super) use refuse_unless;
 
 /// One voucher of a published site, or one line of a voucher file. Other fields are ignored.
 #[derive(Debug, Deserialize)]
@@ -29,7 +41,7 @@ fn number<'de, D: Deserializer<'de>>(input: D) -> Result<u64, D::Error> {
 impl Request {
     pub fn parse(body: &[u8]) -> Answer<Self> {
         // A voucher that is posted from a file may have a byte-order mark.
-        let text = file::as_text(body)
+        let text = store::as_text(body)
             .ok_or_else(|| Code::BadRequest.because("the body is not UTF-8 text"))?;
         serde_json::from_str(&text)
             .map_err(|cause| Code::BadRequest.because(format_args!("not a voucher: {cause}")))
@@ -71,5 +83,56 @@ impl Request {
             voucher.add_proof(index, proof)?;
         }
         Ok(voucher)
+    }
+}
+
+/// The `error` of an answer. Clients choose their words by it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Code {
+    BadRequest,
+    TooLarge,
+    NotServed,
+    BadProof,
+    WouldFail,
+    WouldQueue,
+    TooSmall,
+    TooLate,
+    TooDear,
+    Unpayable,
+    TooSoon,
+    Busy,
+    BudgetSpent,
+    Unavailable,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Rejection {
+    #[serde(rename = "error")]
+    pub code: Code,
+    pub message: String,
+    /// The sponsor's own trouble, which is for its operator alone: it can name files and hosts.
+    #[serde(skip)]
+    pub cause: Option<crate::Error>,
+}
+
+pub type Answer<T> = Result<T, Rejection>;
+
+impl Code {
+    pub fn because(self, message: impl Display) -> Rejection {
+        Rejection {
+            code: self,
+            message: message.to_string(),
+            cause: None,
+        }
+    }
+}
+
+impl From<crate::Error> for Rejection {
+    fn from(cause: crate::Error) -> Self {
+        Self {
+            cause: Some(cause),
+            ..Code::Unavailable.because("the sponsor is out of order for now")
+        }
     }
 }

@@ -2,54 +2,45 @@
 //!
 //! The checks that cost least come first: the book, then the proofs, and only then the gateway.
 
-use std::{
-    collections::HashMap,
-    sync::{Arc, Mutex},
-};
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex};
 
-use super::{
-    book::{Book, Harvest, State},
-    desk::{Desk, lock, now},
-    refusal::{Answer, Code, refuse_unless},
-    request::Request,
-    snapshot::{self, Snapshot},
-};
-use crate::{
-    Amount, Denomination, Error, Scope, Time, Voucher,
-    chain::{Call, Gas, OTHER_NONCE, Wallet},
-};
+use super::journal::{CallState, Harvest, Journal};
+use super::request::{Answer, Code, Request, refuse_unless};
+use super::shared::{Shared, lock, now};
+use super::snapshot::Snapshot;
+use crate::chain::{Call, Failure, Gas, Wallet};
+use crate::{Amount, Denomination, Scope, Time, Voucher};
 
 /// The most calls under way. All of them are paid for even if their escrow closes meanwhile.
 const BACKLOG: usize = 2_000;
 /// A voucher must outlast these seconds, and one more for every few calls that are before it.
 const MARGIN: u64 = 60;
 const CALLS_PER_SECOND: u64 = 4;
-/// How often a trial run is repeated because a block moved the wallet's nonce under it.
-const TRIALS: usize = 5;
 
 type Slot = Arc<Mutex<Option<Arc<Snapshot>>>>;
 
 pub struct Review<'a> {
     wallet: &'a Wallet<'a>,
-    desk: &'a Desk,
+    shared: &'a Shared,
     snapshots: Mutex<HashMap<u64, Slot>>,
 }
 
 impl<'a> Review<'a> {
-    pub fn new(wallet: &'a Wallet<'a>, desk: &'a Desk) -> Self {
+    pub fn new(wallet: &'a Wallet<'a>, shared: &'a Shared) -> Self {
         Self {
             wallet,
-            desk,
+            shared,
             snapshots: Mutex::default(),
         }
     }
 
     /// The hash of the transaction that pays the recipient. It is in the book, but not yet sent.
     pub fn harvest(&self, request: &Request) -> Answer<String> {
-        let (desk, asked) = (self.desk, now());
+        let (shared, asked) = (self.shared, now());
         let (id, recipient) = (request.escrow, request.address);
         refuse_unless!(
-            desk.policy.escrows.contains(id),
+            shared.policy.escrows.contains(id),
             NotServed,
             "this sponsor does not serve escrow {id}"
         );
@@ -59,69 +50,69 @@ impl<'a> Review<'a> {
             Unpayable,
             "this sponsor pays for wallets only, and {recipient} is a contract's address"
         );
-        if let Some(hash) = self.turn(&desk.book(), request, asked, Amount::ZERO)? {
+        if let Some(hash) = self.turn(&shared.journal(), request, asked, Amount::ZERO)? {
             return Ok(hash);
         }
 
         let snapshot = self.snapshot(id)?;
         let scope = Scope {
-            domain: desk.domain,
+            domain: shared.domain,
             escrow: id,
             token: Some(snapshot.escrow.token.id.clone()),
         };
         let voucher = request.voucher(scope, &snapshot.escrow.locks)?;
         let amount = self.preview(&voucher, &snapshot)?;
         let call = Call::harvest_for(&voucher);
-        let gas = self.trial(&call, snapshot.nonce)?;
+        let gas = self.trial(&call)?;
 
         // Held to the end, so that no two requests count on the same nonce, budget or tokens.
-        let mut book = desk.book();
-        let transaction = self.wallet.sign(&call, book.next_nonce(), gas)?;
+        let mut journal = shared.journal();
+        let transaction = self.wallet.sign(&call, journal.next_nonce(), gas, None)?;
         let fee = transaction.most_fee();
         refuse_unless!(
-            fee <= desk.policy.max_fee,
+            fee <= shared.policy.max_fee,
             TooDear,
             "the call could cost {}, which is more than this sponsor pays for one",
             Denomination::egld().show(fee)
         );
-        if let Some(hash) = self.turn(&book, request, asked, fee)? {
+        if let Some(hash) = self.turn(&journal, request, asked, fee)? {
             return Ok(hash);
         }
-        require_time(&voucher, &snapshot, &book)?;
-        require_room(amount, fee, &snapshot, &book)?;
+        require_time(&voucher, &snapshot, &journal)?;
+        require_room(amount, fee, &snapshot, &journal)?;
         let hash = transaction.hash().to_owned();
-        book.record(Harvest {
+        journal.record(Harvest {
             nonce: transaction.nonce(),
             escrow: id,
             recipient,
             amount,
             fee,
             since: now(),
-            state: State::UnderWay(Box::new(transaction)),
+            state: CallState::UnderWay(Box::new(transaction)),
         })?;
-        desk.ring();
+        shared.ring();
         Ok(hash)
     }
 
-    /// As [`Book::turn`], if the sponsor can also take on a call of that fee.
+    /// As [`Journal::turn`], if the sponsor can also take on a call of that fee.
     fn turn(
         &self,
-        book: &Book,
+        journal: &Journal,
         request: &Request,
         asked: u64,
         fee: Amount,
     ) -> Answer<Option<String>> {
-        if let Some(hash) = book.turn(request.escrow, request.address, asked)? {
+        if let Some(hash) = journal.turn(request.escrow, request.address, asked)? {
             return Ok(Some(hash));
         }
         refuse_unless!(
-            self.desk.budget_left(book)? >= fee.max(1.into()),
+            self.shared.budget_left(journal)? >= fee.max(1.into()),
             BudgetSpent,
             "the sponsor has spent its budget for the day"
         );
         self.require_no_trouble()?;
         refuse_unless!(
-            book.under_way().count() < BACKLOG,
+            journal.under_way().count() < BACKLOG,
             Busy,
             "too many calls are under way"
         );
@@ -130,7 +121,7 @@ impl<'a> Review<'a> {
 
     fn require_no_trouble(&self) -> Answer<()> {
         refuse_unless!(
-            self.desk.trouble().is_none(),
+            self.shared.trouble().is_none(),
             Unavailable,
             "the sponsor can't send for now"
         );
@@ -145,18 +136,18 @@ impl<'a> Review<'a> {
         }
         // Else all who waited for this slot would each wait out a dead gateway in turn.
         self.require_no_trouble()?;
-        let oldest = self.desk.book().oldest_nonce();
+        let oldest = self.shared.journal().oldest_nonce();
         let snapshot = Arc::new(Snapshot::take(self.wallet, id, oldest)?);
-        self.desk.observe(snapshot.nonce)?;
+        self.shared.observe(snapshot.nonce)?;
         Ok(Arc::clone(slot.insert(snapshot)))
     }
 
     /// What the voucher pays, if that is worth a fee and will arrive.
     fn preview(&self, voucher: &Voucher, snapshot: &Snapshot) -> Answer<Amount> {
-        let (contract, policy) = (self.wallet.contract(), &self.desk.policy);
+        let (contract, policy) = (self.wallet.contract(), &self.shared.policy);
         let Snapshot { escrow, unit, .. } = snapshot;
         let amount =
-            (contract.preview(voucher)?).map_err(|cause| Code::WouldFail.because(cause))?;
+            (contract.preview(voucher)?).map_err(|it| Code::WouldFail.because(it.words))?;
         refuse_unless!(
             amount > Amount::ZERO,
             WouldQueue,
@@ -179,7 +170,9 @@ impl<'a> Review<'a> {
         );
         refuse_unless!(
             !snapshot.is_token_paused
-                && !snapshot::is_frozen(contract, voucher.entitlement.recipient, &escrow.token)?,
+                && !contract
+                    .gateway()
+                    .is_frozen(voucher.entitlement.recipient, &escrow.token)?,
             Unpayable,
             "the issuer of {} has paused it, or frozen the recipient",
             escrow.token
@@ -187,23 +180,18 @@ impl<'a> Review<'a> {
         Ok(amount)
     }
 
-    fn trial(&self, call: &Call, mut nonce: u64) -> Answer<Gas> {
-        for _ in 0..TRIALS {
-            let cause = match self.wallet.simulate(call, nonce) {
-                Err(Error::Refused(cause)) => cause,
-                gas => return Ok(gas?),
-            };
-            let tried = std::mem::replace(&mut nonce, self.wallet.nonce()?);
-            if nonce == tried && !cause.contains(OTHER_NONCE) {
-                return Err(Code::WouldFail.because(cause));
-            }
-        }
-        Err(Code::Busy.because("the gateway's nodes are not at the same block"))
+    fn trial(&self, call: &Call) -> Answer<Gas> {
+        let tried =
+            (self.wallet.sender()).at_rest(|account, _| self.wallet.simulate(call, account));
+        tried.map_err(|failure| match failure {
+            Failure::Refused(refusal) => Code::WouldFail.because(refusal.words),
+            Failure::Other(error) => error.into(),
+        })
     }
 }
 
-fn require_time(voucher: &Voucher, snapshot: &Snapshot, book: &Book) -> Answer<()> {
-    let waiting = book.starting_at(snapshot.nonce).count() as u64;
+fn require_time(voucher: &Voucher, snapshot: &Snapshot, journal: &Journal) -> Answer<()> {
+    let waiting = journal.starting_at(snapshot.nonce).count() as u64;
     let runs_by = Time(snapshot.now.0 + MARGIN + waiting / CALLS_PER_SECOND);
     let expiry = voucher.entitlement.expiry;
     refuse_unless!(
@@ -215,8 +203,8 @@ fn require_time(voucher: &Voucher, snapshot: &Snapshot, book: &Book) -> Answer<(
 }
 
 /// Refuses a call that would work alone, but not after those that are under way.
-fn require_room(amount: Amount, fee: Amount, snapshot: &Snapshot, book: &Book) -> Answer<()> {
-    let taken = Amount::sum([snapshot.promised(book)?, amount])?;
+fn require_room(amount: Amount, fee: Amount, snapshot: &Snapshot, journal: &Journal) -> Answer<()> {
+    let taken = Amount::sum([snapshot.promised(journal)?, amount])?;
     refuse_unless!(
         taken <= snapshot.escrow.balance,
         Busy,
@@ -228,7 +216,7 @@ fn require_room(amount: Amount, fee: Amount, snapshot: &Snapshot, book: &Book) -
         "harvests that are under way use up the escrow's rate limit"
     );
     refuse_unless!(
-        Amount::sum([snapshot.fees_due(book)?, fee])? <= snapshot.funds,
+        Amount::sum([snapshot.fees_due(journal)?, fee])? <= snapshot.funds,
         Unavailable,
         "the sponsor's wallet is low on EGLD"
     );

@@ -1,28 +1,26 @@
 //! The HTTP routes.
 
-use std::{
-    io, net,
-    sync::{Arc, mpsc::SyncSender},
-    time::Duration,
-};
+use std::sync::Arc;
+use std::sync::mpsc::SyncSender;
+use std::time::Duration;
+use std::{io, net};
 
-use axum::{
-    Json, Router,
-    body::{Body, to_bytes},
-    extract::State,
-    http::{Method, StatusCode, header::CONTENT_TYPE},
-    response::{IntoResponse, Response},
-    routing::{get, post},
-};
+use axum::body::{Body, to_bytes};
+use axum::extract::State;
+use axum::http::header::CONTENT_TYPE;
+use axum::http::{Method, StatusCode};
+use axum::response::{IntoResponse, Response};
+use axum::routing::{get, post};
+use axum::{Json, Router};
 use serde_json::{Value, json};
-use tokio::{net::TcpListener, runtime, sync::oneshot, time::timeout};
+use tokio::net::TcpListener;
+use tokio::runtime;
+use tokio::sync::oneshot;
+use tokio::time::timeout;
 use tower_http::cors::{Any, CorsLayer};
 
-use super::{
-    desk::Desk,
-    refusal::{Answer, Code, Refusal},
-    request::Request,
-};
+use super::request::{Answer, Code, Rejection, Request};
+use super::shared::Shared;
 
 /// Room for ten Merkle proofs of the greatest depth.
 const LARGEST_BODY: usize = 32 << 10;
@@ -31,9 +29,13 @@ const SLOWEST_BODY: Duration = Duration::from_secs(30);
 /// A request, and where its answer goes.
 pub type Job = (Request, oneshot::Sender<Answer<String>>);
 
-type Shared = State<(Arc<Desk>, SyncSender<Job>)>;
+type App = State<(Arc<Shared>, SyncSender<Job>)>;
 
-pub fn serve(listener: net::TcpListener, desk: Arc<Desk>, jobs: SyncSender<Job>) -> io::Result<()> {
+pub fn serve(
+    listener: net::TcpListener,
+    shared: Arc<Shared>,
+    jobs: SyncSender<Job>,
+) -> io::Result<()> {
     // Any page may ask: a request carries no cookie, and proves its own right.
     let cors = CorsLayer::new()
         .allow_origin(Any)
@@ -48,7 +50,7 @@ pub fn serve(listener: net::TcpListener, desk: Arc<Desk>, jobs: SyncSender<Job>)
             (StatusCode::METHOD_NOT_ALLOWED, unknown().await)
         })
         .layer(cors)
-        .with_state((desk, jobs));
+        .with_state((shared, jobs));
     listener.set_nonblocking(true)?;
     let runtime = runtime::Builder::new_current_thread()
         .enable_all()
@@ -56,21 +58,21 @@ pub fn serve(listener: net::TcpListener, desk: Arc<Desk>, jobs: SyncSender<Job>)
     runtime.block_on(async { axum::serve(TcpListener::from_std(listener)?, routes).await })
 }
 
-async fn health(State((desk, _)): Shared) -> Answer<Json<Value>> {
-    let book = desk.book();
-    let left = desk.budget_left(&book)?;
-    let ranges = desk.policy.escrows.ranges();
+async fn health(State((shared, _)): App) -> Answer<Json<Value>> {
+    let journal = shared.journal();
+    let left = shared.budget_left(&journal)?;
+    let ranges = shared.policy.escrows.ranges();
     let escrows = ranges.map(|ids| [ids.start().to_string(), ids.end().to_string()]);
     Ok(Json(json!({
-        "ok": left >= desk.usual_fee() && desk.trouble().is_none(),
-        "contract": desk.contract,
+        "ok": left >= shared.usual_fee() && shared.trouble().is_none(),
+        "contract": shared.contract,
         "escrows": escrows.collect::<Vec<_>>(),
         "budgetLeft": left,
-        "underWay": book.under_way().count(),
+        "underWay": journal.under_way().count(),
     })))
 }
 
-async fn harvest(State((_, jobs)): Shared, body: Body) -> Answer<Json<Value>> {
+async fn harvest(State((_, jobs)): App, body: Body) -> Answer<Json<Value>> {
     let body = timeout(SLOWEST_BODY, to_bytes(body, LARGEST_BODY))
         .await
         .map_err(|_| Code::BadRequest.because("the request came too slowly"))?
@@ -82,7 +84,7 @@ async fn harvest(State((_, jobs)): Shared, body: Body) -> Answer<Json<Value>> {
     Ok(Json(json!({ "hash": hash })))
 }
 
-impl IntoResponse for Refusal {
+impl IntoResponse for Rejection {
     fn into_response(self) -> Response {
         let status = match self.code {
             Code::BadRequest => StatusCode::BAD_REQUEST,

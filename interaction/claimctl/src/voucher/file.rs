@@ -1,14 +1,12 @@
 //! Files of vouchers, as JSON Lines. Both directions stream, so size costs no memory.
 
-use std::{fs::File, io::BufRead as _, path::Path};
+use std::fs::File;
+use std::io::BufRead as _;
+use std::path::Path;
 
 use rayon::prelude::*;
 
-use crate::{
-    Address, Amount, Entitlement, Error, Result, Scope, Voucher,
-    error::{invalid, require},
-    file,
-};
+use crate::{Address, Amount, Entitlement, Error, Result, Scope, Voucher, invalid, require, store};
 
 /// Vouchers that are completed together, while those before them are written.
 const WAVE: usize = 4096;
@@ -26,7 +24,7 @@ pub struct Summary {
 /// Reads a file's vouchers, which must be at least one and all for the same escrow.
 pub fn read(path: &Path) -> Result<(Scope, impl Iterator<Item = Result<Voucher>> + Send + use<>)> {
     let mut text = File::open(path)
-        .and_then(file::decode)
+        .and_then(store::decode)
         .map_err(Error::file(path))?;
     let name = path.display().to_string();
     // The JSON parser quotes what it does not expect, and this could be a key given by mistake.
@@ -119,8 +117,8 @@ pub fn keeping_proofs<'a>(
                 Some(Ok(voucher))
             }
             _ => Some(Err(invalid!(
-                "{} holds other signers' proofs, and its voucher {number} differs from this list's: \
-                 use their list and expiry, or another --out",
+                "{} holds other signers' proofs, and its voucher {number} differs from this list's \
+                 [code: cosigned]",
                 path.display()
             ))),
         }
@@ -148,7 +146,7 @@ pub fn write(
     };
     let mut next_wave = || vouchers.by_ref().take(WAVE).collect::<Result<Vec<_>>>();
 
-    file::write_private(path, |out| {
+    store::write_private(path, |out| {
         let mut write =
             |lines: Vec<Vec<u8>>| out.write_all(&lines.concat()).map_err(Error::file(path));
         let (mut summary, mut wave, mut ready) = (Summary::default(), next_wave()?, Vec::new());

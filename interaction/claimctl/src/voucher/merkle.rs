@@ -2,11 +2,8 @@
 
 use rayon::prelude::*;
 
-use crate::{
-    Entitlement, Lock, Result, Scheme,
-    error::{invalid, require},
-    lock::signed::node,
-};
+use crate::lock::node;
+use crate::{Entitlement, Lock, Result, Scheme, invalid, require};
 
 /// A tree whose root depends on the entitlements, but not on their order.
 #[derive(Clone, Debug)]

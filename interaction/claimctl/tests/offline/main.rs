@@ -17,6 +17,7 @@ mod workbooks;
 
 use claimctl::{
     Address, Error,
+    cli::advise,
     list::{List, Options},
 };
 
@@ -27,7 +28,7 @@ fn fill(text: &str) -> String {
     })
 }
 
-/// The amounts in whole tokens, joined by spaces, or the error.
+/// The amounts in whole tokens, joined by spaces, or the error as the command line shows it.
 fn outcome(bytes: &[u8], options: &Options) -> String {
     let amounts = |list: List| {
         list.rows()
@@ -36,7 +37,7 @@ fn outcome(bytes: &[u8], options: &Options) -> String {
             .collect::<Vec<_>>()
     };
     List::from_bytes(bytes, options).map_or_else(
-        |error: Error| error.to_string(),
+        |error: Error| advise(&error.to_string()),
         |list| amounts(list).join(" "),
     )
 }
@@ -53,6 +54,6 @@ fn read_with(text: &str, adjust: impl FnOnce(&mut Options)) -> String {
 
 #[track_caller]
 fn assert_has(text: impl ToString, part: &str) {
-    let text = text.to_string();
+    let text = advise(&text.to_string());
     assert!(text.contains(part), "{part:?} is not in {text:?}");
 }

@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context as _, Result, bail};
-use claimctl::{Address, Error, KeyChoice, Lock, Method, Scheme, Signer, file};
 use clap::Args;
 use zeroize::Zeroizing;
+
+use crate::{Address, Error, KeyChoice, Lock, Method, Scheme, Signer, store};
 
 #[derive(Args)]
 pub struct PasswordArgs {
@@ -33,7 +34,7 @@ impl PasswordArgs {
         Ok(Signer::read_chosen(key, choice, || {
             self.password_file
                 .as_deref()
-                .map_or_else(ask, file::read_password)
+                .map_or_else(ask, store::read_password)
         })?)
     }
 }

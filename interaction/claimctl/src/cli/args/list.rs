@@ -3,13 +3,12 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, anyhow};
-use claimctl::{
-    Address, Amount, ClaimType, Denomination, MAX_DECIMALS, Token,
-    list::{Amounts, Column, DecimalMark, HiddenRows, List, Options, Unit},
-};
-use clap::{Args, builder::RangedI64ValueParser};
+use clap::Args;
+use clap::builder::RangedI64ValueParser;
 
 use crate::cli::console;
+use crate::list::{Amounts, Column, DecimalMark, HiddenRows, List, Options, Unit};
+use crate::{Address, Amount, ClaimType, Denomination, MAX_DECIMALS, Token};
 
 pub fn decimals() -> RangedI64ValueParser<u8> {
     clap::value_parser!(u8).range(..=i64::from(MAX_DECIMALS))

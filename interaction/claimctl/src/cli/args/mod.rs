@@ -3,14 +3,21 @@
 mod key;
 mod list;
 mod network;
-pub mod terms;
+mod terms;
+mod vouchers;
 mod wallet;
 
-use std::{fs, path::Path};
+use std::fs;
+use std::path::Path;
 
 use anyhow::{Result, ensure};
 
-pub use self::{key::*, list::*, network::*, wallet::*};
+pub use self::key::*;
+pub use self::list::*;
+pub use self::network::*;
+pub use self::terms::*;
+pub use self::vouchers::*;
+pub use self::wallet::*;
 
 /// Refuses to write over a file that the command reads.
 pub fn require_distinct(out: &Path, input: &Path) -> Result<()> {

@@ -3,11 +3,10 @@
 use std::time::Duration;
 
 use anyhow::{Context as _, Result};
-use claimctl::{
-    Address, Seconds,
-    chain::{Contract, Gateway},
-};
 use clap::Args;
+
+use crate::chain::{Contract, Gateway};
+use crate::{Address, Seconds};
 
 pub const DEFAULT_TIMEOUT: &str = "3m";
 

@@ -3,17 +3,11 @@
 use std::str::FromStr;
 
 use anyhow::{Context as _, Result, ensure};
-use claimctl::{
-    Address, Amount, Denomination, Lock, Locks, Payment, Seconds, Time, Token,
-    chain::{Contract, RateLimit, Terms, Vesting},
-    verifiers,
-};
 use clap::Args;
 
+use crate::chain::{Contract, PERCENT_DECIMALS, RateLimit, Terms, Vesting};
 use crate::cli::{args, console};
-
-/// A percentage with this many decimals is a share with 18, as the contract takes it.
-pub const PERCENT_DECIMALS: u8 = 16;
+use crate::{Address, Amount, Denomination, Lock, Locks, Payment, Seconds, Time, Token, verifiers};
 
 /// A time, or a duration from the chain's present.
 #[derive(Clone, Copy)]
@@ -155,28 +149,24 @@ fn percent(text: &str) -> Result<Amount> {
 
 impl TermsArgs {
     pub fn terms(&self, now: Time, decimals: u8) -> Result<Terms> {
-        let mut terms = Terms::default();
-        terms.manager = self.manager;
-        terms.starts_at = self.starts_at.map(|start| start.from(now));
-        terms.vesting = self
-            .vesting_start
-            .zip(self.vesting_end)
-            .map(|(start, end)| Vesting {
+        let vesting = self.vesting_start.zip(self.vesting_end);
+        let allowance = (self.rate_limit.as_ref()).map(|it| Amount::from_tokens(it, decimals));
+        let limit = allowance.transpose()?.zip(self.window.zip(self.delay));
+        Ok(Terms {
+            manager: self.manager,
+            starts_at: self.starts_at.map(|start| start.from(now)),
+            vesting: vesting.map(|(start, end)| Vesting {
                 upfront: self.upfront.unwrap_or_default(),
                 start: start.from(now),
                 cliff: self.cliff.unwrap_or(start).from(now),
                 end: end.from(now),
                 step: self.step.unwrap_or(Seconds(1)),
-            });
-        if let (Some(allowance), Some(window), Some(delay)) =
-            (&self.rate_limit, self.window, self.delay)
-        {
-            terms.rate_limit = Some(RateLimit {
-                allowance: Amount::from_tokens(allowance, decimals)?,
+            }),
+            rate_limit: limit.map(|(allowance, (window, delay))| RateLimit {
+                allowance,
                 window,
                 delay,
-            });
-        }
-        Ok(terms)
+            }),
+        })
     }
 }

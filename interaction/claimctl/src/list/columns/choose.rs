@@ -1,20 +1,13 @@
 //! Which column is the address, and which the amount, when the user has not said.
 
-use super::{
-    unit::Stated,
-    words::{
-        ADDRESS, ADJUSTMENT, CLAIM_TYPE, DECIMALS, DONE, HOLDING, LABEL, NONCE, OTHER_PARTY,
-        PAYOUT, TOKEN, WEIGHT, names_amount, words,
-    },
+use super::unit::Stated;
+use super::words::{
+    ADDRESS, ADJUSTMENT, CLAIM_TYPE, DECIMALS, DONE, HOLDING, LABEL, NONCE, OTHER_PARTY, PAYOUT,
+    TOKEN, WEIGHT, names_amount, words,
 };
-use crate::{
-    ClaimType, Error, Result,
-    error::{invalid, quote, require},
-    list::{
-        options::{Amounts, Options},
-        record::{Cell, Record, Separator},
-    },
-};
+use crate::list::options::{Amounts, Options};
+use crate::list::record::{Cell, Record, Separator};
+use crate::{ClaimType, Error, Result, invalid, quote, require};
 
 /// The top of a table.
 pub struct Head<'a> {
@@ -87,7 +80,7 @@ impl Head<'_> {
         if let Amounts::Each(_) = options.amounts {
             if let Some(column) = named(rivals_each).first() {
                 return Err(invalid!(
-                    "{} may hold amounts, which --each would override: leave out --each, or pass --columns {}",
+                    "{} may hold amounts, and every row is to get the same [code: amounts-overridden {}]",
                     self.name(*column),
                     self.spelled(None)
                 ));
@@ -99,7 +92,7 @@ impl Head<'_> {
         }
         require!(
             !numbers.is_empty(),
-            "{}. To give every address the same, pass --each AMOUNT",
+            "{} [code: no-amounts]",
             self.missing("amount")
         );
         if self.header.is_none() || options.amounts != Amounts::Listed {
@@ -116,8 +109,8 @@ impl Head<'_> {
         let column = self.at_most_one(&rivals, "amount")?.unwrap_or(numbers[0]);
         require!(
             names_amount(self.heading(column)),
-            "the header has no column named amount: if {} holds the amounts, pass --columns {}; \
-             if it holds weights, pass --split TOTAL; to give every address the same, pass --each AMOUNT",
+            "the header has no column named amount, and {} may hold the amounts or weights \
+             [code: unnamed-amount {}]",
             self.name(column),
             self.spelled(Some(column))
         );
@@ -159,7 +152,7 @@ impl Head<'_> {
         name(column, self.heading(column))
     }
 
-    /// The value of `--columns` that makes that column the amount.
+    /// The columns, as [`Options::columns`] is typed, with that one as the amount.
     fn spelled(&self, amount: Option<usize>) -> String {
         let address = self.address().ok();
         let claim_type = self.claim_type().ok().flatten();
@@ -176,16 +169,12 @@ impl Head<'_> {
         let [first, .., last] = *columns else {
             return Ok(columns.first().copied());
         };
-        let example = match what {
-            "amount" => format!(
-                ", as in --columns {} for column {}",
-                self.spelled(Some(last)),
-                last + 1
-            ),
-            _ => String::new(),
+        let code = match what {
+            "amount" => format!("[code: two-amounts {}]", self.spelled(Some(last))),
+            _ => "[code: two-columns]".to_owned(),
         };
         Err(invalid!(
-            "{} and {} could both be the {what}: delete one, or say which with --columns{example}",
+            "{} and {} could both be the {what} {code}",
             self.name(first),
             self.name(last)
         ))
@@ -193,7 +182,7 @@ impl Head<'_> {
 
     fn missing(&self, what: &str) -> Error {
         invalid!(
-            "row {}: no column holds the {what}: separate the cells with commas, semicolons, tabs or spaces, or pass --columns",
+            "row {}: no column holds the {what} [code: no-column]",
             self.sample.number
         )
     }

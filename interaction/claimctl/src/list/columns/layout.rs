@@ -1,17 +1,12 @@
-//! Where a list starts, and which column holds what.
+//! Where a list starts, which column holds what, and whether a row keeps to that.
 
-use super::{
-    choose::{self, Head},
-    words::{ADDRESS, names_amount},
-};
-use crate::{
-    Amount, Result,
-    error::{invalid, require},
-    list::{
-        options::{Amounts, Column, Options, Unit},
-        record::{Cell, HEAD_ROWS, Record, Separator},
-    },
-};
+use super::choose;
+use super::choose::Head;
+use super::words::{ADDRESS, REMARK, names_amount};
+use crate::amount::is_digits;
+use crate::list::options::{Amounts, Column, Options, Unit};
+use crate::list::record::{Cell, HEAD_ROWS, Record, Separator};
+use crate::{Amount, ClaimType, Result, Token, invalid, require};
 
 #[derive(Debug)]
 pub struct Layout {
@@ -86,7 +81,7 @@ impl Layout {
         {
             require!(
                 !sample.cell(column).is_some_and(|cell| cell.is_hidden),
-                "column {} would be read, but it is hidden: show it, or choose the columns with --columns",
+                "column {} would be read, but it is hidden [code: hidden-column]",
                 column + 1
             );
         }
@@ -161,6 +156,97 @@ impl Layout {
             _ => format!("{read}; not used: {}", unread.join(", ")),
         }
     }
+
+    /// Refuses a record whose cells may have slipped into other columns.
+    pub fn require_fit(&self, record: &Record) -> Result<()> {
+        let is_text = !matches!(self.separator, Separator::Grid | Separator::Json);
+        let swallowed = |cell: &Cell| {
+            (cell.text.split('\n').skip(1)).any(|line| line.to_lowercase().contains("erd1"))
+        };
+        require!(
+            !is_text || !record.cells.iter().any(swallowed),
+            "a quotation mark is left open, and takes in the rows below"
+        );
+        let width = self.given.unwrap_or(self.headings.len());
+        if let Some(amount) = self.amount {
+            self.require_whole_amount(record, amount, width)?;
+        }
+        if width == 0 {
+            let matters = |cell: &Cell| {
+                cell.resembles_address()
+                    || cell.resembles_quantity()
+                    || ClaimType::spelled(&cell.text).is_some()
+            };
+            let strays = record.cells.iter().skip(self.width);
+            require!(
+                record
+                    .columns(matters)
+                    .into_iter()
+                    .all(|column| self.is_read(column))
+                    && !strays
+                        .into_iter()
+                        .any(|cell| cell.text.parse::<Token>().is_ok()),
+                "its columns differ from the first recipient's [code: no-header]"
+            );
+        } else if is_text {
+            require!(
+                record.cells.iter().skip(width).all(Cell::is_empty),
+                "it has {} cells for {width} columns: put quotes around any cell that holds the separator",
+                record.cells.len()
+            );
+            require!(
+                self.separator != Separator::Space || record.cells.len() == width,
+                "it has {} cells for {width} columns, and spaces don't show which is missing",
+                record.cells.len()
+            );
+        }
+        self.require_no_rival(record)
+    }
+
+    /// The columns were chosen by the first rows, in which a correction may be empty.
+    fn require_no_rival(&self, record: &Record) -> Result<()> {
+        let tests = [Cell::resembles_address, Cell::resembles_quantity];
+        for ((columns, test), what) in self.rivals.iter().zip(tests).zip(["address", "amount"]) {
+            for &column in columns {
+                require!(
+                    self.is_read(column) || !record.cell(column).is_some_and(test),
+                    "{} could be its {what} too [code: two-columns]",
+                    self.name(column)
+                );
+            }
+        }
+        Ok(())
+    }
+
+    fn require_whole_amount(&self, record: &Record, amount: usize, width: usize) -> Result<()> {
+        let text = |column: usize| record.cell(column).map_or("", |cell| &cell.text);
+        match self.separator {
+            Separator::Comma => {
+                let next = amount + 1;
+                let is_named = self
+                    .given
+                    .map_or(!self.heading(next).is_empty(), |given| next < given);
+                let may_have_slipped = self.given.is_none()
+                    && are_groups(text(amount), text(next))
+                    && (self.is_ragged || REMARK.names(self.heading(next)));
+                require!(
+                    (record.cells.len() <= width && is_named && !may_have_slipped)
+                        || !is_digits(&text(next).replace('.', "")),
+                    "a comma may have split the amount in two [code: comma-in-amount]"
+                );
+            }
+            Separator::Space if self.given.is_none() => {
+                let before = amount.checked_sub(1).map_or("", text);
+                require!(
+                    !are_groups(before, text(amount))
+                        && !are_groups(text(amount), text(amount + 1)),
+                    "a space may have split the amount in two [code: space-in-amount]"
+                );
+            }
+            _ => {}
+        }
+        Ok(())
+    }
 }
 
 fn given(columns: &[Column], amounts: Amounts) -> Result<(usize, Option<usize>, Option<usize>)> {
@@ -169,17 +255,15 @@ fn given(columns: &[Column], amounts: Amounts) -> Result<(usize, Option<usize>, 
             .filter(|index| columns[*index] == wanted)
             .collect()
     };
-    let (addresses, numbers, types) = (
-        find(Column::Address),
-        find(Column::Amount),
-        find(Column::Type),
-    );
+    let addresses = find(Column::Address);
+    let numbers = find(Column::Amount);
+    let types = find(Column::Type);
     let is_each = matches!(amounts, Amounts::Each(_));
     require!(
         addresses.len() == 1 && numbers.len() == usize::from(!is_each) && types.len() <= 1,
         "the columns must have one address, {} and at most one type",
         if is_each {
-            "no amount beside --each,"
+            "no amount, as every row gets the same,"
         } else {
             "one amount"
         }
@@ -205,4 +289,9 @@ fn is_header(record: &Record, sample: &Record) -> bool {
         && record.filled() > usize::from(sample.filled() > 1)
         && (has(|text| ADDRESS.names(text))
             || record.filled() > 1 && has(names_amount) && !record.has_number())
+}
+
+fn are_groups(left: &str, right: &str) -> bool {
+    let group = right.split(['.', ',']).next().unwrap_or_default();
+    is_digits(left) && left.len() <= 3 && is_digits(group) && group.len() == 3
 }

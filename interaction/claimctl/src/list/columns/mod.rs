@@ -1,8 +1,12 @@
 //! What a list's columns mean. Whatever could change the worth of a number is honoured or refused.
 
-pub mod beside;
 mod choose;
-mod fit;
-pub mod layout;
+mod others;
+
+mod layout;
 pub mod unit;
 mod words;
+
+pub(crate) use self::layout::Layout;
+pub(crate) use self::others::OtherColumns;
+pub(crate) use self::unit::Stated;

@@ -4,15 +4,10 @@ use super::words::{
     ADDRESS, ADJUSTMENT, ANNOUNCER, BASE_UNITS, HOLDING, NEUTRAL, OTHER_UNIT, PAYOUT, QUANTITY,
     WEIGHT, names_amount, words,
 };
-use crate::{
-    Result, Token,
-    amount::is_digits,
-    error::{invalid, quote, require},
-    list::{
-        options::{Amounts, Options, Unit},
-        record::CURRENCY_SIGNS,
-    },
-};
+use crate::amount::is_digits;
+use crate::list::options::{Amounts, Options, Unit};
+use crate::list::record::CURRENCY_SIGNS;
+use crate::{Result, Token, invalid, quote, require};
 
 /// The decimals at which a wei is a base unit.
 const WEI_DECIMALS: u8 = 18;
@@ -205,26 +200,23 @@ pub fn decide(statements: &[Statement], options: &Options) -> Result<Unit> {
     let base = statements.iter().find(is_base);
     if let Some((Statement { place, .. }, Unit::Tokens)) = base.zip(options.unit) {
         return Err(invalid!(
-            "{place} says that the amounts are base units: leave out --unit"
+            "{place} says that the amounts are base units [code: unit-stated]"
         ));
     }
     if let Some(unit) = options.unit {
         return Ok(unit);
     }
-    const FIX: &str = "If they are whole tokens or base units, pass --unit tokens or --unit base-units. \
-        If they are weights, pass --split TOTAL. Otherwise convert them";
     for Statement { stated, place } in statements {
         match stated {
             Stated::Token(name) => require!(
                 may_be(name, token),
-                "{place} names {}, but {} is being paid. If the amounts are in that token, pass --unit tokens. \
-                 If they are weights, pass --split TOTAL",
+                "{place} names {}, but {} is being paid [code: other-token]",
                 quote(name),
                 token.map(Token::to_string).unwrap_or_default()
             ),
             Stated::Wei => require!(
                 options.decimals == WEI_DECIMALS,
-                "{place} says \"wei\", but the token has {} decimals, not {WEI_DECIMALS}. {FIX}",
+                "{place} says \"wei\", but the token has {} decimals, not {WEI_DECIMALS} [code: unit-in-doubt]",
                 options.decimals
             ),
             Stated::Doubt(word) if token.is_some() && may_be(word, token) => {}
@@ -234,7 +226,7 @@ pub fn decide(statements: &[Statement], options: &Options) -> Result<Unit> {
                         &*word.to_lowercase(),
                         "decimals" | "raw" | "wei" | "baseunits"
                     ),
-                "{place} says {}, which may change what the amounts mean. {FIX}",
+                "{place} says {}, which may change what the amounts mean [code: unit-in-doubt]",
                 quote(word)
             ),
             Stated::Nothing | Stated::BaseUnits => {}

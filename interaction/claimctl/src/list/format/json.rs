@@ -1,16 +1,14 @@
 //! JSON: an array of objects, of arrays or of addresses; an object from address to amount; or JSON
 //! Lines. A number keeps its digits, and never becomes a float.
 
-use std::{borrow::Cow, fmt};
+use std::borrow::Cow;
+use std::fmt;
 
 use serde::{Deserialize, Deserializer, de};
 use serde_json::value::RawValue;
 
-use crate::{
-    Address, Error, Result,
-    error::{invalid, quote, require},
-    list::record::{Cell, Kind, Record, Separator, Table},
-};
+use crate::list::record::{Cell, Kind, Record, Separator, Table};
+use crate::{Address, Error, Result, invalid, quote, require};
 
 /// How much of a file tells JSON from other text.
 pub const TELLING_BYTES: u64 = 256;

@@ -1,10 +1,8 @@
 //! How a sheet looks to its author, which calamine's values don't tell.
 
-use std::{
-    collections::{BTreeMap, HashSet},
-    ops::Range,
-    rc::Rc,
-};
+use std::collections::{BTreeMap, HashSet};
+use std::ops::Range;
+use std::rc::Rc;
 
 /// Enough digits to spell any float.
 const FLOAT_DIGITS: usize = 17;

@@ -1,7 +1,6 @@
-//! The kinds of file that hold a list. Each gives records, and judges none of them.
+//! The kinds of file that hold a list. Each gives rows of cells, and judges none of them.
 
 pub mod json;
-pub mod limits;
 mod looks;
 mod ods;
 pub mod text;
@@ -9,3 +8,24 @@ pub mod workbook;
 mod xls;
 mod xlsx;
 mod xml;
+
+use std::fmt::Display;
+
+pub(crate) use self::workbook::Workbook;
+use super::options::MAX_BYTES;
+use crate::{Error, Result, invalid, require};
+/// The most cells of an ods or xls sheet, which unlike an xlsx one is held in memory whole.
+pub const MAX_CELLS: u64 = 10_000_000;
+
+pub fn require_size(bytes: u64) -> Result<()> {
+    require!(
+        bytes <= MAX_BYTES,
+        "the list is over the limit of {} GiB: split it",
+        MAX_BYTES >> 30
+    );
+    Ok(())
+}
+
+pub fn unreadable(cause: impl Display) -> Error {
+    invalid!("the list cannot be read: {cause}")
+}

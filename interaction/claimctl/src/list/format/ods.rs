@@ -1,19 +1,15 @@
 //! The looks of an ods workbook's sheets.
 
-use std::{
-    collections::HashMap,
-    io::{Read, Seek},
-    ops::Range,
-};
+use std::collections::HashMap;
+use std::io::{Read, Seek};
+use std::ops::Range;
 
 use zip::ZipArchive;
 
-use super::{
-    limits::MAX_CELLS,
-    looks::{Look, Looks},
-    xml::{self, Attributes, Piece},
-};
-use crate::{Result, error::require};
+use super::looks::{Look, Looks};
+use super::xml::{Attributes, Piece};
+use super::{MAX_CELLS, xml};
+use crate::{Result, require};
 
 #[derive(Default)]
 struct Survey {

@@ -1,14 +1,13 @@
 //! Rows of text with any separator, in any encoding and with any line ends.
 
-use std::io::{self, Cursor, Read};
+use std::io;
+use std::io::{Cursor, Read};
 
 use encoding_rs::WINDOWS_1252;
 
-use super::limits::unreadable;
-use crate::{
-    Result,
-    list::record::{Cell, Record, Separator, Table},
-};
+use super::unreadable;
+use crate::Result;
+use crate::list::record::{Cell, Record, Separator, Table};
 
 /// How much of the file decides its separator.
 const SAMPLE_BYTES: u64 = 1 << 16;

@@ -1,23 +1,15 @@
 //! Workbooks, read cell by cell.
 
-use std::{
-    collections::HashMap,
-    io::{BufRead, Seek},
-    panic::{AssertUnwindSafe, catch_unwind},
-};
+use std::collections::HashMap;
+use std::io::{BufRead, Seek};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use calamine::{Data, Ods, Reader, SheetType, Sheets, Xls, XlsOptions, Xlsx};
 
-use super::{
-    limits::{MAX_CELLS, unreadable},
-    looks::Looks,
-    ods, xls, xlsx, xml,
-};
-use crate::{
-    Result,
-    error::{invalid, require},
-    list::record::{Cell, HEAD_ROWS, Kind, Record, Separator, Table},
-};
+use super::looks::Looks;
+use super::{MAX_CELLS, ods, unreadable, xls, xlsx, xml};
+use crate::list::record::{Cell, HEAD_ROWS, Kind, Record, Separator, Table};
+use crate::{Result, invalid, require};
 
 /// The width of the widest sheet.
 const MAX_COLUMNS: usize = 16_384;
@@ -107,7 +99,7 @@ impl<R: BufRead + Seek> Workbook<R> {
                 "no sheet has an address (erd1…) in its first {HEAD_ROWS} rows"
             )),
             _ => Err(invalid!(
-                "the sheets {found:?} all hold addresses: choose one with --sheet"
+                "the sheets {found:?} all hold addresses [code: many-sheets]"
             )),
         }
     }
@@ -150,8 +142,8 @@ fn cells<'a>(
     let (rows, columns) = ends.fold((0, 0), |(rows, columns), end| {
         (rows.max(end.0 + 1), columns.max(end.1 + 1))
     });
-    let positions = (0..rows).flat_map(move |row| (0..columns).map(move |column| (row, column)));
-    Ok(Box::new(positions.map(move |position| {
+    let standings = (0..rows).flat_map(move |row| (0..columns).map(move |column| (row, column)));
+    Ok(Box::new(standings.map(move |position| {
         let value = values.get_value(position).cloned().unwrap_or_default();
         let is_known =
             value != Data::Empty || formulas.get_value(position).is_none_or(String::is_empty);

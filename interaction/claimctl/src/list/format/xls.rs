@@ -1,14 +1,14 @@
 //! The looks of an xls workbook's sheets, from the records that Microsoft's MS-XLS describes.
 
-use std::{
-    collections::HashMap,
-    io::{Read, Seek},
-};
+use std::collections::HashMap;
+use std::io::{Read, Seek};
 
 use encoding_rs::{UTF_16LE, WINDOWS_1252};
 
-use super::looks::{self, Look, Looks};
-use crate::{Result, error::invalid, list::options::MAX_BYTES};
+use super::looks;
+use super::looks::{Look, Looks};
+use crate::list::options::MAX_BYTES;
+use crate::{Result, invalid};
 
 const FORMULA: u16 = 0x0006;
 const END: u16 = 0x000a;

@@ -1,18 +1,14 @@
 //! The looks of an xlsx workbook's sheets.
 
-use std::{
-    collections::HashMap,
-    io::{Read, Seek},
-};
+use std::collections::HashMap;
+use std::io::{Read, Seek};
 
 use calamine::{Style, Xlsx};
 use zip::ZipArchive;
 
-use super::{
-    limits::unreadable,
-    looks::{self, Look, Looks},
-    xml::{self, Attributes, Piece},
-};
+use super::looks::{Look, Looks};
+use super::xml::{Attributes, Piece};
+use super::{looks, unreadable, xml};
 use crate::Result;
 
 /// Each sheet's hidden rows and columns and overlong numbers, by its name.

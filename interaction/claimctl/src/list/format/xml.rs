@@ -1,15 +1,15 @@
 //! The XML inside a workbook's archive.
 
-use std::io::{self, BufReader, Read, Seek};
+use std::io;
+use std::io::{BufReader, Read, Seek};
 
-use quick_xml::{
-    Reader, XmlVersion,
-    events::{BytesStart, Event},
-};
+use quick_xml::events::{BytesStart, Event};
+use quick_xml::{Reader, XmlVersion};
 use zip::ZipArchive;
 
-use super::limits::{require_size, unreadable};
-use crate::{Result, list::options::MAX_BYTES};
+use super::{require_size, unreadable};
+use crate::Result;
+use crate::list::options::MAX_BYTES;
 
 /// Unpacks everything once, because a small archive can unpack to anything and can lie about it.
 pub fn open<R: Read + Seek>(source: R) -> Result<ZipArchive<R>> {

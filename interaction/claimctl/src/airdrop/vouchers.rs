@@ -1,0 +1,101 @@
+//! An airdrop's vouchers: making them, and trying some on the chain.
+
+use std::path::Path;
+
+use crate::chain::{Contract, Escrow, Reason, Refusal};
+use crate::list::List;
+use crate::{
+    Error, Lock, MerkleTree, Result, Scheme, Signer, Time, Voucher, invalid, voucher_file,
+};
+
+/// How many vouchers the contract is asked about.
+const SAMPLE: usize = 8;
+/// The refusals that come after the locks have opened, and that a sound voucher can meet.
+const AFTER_THE_LOCKS: [Reason; 6] = [
+    Reason::EscrowShort,
+    Reason::NotStarted,
+    Reason::NotVested,
+    Reason::AlreadyHarvested,
+    Reason::CapReached,
+    Reason::AlreadyQueued,
+];
+
+/// What makes an airdrop's proofs: its key, or its list's Merkle tree.
+pub(super) enum Prover {
+    Key(Box<Signer>),
+    Tree(MerkleTree),
+}
+
+impl Prover {
+    /// The list's tree, or the key in the file.
+    pub fn load(scheme: Scheme, key: &Path, list: &List) -> Result<Self> {
+        if scheme == Scheme::Merkle {
+            return MerkleTree::new(list.entitlements(Time::NEVER)).map(Self::Tree);
+        }
+        let locked = || Err(invalid!("an airdrop's key has no password"));
+        let signer = Signer::read(key, Some(scheme), locked)?;
+        Ok(Self::Key(Box::new(signer)))
+    }
+
+    pub fn lock(&self) -> Lock {
+        match self {
+            Self::Key(signer) => signer.lock(),
+            Self::Tree(tree) => tree.lock(),
+        }
+    }
+
+    /// The index of its lock, which must be enough to open the escrow.
+    pub fn index_in(&self, escrow: &Escrow) -> Result<usize> {
+        let (id, lock) = (escrow.id, self.lock());
+        let index = escrow.locks.list.iter().position(|other| *other == lock);
+        index
+            .filter(|_| escrow.locks.threshold == 1)
+            .ok_or_else(|| {
+                invalid!("the locks of escrow {id} were replaced [code: locks-replaced]")
+            })
+    }
+
+    /// Writes a voucher for each row, and returns a sample from all over the list.
+    pub fn write(
+        &self,
+        contract: &Contract,
+        escrow: &Escrow,
+        list: &List,
+        out: &Path,
+        progress: impl FnMut(usize),
+    ) -> Result<Vec<Voucher>> {
+        let (scope, index) = (contract.scope(escrow)?, self.index_in(escrow)?);
+        let drafts = || (list.entitlements(Time::NEVER)).map(|it| Voucher::new(scope.clone(), it));
+        let prove = |voucher: &mut Voucher| match self {
+            Self::Key(signer) => voucher.sign(index, signer),
+            Self::Tree(tree) => voucher.add_proof(index, tree.prove(&voucher.entitlement)?),
+        };
+        voucher_file::write(out, drafts(), |_, voucher| prove(voucher), progress)?;
+        let sample = drafts().step_by(list.rows().len().div_ceil(SAMPLE));
+        sample
+            .map(|draft| draft.and_then(|mut voucher| prove(&mut voucher).map(|()| voucher)))
+            .collect()
+    }
+}
+
+/// Fails unless the contract takes every proof of the sample. Returns whether the escrow is too
+/// short for any of them.
+pub(super) fn try_sample(contract: &Contract, sample: &[Voucher]) -> Result<bool> {
+    let (mut wait, mut is_short) = (contract.gateway().wait(), false);
+    for voucher in sample {
+        while let Err(Refusal { reason, words }) = contract.preview(voucher)? {
+            is_short |= reason == Reason::EscrowShort;
+            if AFTER_THE_LOCKS.contains(&reason) {
+                break;
+            }
+            // A node that is behind has not seen the escrow open.
+            if !(reason == Reason::UnknownEscrow && wait.again()) {
+                return Err(Error::Refused(format!(
+                    "the voucher for {} would fail, so the site was not written: {words}",
+                    voucher.entitlement.recipient
+                )));
+            }
+        }
+    }
+    Ok(is_short)
+}

@@ -1,0 +1,231 @@
+//! An escrow and its terms, as the contract encodes them.
+
+use super::codec::{Fields, nested, unexpected};
+use crate::{Address, Amount, Lock, Locks, Result, Scheme, Seconds, Time, Token, require};
+
+/// The decimals of [`Vesting::upfront`], which are the most that the contract takes.
+const SHARE_DECIMALS: u32 = 18;
+/// Printed with these decimals, such a share is a percentage.
+pub(crate) const PERCENT_DECIMALS: u8 = 16;
+
+/// An escrow's state.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Escrow {
+    /// Its id.
+    pub id: u64,
+    /// Who opened it, and is refunded what is left.
+    pub funder: Address,
+    /// What it holds.
+    pub token: Token,
+    /// How much it holds.
+    pub balance: Amount,
+    /// When harvests stop and a refund becomes possible.
+    pub deadline: Time,
+    /// Whether its manager closed it early.
+    pub cancelled: bool,
+    /// Its terms.
+    pub terms: Terms,
+    /// Its locks.
+    pub locks: Locks,
+    /// How many harvests wait out its rate limit.
+    pub queue_length: u32,
+    /// How often its queue was voided, which is part of the queue's storage keys.
+    pub(crate) queue_generation: u64,
+}
+
+/// The terms of an escrow. The default has none.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Terms {
+    /// May replace the locks, cap a recipient, extend the deadline, hand the role on, or cancel.
+    pub manager: Option<Address>,
+    /// No harvest is possible before this.
+    pub starts_at: Option<Time>,
+    /// How a voucher's total unlocks over time.
+    pub vesting: Option<Vesting>,
+    /// How much is paid without delay.
+    pub rate_limit: Option<RateLimit>,
+}
+
+/// How a voucher's total unlocks over time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Vesting {
+    /// The share that unlocks at the start, with 10¹⁸ for all of it.
+    pub upfront: Amount,
+    /// The rest accrues evenly from here.
+    pub start: Time,
+    /// None of the rest unlocks before this.
+    pub cliff: Time,
+    /// All is unlocked from here on.
+    pub end: Time,
+    /// The time between unlocks.
+    pub step: Seconds,
+}
+
+/// How much an escrow pays without delay.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct RateLimit {
+    /// The most in any window.
+    pub allowance: Amount,
+    /// The window's length.
+    pub window: Seconds,
+    /// How long a harvest beyond the allowance waits in the queue.
+    pub delay: Seconds,
+}
+
+/// A harvest that waits out a rate limit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct QueueEntry {
+    /// Whose voucher it is.
+    pub recipient: Address,
+    /// Who is paid.
+    pub destination: Address,
+    /// The voucher's total.
+    pub total: Amount,
+    /// When it can be released.
+    pub due: Time,
+}
+
+impl Escrow {
+    /// Whether it takes harvests at that time.
+    pub fn is_open(&self, now: Time) -> bool {
+        !self.cancelled && now < self.deadline
+    }
+
+    pub(crate) fn decode(id: u64, fields: &mut Fields) -> Result<Self> {
+        let funder = fields.address()?;
+        let token = fields.token()?;
+        let (balance, deadline, cancelled) = (fields.amount()?, fields.time()?, fields.u8()? == 1);
+        let terms = Terms::decode(fields)?;
+        let queue_generation = fields.u64()?;
+        let threshold = fields.u8()?;
+        let list = (0..fields.u32()?).map(|_| {
+            let scheme = Scheme::ALL
+                .get(usize::from(fields.u8()?))
+                .ok_or_else(unexpected)?;
+            Ok(Lock::stored(*scheme, fields.bytes()?))
+        });
+        let locks = Locks {
+            threshold,
+            list: list.collect::<Result<_>>()?,
+        };
+        Ok(Self {
+            id,
+            funder,
+            token,
+            balance,
+            deadline,
+            cancelled,
+            terms,
+            locks,
+            queue_length: fields.u32()?,
+            queue_generation,
+        })
+    }
+}
+
+impl Terms {
+    /// Refuses vesting that hash locks alone can open. Their proof does not bind the total, so their
+    /// recipient could name one so large that the whole escrow had vested at once.
+    pub fn require_enforceable(&self, locks: &Locks) -> Result<()> {
+        let hash_locks = (locks.list.iter()).filter(|lock| lock.scheme() == Scheme::HashLock);
+        require!(
+            self.vesting.is_none() || hash_locks.count() < locks.threshold.into(),
+            "hash locks alone can open this escrow, and their recipient names the total, which would \
+             skip the vesting [code: vesting-behind-hash-locks]"
+        );
+        Ok(())
+    }
+
+    /// Cuts the times out of a term's argument.
+    pub(super) fn drop_times(term: &mut Vec<u8>) {
+        match term.first() {
+            Some(1) => term.truncate(1),
+            // The start, the cliff and the end come last but for the step.
+            Some(2) if term.len() > 32 => drop(term.drain(term.len() - 32..term.len() - 8)),
+            _ => {}
+        }
+    }
+
+    /// An argument for each term: its number in the contract's `Term`, then its fields.
+    pub(crate) fn encode(&self) -> Vec<Vec<u8>> {
+        let seconds = |values: &[u64]| {
+            values
+                .iter()
+                .flat_map(|value| value.to_be_bytes())
+                .collect::<Vec<_>>()
+        };
+        let fields = [
+            self.manager.map(|manager| manager.0.to_vec()),
+            self.starts_at.map(|time| seconds(&[time.0])),
+            self.vesting.map(|it| {
+                let times = seconds(&[it.start.0, it.cliff.0, it.end.0, it.step.0]);
+                [
+                    nested(it.upfront),
+                    SHARE_DECIMALS.to_be_bytes().to_vec(),
+                    times,
+                ]
+                .concat()
+            }),
+            self.rate_limit.map(|limit| {
+                [
+                    nested(limit.allowance),
+                    seconds(&[limit.window.0, limit.delay.0]),
+                ]
+                .concat()
+            }),
+        ];
+        (0..)
+            .zip(fields)
+            .filter_map(|(number, fields)| Some([vec![number], fields?].concat()))
+            .collect()
+    }
+
+    pub(crate) fn decode(fields: &mut Fields) -> Result<Self> {
+        Ok(Self {
+            manager: fields.option(Fields::address)?,
+            starts_at: fields.option(Fields::time)?,
+            vesting: fields.option(|fields| {
+                Ok(Vesting {
+                    upfront: share(fields)?,
+                    start: fields.time()?,
+                    cliff: fields.time()?,
+                    end: fields.time()?,
+                    step: Seconds(fields.u64()?),
+                })
+            })?,
+            rate_limit: fields.option(|fields| {
+                Ok(RateLimit {
+                    allowance: fields.amount()?,
+                    window: Seconds(fields.u64()?),
+                    delay: Seconds(fields.u64()?),
+                })
+            })?,
+        })
+    }
+}
+
+/// Reads a share, to which other clients may have given fewer decimals.
+fn share(fields: &mut Fields) -> Result<Amount> {
+    let (units, decimals) = (fields.amount()?, fields.u32()?);
+    Amount::from_digits(
+        &units.to_string(),
+        -i64::from(decimals),
+        SHARE_DECIMALS as u8,
+    )
+    .map_err(|_| unexpected())
+}
+
+impl QueueEntry {
+    pub(crate) fn decode(fields: &mut Fields) -> Result<Self> {
+        let _number = fields.u32()?;
+        Ok(Self {
+            recipient: fields.address()?,
+            destination: fields.address()?,
+            total: fields.amount()?,
+            due: fields.time()?,
+        })
+    }
+}

@@ -1,0 +1,79 @@
+//! The contract's events, as `docs/events.md` lists them.
+
+use super::codec;
+use super::codec::saturated;
+use crate::chain::LogEntry;
+use crate::{Address, Amount};
+
+/// An amount that is too large for claimctl reads as the largest that it has.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Event {
+    ClaimCollected(Amount),
+    Opened,
+    Harvested(Address, Amount),
+    /// A payout came back, and no longer counts as harvested.
+    Bounced(Address, Amount),
+    /// A payout came back after the escrow had closed, and is kept for its recipient.
+    SetAside(Address, Amount),
+    SetAsideHarvested(Address, Amount),
+    /// With the voucher's total.
+    Queued(Address, Amount),
+    Refunded(Amount),
+    RefundBounced(Amount),
+    ManagerSet(Address),
+    Cancelled,
+    /// With the new code's hash, in hex.
+    Upgraded(String),
+    /// Any other change to an escrow.
+    Changed,
+}
+
+impl Event {
+    /// Reads an entry that the contract's address logged, with the id of its escrow if it has one.
+    pub fn decode(entry: &LogEntry) -> Option<(Option<u64>, Self)> {
+        let topics = entry.topics();
+        if entry.identifier == "SCUpgrade" {
+            return Some((None, Self::Upgraded(hex::encode(topics.last()?))));
+        }
+        let address = || Some(Address(topics.get(2)?[..].try_into().ok()?));
+        let amount = || topics.get(3).map(|bytes| saturated(bytes));
+        let event = match &topics.first()?[..] {
+            b"claimCollected" => return Some((None, Self::ClaimCollected(amount()?))),
+            b"escrowOpened" => Self::Opened,
+            b"escrowHarvested" => Self::Harvested(address()?, amount()?),
+            b"harvestBounced" => Self::Bounced(address()?, amount()?),
+            b"harvestSetAside" => Self::SetAside(address()?, amount()?),
+            b"setAsideHarvested" => Self::SetAsideHarvested(address()?, amount()?),
+            b"harvestQueued" => Self::Queued(address()?, amount()?),
+            b"escrowRefunded" => Self::Refunded(amount()?),
+            b"refundBounced" => Self::RefundBounced(amount()?),
+            b"managerSet" => Self::ManagerSet(address()?),
+            b"escrowCancelled" => Self::Cancelled,
+            b"escrowFunded" | b"locksSet" | b"harvestReleased" | b"capSet"
+            | b"deadlineExtended" => Self::Changed,
+            _ => return None,
+        };
+        Some((Some(codec::number(topics.get(1)?).ok()?), event))
+    }
+
+    /// What it sent out of the contract.
+    pub fn sent(self) -> Option<Amount> {
+        match self {
+            Self::ClaimCollected(amount)
+            | Self::Harvested(_, amount)
+            | Self::SetAsideHarvested(_, amount)
+            | Self::Refunded(amount) => Some(amount),
+            _ => None,
+        }
+    }
+
+    /// What came back to an escrow, because its payee did not take it.
+    pub fn taken_back(self) -> Option<Amount> {
+        match self {
+            Self::Bounced(_, amount) | Self::SetAside(_, amount) | Self::RefundBounced(amount) => {
+                Some(amount)
+            }
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,463 @@
+//! The contract's ABI: its views here, and in the modules its calls, events, storage and rules.
+
+mod books;
+mod call;
+pub(crate) mod codec;
+mod describe;
+mod due;
+mod escrow;
+mod event;
+mod history;
+mod storage;
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::sync::Arc;
+
+use base64::Engine as _;
+use base64::prelude::BASE64_STANDARD;
+use serde::Deserialize;
+
+pub(crate) use self::books::{Books, read_claims, read_usage};
+pub(crate) use self::call::CHANGE_OWNER;
+pub use self::call::Call;
+use self::codec::Fields;
+pub(crate) use self::codec::{nested, nested_bytes, unexpected};
+pub(crate) use self::due::{Forecast, Preview, allowance_left, due, unlocked};
+pub(crate) use self::escrow::PERCENT_DECIMALS;
+pub use self::escrow::{Escrow, QueueEntry, RateLimit, Terms, Vesting};
+pub(crate) use self::event::Event;
+pub(crate) use self::history::{Block, Origin};
+use super::gateway::{BlockInfo, Gateway, View};
+use crate::{
+    Address, Amount, ClaimType, Domain, Error, Result, Scope, Time, Token, TokenId, Voucher,
+    invalid, require,
+};
+
+/// The most items that a paged view returns.
+const PAGE: u64 = 100;
+const CROSSING_BLOCKS: u64 = 8;
+const CROSSING_SECONDS: u64 = 48;
+
+/// A deployed `claims` contract.
+pub struct Contract {
+    gateway: Gateway,
+    address: Address,
+    owner: Address,
+}
+
+/// What lets an address reserve claims.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub enum Role {
+    Owner,
+    Privileged,
+    Depositor,
+}
+
+/// What the ledger holds for an address under one claim type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Claim {
+    /// The claim type.
+    pub claim_type: ClaimType,
+    /// What is owed.
+    pub amount: Amount,
+    /// When it was last added to or removed from.
+    pub changed: Time,
+}
+
+/// Where an address stands with one escrow.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Standing {
+    /// What it has had, with anything set aside.
+    pub harvested: Amount,
+    /// What bounced after the escrow had closed. Any harvest pays it.
+    pub set_aside: Amount,
+    /// The most that it may have in total.
+    pub cap: Option<Amount>,
+    /// Its highest total in the queue. Only [`Books`] fill this in.
+    pub(crate) queued: Amount,
+}
+
+impl Contract {
+    /// The contract at `address`, which must exist on the gateway's network.
+    pub fn at(gateway: Gateway, address: Address) -> Result<Self> {
+        let owner = gateway
+            .account(address)?
+            .owner_address
+            .parse()
+            .map_err(|_| {
+                invalid!(
+                    "{address} is not a contract on chain {} [code: wrong-contract]",
+                    gateway.chain_id()
+                )
+            })?;
+        Ok(Self {
+            gateway,
+            address,
+            owner,
+        })
+    }
+
+    /// Its address.
+    pub fn address(&self) -> Address {
+        self.address
+    }
+
+    /// Its owner, when it was first read.
+    pub fn owner(&self) -> Address {
+        self.owner
+    }
+
+    /// The gateway that it is reached through.
+    pub fn gateway(&self) -> &Gateway {
+        &self.gateway
+    }
+
+    /// The time of its shard's last block.
+    pub fn now(&self) -> Result<Time> {
+        Ok(self.gateway.height(self.address)?.time)
+    }
+
+    /// The newest block of its shard whose results can be read.
+    pub(crate) fn recorded(&self) -> Result<u64> {
+        Ok(self.gateway.height(self.address)?.recorded)
+    }
+
+    /// A copy for another thread, whose requests fail once `wanted` has been dropped.
+    pub(crate) fn for_as_long_as(&self, wanted: &Arc<()>) -> Self {
+        Self {
+            gateway: self.gateway.for_as_long_as(wanted),
+            ..*self
+        }
+    }
+
+    /// Whether claims, harvests and refunds are stopped.
+    pub fn is_paused(&self) -> Result<bool> {
+        Ok(self.view(Call::new("isPaused"))? == [1])
+    }
+
+    /// The ledger's token, once the owner has set it.
+    pub fn claim_token(&self) -> Result<Option<Token>> {
+        let id = self.view(Call::new("viewTokenIdentifier"))?;
+        (!id.is_empty())
+            .then(|| {
+                String::from_utf8_lossy(&id)
+                    .parse::<TokenId>()
+                    .map(Token::from)
+            })
+            .transpose()
+    }
+
+    /// The address's highest role.
+    pub fn role_of(&self, address: Address) -> Result<Option<Role>> {
+        Ok(if address == self.owner {
+            Some(Role::Owner)
+        } else if Fields(&self.view(Call::new("getPrivileged"))?)
+            .all(Fields::address)?
+            .contains(&address)
+        {
+            Some(Role::Privileged)
+        } else {
+            let depositors =
+                self.pages(Call::new("getDepositors"), 0, |fields| fields.address())?;
+            depositors.contains(&address).then_some(Role::Depositor)
+        })
+    }
+
+    /// The address's four claims in the ledger.
+    pub fn claims(&self, address: Address) -> Result<Vec<Claim>> {
+        let result = self.view(Call::new("viewClaimWithDate").with(address))?;
+        let mut fields = Fields(&result);
+        let claim = |claim_type| {
+            Ok(Claim {
+                claim_type,
+                amount: fields.amount()?,
+                changed: fields.time()?,
+            })
+        };
+        ClaimType::ALL.into_iter().map(claim).collect()
+    }
+
+    /// The domain that its vouchers are signed for.
+    pub fn domain(&self) -> Result<Domain> {
+        self.view(Call::new("getDomain"))?
+            .try_into()
+            .map(Domain)
+            .map_err(|_| unexpected())
+    }
+
+    /// The highest escrow id: 0 in the build that has only the ledger.
+    pub fn escrow_count(&self) -> Result<u64> {
+        match self.view(Call::new("getEscrowCount")) {
+            Err(Error::Invalid(_)) => Ok(0),
+            count => codec::number(&count?),
+        }
+    }
+
+    /// An escrow's state.
+    pub fn escrow(&self, id: u64) -> Result<Escrow> {
+        let result = self
+            .view(Call::new("getEscrow").with(id))
+            .map_err(|error| match error {
+                Error::Refused(reason) => Error::Refused(format!("escrow {id}: {reason}")),
+                other => other,
+            })?;
+        Escrow::decode(id, &mut Fields(&result))
+    }
+
+    /// The funder's escrows with an id above `after`. Each id takes a request.
+    pub fn escrows_of(&self, funder: Address, after: u64) -> Result<Vec<Escrow>> {
+        let escrows = (after + 1..=self.escrow_count()?).map(|id| self.escrow(id));
+        let mut escrows = escrows.collect::<Result<Vec<_>>>()?;
+        escrows.retain(|escrow| escrow.funder == funder);
+        Ok(escrows)
+    }
+
+    /// The escrow that vouchers draw on, if they are for this contract.
+    pub fn escrow_of(&self, scope: &Scope) -> Result<Escrow> {
+        require!(
+            scope.domain == self.domain()?,
+            "the vouchers are for another contract or network [code: wrong-contract]"
+        );
+        self.escrow(scope.escrow)
+    }
+
+    /// What vouchers for the escrow are signed for.
+    pub fn scope(&self, escrow: &Escrow) -> Result<Scope> {
+        Ok(Scope {
+            domain: self.domain()?,
+            escrow: escrow.id,
+            token: Some(escrow.token.id.clone()),
+        })
+    }
+
+    /// The first hundred entries of an escrow's queue.
+    pub fn queue(&self, id: u64) -> Result<Vec<QueueEntry>> {
+        Fields(&self.view(Call::new("getQueue").with(id).with(0).with(PAGE))?)
+            .all(QueueEntry::decode)
+    }
+
+    /// Where the address stands with the escrow.
+    pub fn standing(&self, escrow: &Escrow, address: Address) -> Result<Standing> {
+        let call = |function| Call::new(function).with(escrow.id).with(address);
+        let mut standing = Standing {
+            harvested: self.amount(call("getHarvested"))?,
+            ..Standing::default()
+        };
+        if standing.harvested > Amount::ZERO {
+            standing.set_aside = self.amount(call("getSetAside"))?;
+        }
+        if escrow.terms.manager.is_some()
+            && let [1, cap @ ..] = &self.view(call("getCap"))?[..]
+        {
+            standing.cap = Some(Fields(cap).amount()?);
+        }
+        Ok(standing)
+    }
+
+    /// What it holds of one token, and what the ledger and all escrows owe in it.
+    pub fn holds_and_owes(&self, token: &Token) -> Result<(Amount, Amount)> {
+        let call = Call::new("getOwed").with(&token.id).with(token.nonce);
+        let (mut debts, mut holdings) = (BTreeMap::new(), BTreeMap::new());
+        let (mut wait, mut was_short) = (self.gateway.wait(), false);
+        // The two reads may come from nodes that are a block apart, and a payout between them would
+        // look like a shortfall. So a balance is compared only with the debt at its block: the one
+        // read there, or one that was the same on both sides of it.
+        loop {
+            for _ in 0..2 {
+                let View { parts, block } = self.gateway.view(self.address, &call)?;
+                let owes = Amount::from_bytes(&parts?.concat())?;
+                debts.insert(block, owes);
+                let (holds, block) = self.gateway.holding(self.address, token)?;
+                holdings.insert(block, holds);
+            }
+            let pair = holdings.iter().rev().find_map(|(block, holds)| {
+                let (_, before) = debts.range(..=block).next_back()?;
+                let (_, after) = debts.range(block..).next()?;
+                (before == after).then_some((*holds, *after))
+            });
+            match pair {
+                // A node names a token balance's block only after it has read the balance.
+                Some((holds, owes)) if holds < owes && !was_short => {
+                    was_short = true;
+                    holdings.clear();
+                }
+                Some(pair) => return Ok(pair),
+                // One more read, so that nodes which take turns swap roles.
+                None => {
+                    let (holds, block) = self.gateway.holding(self.address, token)?;
+                    holdings.insert(block, holds);
+                }
+            }
+            if !wait.again() {
+                return Err(Error::Gateway(format!(
+                    "the gateway's nodes never showed what is held and what is owed in {token} at one block"
+                )));
+            }
+        }
+    }
+
+    /// Refuses a new owner that could never act, as that would leave the contract with none.
+    pub fn require_fit_owner(&self, address: Address) -> Result<()> {
+        require!(address != self.owner(), "{address} is the owner already");
+        let is_wallet = address.0[..8] != [0; 8];
+        require!(
+            is_wallet
+                || (address != self.address()
+                    && self.gateway().account(address)?.code_hash.is_some()),
+            "{address} is neither a wallet nor another contract on this chain, so it could never act as the owner"
+        );
+        Ok(())
+    }
+
+    /// What the voucher would pay now, zero if it would join the queue, or the contract's refusal.
+    pub(crate) fn preview(&self, voucher: &Voucher) -> Result<Preview> {
+        let call = Call::new("previewHarvest")
+            .with(voucher.entitlement.recipient)
+            .with_voucher(voucher);
+        Ok(match self.gateway.view(self.address, &call)?.parts {
+            Ok(parts) => Ok(Amount::from_bytes(&parts.concat())?),
+            Err(refusal) => Err(refusal),
+        })
+    }
+
+    /// An escrow that a receipt has just shown to open. The node that answers may not have it yet.
+    pub(crate) fn await_escrow(&self, id: u64) -> Result<Escrow> {
+        let mut wait = self.gateway.wait();
+        loop {
+            match self.escrow(id) {
+                Err(Error::Refused(_)) if wait.again() => {}
+                escrow => return escrow,
+            }
+        }
+    }
+
+    /// Waits until a call that has left another shard has run, and its tokens are back if it failed.
+    /// Shorter blocks don't speed that up in proportion, so it waits for both blocks and seconds.
+    pub(crate) fn await_crossing(&self) -> Result<()> {
+        let (mut wait, start) = (self.gateway.wait(), self.gateway.height(self.address)?);
+        loop {
+            let block = self.gateway.height(self.address)?;
+            if block.recorded >= start.executed() + CROSSING_BLOCKS
+                && block.time.0 >= start.time.0 + CROSSING_SECONDS
+            {
+                return Ok(());
+            }
+            if !wait.again() {
+                return Err(Error::Gateway(
+                    "the contract's shard makes too few blocks [code: timeout]".to_owned(),
+                ));
+            }
+        }
+    }
+
+    /// The accepted batch keys, oldest first, but for the first `known`.
+    pub(crate) fn batch_keys(&self, known: usize) -> Result<Vec<Vec<u8>>> {
+        self.pages(Call::new("getBatchKeys"), known, |fields| {
+            fields.bytes().map(<[u8]>::to_vec)
+        })
+    }
+
+    /// The hash of its code in hex, as of the block `since` or later.
+    pub(crate) fn code_since(&self, since: u64) -> Result<(String, u64)> {
+        // The account's own route sends the code along.
+        let route = format!("address/{}/code-hash", self.address);
+        self.since(since, || {
+            let code: CodeHash = self.gateway.get(&route)?;
+            Ok((code.hash()?, code.block_info.nonce))
+        })
+    }
+
+    pub(crate) fn escrow_since(&self, id: u64, since: u64) -> Result<(Escrow, u64)> {
+        let (bytes, block) = self.view_since(&Call::new("getEscrow").with(id), since)?;
+        Ok((Escrow::decode(id, &mut Fields(&bytes))?, block))
+    }
+
+    /// The time of the block `since` or of a later one.
+    pub(crate) fn time_since(&self, since: u64) -> Result<Time> {
+        let last = || self.gateway.height(self.address);
+        let (time, _) = self.since(since, || last().map(|it| (it.time, it.executed())))?;
+        Ok(time)
+    }
+
+    fn view_since(&self, call: &Call, since: u64) -> Result<(Vec<u8>, u64)> {
+        let (parts, block) = self.since(since, || {
+            let view = self.gateway.view(self.address, call)?;
+            Ok((view.parts, view.block))
+        })?;
+        Ok((parts?.concat(), block))
+    }
+
+    /// Asks until a node answers that has the block `since`.
+    pub(crate) fn since<T>(
+        &self,
+        since: u64,
+        ask: impl Fn() -> Result<(T, u64)>,
+    ) -> Result<(T, u64)> {
+        let mut wait = self.gateway.wait();
+        loop {
+            let (answer, block) = ask()?;
+            if block >= since {
+                return Ok((answer, block));
+            }
+            if !wait.again() {
+                return Err(Error::Gateway(format!(
+                    "the gateway is behind: it answers from block {block}, and block {since} was seen"
+                )));
+            }
+        }
+    }
+
+    fn pages<T>(
+        &self,
+        call: Call,
+        start: usize,
+        read: impl Fn(&mut Fields) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        let mut items = Vec::new();
+        loop {
+            let result = self.view(call.clone().with((start + items.len()) as u64).with(PAGE))?;
+            let page = Fields(&result).all(|fields| read(fields))?;
+            let is_last = (page.len() as u64) < PAGE;
+            items.extend(page);
+            if is_last {
+                return Ok(items);
+            }
+        }
+    }
+
+    fn amount(&self, call: Call) -> Result<Amount> {
+        Amount::from_bytes(&self.view(call)?)
+    }
+
+    pub(crate) fn view(&self, call: Call) -> Result<Vec<u8>> {
+        Ok(self.gateway.view(self.address, &call)?.parts?.concat())
+    }
+}
+
+impl fmt::Display for Role {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Owner => "owner",
+            Self::Privileged => "privileged",
+            Self::Depositor => "depositor",
+        })
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct CodeHash {
+    code_hash: Option<String>,
+    block_info: BlockInfo,
+}
+
+impl CodeHash {
+    fn hash(&self) -> Result<String> {
+        let hash = BASE64_STANDARD.decode(self.code_hash.as_deref().unwrap_or_default());
+        hash.map(hex::encode).map_err(|_| unexpected())
+    }
+}

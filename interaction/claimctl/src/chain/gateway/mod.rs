@@ -1,0 +1,463 @@
+//! A MultiversX gateway: what it is asked, and what it is given to send.
+//!
+//! `http` repeats a request until it gets an answer, and `wording` decides what that answer means.
+
+mod http;
+mod network;
+mod pace;
+mod receipt;
+mod refusal;
+mod transaction;
+mod wording;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use base64::Engine as _;
+use base64::prelude::BASE64_STANDARD;
+use serde::Deserialize;
+use serde::de::{DeserializeOwned, IgnoredAny};
+use serde_json::{Value, json};
+
+use self::http::{Client, Request};
+pub(crate) use self::network::{Account, BlockInfo, Gas, UPGRADEABLE, block_time};
+use self::network::{Height, Network};
+pub(crate) use self::pace::Wait;
+pub use self::receipt::Receipt;
+pub(crate) use self::receipt::{LogEntry, Logs};
+pub(crate) use self::refusal::{Attempt, Failure, Reason, Refusal};
+pub use self::transaction::Transaction;
+pub(crate) use self::transaction::{Body, Envelope};
+pub(crate) use self::wording::Trial;
+use self::wording::{CONFIG_ROUTE, COST_ROUTE, Cost};
+use super::contract::{Call, unexpected};
+use crate::{Address, Amount, Denomination, Error, Result, Token, invalid};
+
+/// No call of a contract runs on less gas.
+const LEAST_EXECUTION: u64 = 1_000_000;
+/// The system contract that keeps every token's properties.
+const TOKEN_REGISTRY: &str = "erd1qqqqqqqqqqqqqqqpqqqqqqqqqqqqqqqqqqqqqqqqqqqqqqqzllls8a5w6u";
+
+/// A gateway to one network. Threads may share it, and then also share its pace.
+pub struct Gateway {
+    client: Client,
+    pub(crate) network: Network,
+}
+
+/// A view's answer. Nodes behind one gateway can be a block apart, so it names its block.
+pub(crate) struct View {
+    /// Its results, or why the contract refused it.
+    pub parts: std::result::Result<Vec<Vec<u8>>, Refusal>,
+    pub block: u64,
+}
+
+/// What a gateway said to a transaction.
+#[derive(Debug)]
+pub(crate) enum Offer {
+    Accepted,
+    /// It is too far ahead, or its nonce is used: perhaps by itself.
+    WrongNonce(String),
+    /// It will not be taken, and no try of this offer got in.
+    Refused(String),
+    /// It was refused, after a try whose answer was lost.
+    Doubtful(String),
+}
+
+/// Where a transaction stands.
+#[derive(Debug)]
+#[expect(
+    clippy::large_enum_variant,
+    reason = "it is matched at once, and never stored"
+)]
+pub(crate) enum Outcome {
+    /// No node that answered has it.
+    Unknown,
+    /// It is in a pool, or in a block whose results are not recorded yet.
+    Pending,
+    /// A block left it out, and the pool dropped it. If it was sent again, it says so until it has run.
+    LeftOut,
+    /// It is in a block, and its end is not proven yet.
+    Running,
+    /// The receipt proves its end in every shard, be that good or bad.
+    Ended(Receipt),
+}
+
+impl Gateway {
+    /// Connects. `patience` is how long to wait for one answer or one transaction, retries included.
+    pub fn connect(url: &str, patience: Duration) -> Result<Self> {
+        #[derive(Deserialize)]
+        struct Data {
+            config: Network,
+        }
+
+        let client = Client::new(url, patience)?;
+        let reply = client.request(Request {
+            route: CONFIG_ROUTE,
+            body: None,
+            is_probe: false,
+        });
+        let Data { config: network } = reply.data?;
+        if reply.is_of_api_service {
+            let gateway = match network.chain_id.as_str() {
+                "1" => "https://gateway.multiversx.com",
+                "D" => "https://devnet-gateway.multiversx.com",
+                "T" => "https://testnet-gateway.multiversx.com",
+                _ => {
+                    "the gateway that is behind it, as https://gateway.multiversx.com is on mainnet"
+                }
+            };
+            return Err(invalid!(
+                "{} is the API service, not a gateway: use {gateway}",
+                client.host
+            ));
+        }
+        Ok(Self { client, network })
+    }
+
+    /// The network's chain id: `1` is mainnet, `D` devnet and `T` testnet.
+    pub fn chain_id(&self) -> &str {
+        &self.network.chain_id
+    }
+
+    /// The shard that the address lies in.
+    pub fn shard_of(&self, address: Address) -> u32 {
+        self.network.shard_of(address)
+    }
+
+    /// How much of the token the address holds.
+    pub fn balance(&self, address: Address, token: &Token) -> Result<Amount> {
+        self.holding(address, token).map(|(amount, _)| amount)
+    }
+
+    /// Looks up the token's decimals.
+    pub fn denomination(&self, token: &Token) -> Result<Denomination> {
+        if token.id.is_egld() {
+            return Ok(Denomination::egld());
+        }
+        let decimals = self
+            .property(token, "NumDecimals-")?
+            .and_then(|it| it.parse().ok());
+        Ok(Denomination {
+            token: token.clone(),
+            decimals,
+        })
+    }
+
+    /// Whether its issuer has stopped all transfers of the token.
+    pub(crate) fn is_paused(&self, token: &Token) -> Result<bool> {
+        Ok(!token.id.is_egld() && self.property(token, "IsPaused-")?.as_deref() == Some("true"))
+    }
+
+    pub(crate) fn wait(&self) -> Wait {
+        self.client.wait()
+    }
+
+    /// The `data` of a route's answer.
+    pub(crate) fn get<T: DeserializeOwned>(&self, route: &str) -> Attempt<T> {
+        self.request(route, None, false)
+    }
+
+    pub(crate) fn post<T: DeserializeOwned>(&self, route: &str, body: &Value) -> Attempt<T> {
+        self.request(route, Some(body), false)
+    }
+
+    /// For a route that may be closed or too heavy: only a busy gateway is asked again.
+    pub(crate) fn probe<T: DeserializeOwned>(
+        &self,
+        route: &str,
+        body: Option<&Value>,
+    ) -> Result<T> {
+        Ok(self.request(route, body, true)?)
+    }
+
+    pub(crate) fn account(&self, address: Address) -> Result<Account> {
+        #[derive(Deserialize)]
+        #[serde(rename_all = "camelCase")]
+        struct Data {
+            account: Account,
+            #[serde(default)]
+            block_info: BlockInfo,
+        }
+
+        let data: Data = self.get(&format!("address/{address}"))?;
+        Ok(Account {
+            block: data.block_info.nonce,
+            ..data.account
+        })
+    }
+
+    /// How much of the token the address holds, and at which block.
+    pub(crate) fn holding(&self, address: Address, token: &Token) -> Result<(Amount, u64)> {
+        let route = match token {
+            Token { id, .. } if id.is_egld() => {
+                return (self.account(address)).map(|account| (account.balance, account.block));
+            }
+            Token { id, nonce: 0 } => format!("address/{address}/esdt/{id}"),
+            Token { id, nonce } => format!("address/{address}/nft/{id}/nonce/{nonce}"),
+        };
+        match self.get::<Holding>(&route) {
+            Ok(holding) => Ok((holding.token_data.balance, holding.block_info.nonce)),
+            Err(it) if it.is(Reason::UnknownAccount) => {
+                Ok((Amount::ZERO, self.account(address)?.block))
+            }
+            Err(failure) => Err(failure.into()),
+        }
+    }
+
+    /// Whether the token's issuer has frozen the address. A payout to another shard bounces only there,
+    /// so neither a preview nor a trial run shows it.
+    pub(crate) fn is_frozen(&self, address: Address, token: &Token) -> Result<bool> {
+        if token.id.is_egld() {
+            return Ok(false);
+        }
+        match self.get::<Holding>(&format!("address/{address}/esdt/{}", token.id)) {
+            Ok(holding) => {
+                Ok((holding.token_data.properties.first()).is_some_and(|flags| flags & 1 == 1))
+            }
+            Err(it) if it.is(Reason::UnknownAccount) => Ok(false),
+            Err(failure) => Err(failure.into()),
+        }
+    }
+
+    /// Who must sign the account's transactions too, if it is guarded.
+    pub(crate) fn guardian_of(&self, address: Address) -> Result<Option<Address>> {
+        #[derive(Deserialize)]
+        #[serde(rename_all = "camelCase")]
+        struct Data {
+            guardian_data: Guardians,
+        }
+        #[derive(Deserialize)]
+        #[serde(rename_all = "camelCase")]
+        struct Guardians {
+            #[serde(default)]
+            guarded: bool,
+            active_guardian: Option<Guardian>,
+        }
+        #[derive(Deserialize)]
+        struct Guardian {
+            address: Address,
+        }
+
+        match self.get(&format!("address/{address}/guardian-data")) {
+            Ok(Data { guardian_data: it }) => {
+                Ok((it.active_guardian.filter(|_| it.guarded)).map(|guardian| guardian.address))
+            }
+            Err(it) if it.is(Reason::UnknownAccount) || it.is(Reason::NotFound) => Ok(None),
+            Err(failure) => Err(failure.into()),
+        }
+    }
+
+    /// The value of one key of an account's storage, which is empty if it has none.
+    pub(crate) fn stored(&self, address: Address, key: &[u8]) -> Result<Vec<u8>> {
+        #[derive(Deserialize)]
+        struct Data {
+            #[serde(with = "hex")]
+            value: Vec<u8>,
+        }
+
+        let route = format!("address/{address}/key/{}", hex::encode(key));
+        Ok(self.get::<Data>(&route)?.value)
+    }
+
+    /// How far the address's shard has come.
+    pub(crate) fn height(&self, address: Address) -> Result<Height> {
+        #[derive(Deserialize)]
+        struct Data {
+            status: Height,
+        }
+
+        let shard = self.network.shard_of(address);
+        Ok(self.get::<Data>(&format!("network/status/{shard}"))?.status)
+    }
+
+    /// Waits until the receipts of the address's shard reach `block`.
+    pub(crate) fn await_records(&self, address: Address, block: u64) -> Result<()> {
+        let mut wait = self.wait();
+        while self.height(address)?.recorded < block {
+            if !wait.again() {
+                return Err(Error::Gateway(format!(
+                    "the gateway did not show the results of block {block} [code: timeout]"
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    pub(crate) fn view(&self, contract: Address, call: &Call) -> Result<View> {
+        self.view_as(None, contract, call)
+    }
+
+    /// Runs a call as a view. With a `caller`, that is a trial run which needs no EGLD for fees.
+    pub(crate) fn view_as(
+        &self,
+        caller: Option<(Address, Amount)>,
+        contract: Address,
+        call: &Call,
+    ) -> Result<View> {
+        #[derive(Deserialize)]
+        #[serde(rename_all = "camelCase")]
+        struct Data {
+            data: Output,
+            #[serde(default)]
+            block_info: BlockInfo,
+        }
+        #[derive(Deserialize)]
+        #[serde(rename_all = "camelCase")]
+        struct Output {
+            return_data: Option<Vec<Option<String>>>,
+            return_code: String,
+            return_message: String,
+        }
+
+        let arguments: Vec<_> = call.arguments.iter().map(hex::encode).collect();
+        let mut body = json!({"scAddress": contract, "funcName": call.function, "args": arguments});
+        if let Some((caller, value)) = caller {
+            body["caller"] = json!(caller);
+            body["value"] = json!(value);
+        }
+        let Data { data, block_info } = self.post("vm-values/query", &body)?;
+        let parts = match data.return_code.as_str() {
+            "ok" => Ok((data.return_data.into_iter().flatten())
+                .map(|part| BASE64_STANDARD.decode(part.unwrap_or_default()))
+                .collect::<std::result::Result<_, _>>()
+                .map_err(|_| unexpected())?),
+            "function not found" => {
+                return Err(invalid!(
+                    "{contract} has no view {}: it is not the claims contract, or not a build that has it",
+                    call.function
+                ));
+            }
+            _ if data.return_message.is_empty() => Err(Refusal::of_words(data.return_code)),
+            _ => Err(Refusal::of_words(data.return_message)),
+        };
+        Ok(View {
+            parts,
+            block: block_info.nonce,
+        })
+    }
+
+    /// The gas that the transaction needs for execution, or nothing if that is more than `most`.
+    /// The node takes only the account's current nonce, and a limit that the account can pay.
+    pub(crate) fn price(&self, body: &Body, most: u64) -> Attempt<Option<u64>> {
+        let (mut short, mut enough) = match self.try_out(body, most)? {
+            Trial::Used(gas) => return Ok(Some(gas)),
+            Trial::ShortOfGas => return Ok(None),
+            Trial::Passed => (LEAST_EXECUTION, most),
+        };
+        while enough > short + short / 5 {
+            let between = short.saturating_mul(enough).isqrt();
+            match self.try_out(body, between)? {
+                Trial::ShortOfGas => short = between,
+                _ => enough = between,
+            }
+        }
+        Ok(Some(enough))
+    }
+
+    /// Runs the transaction on trial, with this much gas for execution.
+    pub(crate) fn try_out(&self, body: &Body, execution: u64) -> Attempt<Trial> {
+        let data_gas = body.data_gas(&self.network);
+        let mut body = json!(body);
+        body["gasLimit"] = json!(data_gas + execution);
+        Ok(self.post::<Cost>(COST_ROUTE, &body)?.read(data_gas)?)
+    }
+
+    /// Hands a signed transaction to the network.
+    pub(crate) fn submit(&self, transaction: &Transaction) -> Result<Offer> {
+        let reply = self.client.request::<IgnoredAny>(Request {
+            route: "transaction/send",
+            body: Some(&json!(transaction.body).to_string()),
+            is_probe: false,
+        });
+        Ok(match reply.data {
+            Ok(_) => Offer::Accepted,
+            Err(Failure::Refused(it)) if it.reason == Reason::WrongNonce => {
+                Offer::WrongNonce(it.words)
+            }
+            Err(Failure::Refused(it)) if reply.had_doubt => Offer::Doubtful(it.words),
+            Err(Failure::Refused(it)) => Offer::Refused(it.words),
+            Err(Failure::Other(error)) => return Err(error),
+        })
+    }
+
+    /// Where the transaction stands now. It does not wait.
+    pub(crate) fn outcome(&self, hash: &str) -> Result<Outcome> {
+        #[derive(Deserialize)]
+        struct Data {
+            transaction: Receipt,
+        }
+        #[derive(Deserialize)]
+        struct Progress {
+            status: String,
+        }
+
+        let receipt = match self.get(&format!("transaction/{hash}?withResults=true")) {
+            Err(Failure::Refused(_)) => return Ok(Outcome::Unknown),
+            answer => answer.map(|Data { transaction }| transaction)?,
+        };
+        if receipt.was_left_out() {
+            return Ok(Outcome::LeftOut);
+        }
+        if !receipt.is_in_block() {
+            return Ok(Outcome::Pending);
+        }
+        if !receipt.proves_its_end(&self.network) {
+            return Ok(Outcome::Running);
+        }
+        // The status proves nothing, but it shows a refused payment that is still on its way back.
+        match self.get(&format!("transaction/{hash}/process-status")) {
+            Ok(Progress { status }) if status == "pending" => Ok(Outcome::Running),
+            Ok(_) | Err(Failure::Refused(_)) => Ok(Outcome::Ended(receipt)),
+            Err(Failure::Other(error)) => Err(error),
+        }
+    }
+
+    /// A copy for another thread, whose requests fail once `wanted` has been dropped.
+    pub(crate) fn for_as_long_as(&self, wanted: &Arc<()>) -> Self {
+        let (mut client, network) = (self.client.clone(), self.network.clone());
+        client.wanted_by = Some(Arc::downgrade(wanted));
+        Self { client, network }
+    }
+
+    fn property(&self, token: &Token, prefix: &str) -> Result<Option<String>> {
+        let call = Call::new("getTokenProperties").with(&token.id);
+        let properties = self
+            .view(TOKEN_REGISTRY.parse()?, &call)?
+            .parts
+            .unwrap_or_default();
+        // The first property is the token's name, which its issuer chose.
+        let mut properties = properties.iter().skip(1);
+        Ok(properties
+            .find_map(|it| Some(str::from_utf8(it).ok()?.strip_prefix(prefix)?.to_owned())))
+    }
+
+    fn request<T: DeserializeOwned>(
+        &self,
+        route: &str,
+        body: Option<&Value>,
+        is_probe: bool,
+    ) -> Attempt<T> {
+        let body = body.map(Value::to_string);
+        let request = Request {
+            route,
+            body: body.as_deref(),
+            is_probe,
+        };
+        self.client.request(request).data
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Holding {
+    token_data: TokenData,
+    #[serde(default)]
+    block_info: BlockInfo,
+}
+
+#[derive(Deserialize)]
+struct TokenData {
+    balance: Amount,
+    #[serde(default, with = "hex")]
+    properties: Vec<u8>,
+}

@@ -1,0 +1,284 @@
+//! Putting the contract or a verifier on the chain, once.
+//!
+//! A contract's address follows from its deployer and a nonce. So a rerun finds what an earlier run
+//! deployed on the chain itself, and does only the steps that are left.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use blake2::{Blake2b256, Digest as _};
+use serde::Deserialize;
+use serde_json::json;
+use sha3::Keccak256;
+
+use super::sender::{Sender, node_is_behind};
+use crate::chain::{
+    Account, Attempt, Call, Envelope, Failure, Gas, Reason, Transaction, UPGRADEABLE,
+};
+use crate::{Address, Amount, Error, Result, TokenId, invalid, require, store};
+
+/// Where a deployment is sent.
+pub(super) const NOWHERE: Address = Address([0; 32]);
+const WASM_VM: [u8; 2] = [5, 0];
+const READABLE: u8 = 4;
+const MAX_CODE: u64 = 1 << 20;
+/// How many of the sender's last transactions are looked at, and how many in one request.
+const LOOK_BACK: u64 = 1000;
+const AT_ONCE: usize = 100;
+/// What a small call of the contract takes. It can't be tried before the contract exists.
+const CALL_GAS: u64 = 2_000_000;
+const CALL_GAS_PER_BYTE_OF_CODE: u64 = 100;
+/// What a deployment takes, where its trial run gives no figure.
+const DEPLOY_GAS: u64 = 1_000_000;
+const DEPLOY_GAS_PER_BYTE: u64 = 300;
+
+/// A build of the claims contract, or a verifier.
+pub struct Code {
+    bytes: Vec<u8>,
+    is_verifier: bool,
+}
+
+/// What is left to do until a contract is on the chain, and ready.
+#[non_exhaustive]
+pub struct Deployment {
+    /// Where the contract is, or will be.
+    pub address: Address,
+    /// Whether an earlier run put it there.
+    pub exists: bool,
+    /// Whether it is paused and stays so, because it is in use or is no longer the sender's.
+    pub stays_paused: bool,
+    /// The steps. Each must have succeeded before the next is sent.
+    pub transactions: Vec<Transaction>,
+}
+
+/// What makes the claims contract ready.
+#[derive(Default)]
+#[non_exhaustive]
+pub struct Setup {
+    /// The ledger's token. Escrows need none.
+    pub token: Option<TokenId>,
+    /// Who gets the contract once it is ready, if not the sender.
+    pub owner: Option<Address>,
+    /// Deploy although the sender has deployed this code before.
+    pub is_another: bool,
+}
+
+impl Code {
+    /// Reads a wasm file, and tells its kind from the functions that it exports.
+    pub fn read(path: &Path) -> Result<Self> {
+        let bytes = store::read_up_to(path, MAX_CODE)?.to_vec();
+        require!(
+            bytes.starts_with(b"\0asm"),
+            "{} is not a wasm file",
+            path.display()
+        );
+        Self::new(bytes).ok_or_else(|| {
+            invalid!(
+                "{} is neither the claims contract nor a verifier",
+                path.display()
+            )
+        })
+    }
+
+    pub(crate) fn new(bytes: Vec<u8>) -> Option<Self> {
+        // An export is its name's length, its name, and 0 for a function.
+        let exports = |name: &str| {
+            let entry = [&[name.len() as u8], name.as_bytes(), &[0]].concat();
+            bytes.windows(entry.len()).any(|window| window == entry)
+        };
+        let is_claims = exports("setClaimToken") && exports("addClaimsPacked");
+        let is_verifier = exports("checkKey") && exports("verify");
+        (is_claims != is_verifier).then_some(Self { bytes, is_verifier })
+    }
+
+    /// Whether it is a verifier, which is deployed so that it can never be upgraded.
+    pub fn is_verifier(&self) -> bool {
+        self.is_verifier
+    }
+
+    /// The hash that the chain shows for it.
+    pub fn hash(&self) -> [u8; 32] {
+        Blake2b256::digest(&self.bytes).into()
+    }
+
+    fn envelope(&self) -> Envelope {
+        let flags = if self.is_verifier {
+            0
+        } else {
+            UPGRADEABLE | READABLE
+        };
+        let parts = [&self.bytes[..], &WASM_VM, &[flags, 0]];
+        Envelope {
+            receiver: NOWHERE,
+            value: Amount::ZERO,
+            data: parts.map(hex::encode).join("@"),
+        }
+    }
+}
+
+impl Deployment {
+    /// Finds what is left to do, checks the balance and signs. Nothing is sent.
+    pub fn prepare(sender: &Sender, code: &Code, setup: &Setup) -> Result<Self> {
+        Ok(sender.at_rest(|account, _| {
+            // Even another one is finished first, if a run stopped short of unpausing it.
+            let is_unfinished = |it: &Deployed| it.is_ours && it.is_paused && !it.is_in_use;
+            let earlier = find(sender, account, code, setup)?
+                .filter(|it| !setup.is_another || is_unfinished(it));
+            if let Some((deployed, wanted)) = earlier.as_ref().zip(setup.owner) {
+                deployed.require_can_go_to(wanted)?;
+            }
+            let (exists, mut steps) = (earlier.is_some(), Vec::new());
+            let deployed = match earlier {
+                Some(deployed) => deployed,
+                None => {
+                    let envelope = code.envelope();
+                    let gas = match sender.simulate(&envelope, account) {
+                        // Its trial run ends when the new contract first reads its storage.
+                        Err(it) if it.is(Reason::UnknownAccount) => Ok(Gas {
+                            data: sender.data_gas(&envelope),
+                            execution: DEPLOY_GAS + DEPLOY_GAS_PER_BYTE * code.bytes.len() as u64,
+                        }),
+                        gas => gas,
+                    };
+                    steps.push((envelope, gas.map_err(Failure::on_trial)?));
+                    Deployed::new(sender, account.nonce, code)
+                }
+            };
+            let execution = CALL_GAS + CALL_GAS_PER_BYTE_OF_CODE * code.bytes.len() as u64;
+            let calls = deployed.calls(setup);
+            for call in &calls {
+                let envelope = call.envelope(sender.address(), deployed.address);
+                let data = sender.data_gas(&envelope);
+                steps.push((envelope, Gas { data, execution }));
+            }
+            Ok(Self {
+                address: deployed.address,
+                exists,
+                stays_paused: deployed.is_paused && !calls.contains(&Call::unpause()),
+                transactions: sender.sign_all(account.nonce, steps, &[])?,
+            })
+        })?)
+    }
+}
+
+/// Where a deployed contract stands.
+struct Deployed {
+    address: Address,
+    owner: String,
+    /// Whether the sender can still set it up.
+    is_ours: bool,
+    token: Vec<u8>,
+    is_paused: bool,
+    is_in_use: bool,
+}
+
+impl Deployed {
+    fn new(sender: &Sender, nonce: u64, code: &Code) -> Self {
+        Self {
+            address: address_of(sender.address(), nonce),
+            owner: sender.address().to_string(),
+            is_ours: !code.is_verifier,
+            token: Vec::new(),
+            is_paused: !code.is_verifier,
+            is_in_use: false,
+        }
+    }
+
+    fn read(sender: &Sender, address: Address, account: &Account) -> Result<Self> {
+        let view = |call: Call| match sender.gateway.view(address, &call) {
+            // The ledger's build has no view of escrows, and a verifier has none of these.
+            Err(Error::Invalid(_)) => Ok(Vec::new()),
+            view => Ok::<_, Error>(view?.parts?.concat()),
+        };
+        let token = view(Call::new("viewTokenIdentifier"))?;
+        let owes =
+            !token.is_empty() && !view(Call::new("getOwed").with(&token[..]).with(0))?.is_empty();
+        Ok(Self {
+            address,
+            owner: account.owner_address.clone(),
+            is_ours: account.owner_address == sender.address().to_string()
+                && account.is_upgradeable(),
+            is_paused: view(Call::new("isPaused"))? == [1],
+            is_in_use: owes || !view(Call::new("getEscrowCount"))?.is_empty(),
+            token,
+        })
+    }
+
+    fn calls(&self, setup: &Setup) -> Vec<Call> {
+        let calls = [
+            (setup.token.as_ref().filter(|_| self.token.is_empty())).map(Call::set_claim_token),
+            // A contract in use was paused for a reason.
+            (self.is_paused && !self.is_in_use).then(Call::unpause),
+            setup.owner.map(Call::change_owner),
+        ];
+        calls
+            .into_iter()
+            .flatten()
+            .filter(|_| self.is_ours)
+            .collect()
+    }
+
+    fn require_can_go_to(&self, owner: Address) -> Result<()> {
+        require!(
+            self.is_ours || self.owner == owner.to_string(),
+            "this wallet has deployed this code at {}, but {} owns that now [code: deployed-before]",
+            self.address,
+            self.owner
+        );
+        Ok(())
+    }
+}
+
+/// The sender's latest contract with this code, unless it has another token.
+fn find(
+    sender: &Sender,
+    account: &Account,
+    code: &Code,
+    setup: &Setup,
+) -> Attempt<Option<Deployed>> {
+    #[derive(Deserialize)]
+    struct Data {
+        accounts: HashMap<Address, Account>,
+    }
+
+    let deployer = sender.address();
+    let nonces = (account.nonce.saturating_sub(LOOK_BACK)..account.nonce).rev();
+    let candidates: Vec<_> = nonces.map(|nonce| address_of(deployer, nonce)).collect();
+    for addresses in candidates.chunks(AT_ONCE) {
+        let asked = json!([addresses, &[deployer]].concat());
+        let Data { accounts } = sender.gateway.post("address/bulk", &asked)?;
+        if accounts
+            .get(&deployer)
+            .is_none_or(|it| it.nonce < account.nonce)
+        {
+            return Err(node_is_behind());
+        }
+        for address in addresses {
+            let is_same = |it: &&Account| {
+                it.code_hash == Some(code.hash()) && it.is_upgradeable() != code.is_verifier
+            };
+            let Some(found) = accounts.get(address).filter(is_same) else {
+                continue;
+            };
+            let deployed = Deployed::read(sender, *address, found)?;
+            let fits = |token: &TokenId| match &deployed.token[..] {
+                [] => deployed.is_ours,
+                id => str::from_utf8(id).is_ok_and(|id| id.parse().ok().as_ref() == Some(token)),
+            };
+            if setup.token.as_ref().is_none_or(fits) {
+                return Ok(Some(deployed));
+            }
+        }
+    }
+    Ok(None)
+}
+
+/// A new contract's address. It ends as its deployer's does, so it lies in the same shard.
+pub(crate) fn address_of(deployer: Address, nonce: u64) -> Address {
+    let hash = Keccak256::digest([&deployer.0[..], &nonce.to_le_bytes()].concat());
+    let mut address = [0; 32];
+    address[8..10].copy_from_slice(&WASM_VM);
+    address[10..30].copy_from_slice(&hash[10..30]);
+    address[30..].copy_from_slice(&deployer.0[30..]);
+    Address(address)
+}

@@ -1,0 +1,222 @@
+//! The account that signs transactions and pays their fees.
+
+use std::collections::BTreeMap;
+
+use crate::chain::{
+    Account, Attempt, Body, Envelope, Failure, Gas, Gateway, Reason, Transaction, Wait,
+};
+use crate::{Address, Amount, Denomination, Error, Payment, Result, Signer, Token};
+
+/// An account whose key is here, or one whose transactions are signed elsewhere.
+pub struct Sender<'a> {
+    pub(crate) gateway: &'a Gateway,
+    address: Address,
+    key: Option<Signer>,
+    guardian: Option<Address>,
+}
+
+impl<'a> Sender<'a> {
+    /// The account of an ed25519 key.
+    pub fn with_key(gateway: &'a Gateway, key: &Signer) -> Result<Self> {
+        Ok(Self {
+            gateway,
+            address: key.address()?,
+            key: Some(key.clone()),
+            guardian: None,
+        })
+    }
+
+    /// An account whose key is elsewhere. Its transactions name its guardian, if it is guarded.
+    pub fn without_key(gateway: &'a Gateway, address: Address) -> Result<Self> {
+        Ok(Self {
+            gateway,
+            address,
+            key: None,
+            guardian: gateway.guardian_of(address)?,
+        })
+    }
+
+    /// Its address.
+    pub fn address(&self) -> Address {
+        self.address
+    }
+
+    /// Whether its transactions are signed here.
+    pub fn has_key(&self) -> bool {
+        self.key.is_some()
+    }
+
+    pub(crate) fn account(&self) -> Result<Account> {
+        self.gateway.account(self.address)
+    }
+
+    /// Runs `work` on the account as it stands, and again if it is refused for its nonce, or while a
+    /// transaction of the account lands. `work` may restart the wait when it sees progress.
+    pub(crate) fn at_rest<T>(
+        &self,
+        mut work: impl FnMut(&Account, &mut Wait) -> Attempt<T>,
+    ) -> Attempt<T> {
+        let mut wait = self.gateway.wait();
+        loop {
+            let account = self.account()?;
+            let words = match work(&account, &mut wait) {
+                Err(Failure::Refused(it))
+                    if it.reason == Reason::WrongNonce || self.account()?.nonce > account.nonce =>
+                {
+                    it.words
+                }
+                done => return done,
+            };
+            if !wait.again() {
+                let cause = format!(
+                    "something else keeps sending from this wallet ({words}): let it finish"
+                );
+                return Err(Error::Gateway(cause).into());
+            }
+        }
+    }
+
+    /// Makes [`Self::at_rest`] try again if the account's nonce is no longer the one that was read.
+    pub(crate) fn require_unmoved(&self, account: &Account) -> Attempt<()> {
+        match self.account()?.nonce == account.nonce {
+            true => Ok(()),
+            false => Err(Reason::WrongNonce.saying("its nonce moved")),
+        }
+    }
+
+    pub(crate) fn data_gas(&self, envelope: &Envelope) -> u64 {
+        (self.gateway.network).data_gas(envelope.data.as_bytes(), self.guardian.is_some())
+    }
+
+    /// Runs a transaction on trial, at the account's current nonce, with the gas that it can pay for.
+    pub(crate) fn simulate(&self, envelope: &Envelope, account: &Account) -> Attempt<Gas> {
+        let (network, data) = (&self.gateway.network, self.data_gas(envelope));
+        let most = network.most_execution(data, account.balance.saturating_sub(envelope.value));
+        let priced = match most {
+            0 => Ok(None),
+            _ => (self.gateway).price(&self.body(envelope.clone(), account.nonce), most),
+        };
+        match priced {
+            Ok(Some(execution)) => Ok(Gas { data, execution }),
+            Ok(None) if data + most >= network.max_gas => Err(Reason::TooMuchGas.saying(format!(
+                "the call needs more than the {} gas that a transaction may have",
+                network.max_gas
+            ))),
+            Ok(None) => Err(Reason::Other.saying(format!(
+                "the balance of {} is too low: it holds {}, and needs more EGLD for fees",
+                self.address,
+                Denomination::egld().show(account.balance)
+            ))),
+            Err(Failure::Refused(_))
+                if self.has_key() && self.gateway.guardian_of(self.address)?.is_some() =>
+            {
+                Err(Reason::Other.saying(format!(
+                    "{0} is guarded, so its key alone can't send [code: guarded {0}]",
+                    self.address
+                )))
+            }
+            Err(failure) => Err(failure),
+        }
+    }
+
+    /// Tries each transaction, checks the balances for all, and signs them with consecutive nonces.
+    /// `payments` are those that they carry.
+    pub(crate) fn prepare(
+        &self,
+        account: &Account,
+        envelopes: Vec<Envelope>,
+        payments: &[&Payment],
+    ) -> Attempt<Vec<Transaction>> {
+        self.require_funds(self.address, payments, Amount::ZERO)?;
+        let priced = envelopes.into_iter().map(|envelope| {
+            let gas = self
+                .simulate(&envelope, account)
+                .map_err(Failure::on_trial)?;
+            Ok((envelope, gas))
+        });
+        Ok(self.sign_all(account.nonce, priced.collect::<Attempt<_>>()?, payments)?)
+    }
+
+    /// Checks the balances, and signs. Each gas limit gets as much margin as the EGLD that is left pays for.
+    pub(super) fn sign_all(
+        &self,
+        nonce: u64,
+        priced: Vec<(Envelope, Gas)>,
+        payments: &[&Payment],
+    ) -> Result<Vec<Transaction>> {
+        let network = &self.gateway.network;
+        let fee = Amount::sum(priced.iter().map(|(_, gas)| network.fee(*gas)))?;
+        let spare = self.require_funds(self.address, payments, fee)?;
+        let share = Amount::from(spare.0.saturating_to::<u128>() / priced.len().max(1) as u128);
+        (priced.into_iter().zip(nonce..))
+            .map(|((envelope, gas), nonce)| self.sign(envelope, nonce, gas, Some(share)))
+            .collect()
+    }
+
+    /// The gas limit has a margin, of no more than `spare` pays for.
+    pub(crate) fn sign(
+        &self,
+        envelope: Envelope,
+        nonce: u64,
+        gas: Gas,
+        spare: Option<Amount>,
+    ) -> Result<Transaction> {
+        let network = &self.gateway.network;
+        let (need, most) = (gas.total(), network.max_gas);
+        if need > most {
+            return Err(Error::Refused(format!(
+                "the call needs {need} gas, and a transaction may have {most}"
+            )));
+        }
+        let affordable = spare.map_or(most, |spare| need + network.most_execution(0, spare));
+        let mut body = self.body(envelope, nonce);
+        body.gas_limit = gas.with_margin().total().min(affordable).min(most);
+        body.sign(self.key.as_ref())?;
+        Ok(Transaction::new(network, body, Some(gas.execution)))
+    }
+
+    /// Checks that `holder` has the payments and the fee, and returns the EGLD that is left over.
+    pub(crate) fn require_funds(
+        &self,
+        holder: Address,
+        payments: &[&Payment],
+        fee: Amount,
+    ) -> Result<Amount> {
+        let egld = Denomination::egld().token;
+        let mut needs = BTreeMap::<&Token, Amount>::new();
+        for Payment { token, amount } in payments {
+            let need = needs.entry(token).or_default();
+            *need = Amount::sum([*need, *amount])?;
+        }
+        let left_of = |token: &Token, need: Amount, purpose: &str| {
+            let held = self.gateway.balance(holder, token)?;
+            if held < need {
+                let unit = self.gateway.denomination(token)?;
+                return Err(Error::Refused(format!(
+                    "the balance of {holder} is too low: it holds {}, and needs {}{purpose}",
+                    unit.show(held),
+                    unit.show(need)
+                )));
+            }
+            Ok(held.saturating_sub(need))
+        };
+        let value = needs.remove(&egld);
+        for (token, need) in needs {
+            left_of(token, need, "")?;
+        }
+        match value {
+            Some(value) => left_of(&egld, Amount::sum([value, fee])?, " with fees"),
+            None => left_of(&egld, fee, " for fees"),
+        }
+    }
+
+    fn body(&self, envelope: Envelope, nonce: u64) -> Body {
+        let from = (self.address, self.guardian);
+        Body::new(&self.gateway.network, from, envelope, nonce)
+    }
+}
+
+/// Makes [`Sender::at_rest`] try again.
+pub(crate) fn node_is_behind() -> Failure {
+    Reason::WrongNonce.saying("one of the gateway's nodes is behind another")
+}

@@ -1,0 +1,211 @@
+//! What to do about a failure, in the command line's own terms.
+//!
+//! The library knows no flag. Its message gives the cause and then a code, as `[code: repeated]` or,
+//! with a value, `[code: threshold 3]`. The code travels in the text because the released
+//! [`Error`](crate::Error) holds nothing else.
+
+const START: &str = " [code: ";
+
+/// The message, with advice in place of each code.
+pub fn advise(message: &str) -> String {
+    let mut pieces = message.split(START);
+    let mut advised = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        let known = piece.split_once(']').and_then(|(code, rest)| {
+            let (code, value) = code.split_once(' ').unwrap_or((code, ""));
+            Some(advice(code)?.replace("{}", value) + rest)
+        });
+        advised += &known.unwrap_or_else(|| format!("{START}{piece}"));
+    }
+    advised
+}
+
+/// How the sentence goes on. `{}` stands for the code's value.
+fn advice(code: &str) -> Option<&'static str> {
+    Some(match code {
+        // The network.
+        "not-a-gateway" => ": check --gateway",
+        "unreachable" => "; check --gateway",
+        "no-answer" => ": try later, or another --gateway",
+        "timeout" => " within --timeout",
+        "wrong-contract" => ": check --contract and --gateway",
+        "unknown-form" => ": check --contract, or update claimctl",
+        "decimals-known" => ": leave out --decimals",
+        "decimals-unknown" => ": check it, or pass --decimals",
+
+        // Sending.
+        "guarded" => ": pass --sender {} --unsigned FILE, and sign that with the guardian",
+        "not-a-safe" => ": check --multisig",
+        "proposed-before" => ": to propose it once more, pass --again",
+        "not-signed" => ": sign it with `mxpy tx sign --infile FILE --outfile FILE`",
+        "unsigned-name" => ": choose another name for --unsigned",
+        "other-contract" => ": if that is meant, pass it as --contract",
+        "nonce-used" => ". If it did not, run the command with --unsigned again",
+        "no-journal" => ": set XDG_STATE_HOME to a folder that can be written",
+        "deployed-before" => ": for another, pass --new",
+        "no-role" => {
+            ": have the contract's owner call addDepositorAddress for it, as `claimctl owner grant \
+             depositor` does"
+        }
+        "unrelated-list" => ". If this list is unrelated, give it a new --label",
+        "label-used" => "; either way, give it a new --label",
+        "vesting-behind-hash-locks" => {
+            ": use a Merkle lock (`claimctl merkle root`), or a threshold that needs another lock"
+        }
+        "link-without-escrow" => ": pass --escrow",
+        "fund-escrow" => ": add that with `claimctl escrow fund {}`",
+
+        // An airdrop and its site.
+        "other-airdrop" => ": check --contract and --gateway, or choose another --out",
+        "other-terms" => {
+            ". Run it with the first arguments, or choose another --out for a new one. A manager can \
+             change an escrow with `claimctl escrow`"
+        }
+        "unsigned-payment" => ": go on with that sender, or pass --resend if it will never be sent",
+        "changed-while-pending" => {
+            ". Once it has arrived, run this again with --top-up; if it never will, with --resend"
+        }
+        "not-arrived" => {
+            ". If it is on its way, run this again in a minute. If it failed, or another transaction \
+             took the nonce, pass --resend"
+        }
+        "key-gone" => ": put it back, or destroy that transaction and pass --resend",
+        "record-gone" => ": put that file back, or choose another --out for a new airdrop",
+        "fixed-list" => {
+            ": restore that, and pay the additions as another airdrop, with another --out"
+        }
+        "top-up" => {
+            ". Pass --top-up to pay in that difference, or restore the list, or choose another --out \
+             for a separate airdrop"
+        }
+        "stale-folder" => {
+            ": use its newest copy. If the rest came by `escrow fund`, give a list with the escrow's \
+             total, or choose another --out for the additions"
+        }
+        "cut-voucher" => ". A manager can cut a voucher with `claimctl escrow cap {}`",
+        "locks-replaced" => {
+            ": put the new key in place of the folder's signer.pem, or go on with `claimctl sign` and \
+             `claimctl publish`"
+        }
+        "revocable-grant" => {
+            ". For a grant that its holders can rely on, pass --sealed --scheme merkle"
+        }
+        "keyless-lock" => ". With --scheme merkle there is no key",
+        "no-page" => {
+            ": pass --page with the folder interaction/page/dist that `npm ci && npm run build` \
+             makes, or use the claimctl of `make build`"
+        }
+
+        // The watch and the sponsor.
+        "other-state" => ": check --contract, or pass another --state",
+        "damaged-state" => ": restore it, or pass another --state",
+        "blocks-left" => {
+            ": --timeout ran out before they were read. Raise it, or leave them to a watch that keeps \
+             running"
+        }
+        "other-journal" => ": name another with --journal",
+
+        // Keys, locks and vouchers.
+        "one-key" => ": leave out --wallet-index",
+        "many-keys" => ": choose one with --wallet-index, from 0 to {}",
+        "member-key" => ": make one with `claimctl lock new --scheme bls`",
+        "curve-unknown" => ": pass --scheme",
+        "site-wanted" => ": name it with --rp-id",
+        "site-not-wanted" => ": leave out --rp-id",
+        "threshold" => ": pass --threshold, from 1 to {}",
+        "position" => ": sign again with --position {}",
+        "token-unknown" => ": pass --token, or a gateway",
+        "cosigned" => ": use their list and expiry, or another --out",
+
+        // A list's columns.
+        "many-sheets" => ": choose one with --sheet",
+        "no-column" => {
+            ": separate the cells with commas, semicolons, tabs or spaces, or pass --columns"
+        }
+        "no-amounts" => ". To give every address the same, pass --each AMOUNT",
+        "no-header" => ": name the columns address and amount in a header, or pass --columns",
+        "unnamed-amount" => {
+            ": for amounts, pass --columns {}; for weights, pass --split TOTAL; to give every address \
+             the same, pass --each AMOUNT"
+        }
+        "amounts-overridden" => ": leave out --each, or pass --columns {}",
+        "two-columns" => ": delete one, or say which with --columns",
+        "two-amounts" => {
+            ": delete one, or say which with --columns, as in --columns {} for the second"
+        }
+        "hidden-column" => ": show it, or choose the columns with --columns",
+        "unit-stated" => ": leave out --unit",
+        "unit-in-doubt" => {
+            ". If they are whole tokens or base units, pass --unit tokens or --unit base-units. If \
+             they are weights, pass --split TOTAL. Otherwise convert them"
+        }
+        "other-token" => {
+            ". If the amounts are in that token, pass --unit tokens. If they are weights, pass \
+             --split TOTAL"
+        }
+
+        // A list's rows.
+        "repeated" => ": remove one, or pass --sum",
+        "zero" => ": delete the row, or pass --skip-zero",
+        "hidden-row" => ": pass --hidden-rows pay or skip",
+        "not-due" => ": correct or delete the row, or skip that column with --columns",
+        "percentage" => ": pass --split TOTAL to share a total out",
+        "exponent" => ": write it in full, or pass --exact-exponents if a program wrote it",
+        "shown-unit" => ": format it as a plain number, or say what it counts with --unit",
+        "decimal-mark" => ": pass --decimal-mark",
+        "comma-in-amount" => {
+            ": put it in quotes, name the columns address and amount in a header, or pass --columns"
+        }
+        "space-in-amount" => ": take it out, or pass --columns",
+        _ => return None,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+    use std::fs;
+    use std::path::Path;
+
+    use super::*;
+
+    /// Every line of the crate outside `cli/`, but for comments.
+    fn library_lines(path: &Path) -> Vec<String> {
+        match fs::read_dir(path) {
+            Ok(_) if path.ends_with("cli") => Vec::new(),
+            Ok(entries) => entries
+                .flat_map(|it| library_lines(&it.unwrap().path()))
+                .collect(),
+            Err(_) if path.extension().is_some_and(|it| it != "rs") => Vec::new(),
+            Err(_) => (fs::read_to_string(path).unwrap().lines())
+                .filter(|line| !line.trim().starts_with("//"))
+                .map(str::to_owned)
+                .collect(),
+        }
+    }
+
+    #[test]
+    fn the_library_names_no_flag_and_has_the_codes_that_have_advice() {
+        let mut used = BTreeSet::new();
+        for line in library_lines(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src")) {
+            let mut flags = line.split(" --").skip(1);
+            assert!(
+                !flags.any(|it| it.starts_with(char::is_lowercase)),
+                "{line}"
+            );
+            let codes = line.split(START.trim_start()).skip(1);
+            used.extend(codes.map(|it| it.split([' ', ']']).next().unwrap().to_owned()));
+        }
+        let arms = include_str!("advice.rs").lines();
+        let known = arms.filter_map(|it| it.trim().strip_prefix('"')?.split_once("\" =>"));
+        assert_eq!(used, known.map(|(code, _)| code.to_owned()).collect());
+    }
+
+    #[test]
+    fn a_code_gives_way_to_its_advice_and_other_brackets_stay() {
+        assert_eq!(
+            advise("a [code: threshold 3]. b [code: unheard-of] [c]"),
+            "a: pass --threshold, from 1 to 3. b [code: unheard-of] [c]"
+        );
+    }
+}

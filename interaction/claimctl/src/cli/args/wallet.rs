@@ -1,0 +1,164 @@
+//! Who sends, and how: with a key, through files that are signed elsewhere, or by proposing to a safe.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context as _, Result, ensure};
+use clap::Args;
+
+use super::key::PasswordArgs;
+use crate::chain::{Call, Contract, Delivery, Gateway, Prepared, Receipt, Sender, Session, Wallet};
+use crate::cli::output::Output;
+use crate::cli::{console, delivery};
+use crate::{Address, Amount, Denomination};
+
+#[derive(Args)]
+#[command(next_help_heading = "Wallet")]
+pub struct WalletArgs {
+    /// The wallet that sends and pays the fee: a PEM or a keystore
+    #[arg(long, value_name = "FILE", visible_alias = "keystore")]
+    #[arg(required_unless_present = "sender", conflicts_with = "sender")]
+    pub pem: Option<PathBuf>,
+    #[command(flatten)]
+    password: PasswordArgs,
+    /// In place of --pem: a wallet whose key is elsewhere, such as a Ledger or a guarded account
+    #[arg(long, value_name = "ADDRESS", requires = "unsigned")]
+    sender: Option<Address>,
+    /// Send nothing, and write the transactions for `mxpy tx sign` and `claimctl send`
+    #[arg(long, value_name = "FILE", requires = "sender", conflicts_with = "pem")]
+    pub unsigned: Option<PathBuf>,
+    /// Propose the call to this multisig safe, of which the wallet is a member or a proposer
+    #[arg(long, value_name = "ADDRESS")]
+    pub multisig: Option<Address>,
+    /// Propose a payment although the same one was performed or discarded before
+    #[arg(long, requires = "multisig")]
+    again: bool,
+    /// Send without asking
+    #[arg(long, short)]
+    yes: bool,
+}
+
+impl WalletArgs {
+    pub fn open<'a>(&self, contract: &'a Contract) -> Result<Wallet<'a>> {
+        let sender = self.sender(contract.gateway())?;
+        Ok(Wallet::of(contract, sender, self.multisig)?.repeating(self.again))
+    }
+
+    /// For work that can't wait for anyone's signature.
+    pub fn open_with_key<'a>(&self, contract: &'a Contract) -> Result<Wallet<'a>> {
+        ensure!(
+            self.pem.is_some() && self.multisig.is_none(),
+            "this command signs as it goes, so it needs --pem, and takes neither --unsigned nor --multisig"
+        );
+        self.open(contract)
+    }
+
+    pub fn sender<'a>(&self, gateway: &'a Gateway) -> Result<Sender<'a>> {
+        Ok(match self.sender {
+            Some(address) => Sender::without_key(gateway, address)?,
+            None => {
+                let path = self.pem.as_deref().context("pass --pem")?;
+                Sender::with_key(gateway, &self.password.unlock(path, None)?)?
+            }
+        })
+    }
+
+    /// Says what is about to be sent, and asks.
+    pub fn confirm(&self, wallet: &Wallet, what: &str, fee: Amount) -> Result<()> {
+        let what = match self.multisig {
+            Some(safe) => format!("{what}\nAs a proposal to the safe {safe}"),
+            None => what.to_owned(),
+        };
+        let gateway = wallet.contract().gateway();
+        self.confirm_from(gateway, wallet.sender().address(), &what, fee)
+    }
+
+    pub fn confirm_from(
+        &self,
+        gateway: &Gateway,
+        sender: Address,
+        what: &str,
+        fee: Amount,
+    ) -> Result<()> {
+        console::tell(format_args!(
+            "{what}\nFrom {sender} on chain {}, for a fee of about {}",
+            gateway.chain_id(),
+            Denomination::egld().show(fee)
+        ));
+        if self.yes || self.unsigned.is_some() {
+            Ok(())
+        } else {
+            console::confirm()
+        }
+    }
+
+    /// Tries the calls, and asks. `journals` is nothing if the command keeps its own record of them.
+    pub fn approve(
+        &self,
+        wallet: &Wallet,
+        calls: &[Call],
+        what: &str,
+        journals: Option<&Path>,
+    ) -> Result<Prepared> {
+        let prepared = console::while_busy("Trying it", || wallet.prepare_all(calls, journals))?;
+        if !prepared.transactions.is_empty() {
+            self.confirm(wallet, what, prepared.fee())?;
+        }
+        Ok(prepared)
+    }
+
+    /// Sends calls that were approved, or writes them to files. `ended` is told of each that runs.
+    pub fn deliver(
+        &self,
+        session: &mut Session,
+        wallet: &Wallet,
+        prepared: &Prepared,
+        mut ended: impl FnMut(&Receipt),
+    ) -> crate::Result<Delivery> {
+        if let Some(earlier) = &prepared.earlier {
+            console::note(format_args!(
+                "an earlier run of this command did it in transaction {}, so nothing was sent: \
+             to do it once more, run it once more",
+                earlier.hash()
+            ));
+        }
+        for transaction in prepared.transactions.iter().filter(|it| it.is_signed()) {
+            console::tell(format_args!("Sending {}", transaction.hash()));
+        }
+        let bar = match prepared.transactions.len() {
+            0 | 1 => console::spinner("Waiting for it"),
+            count => console::progress("Sending", Some(count)),
+        };
+        session.deliver(wallet, prepared, self.unsigned.as_deref(), |receipt| {
+            bar.inc(1);
+            ended(receipt);
+        })
+    }
+
+    /// Tries, asks and delivers. `sent` gives the output, unless the calls are left waiting for signatures.
+    pub fn send_all(
+        &self,
+        session: &mut Session,
+        wallet: &Wallet,
+        calls: &[Call],
+        what: &str,
+        sent: impl FnOnce(Vec<Receipt>) -> Result<Output>,
+    ) -> Result<Output> {
+        let prepared = self.approve(wallet, calls, what, Some(session.journals()))?;
+        let delivered = self.deliver(session, wallet, &prepared, |_| {})?;
+        delivery::output(wallet, &prepared, delivered, sent)
+    }
+
+    /// As [`Self::send_all`], for one call, which must succeed.
+    pub fn send(
+        &self,
+        session: &mut Session,
+        wallet: &Wallet,
+        call: Call,
+        what: &str,
+        sent: impl FnOnce(Receipt) -> Result<Output>,
+    ) -> Result<Output> {
+        self.send_all(session, wallet, &[call], what, |receipts| {
+            sent(delivery::succeeded(wallet, receipts)?)
+        })
+    }
+}

@@ -1,0 +1,127 @@
+//! `deploy`.
+
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use clap::Args;
+
+use crate::chain::{
+    Code, Deployment, Gateway, Sender, Session, Setup, Transaction, transaction_file,
+};
+use crate::cli::args::{GatewayArgs, WalletArgs};
+use crate::cli::output::Output;
+use crate::cli::{console, delivery};
+use crate::{Amount, TokenId, verifiers};
+
+#[derive(Args)]
+pub struct Deploy {
+    /// A build of the contract, or a verifier
+    wasm: PathBuf,
+    /// The ledger's token, which can be set only once; escrows take any token without it
+    #[arg(long)]
+    token: Option<TokenId>,
+    /// Deploy another, although the wallet has deployed this code before
+    #[arg(long)]
+    new: bool,
+    #[command(flatten)]
+    network: GatewayArgs,
+    #[command(flatten)]
+    wallet: WalletArgs,
+}
+
+impl Deploy {
+    pub fn run(self, session: &mut Session) -> Result<Output> {
+        let (code, gateway) = (Code::read(&self.wasm)?, self.network.connect()?);
+        let sender = self.wallet.sender(&gateway)?;
+        let setup = self.setup(&code, &gateway, &sender)?;
+        let deployment = Deployment::prepare(&sender, &code, &setup)?;
+        let (address, transactions) = (deployment.address, &deployment.transactions);
+        if deployment.exists {
+            console::note(format_args!(
+                "this wallet has deployed this code already, at {address}: for another, pass --new"
+            ));
+        }
+        match verifiers::kind_of(&code.hash()).map(|kind| kind.name()) {
+            Some(kind) => console::note(format_args!(
+                "its locks come from `claimctl lock public KEY --scheme {kind} --verifier {address}`"
+            )),
+            None if code.is_verifier() => console::warn("this verifier is none of this project's"),
+            None => {}
+        }
+        if deployment.stays_paused {
+            console::warn("it is paused, and stays so until `claimctl owner unpause`");
+        }
+
+        if !transactions.is_empty() {
+            let steps = (transactions.iter()).map(|it| Ok(it.purpose(&gateway)?.words));
+            let what = console::sentence(&steps.collect::<Result<Vec<_>>>()?.join(",\nthen "));
+            let fee = Amount::sum(transactions.iter().map(Transaction::fee))?;
+            self.wallet
+                .confirm_from(&gateway, sender.address(), &what, fee)?;
+            if let Some(path) = &self.wallet.unsigned {
+                let paths = transaction_file::write(path, transactions)?;
+                return Ok(delivery::written(&paths, transactions)?.text("contract", address));
+            }
+        }
+        let mut fees = Vec::new();
+        for transaction in transactions {
+            console::tell(format_args!("Sending {}", transaction.hash()));
+            let receipt = console::while_busy("Waiting for it", || gateway.send(transaction))?;
+            session.note(&receipt);
+            fees.push(receipt.fee());
+        }
+        let hashes: Vec<_> = transactions.iter().map(Transaction::hash).collect();
+        Ok(Output::default()
+            .text(
+                if code.is_verifier() {
+                    "verifier"
+                } else {
+                    "contract"
+                },
+                address,
+            )
+            .text("code_hash", hex::encode(code.hash()))
+            .number("shard", gateway.shard_of(address))
+            .number("transactions", hashes.len())
+            .json_only("hashes", hashes)
+            .fee(Amount::sum(fees)?))
+    }
+
+    fn setup(&self, code: &Code, gateway: &Gateway, sender: &Sender) -> Result<Setup> {
+        if code.is_verifier() {
+            ensure!(
+                self.token.is_none() && self.wallet.multisig.is_none(),
+                "a verifier has no token, and its owner can do nothing: leave out --token and --multisig"
+            );
+            let own = gateway.shard_of(sender.address());
+            match self.network.contract.map(|it| gateway.shard_of(it)) {
+                Some(shard) => ensure!(
+                    shard == own,
+                    "a verifier must lie in the contract's shard, {shard}, and lands in its deployer's, \
+                     which is {own}: use any wallet in shard {shard}"
+                ),
+                None => console::note(format_args!(
+                    "it can serve only contracts in shard {own}: pass --contract to check that"
+                )),
+            }
+        }
+        if let Some(token) = &self.token {
+            ensure!(
+                gateway
+                    .denomination(&token.clone().into())?
+                    .decimals
+                    .is_some(),
+                "the network does not know the token {token}, and it could never be changed: check --token"
+            );
+        }
+        if let Some(safe) = self.wallet.multisig {
+            gateway.require_safe(safe)?;
+        }
+        Ok(Setup {
+            token: self.token.clone(),
+            // A safe can't be given code to deploy, so it is given the contract.
+            owner: self.wallet.multisig,
+            is_another: self.new,
+        })
+    }
+}

@@ -1,0 +1,299 @@
+//! `link make`, `link redeem` and `link refund`.
+
+use std::path::PathBuf;
+
+use anyhow::{Context as _, Result, ensure};
+use clap::{ArgGroup, Args, Subcommand, value_parser};
+
+use super::harvest;
+use crate::chain::{Call, Contract, Receipt, Session};
+use crate::cli::args::{DEFAULT_TIMEOUT, DepositArgs, NetworkArgs, WalletArgs, When};
+use crate::cli::output::Output;
+use crate::cli::{args, console, delivery};
+use crate::link::{Handout, Leftovers, LinkMaker, MAX_LINKS, Order, PageUrl};
+use crate::{Address, Amount, EscrowIds, Link, Seconds};
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Lock tokens for whoever gets the link; if it is stopped, run it again
+    #[command(after_help = "Example:
+  claimctl link make --token EGLD --amount 0.5 --deadline 30d --out gift.txt --pem wallet.pem
+  claimctl link make --token EGLD --amount 0.5 --deadline 30d --out fair.csv --pem wallet.pem \\
+    --count 100 --page https://example.org/claim/")]
+    Make(Make),
+    /// Take what a link holds
+    #[command(after_help = "Example:\n  claimctl link redeem gift.txt --pem wallet.pem")]
+    Redeem(Redeem),
+    /// Return what links still hold after their deadline to who made them
+    #[command(after_help = "Example:\n  claimctl link refund fair.csv --pem wallet.pem")]
+    Refund(Refund),
+}
+
+#[derive(Args)]
+pub struct Redeem {
+    /// A file with the link or its URL, or /dev/stdin with --yes
+    link: PathBuf,
+    /// Who gets the tokens [default: the wallet]
+    #[arg(long, value_name = "ADDRESS")]
+    to: Option<Address>,
+    /// The escrow's id, if `link make` was stopped before it could add it to the link
+    #[arg(long, value_name = "ID")]
+    escrow: Option<u64>,
+    /// The URL of a MultiversX gateway; the link names the contract
+    #[arg(long, value_name = "URL")]
+    gateway: String,
+    /// Refuse a link that names any other contract
+    #[arg(long, value_name = "ADDRESS")]
+    contract: Option<Address>,
+    /// How long to wait for one answer or one transaction, retries included
+    #[arg(long, value_name = "DURATION", default_value = DEFAULT_TIMEOUT)]
+    timeout: Seconds,
+    #[command(flatten)]
+    wallet: WalletArgs,
+}
+
+#[derive(Args)]
+pub struct Refund {
+    /// The file that `link make` wrote
+    links: PathBuf,
+    #[command(flatten)]
+    network: NetworkArgs,
+    #[command(flatten)]
+    wallet: WalletArgs,
+}
+
+impl Command {
+    pub fn run(self, session: &mut Session) -> Result<Output> {
+        match self {
+            Self::Make(make) => make.run(session),
+            Self::Redeem(redeem) => redeem.run(session),
+            Self::Refund(refund) => refund.run(session),
+        }
+    }
+}
+
+impl Redeem {
+    fn run(self, session: &mut Session) -> Result<Output> {
+        let mut link = Link::read(&self.link)?;
+        link.escrow = self.escrow.unwrap_or(link.escrow);
+        ensure!(
+            self.contract
+                .is_none_or(|contract| contract == link.contract),
+            "the link is for the contract {}",
+            link.contract
+        );
+        let contract = args::connect(&self.gateway, link.contract, self.timeout)?;
+        let wallet = self.wallet.open(&contract)?;
+        let voucher = link.voucher(&contract, self.to.unwrap_or(wallet.address()))?;
+        harvest::send(session, &self.wallet, &wallet, &voucher, None)
+    }
+}
+
+impl Refund {
+    fn run(self, session: &mut Session) -> Result<Output> {
+        let (links, contract) = (Link::read_all(&self.links)?, self.network.connect()?);
+        let left =
+            console::while_busy("Looking up the links", || Leftovers::of(&links, &contract))?;
+        if left.unfinished > 0 {
+            console::warn(format_args!(
+                "left out {} with no escrow id: `link make`, run again, finds any that opened",
+                console::counted(left.unfinished, "link")
+            ));
+        }
+        let output = Output::default()
+            .number("links", links.len())
+            .number("already_empty", left.empty)
+            .number("still_open", left.open.len());
+        let Some(first) = left.due.first() else {
+            let deadline = left.open.iter().map(|escrow| escrow.deadline).min();
+            let early = deadline.map(|time| format!("no link can be refunded before {time}"));
+            return Ok(output.number("refunded", 0).failing(early));
+        };
+        ensure!(
+            (left.due.iter()).all(|it| it.token == first.token && it.funder == first.funder),
+            "the links differ in token or funder: refund each kind from a file of its own"
+        );
+
+        let unit = contract.gateway().denomination(&first.token)?;
+        let what = format!(
+            "Refund {} from {} to {}",
+            unit.show(Amount::sum(left.due.iter().map(|escrow| escrow.balance))?),
+            console::counted(left.due.len(), "link"),
+            first.funder
+        );
+        let calls: Vec<_> = left
+            .due
+            .iter()
+            .map(|it| Call::refund(it.id, None))
+            .collect();
+        let wallet = self.wallet.open(&contract)?;
+        self.wallet
+            .send_all(session, &wallet, &calls, &what, |receipts| {
+                let paid = receipts.iter().map(|it| it.paid(contract.address()));
+                let paid = paid.collect::<crate::Result<Vec<_>>>()?;
+                let missed = paid.iter().filter(|it| **it == Amount::ZERO).count();
+                let failure = (missed > 0).then(|| {
+                    let cause = receipts.iter().find_map(Receipt::failure);
+                    let cause =
+                        cause.unwrap_or_else(|| "the funder can't take the tokens".to_owned());
+                    format!("{missed} of the refunds paid nothing: {cause}")
+                });
+                Ok(output
+                    .number("refunded", paid.len() - missed)
+                    .token(&unit)
+                    .amount("paid", Amount::sum(paid)?, &unit)
+                    .text("to", first.funder)
+                    .fee(fee(&receipts)?)
+                    .failing(failure))
+            })
+    }
+}
+
+#[derive(Args)]
+#[command(group(ArgGroup::new("handout").multiple(true)))]
+pub struct Make {
+    #[command(flatten)]
+    deposit: DepositArgs,
+    /// A new file for the link, which is a secret
+    #[arg(long, value_name = "FILE")]
+    out: PathBuf,
+    /// Make this many, each with --amount: --out is a CSV file, with QR codes beside it as .html
+    #[arg(long, value_name = "N", group = "handout", value_parser = value_parser!(u16).range(1..=MAX_LINKS as i64))]
+    count: Option<u16>,
+    /// Write the links as URLs of this claim page, in a CSV file as with --count
+    #[arg(long, value_name = "URL", group = "handout")]
+    page: Option<PageUrl>,
+    /// A heading for each QR code, of up to 80 characters
+    #[arg(long, value_name = "TEXT", requires = "handout", value_parser = title)]
+    title: Option<String>,
+    #[command(flatten)]
+    network: NetworkArgs,
+    #[command(flatten)]
+    wallet: WalletArgs,
+}
+
+/// A longer one would shrink the code under it until it no longer scans.
+fn title(text: &str) -> Result<String, &'static str> {
+    let fits = text.chars().count() <= 80;
+    fits.then(|| text.to_owned())
+        .ok_or("it is too long for a card")
+}
+
+impl Make {
+    pub fn run(self, session: &mut Session) -> Result<Output> {
+        if self.page.as_ref().is_some_and(PageUrl::is_exposed) {
+            console::warn(
+                "the page is not https, so anyone on a recipient's network can take their link",
+            );
+        }
+        let contract = self.network.connect()?;
+        let wallet = self.wallet.open(&contract)?;
+        let mut maker = LinkMaker::open(&wallet, self.order(&contract)?)?;
+        let calls = console::while_busy("Looking for earlier links", || maker.remaining())?;
+        let earlier = maker.escrows().len();
+        if earlier > 0 {
+            let (links, name) = (console::counted(earlier, "link"), self.out.display());
+            console::note(format_args!("an earlier run opened {links} of {name}"));
+        }
+        if calls.is_empty() {
+            return finish(maker, &[]);
+        }
+
+        let what = describe(maker.order(), calls.len())?;
+        let prepared = self
+            .wallet
+            .approve(&wallet, &calls, &what, Some(session.journals()))?;
+        maker.commit(&prepared.transactions)?;
+        let mut receipts = Vec::new();
+        let delivered = self
+            .wallet
+            .deliver(session, &wallet, &prepared, |it| receipts.push(it.clone()));
+        // The links that did open are saved even if others failed.
+        let saved = if wallet.is_proposer() {
+            Ok(())
+        } else {
+            maker.take(&receipts)
+        };
+        let unfinished = format!(
+            "{} holds the secrets, but not every escrow id: run this again to finish",
+            self.out.display()
+        );
+        let delivered =
+            (delivered.and_then(|it| saved.map(|()| it))).context(unfinished.clone())?;
+        if !wallet.sends_directly() {
+            console::note(format_args!("{unfinished}, once the calls have run"));
+        }
+        delivery::output(&wallet, &prepared, delivered, |receipts| {
+            finish(maker, &receipts)
+        })
+    }
+
+    fn order(&self, contract: &Contract) -> Result<Order> {
+        let DepositArgs {
+            token,
+            amount,
+            deadline,
+        } = &self.deposit;
+        let (payment, unit) = amount.payment(contract, token)?;
+        Ok(Order {
+            out: self.out.clone(),
+            amount: payment.amount,
+            unit,
+            deadline: deadline.from(contract.now()?),
+            is_deadline_relative: matches!(deadline, When::In(_)),
+            handout: (self.count.is_some() || self.page.is_some()).then(|| Handout {
+                count: self.count.map_or(1, usize::from),
+                page: self.page.clone(),
+                title: self.title.clone(),
+            }),
+        })
+    }
+}
+
+fn describe(order: &Order, count: usize) -> Result<String> {
+    let (each, deadline) = (order.unit.show(order.amount), order.deadline);
+    Ok(match count {
+        1 => format!("Lock {each} behind a new link until {deadline}"),
+        _ => format!(
+            "Lock {each} behind each of {count} new links until {deadline}: {} in all",
+            order.unit.show(Amount::sum(vec![order.amount; count])?)
+        ),
+    })
+}
+
+fn finish(maker: LinkMaker, receipts: &[Receipt]) -> Result<Output> {
+    let output = output(&maker, receipts)?;
+    let finished = maker.finish();
+    match receipts.iter().find_map(Receipt::failure) {
+        Some(cause) => finished.context(cause)?,
+        None => finished?,
+    }
+    Ok(output)
+}
+
+fn output(maker: &LinkMaker, receipts: &[Receipt]) -> Result<Output> {
+    let (order, escrows) = (maker.order(), maker.escrows());
+    let Some(sheet) = order.sheet() else {
+        let output = Output::default()
+            .optional("escrow", escrows.first().copied(), Output::number)
+            .time("deadline", order.deadline)
+            .text("file", order.out.display());
+        return Ok(match receipts.first() {
+            Some(receipt) => output.receipt(receipt),
+            None => (output.json_only("transaction", ())).json_only("fee", ()),
+        });
+    };
+    Ok(Output::default()
+        .number("links", order.count())
+        .token(&order.unit)
+        .amount("each", order.amount, &order.unit)
+        .text("escrows", EscrowIds::of_links(escrows))
+        .time("deadline", order.deadline)
+        .text("file", order.out.display())
+        .text("sheet", sheet.display())
+        .fee(fee(receipts)?))
+}
+
+fn fee(receipts: &[Receipt]) -> Result<Amount> {
+    Ok(Amount::sum(receipts.iter().map(Receipt::fee))?)
+}

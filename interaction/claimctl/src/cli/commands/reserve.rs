@@ -1,0 +1,110 @@
+//! `reserve`.
+
+use anyhow::{Context as _, Result};
+use clap::Args;
+
+use crate::ClaimType;
+use crate::chain::Session;
+use crate::cli::args::{ListArgs, NetworkArgs, WalletArgs};
+use crate::cli::console::counted;
+use crate::cli::output::Output;
+use crate::cli::{args, console};
+use crate::reserve::{Outcome, Reservation};
+
+#[derive(Args)]
+pub struct Reserve {
+    #[command(flatten)]
+    list: ListArgs,
+    /// Names this payment; the same list is paid again only under a new label
+    #[arg(long)]
+    label: Option<String>,
+    /// The claim type of rows that name none
+    #[arg(long = "type", value_name = "TYPE", default_value_t)]
+    claim_type: ClaimType,
+    /// The token's decimals, if the network does not know them
+    #[arg(long, value_name = "N", value_parser = args::decimals())]
+    decimals: Option<u8>,
+    #[command(flatten)]
+    network: NetworkArgs,
+    #[command(flatten)]
+    wallet: WalletArgs,
+}
+
+impl Reserve {
+    pub fn run(self, session: &mut Session) -> Result<Output> {
+        let contract = self.network.connect()?;
+        let token = contract
+            .claim_token()?
+            .context("the contract has no claim token: its owner must call setClaimToken")?;
+        let unit = contract
+            .gateway()
+            .denomination(&token)?
+            .stated(self.decimals)?;
+        let list = self
+            .list
+            .read_for(&unit, contract.address(), Some(self.claim_type))?;
+        let wallet = self.wallet.open(&contract)?;
+        let mut reservation = Reservation::new(&wallet, token, &list, self.label.as_deref())?;
+
+        let is_direct = wallet.sends_directly();
+        let (plan, calls) = console::while_busy("Looking for earlier runs", || {
+            if is_direct {
+                reservation.plan().map(|plan| (plan, Vec::new()))
+            } else {
+                reservation.calls()
+            }
+        })?;
+        let (count, done) = (list.rows().len(), list.rows().len() - plan.rows);
+        let outcome = if plan.rows == 0 {
+            console::note(
+                "this list is already reserved, so nothing was sent: to pay it again, pass a new --label",
+            );
+            Outcome::default()
+        } else {
+            if done > 0 {
+                console::note(format_args!(
+                    "an earlier run reserved {done} of the {count} rows"
+                ));
+            }
+            if plan.other_lists > 0 {
+                let earlier = counted(plan.other_lists, "earlier list");
+                console::warn(format_args!(
+                    "this list differs from the {earlier} without a label, so all of it is paid on top"
+                ));
+            }
+            if is_direct && plan.transactions > 2 && reservation.is_in_another_shard() {
+                console::note(
+                    "batches cross shards one by one: a wallet in the contract's shard is many times faster",
+                );
+            }
+            if contract.is_paused()? {
+                console::warn(
+                    "the contract is paused: nobody can claim until its owner unpauses it",
+                );
+            }
+            let what = format!(
+                "Reserve {} for {} in {}",
+                unit.show(plan.total),
+                counted(plan.rows, "recipient"),
+                counted(plan.transactions, "transaction")
+            );
+            if !is_direct {
+                let unsent = |_| unreachable!("only a wallet with a key sends");
+                return self
+                    .wallet
+                    .send_all(session, &wallet, &calls, &what, unsent);
+            }
+            self.wallet.confirm(&wallet, &what, plan.fee)?;
+            let bar = console::progress("Reserving", Some(count)).with_position(done as u64);
+            reservation.send(|rows| bar.set_position(rows as u64))?
+        };
+        Ok(Output::default()
+            .number("recipients", count)
+            .token(&unit)
+            .amount("total", list.total(), &unit)
+            .number("already_there", done)
+            .number("transactions", outcome.transactions.len())
+            .json_only("hashes", outcome.transactions)
+            .fee(outcome.fee))
+    }
+}

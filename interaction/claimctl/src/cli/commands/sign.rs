@@ -1,0 +1,288 @@
+//! `sign`, `draft` and `merkle`: from a list to a file of vouchers.
+
+use std::path::PathBuf;
+use std::time::UNIX_EPOCH;
+
+use anyhow::{Context as _, Result, ensure};
+use clap::{Args, Subcommand};
+
+use crate::chain::{Contract, Escrow};
+use crate::cli::args::{KeyArgs, ListArgs, NetworkArgs, PositionArgs, show_token_nonce};
+use crate::cli::output::Output;
+use crate::cli::{args, console};
+use crate::list::List;
+use crate::{
+    Amount, Denomination, Domain, Lock, MerkleTree, Scheme, Scope, Time, Token, Voucher, verifiers,
+    voucher_file,
+};
+
+#[derive(Args)]
+pub struct Draft {
+    #[command(flatten)]
+    list: ListArgs,
+    /// The escrow's id
+    #[arg(long, value_name = "ID", value_parser = clap::value_parser!(u64).range(1..))]
+    escrow: u64,
+    /// Where to write the vouchers, as JSON Lines
+    #[arg(long, value_name = "FILE")]
+    out: PathBuf,
+    /// The token's decimals; a gateway knows them
+    #[arg(long, value_name = "N", value_parser = args::decimals(), required_unless_present = "gateway")]
+    decimals: Option<u8>,
+    /// The contract's domain, as `escrow show` prints it; a gateway knows it
+    #[arg(long, value_name = "HEX", required_unless_present = "gateway")]
+    domain: Option<Domain>,
+    /// The escrow's token, with its nonce if it has one; a gateway knows it
+    #[arg(long, value_name = "ID")]
+    token: Option<Token>,
+    /// When the vouchers stop working, as in 2027-01-31 [default: with the escrow]
+    #[arg(long, value_name = "TIME")]
+    expiry: Option<Time>,
+    #[command(flatten)]
+    network: NetworkArgs,
+}
+
+#[derive(Args)]
+pub struct Sign {
+    #[command(flatten)]
+    position: PositionArgs,
+    #[command(flatten)]
+    draft: Draft,
+    #[command(flatten)]
+    key: KeyArgs,
+}
+
+#[derive(Subcommand)]
+pub enum Merkle {
+    /// Print the lock that holds the list's root, for `escrow open`
+    #[command(after_help = "Example:\n  claimctl merkle root list.xlsx --decimals 18")]
+    Root {
+        #[command(flatten)]
+        list: ListArgs,
+        /// The token's decimals
+        #[arg(long, value_name = "N", value_parser = args::decimals())]
+        decimals: u8,
+        /// The token to be paid; a list that names another is refused
+        #[arg(long)]
+        token: Option<Token>,
+        /// When the vouchers stop working; `merkle vouchers` needs the same [default: with the escrow]
+        #[arg(long, value_name = "TIME")]
+        expiry: Option<Time>,
+    },
+    /// Write the list's vouchers, with their Merkle proofs
+    #[command(
+        after_help = "Example:\n  claimctl merkle vouchers list.xlsx --escrow 3 --out vouchers.jsonl --gateway URL --contract erd1…"
+    )]
+    Vouchers {
+        #[command(flatten)]
+        position: PositionArgs,
+        #[command(flatten)]
+        draft: Box<Draft>,
+    },
+}
+
+/// A list, and all else that its vouchers say.
+struct Issue<'a> {
+    draft: &'a Draft,
+    list: List,
+    decimals: u8,
+    scope: Scope,
+    escrow: Option<Escrow>,
+}
+
+impl Draft {
+    pub fn run(self) -> Result<Output> {
+        self.prepare()?.write(None, |_| Ok(()))
+    }
+
+    fn prepare(&self) -> Result<Issue<'_>> {
+        args::require_distinct(&self.out, &self.list.list)?;
+        let Some(contract) = self.network.connect_if_given()? else {
+            self.warn_if_expired(Time(UNIX_EPOCH.elapsed()?.as_secs()));
+            let (decimals, domain) = self
+                .decimals
+                .zip(self.domain)
+                .context("pass --decimals and --domain")?;
+            let scope = Scope {
+                domain,
+                escrow: self.escrow,
+                token: self.token.clone().map(|token| token.id),
+            };
+            return Ok(Issue {
+                draft: self,
+                list: self.list.read_offline(decimals, self.token.as_ref())?,
+                decimals,
+                scope,
+                escrow: None,
+            });
+        };
+        let mut escrow = contract.escrow(self.escrow)?;
+        verifiers::identify(contract.gateway(), &mut escrow.locks)?
+            .iter()
+            .for_each(console::warn);
+        let scope = contract.scope(&escrow)?;
+        ensure!(
+            self.domain.is_none_or(|domain| domain == scope.domain),
+            "the contract's domain is {}: leave out --domain",
+            scope.domain
+        );
+        ensure!(
+            self.token
+                .as_ref()
+                .is_none_or(|token| token.id == escrow.token.id
+                    && [0, escrow.token.nonce].contains(&token.nonce)),
+            "the escrow holds {}: leave out --token",
+            escrow.token
+        );
+        let unit = contract
+            .gateway()
+            .denomination(&escrow.token)?
+            .stated(self.decimals)?;
+        let decimals = unit.known_decimals()?;
+        let list = self.list.read_for(&unit, contract.address(), None)?;
+        self.warn_of_shortfalls(&contract, &escrow, list.total(), &unit)?;
+        Ok(Issue {
+            draft: self,
+            list,
+            decimals,
+            scope,
+            escrow: Some(escrow),
+        })
+    }
+
+    fn warn_of_shortfalls(
+        &self,
+        contract: &Contract,
+        escrow: &Escrow,
+        total: Amount,
+        unit: &Denomination,
+    ) -> Result<()> {
+        if total > escrow.balance {
+            console::warn(format_args!(
+                "the escrow can't cover the list: it holds {} of {}. Unless these recipients have already \
+                 harvested the missing {}, add it with `claimctl escrow fund`",
+                unit.show(escrow.balance),
+                unit.show(total),
+                unit.show(total.saturating_sub(escrow.balance))
+            ));
+        }
+        let now = contract.now()?;
+        if !escrow.is_open(now) {
+            console::warn("the escrow has closed, so it pays no voucher");
+        }
+        self.warn_if_expired(now);
+        Ok(())
+    }
+
+    fn warn_if_expired(&self, now: Time) {
+        if self
+            .expiry
+            .is_some_and(|expiry| expiry != Time::NEVER && expiry <= now)
+        {
+            console::warn(format_args!("the expiry has passed: it is now {now}"));
+        }
+    }
+}
+
+impl Issue<'_> {
+    fn token(&self) -> Option<&Token> {
+        (self.escrow.as_ref().map(|escrow| &escrow.token)).or(self.draft.token.as_ref())
+    }
+
+    /// `own` is the lock that `complete` adds a proof for, and its index.
+    fn write(
+        &self,
+        own: Option<(usize, &Lock)>,
+        complete: impl Fn(&mut Voucher) -> crate::Result<()> + Sync,
+    ) -> Result<Output> {
+        let out = &self.draft.out;
+        let nonce = self
+            .token()
+            .map(|token| token.nonce)
+            .filter(|nonce| *nonce != 0);
+        let entitlements = self
+            .list
+            .entitlements(self.draft.expiry.unwrap_or(Time::NEVER));
+        let bar = console::progress("Writing vouchers", Some(self.list.rows().len()));
+        // A committee's proof is the other members' work too.
+        let alone = own.filter(|(_, lock)| lock.scheme() != Scheme::BlsCommittee);
+        let vouchers = voucher_file::keeping_proofs(
+            out,
+            &self.scope,
+            entitlements,
+            alone.map(|(index, _)| index),
+        );
+        let summary = voucher_file::write(
+            out,
+            vouchers,
+            |_, voucher| {
+                voucher.nonce = nonce.or(voucher.nonce);
+                complete(voucher)
+            },
+            |done| bar.set_position(done as u64),
+        )?;
+        Ok(Output::default()
+            .number("vouchers", summary.count)
+            .field(
+                "total",
+                summary.total.to_tokens(self.decimals),
+                summary.total.to_string(),
+            )
+            .optional("lock", own.map(|(_, lock)| lock), Output::text)
+            .optional("position", own.map(|(index, _)| index + 1), Output::number)
+            .text("file", out.display()))
+    }
+}
+
+impl Sign {
+    pub fn run(self) -> Result<Output> {
+        args::require_distinct(&self.draft.out, &self.key.key)?;
+
+        let issue = self.draft.prepare()?;
+        let (index, signer) = self
+            .position
+            .of_key(&self.key, issue.escrow.as_ref(), Some(0))?;
+        if signer.lock().method().is_wallet() {
+            show_token_nonce(issue.token(), issue.escrow.is_some());
+        }
+        issue.write(Some((index, &signer.lock())), |voucher| {
+            voucher.sign(index, &signer)
+        })
+    }
+}
+
+impl Merkle {
+    pub fn run(self) -> Result<Output> {
+        let tree = |list: &List, expiry: Option<Time>| {
+            MerkleTree::new(list.entitlements(expiry.unwrap_or(Time::NEVER)))
+        };
+        match self {
+            Self::Root {
+                list,
+                decimals,
+                token,
+                expiry,
+            } => {
+                let list = list.read_offline(decimals, token.as_ref())?;
+                let count = list.rows().len();
+                console::tell(format_args!(
+                    "{}, total {}",
+                    console::counted(count, "recipient"),
+                    list.total().to_tokens(decimals)
+                ));
+                let output = Output::bare("lock", tree(&list, expiry)?.lock());
+                Ok(output
+                    .json_only("count", count)
+                    .json_only("total", list.total().to_string()))
+            }
+            Self::Vouchers { position, draft } => {
+                let issue = draft.prepare()?;
+                let tree = tree(&issue.list, draft.expiry)?;
+                let index = position.of_lock(&tree.lock(), issue.escrow.as_ref(), Some(0))?;
+                issue.write(Some((index, &tree.lock())), |voucher| {
+                    voucher.add_proof(index, tree.prove(&voucher.entitlement)?)
+                })
+            }
+        }
+    }
+}

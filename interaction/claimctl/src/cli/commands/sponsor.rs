@@ -1,0 +1,93 @@
+//! `sponsor`.
+
+use std::fs;
+use std::net::TcpListener;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::{Context as _, Result};
+use clap::Args;
+
+use crate::cli::args::{NetworkArgs, WalletArgs};
+use crate::cli::console;
+use crate::cli::output::Output;
+use crate::sponsor::{Policy, Sponsor};
+use crate::{Amount, Denomination, EscrowIds, MAX_DECIMALS, Seconds};
+
+/// A recipient is waiting, and has a wallet to turn to if the gateway is down.
+const PATIENCE: Duration = Duration::from_secs(30);
+
+#[derive(Args)]
+pub struct Serve {
+    /// The escrows to serve: ids, and for links ranges such as 5-104
+    #[arg(long = "escrow", value_name = "IDS", required = true, num_args = 1..)]
+    escrows: Vec<EscrowIds>,
+    /// Where to listen, as in 127.0.0.1:8080; port 0 takes any free one
+    #[arg(long, value_name = "HOST:PORT")]
+    listen: String,
+    /// The most to spend in any 24 hours
+    #[arg(long, value_name = "EGLD", value_parser = tokens)]
+    daily_budget: Amount,
+    /// The least that a harvest must pay, in whole tokens [default: 0.01]
+    #[arg(long, value_name = "AMOUNT", value_parser = tokens)]
+    min_payout: Option<Amount>,
+    /// The least time between one recipient's harvests from one escrow [default: 1h]
+    #[arg(long, value_name = "DURATION")]
+    pause: Option<Seconds>,
+    /// The most that one call may cost [default: 0.005]
+    #[arg(long, value_name = "EGLD", value_parser = tokens)]
+    max_fee: Option<Amount>,
+    /// The file that keeps what was spent and what is under way [default: the wallet's, + .journal]
+    #[arg(long, value_name = "FILE")]
+    journal: Option<PathBuf>,
+    #[command(flatten)]
+    network: NetworkArgs,
+    #[command(flatten)]
+    wallet: WalletArgs,
+}
+
+fn tokens(text: &str) -> crate::Result<Amount> {
+    Amount::from_tokens(text, MAX_DECIMALS)
+}
+
+impl Serve {
+    pub fn run(self, json: bool) -> Result<()> {
+        let contract = self.network.connect_within(PATIENCE)?;
+        let wallet = self.wallet.open_with_key(&contract)?;
+        let (journal, policy) = (self.journal()?, self.policy());
+        let escrows = policy.escrows.clone();
+        let sponsor = Sponsor::open(&wallet, policy, &journal, |line| console::tell(line))?;
+        let listener = TcpListener::bind(&self.listen)
+            .with_context(|| format!("can't listen on {}", self.listen))?;
+        Output::default()
+            .text("url", format_args!("http://{}", listener.local_addr()?))
+            .text("escrows", escrows)
+            .text("wallet", wallet.address())
+            .amount("budget_left", sponsor.budget_left()?, &Denomination::egld())
+            .text("journal", journal.display())
+            .print(json)?;
+        sponsor.serve(listener)
+    }
+
+    fn policy(&self) -> Policy {
+        let mut policy = Policy::new(self.escrows.iter().cloned().collect(), self.daily_budget);
+        policy.min_payout = self.min_payout.unwrap_or(policy.min_payout);
+        policy.pause = self.pause.unwrap_or(policy.pause);
+        policy.max_fee = self.max_fee.unwrap_or(policy.max_fee);
+        policy
+    }
+
+    /// Beside the key, so that a second copy finds it from any folder.
+    fn journal(&self) -> Result<PathBuf> {
+        let key = || fs::canonicalize(self.wallet.pem.as_ref()?).ok();
+        let beside_key = || {
+            Some(
+                key()
+                    .filter(|key| key.is_file())?
+                    .with_added_extension("journal"),
+            )
+        };
+        (self.journal.clone().or_else(beside_key))
+            .context("the wallet is not an ordinary file, so name the --journal")
+    }
+}

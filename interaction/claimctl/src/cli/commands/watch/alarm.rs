@@ -1,0 +1,112 @@
+//! Telling the operator, and the operator's command, of an alarm.
+
+use std::io;
+use std::process::{Command, Stdio};
+
+use crate::cli::args::NetworkArgs;
+use crate::cli::console;
+use crate::cli::output::Output;
+use crate::watch::Alarm;
+
+/// A thief can make any number of alarms.
+const LISTED: usize = 100;
+
+type Variables = Vec<(&'static str, String)>;
+
+/// A command of the operator's. Its line is run as it was written: details reach it only as variables.
+pub struct Hook {
+    line: Option<String>,
+    variables: Variables,
+}
+
+impl Hook {
+    pub fn new(line: &Option<String>, network: &NetworkArgs, escrow: u64) -> Self {
+        let given = [
+            ("CLAIMS_GATEWAY", network.gateway_url().map(str::to_owned)),
+            (
+                "CLAIMS_CONTRACT",
+                network.contract().map(|it| it.to_string()),
+            ),
+            ("CLAIMS_ESCROW", Some(escrow.to_string())),
+        ];
+        let variables = given
+            .into_iter()
+            .filter_map(|(name, value)| Some((name, value?)))
+            .collect();
+        Self {
+            line: line.clone(),
+            variables,
+        }
+    }
+
+    /// Whether it succeeded, if there is one.
+    pub fn run(&self, details: Variables) -> Option<bool> {
+        let status = Command::new("sh")
+            .args(["-c", self.line.as_ref()?])
+            .envs(self.variables.iter().cloned().chain(details))
+            .stdin(Stdio::null())
+            // Standard output is for the report.
+            .stdout(io::stderr())
+            .status();
+        let failure = match status {
+            Ok(status) if status.success() => return Some(true),
+            Ok(status) => status.to_string(),
+            Err(cause) => cause.to_string(),
+        };
+        console::warn(format_args!("your command failed: {failure}"));
+        Some(false)
+    }
+}
+
+/// Of the first alarm, but for the causes and the count. What does not apply is empty.
+pub fn variables(alarms: &[Alarm]) -> Variables {
+    let mut causes: Vec<_> = alarms.iter().map(|it| it.cause.to_string()).collect();
+    causes.dedup();
+    let mut variables = vec![
+        ("CLAIMS_ALARM_CAUSES", causes.join(" ")),
+        ("CLAIMS_ALARM_COUNT", alarms.len().to_string()),
+    ];
+    if let Some(alarm) = alarms.first() {
+        let text = |value: Option<String>| value.unwrap_or_default();
+        let excess = alarm.excess;
+        variables.extend([
+            ("CLAIMS_ALARM", alarm.cause.to_string()),
+            ("CLAIMS_ALARM_MESSAGE", alarm.message.clone()),
+            ("CLAIMS_ALARM_BLOCK", alarm.block.to_string()),
+            ("CLAIMS_ALARM_TRANSACTION", text(alarm.transaction.clone())),
+            (
+                "CLAIMS_ALARM_RECIPIENT",
+                text(excess.and_then(|it| Some(it.recipient?.to_string()))),
+            ),
+            (
+                "CLAIMS_ALARM_AMOUNT",
+                text(excess.map(|it| it.amount.to_string())),
+            ),
+            (
+                "CLAIMS_ALARM_ALLOWED",
+                text(excess.map(|it| it.allowed.to_string())),
+            ),
+        ]);
+    }
+    variables
+}
+
+pub fn list(output: Output, key: &str, alarms: &[Alarm]) -> Output {
+    let section = |alarm: &Alarm| {
+        let excess = alarm.excess;
+        Output::default()
+            .text("cause", alarm.cause)
+            .text("message", &alarm.message)
+            .number("block", alarm.block)
+            .optional("transaction", alarm.transaction.as_ref(), Output::text)
+            .json_only(
+                "recipient",
+                excess.and_then(|it| Some(it.recipient?.to_string())),
+            )
+            .json_only("amount", excess.map(|it| it.amount.to_string()))
+            .json_only("allowed", excess.map(|it| it.allowed.to_string()))
+    };
+    output
+        .number("found", alarms.len())
+        .sections(key, alarms.iter().take(LISTED).map(section).collect())
+}

@@ -1,0 +1,112 @@
+//! What a command prints when its calls have run, or wait for someone's signature.
+
+use std::path::PathBuf;
+
+use anyhow::{Context as _, Result};
+
+use super::console;
+use super::output::Output;
+use crate::chain::{Delivery, Gateway, Prepared, Proposal, Receipt, Transaction, Wallet};
+use crate::{Address, Amount};
+
+/// The most characters of call data that are shown as text.
+const DATA_SHOWN: usize = 400;
+
+/// `sent` gives the output for calls that ran. Those that wait have the same output in every command.
+pub fn output(
+    wallet: &Wallet,
+    prepared: &Prepared,
+    delivery: Delivery,
+    sent: impl FnOnce(Vec<Receipt>) -> Result<Output>,
+) -> Result<Output> {
+    match delivery {
+        Delivery::Sent(receipts) => sent(receipts),
+        Delivery::Written(paths) => written(&paths, &prepared.transactions),
+        Delivery::Proposed(receipts) => proposed(wallet, prepared, receipts),
+    }
+}
+
+/// The receipt of a command's one call. It fails unless that succeeded.
+pub fn succeeded(wallet: &Wallet, mut receipts: Vec<Receipt>) -> Result<Receipt> {
+    let receipt = receipts
+        .pop()
+        .context("nothing was sent")?
+        .require_success()?;
+    if let Some(reason) = receipt.bounce() {
+        console::warn(format_args!(
+            "a payout came back, and is still owed: {reason}"
+        ));
+    } else if receipt.took_back(wallet.contract().address()) {
+        console::warn(
+            "a payee is still owed its tokens: it is frozen or not payable, or their issuer holds them back",
+        );
+    }
+    Ok(receipt)
+}
+
+pub fn written(paths: &[PathBuf], transactions: &[Transaction]) -> Result<Output> {
+    let names: Vec<_> = paths.iter().map(|it| it.display().to_string()).collect();
+    console::note(
+        "nothing was sent: sign each file with `mxpy tx sign --infile FILE --outfile SIGNED`, \
+         then run `claimctl send SIGNED…`",
+    );
+    let first = transactions.first();
+    Ok(Output::default()
+        .lines("unsigned", &names)
+        .optional("sender", first.map(Transaction::sender), Output::text)
+        .optional("nonce", first.map(Transaction::nonce), Output::number)
+        .fee(Amount::sum(transactions.iter().map(Transaction::fee))?))
+}
+
+/// Shows each proposal as the safe holds it, which is what its other signers will see.
+fn proposed(wallet: &Wallet, prepared: &Prepared, receipts: Vec<Receipt>) -> Result<Output> {
+    if !prepared.waiting.is_empty() {
+        let waiting = console::counted(prepared.waiting.len(), "proposal");
+        console::note(format_args!(
+            "the safe has {waiting} for this already, so none of that was proposed again"
+        ));
+    }
+    let (gateway, contract) = (wallet.contract().gateway(), wallet.contract().address());
+    let mut sections = Vec::new();
+    for waiting in &prepared.waiting {
+        sections.push(proposal(gateway, contract, waiting)?.json_only("transaction", None::<&str>));
+    }
+    for receipt in receipts {
+        let receipt = receipt.require_success()?;
+        let output = match wallet.proposal_of(&receipt)? {
+            (_, Some(made)) => proposal(gateway, contract, &made)?,
+            (id, None) => Output::default()
+                .number("action", id)
+                .text("does", "nothing more: it was performed or discarded"),
+        };
+        sections.push(output.receipt(&receipt));
+    }
+    console::note(
+        "nothing has moved yet: the board must sign each action, and one of them perform it",
+    );
+    Ok(Output::default()
+        .text("safe", wallet.address())
+        .sections("proposals", sections))
+}
+
+pub fn proposal(gateway: &Gateway, contract: Address, proposal: &Proposal) -> Result<Output> {
+    let call = &proposal.call;
+    let pays = call.payment().map(|payment| {
+        let unit = gateway.denomination(&payment.token);
+        unit.map(|unit| (payment.amount, unit))
+    });
+    let data = call.data();
+    let shown = match data.len() {
+        ..=DATA_SHOWN => data.clone(),
+        length => format!("{}… ({length} characters)", &data[..DATA_SHOWN / 2]),
+    };
+    Ok(Output::default()
+        .number("action", proposal.id)
+        .text("does", call.describe(gateway)?)
+        .text("to", contract)
+        .optional("pays", pays.transpose()?, |output, key, (amount, unit)| {
+            output.token(&unit).amount(key, amount, &unit)
+        })
+        .field("data", shown, data)
+        .number("gas_to_perform", proposal.gas_to_perform()))
+}

@@ -1,0 +1,148 @@
+//! A command's result, built once and printed as text or as JSON.
+
+use std::fmt::{Display, Write as _};
+
+use anyhow::{Result, bail};
+use serde_json::{Map, Value, json};
+
+use super::console;
+use crate::chain::Receipt;
+use crate::{Amount, Denomination, Seconds, Time};
+
+#[derive(Default)]
+pub struct Output {
+    text: String,
+    json: Map<String, Value>,
+    /// Why the command fails, after the report is printed.
+    failure: Option<String>,
+}
+
+impl Output {
+    /// One value, which as text stands alone so that a shell can substitute it.
+    pub fn bare(key: &str, value: impl Display) -> Self {
+        Self {
+            text: format!("{value}\n"),
+            ..Self::default().json_only(key, value.to_string())
+        }
+    }
+
+    pub fn field(mut self, key: &str, text: impl Display, json: impl Into<Value>) -> Self {
+        writeln!(
+            self.text,
+            "{:<15} {text}",
+            format!("{}:", key.replace('_', " "))
+        )
+        .ok();
+        self.json_only(key, json)
+    }
+
+    pub fn json_only(mut self, key: &str, json: impl Into<Value>) -> Self {
+        self.json.insert(key.to_owned(), json.into());
+        self
+    }
+
+    pub fn text(self, key: &str, value: impl Display) -> Self {
+        self.field(key, &value, value.to_string())
+    }
+
+    pub fn number(self, key: &str, value: impl Display + Into<Value>) -> Self {
+        self.field(key, value.to_string(), value)
+    }
+
+    pub fn flag(self, key: &str, value: bool) -> Self {
+        self.field(key, if value { "yes" } else { "no" }, value)
+    }
+
+    pub fn time(self, key: &str, time: Time) -> Self {
+        self.field(key, time, time.0)
+    }
+
+    pub fn duration(self, key: &str, duration: Seconds) -> Self {
+        self.field(key, duration, duration.0)
+    }
+
+    pub fn amount(self, key: &str, amount: Amount, unit: &Denomination) -> Self {
+        self.field(key, unit.show(amount), amount.to_string())
+    }
+
+    /// Names the token that the JSON's amounts are base units of.
+    pub fn token(self, unit: &Denomination) -> Self {
+        self.json_only("token", unit.token.to_string())
+            .json_only("decimals", unit.decimals)
+    }
+
+    pub fn fee(self, fee: Amount) -> Self {
+        self.amount("fee", fee, &Denomination::egld())
+    }
+
+    pub fn receipt(self, receipt: &Receipt) -> Self {
+        self.text("transaction", receipt.hash()).fee(receipt.fee())
+    }
+
+    /// A value that may be absent: null in JSON, and left out of the text.
+    pub fn optional<T>(
+        self,
+        key: &str,
+        value: Option<T>,
+        add: impl FnOnce(Self, &str, T) -> Self,
+    ) -> Self {
+        match value {
+            Some(value) => add(self, key, value),
+            None => self.json_only(key, Value::Null),
+        }
+    }
+
+    pub fn lines(mut self, key: &str, lines: &[String]) -> Self {
+        self.indent(key, lines.iter().map(String::as_str));
+        self.json_only(key, lines)
+    }
+
+    pub fn section(mut self, key: &str, section: Self) -> Self {
+        self.indent(key, [section.text.as_str()]);
+        self.json_only(key, section.json)
+    }
+
+    pub fn sections(mut self, key: &str, sections: Vec<Self>) -> Self {
+        self.indent(key, sections.iter().map(|section| section.text.as_str()));
+        self.json_only(
+            key,
+            sections
+                .into_iter()
+                .map(|section| section.json)
+                .collect::<Vec<_>>(),
+        )
+    }
+
+    fn indent<'a>(&mut self, key: &str, items: impl IntoIterator<Item = &'a str>) {
+        for (index, item) in items.into_iter().enumerate() {
+            if index == 0 {
+                writeln!(self.text, "{}:", key.replace('_', " ")).ok();
+            }
+            for (number, line) in item.lines().enumerate() {
+                writeln!(
+                    self.text,
+                    "{}{line}",
+                    if number == 0 { "  - " } else { "    " }
+                )
+                .ok();
+            }
+        }
+    }
+
+    pub fn failing(self, failure: Option<String>) -> Self {
+        Self { failure, ..self }
+    }
+
+    pub fn print(self, as_json: bool) -> Result<()> {
+        let text = if as_json {
+            format!("{}\n", json!(self.json))
+        } else {
+            self.text
+        };
+        console::output(|out| Ok(out.write_all(text.as_bytes())?))?;
+        match self.failure {
+            Some(failure) => bail!(failure),
+            None => Ok(()),
+        }
+    }
+}

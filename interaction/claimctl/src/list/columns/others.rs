@@ -1,0 +1,231 @@
+//! Columns that are not paid, but say what the amounts are, or whether a row is due at all.
+
+use super::layout::Layout;
+use super::unit;
+use super::unit::{Stated, Statement};
+use super::words::{ALLOWED, CLOSED, DECIMALS, DONE, NO, NONCE, STATUS, TOKEN, TOKEN_WORD, words};
+use crate::list::number;
+use crate::list::options::{Amounts, Options};
+use crate::list::record::{Cell, Record};
+use crate::{ClaimType, Result, Token, invalid, quote, require};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Role {
+    /// The token, or another unit.
+    Token,
+    Nonce,
+    Decimals,
+    /// Says that the row was paid already, or is excluded.
+    Done,
+    /// Says that the row is to be paid.
+    Allowed,
+    /// Says either, in words.
+    Status,
+}
+
+impl Role {
+    /// The role of a column that is not read, given its first `cells`.
+    fn of(layout: &Layout, column: usize, cells: &[&Cell]) -> Option<Self> {
+        let heading = layout.heading(column);
+        let all =
+            |test: &dyn Fn(&Cell) -> bool| !cells.is_empty() && cells.iter().all(|cell| test(cell));
+        let follows_amount =
+            heading.is_empty() && layout.amount.is_some_and(|amount| amount + 1 == column);
+        // Elsewhere, "M" or "BOB" is more likely about a person.
+        let is_unit = |Cell { text, .. }: &Cell| match Stated::by_word(text) {
+            Stated::Nothing => {
+                follows_amount && unit::is_ticker(text) && ClaimType::spelled(text).is_none()
+            }
+            _ => follows_amount || text.len() > 1 && words(text).len() == 1,
+        };
+        let has_token = cells.iter().any(|cell| cell.text.parse::<Token>().is_ok());
+        Some(match heading {
+            _ if NONCE.names(heading) => Self::Nonce,
+            _ if TOKEN.names(heading) && all(&Cell::resembles_number) => Self::Nonce,
+            _ if DECIMALS.names(heading) => Self::Decimals,
+            _ if TOKEN.names(heading) || has_token || all(&is_unit) => Self::Token,
+            _ if TOKEN_WORD.occurs_in(heading) && all(&|cell| unit::is_ticker(&cell.text)) => {
+                Self::Token
+            }
+            // A user who names the columns has said that these are to be skipped.
+            _ if layout.given.is_some() => return None,
+            _ if DONE.occurs_in(heading) => Self::Done,
+            _ if ALLOWED.occurs_in(heading) => Self::Allowed,
+            _ if STATUS.occurs_in(heading) => Self::Status,
+            _ => return None,
+        })
+    }
+}
+
+pub struct OtherColumns<'a> {
+    layout: &'a Layout,
+    options: &'a Options,
+    /// The first recipient, with which all others must agree.
+    first: &'a Record,
+    columns: Vec<(usize, Role)>,
+    /// Columns with nothing below their heading, which may be a remark on the amounts.
+    remarks: Vec<usize>,
+}
+
+impl<'a> OtherColumns<'a> {
+    pub fn find(layout: &'a Layout, body: &'a [Record], options: &'a Options) -> Result<Self> {
+        let recipients = || body.iter().filter(|record| record.has_address());
+        let width = recipients()
+            .map(|record| record.cells.len())
+            .max()
+            .unwrap_or(0);
+        // Vouchers pass over the claim types, so whatever else that column holds is looked at here.
+        let is_unread = |column: &usize| {
+            !layout.is_read(*column) || options.ignore_types && layout.claim_type == Some(*column)
+        };
+        let (mut columns, mut remarks) = (Vec::new(), Vec::new());
+        for column in (0..width.max(layout.headings.len())).filter(is_unread) {
+            let cells: Vec<_> = recipients()
+                .filter_map(|record| record.cell(column))
+                .collect();
+            match Role::of(layout, column, &cells) {
+                Some(role) => columns.push((column, role)),
+                None if cells.is_empty() => remarks.push(column),
+                None => {}
+            }
+        }
+        let first = recipients().next().or(body.first());
+        Ok(Self {
+            layout,
+            options,
+            first: first.ok_or_else(|| invalid!("the list has no recipient"))?,
+            columns,
+            remarks,
+        })
+    }
+
+    /// All that the list says about the unit of its amounts. It fails on a column that is about
+    /// another token than the one being paid, which no option overrides.
+    pub fn statements(&self, titles: &[Record], sheet: Option<&str>) -> Result<Vec<Statement>> {
+        let (Some(amount), Amounts::Listed) = (self.layout.amount, self.options.amounts) else {
+            return Ok(Vec::new());
+        };
+        let mut statements = Vec::new();
+        let mut add = |all: Vec<Stated>, place: String| {
+            statements.extend(all.into_iter().map(|stated| Statement {
+                stated,
+                place: place.clone(),
+            }));
+        };
+        add(
+            Stated::by_heading(self.layout.heading(amount)),
+            self.layout.name(amount),
+        );
+        for title in titles {
+            // A cell may head a column alone, and "Unit" may stand beside "USDC".
+            for text in title
+                .cells
+                .iter()
+                .map(|cell| &cell.text)
+                .chain([&title.joined()])
+            {
+                add(Stated::by_title(text), format!("row {}", title.number));
+            }
+        }
+        add(
+            Stated::by_title(sheet.unwrap_or_default()),
+            "the sheet's name".to_owned(),
+        );
+
+        for &column in &self.remarks {
+            add(
+                Stated::by_title(self.layout.heading(column)),
+                self.layout.name(column),
+            );
+        }
+
+        let token = self.options.token.as_ref();
+        for &(column, role) in &self.columns {
+            let (place, text) = (self.layout.name(column), text(self.first, column));
+            let is_number = |wanted: u64| text.trim_end_matches(".0").parse() == Ok(wanted);
+            let agrees = match role {
+                _ if text.is_empty() => true,
+                Role::Token => {
+                    let known = words(text).iter().map(|word| Stated::by_word(word)).max();
+                    match known.filter(|_| text.parse::<Token>().is_err()) {
+                        Some(Stated::BaseUnits | Stated::Wei | Stated::Doubt(_)) => {
+                            add(Stated::all_by_label(text), place.clone());
+                            true
+                        }
+                        _ => {
+                            unit::may_be(text, token)
+                                || ["token", "tokens"].contains(&&*text.to_lowercase())
+                        }
+                    }
+                }
+                Role::Nonce => token.is_none_or(|token| is_number(token.nonce)),
+                Role::Decimals => {
+                    // An export that gives the decimals has mostly not applied them.
+                    add(vec![Stated::Doubt("decimals".to_owned())], place.clone());
+                    is_number(self.options.decimals.into())
+                }
+                _ => true,
+            };
+            require!(
+                agrees,
+                "{place} says {}, but {} with {} decimals is being paid: pay the token that the list is for, or delete that column",
+                quote(text),
+                token.map_or("a token".to_owned(), Token::to_string),
+                self.options.decimals
+            );
+        }
+        Ok(statements)
+    }
+
+    /// Refuses a row that is in another token than the first, or says that it is not due.
+    pub fn require_agreement(&self, record: &Record) -> Result<()> {
+        for &(column, role) in &self.columns {
+            let (own, first) = (text(record, column), text(self.first, column));
+            let is_no = || number::is_zero(own) || NO.occurs_in(own) || own == "-";
+            let (is_same, is_due) = match (role, self.options.amounts) {
+                // A snapshot of holders may list any tokens, and one that is split, any of a collection.
+                (Role::Token | Role::Nonce | Role::Decimals, Amounts::Each(_))
+                | (Role::Nonce, Amounts::Split(_)) => (true, true),
+                (Role::Token, Amounts::Split(_)) => {
+                    (own.split('-').take(2).eq(first.split('-').take(2)), true)
+                }
+                (Role::Token | Role::Nonce | Role::Decimals, _) => {
+                    (own.eq_ignore_ascii_case(first), true)
+                }
+                (Role::Done, _) => (true, own.is_empty() || is_no()),
+                (Role::Allowed, _) => (true, !own.is_empty() && !is_no()),
+                (Role::Status, _) => {
+                    let is_negated = NO.occurs_in(own);
+                    let is_closed = DONE.occurs_in(own) || CLOSED.occurs_in(own);
+                    (
+                        true,
+                        if is_negated {
+                            !ALLOWED.occurs_in(own)
+                        } else {
+                            !is_closed
+                        },
+                    )
+                }
+            };
+            require!(
+                is_same,
+                "{} says {}, and in row {} {}: a list pays one token, so make a list for each",
+                self.layout.name(column),
+                quote(own),
+                self.first.number,
+                quote(first)
+            );
+            require!(
+                is_due,
+                "{} says {}, so its amount may not be due [code: not-due]",
+                self.layout.name(column),
+                quote(own)
+            );
+        }
+        Ok(())
+    }
+}
+
+fn text(record: &Record, column: usize) -> &str {
+    record.cell(column).map_or("", |cell| &cell.text)
+}

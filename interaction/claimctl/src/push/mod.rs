@@ -1,0 +1,322 @@
+//! Paying everyone who has not harvested, through `harvestMany`.
+//!
+//! It keeps no state: the contract pays a voucher once, so a rerun sends what is left. One voucher
+//! that has been harvested fails its whole batch. So batches go a few at a time, each after a trial
+//! run, and one that fails goes again without that voucher.
+
+mod outcome;
+mod plan;
+
+use std::collections::{HashMap, VecDeque};
+
+use ruint::aliases::U256;
+
+pub use self::outcome::{Pushed, Unpaid};
+use self::plan::Fate;
+use crate::chain::{
+    Call, Failure, Progress, QUIETLY, Reason, Receipt, Refusal, Sender, Wallet, ask_each,
+};
+use crate::verify::Verifier;
+use crate::{Address, Amount, Error, Result, Voucher};
+
+/// The most that the contract takes in one call.
+const MOST_VOUCHERS: usize = 32;
+/// A proposal's call can't be priced on trial, so it gets few enough to be sure of its gas.
+const MOST_PROPOSED: usize = 12;
+const HELD_BACK: &str =
+    "the token's issuer holds it back, by a pause, a transfer role or a freeze of the contract";
+const BATCHES_AT_ONCE: usize = 10;
+/// A batch that passes its trial and fails on the chain so often, with no voucher to blame, is given up.
+const MOST_FAILURES: u8 = 3;
+
+/// A push of one file's vouchers.
+pub struct Push<'a> {
+    wallet: &'a Wallet<'a>,
+    verifier: &'a Verifier<'a>,
+    batches: VecDeque<Batch>,
+    /// What each recipient was owed when it was planned.
+    due: HashMap<Address, Amount>,
+    fee: Amount,
+    pushed: Pushed,
+}
+
+impl<'a> Push<'a> {
+    /// Finds who is owed, and prices the whole job. Nothing is sent.
+    pub fn plan(
+        wallet: &'a Wallet<'a>,
+        verifier: &'a Verifier<'a>,
+        vouchers: impl Iterator<Item = Result<Voucher>> + Send,
+        progress: Progress,
+    ) -> Result<Self> {
+        let mut push = Self {
+            wallet,
+            verifier,
+            batches: VecDeque::new(),
+            due: HashMap::new(),
+            fee: Amount::ZERO,
+            pushed: Pushed::default(),
+        };
+        let contract = wallet.contract();
+        // The contract would take every batch and its fee, and each payout would come back.
+        let token = &verifier.escrow().token;
+        if contract.gateway().is_paused(token)? {
+            return Err(Error::Refused(format!(
+                "{token} can't be sent: its issuer has paused it"
+            )));
+        }
+        let is_far =
+            |address| (contract.gateway().network).crosses_shards(address, contract.address());
+        let is_near_safe = wallet.is_proposer() && !is_far(wallet.address());
+        // A payout to another shard takes several times the gas, so the two kinds are priced apart.
+        let mut groups = [Vec::new(), Vec::new()];
+        let mut chosen = plan::choose(verifier, vouchers, progress)?;
+        plan::reconcile(contract, verifier, &mut chosen, progress)?;
+        for (voucher, fate) in chosen {
+            let is_far = is_far(voucher.entitlement.recipient);
+            let fate = match fate {
+                Fate::Due(_) if is_far && is_near_safe => Fate::Unpaid(
+                    "a safe in the contract's shard can't pay another shard: push from any wallet"
+                        .to_owned(),
+                ),
+                fate => fate,
+            };
+            if let Some(amount) = push.note(&voucher, fate) {
+                push.due.insert(voucher.entitlement.recipient, amount);
+                groups[usize::from(is_far)].push(voucher);
+            }
+        }
+        for group in groups {
+            match wallet.is_proposer() {
+                true => push.batch_proposals(group, progress)?,
+                false => push.batch(group)?,
+            }
+        }
+        wallet.require_funds(None, push.fee)?;
+        Ok(push)
+    }
+
+    /// How many recipients are left to pay.
+    pub fn recipients(&self) -> usize {
+        self.batches.iter().map(|batch| batch.vouchers.len()).sum()
+    }
+
+    /// What they were owed when it was planned, but for those who join the queue.
+    pub fn due(&self) -> Result<Amount> {
+        let left = self.batches.iter().flat_map(|batch| &batch.vouchers);
+        Amount::sum(left.map(|voucher| self.due[&voucher.entitlement.recipient]))
+    }
+
+    /// About what all its transactions cost, in base units of EGLD. Proposals are not priced.
+    pub fn fee(&self) -> Amount {
+        self.fee
+    }
+
+    /// The calls that are left, for a wallet that does not send by itself.
+    pub fn calls(&self) -> Vec<Call> {
+        self.batches
+            .iter()
+            .map(|batch| call(&batch.vouchers))
+            .collect()
+    }
+
+    /// What it has done so far.
+    pub fn pushed(&self) -> &Pushed {
+        &self.pushed
+    }
+
+    /// Counts a voucher that is not to be sent, or returns what it is due.
+    fn note(&mut self, voucher: &Voucher, fate: Fate) -> Option<Amount> {
+        match fate {
+            Fate::Due(amount) => return Some(amount),
+            Fate::Done => self.pushed.nothing_due += 1,
+            Fate::Short(reason) | Fate::Unpaid(reason) => self.pushed.leave_unpaid(voucher, reason),
+        }
+        None
+    }
+
+    /// Cuts a group into the largest batches that a transaction has gas for, and prices them by the first.
+    fn batch(&mut self, mut group: Vec<Voucher>) -> Result<()> {
+        let mut size = MOST_VOUCHERS;
+        while !group.is_empty() {
+            size = size.min(group.len());
+            match self.wallet.attempt(&[call(&group[..size])], None) {
+                Ok(tried) => {
+                    let fee = tried.fee().0 * U256::from(group.len()) / U256::from(size);
+                    self.fee = Amount::sum([self.fee, Amount(fee)])?;
+                    break;
+                }
+                Err(it) if size > 1 && it.is(Reason::TooMuchGas) => size = size * 3 / 4,
+                Err(Failure::Refused(refusal)) => {
+                    let mut tried = group.drain(..size).collect();
+                    if !self.drop_refused(&mut tried, refusal.reason)? {
+                        return Err(refusal.into());
+                    }
+                    group.splice(..0, tried);
+                }
+                Err(Failure::Other(error)) => return Err(error),
+            }
+        }
+        self.cut(&group, size);
+        Ok(())
+    }
+
+    /// The contract lets only a wallet pass over a blocked payee, so a safe's calls must have none.
+    fn batch_proposals(&mut self, mut group: Vec<Voucher>, progress: Progress) -> Result<()> {
+        let contract = self.wallet.contract();
+        let proposer = Sender::without_key(contract.gateway(), self.wallet.sender().address())?;
+        let proposer = Wallet::of(contract, proposer, None)?;
+        self.drop_blocked(&mut group, &proposer, Call::harvest_for, progress)?;
+        self.cut(&group, MOST_PROPOSED);
+        Ok(())
+    }
+
+    fn cut(&mut self, vouchers: &[Voucher], size: usize) {
+        self.batches
+            .extend(vouchers.chunks(size).map(|vouchers| Batch {
+                vouchers: vouchers.to_vec(),
+                failures: 0,
+            }));
+    }
+
+    /// Takes out the vouchers that the contract now refuses. False if there are none, or if it
+    /// refuses them for a pause, which is no fault of theirs.
+    fn drop_refused(&mut self, vouchers: &mut Vec<Voucher>, reason: Reason) -> Result<bool> {
+        if self.wallet.contract().is_paused()? {
+            return Ok(false);
+        }
+        let fates = ask_each(vouchers, "", QUIETLY, |it| {
+            self.verifier.ask(it).map(Fate::from)
+        })?;
+        let before = vouchers.len();
+        for (voucher, fate) in std::mem::take(vouchers).into_iter().zip(fates) {
+            if self.note(&voucher, fate).is_some() {
+                vouchers.push(voucher);
+            }
+        }
+        if why_blocked(reason).is_some() {
+            self.drop_blocked(
+                vouchers,
+                self.wallet,
+                |it| Call::harvest_many(&[it]),
+                QUIETLY,
+            )?;
+        }
+        Ok(vouchers.len() < before)
+    }
+
+    /// Takes out the vouchers whose tokens can't be sent. A view makes no transfer, so each is tried as
+    /// a transaction of `wallet`.
+    fn drop_blocked(
+        &mut self,
+        vouchers: &mut Vec<Voucher>,
+        wallet: &Wallet,
+        call: fn(&Voucher) -> Call,
+        progress: Progress,
+    ) -> Result<()> {
+        let causes = ask_each(
+            vouchers,
+            "Trying each payout",
+            progress,
+            |voucher| match wallet.attempt(&[call(voucher)], None) {
+                Ok(_) => Ok(None),
+                Err(Failure::Refused(refusal)) => Ok(why_blocked(refusal.reason)),
+                Err(Failure::Other(error)) => Err(error),
+            },
+        )?;
+        for (voucher, cause) in std::mem::take(vouchers).into_iter().zip(causes) {
+            match cause {
+                Some(cause) => self.pushed.leave_unpaid(&voucher, cause),
+                None => vouchers.push(voucher),
+            }
+        }
+        Ok(())
+    }
+
+    /// Sends all that is left, with the wallet's key, and tells of each transaction that pays or queues.
+    pub fn send(&mut self, progress: Progress, moved: impl Fn(&Receipt)) -> Result<()> {
+        self.send_noting(progress, moved)
+    }
+
+    pub(crate) fn send_noting(
+        &mut self,
+        progress: Progress,
+        mut moved: impl FnMut(&Receipt),
+    ) -> Result<()> {
+        let all = self.recipients();
+        while !self.batches.is_empty() {
+            progress("Paying", all - self.recipients(), Some(all));
+            let count = BATCHES_AT_ONCE.min(self.batches.len());
+            let wave = self.batches.drain(..count).collect();
+            self.send_wave(wave, &mut moved)?;
+        }
+        Ok(())
+    }
+
+    fn send_wave(&mut self, mut wave: Vec<Batch>, mut moved: impl FnMut(&Receipt)) -> Result<()> {
+        let prepared = loop {
+            let calls: Vec<_> = wave.iter().map(|batch| call(&batch.vouchers)).collect();
+            let refusal = match self.wallet.attempt(&calls, None) {
+                Err(Failure::Refused(refusal)) => refusal,
+                prepared => break prepared?,
+            };
+            let mut has_changed = false;
+            for batch in &mut wave {
+                if self.drop_refused(&mut batch.vouchers, refusal.reason)? {
+                    (has_changed, batch.failures) = (true, 0);
+                }
+            }
+            wave.retain(|batch| !batch.vouchers.is_empty());
+            if !has_changed {
+                return Err(refusal.into());
+            }
+        };
+
+        let mut receipts = Vec::new();
+        let delivered = (self.wallet).deliver(&prepared, |receipt| receipts.push(receipt));
+        for (mut batch, transaction) in wave.into_iter().zip(&prepared.transactions) {
+            let Some(receipt) = receipts.iter().find(|it| it.hash() == transaction.hash()) else {
+                continue;
+            };
+            self.pushed.hashes.push(receipt.hash().to_owned());
+            self.pushed.fee = Amount::sum([self.pushed.fee, receipt.fee()])?;
+            batch.failures += 1;
+            match receipt.refusal() {
+                None => {
+                    if (self.pushed).count(
+                        &batch.vouchers,
+                        receipt,
+                        self.wallet.contract().address(),
+                    )? {
+                        moved(receipt);
+                    }
+                }
+                Some(_) if batch.failures < MOST_FAILURES => self.batches.push_front(batch),
+                Some(reason) => {
+                    for voucher in &batch.vouchers {
+                        (self.pushed)
+                            .leave_unpaid(voucher, format!("its batch kept failing: {reason}"));
+                    }
+                }
+            }
+        }
+        delivered
+    }
+}
+
+struct Batch {
+    vouchers: Vec<Voucher>,
+    failures: u8,
+}
+
+/// Why a call's tokens could not be sent, if it was refused for that.
+fn why_blocked(reason: Reason) -> Option<String> {
+    match reason {
+        Reason::PayeeBlocked => Some(Refusal::of_contract(reason).words),
+        Reason::TokenHeldBack => Some(HELD_BACK.to_owned()),
+        _ => None,
+    }
+}
+
+fn call(vouchers: &[Voucher]) -> Call {
+    Call::harvest_many(&vouchers.iter().collect::<Vec<_>>())
+}

@@ -1,0 +1,87 @@
+//! What a push has done.
+
+use crate::chain::{Event, Receipt};
+use crate::{Address, Amount, Result, Voucher};
+
+const NOT_TAKEN: &str =
+    "it did not take the tokens: it is frozen, or a contract that is not payable";
+
+/// What a push has done so far.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Pushed {
+    /// How many recipients it paid.
+    pub recipients: usize,
+    /// What they got.
+    pub paid: Amount,
+    /// How many it put into the rate limit's queue.
+    pub queued: usize,
+    /// How many had all that they can have for now.
+    pub nothing_due: usize,
+    /// Those that it could not pay.
+    pub unpaid: Vec<Unpaid>,
+    /// Its transactions, failed ones too.
+    pub hashes: Vec<String>,
+    /// What they cost, in base units of EGLD.
+    pub fee: Amount,
+}
+
+impl Pushed {
+    /// Whether any token left the escrow, or any harvest joined its queue.
+    pub fn has_moved(&self) -> bool {
+        self.recipients + self.queued > 0
+    }
+
+    pub(super) fn leave_unpaid(&mut self, voucher: &Voucher, reason: String) {
+        let recipient = voucher.entitlement.recipient;
+        self.unpaid.push(Unpaid { recipient, reason });
+    }
+
+    /// Reads each recipient's outcome from the receipt of a call that ran. False if none got anything.
+    pub(super) fn count(
+        &mut self,
+        batch: &[Voucher],
+        receipt: &Receipt,
+        contract: Address,
+    ) -> Result<bool> {
+        let unpaid = self.unpaid.len();
+        let events: Vec<_> = receipt.typed_events(contract).collect();
+        for voucher in batch {
+            let own = voucher.entitlement.recipient;
+            let (mut paid, mut is_queued, mut has_bounced) = (None, false, false);
+            for event in &events {
+                match *event {
+                    Event::Harvested(to, amount) | Event::SetAsideHarvested(to, amount)
+                        if to == own =>
+                    {
+                        paid = Some(amount)
+                    }
+                    Event::Bounced(to, _) | Event::SetAside(to, _) if to == own => {
+                        has_bounced = true
+                    }
+                    Event::Queued(to, _) if to == own => is_queued = true,
+                    _ => {}
+                }
+            }
+            match paid {
+                Some(amount) if !has_bounced => {
+                    self.recipients += 1;
+                    self.paid = Amount::sum([self.paid, amount])?;
+                }
+                None if is_queued => self.queued += 1,
+                _ => self.leave_unpaid(voucher, NOT_TAKEN.to_owned()),
+            }
+        }
+        Ok(self.unpaid.len() < unpaid + batch.len())
+    }
+}
+
+/// A recipient whom a push could not pay.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Unpaid {
+    /// Who.
+    pub recipient: Address,
+    /// Why not.
+    pub reason: String,
+}

@@ -1,0 +1,286 @@
+//! Who has harvested what.
+
+mod html;
+mod table;
+
+use std::fmt;
+use std::path::Path;
+
+use crate::chain::{Books, Claim, Contract, Escrow, Progress, Standing, read_claims};
+use crate::list::List;
+use crate::voucher::IssuedVouchers;
+use crate::{Address, Amount, ClaimType, Denomination, Error, Result, Time, invalid, store};
+
+/// Where every recipient of a voucher file or a ledger list stands.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Report {
+    /// One for each recipient; in the ledger, one for each recipient and claim type.
+    pub rows: Vec<Row>,
+    /// The token.
+    pub unit: Denomination,
+    /// The contract.
+    pub contract: Address,
+    /// The escrow, or nothing for the ledger.
+    pub escrow: Option<Escrow>,
+    /// The chain's time when it was read.
+    pub time: Time,
+    /// False if the gateway would not show what addresses with no voucher were paid.
+    pub is_whole: bool,
+}
+
+/// Where one recipient stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Row {
+    /// The recipient.
+    pub address: Address,
+    /// In the ledger, the kind of claim.
+    pub claim_type: Option<ClaimType>,
+    /// In a word.
+    pub state: RowState,
+    /// What its voucher or its row of the list says.
+    pub total: Amount,
+    /// What it has had, with anything set aside.
+    pub harvested: Amount,
+    /// The most that its entries in the queue can still pay.
+    pub queued: Amount,
+    /// What it could not take, and still can.
+    pub set_aside: Amount,
+}
+
+/// Where a recipient stands. It prints as a few words.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum RowState {
+    /// It has had, or has queued, more than was issued.
+    Excess,
+    /// It has had its total.
+    Harvested,
+    /// It has had some.
+    Partly,
+    /// A harvest waits out the rate limit.
+    Queued,
+    /// A payout came back, and is kept for it.
+    SetAside,
+    /// It has had nothing.
+    Unharvested,
+    /// The ledger never had a claim of this type for it.
+    NotReserved,
+}
+
+/// The sums of rows.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Totals {
+    /// What was issued or listed.
+    pub total: Amount,
+    /// What was harvested, any excess included.
+    pub harvested: Amount,
+    /// What is still to harvest.
+    pub remaining: Amount,
+    /// What was harvested beyond a total.
+    pub excess: Amount,
+}
+
+impl Row {
+    fn of_escrow(address: Address, total: Amount, standing: Standing) -> Self {
+        let Standing {
+            harvested,
+            set_aside,
+            ..
+        } = standing;
+        let queued = standing.queued.saturating_sub(harvested);
+        let state = if harvested.max(standing.queued) > total {
+            RowState::Excess
+        } else if set_aside > Amount::ZERO {
+            RowState::SetAside
+        } else if queued > Amount::ZERO {
+            RowState::Queued
+        } else {
+            RowState::of(harvested, total)
+        };
+        Self {
+            address,
+            claim_type: None,
+            state,
+            total,
+            harvested,
+            queued,
+            set_aside,
+        }
+    }
+
+    /// The ledger keeps only what is owed, and a date that stays once a claim was there.
+    fn of_ledger(address: Address, total: Amount, claim: Claim) -> Self {
+        let (harvested, state) = if claim.amount == Amount::ZERO && claim.changed == Time::NEVER {
+            (Amount::ZERO, RowState::NotReserved)
+        } else {
+            let harvested = total.saturating_sub(claim.amount);
+            (harvested, RowState::of(harvested, total))
+        };
+        Self {
+            address,
+            claim_type: Some(claim.claim_type),
+            state,
+            total,
+            harvested,
+            queued: Amount::ZERO,
+            set_aside: Amount::ZERO,
+        }
+    }
+
+    /// What is still to harvest.
+    pub fn remaining(&self) -> Amount {
+        self.total.saturating_sub(self.harvested)
+    }
+}
+
+impl Report {
+    /// The sums of all rows.
+    pub fn totals(&self) -> Totals {
+        let sum = |part: fn(&Row) -> Amount| {
+            (self.rows.iter()).fold(Amount::ZERO, |sum, row| sum.saturating_add(part(row)))
+        };
+        Totals {
+            total: sum(|row| row.total),
+            harvested: sum(|row| row.harvested),
+            remaining: sum(Row::remaining),
+            excess: sum(|row| row.harvested.saturating_sub(row.total)),
+        }
+    }
+
+    /// The rows in one state.
+    pub fn rows_in(&self, state: RowState) -> impl Iterator<Item = &Row> {
+        self.rows.iter().filter(move |row| row.state == state)
+    }
+
+    /// The vouchers' recipients in their order, and then whoever else has drawn on the escrow.
+    pub fn of_vouchers(
+        contract: &Contract,
+        issued: &IssuedVouchers,
+        progress: Progress,
+    ) -> Result<Self> {
+        let escrow = contract.escrow_of(issued.scope())?;
+        let books = Books::read(contract, &escrow, issued.recipients(), progress)?;
+        let has_drawn =
+            |standing: &Standing| standing.harvested.max(standing.queued) > Amount::ZERO;
+        let mut strangers: Vec<_> = (books.standings.iter())
+            .filter(|(address, standing)| issued.total(**address).is_none() && has_drawn(standing))
+            .map(|(address, _)| *address)
+            .collect();
+        strangers.sort();
+        let rows = (issued.recipients().iter().chain(&strangers)).map(|&address| {
+            Row::of_escrow(
+                address,
+                issued.total(address).unwrap_or_default(),
+                books.of(address),
+            )
+        });
+        Ok(Self {
+            rows: rows.collect(),
+            unit: contract.gateway().denomination(&escrow.token)?,
+            contract: contract.address(),
+            time: contract.now()?,
+            is_whole: books.is_whole,
+            escrow: Some(escrow),
+        })
+    }
+
+    /// The rows of a list that was reserved in the ledger, whose token is `unit`.
+    pub fn of_ledger(
+        contract: &Contract,
+        list: &List,
+        unit: Denomination,
+        progress: Progress,
+    ) -> Result<Self> {
+        let wanted: Vec<_> = (list.rows().iter())
+            .map(|row| (row.address, row.claim_type))
+            .collect();
+        let claims = read_claims(contract, &wanted, progress)?;
+        let rows = (list.rows().iter().zip(claims))
+            .map(|(row, claim)| Row::of_ledger(row.address, row.amount, claim));
+        Ok(Self {
+            rows: rows.collect(),
+            unit,
+            contract: contract.address(),
+            time: contract.now()?,
+            is_whole: true,
+            escrow: None,
+        })
+    }
+
+    /// Writes it whole or not at all. Only a page shows the `title`.
+    pub fn write(&self, path: &Path, format: Format, title: &str) -> Result<()> {
+        store::write_private(path, |out| match format {
+            Format::Csv => table::write_csv(self, out).map_err(Error::file(path)),
+            Format::Xlsx => out
+                .write_all(&table::workbook(self)?)
+                .map_err(Error::file(path)),
+            Format::Html => html::write(self, title, out).map_err(Error::file(path)),
+        })
+    }
+}
+
+impl RowState {
+    /// Every state.
+    pub const ALL: &[Self] = &[
+        Self::Excess,
+        Self::Harvested,
+        Self::Partly,
+        Self::Queued,
+        Self::SetAside,
+        Self::Unharvested,
+        Self::NotReserved,
+    ];
+
+    fn of(harvested: Amount, total: Amount) -> Self {
+        match harvested {
+            Amount::ZERO => Self::Unharvested,
+            _ if harvested < total => Self::Partly,
+            _ => Self::Harvested,
+        }
+    }
+}
+
+impl fmt::Display for RowState {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Excess => "excess",
+            Self::Harvested => "harvested",
+            Self::Partly => "partly harvested",
+            Self::Queued => "queued",
+            Self::SetAside => "set aside",
+            Self::Unharvested => "not harvested",
+            Self::NotReserved => "not reserved",
+        })
+    }
+}
+
+/// A kind of file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// A row for each recipient.
+    Csv,
+    /// The same rows, as a workbook.
+    Xlsx,
+    /// One page with the totals, a chart and the rows, which loads nothing else.
+    Html,
+}
+
+impl Format {
+    /// The one that the name's ending stands for.
+    pub fn of(path: &Path) -> Result<Self> {
+        let ending = path.extension().unwrap_or_default().to_ascii_lowercase();
+        match ending.to_str() {
+            Some("csv") => Ok(Self::Csv),
+            Some("xlsx") => Ok(Self::Xlsx),
+            Some("html" | "htm") => Ok(Self::Html),
+            _ => Err(invalid!(
+                "{} names no format: end it in .csv, .xlsx or .html",
+                path.display()
+            )),
+        }
+    }
+}

@@ -1,0 +1,357 @@
+//! Watching an escrow for a stolen key, and for changes to who controls it.
+//!
+//! A watch has two sources. A survey of the books shows all that stands, however old. The blocks
+//! show each new harvest for one request, and what has been undone since. So it follows new blocks
+//! from its first moment, and meanwhile makes a survey and works back to where it last stopped.
+
+mod alarm;
+mod blocks;
+mod judge;
+mod state;
+mod survey;
+
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+pub use self::alarm::{Alarm, Cause, Excess};
+use self::blocks::Reading;
+use self::judge::Judge;
+use self::state::WatchState;
+use self::survey::Unlisted;
+use crate::chain::{Books, Contract, Escrow, Origin, Progress, QUIETLY, Vesting};
+use crate::store::RecordFile as _;
+use crate::voucher::IssuedVouchers;
+use crate::{Denomination, Error, Result, Scope};
+
+/// When more blocks than these are new, a watch jumps to the newest and reads the others later, so
+/// that they delay no alarm.
+const FAR_BEHIND: u64 = 100;
+/// A gateway may lose a block's logs, so the whole books are judged again this often.
+const SURVEY_EVERY: Duration = Duration::from_secs(600);
+/// How far back a first watch reads blocks: the longer of these two. All that is older and still
+/// stands is in the books.
+const FIRST_SPAN: Duration = Duration::from_secs(3_600);
+const FIRST_BLOCKS: u64 = 1000;
+
+/// What one look found.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Look {
+    /// The newest block of the contract's shard that it saw.
+    pub block: u64,
+    /// Empty if all that it saw is well.
+    pub alarms: Vec<Alarm>,
+    /// What it could not see, and why.
+    pub unseen: Vec<String>,
+    /// How many older blocks further looks will read.
+    pub blocks_behind: u64,
+    /// Whether it can tell that no excess stands. What is unseen may then only hide one that was undone.
+    pub is_conclusive: bool,
+}
+
+impl Look {
+    fn miss(&mut self, what: String) {
+        if !self.unseen.contains(&what) {
+            self.unseen.push(what);
+        }
+    }
+}
+
+/// A watch over one escrow.
+pub struct Watch<'a> {
+    contract: &'a Contract,
+    issued: IssuedVouchers,
+    path: PathBuf,
+    state: WatchState,
+    /// After an alarm the file stays as it is, so that a restart raises it again.
+    has_alarmed: bool,
+    /// The escrow as last seen, and in which block.
+    escrow: Option<Escrow>,
+    seen_at: u64,
+    /// These two are set when the escrow is first seen.
+    unit: Denomination,
+    vesting: Option<Vesting>,
+    reading: Reading,
+    /// Whether an alarm must wait until the look is complete.
+    is_thorough: bool,
+    /// When it last asked for the whole books.
+    surveyed: Instant,
+    /// Whether the books that it last judged were whole.
+    saw_whole: bool,
+}
+
+impl<'a> Watch<'a> {
+    /// Judges what is new, and some of what happened while nobody watched. After an error, look again.
+    pub fn look(&mut self, progress: Progress) -> Result<Look> {
+        let (mut look, before) = (Look::default(), self.state.clone());
+        match self.inspect(&mut look, progress) {
+            Err(error) if look.alarms.is_empty() => return Err(error),
+            Err(error) => look.unseen.push(error.to_string()),
+            Ok(()) => {}
+        }
+        look.alarms = alarm::distinct(look.alarms);
+        self.has_alarmed |= !look.alarms.is_empty();
+        if !self.has_alarmed && self.state != before {
+            self.state.write(&self.path)?;
+        }
+        Ok(look)
+    }
+
+    fn inspect(&mut self, look: &mut Look, progress: Progress) -> Result<()> {
+        let (escrow, recorded) = self.glance(look, progress)?;
+        let is_due = |(_, by): &(u64, u64)| self.reading.is_withheld || *by <= self.reading.front;
+        if !self.reading.knows_all {
+            self.reading.surveyed_ahead =
+                self.survey(&escrow, Unlisted::AskForEach, look, progress)?;
+        } else if self.reading.unexplained.iter().any(is_due) {
+            let head = self.seen_at;
+            self.survey(&escrow, Unlisted::AskForEach, look, progress)?;
+            self.reading.unexplained.retain(|(_, by)| *by > head);
+        } else if self.surveyed.elapsed() > SURVEY_EVERY {
+            self.survey(&escrow, Unlisted::Skip, look, progress)?;
+        }
+        self.work_back(look, progress)?;
+
+        let reading = &self.reading;
+        if reading.knows_all && !reading.is_waiting() && reading.back <= self.state.block {
+            self.state.block = self.state.block.max(reading.front);
+        }
+        let is_followed = self.state.saw_everyone && self.state.block >= recorded;
+        look.is_conclusive = self.saw_whole || is_followed;
+        if !self.state.saw_everyone {
+            look.unseen.push(
+                "what addresses with no voucher were paid before the first look: the gateway does not \
+                 list the contract's storage"
+                    .to_owned(),
+            );
+        }
+        Ok(())
+    }
+
+    /// Judges the escrow as it is, and the blocks that have been recorded since the last glance.
+    /// Returns the escrow, and the newest of those blocks.
+    fn glance(&mut self, look: &mut Look, progress: Progress) -> Result<(Escrow, u64)> {
+        let seen_at = self.seen_at;
+        let seen = self.contract.escrow_since(self.id(), seen_at);
+        // Other code may not answer the view at all.
+        if self.escrow.is_none() || !matches!(seen, Ok((_, head)) if head == seen_at) {
+            let head = seen.as_ref().map_or(seen_at, |(_, head)| *head);
+            let (code_hash, block) = self.contract.code_since(head)?;
+            look.alarms.extend(self.state.judge_code(&code_hash, block));
+        }
+        let (escrow, head) = seen?;
+        look.block = head;
+        look.alarms.extend(self.state.judge_locks(&escrow, head));
+        look.alarms
+            .extend(self.state.judge_manager(escrow.terms.manager, head));
+
+        let recorded = match head > self.reading.front {
+            true => head.min(self.contract.recorded()?),
+            false => head,
+        };
+        let stock = |escrow: &Escrow| (escrow.balance, escrow.queue_length);
+        match &self.escrow {
+            None => {
+                self.unit = self.contract.gateway().denomination(&escrow.token)?;
+                self.vesting = escrow.terms.vesting;
+                self.reading.jump_to(recorded);
+            }
+            Some(_) if recorded > self.reading.front + FAR_BEHIND => {
+                // A new survey is quicker than asking about each harvest of the skipped blocks, unless
+                // the gateway lists no storage and the survey must ask about every recipient.
+                if self.saw_whole || self.state.block < self.reading.front {
+                    self.reading = Reading::default();
+                }
+                self.reading.jump_to(recorded);
+            }
+            Some(before) if stock(before) != stock(&escrow) => {
+                self.reading.unexplained.push((seen_at, head));
+            }
+            Some(_) => {}
+        }
+        (self.escrow, self.seen_at) = (Some(escrow.clone()), head);
+        self.follow(recorded, look, progress)?;
+        Ok((escrow, recorded))
+    }
+
+    fn is_in_a_hurry(&self, look: &Look) -> bool {
+        !self.is_thorough && !look.alarms.is_empty()
+    }
+
+    /// Comes after the chain is read, as a voucher is in its file before anyone can harvest it.
+    fn refresh(&mut self, look: &mut Look, progress: Progress) {
+        if let Err(error) = self.issued.refresh(progress) {
+            look.miss(format!("new vouchers: {error}"));
+        }
+    }
+
+    fn id(&self) -> u64 {
+        self.issued.scope().escrow
+    }
+
+    fn judge(&self) -> Judge<'_> {
+        Judge {
+            issued: &self.issued,
+            state: &self.state,
+            vesting: self.vesting,
+            unit: &self.unit,
+        }
+    }
+
+    /// The usual place of an escrow's state, beside a file of its vouchers.
+    pub fn state_beside(vouchers: &Path, scope: &Scope) -> PathBuf {
+        let contract = hex::encode(&scope.domain.0[..4]);
+        vouchers.with_file_name(format!("watch-{contract}-{}.json", scope.escrow))
+    }
+
+    /// Goes on from the state at `path`, or makes it. In that case it also says, in a sentence,
+    /// what it takes as the escrow's rightful manager and code.
+    pub fn start(
+        contract: &'a Contract,
+        issued: IssuedVouchers,
+        path: PathBuf,
+    ) -> Result<(Self, Option<String>)> {
+        let scope = issued.scope();
+        let mut basis = None;
+        let state = match WatchState::read_for(&path, contract.address(), scope)? {
+            Some(state) => state,
+            None => {
+                let (state, source) = first_state(contract, scope)?;
+                state.write(&path)?;
+                let manager = state
+                    .manager
+                    .map_or("no manager".to_owned(), |it| format!("the manager {it}"));
+                basis = Some(format!(
+                    "expecting {manager} and the code {}, {source}",
+                    state.code_hash
+                ));
+                state
+            }
+        };
+        let watch = Self {
+            contract,
+            issued,
+            path,
+            has_alarmed: false,
+            seen_at: state.block,
+            state,
+            escrow: None,
+            unit: Denomination::egld(),
+            vesting: None,
+            reading: Reading::default(),
+            is_thorough: false,
+            surveyed: Instant::now(),
+            saw_whole: false,
+        };
+        Ok((watch, basis))
+    }
+
+    /// Looks until an alarm, or until no older block is left that the gateway gives within its patience.
+    pub fn catch_up(&mut self, progress: Progress) -> Result<Look> {
+        self.looks(progress, |look| look.alarms.is_empty())
+    }
+
+    /// Takes all that has happened as the operator's will, and returns it. Later looks raise an
+    /// alarm only for more, and for an excess that still waits in the queue.
+    pub fn accept(&mut self, progress: Progress) -> Result<Look> {
+        // The code is read first, so that no later change is accepted unseen.
+        let (code_hash, _) = self.contract.code_since(self.seen_at)?;
+        let look = self.looks(progress, |_| true)?;
+        let Some(escrow) = &self.escrow else {
+            return Err(Error::Gateway(look.unseen.join("; ")));
+        };
+        let paid = |alarm: &Alarm| {
+            let excess = alarm.excess.filter(|_| alarm.cause == Cause::Paid)?;
+            Some((excess.recipient?, excess.amount))
+        };
+        let (takers, amounts): (Vec<_>, Vec<_>) = look.alarms.iter().filter_map(paid).unzip();
+        let books = Books::harvests(self.contract, escrow.id, &takers, self.seen_at, progress)?;
+
+        let (contract, scope) = (self.contract.address(), self.issued.scope());
+        // Blocks that were not recorded yet are left to the next watch.
+        let block = self.seen_at.min(self.contract.recorded()?);
+        let mut state = WatchState::new(contract, scope, escrow, code_hash, block);
+        state.saw_everyone = true;
+        state.accepted = self.state.accepted.clone();
+        // A payout that bounced was never received, so accepting it must not allow it from now on.
+        for (taker, amount) in takers.into_iter().zip(amounts) {
+            state
+                .accepted
+                .insert(taker, amount.min(books.of(taker).harvested));
+        }
+        state.write(&self.path)?;
+        (self.state, self.has_alarmed) = (state, false);
+        (self.escrow, self.reading) = (None, Reading::default());
+        Ok(look)
+    }
+
+    /// The last look, with the alarms of all.
+    fn looks(&mut self, progress: Progress, goes_on: impl Fn(&Look) -> bool) -> Result<Look> {
+        self.is_thorough = true;
+        let look = self.look_until_caught_up(progress, goes_on);
+        self.is_thorough = false;
+        look
+    }
+
+    fn look_until_caught_up(
+        &mut self,
+        progress: Progress,
+        goes_on: impl Fn(&Look) -> bool,
+    ) -> Result<Look> {
+        let mut look = self.look(progress)?;
+        let (whole, head) = (look.blocks_behind as usize, look.block);
+        let mut wait = self.contract.gateway().wait();
+        while goes_on(&look) {
+            if look.blocks_behind > 0 {
+                let done = whole.saturating_sub(look.blocks_behind as usize);
+                progress("Reading older blocks", done, Some(whole));
+            } else if self.awaits_records(head) {
+                wait.again();
+            } else {
+                break;
+            }
+            if wait.is_over() {
+                look.miss(format!(
+                    "some blocks after {} [code: blocks-left]",
+                    self.state.block
+                ));
+                break;
+            }
+            let earlier = look.alarms;
+            look = self.look(QUIETLY)?;
+            look.alarms = alarm::distinct([earlier, look.alarms].concat());
+        }
+        Ok(look)
+    }
+
+    /// Whether blocks up to `head`, or up to the survey, are unread only because they are so new.
+    fn awaits_records(&self, head: u64) -> bool {
+        let last = (self.reading.surveyed_ahead.as_ref()).map_or(head, |books| books.block);
+        self.reading.front < last && !self.reading.is_withheld
+    }
+}
+
+/// The state of a first watch, and where it takes the rightful manager and code from, in words.
+fn first_state(contract: &Contract, scope: &Scope) -> Result<(WatchState, String)> {
+    contract.escrow_of(scope)?;
+    let (code_hash, block) = contract.code_since(0)?;
+    let (escrow, head) = contract.escrow_since(scope.escrow, block)?;
+    let mut state = WatchState::new(contract.address(), scope, &escrow, code_hash, head);
+    state.times_locks_replaced = 0;
+    state.may_skip_to =
+        head.saturating_sub(FIRST_BLOCKS.max(contract.gateway().network.blocks_in(FIRST_SPAN)));
+    let origin = Origin::find(contract, escrow.id, head)?;
+    if let Some(then) = origin.then {
+        (state.manager, state.code_hash) = then;
+    }
+    state.block = origin.block - u64::from(origin.is_opening);
+    state.saw_everyone = origin.is_opening;
+    let source = match origin.is_opening {
+        true => "as when the escrow was opened".to_owned(),
+        false => format!(
+            "as in block {}, the oldest whose state the gateway keeps",
+            origin.block
+        ),
+    };
+    Ok((state, source))
+}

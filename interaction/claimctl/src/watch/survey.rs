@@ -1,0 +1,124 @@
+//! Judging all that stands in an escrow's books.
+//!
+//! Reading them can take minutes. So another thread does it, while the watch goes on with the blocks.
+
+use std::sync::mpsc::RecvTimeoutError;
+use std::sync::{Arc, mpsc};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use super::{Look, Watch};
+use crate::chain::{Books, Escrow, Progress, QUIETLY};
+use crate::{Address, Error, Result};
+
+const BETWEEN_GLANCES: Duration = Duration::from_millis(500);
+
+/// What is done about a gateway that does not list the books.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Unlisted {
+    AskForEach,
+    Skip,
+}
+
+enum News {
+    Progress(&'static str, usize, Option<usize>),
+    Done(Result<Option<Books>>),
+}
+
+impl Watch<'_> {
+    /// Judges the books as they are now. Nothing comes back if they were skipped, or left for an alarm.
+    pub(super) fn survey(
+        &mut self,
+        escrow: &Escrow,
+        unlisted: Unlisted,
+        look: &mut Look,
+        progress: Progress,
+    ) -> Result<Option<Books>> {
+        self.surveyed = Instant::now();
+        self.refresh(look, progress);
+        // A newer voucher's address will not be in books that are asked for one by one.
+        let known = self.known();
+        let Some(books) = self.read_books(escrow, &known, unlisted, look, progress)? else {
+            return Ok(None);
+        };
+        self.refresh(look, progress);
+        let time = self.contract.time_since(books.block)?;
+        look.alarms.extend(self.judge().books(&books, time));
+        self.reading.note_survey(&books);
+        self.saw_whole = books.is_whole;
+        if books.is_whole {
+            self.state.saw_everyone = true;
+            self.state.block = self.state.block.max(self.state.may_skip_to);
+        }
+
+        // The sum holds only if nothing moved while its parts were read.
+        let (after, _) = self.contract.escrow_since(escrow.id, books.block)?;
+        if after.balance == escrow.balance && after.is_open(time) {
+            let accounted = (known.iter()).fold(escrow.balance, |sum, it| {
+                sum.saturating_add(books.of(*it).harvested)
+            });
+            if !books.is_whole {
+                look.alarms.extend(self.judge().gap(accounted, books.block));
+            }
+            self.state.accounted = accounted;
+        }
+        Ok(Some(books))
+    }
+
+    fn read_books(
+        &mut self,
+        escrow: &Escrow,
+        known: &[Address],
+        unlisted: Unlisted,
+        look: &mut Look,
+        progress: Progress,
+    ) -> Result<Option<Books>> {
+        // Once this is dropped the thread's requests fail, which leaves the gateway free for
+        // whatever the operator does about an alarm.
+        let is_wanted = Arc::new(());
+        let contract = self.contract.for_as_long_as(&is_wanted);
+        let (escrow, known, head) = (escrow.clone(), known.to_vec(), self.seen_at);
+        let (sender, news) = mpsc::channel();
+        thread::spawn(move || {
+            let progress = |what, done, of| drop(sender.send(News::Progress(what, done, of)));
+            let books = match Books::whole(&contract, &escrow, head, &progress) {
+                Ok(None) if unlisted == Unlisted::AskForEach => {
+                    Books::partial(&contract, &escrow, &known, head, &progress).map(Some)
+                }
+                listed => listed,
+            };
+            sender.send(News::Done(books)).ok();
+        });
+
+        let mut until = Instant::now() + BETWEEN_GLANCES;
+        loop {
+            match news.recv_timeout(until.saturating_duration_since(Instant::now())) {
+                Ok(News::Done(books)) => return books,
+                Ok(News::Progress(what, done, of)) => progress(what, done, of),
+                Err(RecvTimeoutError::Disconnected) => {
+                    return Err(Error::Gateway("the books could not be read".to_owned()));
+                }
+                Err(RecvTimeoutError::Timeout) if self.is_in_a_hurry(look) => return Ok(None),
+                Err(RecvTimeoutError::Timeout) => {
+                    // A fault that lasts shows in the next look.
+
+                    if self.glance(look, QUIETLY).is_ok() && !self.is_in_a_hurry(look) {
+                        self.work_back(look, QUIETLY).ok();
+                    }
+                    until = Instant::now() + BETWEEN_GLANCES;
+                }
+            }
+        }
+    }
+
+    /// The addresses that have a voucher, or whose excess was accepted.
+    fn known(&self) -> Vec<Address> {
+        let accepted = (self.state.accepted.keys()).filter(|it| self.issued.total(**it).is_none());
+        self.issued
+            .recipients()
+            .iter()
+            .chain(accepted)
+            .copied()
+            .collect()
+    }
+}
