@@ -9,6 +9,8 @@ use crate::{Address, Amount};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Event {
     ClaimCollected(Amount),
+    /// A claim that was collected came back, and is in the ledger again.
+    ClaimBounced(Amount),
     Opened,
     Harvested(Address, Amount),
     /// A payout came back, and no longer counts as harvested.
@@ -39,6 +41,10 @@ impl Event {
         let amount = || topics.get(3).map(|bytes| saturated(bytes));
         let event = match &topics.first()?[..] {
             b"claimCollected" => return Some((None, Self::ClaimCollected(amount()?))),
+            // The contract itself adds a claim only to put one back.
+            b"claimAdded" if entry.emitter()?.0[..] == topics.get(1)?[..] => {
+                return Some((None, Self::ClaimBounced(saturated(topics.get(4)?))));
+            }
             b"escrowOpened" => Self::Opened,
             b"escrowHarvested" => Self::Harvested(address()?, amount()?),
             b"harvestBounced" => Self::Bounced(address()?, amount()?),
@@ -67,12 +73,13 @@ impl Event {
         }
     }
 
-    /// What came back to an escrow, because its payee did not take it.
+    /// What came back into the books, because its payee did not take it.
     pub fn taken_back(self) -> Option<Amount> {
         match self {
-            Self::Bounced(_, amount) | Self::SetAside(_, amount) | Self::RefundBounced(amount) => {
-                Some(amount)
-            }
+            Self::ClaimBounced(amount)
+            | Self::Bounced(_, amount)
+            | Self::SetAside(_, amount)
+            | Self::RefundBounced(amount) => Some(amount),
             _ => None,
         }
     }

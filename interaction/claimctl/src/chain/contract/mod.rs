@@ -22,7 +22,7 @@ pub(crate) use self::books::{Books, read_claims, read_usage};
 pub(crate) use self::call::CHANGE_OWNER;
 pub use self::call::Call;
 use self::codec::Fields;
-pub(crate) use self::codec::{nested, nested_bytes, unexpected};
+pub(crate) use self::codec::{nested, nested_bytes, saturated, unexpected};
 pub(crate) use self::due::{Forecast, Preview, allowance_left, due, unlocked};
 pub(crate) use self::escrow::PERCENT_DECIMALS;
 pub use self::escrow::{Escrow, QueueEntry, RateLimit, Terms, Vesting};

@@ -14,9 +14,10 @@ use ureq::tls::{RootCerts, TlsConfig};
 
 use super::pace::{Pace, Wait};
 use super::refusal::Attempt;
-use super::wording::{Answer, CONFIG_ROUTE, Setback};
+use super::wording::{Answer, Setback};
 use crate::{Error, Result, invalid};
 
+pub const CONFIG_ROUTE: &str = "network/config";
 const LONGEST_REQUEST: Duration = Duration::from_secs(20);
 const LONGEST_PROBE: Duration = Duration::from_secs(60);
 const LONGEST_PATIENCE: Duration = Duration::from_secs(86_400);
@@ -115,7 +116,7 @@ impl Client {
             let turn = self.pace.take_turn();
             let read = self.try_once(request).and_then(|answer| {
                 is_of_api_service = request.route == CONFIG_ROUTE && answer.is_of_api_service();
-                answer.read(host, request.route)
+                answer.read(host)
             });
             let (cause, pause) = match read {
                 Ok(data) => {

@@ -8,6 +8,8 @@ mod pace;
 mod receipt;
 mod refusal;
 mod transaction;
+#[cfg(test)]
+mod vectors;
 mod wording;
 
 use std::sync::Arc;
@@ -19,7 +21,7 @@ use serde::Deserialize;
 use serde::de::{DeserializeOwned, IgnoredAny};
 use serde_json::{Value, json};
 
-use self::http::{Client, Request};
+use self::http::{CONFIG_ROUTE, Client, Request};
 pub(crate) use self::network::{Account, BlockInfo, Gas, UPGRADEABLE, block_time};
 use self::network::{Height, Network};
 pub(crate) use self::pace::Wait;
@@ -28,8 +30,8 @@ pub(crate) use self::receipt::{LogEntry, Logs};
 pub(crate) use self::refusal::{Attempt, Failure, Reason, Refusal};
 pub use self::transaction::Transaction;
 pub(crate) use self::transaction::{Body, Envelope};
+use self::wording::Cost;
 pub(crate) use self::wording::Trial;
-use self::wording::{CONFIG_ROUTE, COST_ROUTE, Cost};
 use super::contract::{Call, unexpected};
 use crate::{Address, Amount, Denomination, Error, Result, Token, invalid};
 
@@ -359,7 +361,9 @@ impl Gateway {
         let data_gas = body.data_gas(&self.network);
         let mut body = json!(body);
         body["gasLimit"] = json!(data_gas + execution);
-        Ok(self.post::<Cost>(COST_ROUTE, &body)?.read(data_gas)?)
+        Ok(self
+            .post::<Cost>("transaction/cost", &body)?
+            .read(data_gas)?)
     }
 
     /// Hands a signed transaction to the network.

@@ -10,6 +10,7 @@ use serde::Deserialize;
 
 use super::network::Network;
 use super::refusal::{Reason, Refusal};
+use crate::chain::contract::saturated;
 use crate::chain::{Event, unexpected};
 use crate::{Address, Amount, Error, Result};
 
@@ -17,11 +18,9 @@ pub(super) const ASYNC_CALL: u8 = 1;
 const CALLBACK: u8 = 2;
 /// How a contract's answer starts: "ok".
 const OK: &str = "@6f6b";
-/// Written by the node, whatever the contract does.
-const OF_THE_NODE: [&str; 8] = [
-    "ESDTTransfer",
-    "ESDTNFTTransfer",
-    "MultiESDTNFTTransfer",
+const TRANSFERS: [&str; 3] = ["ESDTTransfer", "ESDTNFTTransfer", "MultiESDTNFTTransfer"];
+/// The node writes these too, whatever the contract does.
+const OF_THE_NODE: [&str; 5] = [
     "transferValueOnly",
     "writeLog",
     "completedTxEvent",
@@ -113,10 +112,22 @@ impl Receipt {
         let sum = |part: fn(Event) -> Option<Amount>| {
             Amount::sum(self.typed_events(contract).filter_map(part))
         };
-        Ok(sum(Event::sent)?.saturating_sub(sum(Event::taken_back)?))
+        // A plain transfer that bounces leaves no event, and its tokens become surplus.
+        let is_lost = |to| {
+            self.bounces()
+                .any(|(it, _)| it.call_type != ASYNC_CALL && it.receiver == Some(to))
+        };
+        let lost = self
+            .transfers()
+            .filter(|(from, to, _)| *from == contract && is_lost(*to));
+        let back = Amount::sum(
+            lost.map(|(.., amount)| amount)
+                .chain([sum(Event::taken_back)?]),
+        )?;
+        Ok(sum(Event::sent)?.saturating_sub(back))
     }
 
-    /// Whether a payee in any shard did not take an escrow's tokens, which are still owed.
+    /// Whether a payee in any shard did not take its tokens, which are still owed.
     pub fn took_back(&self, contract: Address) -> bool {
         self.typed_events(contract)
             .any(|event| event.taken_back().is_some())
@@ -195,8 +206,14 @@ impl Receipt {
         let is_silent = self.function == "setClaimToken" || self.function.starts_with("propose");
         let has_run = self.all_events().any(LogEntry::is_of_a_call)
             || (is_silent && self.results().is_some());
-        !self.is_pending()
-            && (self.refusal().is_some() || (has_run && self.effects().all(has_ended)))
+        let has_its_step = |(from, to, _)| {
+            let is_its_step = |it: &Effect| (it.sender, it.receiver) == (Some(from), Some(to));
+            Some(from) == self.sender
+                || !network.crosses_shards(from, to)
+                || self.effects().any(is_its_step)
+        };
+        let have_ended = self.effects().all(has_ended) && self.transfers().all(has_its_step);
+        !self.is_pending() && (self.refusal().is_some() || (has_run && have_ended))
     }
 
     /// What the endpoint returned, if its answer is here.
@@ -245,8 +262,19 @@ impl Receipt {
 
     fn bounces(&self) -> impl Iterator<Item = (&Effect, String)> {
         (self.effects())
-            .filter(|effect| !self.is_the_call(effect))
+            // An answer starts with "@". It carries unused gas, which may bounce too, and is no payout.
+            .filter(|effect| !self.is_the_call(effect) && !effect.data.starts_with('@'))
             .filter_map(|effect| Some((effect, effect.logs.as_ref()?.error()?)))
+    }
+
+    /// The sender, the receiver and the amount of each transfer of tokens that the call itself logged.
+    fn transfers(&self) -> impl Iterator<Item = (Address, Address, Amount)> {
+        let entries = self.logs.iter().flat_map(Logs::events);
+        let transfers = entries.filter(|entry| TRANSFERS.contains(&entry.identifier.as_str()));
+        transfers.filter_map(|entry| {
+            let to = Address(entry.topics().pop()?.try_into().ok()?);
+            Some((entry.emitter()?, to, saturated(&entry.topic(2))))
+        })
     }
 
     fn all_events(&self) -> impl Iterator<Item = &LogEntry> {
@@ -295,6 +323,10 @@ pub(crate) struct LogEntry {
 }
 
 impl LogEntry {
+    pub fn emitter(&self) -> Option<Address> {
+        self.address.parse().ok()
+    }
+
     pub fn topics(&self) -> Vec<Vec<u8>> {
         self.topics.iter().flatten().map(decode).collect()
     }
@@ -309,7 +341,7 @@ impl LogEntry {
 
     /// Whether it shows that a call did its work, rather than that tokens moved or a step ended.
     pub fn is_of_a_call(&self) -> bool {
-        !OF_THE_NODE.contains(&self.identifier.as_str())
+        !(TRANSFERS.iter().chain(&OF_THE_NODE)).any(|name| *name == self.identifier)
     }
 }
 

@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use std::time::Duration;
 
 use serde::Deserialize;
-use serde::de::DeserializeOwned;
+use serde::de::{DeserializeOwned, IgnoredAny};
 use serde_json::value::RawValue;
 use ureq::http::StatusCode;
 
@@ -15,20 +15,26 @@ use super::receipt::ASYNC_CALL;
 use super::refusal::{Failure, Reason, Refusal};
 use crate::Error;
 
-pub const CONFIG_ROUTE: &str = "network/config";
-pub const COST_ROUTE: &str = "transaction/cost";
 /// A node's words for having too much to do.
 const BUSY: [&str; 2] = ["too many requests", "not ready yet"];
-/// The gateway's words for getting no sound answer from a node.
-const NODE_TROUBLE: [&str; 5] = [
+/// The gateway's words for getting no sound answer from a node, which may have taken the request.
+const NODE_TROUBLE: [&str; 7] = [
     "sending request error",
     "unmarshal",
     "observer",
     "timeout",
+    "timed out",
+    "deadline exceeded",
     "connection",
 ];
 /// Words that make a server error a sure refusal.
-const VERDICTS: [&str; 2] = ["not found", "insufficient"];
+const VERDICTS: [&str; 5] = [
+    "not found",
+    "not allowed",
+    "insufficient",
+    "invalid",
+    "nonce",
+];
 /// The ways in which the VM ends a call that fails.
 const RETURN_CODES: [&str; 10] = [
     "user error",
@@ -112,6 +118,7 @@ struct AnswerBody<'a> {
     #[serde(borrow)]
     data: Option<&'a RawValue>,
     error: Option<String>,
+    code: Option<IgnoredAny>,
 }
 
 impl Answer {
@@ -121,8 +128,8 @@ impl Answer {
     }
 
     /// Its `data`.
-    pub fn read<T: DeserializeOwned>(&self, host: &str, route: &str) -> Result<T, Setback> {
-        let AnswerBody { data, error } = self.body();
+    pub fn read<T: DeserializeOwned>(&self, host: &str) -> Result<T, Setback> {
+        let AnswerBody { data, error, code } = self.body();
         let (status, error) = (self.status, error.unwrap_or_default());
         if status.is_success() && error.is_empty() {
             return serde_json::from_str(data.map_or("", RawValue::get)).map_err(|_| {
@@ -132,17 +139,18 @@ impl Answer {
 
         let lower = error.to_lowercase();
         let says = |phrases: &[&str]| phrases.iter().any(|phrase| lower.contains(phrase));
-        // Every error of a trial run is a 500.
-        let is_verdict = says(&VERDICTS) || (route == COST_ROUTE && !error.is_empty());
+
         let cause = format!("{status} {error}").trim_end().to_owned();
         Err(if status == StatusCode::TOO_MANY_REQUESTS || says(&BUSY) {
             Setback::Busy(cause, self.retry_after)
         } else if says(&NODE_TROUBLE)
             || status == StatusCode::REQUEST_TIMEOUT
-            || (status.is_server_error() && !is_verdict)
+            || (status.is_server_error() && !says(&VERDICTS))
+// The node said yes, and the gateway could not read the rest.
+|| status.is_success()
         {
             Setback::Passing(cause, self.retry_after)
-        } else if error.is_empty() {
+        } else if error.is_empty() || (status == StatusCode::NOT_FOUND && code.is_none()) {
             Setback::Final(
                 Error::Gateway(format!("{host} answered {status} [code: not-a-gateway]")).into(),
             )
@@ -224,41 +232,6 @@ fn own_words(message: &str) -> &str {
         _ if kind.ends_with(", code") => words.split_once(": ").map_or(words, |(_, words)| words),
         _ if RETURN_CODES.contains(&kind) && !words.is_empty() => words,
         _ => message,
-    }
-}
-
-#[test]
-fn the_words_of_an_error_decide_whether_it_will_pass() {
-    let kind = |status, route, error: &str| {
-        let answer = Answer {
-            status: StatusCode::from_u16(status).unwrap(),
-            retry_after: Duration::ZERO,
-            bytes: serde_json::json!({"data": null, "error": error})
-                .to_string()
-                .into(),
-        };
-        match answer.read::<u8>("host", route).unwrap_err() {
-            Setback::Busy(..) => "busy",
-            Setback::Passing(..) => "passing",
-            Setback::Final(Failure::Refused(_)) => "refused",
-            other => panic!("{other:?}"),
-        }
-    };
-    let (view, send) = ("vm-values/query", "transaction/send");
-    for (status, route, error, expected) in [
-        (429, view, "", "busy"),
-        (400, view, "executeQuery: too many requests", "busy"),
-        (400, view, "node is not ready yet to process", "busy"),
-        (500, COST_ROUTE, "too many requests", "busy"),
-        (400, view, "sending request error", "passing"),
-        (502, COST_ROUTE, "", "passing"),
-        (500, COST_ROUTE, "error unmarshaling response", "passing"),
-        (500, send, "something new", "passing"),
-        (500, COST_ROUTE, "something new", "refused"),
-        (500, send, "insufficient funds", "refused"),
-        (500, "transaction/ab", "transaction not found", "refused"),
-    ] {
-        assert_eq!(kind(status, route, error), expected, "{status} {error}");
     }
 }
 
