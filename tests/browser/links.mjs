@@ -44,6 +44,8 @@ test("a link pays a stranger with no EGLD once, and its secret is in no request,
   );
   assert.equal(page.url(), `${world.page}?link`);
   await isAccessible();
+  await enter("erd1deaddeaddeaddeaddeaddeaddeaddeaddeaddeaddeaddeaddeaqtv0gag");
+  await says("That address belongs to nobody");
   await enter(people.linked.address);
   await claim();
   await says("On its way");

@@ -6,6 +6,7 @@ import os
 import ssl
 import threading
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -126,6 +127,22 @@ class FaultyGateway:
 
 
 # What public gateways do, and the local one does not.
+
+
+class Slow:
+    """Serves 50 requests a second, and answers in 100 ms. `asked` counts the refused ones too."""
+
+    ROUND = 0.6
+
+    def __init__(self, then: Fault | None = None) -> None:
+        self.then, self.asked, self._lock = then, Counter[int](), threading.Lock()
+
+    def __call__(self, request: Request) -> Answer | None:
+        with self._lock:
+            self.asked[second := int(time.monotonic())] += 1
+            is_over = self.asked[second] > 50
+        time.sleep(0.1)
+        return refusal(429, "too many requests") if is_over else self.then and self.then(request)
 
 
 def shard_is_silent(gateway: FaultyGateway, shard: int, receipts: int | None, status: str) -> Fault:

@@ -75,6 +75,10 @@ class Supernova(LocalNode):
         path = request.route.partition("?")[0]
         if request.is_send:
             return self._send(request)
+        if request.is_send_of_many:
+            answers = enumerate(self._send(Request("/transaction/send", it)) for it in request.body)
+            taken = {str(index): it.body["data"]["txHash"] for index, it in answers if it.status == 200}
+            return success({"numOfSentTxs": len(taken), "txsHashes": taken})
         if request.is_trial:
             return self._trial(request)
         if named := re.fullmatch(r"/transaction/(\w{64})(/process-status)?", path):

@@ -16,6 +16,10 @@ class Request:
         return self.route == "/transaction/send"
 
     @property
+    def is_send_of_many(self) -> bool:
+        return self.route == "/transaction/send-multiple"
+
+    @property
     def is_receipt(self) -> bool:
         return self.route.endswith("?withResults=true")
 

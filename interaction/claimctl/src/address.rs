@@ -64,6 +64,17 @@ impl Address {
         Ok(())
     }
 
+    /// Whether it is spelled `erd1deaddead…`, as the addresses are that people burn tokens at.
+    pub(crate) fn is_for_burning(self) -> bool {
+        self.0
+            .starts_with(&[0x6e, 0x7a, 0xd6, 0xe7, 0xad, 0x6e, 0x7a, 0xd6, 0xe7, 0xad])
+    }
+
+    /// Whether it is a contract's, and not a wallet's.
+    pub(crate) fn is_contract(self) -> bool {
+        self.0.starts_with(&[0; 8])
+    }
+
     /// Whether `text` was meant as an address, valid or not.
     pub(crate) fn resembles(text: &str) -> bool {
         starts_as_address(PREFIX, text)

@@ -31,6 +31,11 @@ impl Time {
         );
         Ok(self)
     }
+
+    /// The time from `earlier` to this, or none if that is later.
+    pub(crate) fn since(self, earlier: Self) -> Seconds {
+        Seconds(self.0.saturating_sub(earlier.0))
+    }
 }
 
 impl FromStr for Time {
@@ -76,6 +81,31 @@ impl fmt::Display for Time {
 pub struct Seconds(pub u64);
 
 const UNITS: [(char, u64); 4] = [('d', 86_400), ('h', 3_600), ('m', 60), ('s', 1)];
+
+impl Seconds {
+    /// As `24 minutes`, `1 day and 6 hours` or `730 days`. What is below the second unit is left out.
+    pub(crate) fn in_words(self) -> String {
+        let names = ["day", "hour", "minute", "second"];
+        let largest = UNITS
+            .iter()
+            .position(|(_, size)| self.0 >= *size)
+            .unwrap_or(3);
+        let (mut left, mut parts) = (self.0, Vec::new());
+        // Beside many days, hours tell nothing.
+        let units = if self.0 >= 10 * UNITS[0].1 { 1 } else { 2 };
+        for ((_, size), name) in UNITS.iter().zip(names).skip(largest).take(units) {
+            let count = left / size;
+            left %= size;
+            if count > 0 || parts.is_empty() {
+                parts.push(format!(
+                    "{count} {name}{}",
+                    if count == 1 { "" } else { "s" }
+                ));
+            }
+        }
+        parts.join(" and ")
+    }
+}
 
 impl FromStr for Seconds {
     type Err = Error;

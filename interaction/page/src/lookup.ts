@@ -14,6 +14,11 @@ import type { WalletKind } from "./wallets/wallet";
 const LINK_MISSING =
   "The end of your link is missing. It may have been cut off on the way, and for safety this page forgets it when you reload. Open the link again, or paste all of it here.";
 
+/** How the addresses start that people destroy tokens at. */
+const BURN = "erd1deaddeaddeaddead";
+const BURN_REFUSED =
+  "That address belongs to nobody, and tokens sent there are lost for good. Copy your own from your wallet.";
+
 /** A link that came before the site had loaded. */
 let early: string | undefined;
 
@@ -80,7 +85,9 @@ export function lookUp(text: string): void {
   if (looksLikeLink(text)) return openLink(text);
   if (text.trim() === "") return update({ problem: "Paste your address first. It starts with erd1." });
   try {
-    update({ address: parseAddress(text) });
+    const address = parseAddress(text);
+    if (address.startsWith(BURN)) throw new Problem(BURN_REFUSED);
+    update({ address });
     load();
   } catch (error) {
     update({ problem: explain(error) });

@@ -60,7 +60,7 @@ def counting(gateway, fault=None):
     seen = Counter()
 
     def count(request):
-        seen[(request.body or {}).get("funcName", request.route)] += 1
+        seen[request.body["funcName"] if request.route == "/vm-values/query" else request.route] += 1
         return fault and fault(request)
 
     gateway.fault = count

@@ -181,3 +181,23 @@ def test_those_who_queued_or_were_paid_neither_stop_it_nor_count_as_unpaid(ctl, 
     claims.call(owner, "cancelEscrow", escrow.id).succeeds()
     report = ctl.ask("push", "v.jsonl", "--pem", ctl.pem(owner), "--yes", status=1)
     assert [it["address"] for it in report["unpaid"]] == [person(n).to_bech32() for n in (1, 2)]
+
+
+def test_it_stops_at_the_bound_that_it_showed_when_a_stranger_keeps_harvesting_ahead(
+    ctl, gateway, claims, chain, token
+):
+    escrow, sender = Escrow.open(claims, Payment(token, 100)), chain.wallet()
+    people = [(person(f"raced {n}"), 1) for n in range(30)]
+    issue(ctl, escrow, people)
+    funds, racers = chain.balance(sender.address), iter(people)
+
+    def racing(request):
+        if request.is_send:
+            escrow.harvest_for(*next(racers)).succeeds()
+
+    gateway.fault = racing
+    said = ctl.refused(sender, "push", "v.jsonl")
+    bound = Decimal(re.search(r"at most ([\d.]+) EGLD", said)[1]) * ONE
+    assert "above the bound" in said and bound / 2 < funds - chain.balance(sender.address) <= bound
+    gateway.fault = None
+    assert ctl.send(sender, "push", "v.jsonl")["recipients"] == len(list(racers))

@@ -76,15 +76,19 @@ fn arrived_in(
     };
     for id in candidates {
         let total = payment.list.total;
-        if contract.escrow(id)?.balance >= total || paid_in(contract, id, sorted)? >= total {
+        if contract.escrow(id)?.balance >= total || paid_in(contract, id, sorted)?.0 >= total {
             return Ok(Some(id));
         }
     }
     Ok(None)
 }
 
-/// What the escrow's balance and its harvests prove to have been paid in.
-pub(super) fn paid_in(contract: &Contract, id: u64, sorted: &SortedList) -> Result<Amount> {
+/// What the escrow's balance and its harvests prove to have been paid in, and its books.
+pub(super) fn paid_in(
+    contract: &Contract,
+    id: u64,
+    sorted: &SortedList,
+) -> Result<(Amount, Books)> {
     let books = Books::read(
         contract,
         &contract.escrow(id)?,
@@ -94,5 +98,5 @@ pub(super) fn paid_in(contract: &Contract, id: u64, sorted: &SortedList) -> Resu
     // A balance from before one of those harvests would count it twice.
     let (escrow, _) = contract.escrow_since(id, books.block)?;
     let harvests = books.standings.values().map(|it| it.harvested);
-    Amount::sum(harvests.chain([escrow.balance]))
+    Ok((Amount::sum(harvests.chain([escrow.balance]))?, books))
 }

@@ -5,19 +5,24 @@
 //! can reach the chain, and the next run follows that one and makes no other.
 
 mod arrival;
+mod options;
 mod plan;
 mod record;
 mod sorted_list;
+mod twin;
 mod vouchers;
 
 use std::path::{Path, PathBuf};
 
+pub(crate) use self::options::{FolderOptions, airdrop_of_site, voucher_file_in};
+pub(crate) use self::plan::Choice;
 pub use self::plan::{Origin, Plan};
 pub use self::record::Route;
 use self::record::{AirdropRecord, Folder, Funded, KEY, PendingPayment, SITE, VERSION, VOUCHERS};
 use self::sorted_list::{Growth, SortedList};
+pub(crate) use self::twin::{find_twin, is_twin, paid_in_for};
 use self::vouchers::Prover;
-use crate::chain::{Call, Contract, Escrow, Receipt};
+use crate::chain::{Call, Contract, Escrow, Proposal, Receipt, Terms, schedule_in_words};
 use crate::list::List;
 use crate::{Amount, Error, Lock, Locks, Payment, Result, Scheme, Signer, Time, invalid, require};
 
@@ -31,6 +36,8 @@ pub struct Airdrop<'a> {
     /// Whether this run made the folder, and no payment has been approved since.
     is_untouched: bool,
     earlier_receipt: Option<Receipt>,
+    /// The choices that this run leaves as the first run made them.
+    kept: Vec<Choice>,
 }
 
 /// An airdrop whose vouchers are written.
@@ -71,6 +78,7 @@ impl<'a> Airdrop<'a> {
             is_untouched: record.is_none(),
             record,
             earlier_receipt,
+            kept: Vec::new(),
         })
     }
 
@@ -86,6 +94,41 @@ impl<'a> Airdrop<'a> {
             funder: record.funder,
             time: Time(record.began),
         })
+    }
+
+    /// Fills in the choices that a rerun does not name, with those of the last payment that was approved.
+    pub(crate) fn keep(&mut self, plan: &mut Plan, unnamed: Vec<Choice>) -> Result<()> {
+        let is_approved = |it: &&AirdropRecord| it.payment.is_some() || it.funded.is_some();
+        let Some(record) = self.record.as_ref().filter(is_approved) else {
+            return Ok(());
+        };
+        if let Some(scheme) = record
+            .choices
+            .get(Choice::Lock.name())
+            .filter(|_| unnamed.contains(&Choice::Lock))
+        {
+            plan.scheme = scheme.parse()?;
+        }
+        // Once the escrow is open, the terms are only compared. Until then they may be sent again.
+        if let (Some(payment), None) = (&record.payment, &record.funded) {
+            let mut terms = Terms::of_arguments(&payment.terms)?;
+            // After a failure another wallet may pay, and the default manager is whoever does.
+            if terms.manager == Some(record.funder) {
+                terms.manager = Some(plan.origin.funder);
+            }
+            plan.take(&unnamed, &terms);
+        }
+        self.kept = unnamed;
+        Ok(())
+    }
+
+    /// The total that is paid in or on its way, and whether that is for this very list.
+    pub(crate) fn paid(&self) -> Option<(Amount, bool)> {
+        let record = self.record.as_ref().filter(|record| record.is_binding())?;
+        let funded = record.funded.as_ref().map(|funded| &funded.list);
+        let pending = record.payment.as_ref().filter(|it| it.route.is_some());
+        let list = pending.map(|it| &it.list).or(funded)?;
+        Some((list.total, list.fingerprint == self.sorted.id.fingerprint))
     }
 
     /// The signer key's file. A Merkle lock needs none.
@@ -144,7 +187,9 @@ impl<'a> Airdrop<'a> {
         let Some(record) = self.record.clone().filter(AirdropRecord::is_binding) else {
             return self.opening(plan, self.contract.escrow_count()?);
         };
-        for (name, value) in plan.choices() {
+        let choices = plan.choices().into_iter();
+        for (choice, value) in choices.filter(|(choice, _)| !self.kept.contains(choice)) {
+            let name = choice.name();
             let was = record.choices.get(name).map_or("unknown", String::as_str);
             require!(
                 was == value,
@@ -252,7 +297,7 @@ impl<'a> Airdrop<'a> {
             funder: plan.origin.funder,
             began: plan.origin.time.0,
             choices: (plan.choices().into_iter())
-                .map(|(name, value)| (name.to_owned(), value))
+                .map(|(choice, value)| (choice.name().to_owned(), value))
                 .collect(),
             escrows_before,
             funded: None,
@@ -282,10 +327,15 @@ impl<'a> Airdrop<'a> {
         } else {
             "recipients"
         };
-        let (shown, terms) = (plan.unit.show(total), plan.describe());
+        // A first run speaks from its origin, so that `180d` reads as 180 days and not a few seconds less.
+        let now = match self.origin() {
+            Some(_) => self.contract.now()?,
+            None => plan.origin.time,
+        };
+        let (shown, terms) = (plan.unit.show(total), plan.describe(total, now));
         Ok(Step::Pay(Box::new(Due {
             call: Call::open_escrow(paying(plan, total), plan.deadline, &locks, &plan.terms),
-            summary: format!("Open an escrow with {shown} for {count} {recipients}\n{terms}"),
+            summary: format!("Open an escrow with {shown} for {count} {recipients}{terms}"),
             record,
         })))
     }
@@ -313,9 +363,10 @@ impl<'a> Airdrop<'a> {
             "{changed}: it needs {change}. Nothing was sent [code: top-up]"
         );
         let prover = self.prover(plan.scheme)?;
-        prover.index_in(&self.contract.escrow(id)?)?;
+        let escrow = self.contract.escrow(id)?;
+        prover.index_in(&escrow)?;
 
-        let paid_in = arrival::paid_in(self.contract, id, &self.sorted)?;
+        let (paid_in, _) = arrival::paid_in(self.contract, id, &self.sorted)?;
         require!(
             paid_in <= funded.list.total || paid_in == list.total,
             "escrow {id} has had {}, and this folder knows of {}, so there may be vouchers that it lacks \
@@ -333,9 +384,11 @@ impl<'a> Airdrop<'a> {
         }
         record.payment = Some(self.payment(plan, prover.lock()));
         let total = plan.unit.show(list.total);
+        let schedule =
+            schedule_in_words(&escrow.terms, list.total, &plan.unit, self.contract.now()?);
         Ok(Step::Pay(Box::new(Due {
             call: Call::fund_escrow(id, paying(plan, difference)),
-            summary: format!("Top up escrow {id} to a total of {total}: {change}"),
+            summary: format!("Top up escrow {id} to a total of {total}: {change}{schedule}"),
             record,
         })))
     }
@@ -396,6 +449,17 @@ pub struct Due {
     pub summary: String,
     /// The record from when the payment may leave.
     record: AirdropRecord,
+}
+
+impl Due {
+    /// Makes it the payment of a proposal that waits already, whose times may be another run's.
+    pub(crate) fn adopt(&mut self, proposal: &Proposal) {
+        if let Some((payment, opening)) = self.record.payment.as_mut().zip(proposal.call.opening())
+        {
+            (payment.deadline, payment.terms) =
+                (opening.deadline.0, opening.terms.encode().concat());
+        }
+    }
 }
 
 fn paying(plan: &Plan, amount: Amount) -> Payment {

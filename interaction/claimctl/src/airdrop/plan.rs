@@ -1,7 +1,7 @@
 //! What an airdrop's escrow is to be, and the same in words.
 
-use crate::chain::{PERCENT_DECIMALS, RateLimit, Terms, Vesting};
-use crate::{Address, Denomination, Scheme, Time};
+use crate::chain::{PERCENT_DECIMALS, RateLimit, Terms, Vesting, schedule_in_words};
+use crate::{Address, Amount, Denomination, Scheme, Time};
 
 /// An airdrop, but for its list.
 #[derive(Clone, Debug)]
@@ -27,33 +27,74 @@ pub struct Origin {
     pub time: Time,
 }
 
+/// What an airdrop's first run settles.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Choice {
+    Token,
+    Deadline,
+    Manager,
+    Start,
+    Vesting,
+    RateLimit,
+    Lock,
+}
+
+impl Choice {
+    /// Its key in `airdrop.json`.
+    pub(super) fn name(self) -> &'static str {
+        [
+            "token",
+            "deadline",
+            "manager",
+            "start",
+            "vesting",
+            "rate limit",
+            "lock",
+        ][self as usize]
+    }
+}
+
 impl Plan {
-    /// Every choice, by name. `airdrop.json` stores this text and a rerun compares it, so no wording
+    /// Every choice, in words. `airdrop.json` stores this text and a rerun compares it, so no wording
     /// here may change.
-    pub(super) fn choices(&self) -> Vec<(&'static str, String)> {
+    pub(super) fn choices(&self) -> Vec<(Choice, String)> {
         let terms = &self.terms;
         [
-            ("token", Some(self.unit.token.to_string())),
-            ("deadline", Some(self.deadline.to_string())),
-            ("manager", terms.manager.map(|it| it.to_string())),
-            ("start", terms.starts_at.map(|it| it.to_string())),
-            ("vesting", terms.vesting.map(vesting)),
-            ("rate limit", terms.rate_limit.map(|it| self.limit(it))),
-            ("lock", Some(self.scheme.to_string())),
+            (Choice::Token, Some(self.unit.token.to_string())),
+            (Choice::Deadline, Some(self.deadline.to_string())),
+            (Choice::Manager, terms.manager.map(|it| it.to_string())),
+            (Choice::Start, terms.starts_at.map(|it| it.to_string())),
+            (Choice::Vesting, terms.vesting.map(vesting)),
+            (Choice::RateLimit, terms.rate_limit.map(|it| self.limit(it))),
+            (Choice::Lock, Some(self.scheme.to_string())),
         ]
         .into_iter()
-        .map(|(name, value)| (name, value.unwrap_or_else(|| NONE.to_owned())))
+        .map(|(choice, value)| (choice, value.unwrap_or_else(|| NONE.to_owned())))
         .collect()
     }
 
-    /// The terms, a line each, and who could take the tokens against them.
-    pub(super) fn describe(&self) -> String {
-        let is_shown = |(name, value): &(&str, String)| {
-            *name != "token" && (value != NONE || *name == "manager")
+    /// The terms, a line each, what unlocks when, and who could take the tokens against them.
+    pub(super) fn describe(&self, total: Amount, now: Time) -> String {
+        let is_shown = |(choice, value): &(Choice, String)| {
+            *choice != Choice::Token && (value != NONE || *choice == Choice::Manager)
         };
         let lines = (self.choices().into_iter().filter(is_shown))
-            .map(|(name, value)| format!("  {:<11} {value}\n", format!("{name}:")));
-        lines.chain([self.powers().to_owned()]).collect()
+            .map(|(choice, value)| format!("\n  {:<11} {value}", format!("{}:", choice.name())));
+        let schedule = schedule_in_words(&self.terms, total, &self.unit, now);
+        format!("{}{schedule}\n{}", String::from_iter(lines), self.powers())
+    }
+
+    /// Takes these choices from `terms`.
+    pub(super) fn take(&mut self, choices: &[Choice], terms: &Terms) {
+        for choice in choices {
+            match choice {
+                Choice::Manager => self.terms.manager = terms.manager,
+                Choice::Start => self.terms.starts_at = terms.starts_at,
+                Choice::Vesting => self.terms.vesting = terms.vesting,
+                Choice::RateLimit => self.terms.rate_limit = terms.rate_limit,
+                Choice::Token | Choice::Deadline | Choice::Lock => {}
+            }
+        }
     }
 
     fn powers(&self) -> &'static str {

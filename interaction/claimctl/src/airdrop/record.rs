@@ -7,13 +7,14 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::options::OPTIONS;
 use super::sorted_list::ListId;
 use crate::chain::Transaction;
 use crate::store::{RecordFile, lock};
 use crate::{Address, Domain, Error, Lock, Result, require};
 
 pub(super) const VERSION: u32 = 1;
-const RECORD: &str = "airdrop.json";
+pub(super) const RECORD: &str = "airdrop.json";
 pub(super) const KEY: &str = "signer.pem";
 pub(super) const VOUCHERS: &str = "vouchers.jsonl";
 pub(super) const SITE: &str = "site";
@@ -179,9 +180,9 @@ impl Folder {
         record.write(&path)
     }
 
-    /// Removes the key and the record, and the folder if that empties it.
+    /// Removes the key, the options and the record, and the folder if that empties it.
     pub fn clear(&self) {
-        for name in [KEY, RECORD] {
+        for name in [KEY, OPTIONS, RECORD] {
             fs::remove_file(self.path(name)).ok();
         }
         fs::remove_dir(&self.root).ok();

@@ -17,7 +17,7 @@ pub(super) struct ListId {
 
 /// A list's rows, sorted by address.
 pub(super) struct SortedList {
-    rows: Vec<(Address, Amount)>,
+    pub rows: Vec<(Address, Amount)>,
     pub id: ListId,
 }
 

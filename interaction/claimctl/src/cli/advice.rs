@@ -134,6 +134,14 @@ fn advice(code: &str) -> Option<&'static str> {
             ": delete one, or say which with --columns, as in --columns {} for the second"
         }
         "hidden-column" => ": show it, or choose the columns with --columns",
+        "unread-column" => {
+            ". If it changes nothing, skip it with --columns {}. Otherwise make a list for each token \
+             and schedule, and give those as options"
+        }
+        "other-party" => ": export the owners too, or if these are to be paid, pass --columns {}",
+        "nft-weight" => {
+            ". If it is, pass --columns {}. To pay by the number of NFTs, give each holder one row with a count"
+        }
         "unit-stated" => ": leave out --unit",
         "unit-in-doubt" => {
             ". If they are whole tokens or base units, pass --unit tokens or --unit base-units. If \
@@ -145,6 +153,7 @@ fn advice(code: &str) -> Option<&'static str> {
         }
 
         // A list's rows.
+        "burn" => ": delete the row, or pass --allow-burn",
         "repeated" => ": remove one, or pass --sum",
         "zero" => ": delete the row, or pass --skip-zero",
         "hidden-row" => ": pass --hidden-rows pay or skip",

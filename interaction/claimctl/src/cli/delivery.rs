@@ -6,8 +6,8 @@ use anyhow::{Context as _, Result};
 
 use super::console;
 use super::output::Output;
-use crate::chain::{Delivery, Gateway, Prepared, Proposal, Receipt, Transaction, Wallet};
-use crate::{Address, Amount};
+use crate::Address;
+use crate::chain::{Delivery, Fees, Gateway, Prepared, Proposal, Receipt, Transaction, Wallet};
 
 /// The most characters of call data that are shown as text.
 const DATA_SHOWN: usize = 400;
@@ -55,7 +55,7 @@ pub fn written(paths: &[PathBuf], transactions: &[Transaction]) -> Result<Output
         .lines("unsigned", &names)
         .optional("sender", first.map(Transaction::sender), Output::text)
         .optional("nonce", first.map(Transaction::nonce), Output::number)
-        .fee(Amount::sum(transactions.iter().map(Transaction::fee))?))
+        .fee(Fees::of(transactions).expected))
 }
 
 /// Shows each proposal as the safe holds it, which is what its other signers will see.
@@ -67,20 +67,21 @@ fn proposed(wallet: &Wallet, prepared: &Prepared, receipts: Vec<Receipt>) -> Res
         ));
     }
     let (gateway, contract) = (wallet.contract().gateway(), wallet.contract().address());
-    let mut sections = Vec::new();
+    let (mut sections, mut all) = (Vec::new(), prepared.waiting.clone());
     for waiting in &prepared.waiting {
         sections.push(proposal(gateway, contract, waiting)?.json_only("transaction", None::<&str>));
     }
     for receipt in receipts {
         let receipt = receipt.require_success()?;
         let output = match wallet.proposal_of(&receipt)? {
-            (_, Some(made)) => proposal(gateway, contract, &made)?,
+            (_, Some(made)) => proposal(gateway, contract, all.push_mut(made))?,
             (id, None) => Output::default()
                 .number("action", id)
                 .text("does", "nothing more: it was performed or discarded"),
         };
         sections.push(output.receipt(&receipt));
     }
+    warn_of_single_keys(all.iter());
     console::note(
         "nothing has moved yet: the board must sign each action, and one of them perform it",
     );
@@ -109,4 +110,21 @@ pub fn proposal(gateway: &Gateway, contract: Address, proposal: &Proposal) -> Re
         })
         .field("data", shown, data)
         .number("gas_to_perform", proposal.gas_to_perform()))
+}
+
+/// Tells a safe's members when a proposal would let one person take tokens without them.
+pub fn warn_of_single_keys<'a>(proposals: impl Iterator<Item = &'a Proposal>) {
+    let keyed = proposals.filter(|it| {
+        it.call
+            .new_locks()
+            .is_some_and(|it| it.opens_with_one_key())
+    });
+    let ids: Vec<_> = keyed.map(|it| it.id.to_string()).collect();
+    if !ids.is_empty() {
+        console::warn(format_args!(
+            "one key is enough to open the escrow of action {}. Whoever has that key can take all of it, without \
+             the safe's members. An airdrop with --scheme merkle has no key",
+            ids.join(", ")
+        ));
+    }
 }

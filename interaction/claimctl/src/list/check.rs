@@ -2,12 +2,14 @@
 //! user asked for its kind to be skipped, and then it is counted.
 
 use rayon::slice::ParallelSliceMut;
+use ruint::aliases::U256;
 
 use super::amounts::{AmountReader, share_out};
-use super::columns::{Layout, OtherColumns, unit};
-use super::options::{Amounts, HiddenRows, MAX_ROWS, Options};
+use super::columns::{HEROTAG, HOLDING, Layout, OtherColumns, UnreadColumns, is_herotag, unit};
+use super::options::{Amounts, HiddenRows, MAX_ROWS, Options, Unit};
 use super::record::{Cell, HEAD_ROWS, Kind, Record, Table};
 use super::{List, Row, number};
+use crate::error::quote;
 use crate::{Address, Amount, ClaimType, Error, Problem, Result, invalid, require};
 
 pub fn list(table: Table, options: &Options) -> Result<List> {
@@ -27,11 +29,13 @@ pub fn list(table: Table, options: &Options) -> Result<List> {
 
     let mut checker = Checker {
         layout: &layout,
+        unread: UnreadColumns::new(&layout, &others, options),
         others,
         options,
         amounts: AmountReader::new(unit, options),
         rows: Vec::new(),
         problems: Vec::new(),
+        doubts: layout.doubts(&head),
         notes: (titles.iter())
             .map(|title| format!("row {} was skipped as a title", title.number))
             .collect(),
@@ -45,7 +49,7 @@ pub fn list(table: Table, options: &Options) -> Result<List> {
         );
         checker.add(&record?);
     }
-    checker.finish(layout.origin(unit, options))
+    checker.finish(unit)
 }
 
 struct Checker<'a> {
@@ -55,6 +59,8 @@ struct Checker<'a> {
     amounts: AmountReader<'a>,
     rows: Vec<Row>,
     problems: Vec<Problem>,
+    doubts: Vec<(u32, String)>,
+    unread: UnreadColumns<'a>,
     notes: Vec<String>,
     zeros: usize,
     hidden: usize,
@@ -101,6 +107,13 @@ impl Checker<'_> {
         let amount = self.keep(number, amount).flatten().unwrap_or_default();
         if let Some((address, claim_type)) = address.zip(claim_type) {
             self.keep(number, self.others.require_agreement(record));
+            self.others.note_nft(record, address);
+            let mut doubts = self.unread.doubts(record);
+            if address.is_for_burning() && !self.options.allow_burn {
+                doubts.push(format!("{address} is a burn address, and nobody could ever have its tokens [code: burn]"));
+            }
+            self.doubts
+                .extend(doubts.into_iter().map(|cause| (number, cause)));
             self.rows.push(Row {
                 number,
                 address,
@@ -117,6 +130,7 @@ impl Checker<'_> {
             "it looks like a row of totals: delete it"
         );
         let cell = usable(record, self.layout.address, "address")?;
+        require!(!is_herotag(&cell.text), "{} {HEROTAG}", quote(&cell.text));
         let address: Address = cell.text.parse()?;
         address.require_payable()?;
         require!(
@@ -215,13 +229,37 @@ impl Checker<'_> {
         }
     }
 
-    fn finish(mut self, origin: String) -> Result<List> {
+    /// Whether the amounts look like balances as the API gives them, and are taken for whole tokens.
+    fn may_be_base_units(&self, unit: Unit) -> bool {
+        let Options {
+            decimals, amounts, ..
+        } = *self.options;
+        let heading = self
+            .layout
+            .amount
+            .map_or("", |column| self.layout.heading(column));
+        let token = U256::from(10).pow(U256::from(decimals));
+        // Read as base units, a holder would have at least one whole token.
+        let is_large = |row: &Row| row.amount.0 / token >= token;
+        (amounts, unit, self.options.unit) == (Amounts::Listed, Unit::Tokens, None)
+            && decimals >= 3
+            && self.rows.iter().all(|row| (row.amount.0 % token).is_zero())
+            && self.rows.iter().any(is_large)
+            && (HOLDING.occurs_in(heading) || decimals >= 12)
+    }
+
+    fn finish(mut self, unit: Unit) -> Result<List> {
+        self.doubts.extend(self.others.doubts());
+        let doubts = std::mem::take(&mut self.doubts).into_iter();
+        let mut doubts: Vec<_> = doubts.map(|(row, cause)| Problem { row, cause }).collect();
+        doubts.sort_by_key(|doubt| doubt.row);
         self.settle_waiting();
         self.settle_repeats()?;
         if let (Amounts::Split(total), []) = (self.options.amounts, &self.problems[..]) {
             self.settle_shares(total)?;
         }
         if !self.problems.is_empty() {
+            self.problems.extend(doubts);
             self.problems.sort_by_key(|problem| problem.row);
             return Err(Error::Rows(self.problems));
         }
@@ -235,9 +273,11 @@ impl Checker<'_> {
             total: Amount::sum(self.rows.iter().map(|row| row.amount))?,
             has_types: self.type_column().is_some()
                 || self.options.claim_type != ClaimType::default(),
+            may_be_base_units: self.may_be_base_units(unit),
+            origin: self.layout.origin(unit, self.options),
             rows: self.rows,
-            origin,
             notes: self.notes,
+            doubts,
         })
     }
 }
@@ -246,6 +286,7 @@ fn usable<'a>(record: &'a Record, column: usize, what: &str) -> Result<&'a Cell>
     let cell = record
         .cell(column)
         .ok_or_else(|| invalid!("the {what} is missing"))?;
+    require!(cell.kind != Kind::Date, "the {what} is a date");
     require!(cell.kind != Kind::Unusable, "the {what} is {}", cell.text);
     Ok(cell)
 }

@@ -20,7 +20,8 @@ use self::format::{Workbook, json, require_size, text, unreadable, workbook};
 pub use self::number::DecimalMark;
 pub use self::options::{Amounts, Column, HiddenRows, MAX_BYTES, MAX_ROWS, Options, Unit};
 use crate::{
-    Address, Amount, ClaimType, Entitlement, Error, MAX_DECIMALS, Result, Time, require, store,
+    Address, Amount, ClaimType, Entitlement, Error, MAX_DECIMALS, Problem, Result, Time, require,
+    store,
 };
 
 /// What one recipient gets.
@@ -45,6 +46,11 @@ pub struct List {
     has_types: bool,
     origin: String,
     notes: Vec<String>,
+    /// Reasons to refuse it that a release did not know of. A list that has been paid is read in
+    /// spite of them, so that its payment can be finished or repeated.
+    pub(crate) doubts: Vec<Problem>,
+    /// Whether its amounts look like base units, although they were read as whole tokens.
+    pub(crate) may_be_base_units: bool,
 }
 
 impl List {
@@ -99,6 +105,25 @@ impl List {
 
     /// Reads a file of text, JSON, xlsx, ods or xls. Its contents tell which, not its name.
     pub fn read(path: &Path, options: &Options) -> Result<Self> {
+        let list = Self::read_with_doubts(path, options)?;
+        list.require_no_doubts().map(|()| list)
+    }
+
+    /// Reads the contents of such a file.
+    pub fn from_bytes(bytes: &[u8], options: &Options) -> Result<Self> {
+        require_size(bytes.len() as u64)?;
+        let list = Self::from_source(Cursor::new(bytes), options)?;
+        list.require_no_doubts().map(|()| list)
+    }
+
+    pub(crate) fn require_no_doubts(&self) -> Result<()> {
+        match self.doubts.is_empty() {
+            true => Ok(()),
+            false => Err(Error::Rows(self.doubts.clone())),
+        }
+    }
+
+    pub(crate) fn read_with_doubts(path: &Path, options: &Options) -> Result<Self> {
         let failed = Error::file(path);
         let file = File::open(path).map_err(&failed)?;
         let metadata = file.metadata().map_err(&failed)?;
@@ -111,11 +136,6 @@ impl List {
         file.take(MAX_BYTES + 1)
             .read_to_end(&mut bytes)
             .map_err(&failed)?;
-        Self::from_bytes(&bytes, options)
-    }
-
-    /// Reads the contents of such a file.
-    pub fn from_bytes(bytes: &[u8], options: &Options) -> Result<Self> {
         require_size(bytes.len() as u64)?;
         Self::from_source(Cursor::new(bytes), options)
     }
@@ -147,12 +167,11 @@ impl List {
             .read_to_end(&mut start))
         .map_err(unreadable)?;
         let is_json = json::starts(&start);
-        let mut text = Cursor::new(start).chain(text);
+        let text = Cursor::new(start).chain(text);
         if !is_json {
             return check::list(text::read(text)?, options);
         }
-        let mut whole = Vec::new();
-        text.read_to_end(&mut whole).map_err(unreadable)?;
+        let whole = json::load(text)?;
         // As in other text, what is not UTF-8 can only be in a name or a remark.
         check::list(json::read(&String::from_utf8_lossy(&whole))?, options)
     }

@@ -42,6 +42,8 @@ pub struct Options {
     pub exact_exponents: bool,
     /// What to do with a workbook's hidden and struck-out rows, which are otherwise refused.
     pub hidden_rows: Option<HiddenRows>,
+    /// Pay a burn address, which is otherwise refused.
+    pub allow_burn: bool,
 }
 
 impl Options {
@@ -62,6 +64,7 @@ impl Options {
             unit: None,
             exact_exponents: false,
             hidden_rows: None,
+            allow_burn: false,
         }
     }
 }

@@ -8,6 +8,10 @@ use crate::{Address, Result};
 /// How many non-empty rows are searched for the header and the first recipient.
 pub const HEAD_ROWS: usize = 100;
 
+/// What two kinds of [`Kind::Unusable`] cell say.
+pub const DURATION: &str = "a length of time";
+pub const NESTED: &str = "an array or an object with numbers";
+
 pub const CURRENCY_SIGNS: &str = "$€£¥₹₽₺₩₿";
 
 #[derive(Clone, Debug, Default)]
@@ -28,7 +32,9 @@ pub enum Kind {
     Float,
     /// A number in JSON, with every digit that was written.
     Json,
-    /// A date, an error or the like. The cell's text says which.
+    /// A workbook's own date, spelled as in ISO 8601.
+    Date,
+    /// An error, a length of time or the like. The cell's text says which.
     Unusable,
 }
 

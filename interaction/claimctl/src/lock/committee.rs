@@ -7,7 +7,7 @@ use super::signed::possession_message;
 use crate::{Result, invalid, require};
 
 pub const BLS_KEY: usize = 96;
-const BLS_SIGNATURE: usize = 48;
+pub const BLS_SIGNATURE: usize = 48;
 /// A key and its proof of possession.
 pub const MEMBER: usize = BLS_KEY + BLS_SIGNATURE;
 /// The most keys on an escrow.

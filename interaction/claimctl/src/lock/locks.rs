@@ -1,6 +1,6 @@
 //! All the locks of one escrow.
 
-use crate::{Lock, Result, Scope, Voucher, invalid, require};
+use crate::{Lock, Result, Scheme, Scope, Voucher, invalid, require};
 
 /// The most locks on an escrow.
 pub const MAX_LOCKS: usize = 10;
@@ -75,5 +75,16 @@ impl Locks {
             );
         }
         faults
+    }
+
+    /// Whether one person's key is enough to sign any total for any address.
+    pub(crate) fn opens_with_one_key(&self) -> bool {
+        let is_one_key = |lock: &Lock| match lock.scheme() {
+            Scheme::Merkle | Scheme::HashLock => false,
+            // A committee's key starts with its quorum.
+            Scheme::BlsCommittee => lock.key().first() == Some(&1),
+            _ => true,
+        };
+        self.threshold == 1 && self.list.iter().any(is_one_key)
     }
 }

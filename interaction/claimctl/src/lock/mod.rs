@@ -23,4 +23,5 @@ pub use scheme::{Method, Scheme, VerifierKind};
 pub use signer::Signer;
 pub use single::Lock;
 
+pub(crate) use self::committee::BLS_SIGNATURE;
 pub(crate) use self::signed::{node, sha256};

@@ -14,7 +14,7 @@ use ruint::aliases::U256;
 pub use self::outcome::{Pushed, Unpaid};
 use self::plan::Fate;
 use crate::chain::{
-    Call, Failure, Progress, QUIETLY, Reason, Receipt, Refusal, Sender, Wallet, ask_each,
+    Call, Failure, Fees, Progress, QUIETLY, Reason, Receipt, Refusal, Sender, Wallet, ask_each,
 };
 use crate::verify::Verifier;
 use crate::{Address, Amount, Error, Result, Voucher};
@@ -36,7 +36,7 @@ pub struct Push<'a> {
     batches: VecDeque<Batch>,
     /// What each recipient was owed when it was planned.
     due: HashMap<Address, Amount>,
-    fee: Amount,
+    fees: Fees,
     pushed: Pushed,
 }
 
@@ -53,7 +53,7 @@ impl<'a> Push<'a> {
             verifier,
             batches: VecDeque::new(),
             due: HashMap::new(),
-            fee: Amount::ZERO,
+            fees: Fees::default(),
             pushed: Pushed::default(),
         };
         let contract = wallet.contract();
@@ -91,7 +91,7 @@ impl<'a> Push<'a> {
                 false => push.batch(group)?,
             }
         }
-        wallet.require_funds(None, push.fee)?;
+        wallet.require_funds(None, push.fees.expected)?;
         Ok(push)
     }
 
@@ -108,7 +108,12 @@ impl<'a> Push<'a> {
 
     /// About what all its transactions cost, in base units of EGLD. Proposals are not priced.
     pub fn fee(&self) -> Amount {
-        self.fee
+        self.fees.expected
+    }
+
+    /// With the bound at which [`Self::send`] stops.
+    pub(crate) fn fees(&self) -> Fees {
+        self.fees.with_retries()
     }
 
     /// The calls that are left, for a wallet that does not send by itself.
@@ -141,8 +146,13 @@ impl<'a> Push<'a> {
             size = size.min(group.len());
             match self.wallet.attempt(&[call(&group[..size])], None) {
                 Ok(tried) => {
-                    let fee = tried.fee().0 * U256::from(group.len()) / U256::from(size);
-                    self.fee = Amount::sum([self.fee, Amount(fee)])?;
+                    let Fees { expected, most } = Fees::of(&tried.transactions);
+                    let for_all =
+                        |fee: Amount| Amount(fee.0 * U256::from(group.len()) / U256::from(size));
+                    self.fees = Fees {
+                        expected: Amount::sum([self.fees.expected, for_all(expected)])?,
+                        most: Amount::sum([self.fees.most, for_all(most)])?,
+                    };
                     break;
                 }
                 Err(it) if size > 1 && it.is(Reason::TooMuchGas) => size = size * 3 / 4,
@@ -233,6 +243,7 @@ impl<'a> Push<'a> {
     }
 
     /// Sends all that is left, with the wallet's key, and tells of each transaction that pays or queues.
+    /// It stops before its fees could pass twice those of its planned gas limits.
     pub fn send(&mut self, progress: Progress, moved: impl Fn(&Receipt)) -> Result<()> {
         self.send_noting(progress, moved)
     }
@@ -253,7 +264,7 @@ impl<'a> Push<'a> {
     }
 
     fn send_wave(&mut self, mut wave: Vec<Batch>, mut moved: impl FnMut(&Receipt)) -> Result<()> {
-        let prepared = loop {
+        let mut prepared = loop {
             let calls: Vec<_> = wave.iter().map(|batch| call(&batch.vouchers)).collect();
             let refusal = match self.wallet.attempt(&calls, None) {
                 Err(Failure::Refused(refusal)) => refusal,
@@ -271,6 +282,14 @@ impl<'a> Push<'a> {
             }
         };
 
+        let covered = self
+            .fees()
+            .covers(self.pushed.fee, &prepared.transactions)?;
+        prepared.transactions.truncate(covered);
+        wave.drain(covered..)
+            .rev()
+            .for_each(|batch| self.batches.push_front(batch));
+
         let mut receipts = Vec::new();
         let delivered = (self.wallet).deliver(&prepared, |receipt| receipts.push(receipt));
         for (mut batch, transaction) in wave.into_iter().zip(&prepared.transactions) {
@@ -278,7 +297,7 @@ impl<'a> Push<'a> {
                 continue;
             };
             self.pushed.hashes.push(receipt.hash().to_owned());
-            self.pushed.fee = Amount::sum([self.pushed.fee, receipt.fee()])?;
+            self.pushed.fee = Amount::sum([self.pushed.fee, receipt.fee_or(transaction)])?;
             batch.failures += 1;
             match receipt.refusal() {
                 None => {

@@ -139,6 +139,21 @@ impl Batch<'_> {
     }
 }
 
+/// Which of the list's batches the call is, from 1, and of how many. The label plays no part.
+pub(crate) fn find_batch(list: &List, call: &Call) -> Result<Option<(u32, u32)>> {
+    let key = call.batch().and_then(|(key, _)| Run::of_key(key));
+    let Some(((run, index), payment)) = key.zip(call.payment()) else {
+        return Ok(None);
+    };
+    let mut batches = Batches::new(list, "");
+    batches.run.label = run.label;
+    let own = batches
+        .iter()
+        .nth(index as usize)
+        .map(|it| it.call(&payment.token));
+    Ok((own.transpose()?.as_ref() == Some(call)).then_some((index + 1, run.batches)))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -10,10 +10,11 @@ mod history;
 use batch::{Batch, Batches};
 use history::History;
 
-use self::batch::BATCH_ROWS;
+pub(crate) use self::batch::find_batch;
+use self::batch::{BATCH_ROWS, Run};
 use crate::chain::{
-    Account, Attempt, Call, Failure, Gas, Reason, Transaction, WINDOW, Wallet, node_is_behind,
-    send_all,
+    Account, Attempt, Call, Failure, Fees, Gas, Proposal, Reason, Transaction, WINDOW, Wallet,
+    node_is_behind, send_all,
 };
 use crate::list::List;
 use crate::{Amount, Error, Payment, Result, Token, require};
@@ -37,6 +38,18 @@ pub struct Plan {
     pub other_lists: usize,
 }
 
+impl Plan {
+    /// With the bound at which [`Reservation::send`] stops. Storage gets dearer as the ledger grows,
+    /// so the gas limits are not known beforehand.
+    pub(crate) fn fees(&self) -> Fees {
+        Fees {
+            expected: self.fee,
+            most: self.fee,
+        }
+        .with_retries()
+    }
+}
+
 /// What sending cost.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -58,6 +71,8 @@ pub struct Reservation<'a> {
     settled_nonce: u64,
     /// The hash of the last batch that this run has put in.
     last_success: Option<String>,
+    /// As first planned. Sending keeps within them.
+    fees: Option<Fees>,
 }
 
 impl<'a> Reservation<'a> {
@@ -82,12 +97,25 @@ impl<'a> Reservation<'a> {
             batches,
             settled_nonce: 0,
             last_success: None,
+            fees: None,
         })
     }
 
     /// Finds what is left, and checks the wallet's role and balances for it. Nothing is sent.
     pub fn plan(&mut self) -> Result<Plan> {
-        self.prepare_round(0).map(|(plan, _)| plan)
+        let (plan, _) = self.prepare_round(0)?;
+        self.fees = Some(plan.fees());
+        Ok(plan)
+    }
+
+    /// Whether any of the list is in the ledger under its label, or waits in the wallet's safe.
+    pub(crate) fn has_begun(&mut self) -> Result<bool> {
+        self.catch_up(self.wallet.sender().account()?.nonce)?;
+        let is_own = |it: &Proposal| {
+            let batch = it.call.batch().and_then(|(key, _)| Run::of_key(key));
+            batch.is_some_and(|(run, _)| run == self.batches.run)
+        };
+        Ok(self.history.accepted() > 0 || self.wallet.waiting()?.iter().any(is_own))
     }
 
     /// The calls that are left, for a wallet that signs elsewhere or proposes. Nothing is sent.
@@ -108,6 +136,7 @@ impl<'a> Reservation<'a> {
     }
 
     /// Sends what is left, until the contract has every batch. `progress` gets the rows done so far.
+    /// It stops before its fees could pass twice those of the plan.
     pub fn send(&mut self, mut progress: impl FnMut(usize)) -> Result<Outcome> {
         let mut outcome = Outcome::default();
         self.send_rounds(&mut outcome, &mut progress).map_err(|error| {
@@ -143,7 +172,7 @@ impl<'a> Reservation<'a> {
         let all_rows: usize = self.batches.iter().map(|batch| batch.rows.len()).sum();
         let (mut rows_left, mut fruitless) = (usize::MAX, 0);
         loop {
-            let (plan, round) = self.prepare_round(WINDOW)?;
+            let (plan, mut round) = self.prepare_round(WINDOW)?;
             let mut rows_done = all_rows - plan.rows;
             progress(rows_done);
             fruitless = if plan.rows < rows_left {
@@ -161,6 +190,8 @@ impl<'a> Reservation<'a> {
                 ));
             }
 
+            let fees = *self.fees.get_or_insert(plan.fees());
+            round.truncate(fees.covers(outcome.fee, &round)?);
             let mut receipts = Vec::new();
             let sizes: Vec<_> = self.missing().map(|batch| batch.rows.len()).collect();
             send_all(self.wallet.contract().gateway(), &round, |receipt| {

@@ -4,6 +4,7 @@
 //! `folder` puts the result in place of the last one.
 
 mod folder;
+mod options;
 mod page;
 mod shards;
 mod url;
@@ -14,6 +15,7 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 
 use self::folder::{SETTINGS, Staging};
+pub(crate) use self::options::SiteOptions;
 pub use self::page::Page;
 use self::shards::{Layout, Spool};
 pub use self::url::PublicUrl;

@@ -173,9 +173,9 @@ fn best(spool: &mut File, group: &[Place], now: Time) -> io::Result<Vec<u8>> {
 }
 
 /// The first 16 bits that differ between addresses. A contract's starts with 8 zeros and its VM's type.
-fn prefix(Address(key): Address) -> u16 {
-    let start = if key[..8] == [0; 8] { 10 } else { 0 };
-    u16::from_be_bytes([key[start], key[start + 1]])
+fn prefix(address: Address) -> u16 {
+    let start = if address.is_contract() { 10 } else { 0 };
+    u16::from_be_bytes([address.0[start], address.0[start + 1]])
 }
 
 fn file_of(place: &Place, bits: u32) -> u32 {

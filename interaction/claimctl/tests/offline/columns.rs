@@ -60,8 +60,8 @@ fn the_column_that_was_read_is_always_named() {
         "the amounts were read from column 2, as whole tokens"
     );
     assert_eq!(
-        origin("to,cliff,value (wei)\n@1,June,5"),
-        r#"the amounts were read from column 3 ("value (wei)"), as base units; not used: column 2 ("cliff")"#
+        origin("to,group,value (wei)\n@1,June,5"),
+        r#"the amounts were read from column 3 ("value (wei)"), as base units; not used: column 2 ("group")"#
     );
 }
 

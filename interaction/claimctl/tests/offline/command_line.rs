@@ -295,3 +295,26 @@ fn there_is_no_default_gateway() {
         "--domain",
     );
 }
+
+#[test]
+fn contracts_and_balances_in_base_units_are_pointed_out() {
+    let folder = Folder::new();
+    let contract = "erd1qqqqqqqqqqqqqpgqcjphhrh05z0zxd2t40s4dhe34plv5ylswapskwphjq";
+    folder.write(
+        "list",
+        &fill(&format!(
+            "address,balance\n@1,2500000000\n{contract},750000"
+        )),
+    );
+    let (_, warnings) = folder.run(0, "check list --decimals 6");
+    assert_has(&warnings, &format!("row 3: {contract}"));
+    assert_has(&warnings, "looks like a snapshot in base units");
+    for quiet in ["--decimals 6 --unit tokens", "--decimals 18"] {
+        assert!(
+            !folder
+                .run(0, &format!("check list {quiet}"))
+                .1
+                .contains("snapshot")
+        );
+    }
+}

@@ -4,6 +4,7 @@ mod columns;
 mod command_line;
 mod committees;
 mod formats;
+mod left_out;
 mod lists;
 
 mod proofs;

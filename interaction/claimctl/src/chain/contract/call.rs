@@ -6,7 +6,9 @@ use super::codec::Argument;
 use super::escrow::Terms;
 use super::{Role, codec, describe};
 use crate::chain::{Envelope, Gateway};
-use crate::{Address, Amount, ClaimType, Locks, Payment, Result, Time, Token, TokenId, Voucher};
+use crate::{
+    Address, Amount, ClaimType, Lock, Locks, Payment, Result, Scheme, Time, Token, TokenId, Voucher,
+};
 
 /// The protocol's own function, which every contract has.
 pub(crate) const CHANGE_OWNER: &str = "ChangeOwnerAddress";
@@ -17,6 +19,13 @@ pub struct Call {
     pub(crate) function: Cow<'static, str>,
     pub(crate) arguments: Vec<Vec<u8>>,
     pub(crate) payment: Option<Payment>,
+}
+
+/// The arguments of an `openEscrow`.
+pub(crate) struct Opening {
+    pub deadline: Time,
+    pub locks: Locks,
+    pub terms: Terms,
 }
 
 impl Call {
@@ -205,6 +214,34 @@ impl Call {
         format!("{} {}", payment.unwrap_or_default(), timeless.data())
     }
 
+    /// What it opens, if it is a well-formed `openEscrow`.
+    pub(crate) fn opening(&self) -> Option<Opening> {
+        let ("openEscrow", [deadline, rest @ ..]) = (&*self.function, &self.arguments[..]) else {
+            return None;
+        };
+        let (locks, terms) = split_locks(rest)?;
+        Some(Opening {
+            deadline: Time(codec::number(deadline).ok()?),
+            locks,
+            terms: Terms::of_arguments(&terms.concat()).ok()?,
+        })
+    }
+
+    /// The escrow that it adds to, if it is a `fundEscrow`.
+    pub(crate) fn funded_escrow(&self) -> Option<u64> {
+        let id = self
+            .arguments
+            .first()
+            .filter(|_| self.function == "fundEscrow")?;
+        codec::number(id).ok()
+    }
+
+    /// The locks that it puts on an escrow, if it does.
+    pub(crate) fn new_locks(&self) -> Option<Locks> {
+        let sets_locks = matches!(&*self.function, "openEscrow" | "setLocks");
+        Some(split_locks(self.arguments.get(1..).filter(|_| sets_locks)?)?.0)
+    }
+
     /// The bytes in its arguments.
     pub(crate) fn size(&self) -> u64 {
         self.arguments.iter().map(|it| it.len() as u64).sum()
@@ -344,6 +381,24 @@ impl Call {
         let call = Self::of_parts(function, arguments.to_vec())?;
         Some((contract, Self { payment, ..call }))
     }
+}
+
+/// The locks that the arguments start with, and the arguments that follow them.
+fn split_locks(arguments: &[Vec<u8>]) -> Option<(Locks, &[Vec<u8>])> {
+    let small = |bytes: &[u8]| u8::try_from(codec::number(bytes).ok()?).ok();
+    let ([threshold, count], rest) = arguments.split_first_chunk()?;
+    let (locks, rest) = rest.split_at_checked(2 * usize::from(small(count)?))?;
+    let list = locks.chunks(2).map(|lock| {
+        let scheme = Scheme::ALL.get(usize::from(small(&lock[0])?))?;
+        Some(Lock::stored(*scheme, &lock[1]))
+    });
+    Some((
+        Locks {
+            threshold: small(threshold)?,
+            list: list.collect::<Option<_>>()?,
+        },
+        rest,
+    ))
 }
 
 #[test]

@@ -1,10 +1,14 @@
-//! What a call does, in words, read from its bytes alone: for whoever must sign or send it.
+//! What a call does and what terms mean, in words, for whoever must sign or send it.
+
+use std::cmp::Ordering;
+
+use ruint::aliases::U512;
 
 use super::call::{CHANGE_OWNER, Call};
 use super::codec;
-use super::codec::Fields;
-use super::escrow::{PERCENT_DECIMALS, Terms};
-use crate::{Address, Amount, Lock, Scheme, Time};
+use super::due::unlocked;
+use super::escrow::{PERCENT_DECIMALS, Terms, Vesting};
+use crate::{Address, Amount, Denomination, Lock, Locks, Time};
 
 /// `payment` is what it pays, as it is to be shown.
 pub(super) fn in_words(call: &Call, payment: Option<String>) -> String {
@@ -21,11 +25,13 @@ pub(super) fn in_words(call: &Call, payment: Option<String>) -> String {
 
 fn with_payment(call: &Call, payment: &str) -> Option<String> {
     Some(match (&*call.function, &call.arguments[..]) {
-        ("openEscrow", [deadline, rest @ ..]) => {
-            let ((locks, terms), deadline) = (locks(rest)?, time(deadline)?);
+        ("openEscrow", _) => {
+            let it = call.opening()?;
             format!(
-                "lock {payment} until {deadline} behind {locks}{}",
-                self::terms(terms)?
+                "lock {payment} until {} behind {}{}",
+                it.deadline,
+                locks(&it.locks),
+                terms(&it.terms)
             )
         }
         ("fundEscrow", [id]) => format!("add {payment} to escrow {}", number(id)?),
@@ -59,8 +65,12 @@ fn without_payment(call: &Call) -> Option<String> {
         ("refundTo", [to, id]) => format!("refund escrow {} to {}", number(id)?, address(to)?),
         ("release", [id, _]) => format!("release the queue of escrow {}", number(id)?),
         ("cancelEscrow", [id]) => format!("cancel escrow {} for good", number(id)?),
-        ("setLocks", [id, rest @ ..]) => {
-            format!("put escrow {} behind {}", number(id)?, locks(rest)?.0)
+        ("setLocks", [id, ..]) => {
+            format!(
+                "put escrow {} behind {}",
+                number(id)?,
+                locks(&call.new_locks()?)
+            )
         }
         ("setCap", [id, whom, cap]) => {
             let (whom, cap) = (address(whom)?, Amount::from_bytes(cap).ok()?);
@@ -101,29 +111,12 @@ fn address(bytes: &[u8]) -> Option<Address> {
     bytes.try_into().ok().map(Address)
 }
 
-/// The locks in words, and the arguments that follow them.
-fn locks(arguments: &[Vec<u8>]) -> Option<(String, &[Vec<u8>])> {
-    let ([threshold, count], rest) = arguments.split_first_chunk()?;
-    let count = usize::from(u8::try_from(number(count)?).ok()?);
-    let (locks, rest) = rest.split_at_checked(2 * count)?;
-    let locks = locks.chunks(2).map(|lock| {
-        let scheme = Scheme::ALL.get(usize::try_from(number(&lock[0])?).ok()?)?;
-        Some(Lock::stored(*scheme, &lock[1]).to_string())
-    });
-    let locks = locks.collect::<Option<Vec<_>>>()?.join(", ");
-    Some((format!("{} of [{locks}]", number(threshold)?), rest))
+fn locks(Locks { threshold, list }: &Locks) -> String {
+    let list: Vec<_> = list.iter().map(Lock::to_string).collect();
+    format!("{threshold} of [{}]", list.join(", "))
 }
 
-fn terms(arguments: &[Vec<u8>]) -> Option<String> {
-    // In storage, each of the four terms is an option, in the order of their numbers.
-    let stored =
-        (0..4).flat_map(
-            |kind| match arguments.iter().find(|it| it.first() == Some(&kind)) {
-                Some(term) => [&[1], &term[1..]].concat(),
-                None => vec![0],
-            },
-        );
-    let terms = Terms::decode(&mut Fields(&stored.collect::<Vec<_>>())).ok()?;
+fn terms(terms: &Terms) -> String {
     let clauses = [
         Some(terms.manager.map_or("sealed".to_owned(), |it| format!("managed by {it}"))),
         terms.starts_at.map(|start| format!("starting at {start}")),
@@ -137,10 +130,74 @@ fn terms(arguments: &[Vec<u8>]) -> Option<String> {
             format!("delaying by {delay} what is over {allowance} base units in {window}")
         }),
     ];
-    Some(
-        clauses
-            .into_iter()
-            .flatten()
-            .fold(String::new(), |all, clause| all + ", " + &clause),
-    )
+    clauses
+        .into_iter()
+        .flatten()
+        .map(|it| format!(", {it}"))
+        .collect()
+}
+
+/// What unlocks when, of a `total` under these terms, a line for each step. Nothing, if all is free now.
+pub(crate) fn schedule_in_words(
+    terms: &Terms,
+    total: Amount,
+    unit: &Denomination,
+    now: Time,
+) -> String {
+    let opens = terms.starts_at.filter(|start| *start > now);
+    if terms.vesting.is_none() && opens.is_none() {
+        return String::new();
+    }
+    let free_at = |time: Time| {
+        let is_open = opens.is_none_or(|start| time >= start);
+        let free = unlocked(
+            terms.vesting,
+            if is_open { total } else { Amount::ZERO },
+            time,
+        );
+        // To the nearest tenth of a per cent, but 100% means all.
+        let halves = U512::from(free.0) * U512::from(2000) / U512::from(total.0).max(U512::ONE);
+        let most = U512::from(if free < total { 999 } else { 1000 });
+        let share = halves.div_ceil(U512::from(2)).min(most);
+        format!("{} ({}%)", unit.show(free), Amount(share.to()).to_tokens(1))
+    };
+    let mut steps = Vec::from_iter(opens.map(|start| (start, "claims open".to_owned())));
+    if let Some(Vesting {
+        start,
+        cliff,
+        end,
+        step,
+        ..
+    }) = terms.vesting
+    {
+        steps.push((start, "vesting starts".to_owned()));
+        if cliff > start {
+            steps.push((
+                cliff,
+                format!("the cliff of {} ends", cliff.since(start).in_words()),
+            ));
+        }
+        let pace = match step.0 {
+            ..=1 => "second by second".to_owned(),
+            _ => format!("in steps of {}", step.in_words()),
+        };
+        steps.push((
+            end,
+            format!(
+                "vesting ends, after {} of unlocking {pace}",
+                end.since(start).in_words()
+            ),
+        ));
+    }
+    steps.sort_by_key(|(time, _)| *time);
+    let lines = steps.into_iter().map(|(time, what)| match time.cmp(&now) {
+        Ordering::Less => format!("\n  {} ago, {what}", now.since(time).in_words()),
+        Ordering::Equal => format!("\n  now, {what}"),
+        Ordering::Greater => format!(
+            "\n  in {}, {what}: {} is free",
+            time.since(now).in_words(),
+            free_at(time)
+        ),
+    });
+    format!("\nFree today: {}{}", free_at(now), String::from_iter(lines))
 }

@@ -1,6 +1,6 @@
 //! What a voucher pays, worked out here by the contract's rules.
 
-use ruint::aliases::{U256, U512};
+use ruint::aliases::U512;
 
 use super::Standing;
 use super::books::Books;
@@ -95,20 +95,25 @@ pub(crate) fn unlocked(vesting: Option<Vesting>, total: Amount, now: Time) -> Am
     if now < vesting.start {
         return Amount::ZERO;
     }
-    let share = |of: U256, part: U256, whole: u64| {
-        (U512::from(of) * U512::from(part) / U512::from(whole)).saturating_to::<U256>()
-    };
-    let upfront = share(total.0, vesting.upfront.0, 10_u64.pow(18));
+    let upfront = share(total, vesting.upfront, 10_u64.pow(18));
     if now < vesting.cliff {
-        return Amount(upfront);
+        return upfront;
     }
-    let elapsed = now.0 - vesting.start.0;
-    let accrued = U256::from(elapsed - elapsed % vesting.step.0);
-    Amount(upfront + share(total.0 - upfront, accrued, vesting.end.0 - vesting.start.0))
+    let elapsed = now.since(vesting.start).0;
+    let accrued = u128::from(elapsed - elapsed % vesting.step.0.max(1)).into();
+    let length = vesting.end.since(vesting.start).0;
+    upfront.saturating_add(share(total.saturating_sub(upfront), accrued, length))
+}
+
+/// `amount` × `part` / `whole`, rounded down.
+pub(crate) fn share(amount: Amount, part: Amount, whole: u64) -> Amount {
+    Amount((U512::from(amount.0) * U512::from(part.0) / U512::from(whole.max(1))).saturating_to())
 }
 
 #[cfg(test)]
 mod tests {
+    use ruint::aliases::U256;
+
     use super::*;
     use crate::Seconds;
 

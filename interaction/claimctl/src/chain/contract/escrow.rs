@@ -139,6 +139,21 @@ impl Terms {
         Ok(())
     }
 
+    /// Reads terms back from their arguments, joined.
+    pub(crate) fn of_arguments(joined: &[u8]) -> Result<Self> {
+        let (mut terms, mut fields) = (Self::default(), Fields(joined));
+        while !fields.0.is_empty() {
+            match fields.u8()? {
+                0 => terms.manager = Some(fields.address()?),
+                1 => terms.starts_at = Some(fields.time()?),
+                2 => terms.vesting = Some(vesting(&mut fields)?),
+                3 => terms.rate_limit = Some(rate_limit(&mut fields)?),
+                _ => return Err(unexpected()),
+            }
+        }
+        Ok(terms)
+    }
+
     /// Cuts the times out of a term's argument.
     pub(super) fn drop_times(term: &mut Vec<u8>) {
         match term.first() {
@@ -187,24 +202,28 @@ impl Terms {
         Ok(Self {
             manager: fields.option(Fields::address)?,
             starts_at: fields.option(Fields::time)?,
-            vesting: fields.option(|fields| {
-                Ok(Vesting {
-                    upfront: share(fields)?,
-                    start: fields.time()?,
-                    cliff: fields.time()?,
-                    end: fields.time()?,
-                    step: Seconds(fields.u64()?),
-                })
-            })?,
-            rate_limit: fields.option(|fields| {
-                Ok(RateLimit {
-                    allowance: fields.amount()?,
-                    window: Seconds(fields.u64()?),
-                    delay: Seconds(fields.u64()?),
-                })
-            })?,
+            vesting: fields.option(vesting)?,
+            rate_limit: fields.option(rate_limit)?,
         })
     }
+}
+
+fn vesting(fields: &mut Fields) -> Result<Vesting> {
+    Ok(Vesting {
+        upfront: share(fields)?,
+        start: fields.time()?,
+        cliff: fields.time()?,
+        end: fields.time()?,
+        step: Seconds(fields.u64()?),
+    })
+}
+
+fn rate_limit(fields: &mut Fields) -> Result<RateLimit> {
+    Ok(RateLimit {
+        allowance: fields.amount()?,
+        window: Seconds(fields.u64()?),
+        delay: Seconds(fields.u64()?),
+    })
 }
 
 /// Reads a share, to which other clients may have given fewer decimals.

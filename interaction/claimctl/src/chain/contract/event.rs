@@ -3,7 +3,7 @@
 use super::codec;
 use super::codec::saturated;
 use crate::chain::LogEntry;
-use crate::{Address, Amount};
+use crate::{Address, Amount, Time};
 
 /// An amount that is too large for claimctl reads as the largest that it has.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -20,8 +20,11 @@ pub(crate) enum Event {
     SetAsideHarvested(Address, Amount),
     /// With the voucher's total.
     Queued(Address, Amount),
-    Refunded(Amount),
+    /// With where it was sent.
+    Refunded(Address, Amount),
     RefundBounced(Amount),
+    CapSet(Address, Amount),
+    DeadlineExtended(Time),
     ManagerSet(Address),
     Cancelled,
     /// With the new code's hash, in hex.
@@ -37,7 +40,7 @@ impl Event {
         if entry.identifier == "SCUpgrade" {
             return Some((None, Self::Upgraded(hex::encode(topics.last()?))));
         }
-        let address = || Some(Address(topics.get(2)?[..].try_into().ok()?));
+        let address = |index: usize| Some(Address(topics.get(index)?[..].try_into().ok()?));
         let amount = || topics.get(3).map(|bytes| saturated(bytes));
         let event = match &topics.first()?[..] {
             b"claimCollected" => return Some((None, Self::ClaimCollected(amount()?))),
@@ -46,17 +49,20 @@ impl Event {
                 return Some((None, Self::ClaimBounced(saturated(topics.get(4)?))));
             }
             b"escrowOpened" => Self::Opened,
-            b"escrowHarvested" => Self::Harvested(address()?, amount()?),
-            b"harvestBounced" => Self::Bounced(address()?, amount()?),
-            b"harvestSetAside" => Self::SetAside(address()?, amount()?),
-            b"setAsideHarvested" => Self::SetAsideHarvested(address()?, amount()?),
-            b"harvestQueued" => Self::Queued(address()?, amount()?),
-            b"escrowRefunded" => Self::Refunded(amount()?),
+            b"escrowHarvested" => Self::Harvested(address(2)?, amount()?),
+            b"harvestBounced" => Self::Bounced(address(2)?, amount()?),
+            b"harvestSetAside" => Self::SetAside(address(2)?, amount()?),
+            b"setAsideHarvested" => Self::SetAsideHarvested(address(2)?, amount()?),
+            b"harvestQueued" => Self::Queued(address(2)?, amount()?),
+            b"escrowRefunded" => Self::Refunded(address(4)?, amount()?),
+            b"capSet" => Self::CapSet(address(2)?, amount()?),
+            b"deadlineExtended" => {
+                Self::DeadlineExtended(Time(codec::number(topics.get(2)?).ok()?))
+            }
             b"refundBounced" => Self::RefundBounced(amount()?),
-            b"managerSet" => Self::ManagerSet(address()?),
+            b"managerSet" => Self::ManagerSet(address(2)?),
             b"escrowCancelled" => Self::Cancelled,
-            b"escrowFunded" | b"locksSet" | b"harvestReleased" | b"capSet"
-            | b"deadlineExtended" => Self::Changed,
+            b"escrowFunded" | b"locksSet" | b"harvestReleased" => Self::Changed,
             _ => return None,
         };
         Some((Some(codec::number(topics.get(1)?).ok()?), event))
@@ -68,7 +74,7 @@ impl Event {
             Self::ClaimCollected(amount)
             | Self::Harvested(_, amount)
             | Self::SetAsideHarvested(_, amount)
-            | Self::Refunded(amount) => Some(amount),
+            | Self::Refunded(_, amount) => Some(amount),
             _ => None,
         }
     }

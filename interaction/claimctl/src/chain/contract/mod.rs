@@ -23,11 +23,13 @@ pub(crate) use self::call::CHANGE_OWNER;
 pub use self::call::Call;
 use self::codec::Fields;
 pub(crate) use self::codec::{nested, nested_bytes, saturated, unexpected};
-pub(crate) use self::due::{Forecast, Preview, allowance_left, due, unlocked};
+pub(crate) use self::describe::schedule_in_words;
+pub(crate) use self::due::{Forecast, Preview, allowance_left, due, share, unlocked};
 pub(crate) use self::escrow::PERCENT_DECIMALS;
 pub use self::escrow::{Escrow, QueueEntry, RateLimit, Terms, Vesting};
 pub(crate) use self::event::Event;
 pub(crate) use self::history::{Block, Origin};
+use super::bulk::{QUIETLY, ask_each};
 use super::gateway::{BlockInfo, Gateway, View};
 use crate::{
     Address, Amount, ClaimType, Domain, Error, Result, Scope, Time, Token, TokenId, Voucher,
@@ -210,8 +212,8 @@ impl Contract {
 
     /// The funder's escrows with an id above `after`. Each id takes a request.
     pub fn escrows_of(&self, funder: Address, after: u64) -> Result<Vec<Escrow>> {
-        let escrows = (after + 1..=self.escrow_count()?).map(|id| self.escrow(id));
-        let mut escrows = escrows.collect::<Result<Vec<_>>>()?;
+        let ids = Vec::from_iter(after + 1..=self.escrow_count()?);
+        let mut escrows = ask_each(&ids, "", QUIETLY, |id| self.escrow(*id))?;
         escrows.retain(|escrow| escrow.funder == funder);
         Ok(escrows)
     }
@@ -303,7 +305,7 @@ impl Contract {
     /// Refuses a new owner that could never act, as that would leave the contract with none.
     pub fn require_fit_owner(&self, address: Address) -> Result<()> {
         require!(address != self.owner(), "{address} is the owner already");
-        let is_wallet = address.0[..8] != [0; 8];
+        let is_wallet = !address.is_contract();
         require!(
             is_wallet
                 || (address != self.address()

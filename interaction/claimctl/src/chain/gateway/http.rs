@@ -3,7 +3,7 @@
 //! Every request is safe to repeat: it either reads, or sends a signed transaction, which its nonce
 //! lets run only once.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Weak};
 use std::time::Duration;
 
@@ -60,6 +60,7 @@ pub struct Client {
     patience: Duration,
     pace: Arc<Pace>,
     has_answered: Arc<AtomicBool>,
+    pub tries: Arc<AtomicU64>,
     /// If set, requests fail once nobody holds what this points to.
     pub wanted_by: Option<Weak<()>>,
 }
@@ -96,6 +97,7 @@ impl Client {
             patience: patience.min(LONGEST_PATIENCE),
             pace: Arc::new(Pace::new()),
             has_answered: Arc::default(),
+            tries: Arc::default(),
             wanted_by: None,
         })
     }
@@ -113,6 +115,7 @@ impl Client {
                 break gave_up("the answer is no longer wanted".to_owned());
             }
             tries += 1;
+            self.tries.fetch_add(1, Ordering::Relaxed);
             let turn = self.pace.take_turn();
             let read = self.try_once(request).and_then(|answer| {
                 is_of_api_service = request.route == CONFIG_ROUTE && answer.is_of_api_service();

@@ -12,7 +12,9 @@ mod transaction;
 mod vectors;
 mod wording;
 
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use base64::Engine as _;
@@ -33,6 +35,7 @@ pub(crate) use self::transaction::{Body, Envelope};
 use self::wording::Cost;
 pub(crate) use self::wording::Trial;
 use super::contract::{Call, unexpected};
+use crate::error::require;
 use crate::{Address, Amount, Denomination, Error, Result, Token, invalid};
 
 /// No call of a contract runs on less gas.
@@ -150,6 +153,23 @@ impl Gateway {
         Ok(!token.id.is_egld() && self.property(token, "IsPaused-")?.as_deref() == Some("true"))
     }
 
+    /// Refuses a collection that is named without a nonce, and a fungible token that is named with one.
+    pub(crate) fn require_fitting_nonce(&self, token: &Token) -> Result<()> {
+        let Some(kind) = self.properties(token)?.into_iter().nth(1) else {
+            return Ok(());
+        };
+        let (id, is_fungible) = (&token.id, kind == b"FungibleESDT");
+        require!(
+            is_fungible || token.nonce > 0,
+            "{id} is a collection, and a payment is in one of its tokens: add that token's nonce in hex, as in {id}-01"
+        );
+        require!(
+            !is_fungible || token.nonce == 0,
+            "{id} is a fungible token, which has no nonce"
+        );
+        Ok(())
+    }
+
     pub(crate) fn wait(&self) -> Wait {
         self.client.wait()
     }
@@ -188,36 +208,85 @@ impl Gateway {
         })
     }
 
-    /// How much of the token the address holds, and at which block.
-    pub(crate) fn holding(&self, address: Address, token: &Token) -> Result<(Amount, u64)> {
-        let route = match token {
-            Token { id, .. } if id.is_egld() => {
-                return (self.account(address)).map(|account| (account.balance, account.block));
-            }
-            Token { id, nonce: 0 } => format!("address/{address}/esdt/{id}"),
-            Token { id, nonce } => format!("address/{address}/nft/{id}/nonce/{nonce}"),
-        };
-        match self.get::<Holding>(&route) {
-            Ok(holding) => Ok((holding.token_data.balance, holding.block_info.nonce)),
-            Err(it) if it.is(Reason::UnknownAccount) => {
-                Ok((Amount::ZERO, self.account(address)?.block))
-            }
-            Err(failure) => Err(failure.into()),
+    /// Many accounts in one request.
+    pub(crate) fn accounts(&self, addresses: &[Address]) -> Result<HashMap<Address, Account>> {
+        #[derive(Deserialize)]
+        struct Data {
+            accounts: HashMap<Address, Account>,
         }
+
+        Ok(self
+            .post::<Data>("address/bulk", &json!(addresses))?
+            .accounts)
     }
 
-    /// Whether the token's issuer has frozen the address. A payout to another shard bounces only there,
-    /// so neither a preview nor a trial run shows it.
+    /// How many requests it has made, counting each try.
+    pub(crate) fn requests_made(&self) -> u64 {
+        self.client.tries.load(Ordering::Relaxed)
+    }
+
+    /// How much of the token the address holds, and at which block.
+    pub(crate) fn holding(&self, address: Address, token: &Token) -> Result<(Amount, u64)> {
+        if !token.id.is_egld()
+            && let Some(holding) = self.token_data(address, token)?
+        {
+            return Ok((holding.token_data.balance, holding.block_info.nonce));
+        }
+        let account = self.account(address)?;
+        let balance = if token.id.is_egld() {
+            account.balance
+        } else {
+            Amount::ZERO
+        };
+        Ok((balance, account.block))
+    }
+
+    /// Whether the issuer has frozen the address for this token, or for its whole collection.
+    /// A payout to another shard bounces only there, so neither a preview nor a trial run shows it.
     pub(crate) fn is_frozen(&self, address: Address, token: &Token) -> Result<bool> {
+        let is_set =
+            |it: Holding| (it.token_data.properties.first()).is_some_and(|flags| flags & 1 == 1);
+        let is_frozen =
+            |token| Ok::<_, Error>(self.token_data(address, token)?.is_some_and(is_set));
+        let collection = token.id.clone().into();
+        Ok(
+            !token.id.is_egld()
+                && (is_frozen(&collection)? || token.nonce > 0 && is_frozen(token)?),
+        )
+    }
+
+    /// Whether the issuer lets the token move only from or to a few addresses, and this is none of them.
+    pub(crate) fn lacks_transfer_role(&self, address: Address, token: &Token) -> Result<bool> {
         if token.id.is_egld() {
             return Ok(false);
         }
-        match self.get::<Holding>(&format!("address/{address}/esdt/{}", token.id)) {
-            Ok(holding) => {
-                Ok((holding.token_data.properties.first()).is_some_and(|flags| flags & 1 == 1))
-            }
-            Err(it) if it.is(Reason::UnknownAccount) => Ok(false),
-            Err(failure) => Err(failure.into()),
+        let call = Call::new("getSpecialRoles").with(&token.id);
+        let holders = self
+            .view(TOKEN_REGISTRY.parse()?, &call)?
+            .parts
+            .unwrap_or_default();
+        // Each is an address, a colon and its roles.
+        let holders = holders
+            .iter()
+            .filter_map(|it| str::from_utf8(it).ok()?.split_once(':'));
+        let allowed: Vec<_> = holders
+            .filter(|(_, roles)| roles.contains("ESDTTransferRole"))
+            .collect();
+        Ok(!allowed.is_empty()
+            && !allowed
+                .iter()
+                .any(|(holder, _)| *holder == address.to_string()))
+    }
+
+    /// Nothing, for an account that the chain has never seen.
+    fn token_data(&self, address: Address, token: &Token) -> Result<Option<Holding>> {
+        let route = match token {
+            Token { id, nonce: 0 } => format!("address/{address}/esdt/{id}"),
+            Token { id, nonce } => format!("address/{address}/nft/{id}/nonce/{nonce}"),
+        };
+        match self.get(&route) {
+            Err(it) if it.is(Reason::UnknownAccount) => Ok(None),
+            answer => Ok(Some(answer?)),
         }
     }
 
@@ -384,36 +453,56 @@ impl Gateway {
         })
     }
 
+    /// Hands over several in one request, and returns the hashes of those that were accepted. It gives
+    /// no reasons, and some gateways have closed the route.
+    pub(crate) fn submit_many(&self, transactions: &[Transaction]) -> Result<HashSet<String>> {
+        #[derive(Deserialize)]
+        #[serde(rename_all = "camelCase")]
+        struct Data {
+            txs_hashes: HashMap<String, String>,
+        }
+
+        let bodies: Vec<_> = transactions.iter().map(|it| &it.body).collect();
+        let data: Data = self.probe("transaction/send-multiple", Some(&json!(bodies)))?;
+        Ok(data.txs_hashes.into_values().collect())
+    }
+
     /// Where the transaction stands now. It does not wait.
     pub(crate) fn outcome(&self, hash: &str) -> Result<Outcome> {
         #[derive(Deserialize)]
         struct Data {
-            transaction: Receipt,
-        }
-        #[derive(Deserialize)]
-        struct Progress {
             status: String,
+        }
+
+        let outcome = self.outcome_by_receipt(hash)?;
+        if !matches!(outcome, Outcome::Ended(_)) {
+            return Ok(outcome);
+        }
+        // The status proves nothing, but it shows a refused payment that is still on its way back.
+        match self.get(&format!("transaction/{hash}/process-status")) {
+            Ok(Data { status }) if status == "pending" => Ok(Outcome::Running),
+            Ok(_) | Err(Failure::Refused(_)) => Ok(outcome),
+            Err(Failure::Other(error)) => Err(error),
+        }
+    }
+
+    /// As [`Self::outcome`], in one request. That is enough for a call that pays nothing in.
+    pub(crate) fn outcome_by_receipt(&self, hash: &str) -> Result<Outcome> {
+        #[derive(Deserialize)]
+        struct Data {
+            transaction: Receipt,
         }
 
         let receipt = match self.get(&format!("transaction/{hash}?withResults=true")) {
             Err(Failure::Refused(_)) => return Ok(Outcome::Unknown),
             answer => answer.map(|Data { transaction }| transaction)?,
         };
-        if receipt.was_left_out() {
-            return Ok(Outcome::LeftOut);
-        }
-        if !receipt.is_in_block() {
-            return Ok(Outcome::Pending);
-        }
-        if !receipt.proves_its_end(&self.network) {
-            return Ok(Outcome::Running);
-        }
-        // The status proves nothing, but it shows a refused payment that is still on its way back.
-        match self.get(&format!("transaction/{hash}/process-status")) {
-            Ok(Progress { status }) if status == "pending" => Ok(Outcome::Running),
-            Ok(_) | Err(Failure::Refused(_)) => Ok(Outcome::Ended(receipt)),
-            Err(Failure::Other(error)) => Err(error),
-        }
+        Ok(match receipt {
+            _ if receipt.was_left_out() => Outcome::LeftOut,
+            _ if !receipt.is_in_block() => Outcome::Pending,
+            _ if !receipt.proves_its_end(&self.network) => Outcome::Running,
+            _ => Outcome::Ended(receipt),
+        })
     }
 
     /// A copy for another thread, whose requests fail once `wanted` has been dropped.
@@ -424,15 +513,18 @@ impl Gateway {
     }
 
     fn property(&self, token: &Token, prefix: &str) -> Result<Option<String>> {
+        // The first property is the token's name, which its issuer chose.
+        let mut properties = self.properties(token)?.into_iter().skip(1);
+        Ok(properties
+            .find_map(|it| Some(str::from_utf8(&it).ok()?.strip_prefix(prefix)?.to_owned())))
+    }
+
+    fn properties(&self, token: &Token) -> Result<Vec<Vec<u8>>> {
         let call = Call::new("getTokenProperties").with(&token.id);
-        let properties = self
+        Ok(self
             .view(TOKEN_REGISTRY.parse()?, &call)?
             .parts
-            .unwrap_or_default();
-        // The first property is the token's name, which its issuer chose.
-        let mut properties = properties.iter().skip(1);
-        Ok(properties
-            .find_map(|it| Some(str::from_utf8(it).ok()?.strip_prefix(prefix)?.to_owned())))
+            .unwrap_or_default())
     }
 
     fn request<T: DeserializeOwned>(

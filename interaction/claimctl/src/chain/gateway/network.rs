@@ -139,6 +139,9 @@ pub(crate) struct Account {
     pub code_hash: Option<[u8; 32]>,
     #[serde(default, deserialize_with = "base64_array")]
     pub code_metadata: Option<[u8; 2]>,
+    /// Nothing, if the account has no storage, and so no token.
+    #[serde(default, deserialize_with = "base64_array")]
+    pub root_hash: Option<[u8; 32]>,
     /// The block that it was read at.
     #[serde(skip)]
     pub block: u64,

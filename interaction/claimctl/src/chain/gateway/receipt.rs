@@ -10,6 +10,7 @@ use serde::Deserialize;
 
 use super::network::Network;
 use super::refusal::{Reason, Refusal};
+use super::transaction::Transaction;
 use crate::chain::contract::saturated;
 use crate::chain::{Event, unexpected};
 use crate::{Address, Amount, Error, Result};
@@ -77,6 +78,13 @@ impl Receipt {
             .as_ref()
             .and_then(|fee| fee.parse().ok())
             .unwrap_or_default()
+    }
+
+    /// As [`Self::fee`]. If the gateway names none, it is the most that its `transaction` could cost.
+    pub(crate) fn fee_or(&self, transaction: &Transaction) -> Amount {
+        Some(self.fee())
+            .filter(|fee| *fee > Amount::ZERO)
+            .unwrap_or(transaction.most_fee())
     }
 
     /// Why it failed, if it did in any shard. A status of `success` can hide an error.

@@ -3,12 +3,9 @@
 //! A contract's address follows from its deployer and a nonce. So a rerun finds what an earlier run
 //! deployed on the chain itself, and does only the steps that are left.
 
-use std::collections::HashMap;
 use std::path::Path;
 
 use blake2::{Blake2b256, Digest as _};
-use serde::Deserialize;
-use serde_json::json;
 use sha3::Keccak256;
 
 use super::sender::{Sender, node_is_behind};
@@ -236,17 +233,13 @@ fn find(
     code: &Code,
     setup: &Setup,
 ) -> Attempt<Option<Deployed>> {
-    #[derive(Deserialize)]
-    struct Data {
-        accounts: HashMap<Address, Account>,
-    }
-
     let deployer = sender.address();
     let nonces = (account.nonce.saturating_sub(LOOK_BACK)..account.nonce).rev();
     let candidates: Vec<_> = nonces.map(|nonce| address_of(deployer, nonce)).collect();
     for addresses in candidates.chunks(AT_ONCE) {
-        let asked = json!([addresses, &[deployer]].concat());
-        let Data { accounts } = sender.gateway.post("address/bulk", &asked)?;
+        let accounts = sender
+            .gateway
+            .accounts(&[addresses, &[deployer]].concat())?;
         if accounts
             .get(&deployer)
             .is_none_or(|it| it.nonce < account.nonce)

@@ -1,6 +1,7 @@
 //! From calls to their proven end, with a key, through a safe, or in files that are signed elsewhere.
 
 mod deploy;
+mod fees;
 mod follow;
 mod journal;
 mod safe;
@@ -11,6 +12,7 @@ pub mod transaction_file;
 mod wallet;
 
 pub use self::deploy::{Code, Deployment, Setup};
+pub(crate) use self::fees::Fees;
 pub(crate) use self::follow::{follow_to_end, send_all, send_one};
 pub use self::journal::Journal;
 pub use self::safe::Proposal;

@@ -191,6 +191,9 @@ impl<'a> Sender<'a> {
         let left_of = |token: &Token, need: Amount, purpose: &str| {
             let held = self.gateway.balance(holder, token)?;
             if held < need {
+                if held == Amount::ZERO && !token.id.is_egld() {
+                    self.gateway.require_fitting_nonce(token)?;
+                }
                 let unit = self.gateway.denomination(token)?;
                 return Err(Error::Refused(format!(
                     "the balance of {holder} is too low: it holds {}, and needs {}{purpose}",

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::fees::Fees;
 use super::follow::{in_doubt, overtaken, send_all, send_one};
 use super::journal::Journal;
 use super::safe::{Proposal, Safe, action_id};
@@ -306,7 +307,7 @@ fn gone(action: u32) -> Failure {
 impl Prepared {
     /// The fee of all its transactions, in base units of EGLD.
     pub fn fee(&self) -> Amount {
-        (self.transactions.iter()).fold(Amount::ZERO, |sum, it| sum.saturating_add(it.fee()))
+        Fees::of(&self.transactions).expected
     }
 
     /// Writes its transactions in the journal, if it has one. Do this before they are sent.

@@ -5,6 +5,7 @@ use std::str::FromStr;
 use anyhow::{Context as _, Result, ensure};
 use clap::Args;
 
+use crate::airdrop::Choice;
 use crate::chain::{Contract, PERCENT_DECIMALS, RateLimit, Terms, Vesting};
 use crate::cli::{args, console};
 use crate::{Address, Amount, Denomination, Lock, Locks, Payment, Seconds, Time, Token, verifiers};
@@ -140,7 +141,7 @@ pub struct TermsArgs {
 }
 
 /// The sign is required, as 0.5 could mean a half or half a percent.
-fn percent(text: &str) -> Result<Amount> {
+pub fn percent(text: &str) -> Result<Amount> {
     let number = text
         .strip_suffix('%')
         .context("write a percentage with its sign, like 12.5%")?;
@@ -168,5 +169,45 @@ impl TermsArgs {
                 delay,
             }),
         })
+    }
+
+    /// Which of an airdrop's choices these arguments leave unsaid.
+    pub fn unnamed(&self) -> impl Iterator<Item = Choice> {
+        let named = [
+            (Choice::Manager, self.manager.is_some()),
+            (Choice::Start, self.starts_at.is_some()),
+            (Choice::Vesting, self.vesting_start.is_some()),
+            (Choice::RateLimit, self.rate_limit.is_some()),
+        ];
+        named
+            .into_iter()
+            .filter(|(_, is_named)| !is_named)
+            .map(|(choice, _)| choice)
+    }
+
+    /// Refuses or points out what is likely a slip, in terms that are yet to be paid for.
+    pub fn review(&self, terms: &Terms, now: Time) -> Result<()> {
+        let Some(Vesting { start, end, .. }) = terms.vesting else {
+            return Ok(());
+        };
+        ensure!(
+            start != Time(0),
+            "--vesting-start 0 is the year 1970, so nearly all would be free at once: for now, write 0s"
+        );
+        for (flag, when) in [("--cliff", self.cliff), ("--vesting-end", self.vesting_end)] {
+            if let Some(when @ When::In(length)) = when.filter(|_| start != now) {
+                console::warn(format_args!(
+                    "{flag} {length} counts from now, not from --vesting-start: it is {} after that start",
+                    when.from(now).since(start).in_words()
+                ));
+            }
+        }
+        if start < end && end.since(start).0 < 86_400 {
+            console::warn(format_args!(
+                "vesting takes only {}. In a duration, m is minutes: write months as days, as in 180d",
+                end.since(start).in_words()
+            ));
+        }
+        Ok(())
     }
 }

@@ -6,10 +6,12 @@ use anyhow::{Context as _, Result, ensure};
 use clap::Args;
 
 use super::key::PasswordArgs;
-use crate::chain::{Call, Contract, Delivery, Gateway, Prepared, Receipt, Sender, Session, Wallet};
+use crate::chain::{
+    Call, Contract, Delivery, Fees, Gateway, Prepared, Receipt, Sender, Session, Wallet,
+};
 use crate::cli::output::Output;
 use crate::cli::{console, delivery};
-use crate::{Address, Amount, Denomination};
+use crate::{Address, Denomination};
 
 #[derive(Args)]
 #[command(next_help_heading = "Wallet")]
@@ -29,9 +31,9 @@ pub struct WalletArgs {
     /// Propose the call to this multisig safe, of which the wallet is a member or a proposer
     #[arg(long, value_name = "ADDRESS")]
     pub multisig: Option<Address>,
-    /// Propose a payment although the same one was performed or discarded before
+    /// Propose a payment although the same one was proposed, performed or discarded before
     #[arg(long, requires = "multisig")]
-    again: bool,
+    pub again: bool,
     /// Send without asking
     #[arg(long, short)]
     yes: bool,
@@ -63,13 +65,13 @@ impl WalletArgs {
     }
 
     /// Says what is about to be sent, and asks.
-    pub fn confirm(&self, wallet: &Wallet, what: &str, fee: Amount) -> Result<()> {
+    pub fn confirm(&self, wallet: &Wallet, what: &str, fees: Fees) -> Result<()> {
         let what = match self.multisig {
             Some(safe) => format!("{what}\nAs a proposal to the safe {safe}"),
             None => what.to_owned(),
         };
         let gateway = wallet.contract().gateway();
-        self.confirm_from(gateway, wallet.sender().address(), &what, fee)
+        self.confirm_from(gateway, wallet.sender().address(), &what, fees)
     }
 
     pub fn confirm_from(
@@ -77,12 +79,13 @@ impl WalletArgs {
         gateway: &Gateway,
         sender: Address,
         what: &str,
-        fee: Amount,
+        fees: Fees,
     ) -> Result<()> {
         console::tell(format_args!(
-            "{what}\nFrom {sender} on chain {}, for a fee of about {}",
+            "{what}\nFrom {sender} on chain {}, for a fee of about {}, and at most {}",
             gateway.chain_id(),
-            Denomination::egld().show(fee)
+            Denomination::egld().show(fees.expected),
+            Denomination::egld().show(fees.most)
         ));
         if self.yes || self.unsigned.is_some() {
             Ok(())
@@ -101,7 +104,7 @@ impl WalletArgs {
     ) -> Result<Prepared> {
         let prepared = console::while_busy("Trying it", || wallet.prepare_all(calls, journals))?;
         if !prepared.transactions.is_empty() {
-            self.confirm(wallet, what, prepared.fee())?;
+            self.confirm(wallet, what, Fees::of(&prepared.transactions))?;
         }
         Ok(prepared)
     }

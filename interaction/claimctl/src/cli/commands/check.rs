@@ -7,7 +7,6 @@ use serde_json::json;
 use crate::cli::args::ListArgs;
 use crate::cli::console::counted;
 use crate::cli::{args, console};
-use crate::list::Options;
 use crate::{Address, ClaimType, Token};
 
 #[derive(Args)]
@@ -30,9 +29,10 @@ pub struct Check {
 
 impl Check {
     pub fn run(self, as_json: bool) -> Result<()> {
-        let mut options = Options::new(self.decimals);
-        (options.token, options.contract) = (self.token, self.contract);
-        let list = self.list.read_with(options, Some(self.claim_type))?;
+        let (token, claim_type) = (self.token.as_ref(), Some(self.claim_type));
+        let list = self
+            .list
+            .read(self.decimals, token, self.contract, claim_type)?;
         let (count, total) = (list.rows().len(), list.total());
         console::output(|out| {
             if !as_json {

@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 use clap::Args;
 
 use crate::chain::{
-    Code, Deployment, Gateway, Sender, Session, Setup, Transaction, transaction_file,
+    Code, Deployment, Fees, Gateway, Sender, Session, Setup, Transaction, transaction_file,
 };
 use crate::cli::args::{GatewayArgs, WalletArgs};
 use crate::cli::output::Output;
@@ -55,9 +55,9 @@ impl Deploy {
         if !transactions.is_empty() {
             let steps = (transactions.iter()).map(|it| Ok(it.purpose(&gateway)?.words));
             let what = console::sentence(&steps.collect::<Result<Vec<_>>>()?.join(",\nthen "));
-            let fee = Amount::sum(transactions.iter().map(Transaction::fee))?;
+
             self.wallet
-                .confirm_from(&gateway, sender.address(), &what, fee)?;
+                .confirm_from(&gateway, sender.address(), &what, Fees::of(transactions))?;
             if let Some(path) = &self.wallet.unsigned {
                 let paths = transaction_file::write(path, transactions)?;
                 return Ok(delivery::written(&paths, transactions)?.text("contract", address));

@@ -3,7 +3,9 @@
 use anyhow::{Result, bail};
 use clap::{Args, Subcommand};
 
-use crate::chain::{Call, Contract, Escrow, Event, PERCENT_DECIMALS, RateLimit, Session, Vesting};
+use crate::chain::{
+    Call, Contract, Escrow, Event, PERCENT_DECIMALS, RateLimit, Session, Vesting, schedule_in_words,
+};
 use crate::cli::args::{
     AmountArgs, DepositArgs, LocksArgs, NetworkArgs, TermsArgs, WalletArgs, When,
 };
@@ -204,7 +206,7 @@ impl Target {
         let what = format!("Escrow {}: {what}", self.id);
         self.wallet.send(session, &wallet, call, &what, |receipt| {
 let has = |test: fn(&Event) -> bool| receipt.typed_events(contract.address()).any(|it| test(&it));
-if has(|it| *it == Event::Cancelled) && !has(|it| matches!(it, Event::Refunded(_))) && escrow.balance > Amount::ZERO {
+if has(|it| *it == Event::Cancelled) && !has(|it| matches!(it, Event::Refunded(..))) && escrow.balance > Amount::ZERO {
             console::warn(format_args!(
                 "it is cancelled, but this call could not refund it: run `claimctl escrow refund {}`",
                 self.id
@@ -244,8 +246,10 @@ impl Open {
         let mut deadline = self.deposit.deadline.from(now);
         let terms = self.terms.terms(now, unit.known_decimals()?)?;
         terms.require_enforceable(&locks)?;
+        self.terms.review(&terms, now)?;
+        let schedule = schedule_in_words(&terms, payment.amount, &unit, now);
         let what = format!(
-            "Lock {} behind {} of {} locks until {deadline}, {}",
+            "Lock {} behind {} of {} locks until {deadline}, {}{schedule}",
             unit.show(payment.amount),
             locks.threshold,
             locks.list.len(),

@@ -9,6 +9,7 @@ mod harvest;
 mod link;
 mod lock;
 mod owner;
+mod proposals;
 mod publish;
 mod push;
 mod report;
@@ -84,6 +85,8 @@ pub enum Command {
         mxpy tx sign --infile claim.json --outfile signed.json --ledger\n  claimctl send signed.json"
     )]
     Send(send::Send),
+    /// Show what waits in a multisig safe, and check it against your own list
+    Proposals(proposals::Proposals),
     /// Check a list, and print it as clean CSV in base units
     #[command(after_help = "Example:\n  claimctl check list.xlsx --decimals 18")]
     Check(check::Check),
@@ -91,7 +94,7 @@ pub enum Command {
     #[command(
         after_help = "Example:\n  claimctl sign list.xlsx --escrow 1 --key signer.pem --out vouchers.jsonl --gateway URL --contract erd1…"
     )]
-    Sign(sign::Sign),
+    Sign(Box<sign::Sign>),
     /// Add your proof to a file of vouchers
     #[command(
         after_help = "Example:\n  claimctl cosign vouchers.jsonl --key bob.pem --gateway URL --contract erd1…"
@@ -144,6 +147,7 @@ impl Command {
             Self::Claim(it) => it.run(session),
             Self::Owner(it) => it.run(session),
             Self::Send(it) => it.run(session),
+            Self::Proposals(it) => it.run(),
             Self::Sign(it) => it.run(),
             Self::Cosign(it) => it.run(),
             Self::Draft(it) => it.run(),

@@ -1,21 +1,23 @@
 //! `publish`.
 
+use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context as _, Result, anyhow};
-use clap::Args;
+use anyhow::{Context as _, Result, anyhow, bail, ensure};
+use clap::{Args, ValueEnum};
 
+use crate::airdrop::{FolderOptions, airdrop_of_site, voucher_file_in};
 use crate::chain::Contract;
 use crate::cli::args::NetworkArgs;
 use crate::cli::console;
 use crate::cli::output::Output;
-use crate::site::{Page, PublicUrl, Published, Site};
+use crate::site::{Page, PublicUrl, Published, Site, SiteOptions};
 
 #[derive(Args)]
 #[command(after_help = "Example:\n  \
     claimctl publish vouchers.jsonl --out site --title \"Spring airdrop\" --gateway URL --contract erd1…")]
 pub struct Publish {
-    /// Files of vouchers, which become public; with none, the page serves the ledger and links
+    /// Files of vouchers, which become public; with none, an airdrop's site keeps its own, and another serves the ledger and links
     #[arg(value_name = "VOUCHERS")]
     vouchers: Vec<PathBuf>,
     /// The site's folder: a new one, or an earlier site, which is replaced
@@ -33,10 +35,10 @@ pub struct Publish {
 pub struct SiteArgs {
     /// The page's heading [default: Claim your tokens]
     #[arg(long, value_name = "TEXT")]
-    pub title: Option<String>,
+    title: Option<String>,
     /// Where `claimctl sponsor` listens, to pay the recipients' fees
     #[arg(long, value_name = "URL")]
-    pub sponsor: Option<String>,
+    sponsor: Option<String>,
     /// The gateway for visitors, if yours is private or has a key in its URL [default: --gateway]
     #[arg(long, value_name = "URL")]
     public_gateway: Option<String>,
@@ -49,35 +51,111 @@ pub struct SiteArgs {
     /// A build of the claim page [default: the one in this claimctl]
     #[arg(long, value_name = "DIR")]
     page: Option<PathBuf>,
+    /// Go back to the default for this option, which an airdrop's folder would otherwise keep
+    #[arg(long, value_name = "OPTION", value_delimiter = ',')]
+    pub unset: Vec<Kept>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Kept {
+    Title,
+    Sponsor,
+    PublicGateway,
+    Explorer,
+    WebWallet,
+    Page,
+    /// The files that `publish` added to the airdrop's own
+    MoreVouchers,
+    /// All that says how the list is read, such as --each and --columns
+    ListOptions,
+    /// The terms and the scheme of a payment that failed
+    Terms,
 }
 
 impl SiteArgs {
-    pub fn site(&self, network: &NetworkArgs) -> Result<Site> {
-        let parse = |flag: &'static str, url: &Option<String>| {
-            let url = url.as_deref().map(str::parse::<PublicUrl>);
-            url.transpose().context(flag)
-        };
-        let gateway = match parse("--public-gateway", &self.public_gateway)? {
+    /// The options that are named here, and else those that were `kept`.
+    pub fn over(&self, kept: &SiteOptions) -> Result<SiteOptions> {
+        let page = self.page.as_deref().map(std::path::absolute).transpose()?;
+        let more = Some(kept.more_vouchers.clone());
+        Ok(SiteOptions {
+            title: self.choose(Kept::Title, &self.title, &kept.title)?,
+            sponsor: self.choose(Kept::Sponsor, &self.sponsor, &kept.sponsor)?,
+            public_gateway: self.choose(
+                Kept::PublicGateway,
+                &self.public_gateway,
+                &kept.public_gateway,
+            )?,
+            explorer: self.choose(Kept::Explorer, &self.explorer, &kept.explorer)?,
+            web_wallet: self.choose(Kept::WebWallet, &self.web_wallet, &kept.web_wallet)?,
+            page: self.choose(Kept::Page, &page, &kept.page)?,
+            more_vouchers: self
+                .choose(Kept::MoreVouchers, &None, &more)?
+                .unwrap_or_default(),
+        })
+    }
+
+    fn choose<T: Clone>(
+        &self,
+        option: Kept,
+        named: &Option<T>,
+        kept: &Option<T>,
+    ) -> Result<Option<T>> {
+        let is_unset = self.unset.contains(&option);
+        ensure!(
+            !is_unset || named.is_none(),
+            "an option is both given and named in --unset: leave out one"
+        );
+        Ok(named
+            .as_ref()
+            .or(kept.as_ref().filter(|_| !is_unset))
+            .cloned())
+    }
+}
+
+/// Checks the options, and reads the page.
+pub fn site(options: &SiteOptions, network: &NetworkArgs) -> Result<Site> {
+    let parse = |flag: &'static str, url: &Option<String>| {
+        let url = url.as_deref().map(str::parse::<PublicUrl>);
+        url.transpose().context(flag)
+    };
+    let gateway =
+        match parse("--public-gateway", &options.public_gateway)? {
             Some(url) => url,
             None => PublicUrl::from_private(network.gateway_url().unwrap_or_default()).map_err(
                 |cause| anyhow!("--gateway: {cause}. Pass --public-gateway with one for visitors"),
             )?,
         };
-        let page = (self.page.as_deref()).map_or_else(Page::built_in, Page::read)?;
-        let mut site = Site::new(page, gateway);
-        site.title.clone_from(&self.title);
-        site.sponsor = parse("--sponsor", &self.sponsor)?;
-        site.explorer = parse("--explorer", &self.explorer)?;
-        site.web_wallet = parse("--web-wallet", &self.web_wallet)?;
-        Ok(site)
+    if let Some(gone) = options.more_vouchers.iter().find(|file| !file.exists()) {
+        bail!(
+            "the site has the vouchers of {}, which is gone: put it back, or pass --unset more-vouchers",
+            gone.display()
+        );
     }
+    let page = match &options.page {
+        Some(folder) => Page::read(folder)
+            .context("the page can't be read: check --page, or pass --unset page")?,
+        None => Page::built_in()?,
+    };
+    Ok(Site {
+        page,
+        gateway,
+        title: options.title.clone(),
+        sponsor: parse("--sponsor", &options.sponsor)?,
+        explorer: parse("--explorer", &options.explorer)?,
+        web_wallet: parse("--web-wallet", &options.web_wallet)?,
+    })
 }
 
 impl Publish {
     pub fn run(self) -> Result<Output> {
         let contract = self.network.connect()?;
-        let site = self.site.site(&self.network)?;
-        let published = write(&site, &contract, &self.vouchers, &self.out)?;
+        let published = match airdrop_of_site(&self.out) {
+            Some(folder) => self.for_airdrop(&contract, &folder)?,
+            None => {
+                let site = site(&self.site.over(&SiteOptions::default())?, &self.network)?;
+                write(&site, &contract, &self.vouchers, &self.out)?
+            }
+        };
         let escrows: Vec<_> = published.escrows.iter().map(u64::to_string).collect();
         let escrows = Some(escrows.join(", ")).filter(|text| !text.is_empty());
         Ok(Output::default()
@@ -89,6 +167,33 @@ impl Publish {
             )
             .number("files", published.files)
             .text("site", self.out.display()))
+    }
+
+    /// Keeps what is not named, and remembers what is.
+    fn for_airdrop(&self, contract: &Contract, folder: &Path) -> Result<Published> {
+        let own = voucher_file_in(folder);
+        let mut options = FolderOptions::load(folder)?;
+        options.site = self.site.over(&options.site)?;
+        let mut vouchers = self.vouchers.clone();
+        if vouchers.is_empty() {
+            vouchers.extend(own.exists().then_some(own));
+            vouchers.extend_from_slice(&options.site.more_vouchers);
+        } else {
+            let named = vouchers
+                .iter()
+                .filter_map(|file| fs::canonicalize(file).ok());
+            options.site.more_vouchers = named
+                .filter(|file| *file != own && file.is_file())
+                .collect();
+        }
+        let published = write(
+            &site(&options.site, &self.network)?,
+            contract,
+            &vouchers,
+            &self.out,
+        )?;
+        options.save(folder)?;
+        Ok(published)
     }
 }
 

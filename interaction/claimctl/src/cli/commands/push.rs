@@ -44,7 +44,7 @@ impl PushVouchers {
                     .wallet
                     .send_all(session, &wallet, &push.calls(), &what, unsent);
             }
-            self.wallet.confirm(&wallet, &what, push.fee())?;
+            self.wallet.confirm(&wallet, &what, push.fees())?;
             let sent = push.send_noting(&Meter::default().progress(), |receipt| {
                 _ = session.note(receipt)
             });

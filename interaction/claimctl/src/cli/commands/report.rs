@@ -101,7 +101,11 @@ impl WriteReport {
             )
         })?;
         let unit = contract.gateway().denomination(&token)?;
-        let list = (self.source).read_for(&unit, contract.address(), Some(self.claim_type))?;
+        let (payer, claim_type) = (Some(contract.address()), Some(self.claim_type));
+        // A report pays nothing, so a list's doubts don't matter.
+        let list =
+            (self.source).read_quietly(unit.known_decimals()?, Some(&token), payer, claim_type)?;
+        args::show_notes(&list);
         Ok(Report::of_ledger(&contract, &list, unit, &progress)?)
     }
 }

@@ -3,13 +3,14 @@
 use anyhow::{Context as _, Result};
 use clap::Args;
 
-use crate::ClaimType;
-use crate::chain::Session;
+use crate::chain::{Session, Wallet};
 use crate::cli::args::{ListArgs, NetworkArgs, WalletArgs};
 use crate::cli::console::counted;
 use crate::cli::output::Output;
 use crate::cli::{args, console};
+use crate::list::List;
 use crate::reserve::{Outcome, Reservation};
+use crate::{ClaimType, Denomination};
 
 #[derive(Args)]
 pub struct Reserve {
@@ -40,11 +41,27 @@ impl Reserve {
             .gateway()
             .denomination(&token)?
             .stated(self.decimals)?;
-        let list = self
-            .list
-            .read_for(&unit, contract.address(), Some(self.claim_type))?;
+        let (payer, claim_type) = (Some(contract.address()), Some(self.claim_type));
+        let list =
+            (self.list).read_quietly(unit.known_decimals()?, Some(&token), payer, claim_type)?;
+        args::show_notes(&list);
         let wallet = self.wallet.open(&contract)?;
-        let mut reservation = Reservation::new(&wallet, token, &list, self.label.as_deref())?;
+        let reserved = self.reserve(session, &wallet, &list, &unit);
+        reserved.map_err(|error| args::explain_lack(error, &list, &wallet, &token))
+    }
+
+    fn reserve(
+        &self,
+        session: &mut Session,
+        wallet: &Wallet,
+        list: &List,
+        unit: &Denomination,
+    ) -> Result<Output> {
+        let (token, label) = (unit.token.clone(), self.label.as_deref());
+        let mut reservation = Reservation::new(wallet, token, list, label)?;
+        if !list.doubts.is_empty() {
+            args::settle_doubts(list, reservation.has_begun()?)?;
+        }
 
         let is_direct = wallet.sends_directly();
         let (plan, calls) = console::while_busy("Looking for earlier runs", || {
@@ -77,7 +94,7 @@ impl Reserve {
                     "batches cross shards one by one: a wallet in the contract's shard is many times faster",
                 );
             }
-            if contract.is_paused()? {
+            if wallet.contract().is_paused()? {
                 console::warn(
                     "the contract is paused: nobody can claim until its owner unpauses it",
                 );
@@ -90,18 +107,16 @@ impl Reserve {
             );
             if !is_direct {
                 let unsent = |_| unreachable!("only a wallet with a key sends");
-                return self
-                    .wallet
-                    .send_all(session, &wallet, &calls, &what, unsent);
+                return self.wallet.send_all(session, wallet, &calls, &what, unsent);
             }
-            self.wallet.confirm(&wallet, &what, plan.fee)?;
+            self.wallet.confirm(wallet, &what, plan.fees())?;
             let bar = console::progress("Reserving", Some(count)).with_position(done as u64);
             reservation.send(|rows| bar.set_position(rows as u64))?
         };
         Ok(Output::default()
             .number("recipients", count)
-            .token(&unit)
-            .amount("total", list.total(), &unit)
+            .token(unit)
+            .amount("total", list.total(), unit)
             .number("already_there", done)
             .number("transactions", outcome.transactions.len())
             .json_only("hashes", outcome.transactions)

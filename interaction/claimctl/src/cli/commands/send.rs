@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use anyhow::{Context as _, Result};
 use clap::Args;
 
-use crate::chain::{Gateway, Proposal, Receipt, Session, Signed};
+use crate::airdrop::is_twin;
+use crate::chain::{Gateway, Proposal, Receipt, Safe, Session, Signed};
 use crate::cli::args::GatewayArgs;
 use crate::cli::output::Output;
 use crate::cli::{console, delivery};
@@ -40,6 +41,7 @@ impl Send {
                 file.purpose.words
             ));
         }
+        warn_of_twins(&gateway, &files)?;
         let new = || files.iter().filter(|file| !file.is_out);
         if new().next().is_some() {
             let fee = Amount::sum(new().map(|file| file.transaction.most_fee()))?;
@@ -84,4 +86,32 @@ fn output(gateway: &Gateway, file: &Signed, receipt: &Receipt) -> Result<Output>
             ),
     };
     Ok(output.text("file", file.path.display()).receipt(receipt))
+}
+
+/// While a file was being signed, another member may have proposed the same payment.
+fn warn_of_twins(gateway: &Gateway, files: &[Signed]) -> Result<()> {
+    let [
+        Signed {
+            purpose,
+            is_out: false,
+            ..
+        },
+    ] = files
+    else {
+        return Ok(());
+    };
+    let Some((safe, call)) = purpose
+        .safe
+        .zip(purpose.call.as_ref().filter(|it| it.payment().is_some()))
+    else {
+        return Ok(());
+    };
+    let waiting = Safe::at(gateway, safe)?.waiting(gateway, purpose.contract)?;
+    if let Some(twin) = waiting.iter().find(|it| is_twin(call, &it.call)) {
+        console::warn(format_args!(
+            "action {} waits in the safe already, and seems to be the same payment. If it is, the board must perform only one",
+            twin.id
+        ));
+    }
+    Ok(())
 }

@@ -58,7 +58,7 @@ pub enum Merkle {
     #[command(after_help = "Example:\n  claimctl merkle root list.xlsx --decimals 18")]
     Root {
         #[command(flatten)]
-        list: ListArgs,
+        list: Box<ListArgs>,
         /// The token's decimals
         #[arg(long, value_name = "N", value_parser = args::decimals())]
         decimals: u8,
@@ -110,7 +110,7 @@ impl Draft {
             };
             return Ok(Issue {
                 draft: self,
-                list: self.list.read_offline(decimals, self.token.as_ref())?,
+                list: self.list.read(decimals, self.token.as_ref(), None, None)?,
                 decimals,
                 scope,
                 escrow: None,
@@ -139,7 +139,9 @@ impl Draft {
             .denomination(&escrow.token)?
             .stated(self.decimals)?;
         let decimals = unit.known_decimals()?;
-        let list = self.list.read_for(&unit, contract.address(), None)?;
+        let list = self
+            .list
+            .read(decimals, Some(&unit.token), Some(contract.address()), None)?;
         self.warn_of_shortfalls(&contract, &escrow, list.total(), &unit)?;
         Ok(Issue {
             draft: self,
@@ -263,7 +265,7 @@ impl Merkle {
                 token,
                 expiry,
             } => {
-                let list = list.read_offline(decimals, token.as_ref())?;
+                let list = list.read(decimals, token.as_ref(), None, None)?;
                 let count = list.rows().len();
                 console::tell(format_args!(
                     "{}, total {}",

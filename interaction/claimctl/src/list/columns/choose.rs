@@ -156,13 +156,7 @@ impl Head<'_> {
     fn spelled(&self, amount: Option<usize>) -> String {
         let address = self.address().ok();
         let claim_type = self.claim_type().ok().flatten();
-        let spell = |column| match Some(column) {
-            it if it == amount => "amount",
-            it if it == address => "address",
-            it if it == claim_type => "type",
-            _ => "skip",
-        };
-        (0..self.width()).map(spell).collect::<Vec<_>>().join(",")
+        spell(self.width(), [address, amount, claim_type])
     }
 
     fn at_most_one(&self, columns: &[usize], what: &str) -> Result<Option<usize>> {
@@ -194,7 +188,7 @@ fn is_called_amount(heading: &str) -> bool {
     matches!(&name[..], [word] if word.eq_ignore_ascii_case("amount"))
 }
 
-fn is_held(heading: &str) -> bool {
+pub fn is_held(heading: &str) -> bool {
     HOLDING.occurs_in(heading) || WEIGHT.occurs_in(heading)
 }
 
@@ -229,4 +223,13 @@ pub fn name(column: usize, heading: &str) -> String {
         "" => format!("column {}", column + 1),
         _ => format!("column {} ({})", column + 1, quote(heading)),
     }
+}
+
+/// The columns as [`Options::columns`] is typed, given those of the address, the amount and the type.
+pub fn spell(width: usize, read: [Option<usize>; 3]) -> String {
+    let name = |column| {
+        let found = read.iter().rposition(|it| *it == Some(column));
+        found.map_or("skip", |index| ["address", "amount", "type"][index])
+    };
+    (0..width).map(name).collect::<Vec<_>>().join(",")
 }

@@ -2,11 +2,16 @@
 
 use super::choose;
 use super::choose::Head;
-use super::words::{ADDRESS, REMARK, names_amount};
+use super::words::{ADDRESS, LIST_TITLE, OTHER_PARTY, PAYOUT, REMARK, names_amount};
 use crate::amount::is_digits;
+use crate::error::quote;
 use crate::list::options::{Amounts, Column, Options, Unit};
 use crate::list::record::{Cell, HEAD_ROWS, Record, Separator};
-use crate::{Amount, ClaimType, Result, Token, invalid, require};
+use crate::{Amount, ClaimType, Error, Result, Token, invalid, require};
+
+/// Follows a herotag in a message.
+pub const HEROTAG: &str =
+    "looks like a herotag, which claimctl does not look up: write its erd1 address";
 
 #[derive(Debug)]
 pub struct Layout {
@@ -29,17 +34,18 @@ pub struct Layout {
     pub rivals: [Vec<usize>; 2],
     /// Whether a row under a header leaves out its last cells, so that a split amount would fit.
     pub is_ragged: bool,
+    /// Whether every row gets the same, so that `amount` is only what a row holds.
+    is_each: bool,
 }
 
 impl Layout {
     /// Finds the layout in the first non-empty records.
     pub fn find(head: &[Record], separator: Separator, options: &Options) -> Result<Self> {
         require!(!head.is_empty(), "the list is empty");
-        let first = head.iter().position(Record::has_address).ok_or_else(|| {
-            invalid!(
-                "the list has no recipient: no address (erd1…) is in its first {HEAD_ROWS} rows"
-            )
-        })?;
+        let first = head
+            .iter()
+            .position(Record::has_address)
+            .ok_or_else(|| no_recipient(head))?;
         // An address with no number, such as the sender's in a title, is above the header.
         let with_number = head
             .iter()
@@ -115,6 +121,7 @@ impl Layout {
             given: options.columns.as_ref().map(Vec::len),
             width: sample.cells.len(),
             rivals: rivals.unwrap_or_default(),
+            is_each: matches!(options.amounts, Amounts::Each(_)),
             is_ragged: top.body.iter().any(|record| record.cells.len() < named),
         })
     }
@@ -130,6 +137,57 @@ impl Layout {
 
     pub fn is_read(&self, column: usize) -> bool {
         [Some(self.address), self.amount, self.claim_type].contains(&Some(column))
+    }
+
+    /// The columns as [`Options::columns`] is typed, for a row of at least this width.
+    pub fn spelled(&self, width: usize) -> String {
+        let read = [
+            Some(self.address),
+            self.amount.filter(|_| !self.is_each),
+            self.claim_type,
+        ];
+        choose::spell(width.max(self.headings.len()), read)
+    }
+
+    /// What may be wrong with the layout itself, each with its row. `head` is what it was found in.
+    pub fn doubts(&self, head: &[Record]) -> Vec<(u32, String)> {
+        // In a bare column of addresses, one lower-case word is a herotag unless it is a known title.
+        let is_bare_name = |text: &str| {
+            self.headings.is_empty()
+                && self.width == 1
+                && (3..=25).contains(&text.len())
+                && text
+                    .bytes()
+                    .all(|it| it.is_ascii_lowercase() || it.is_ascii_digit())
+                && !LIST_TITLE.has(text)
+                && !PAYOUT.has(text)
+        };
+        // Above a real header there are only titles.
+        let has_header = ADDRESS.names(self.heading(self.address));
+        let skipped = head[..self.start].iter().filter(|_| !has_header);
+        let mut doubts: Vec<_> = skipped
+            .filter_map(|record| Some((record.number, &record.cell(self.address)?.text)))
+            .filter(|(_, text)| is_herotag(text) || is_bare_name(text))
+            .map(|(row, text)| {
+                (
+                    row,
+                    format!("{} {HEROTAG}; if it is a title, delete it", quote(text)),
+                )
+            })
+            .collect();
+
+        // `creator,amount` pays royalties, but an export of NFTs with no owners pays nobody.
+        let is_payout = self
+            .amount
+            .is_some_and(|it| PAYOUT.occurs_in(self.heading(it)));
+        if self.given.is_none() && !is_payout && OTHER_PARTY.occurs_in(self.heading(self.address)) {
+            let (name, columns) = (self.name(self.address), self.spelled(self.width));
+            let cause = format!(
+                "the only addresses are in {name}, which does not name recipients [code: other-party {columns}]"
+            );
+            doubts.push((head[self.start].number, cause));
+        }
+        doubts
     }
 
     /// Says what was read, and what was not.
@@ -294,4 +352,30 @@ fn is_header(record: &Record, sample: &Record) -> bool {
 fn are_groups(left: &str, right: &str) -> bool {
     let group = right.split(['.', ',']).next().unwrap_or_default();
     is_digits(left) && left.len() <= 3 && is_digits(group) && group.len() == 3
+}
+
+fn no_recipient(head: &[Record]) -> Error {
+    match head.iter().find(|record| record.joined().contains("erd1")) {
+        Some(record) if record.joined().contains("'erd1") => invalid!(
+            "row {} has its address in single quotes, as Python prints it, and that is neither JSON nor CSV: \
+             write the list with json.dump or the csv module",
+            record.number
+        ),
+        Some(record) => invalid!(
+            "row {} has an address inside other text: give each address a cell of its own",
+            record.number
+        ),
+        None => invalid!(
+            "the list has no recipient: no address (erd1…) is in its first {HEAD_ROWS} rows"
+        ),
+    }
+}
+
+/// Whether the text is written as a herotag, which is a name for an address.
+pub fn is_herotag(text: &str) -> bool {
+    let name = text.strip_suffix(".elrond").or(text.strip_suffix(".x"));
+    let name = name
+        .map(|it| it.trim_start_matches('@'))
+        .or(text.strip_prefix('@'));
+    name.is_some_and(|name| !name.is_empty() && name.chars().all(char::is_alphanumeric))
 }

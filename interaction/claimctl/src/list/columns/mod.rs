@@ -5,8 +5,11 @@ mod others;
 
 mod layout;
 pub mod unit;
+mod unread;
 mod words;
 
-pub(crate) use self::layout::Layout;
+pub(crate) use self::layout::{HEROTAG, Layout, is_herotag};
 pub(crate) use self::others::OtherColumns;
 pub(crate) use self::unit::Stated;
+pub(crate) use self::unread::UnreadColumns;
+pub(crate) use self::words::HOLDING;

@@ -1,13 +1,16 @@
 //! Columns that are not paid, but say what the amounts are, or whether a row is due at all.
 
+use super::choose::is_held;
 use super::layout::Layout;
 use super::unit;
 use super::unit::{Stated, Statement};
-use super::words::{ALLOWED, CLOSED, DECIMALS, DONE, NO, NONCE, STATUS, TOKEN, TOKEN_WORD, words};
+use super::words::{
+    ALLOWED, CLOSED, DECIMALS, DONE, NO, NONCE, STATUS, TOKEN, TOKEN_WORD, names_amount, words,
+};
 use crate::list::number;
 use crate::list::options::{Amounts, Options};
 use crate::list::record::{Cell, Record};
-use crate::{ClaimType, Result, Token, invalid, quote, require};
+use crate::{Address, ClaimType, Result, Token, invalid, quote, require};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Role {
@@ -65,6 +68,8 @@ pub struct OtherColumns<'a> {
     columns: Vec<(usize, Role)>,
     /// Columns with nothing below their heading, which may be a remark on the amounts.
     remarks: Vec<usize>,
+    /// In a snapshot of NFTs: the one that each row holds, its holder and its row.
+    nfts: Vec<(String, Address, u32)>,
 }
 
 impl<'a> OtherColumns<'a> {
@@ -96,6 +101,7 @@ impl<'a> OtherColumns<'a> {
             first: first.ok_or_else(|| invalid!("the list has no recipient"))?,
             columns,
             remarks,
+            nfts: Vec::new(),
         })
     }
 
@@ -142,7 +148,7 @@ impl<'a> OtherColumns<'a> {
         let token = self.options.token.as_ref();
         for &(column, role) in &self.columns {
             let (place, text) = (self.layout.name(column), text(self.first, column));
-            let is_number = |wanted: u64| text.trim_end_matches(".0").parse() == Ok(wanted);
+
             let agrees = match role {
                 _ if text.is_empty() => true,
                 Role::Token => {
@@ -158,11 +164,21 @@ impl<'a> OtherColumns<'a> {
                         }
                     }
                 }
-                Role::Nonce => token.is_none_or(|token| is_number(token.nonce)),
+                Role::Nonce => {
+                    if let Some(token) = token.filter(|it| nonce(text) != Some(it.nonce)) {
+                        return Err(invalid!(
+                            "{place} says {}, but {token} is being paid, whose nonce is {} in decimal, as digits alone are read: \
+             pay the token that the list is for, or delete that column",
+                            quote(text),
+                            token.nonce
+                        ));
+                    }
+                    true
+                }
                 Role::Decimals => {
                     // An export that gives the decimals has mostly not applied them.
                     add(vec![Stated::Doubt("decimals".to_owned())], place.clone());
-                    is_number(self.options.decimals.into())
+                    text.trim_end_matches(".0").parse() == Ok(self.options.decimals)
                 }
                 _ => true,
             };
@@ -187,11 +203,26 @@ impl<'a> OtherColumns<'a> {
                 (Role::Token | Role::Nonce | Role::Decimals, Amounts::Each(_))
                 | (Role::Nonce, Amounts::Split(_)) => (true, true),
                 (Role::Token, Amounts::Split(_)) => {
-                    (own.split('-').take(2).eq(first.split('-').take(2)), true)
+                    let is_same = own.split('-').take(2).eq(first.split('-').take(2));
+                    (is_same || self.are_one_token(own, first), true)
                 }
-                (Role::Token | Role::Nonce | Role::Decimals, _) => {
-                    (own.eq_ignore_ascii_case(first), true)
+                (Role::Token, _) => (self.are_one_token(own, first), true),
+                (Role::Nonce, _) => {
+                    let is_hex = |text: &str| text.contains(|c: char| c.is_ascii_alphabetic());
+                    require!(
+                        own.is_empty() || first.is_empty() || is_hex(own) == is_hex(first),
+                        "{} says {}, and in row {} {}, so it mixes hex with what may be decimal: write every nonce in decimal",
+                        self.layout.name(column),
+                        quote(own),
+                        self.first.number,
+                        quote(first)
+                    );
+                    (
+                        own == first || nonce(own).is_some_and(|own| Some(own) == nonce(first)),
+                        true,
+                    )
                 }
+                (Role::Decimals, _) => (own == first, true),
                 (Role::Done, _) => (true, own.is_empty() || is_no()),
                 (Role::Allowed, _) => (true, !own.is_empty() && !is_no()),
                 (Role::Status, _) => {
@@ -224,8 +255,87 @@ impl<'a> OtherColumns<'a> {
         }
         Ok(())
     }
+
+    /// Whether the column is one of these.
+    pub fn understands(&self, column: usize) -> bool {
+        self.columns.iter().any(|(known, _)| *known == column)
+    }
+
+    /// Takes note of the NFT that a row of a snapshot holds, if it names one.
+    pub fn note_nft(&mut self, record: &Record, holder: Address) {
+        if self.options.amounts != Amounts::Listed
+            && let Some(nft) = self.nft_of(record)
+        {
+            self.nfts.push((nft, holder, record.number));
+        }
+    }
+
+    /// What may be wrong with a snapshot of NFTs, each with its row.
+    pub fn doubts(&mut self) -> Vec<(u32, String)> {
+        let (layout, mut doubts) = (self.layout, Vec::new());
+        let is_inferred = layout.given.is_none();
+        if let (Amounts::Split(_), Some(column), Some((.., row))) =
+            (self.options.amounts, layout.amount, self.nfts.first())
+            && is_inferred
+            && !(is_held(layout.heading(column)) || names_amount(layout.heading(column)))
+        {
+            let (name, columns) = (layout.name(column), layout.spelled(layout.width));
+            let cause = format!(
+                "each row names an NFT, and nothing says that {name} is its weight [code: nft-weight {columns}]"
+            );
+            doubts.push((*row, cause));
+        }
+
+        self.nfts.sort_unstable();
+        // Many can hold one SFT. But where most tokens are listed once, each has one holder.
+        let tokens = self.nfts.chunk_by(|a, b| a.0 == b.0).count();
+        let are_unique = is_inferred && layout.amount.is_none() && 2 * tokens > self.nfts.len();
+        for pair in self.nfts.windows(2) {
+            let ((nft, holder, row), (other_nft, other_holder, other_row)) = (&pair[0], &pair[1]);
+            if nft == other_nft && (holder == other_holder || are_unique) {
+                let cause = format!(
+                    "{} is also in row {}, and would count twice: delete one",
+                    quote(nft),
+                    row.min(other_row)
+                );
+                doubts.push((*row.max(other_row), cause));
+            }
+        }
+        doubts
+    }
+
+    fn nft_of(&self, record: &Record) -> Option<String> {
+        let of = |wanted| {
+            let columns = self.columns.iter().filter(move |(_, role)| *role == wanted);
+            columns.map(|(column, _)| text(record, *column))
+        };
+        let whole_id = of(Role::Token).find(|it| it.parse::<Token>().is_ok_and(|it| it.nonce > 0));
+        whole_id.map(str::to_owned).or_else(|| {
+            // An account has a nonce too, which comes with no token.
+            let number = of(Role::Nonce).find(|it| nonce(it) > Some(0))?;
+            Some(format!("{} {number}", of(Role::Token).next()?))
+        })
+    }
+
+    /// A token may be written by its ticker or its id, and EGLD has two ids.
+    fn are_one_token(&self, a: &str, b: &str) -> bool {
+        let paid = self.options.token.as_ref();
+        a.eq_ignore_ascii_case(b)
+            || a.parse::<Token>().is_ok_and(|a| b.parse().ok() == Some(a))
+            || paid.is_some() && unit::may_be(a, paid) && unit::may_be(b, paid)
+    }
 }
 
 fn text(record: &Record, column: usize) -> &str {
     record.cell(column).map_or("", |cell| &cell.text)
+}
+
+/// Digits alone are decimal. With a letter it is hex, as in an NFT's id.
+pub fn nonce(text: &str) -> Option<u64> {
+    let hex = || u64::from_str_radix(text.strip_prefix("0x").unwrap_or(text), 16).ok();
+    text.strip_suffix(".0")
+        .unwrap_or(text)
+        .parse()
+        .ok()
+        .or_else(hex)
 }

@@ -1,8 +1,8 @@
 //! What a list says that its amounts count, and whether that is the token being paid.
 
 use super::words::{
-    ADDRESS, ADJUSTMENT, ANNOUNCER, BASE_UNITS, HOLDING, NEUTRAL, OTHER_UNIT, PAYOUT, QUANTITY,
-    WEIGHT, names_amount, words,
+    ADDRESS, ADJUSTMENT, ANNOUNCER, BASE_UNITS, CURRENCY, HOLDING, NEUTRAL, OTHER_UNIT, PAYOUT,
+    QUANTITY, WEIGHT, names_amount, words,
 };
 use crate::amount::is_digits;
 use crate::list::options::{Amounts, Options, Unit};
@@ -143,6 +143,7 @@ impl Stated {
             "wei" => Self::Wei,
             _ if BASE_UNITS.has(word) => Self::BaseUnits,
             _ if OTHER_UNIT.has(word)
+                || CURRENCY.has(word)
                 || is_factor
                 || word.starts_with(|c| CURRENCY_SIGNS.contains(c)) =>
             {

@@ -66,6 +66,42 @@ pub const LABEL: Vocabulary = Vocabulary(
      epoch round block shard nonce phone zip tier level type decimals price rate name note notes \
      memo comment unnamed",
 );
+/// These name a person, or a remark.
+pub const PERSONAL: Vocabulary = Vocabulary(
+    "name names firstname lastname surname nickname username handle herotag note notes memo comment \
+     comments remark remarks reason description email mail phone mobile tel telephone whatsapp contact \
+     twitter x discord telegram github linkedin url link zip postal postcode street city country \
+     nume nom nombre telefon téléphone teléfono notiz bemerkung",
+);
+pub const ID: Vocabulary = Vocabulary("id");
+/// A heading of these words alone numbers or names the rows.
+pub const NUMBERING: Vocabulary = Vocabulary(
+    "id uid uuid no nr num number crt index idx row line entry rank ranking position place pos # unnamed 0 \
+     user member customer employee participant account wallet order invoice response ref reference shard \
+     tx transaction hash",
+);
+/// A heading of these words alone says when a row was written down.
+pub const FORM_TIME: Vocabulary = Vocabulary(
+    "timestamp date time datetime at on of utc submitted submission submit created creation registered \
+     registration joined join signed sign up signup added entered entry updated modified last completion \
+     snapshot datum data fecha zeitstempel horodateur",
+);
+/// These say when tokens are paid.
+pub const SCHEDULE: Vocabulary = Vocabulary(
+    "vest vests vested vesting cliff unlock unlocks unlocked unlocking lock locked lockup tge upfront \
+     release start starts end ends until expiry expires expiration deadline duration schedule tranche \
+     tranches delay linear",
+);
+pub const PERIOD: Vocabulary = Vocabulary(
+    "day days week weeks month months year years daily weekly monthly quarterly yearly annually",
+);
+/// A snapshot of holders has these beside what each holds.
+pub const OF_A_HOLDING: Vocabulary = Vocabulary("owned supply royalties rarity");
+/// Alone above a column of addresses, one of these is a title. Another word there may be a herotag.
+pub const LIST_TITLE: Vocabulary = Vocabulary(
+    "list winners holders owners users members participants receivers accounts beneficiaries stakers \
+     delegators investors contributors team community snapshot whitelist allowlist export result results",
+);
 /// These name an address that is surely not the payee.
 pub const OTHER_PARTY: Vocabulary = Vocabulary(
     "from sender source payer funder referrer referred referral inviter contract creator validator \
@@ -82,9 +118,12 @@ pub const NEUTRAL: Vocabulary = Vocabulary(
 /// In a title, a unit may follow one of these.
 pub const ANNOUNCER: Vocabulary = Vocabulary("in en unit units currency token");
 pub const BASE_UNITS: Vocabulary = Vocabulary("baseunit baseunits atomic atoms smallest");
-/// Units that are neither whole tokens nor, for certain, base units.
+pub const CURRENCY: Vocabulary = Vocabulary(
+    "usd eur gbp chf ron jpy cny inr cad aud brl krw dollar dollars euro euros lei fiat",
+);
+/// Other units that are neither whole tokens nor, for certain, base units.
 pub const OTHER_UNIT: Vocabulary = Vocabulary(
-    "usd eur gbp chf ron jpy cny inr cad aud brl krw dollar dollars euro euros lei fiat cent cents \
+    "cent cents \
      % percent percentage pct bps bp share shares weight weights k m mm mn bn mio thousand thousands \
      million millions billion billions lakh lakhs crore 000 000s 1000s kwei mwei gwei szabo finney sat sats \
      satoshi satoshis lamports milli micro nano atto raw denominated scaled decimals",
@@ -100,6 +139,11 @@ impl Vocabulary {
     pub fn names(self, heading: &str) -> bool {
         let name = heading.split(['(', '[']).next().unwrap_or_default();
         self.has(&name.replace(|c: char| !c.is_alphanumeric(), ""))
+    }
+
+    /// Whether every word of the heading is one of these.
+    pub fn makes_up(self, heading: &str) -> bool {
+        words(heading).iter().all(|word| self.has(word))
     }
 
     /// Whether any word of the heading is one of these.

@@ -3,11 +3,13 @@
 
 use std::borrow::Cow;
 use std::fmt;
+use std::io::BufRead;
 
 use serde::{Deserialize, Deserializer, de};
 use serde_json::value::RawValue;
 
-use crate::list::record::{Cell, Kind, Record, Separator, Table};
+use super::{MAX_VALUE_BYTES, too_long, unreadable};
+use crate::list::record::{Cell, Kind, NESTED, Record, Separator, Table};
 use crate::{Address, Error, Result, invalid, quote, require};
 
 /// How much of a file tells JSON from other text.
@@ -22,6 +24,29 @@ pub fn starts(text: &[u8]) -> bool {
         (signs.next(), signs.next()),
         (Some(b'[' | b'{'), Some(b'"' | b'{' | b'[' | b']' | b'}'))
     )
+}
+
+/// Reads the whole text, and stops at the first value that is too long.
+pub fn load(mut text: impl BufRead) -> Result<Vec<u8>> {
+    let (mut whole, mut length) = (Vec::new(), 0);
+    let (mut is_in_string, mut is_escaped) = (false, false);
+    loop {
+        let bytes = text.fill_buf().map_err(unreadable)?;
+        for byte in bytes {
+            is_in_string ^= *byte == b'"' && !is_escaped;
+            is_escaped = *byte == b'\\' && !is_escaped;
+            let ends_a_value = !is_in_string && b",:]}\n".contains(byte);
+            length = if ends_a_value { 0 } else { length + 1 };
+            if length > MAX_VALUE_BYTES {
+                return Err(unreadable(too_long("a value")));
+            }
+        }
+        whole.extend_from_slice(bytes);
+        match bytes.len() {
+            0 => return Ok(whole),
+            read => text.consume(read),
+        }
+    }
 }
 
 /// An object's fields in their order. A map would keep only the last of two for one address.
@@ -61,6 +86,11 @@ pub fn read(text: &str) -> Result<Table<'_>> {
         .map_err(broken)?;
     let entries = match values[..] {
         [whole] => entries(whole, true)?,
+        // An export's pages, one after another.
+        _ if values.iter().all(|value| is_page(value)) => {
+            let pages = values.into_iter().map(|page| entries(page, true));
+            pages.collect::<Result<Vec<_>>>()?.concat()
+        }
         _ => values.into_iter().map(|line| (None, line)).collect(),
     };
 
@@ -90,6 +120,12 @@ pub fn read(text: &str) -> Result<Table<'_>> {
         separator: Separator::Json,
         sheet: None,
     })
+}
+
+/// Whether it is an array of objects or of arrays, which no single row is.
+fn is_page(value: &RawValue) -> bool {
+    let inside = value.get().strip_prefix('[').map(str::trim_start);
+    inside.is_some_and(|inside| inside.starts_with(['{', '[', ']']))
 }
 
 fn entries(whole: &RawValue, may_be_wrapped: bool) -> Result<Vec<Entry<'_>>> {
@@ -144,7 +180,12 @@ fn cell(value: &RawValue) -> Result<Cell> {
         "null" => Cell::default(),
         text @ ("true" | "false") => Cell::text(text),
         _ if is(value, '"') => Cell::text(&parse::<String>(value)?),
-        _ if is(value, '[') || is(value, '{') => Cell::new("an array or an object", Kind::Unusable),
+        text if is(value, '[') || is(value, '{') => {
+            match text.contains(|c: char| c.is_ascii_digit()) {
+                true => Cell::new(NESTED, Kind::Unusable),
+                false => Cell::new("an array or an object", Kind::Unusable),
+            }
+        }
         number => Cell::new(number, Kind::Json),
     })
 }

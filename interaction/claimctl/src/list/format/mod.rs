@@ -10,12 +10,20 @@ mod xlsx;
 mod xml;
 
 use std::fmt::Display;
+use std::io;
 
 pub(crate) use self::workbook::Workbook;
 use super::options::MAX_BYTES;
 use crate::{Error, Result, invalid, require};
 /// The most cells of an ods or xls sheet, which unlike an xlsx one is held in memory whole.
 pub const MAX_CELLS: u64 = 10_000_000;
+
+/// The longest line of text, and the longest value in any format. It bounds the memory that one row takes.
+pub const MAX_VALUE_BYTES: usize = 1 << 20;
+
+pub fn too_long(what: &str) -> io::Error {
+    io::Error::other(format!("{what} is over the limit of 1 MiB"))
+}
 
 pub fn require_size(bytes: u64) -> Result<()> {
     require!(

@@ -5,14 +5,12 @@ use std::io::{Cursor, Read};
 
 use encoding_rs::WINDOWS_1252;
 
-use super::unreadable;
+use super::{MAX_VALUE_BYTES, too_long, unreadable};
 use crate::Result;
 use crate::list::record::{Cell, Record, Separator, Table};
 
 /// How much of the file decides its separator.
 const SAMPLE_BYTES: u64 = 1 << 16;
-/// The longest line. It bounds the memory that one row can take.
-const MAX_LINE_BYTES: usize = 1 << 20;
 
 pub fn read<'a>(text: impl Read + 'a) -> Result<Table<'a>> {
     let mut text = Lines {
@@ -62,11 +60,19 @@ fn records(text: impl Read, delimiter: u8) -> impl Iterator<Item = Result<Record
         .delimiter(delimiter)
         .has_headers(false)
         .flexible(true)
-        .from_reader(text);
+        .from_reader(text.take(0));
     let mut fields = csv::ByteRecord::new();
     std::iter::from_fn(move || {
         let earliest = reader.position().line();
+        // A quoted cell can go on over any number of lines. The margin is for empty lines before a row.
+        reader.get_mut().set_limit(4 * MAX_VALUE_BYTES as u64);
         match reader.read_byte_record(&mut fields) {
+            _ if reader.get_ref().limit() == 0 => {
+                let cause = too_long(&format!(
+                    "a cell in quotation marks, from row {earliest} on,"
+                ));
+                Some(Err(unreadable(cause)))
+            }
             Err(error) => Some(Err(unreadable(error))),
             Ok(false) => None,
             Ok(true) => {
@@ -116,8 +122,8 @@ impl<R: Read> Read for Lines<R> {
                 }
                 self.after_return = byte == b'\r';
                 self.line_bytes = if is_line_end { 0 } else { self.line_bytes + 1 };
-                if self.line_bytes > MAX_LINE_BYTES {
-                    return Err(io::Error::other("a line is over the limit of 1 MiB"));
+                if self.line_bytes > MAX_VALUE_BYTES {
+                    return Err(too_long("a line"));
                 }
             }
             if kept > 0 || read == 0 {

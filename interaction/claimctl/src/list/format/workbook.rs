@@ -8,7 +8,7 @@ use calamine::{Data, Ods, Reader, SheetType, Sheets, Xls, XlsOptions, Xlsx};
 
 use super::looks::Looks;
 use super::{MAX_CELLS, ods, unreadable, xls, xlsx, xml};
-use crate::list::record::{Cell, HEAD_ROWS, Kind, Record, Separator, Table};
+use crate::list::record::{Cell, DURATION, HEAD_ROWS, Kind, Record, Separator, Table};
 use crate::{Result, invalid, require};
 
 /// The width of the widest sheet.
@@ -203,7 +203,12 @@ fn cell(value: Option<Data>, looks: &Looks) -> Cell {
         // that fewer than 15 digits were, and `number` refuses all others.
         Some(Data::Float(number)) => Cell::new(number.to_string(), Kind::Float),
         Some(Data::Bool(truth)) => unusable(&format!("a truth value ({truth})")),
-        Some(Data::DateTime(_) | Data::DateTimeIso(_) | Data::DurationIso(_)) => unusable("a date"),
+        Some(Data::DateTime(time)) if time.is_datetime() => {
+            let (year, month, day, ..) = time.to_ymd_hms_milli();
+            Cell::new(format!("{year:04}-{month:02}-{day:02}"), Kind::Date)
+        }
+        Some(Data::DateTimeIso(text)) => Cell::new(text, Kind::Date),
+        Some(Data::DateTime(_) | Data::DurationIso(_)) => unusable(DURATION),
         Some(Data::Error(_)) => unusable("a spreadsheet error"),
     }
 }

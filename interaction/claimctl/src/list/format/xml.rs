@@ -7,7 +7,7 @@ use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 use zip::ZipArchive;
 
-use super::{require_size, unreadable};
+use super::{MAX_VALUE_BYTES, require_size, too_long, unreadable};
 use crate::Result;
 use crate::list::options::MAX_BYTES;
 
@@ -18,10 +18,36 @@ pub fn open<R: Read + Seek>(source: R) -> Result<ZipArchive<R>> {
     for index in 0..archive.len() {
         let entry = archive.by_index(index).map_err(unreadable)?;
         require_size(total.saturating_add(entry.size()))?;
-        total += io::copy(&mut entry.take(MAX_BYTES + 1), &mut io::sink()).map_err(unreadable)?;
+        let mut sink = TextLimit {
+            is_xml: entry.name().is_ok_and(|it| it.ends_with(".xml")),
+            run: 0,
+        };
+        total += io::copy(&mut entry.take(MAX_BYTES + 1), &mut sink).map_err(unreadable)?;
         require_size(total)?;
     }
     Ok(archive)
+}
+
+/// Takes anything but XML in which one tag or one text is too long.
+struct TextLimit {
+    is_xml: bool,
+    /// The bytes since the last tag began.
+    run: usize,
+}
+
+impl io::Write for TextLimit {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let after_tag = bytes.iter().rev().position(|byte| *byte == b'<');
+        self.run = after_tag.unwrap_or(self.run + bytes.len());
+        match self.is_xml && self.run > MAX_VALUE_BYTES {
+            true => Err(too_long("a cell")),
+            false => Ok(bytes.len()),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 /// A piece of XML. Names come without their namespace.

@@ -1,0 +1,194 @@
+"""`claimctl airdrop` says what it will do, and its folder remembers what it did."""
+
+import json
+import shutil
+
+import pytest
+from airdrop_runner import ANN, BEN, CAT, ROWS, TOTAL, Campaign
+from multiversx_sdk import Address
+from oversight_kit import issue
+
+from testkit.chain import EGLD, ONE, Payment, call_data, number
+from testkit.escrow import Escrow
+from testkit.tokens import SYSTEM_CONTRACT, SYSTEM_GAS, issue_with_nonce
+
+BURN = Address.new_from_bech32("erd1deaddeaddeaddeaddeaddeaddeaddeaddeaddeaddeaddeaddeaqtv0gag")
+CHOSEN = {
+    "title": "Spring",
+    "sponsor": "https://sponsor.test",
+    "public-gateway": "https://public.test",
+    "explorer": "https://explorer.test",
+    "web-wallet": "https://wallet.test",
+}
+FLAGS = [word for name, value in CHOSEN.items() for word in (f"--{name}", value)]
+
+
+@pytest.fixture
+def claims(shared_claims):
+    return shared_claims
+
+
+@pytest.fixture
+def spring(ctl, claims, token, owner):
+    return Campaign(ctl, claims, token, owner)
+
+
+def settings(campaign):
+    found = json.loads((campaign.folder / "site/settings.json").read_text())
+    return [found[it] for it in ("title", "sponsor", "gateway", "explorer", "webWallet")], found["vouchers"]
+
+
+def test_a_rerun_a_top_up_and_publish_keep_what_they_do_not_name(spring, ctl, gateway, claims):
+    spring.run(*FLAGS, "--scheme", "bls", "--starts-at", "1d", "--sealed")
+    shutil.rmtree(spring.folder / "site")
+    ctl.save([*ROWS, (CAT, 1)])
+    spring.run("--top-up")
+    chosen, vouchers = settings(spring)
+    assert chosen == list(CHOSEN.values())
+
+    ctl.ask("publish", "--out", "spring/site", "--title", "Summer")
+    spring.run()
+    assert settings(spring) == (["Summer", *chosen[1:]], vouchers)
+
+    other = issue(ctl, Escrow.open(claims, Payment(EGLD, 5)), [(ANN, 5)])
+    ctl.ask("publish", "spring/vouchers.jsonl", other, "--out", "spring/site")
+    spring.run()
+    assert len(settings(spring)[1]["escrows"]) == 2
+    other.unlink()
+    assert "--unset more-vouchers" in spring.refusal()
+
+    spring.run("--unset", ",".join([*CHOSEN, "more-vouchers"]))
+    spring.run()
+    assert settings(spring) == (["Claim your tokens", None, gateway.url, None, None], vouchers)
+    assert "both given and named in --unset" in spring.refusal("--title", "A", "--unset", "title")
+
+
+def write_list(ctl, heading, *rows):
+    (ctl.folder / "list.csv").write_text("\n".join([heading, *(",".join(map(str, it)) for it in rows)]))
+
+
+def test_a_top_up_reads_the_list_with_the_options_of_the_first_run(spring, ctl):
+    write_list(ctl, "address,balance", (ANN, 1), (BEN, 30), (BEN, 4))
+    spring.run("--each", 1, "--sum")
+    write_list(ctl, "address,balance", (ANN, 1), (BEN, 30), (BEN, 4), (CAT, 9))
+    assert "keeps --sum --each 1" in ctl.run(*spring.command("--top-up"))[1]
+    assert spring.held == 4 * ONE
+    spring.run("--top-up", "--each", 2)
+    spring.run()
+    assert spring.held == 8 * ONE
+    assert "pass --sum" in spring.refusal("--unset", "list-options", "--each", 2)
+
+    write_list(ctl, "address,amount", (ANN, 2), (BEN, 4), (CAT, 7))
+    spring.run("--top-up")
+    spring.run()
+    assert spring.held == 13 * ONE
+
+
+def test_weights_are_never_topped_up_as_amounts_and_amounts_never_split(spring, ctl):
+    write_list(ctl, "address,amount", (ANN, 40), (BEN, 10))
+    spring.run("--split", 5)
+    spring.run("--top-up")
+    write_list(ctl, "address,amount", (ANN, 40), (BEN, 10), (CAT, 50))
+    assert "keeps --split 5" in spring.refusal("--top-up")
+    assert spring.held == 5 * ONE
+
+    write_list(ctl, "address,amount", (ANN, 4), (BEN, 1), (CAT, 3))
+    spring.run("--top-up")
+    spring.run()
+    assert spring.held == 8 * ONE
+
+
+def test_a_folder_of_a_release_keeps_what_its_site_shows(spring):
+    spring.run(*FLAGS)
+    (spring.folder / "options.json").unlink()
+    spring.run()
+    assert settings(spring)[0] == list(CHOSEN.values())
+
+
+def test_a_payment_that_is_sent_again_keeps_its_terms_unless_they_are_unset(spring, ctl, chain):
+    wallet = chain.wallet(tokens={spring.token: 100 * ONE})
+    spring.custody = ["--sender", wallet.address, "--unsigned", "tx.json"]
+    spring.run("--vesting-start", "1d", "--vesting-end", "9d", "--scheme", "merkle", *FLAGS)
+    first = (ctl.folder / "tx.json").read_text()
+    spring.run()
+    assert (ctl.folder / "tx.json").read_text() == first
+    assert "vesting" not in ctl.run(*spring.command("--resend", "--unset", "terms"))[1]
+
+    spring.run("--resend", "--starts-at", "2d")
+    spring.custody = ["--pem", ctl.pem(spring.wallet), "--yes"]
+    spring.run("--resend")
+    terms = spring.escrow.terms
+    assert terms.starts_at and terms.manager == spring.wallet.address.pubkey
+    assert settings(spring)[0] == list(CHOSEN.values())
+
+
+def test_the_summary_says_what_unlocks_when(spring, ctl, gateway):
+    def shown(*terms):
+        return ctl.run(*spring.command(*terms), typed="n\n", status=1)[1]
+
+    spring.custody.remove("--yes")
+    spring.terms = ["--deadline", "900d"]
+    assert "the year 1970" in shown("--vesting-start", "0", "--vesting-end", "720d")
+
+    in_minutes = shown("--vesting-start", "0s", "--cliff", "6m", "--vesting-end", "24m", "--upfront", "20%")
+    assert f"Free today: 2.5 {spring.token} (20%)" in in_minutes
+    assert f"in 6 minutes, the cliff of 6 minutes ends: 5 {spring.token} (40%) is free" in in_minutes
+    assert "vesting ends, after 24 minutes" in in_minutes and "m is minutes" in in_minutes
+
+    later = shown("--vesting-start", "30d", "--cliff", "180d", "--vesting-end", "750d", "--step", "30d")
+    assert "--cliff 180d counts from now, not from --vesting-start: it is 150 days after" in later
+    assert "Free today: 0 " in later and "after 720 days of unlocking in steps of 30 days" in later
+    assert not spring.folder.exists() and not gateway.accepted
+
+
+@pytest.mark.parametrize("is_of_a_release", [False, True])
+def test_new_decimals_are_named_and_never_taken_for_a_top_up(ctl, claims, chain, owner, is_of_a_release):
+    collection = issue_with_nonce(chain, owner, "SFT", 10_000)
+    things = Campaign(ctl, claims, EGLD, owner)
+    ctl.save([(ANN, 3), (BEN, 2)])
+    things.token = collection
+    assert f"{collection} is a collection" in things.refusal()
+    things.token = f"{collection}-01"
+    things.run()
+    if is_of_a_release:
+        (things.folder / "options.json").unlink()
+
+    change = call_data("changeSFTToMetaESDT", [collection.encode(), number(2)])
+    chain.send(owner, SYSTEM_CONTRACT, change, SYSTEM_GAS).succeeds()
+    for more in ([], ["--top-up"]):
+        refusal = things.refusal(*more)
+        assert "had 0 decimals when this airdrop was paid, and has 2 now" in refusal
+        assert "--top-up" not in refusal
+    ctl.save([(ANN, 3), (BEN, 2), (CAT, 1)])
+    things.run("--top-up", "--unit", "base-units")
+    things.run("--top-up")
+    assert claims.held(collection, 1) == 6
+    assert "had 0 decimals" in things.refusal("--top-up", "--unset", "list-options")
+
+
+def test_a_list_that_has_paid_is_read_as_before_but_a_top_up_burns_nothing(spring, ctl, owner):
+    def save(*rows):
+        lines = "".join(f"{to.to_bech32()},{amount},2\n" for to, amount in rows)
+        (ctl.folder / "list.csv").write_text(f"address,amount,tier\n{lines}")
+
+    save(*ROWS)
+    reserve = ["reserve", "list.csv", "--label", "june"]
+    assert "would be left out" in spring.refusal() and "would be left out" in ctl.refused(owner, *reserve)
+    spring.run("--columns", "address,amount,skip")
+    ctl.send(owner, *reserve, "--columns", "address,amount,skip")
+    assert ctl.send(owner, *reserve)["already_there"] == 2
+    assert "would be left out" in ctl.refused(owner, "reserve", "list.csv", "--label", "july")
+
+    save(*ROWS, (CAT, 1))
+    told = ctl.run(*spring.command("--top-up", "--unset", "list-options"))[1]
+    assert "it is read as when it was paid" in told
+    save(*ROWS, (CAT, 1), (BURN, 1))
+    assert "--allow-burn" in spring.refusal("--top-up")
+    assert spring.escrow.balance == TOTAL + ONE
+
+
+def test_a_refusal_for_lack_of_funds_repeats_that_a_list_may_be_in_base_units(spring, ctl, owner):
+    (ctl.folder / "list.csv").write_text(f"address,balance\n{ANN},{25 * ONE}\n")
+    for refusal in (spring.refusal(), ctl.refused(owner, "reserve", "list.csv")):
+        error = refusal.splitlines()[-1]
+        assert "is too low" in error and "looks like a snapshot in base units" in error
