@@ -12,7 +12,6 @@ import sys
 import tempfile
 import threading
 import time
-from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -25,13 +24,12 @@ from testkit import CLAIMCTL
 from testkit.chain import EGLD, ONE, Chain, Payment
 from testkit.contract import Contract
 from testkit.escrow import DAY, Escrow
-from testkit.faulty_gateway import KINDS, FaultyGateway
+from testkit.faulty_gateway import KINDS, FaultyGateway, Slow
 from testkit.signers import secret_of
 from testkit.upstream import Answer, Request, refusal, success
 
 RECIPIENTS = 1_500
-REQUESTS_A_SECOND, DELAY, ROUND = 50, 0.1, 0.6
-A_DAY = int(DAY / ROUND)
+A_DAY = int(DAY / Slow.ROUND)
 MOST_SECONDS = 5
 
 # How long after its start a watch meets its theft: each of these in turn.
@@ -39,20 +37,13 @@ HEAD_STARTS = (0.0, 1.5, 4.0)
 HEIGHTS = ("erd_nonce", "erd_proposed_nonce", "erd_last_executed_nonce")
 
 
-class SlowGateway:
-    """A fault that also adds `A_DAY` to the number of every block."""
+class DayLater:
+    """A fault that adds `A_DAY` to the number of every block."""
 
     def __init__(self, gateway: FaultyGateway, lists_storage: bool) -> None:
         self.gateway, self.lists_storage = gateway, lists_storage
-        self.asked, self.lock = Counter[int](), threading.Lock()
 
     def __call__(self, request: Request) -> Answer:
-        with self.lock:
-            self.asked[second := int(time.monotonic())] += 1
-            is_over = self.asked[second] > REQUESTS_A_SECOND
-        time.sleep(DELAY)
-        if is_over:
-            return refusal(429, "too many requests")
         if request.route.endswith("keys") and not self.lists_storage:
             return Answer(404, "404 page not found")
         if named := re.search(r"(by-nonce/|blockNonce=)(\d+)", request.route):
@@ -142,8 +133,8 @@ def main() -> None:
                         tempfile.TemporaryDirectory() as folder,
                     ):
                         watched = Watched(claims, gateway, Path(folder))
-                        gateway.fault = SlowGateway(gateway, lists_storage)
-                        with gateway.making_blocks(ROUND):
+                        gateway.fault = Slow(DayLater(gateway, lists_storage))
+                        with gateway.making_blocks(Slow.ROUND):
                             seconds.append(watched.seconds_to_alarm(is_a_day_behind, head_start))
                 worst.append(max(seconds))
             print(

@@ -13,13 +13,15 @@ from claimctl_runner import on_supernova
 from oversight_kit import BLOCKS, HISTORY, STORAGE, closing, counting, harvest_many, issue, person
 
 from testkit import CLAIMCTL
-from testkit.chain import EGLD, ONE, Payment
+from testkit.chain import EGLD, ONE, Payment, call_data, holding, number
 from testkit.contract import CLAIMS
 from testkit.escrow import DAY, Escrow, manager, rate_limit, vesting
 from testkit.faulty_gateway import HANG_UP
 from testkit.signers import ed25519_lock, lock_arguments
+from testkit.sponsor import wait_until
 from testkit.supernova import LONGEST_DELAY
-from testkit.upstream import Request, refusal
+from testkit.tokens import ISSUE_COST, SYSTEM_CONTRACT, SYSTEM_GAS, give_transfer_role, set_frozen, token_id
+from testkit.upstream import Answer, Request, refusal
 
 ALICE, BOB, THIEF = map(person, ["alice", "bob", "thief"])
 PATIENCE = 120
@@ -219,8 +221,9 @@ def test_changes_that_were_undone_while_it_was_stopped_are_found(
     assert once(ctl, 4) == once(ctl, 4) == {"locks", "manager", "code"}
 
     ctl.ask("watch", "v.jsonl", "--accept")
-    claims.call(owner, "cancelEscrow", escrow.id).succeeds()
     assert once(ctl, 0) == set()
+    claims.call(owner, "cancelEscrow", escrow.id).succeeds()
+    assert once(ctl, 4) == {"cancelled"}
     other.write_bytes(
         CLAIMS.read_bytes()
         .replace(b"getEscrowCount", b"getEscrowOther")
@@ -374,3 +377,161 @@ def test_one_look_reads_the_newest_blocks_first_and_stops_at_its_timeout(ctl, ga
     assert read == list(range(read[0], first + 151)) and read[0] > first + 1
     gateway.fault = None
     assert ctl.ask("watch", "v.jsonl", "--once")["unseen"] == []
+
+
+def warnings(ctl):
+    return {it["cause"] for it in ctl.ask("watch", "v.jsonl", "--once")["warnings"]}
+
+
+def test_withheld_money_is_a_warning_and_a_cancellation_an_alarm(ctl, gateway, claims, owner, open_escrow):
+    escrow, noted = open_escrow(), ctl.folder / "noted"
+    hooks = [
+        "--on-warning",
+        'echo "$CLAIMS_WARNING" >> noted',
+        "--on-alarm",
+        'echo "! $CLAIMS_ALARM" >> noted',
+    ]
+    with watching(ctl, *hooks) as watch:
+        watch.says("Watching from block")
+        claims.call(owner, "setCap", escrow.id, THIEF, 0).succeeds()
+        claims.call(owner, "setCap", escrow.id, ALICE, 0).succeeds()
+        assert str(ALICE) in watch.says("the manager capped")
+        claims.call(owner, "pause").succeeds()
+        watch.says("the contract is paused")
+        claims.call(owner, "unpause").succeeds()
+        claims.call(owner, "extendDeadline", escrow.id, escrow.state.deadline + DAY).succeeds()
+        watch.says("moved the deadline")
+        wait_until(lambda: "extended" in noted.read_text())
+
+    for gateway.fault in (closing(*STORAGE), closing(*BLOCKS), None):
+        next(ctl.folder.glob("watch-*.json")).unlink()
+        assert "capped" in warnings(ctl) & warnings(ctl)
+    ctl.ask("watch", "v.jsonl", "--accept")
+    assert warnings(ctl) == set()
+
+    with watching(ctl, *hooks) as watch:
+        watch.says("Watching from block")
+        claims.call(owner, "cancelEscrow", escrow.id).succeeds()
+        assert [it["cause"] for it in watch.report()["alarms"]] == ["cancelled"]
+    assert noted.read_text().splitlines() == ["capped", "paused", "extended", "! cancelled"]
+    gateway.fault = closing(*STORAGE, *BLOCKS)
+    assert "cancelled" in once(ctl, 4)
+    gateway.fault = None
+    ctl.ask("watch", "v.jsonl", "--accept")
+    assert once(ctl, 0) == set()
+
+
+def test_a_refund_is_an_alarm_only_if_it_goes_to_another_than_the_funder(ctl, gateway, claims, chain, owner):
+    gateway.blocks_per_wait = 0
+    honest, stolen = (Escrow.open(claims, Payment(EGLD, ONE), deadline=chain.now() + 30) for _ in range(2))
+    chain.blocks(6)
+    issue(ctl, honest, [(ALICE, ONE)])
+    assert warnings(ctl) == {"closed"}
+    claims.call(owner, "refund", honest.id).succeeds()
+    assert warnings(ctl) == {"refunded"}
+    claims.call(owner, "refundTo", THIEF, stolen.id).succeeds()
+    issue(ctl, stolen, [(ALICE, ONE)])
+    assert once(ctl, 4) == {"refunded"}
+
+
+def test_it_sees_what_the_tokens_issuer_does(ctl, gateway, claims, chain, owner):
+    def as_issuer(function, *arguments):
+        data = call_data(function, [token.encode(), *arguments])
+        chain.send(owner, SYSTEM_CONTRACT, data, SYSTEM_GAS).succeeds()
+
+    powers = [word for it in (b"canFreeze", b"canWipe", b"canPause") for word in (it, b"true")]
+    data = call_data("issue", [b"Held", b"HELD", number(100), number(0), *powers])
+    token = token_id(chain.send(owner, SYSTEM_CONTRACT, data, SYSTEM_GAS, ISSUE_COST))
+    gateway.blocks_per_wait = 0
+    issue(ctl, Escrow.open(claims, Payment(token, 10)), [(ALICE, 10)])
+    assert warnings(ctl) == set()
+    give_transfer_role(chain, owner, token, BOB)
+    set_frozen(chain, owner, token, claims.address, True)
+    as_issuer("pause")
+    assert warnings(ctl) == {"transfer-role", "frozen", "token-paused"}
+    as_issuer("unPause")
+    as_issuer("wipe", claims.address.pubkey)
+    assert once(ctl, 4) == {"wiped"}
+    ctl.ask("watch", "v.jsonl", "--accept")
+    assert once(ctl, 0) == set()
+    chain.plant(claims.address, {bytes.fromhex(k): bytes.fromhex(v) for k, v in holding(token, 10).items()})
+    assert once(ctl, 0) == set()
+    set_frozen(chain, owner, token, claims.address, True)
+    as_issuer("wipe", claims.address.pubkey)
+    assert once(ctl, 4) == {"wiped"}
+
+
+def test_trouble_in_the_issuers_shard_holds_up_no_alarm(ctl, gateway, claims, token):
+    gateway.blocks_per_wait, escrow = 0, Escrow.open(claims, Payment(token, 10))
+    issue(ctl, escrow, [(ALICE, 1)])
+    failed = []
+
+    def fault(request):
+        if request.route == "/vm-values/query" and request.body["scAddress"] == str(SYSTEM_CONTRACT):
+            failed.append(request)
+            return Answer(502, "Bad Gateway")
+        return None
+
+    with watching(ctl, "--timeout", "1h") as watch:
+        watch.says("Watching from block")
+        gateway.fault = fault
+        wait_until(lambda: failed, lambda: (claims.chain.blocks(1), time.sleep(0.5)))
+        escrow.harvest_for(THIEF, 1).succeeds()
+        assert [it["cause"] for it in watch.report()["alarms"]] == ["paid"]
+
+
+def test_a_warning_beside_an_alarm_runs_its_own_command(ctl, claims, owner, open_escrow):
+    escrow = open_escrow()
+    claims.call(owner, "setCap", escrow.id, ALICE, 0).succeeds()
+    escrow.harvest_for(THIEF, 1).succeeds()
+    ctl.ask("watch", "v.jsonl", "--once", "--on-warning", 'echo "$CLAIMS_WARNING" > noted', status=4)
+    assert (ctl.folder / "noted").read_text() == "capped\n"
+
+
+def test_an_announced_change_is_no_alarm_once(ctl, claims, chain, owner, open_escrow):
+    escrow, planned, heir = open_escrow(), ed25519_lock("planned"), chain.wallet()
+
+    def set_locks(by):
+        claims.call(by, "setLocks", escrow.id, 1, lock_arguments([planned])).succeeds()
+
+    with watching(ctl) as watch:
+        watch.says("Watching from block")
+        ctl.ask("watch", "v.jsonl", "--announce", f"ed25519:{planned.key.hex()}", "--announce", heir.address)
+        set_locks(owner)
+        claims.call(owner, "setManager", escrow.id, heir.address).succeeds()
+        watch.has_judged(height(chain))
+    assert once(ctl, 0) == set()
+    set_locks(heir)
+    assert once(ctl, 4) == {"locks"}
+
+    # The way back is accepted, and the announcement does not let the same change pass again.
+    claims.call(heir, "setManager", escrow.id, owner.address).succeeds()
+    ctl.ask("watch", "v.jsonl", "--accept")
+    claims.call(owner, "setManager", escrow.id, heir.address).succeeds()
+    assert once(ctl, 4) == {"manager"}
+
+
+def test_announcements_need_a_watch_and_may_follow_each_other_between_two_runs(
+    ctl, claims, owner, open_escrow
+):
+    escrow, locks = open_escrow(), [ed25519_lock("first"), ed25519_lock("second")]
+    announce = lambda lock: ["watch", "v.jsonl", "--announce", f"ed25519:{lock.key.hex()}", *ctl.network]
+    assert "no watch would learn of this" in ctl.run(*announce(locks[0]), status=1)[1]
+    assert once(ctl, 0) == set()
+    for lock in locks:
+        ctl.run(*announce(lock))
+        claims.call(owner, "setLocks", escrow.id, 1, lock_arguments([lock])).succeeds()
+    assert once(ctl, 0) == set()
+
+
+def test_one_bad_answer_for_a_block_starts_no_view_for_each_recipient(ctl, gateway, open_escrow):
+    escrow, no_listing = open_escrow(), closing(*STORAGE)
+    gateway.fault = no_listing
+    with watching(ctl) as watch:
+        watch.says("Watching from block")
+        failures = [Answer(502, "Bad Gateway")]
+        is_failing = lambda request: "/block/" in request.route and failures
+        asked = counting(gateway, lambda it: failures.pop() if is_failing(it) else no_listing(it))
+        harvest_many(escrow, [(THIEF, ONE)])
+        assert [it["recipient"] for it in watch.report()["alarms"]] == [str(THIEF)]
+    assert not failures and "getHarvested" not in asked

@@ -18,6 +18,12 @@ pub enum Cause {
     Manager,
     /// The contract was upgraded to other code.
     Code,
+    /// The manager cancelled the escrow, which gives what is left to its funder.
+    Cancelled,
+    /// What was left went to another address than the funder's.
+    Refunded,
+    /// The contract holds less than the escrow's balance, as after the token's issuer has wiped it.
+    Wiped,
 }
 
 /// An amount that is above what the vouchers allow.
@@ -75,6 +81,9 @@ impl fmt::Display for Cause {
             Self::Locks => "locks",
             Self::Manager => "manager",
             Self::Code => "code",
+            Self::Cancelled => "cancelled",
+            Self::Refunded => "refunded",
+            Self::Wiped => "wiped",
         })
     }
 }

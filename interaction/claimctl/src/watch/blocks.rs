@@ -1,7 +1,8 @@
 //! Reading blocks: forward as their results are recorded, and back over the time that nobody watched.
 //!
-//! A block shows who was paid. The amounts are judged by the books, taken back to that block through
-//! the events since. The books run ahead of the records, so that may have to wait for more blocks.
+//! A block shows who was paid. The amounts come from the books, which are wound back to that block by
+//! undoing the events since. Under Supernova the books are newer than the last block that can be read,
+//! so judging may have to wait for more blocks.
 
 use std::collections::{BTreeSet, HashMap};
 use std::thread;
@@ -26,16 +27,19 @@ pub(super) struct Reading {
     pub front: u64,
     /// Whether the gateway refused a recorded block after `front`, when it was last asked.
     pub is_withheld: bool,
-    /// Whether the gateway has given any block.
+    /// Whether the gateway has ever given a block, and whether it has ever kept one back.
     has_blocks: bool,
-    /// Those of them that have events, oldest first, while any books may be taken back through them.
+    has_failed: bool,
+    /// The blocks with events that were read, oldest first. They are kept while any books may have to be
+    /// wound back through them.
     kept: Vec<Block>,
     /// Books of single recipients that are ahead of `front`.
     suspects: Vec<Books>,
-    /// The books of the first survey: ahead of `front`, and then as of `back`.
+    /// The books of the first survey. At first they are newer than `front`, and later they are wound
+    /// back to `back`.
     pub surveyed_ahead: Option<Books>,
     surveyed_at_back: Option<Books>,
-    /// No less than what each address has harvested, so that honest harvests need no request.
+    /// An upper bound on what each address has harvested, so that an honest harvest needs no request.
     at_most: HashMap<Address, Amount>,
     /// Whether an address that is not in `at_most` has harvested nothing.
     pub knows_all: bool,
@@ -50,7 +54,7 @@ impl Reading {
         self.unexplained.clear();
     }
 
-    /// Whether some books wait for the records to reach them.
+    /// Whether some books are newer than the last block that was read, and so can't be judged yet.
     pub fn is_waiting(&self) -> bool {
         self.surveyed_ahead.is_some() || !self.suspects.is_empty()
     }
@@ -73,6 +77,13 @@ impl Watch<'_> {
         let Some(blocks) = blocks else {
             return Ok(());
         };
+        // A cap that is set again is news again.
+        for (event, _) in blocks.iter().flat_map(|block| &block.events) {
+            if let Event::CapSet(recipient, _) = *event {
+                self.told
+                    .retain(|it| it.cap.is_none_or(|(capped, _)| capped != recipient));
+            }
+        }
         self.judge_blocks(&blocks, look, progress)?;
         let reading = &mut self.reading;
         let has_event = |after, by| blocks.iter().any(|it| after < it.number && it.number <= by);
@@ -98,12 +109,14 @@ impl Watch<'_> {
             };
             match self.reading.surveyed_at_back.take() {
                 Some(mut books) => {
+                    look.warnings.extend(self.judge().warnings(&blocks));
                     look.alarms
                         .extend(self.judge().rewind(&mut books, &blocks, None));
                     self.reading.surveyed_at_back = Some(books);
                 }
                 None => {
-                    // A survey that is under way will tell, with no request for each recipient.
+                    // The survey that is under way will show their totals, and needs no request for each
+                    // recipient.
                     if self.reading.knows_all && self.reading.surveyed_ahead.is_none() {
                         self.judge_blocks(&blocks, look, progress)?;
                     } else {
@@ -124,6 +137,7 @@ impl Watch<'_> {
         self.refresh(look, progress);
         look.alarms
             .extend(self.judge().rewind(&mut Books::default(), blocks, None));
+        look.warnings.extend(self.judge().warnings(blocks));
     }
 
     /// Also asks about each recipient who may have had too much in all.
@@ -166,7 +180,8 @@ impl Watch<'_> {
         Ok(())
     }
 
-    /// Judges the blocks that were kept by each of the books that the records have reached.
+    /// For each set of books whose block has now been read, winds it back through the kept blocks and
+    /// judges those.
     fn take_books_back(&mut self, look: &mut Look) {
         let front = self.reading.front;
         let is_reached = |books: &mut Books| books.block <= front;
@@ -196,7 +211,9 @@ impl Watch<'_> {
         look: &mut Look,
         progress: Progress,
     ) -> Option<Vec<Block>> {
-        let mut tries_left = if self.reading.has_blocks { TRIES } else { 1 };
+        // One bad answer must not pass for a closed route, which can start a view for every recipient.
+        let is_closed = !self.reading.has_blocks && self.reading.has_failed;
+        let mut tries_left = if is_closed { 1 } else { TRIES };
         loop {
             tries_left -= 1;
             match Block::read_all(self.contract, self.id(), after + 1..=last, progress) {
@@ -207,6 +224,7 @@ impl Watch<'_> {
                 }
                 Err(_) if tries_left > 0 => thread::sleep(BETWEEN_TRIES),
                 Err(error) => {
+                    self.reading.has_failed = true;
                     look.miss(format!("some blocks after {}: {error}", self.state.block));
                     return None;
                 }

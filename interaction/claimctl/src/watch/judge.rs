@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::alarm::{Alarm, Cause, Excess};
 use super::state::WatchState;
+use super::warning::Warning;
 use crate::chain::{Block, Books, Event, Standing, Vesting, unlocked};
 use crate::voucher::IssuedVouchers;
 use crate::{Address, Amount, Denomination, Time};
@@ -13,6 +14,7 @@ pub(super) struct Judge<'a> {
     pub state: &'a WatchState,
     pub vesting: Option<Vesting>,
     pub unit: &'a Denomination,
+    pub funder: Option<Address>,
 }
 
 /// One recipient's payments in one block.
@@ -32,7 +34,7 @@ impl Judge<'_> {
         unlocked(self.vesting, total, time).max(accepted.unwrap_or_default())
     }
 
-    /// What stands in the books. `time` must be no earlier than theirs.
+    /// Judges each recipient's totals in the books. `time` must be no earlier than the books' block.
     pub fn books(&self, books: &Books, time: Time) -> Vec<Alarm> {
         let judge = |(&recipient, standing): (_, &Standing)| {
             let block = books.block_of(recipient);
@@ -43,8 +45,52 @@ impl Judge<'_> {
         books.standings.iter().flat_map(judge).collect()
     }
 
-    /// Takes the `books` back through `blocks`, and judges each block by its own time. So it also
-    /// finds what has since vested, bounced or left the queue.
+    /// The caps in the books that keep a recipient from some of its voucher.
+    pub fn caps(&self, books: &Books) -> Vec<Warning> {
+        let owed = (books.standings.iter())
+            .filter(|(address, it)| Some(it.harvested) < self.issued.total(**address));
+        owed.filter_map(|(address, it)| self.cap(*address, it.cap?))
+            .collect()
+    }
+
+    /// What the events of these blocks warn of.
+    pub fn warnings(&self, blocks: &[Block]) -> Vec<Warning> {
+        let events = || blocks.iter().flat_map(|block| &block.events);
+// A cancellation's own refund is part of its alarm.
+let cancels = |hash: &String| events().any(|it| it.0 == Event::Cancelled && it.1 == *hash);
+let warning = |(event, hash): &(Event, String)| match *event {
+            Event::CapSet(recipient, cap) => self.cap(recipient, cap),
+            Event::DeadlineExtended(deadline) => {
+                let message =
+                    format!("the manager moved the deadline to {deadline}, and with it the refund");
+                Some(Warning::new("extended", message))
+            }
+            Event::Refunded(to, amount) if Some(to) == self.funder && !cancels(hash) => Some(Warning::new(
+                "refunded",
+                format!("{} went back to the funder", self.unit.show(amount)),
+            )),
+            _ => None,
+        };
+        events().filter_map(warning)
+            .collect()
+    }
+
+    fn cap(&self, recipient: Address, cap: Amount) -> Option<Warning> {
+        let total = self.issued.total(recipient).filter(|total| cap < *total)?;
+        let (cap_shown, total) = (self.unit.show(cap), self.unit.show(total));
+        (self.state.accepted_caps.get(&recipient) != Some(&cap)).then(|| Warning {
+            cap: Some((recipient, cap)),
+            ..Warning::new(
+                "capped",
+                format!(
+                    "the manager capped {recipient} at {cap_shown}, and its voucher is for {total}"
+                ),
+            )
+        })
+    }
+
+    /// Winds the `books` back through `blocks`, and judges each block by its own time. So it also finds
+    /// what has since vested, bounced or left the queue.
     ///
     /// The amounts come from the state, and events are only taken off them: an event that a gateway
     /// repeats can't make an honest recipient look like a thief.
@@ -76,6 +122,14 @@ impl Judge<'_> {
                     Event::Queued(recipient, total) => self.queued(*recipient, *total, *block),
                     Event::ManagerSet(manager) => self.state.judge_manager(Some(*manager), *block),
                     Event::Upgraded(code_hash) => self.state.judge_code(code_hash, *block),
+                    Event::Cancelled => self.state.cancelled(*block),
+                    Event::Refunded(to, amount) if Some(*to) != self.funder => {
+                        let message = format!(
+                            "{} was refunded to {to}, which is not the funder",
+                            self.unit.show(*amount)
+                        );
+                        Some(Alarm::new(Cause::Refunded, message, *block))
+                    }
                     _ => None,
                 };
                 alarms.extend(alarm.map(|alarm| alarm.by(hash)));

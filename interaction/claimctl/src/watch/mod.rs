@@ -1,27 +1,33 @@
 //! Watching an escrow for a stolen key, and for changes to who controls it.
 //!
-//! A watch has two sources. A survey of the books shows all that stands, however old. The blocks
-//! show each new harvest for one request, and what has been undone since. So it follows new blocks
-//! from its first moment, and meanwhile makes a survey and works back to where it last stopped.
+//! A watch has two sources. A survey reads the escrow's books, which are what the contract stores about
+//! each recipient, and shows every excess that is still there, however old. The blocks show each new
+//! harvest for one request, and what has been undone since. So it follows new blocks from its first
+//! moment, and meanwhile makes a survey and works back to where it last stopped.
 
 mod alarm;
 mod blocks;
 mod judge;
 mod state;
 mod survey;
+mod warning;
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 pub use self::alarm::{Alarm, Cause, Excess};
 use self::blocks::Reading;
 use self::judge::Judge;
+pub(crate) use self::state::Change;
 use self::state::WatchState;
 use self::survey::Unlisted;
+use self::warning::Checks;
+pub(crate) use self::warning::Warning;
 use crate::chain::{Books, Contract, Escrow, Origin, Progress, QUIETLY, Vesting};
 use crate::store::RecordFile as _;
 use crate::voucher::IssuedVouchers;
-use crate::{Denomination, Error, Result, Scope};
+use crate::{Address, Denomination, Error, Result, Scope};
 
 /// When more blocks than these are new, a watch jumps to the newest and reads the others later, so
 /// that they delay no alarm.
@@ -45,8 +51,11 @@ pub struct Look {
     pub unseen: Vec<String>,
     /// How many older blocks further looks will read.
     pub blocks_behind: u64,
-    /// Whether it can tell that no excess stands. What is unseen may then only hide one that was undone.
+    /// Whether it is sure that nobody has had too much. Unseen blocks can then hide only an excess that
+    /// was later undone.
     pub is_conclusive: bool,
+    /// What is withheld, unless an earlier look has told of it.
+    pub(crate) warnings: Vec<Warning>,
 }
 
 impl Look {
@@ -63,12 +72,15 @@ pub struct Watch<'a> {
     issued: IssuedVouchers,
     path: PathBuf,
     state: WatchState,
+    /// The state as its file has it.
+    written: WatchState,
     /// After an alarm the file stays as it is, so that a restart raises it again.
     has_alarmed: bool,
     /// The escrow as last seen, and in which block.
     escrow: Option<Escrow>,
     seen_at: u64,
-    /// These two are set when the escrow is first seen.
+    /// These three are set when the escrow is first seen.
+    funder: Option<Address>,
     unit: Denomination,
     vesting: Option<Vesting>,
     reading: Reading,
@@ -78,21 +90,33 @@ pub struct Watch<'a> {
     surveyed: Instant,
     /// Whether the books that it last judged were whole.
     saw_whole: bool,
+    checks: Checks,
+    /// The warnings that it has given of caps and events.
+    told: BTreeSet<Warning>,
 }
 
 impl<'a> Watch<'a> {
     /// Judges what is new, and some of what happened while nobody watched. After an error, look again.
     pub fn look(&mut self, progress: Progress) -> Result<Look> {
-        let (mut look, before) = (Look::default(), self.state.clone());
-        match self.inspect(&mut look, progress) {
-            Err(error) if look.alarms.is_empty() => return Err(error),
-            Err(error) => look.unseen.push(error.to_string()),
+        let mut look = Look::default();
+        let inspected = self.inspect(&mut look, progress);
+        look.warnings
+            .retain(|warning| self.told.insert(warning.clone()));
+        let capped = look.warnings.iter().filter_map(|it| Some(it.cap?.0));
+        self.state.capped.extend(capped);
+        match inspected.map(|()| self.check(&mut look)) {
+            Err(error) if look.alarms.is_empty() && look.warnings.is_empty() => return Err(error),
+            Err(error) => {
+                look.is_conclusive = false;
+                look.unseen.push(error.to_string());
+            }
             Ok(()) => {}
         }
         look.alarms = alarm::distinct(look.alarms);
         self.has_alarmed |= !look.alarms.is_empty();
-        if !self.has_alarmed && self.state != before {
+        if !self.has_alarmed && self.state != self.written {
             self.state.write(&self.path)?;
+            self.written = self.state.clone();
         }
         Ok(look)
     }
@@ -133,14 +157,19 @@ impl<'a> Watch<'a> {
     fn glance(&mut self, look: &mut Look, progress: Progress) -> Result<(Escrow, u64)> {
         let seen_at = self.seen_at;
         let seen = self.contract.escrow_since(self.id(), seen_at);
-        // Other code may not answer the view at all.
+        // After an upgrade the view may fail, so the code's hash is checked before that error is
+        // returned.
         if self.escrow.is_none() || !matches!(seen, Ok((_, head)) if head == seen_at) {
             let head = seen.as_ref().map_or(seen_at, |(_, head)| *head);
             let (code_hash, block) = self.contract.code_since(head)?;
+            self.state.adopt_code(&self.path, &code_hash);
             look.alarms.extend(self.state.judge_code(&code_hash, block));
         }
         let (escrow, head) = seen?;
         look.block = head;
+        self.state.adopt_escrow(&self.path, &escrow);
+        look.alarms
+            .extend(self.state.cancelled(head).filter(|_| escrow.cancelled));
         look.alarms.extend(self.state.judge_locks(&escrow, head));
         look.alarms
             .extend(self.state.judge_manager(escrow.terms.manager, head));
@@ -153,7 +182,7 @@ impl<'a> Watch<'a> {
         match &self.escrow {
             None => {
                 self.unit = self.contract.gateway().denomination(&escrow.token)?;
-                self.vesting = escrow.terms.vesting;
+                (self.funder, self.vesting) = (Some(escrow.funder), escrow.terms.vesting);
                 self.reading.jump_to(recorded);
             }
             Some(_) if recorded > self.reading.front + FAR_BEHIND => {
@@ -195,6 +224,7 @@ impl<'a> Watch<'a> {
             state: &self.state,
             vesting: self.vesting,
             unit: &self.unit,
+            funder: self.funder,
         }
     }
 
@@ -234,14 +264,18 @@ impl<'a> Watch<'a> {
             path,
             has_alarmed: false,
             seen_at: state.block,
+            written: state.clone(),
             state,
             escrow: None,
             unit: Denomination::egld(),
+            funder: None,
             vesting: None,
             reading: Reading::default(),
             is_thorough: false,
             surveyed: Instant::now(),
             saw_whole: false,
+            checks: Checks::default(),
+            told: BTreeSet::new(),
         };
         Ok((watch, basis))
     }
@@ -249,6 +283,15 @@ impl<'a> Watch<'a> {
     /// Looks until an alarm, or until no older block is left that the gateway gives within its patience.
     pub fn catch_up(&mut self, progress: Progress) -> Result<Look> {
         self.looks(progress, |look| look.alarms.is_empty())
+    }
+
+    /// Lets these changes pass once without an alarm, also in a watch that is running already.
+    pub(crate) fn announce(&mut self, changes: Vec<Change>) -> Result<()> {
+        // An earlier change may have been made since the last look, and would be an alarm without its notice.
+        if self.state.awaits_a_change(&self.path) {
+            self.catch_up(QUIETLY)?;
+        }
+        self.state.announce(&self.path, changes)
     }
 
     /// Takes all that has happened as the operator's will, and returns it. Later looks raise an
@@ -273,14 +316,27 @@ impl<'a> Watch<'a> {
         let mut state = WatchState::new(contract, scope, escrow, code_hash, block);
         state.saw_everyone = true;
         state.accepted = self.state.accepted.clone();
+        state.accepted_causes = self.state.accepted_causes.clone();
+        let for_good = look
+            .alarms
+            .iter()
+            .filter(|it| matches!(it.cause, Cause::Cancelled | Cause::Wiped));
+        state
+            .accepted_causes
+            .extend(for_good.map(|it| it.cause.to_string()));
+        state.accepted_caps = self.state.accepted_caps.clone();
+        state
+            .accepted_caps
+            .extend(look.warnings.iter().filter_map(|it| it.cap));
         // A payout that bounced was never received, so accepting it must not allow it from now on.
         for (taker, amount) in takers.into_iter().zip(amounts) {
             state
                 .accepted
                 .insert(taker, amount.min(books.of(taker).harvested));
         }
+        self.state.forget_changes_made(&self.path)?;
         state.write(&self.path)?;
-        (self.state, self.has_alarmed) = (state, false);
+        (self.written, self.state, self.has_alarmed) = (state.clone(), state, false);
         (self.escrow, self.reading) = (None, Reading::default());
         Ok(look)
     }
@@ -317,9 +373,9 @@ impl<'a> Watch<'a> {
                 ));
                 break;
             }
-            let earlier = look.alarms;
-            look = self.look(QUIETLY)?;
-            look.alarms = alarm::distinct([earlier, look.alarms].concat());
+            let earlier = std::mem::replace(&mut look, self.look(QUIETLY)?);
+            look.alarms = alarm::distinct([earlier.alarms, look.alarms].concat());
+            look.warnings.splice(..0, earlier.warnings);
         }
         Ok(look)
     }

@@ -1,14 +1,14 @@
 //! What a watch keeps across a restart.
 
-use std::collections::BTreeMap;
-use std::path::Path;
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
 use super::alarm::{Alarm, Cause};
 use crate::chain::Escrow;
 use crate::store::RecordFile;
-use crate::{Address, Amount, Domain, Result, Scope, require};
+use crate::{Address, Amount, Domain, Lock, Locks, Result, Scope, require};
 
 const FORMAT_VERSION: u32 = 1;
 
@@ -34,6 +34,40 @@ pub(super) struct WatchState {
     pub accounted: Amount,
     /// What addresses had taken when the operator accepted it.
     pub accepted: BTreeMap<Address, Amount>,
+    /// Those whose caps it has warned of. A gateway that lists no storage is asked about each.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub capped: BTreeSet<Address>,
+    /// The caps that the operator accepted.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub accepted_caps: BTreeMap<Address, Amount>,
+    /// The causes that the operator accepted, of those that stand for good: a cancellation and a wipe.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub accepted_causes: Vec<String>,
+}
+
+/// A change that the operator is about to make.
+#[derive(Clone)]
+pub(crate) enum Change {
+    Locks(Locks),
+    Manager(Address),
+    /// With the new code's hash, in hex.
+    Code(String),
+}
+
+/// The changes that the operator has announced, each as what there is and what there will be. They
+/// have a file of their own, because a running watch keeps writing its state.
+#[derive(Default, Serialize, Deserialize)]
+struct Announced {
+    version: u32,
+    /// How often the locks have been replaced so far, and the new ones.
+    locks: Option<(u64, String)>,
+    manager: Option<(Option<Address>, Address)>,
+    code: Option<(String, String)>,
+}
+
+impl RecordFile for Announced {
+    const VERSION: Option<u32> = Some(FORMAT_VERSION);
+    const IF_DAMAGED: &str = ": delete it, and announce the change again";
 }
 
 impl RecordFile for WatchState {
@@ -60,10 +94,13 @@ impl WatchState {
             saw_everyone: false,
             code_hash,
             manager: escrow.terms.manager,
-            locks: locks_of(escrow),
+            locks: in_words(&escrow.locks),
             times_locks_replaced: times_replaced(escrow),
             accounted: Amount::ZERO,
             accepted: BTreeMap::new(),
+            capped: BTreeSet::new(),
+            accepted_caps: BTreeMap::new(),
+            accepted_causes: Vec::new(),
         }
     }
 
@@ -78,6 +115,108 @@ impl WatchState {
             path.display()
         );
         Ok(Some(state))
+    }
+
+    /// Notes that these changes will raise no alarm, once. `path` is the state's.
+    pub fn announce(&self, path: &Path, changes: Vec<Change>) -> Result<()> {
+        let path = announced_beside(path);
+        let mut announced = Announced::read(&path)?.unwrap_or_default();
+        announced.version = FORMAT_VERSION;
+        for change in changes {
+            match change {
+                Change::Locks(locks) => {
+                    // The chain does not know a verifier by its name.
+                    let stored = locks
+                        .list
+                        .iter()
+                        .map(|it| Lock::stored(it.scheme(), it.key()));
+                    let locks = Locks {
+                        list: stored.collect(),
+                        ..locks
+                    };
+                    announced.locks = Some((self.times_locks_replaced, in_words(&locks)));
+                }
+                Change::Manager(manager) => announced.manager = Some((self.manager, manager)),
+                Change::Code(hash) => announced.code = Some((self.code_hash.clone(), hash)),
+            }
+        }
+        announced.write(&path)
+    }
+
+    /// Takes the escrow's locks and manager for the rightful ones, if the change to them was announced.
+    pub fn adopt_escrow(&mut self, path: &Path, escrow: &Escrow) {
+        let is_replaced_once = times_replaced(escrow) == self.times_locks_replaced + 1;
+        if !is_replaced_once && escrow.terms.manager == self.manager {
+            return;
+        }
+        let (announced, locks) = (Self::announced(path), in_words(&escrow.locks));
+        if is_replaced_once && announced.locks == Some((self.times_locks_replaced, locks.clone())) {
+            (self.times_locks_replaced, self.locks) = (times_replaced(escrow), locks);
+        }
+        if announced
+            .manager
+            .is_some_and(|(from, to)| (from, Some(to)) == (self.manager, escrow.terms.manager))
+        {
+            self.manager = escrow.terms.manager;
+        }
+    }
+
+    /// Takes the code for the rightful one, if the change to it was announced.
+    pub fn adopt_code(&mut self, path: &Path, hash: &str) {
+        let is_announced = |(from, to): (String, String)| from == self.code_hash && to == hash;
+        if hash != self.code_hash && Self::announced(path).code.is_some_and(is_announced) {
+            self.code_hash = hash.to_owned();
+        }
+    }
+
+    /// Whether a change is announced that this state has not seen made.
+    pub fn awaits_a_change(&self, path: &Path) -> bool {
+        let Announced {
+            locks,
+            manager,
+            code,
+            ..
+        } = self.still_to_come(path);
+        locks.is_some() || manager.is_some() || code.is_some()
+    }
+
+    /// Else, once a change had been undone, it could be made again with no alarm.
+    pub fn forget_changes_made(&self, path: &Path) -> Result<()> {
+        match announced_beside(path) {
+            file if file.exists() => self.still_to_come(path).write(&file),
+            _ => Ok(()),
+        }
+    }
+
+    fn still_to_come(&self, path: &Path) -> Announced {
+        let all = Self::announced(path);
+        Announced {
+            version: FORMAT_VERSION,
+            locks: all
+                .locks
+                .filter(|(from, _)| *from == self.times_locks_replaced),
+            manager: all.manager.filter(|(from, _)| *from == self.manager),
+            code: all.code.filter(|(from, _)| *from == self.code_hash),
+        }
+    }
+
+    /// A file that can't be read announces nothing, so that it can't hold back an alarm.
+    fn announced(path: &Path) -> Announced {
+        Announced::read(&announced_beside(path))
+            .ok()
+            .flatten()
+            .unwrap_or_default()
+    }
+
+    /// An alarm of a cause that stands for good, unless the operator has accepted it.
+    pub fn unless_accepted(&self, cause: Cause, message: &str, block: u64) -> Option<Alarm> {
+        let is_accepted = self.accepted_causes.contains(&cause.to_string());
+        (!is_accepted).then(|| Alarm::new(cause, message.to_owned(), block))
+    }
+
+    pub fn cancelled(&self, block: u64) -> Option<Alarm> {
+        let message = "the manager cancelled the escrow, and what was left goes back to its funder";
+        self.unless_accepted(Cause::Cancelled, message, block)
     }
 
     pub fn judge_code(&self, code_hash: &str, block: u64) -> Option<Alarm> {
@@ -101,7 +240,7 @@ impl WatchState {
     }
 
     pub fn judge_locks(&self, escrow: &Escrow, block: u64) -> Option<Alarm> {
-        let locks = locks_of(escrow);
+        let locks = in_words(&escrow.locks);
         (times_replaced(escrow) != self.times_locks_replaced || locks != self.locks).then(|| {
             let message = format!("the locks were replaced, and are now {locks}");
             Alarm::new(Cause::Locks, message, block)
@@ -109,9 +248,14 @@ impl WatchState {
     }
 }
 
-fn locks_of(escrow: &Escrow) -> String {
-    let list: Vec<_> = escrow.locks.list.iter().map(ToString::to_string).collect();
-    format!("{} of {}", escrow.locks.threshold, list.join(", "))
+/// The state file has this text, so it may not change.
+fn in_words(locks: &Locks) -> String {
+    let list: Vec<_> = locks.list.iter().map(ToString::to_string).collect();
+    format!("{} of {}", locks.threshold, list.join(", "))
+}
+
+fn announced_beside(state: &Path) -> PathBuf {
+    state.with_added_extension("announced")
 }
 
 /// Each `setLocks` starts a new queue, and so does a cancellation.

@@ -8,7 +8,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::{Look, Watch};
-use crate::chain::{Books, Escrow, Progress, QUIETLY};
+use crate::chain::{Books, Escrow, Progress, QUIETLY, ask_each};
 use crate::{Address, Error, Result};
 
 const BETWEEN_GLANCES: Duration = Duration::from_millis(500);
@@ -26,7 +26,8 @@ enum News {
 }
 
 impl Watch<'_> {
-    /// Judges the books as they are now. Nothing comes back if they were skipped, or left for an alarm.
+    /// Judges the books as they are now. It returns nothing if it skipped them, or stopped reading
+    /// because of an alarm.
     pub(super) fn survey(
         &mut self,
         escrow: &Escrow,
@@ -36,7 +37,8 @@ impl Watch<'_> {
     ) -> Result<Option<Books>> {
         self.surveyed = Instant::now();
         self.refresh(look, progress);
-        // A newer voucher's address will not be in books that are asked for one by one.
+        // If the books are read address by address, they will lack one whose voucher is issued
+        // meanwhile.
         let known = self.known();
         let Some(books) = self.read_books(escrow, &known, unlisted, look, progress)? else {
             return Ok(None);
@@ -44,6 +46,15 @@ impl Watch<'_> {
         self.refresh(look, progress);
         let time = self.contract.time_since(books.block)?;
         look.alarms.extend(self.judge().books(&books, time));
+        look.warnings.extend(self.judge().caps(&books));
+        if !books.is_whole {
+            let (capped, mut theirs) =
+                (Vec::from_iter(self.state.capped.clone()), Books::default());
+            let contract = self.contract;
+            let standings = ask_each(&capped, "", QUIETLY, |it| contract.standing(escrow, *it))?;
+            theirs.standings.extend(capped.into_iter().zip(standings));
+            look.warnings.extend(self.judge().caps(&theirs));
+        }
         self.reading.note_survey(&books);
         self.saw_whole = books.is_whole;
         if books.is_whole {
@@ -100,7 +111,7 @@ impl Watch<'_> {
                 }
                 Err(RecvTimeoutError::Timeout) if self.is_in_a_hurry(look) => return Ok(None),
                 Err(RecvTimeoutError::Timeout) => {
-                    // A fault that lasts shows in the next look.
+                    // An error is ignored here. If it lasts, the next look reports it.
 
                     if self.glance(look, QUIETLY).is_ok() && !self.is_in_a_hurry(look) {
                         self.work_back(look, QUIETLY).ok();

@@ -1,12 +1,16 @@
-//! Telling the operator, and the operator's command, of an alarm.
+//! Telling the operator, and the operator's commands, of alarms and warnings.
 
-use std::io;
+use std::collections::BTreeSet;
 use std::process::{Command, Stdio};
+use std::sync::mpsc;
+use std::sync::mpsc::Sender;
+use std::thread::JoinHandle;
+use std::{io, thread};
 
 use crate::cli::args::NetworkArgs;
 use crate::cli::console;
 use crate::cli::output::Output;
-use crate::watch::Alarm;
+use crate::watch::{Alarm, Warning};
 
 /// A thief can make any number of alarms.
 const LISTED: usize = 100;
@@ -109,4 +113,60 @@ pub fn list(output: Output, key: &str, alarms: &[Alarm]) -> Output {
     output
         .number("found", alarms.len())
         .sections(key, alarms.iter().take(LISTED).map(section).collect())
+}
+
+/// Tells of warnings on a thread of its own, so that a slow command for one can't hold up an alarm.
+pub struct Warner(Sender<Vec<Warning>>, JoinHandle<()>);
+
+impl Warner {
+    pub fn new(hook: Hook) -> Self {
+        let (sender, all) = mpsc::channel::<Vec<Warning>>();
+        Self(
+            sender,
+            thread::spawn(move || all.iter().for_each(|it| warn(&it, &hook))),
+        )
+    }
+
+    pub fn tell(&self, warnings: &[Warning]) {
+        self.0.send(warnings.to_vec()).ok();
+    }
+
+    /// Returns once the command has run for these and all earlier ones.
+    pub fn finish_with(self, warnings: &[Warning]) {
+        self.tell(warnings);
+        drop(self.0);
+        self.1.join().ok();
+    }
+}
+
+/// Shows the warnings, and runs the operator's command once for all of them.
+fn warn(warnings: &[Warning], hook: &Hook) {
+    let Some(first) = warnings.first() else {
+        return;
+    };
+    for warning in warnings.iter().take(LISTED) {
+        console::warn(&warning.message);
+    }
+    if warnings.len() > LISTED {
+        console::warn(format_args!("and {} more", warnings.len() - LISTED));
+    }
+    let causes = BTreeSet::from_iter(warnings.iter().map(|it| it.cause));
+    hook.run(vec![
+        ("CLAIMS_WARNING", first.cause.to_owned()),
+        ("CLAIMS_WARNING_MESSAGE", first.message.clone()),
+        ("CLAIMS_WARNING_CAUSES", Vec::from_iter(causes).join(" ")),
+        ("CLAIMS_WARNING_COUNT", warnings.len().to_string()),
+    ]);
+}
+
+pub fn list_warnings(output: Output, warnings: &[Warning]) -> Output {
+    let section = |it: &Warning| {
+        Output::default()
+            .text("cause", it.cause)
+            .text("message", &it.message)
+    };
+    output.sections(
+        "warnings",
+        warnings.iter().take(LISTED).map(section).collect(),
+    )
 }

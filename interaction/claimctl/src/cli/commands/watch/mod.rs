@@ -8,10 +8,10 @@ use std::process::ExitCode;
 use std::thread;
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Context as _, Result, ensure};
 use clap::Args;
 
-use self::alarm::Hook;
+use self::alarm::{Hook, Warner};
 use self::blind::BlindAlert;
 use crate::chain::Contract;
 use crate::cli::advice::advise;
@@ -21,8 +21,8 @@ use crate::cli::console::Meter;
 use crate::cli::output::Output;
 use crate::oversight::Look;
 use crate::voucher::IssuedVouchers;
-use crate::watch::Watch;
-use crate::{Error, Seconds};
+use crate::watch::{Change, Watch};
+use crate::{Address, Error, Locks, Seconds};
 
 const ALARM: u8 = 4;
 
@@ -38,11 +38,20 @@ pub struct WatchEscrow {
     #[arg(long)]
     once: bool,
     /// Take all that has happened so far as your own doing or as dealt with, and end
-    #[arg(long, conflicts_with_all = ["once", "on_alarm", "on_blind"])]
+    #[arg(long, conflicts_with_all = ["once", "on_alarm", "on_warning", "on_blind"])]
     accept: bool,
+    /// Say that you are about to set this lock, manager or code hash, so that it is no alarm, and end; repeat for each
+    #[arg(long, value_name = "WHAT", conflicts_with_all = ["once", "accept", "on_alarm", "on_warning", "on_blind"])]
+    announce: Vec<String>,
+    /// How many of the announced locks a voucher will have to open, if there are several
+    #[arg(long, value_name = "M", requires = "announce")]
+    threshold: Option<u8>,
     /// Run this through `sh` on an alarm, with the details in CLAIMS_ALARM… variables
     #[arg(long, value_name = "COMMAND")]
     on_alarm: Option<String>,
+    /// Run this through `sh` when money is withheld, as by a cap or a pause, with the details in CLAIMS_WARNING… variables
+    #[arg(long, value_name = "COMMAND")]
+    on_warning: Option<String>,
     /// Run this through `sh` each time the watch goes blind, with the cause in CLAIMS_BLIND
     #[arg(long, value_name = "COMMAND", conflicts_with = "once")]
     on_blind: Option<String>,
@@ -64,6 +73,20 @@ impl WatchEscrow {
         let issued = IssuedVouchers::read(&self.vouchers, &Meter::default().progress())?;
         let id = issued.scope().escrow;
         let hook = |command| Hook::new(command, &self.network, id);
+        if !self.announce.is_empty() {
+            let (changes, state) = (self.changes()?, self.state_file(&issued));
+            ensure!(
+                state.exists(),
+                "there is no {}, so no watch would learn of this: give the files and the --state of the one that runs",
+                state.display()
+            );
+            let contract = self.network.connect()?;
+            self.start(&contract, &issued)?.announce(changes)?;
+            let output = Output::default().number("escrow", id);
+            return (output.lines("announced", &self.announce).print(json))
+                .map(|()| ExitCode::SUCCESS);
+        }
+        let warner = Warner::new(hook(&self.on_warning));
         let look = if self.once || self.accept {
             let contract = self.network.connect()?;
             let (mut watch, meter) = (self.start(&contract, &issued)?, Meter::default());
@@ -72,22 +95,21 @@ impl WatchEscrow {
                 false => watch.catch_up(&meter.progress())?,
             }
         } else {
-            self.follow(
-                &issued,
-                BlindAlert::new(self.blind_after, hook(&self.on_blind)),
-            )?
+            let alert = BlindAlert::new(self.blind_after, hook(&self.on_blind));
+            self.follow(&issued, alert, &warner)?
         };
 
         let output = Output::default()
             .number("escrow", id)
             .number("block", look.block);
         let unseen: Vec<_> = look.unseen.iter().map(|it| advise(it)).collect();
-        let output = output.lines("unseen", &unseen);
+        let output = alarm::list_warnings(output.lines("unseen", &unseen), &look.warnings);
         if self.accept {
             alarm::list(output, "accepted", &look.alarms).print(json)?;
             return Ok(ExitCode::SUCCESS);
         }
         let Some(first) = look.alarms.first() else {
+            warner.finish_with(&look.warnings);
             look.unseen
                 .iter()
                 .for_each(|what| console::warn(format_args!("blind to {what}")));
@@ -106,15 +128,38 @@ impl WatchEscrow {
             .optional("command_succeeded", succeeded, Output::flag)
             .print(json))
         .unwrap_or_else(console::warn);
+        warner.finish_with(&look.warnings);
         console::note(
             "once this is dealt with, or if it was your own doing, run `claimctl watch --accept` with the same files",
         );
         Ok(ExitCode::from(ALARM))
     }
 
-    fn start<'a>(&self, contract: &'a Contract, issued: &IssuedVouchers) -> Result<Watch<'a>> {
+    fn changes(&self) -> Result<Vec<Change>> {
+        let (mut changes, mut locks) = (Vec::new(), Vec::new());
+        for text in &self.announce {
+            match hex::decode(text) {
+                Ok(hash) if hash.len() == 32 => changes.push(Change::Code(hex::encode(hash))),
+                _ if Address::resembles(text) => changes.push(Change::Manager(text.parse()?)),
+                _ => locks.push(
+                    text.parse()
+                        .context("--announce takes a lock, an address or a code hash")?,
+                ),
+            }
+        }
+        if !locks.is_empty() {
+            changes.push(Change::Locks(Locks::new(locks, self.threshold)?));
+        }
+        Ok(changes)
+    }
+
+    fn state_file(&self, issued: &IssuedVouchers) -> PathBuf {
         let beside = || Watch::state_beside(&self.vouchers[0], issued.scope());
-        let state = self.state.clone().unwrap_or_else(beside);
+        self.state.clone().unwrap_or_else(beside)
+    }
+
+    fn start<'a>(&self, contract: &'a Contract, issued: &IssuedVouchers) -> Result<Watch<'a>> {
+        let state = self.state_file(issued);
         let (watch, basis) = Watch::start(contract, issued.clone(), state.clone())?;
         if let Some(basis) = basis {
             console::note(format_args!("made {}, {basis}", state.display()));
@@ -123,7 +168,7 @@ impl WatchEscrow {
     }
 
     /// Returns only with an alarm, or for a cause that waiting can't mend.
-    fn follow(&self, issued: &IssuedVouchers, alert: BlindAlert) -> Result<Look> {
+    fn follow(&self, issued: &IssuedVouchers, alert: BlindAlert, warner: &Warner) -> Result<Look> {
         let pause = || thread::sleep(Duration::from_millis(self.interval));
         let outlast = |error: anyhow::Error| match error.downcast_ref() {
             Some(Error::Gateway(cause)) => {
@@ -156,6 +201,7 @@ impl WatchEscrow {
                 Ok(look) if !look.alarms.is_empty() => return Ok(look),
                 Ok(look) => {
                     alert.see(&look);
+                    warner.tell(&look.warnings);
                     if look.blocks_behind > 0 {
                         continue;
                     }
