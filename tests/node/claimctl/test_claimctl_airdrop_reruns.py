@@ -53,6 +53,9 @@ def test_a_rerun_a_top_up_and_publish_keep_what_they_do_not_name(spring, ctl, ga
     other = issue(ctl, Escrow.open(claims, Payment(EGLD, 5)), [(ANN, 5)])
     ctl.ask("publish", "spring/vouchers.jsonl", other, "--out", "spring/site")
     spring.run()
+    assert len(ctl.ask("publish", "spring/vouchers.jsonl", "--out", "spring/site")["escrows"]) == 2
+    assert "will lack the airdrop's own" in ctl.run("publish", other, "--out", "spring/site", *ctl.network)[1]
+    spring.run()
     assert len(settings(spring)[1]["escrows"]) == 2
     other.unlink()
     assert "--unset more-vouchers" in spring.refusal()
@@ -155,7 +158,7 @@ def test_new_decimals_are_named_and_never_taken_for_a_top_up(ctl, claims, chain,
 
     change = call_data("changeSFTToMetaESDT", [collection.encode(), number(2)])
     chain.send(owner, SYSTEM_CONTRACT, change, SYSTEM_GAS).succeeds()
-    for more in ([], ["--top-up"]):
+    for more in ([], ["--top-up"], ["--top-up", "--unit", "tokens"]):
         refusal = things.refusal(*more)
         assert "had 0 decimals when this airdrop was paid, and has 2 now" in refusal
         assert "--top-up" not in refusal
@@ -180,8 +183,9 @@ def test_a_list_that_has_paid_is_read_as_before_but_a_top_up_burns_nothing(sprin
     assert "would be left out" in ctl.refused(owner, "reserve", "list.csv", "--label", "july")
 
     save(*ROWS, (CAT, 1))
-    told = ctl.run(*spring.command("--top-up", "--unset", "list-options"))[1]
-    assert "it is read as when it was paid" in told
+    assert "would be left out" in spring.refusal("--top-up", "--unset", "list-options")
+    (spring.folder / "options.json").unlink()
+    assert "it is read as when it was paid" in ctl.run(*spring.command("--top-up"))[1]
     save(*ROWS, (CAT, 1), (BURN, 1))
     assert "--allow-burn" in spring.refusal("--top-up")
     assert spring.escrow.balance == TOTAL + ONE

@@ -8,6 +8,7 @@ from custody import Safe
 from oversight_kit import STORAGE, closing
 
 from testkit.chain import ONE, Payment
+from testkit.escrow import Escrow, manager
 
 
 @pytest.fixture
@@ -54,7 +55,8 @@ def test_a_second_member_proposes_nothing_before_or_after_the_first_is_performed
 
     ctl.save([*ROWS, (CAT, 1)])
     (top_up,) = first.run("--top-up")["proposals"]
-    assert [it["fits_list"] for it in check(ctl, safe, "list.csv")[0]] == [True]
+    (checked,), _ = check(ctl, safe, "list.csv")
+    assert checked["fits_list"] and checked["one_key_opens"]
     safe.perform(top_up)
     ctl.save(ROWS)
     assert "has opened escrow" in second.refusal()
@@ -110,3 +112,23 @@ def test_a_check_says_what_it_cannot_prove_and_reads_the_ledgers_batches(ctl, cl
     ctl.save([(ANN, 10)], "short.csv")
     assert "no proposal here pays this list" in check(ctl, safe, "short.csv", status=1)[1]
     assert [it["action"] for it in check(ctl, safe)[0]] == [1, 2]
+
+    ctl.send(safe.board[1], "reserve", "list.csv", "--label", "June", "--multisig", safe.address)
+    assert "action 3 waits in the safe already" in check(ctl, safe, "list.csv", "--action", 2, status=1)[1]
+
+
+def test_an_edited_copy_a_wallet_as_manager_and_anothers_escrow_are_pointed_out(
+    ctl, claims, token, safe, members
+):
+    first, second = members
+    safe.perform(first.run()["proposals"][0])
+    ctl.save([*ROWS, (CAT, 1)])
+    others = f"has paid or proposed {token} in escrow {first.escrows_before + 1}"
+    assert others in ctl.run(*second.command("--scheme", "merkle", "--manager", second.wallet.address))[1]
+    (found,), said = check(ctl, safe, "list.csv")
+    assert others in said and found["one_key_opens"]
+
+    anothers = Escrow.open(claims, Payment(token, ONE), terms=[manager(safe.address)])
+    ctl.send(safe.board[0], "escrow", "fund", anothers.id, "--amount", "12.5", "--multisig", safe.address)
+    (found,), _ = check(ctl, safe, "list.csv", "--action", 3, status=1)
+    assert "who gets whatever is left" in found["because"]

@@ -20,7 +20,7 @@ pub use self::plan::{Origin, Plan};
 pub use self::record::Route;
 use self::record::{AirdropRecord, Folder, Funded, KEY, PendingPayment, SITE, VERSION, VOUCHERS};
 use self::sorted_list::{Growth, SortedList};
-pub(crate) use self::twin::{find_twin, is_twin, paid_in_for};
+pub(crate) use self::twin::{Likeness, find_twin, is_twin, paid_in_for};
 use self::vouchers::Prover;
 use crate::chain::{Call, Contract, Escrow, Proposal, Receipt, Terms, schedule_in_words};
 use crate::list::List;

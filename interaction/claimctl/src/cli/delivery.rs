@@ -7,7 +7,9 @@ use anyhow::{Context as _, Result};
 use super::console;
 use super::output::Output;
 use crate::Address;
-use crate::chain::{Delivery, Fees, Gateway, Prepared, Proposal, Receipt, Transaction, Wallet};
+use crate::chain::{
+    Call, Contract, Delivery, Fees, Gateway, Prepared, Proposal, Receipt, Transaction, Wallet,
+};
 
 /// The most characters of call data that are shown as text.
 const DATA_SHOWN: usize = 400;
@@ -81,7 +83,7 @@ fn proposed(wallet: &Wallet, prepared: &Prepared, receipts: Vec<Receipt>) -> Res
         };
         sections.push(output.receipt(&receipt));
     }
-    warn_of_single_keys(all.iter());
+    warn_of_single_keys(wallet.contract(), all.iter());
     console::note(
         "nothing has moved yet: the board must sign each action, and one of them perform it",
     );
@@ -112,19 +114,39 @@ pub fn proposal(gateway: &Gateway, contract: Address, proposal: &Proposal) -> Re
         .number("gas_to_perform", proposal.gas_to_perform()))
 }
 
+/// Whether one person could take the tokens of the escrow that the call opens, funds or gives new locks:
+/// by its signer key, or as its manager.
+pub fn opens_with_one_key(contract: &Contract, call: &Call) -> Result<bool> {
+    let (locks, manager) = match call.funded_escrow() {
+        Some(id) => contract
+            .escrow(id)
+            .map(|it| (Some(it.locks), it.terms.manager))?,
+        None => (
+            call.new_locks(),
+            call.opening().and_then(|it| it.terms.manager),
+        ),
+    };
+    Ok(locks.is_some_and(|it| it.opens_with_one_key())
+        || manager.is_some_and(|it| !it.is_contract()))
+}
+
 /// Tells a safe's members when a proposal would let one person take tokens without them.
-pub fn warn_of_single_keys<'a>(proposals: impl Iterator<Item = &'a Proposal>) {
-    let keyed = proposals.filter(|it| {
-        it.call
-            .new_locks()
-            .is_some_and(|it| it.opens_with_one_key())
-    });
+pub fn warn_of_single_keys<'a>(contract: &Contract, proposals: impl Iterator<Item = &'a Proposal>) {
+    // A gateway's failure must not hide that the proposals were made.
+    let keyed = proposals.filter(|it| opens_with_one_key(contract, &it.call).unwrap_or(false));
     let ids: Vec<_> = keyed.map(|it| it.id.to_string()).collect();
     if !ids.is_empty() {
         console::warn(format_args!(
-            "one key is enough to open the escrow of action {}. Whoever has that key can take all of it, without \
-             the safe's members. An airdrop with --scheme merkle has no key",
+            "one key, a signer's or the manager's, is enough to open the escrow of action {}. Whoever has \
+             that key can take all of it, without the safe's members. An airdrop with --scheme merkle that \
+             the safe manages has no such key",
             ids.join(", ")
         ));
     }
+}
+
+pub fn warn_of_others(others: &str) {
+    console::warn(format_args!(
+        "{others}: make sure that none of that was for this list, or for a copy of it"
+    ));
 }

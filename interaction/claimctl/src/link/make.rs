@@ -1,9 +1,8 @@
 //! Opening each link's escrow exactly once, however often the work is stopped.
 //!
-//! The secrets are in the links' own file from before the first transaction, and the chain says
-//! which of them have an escrow. What it can't say is which are still on their way. So a journal
-//! beside the file has each link's nonce, and a rerun keeps to it: of two transactions with one
-//! nonce, at most one runs.
+//! The secrets are in the links' own file from before the first transaction, and the chain says which of
+//! them have an escrow. The chain can't say which are still on their way. So a journal beside the file
+//! has each link's nonce, and a rerun keeps to it: of two transactions with one nonce, at most one runs.
 
 use std::collections::{BTreeMap, HashMap};
 use std::slice;
@@ -154,7 +153,8 @@ impl<'a> LinkMaker<'a> {
         Ok(())
     }
 
-    /// The places of the links with no escrow. Those that hold a nonce come first, in its order.
+    /// The indexes of the links with no escrow. Those that have a nonce in the journal come first, by
+    /// nonce.
     fn missing(&self) -> Vec<usize> {
         let mut is_missing: Vec<_> = self.links.iter().map(|link| link.escrow == 0).collect();
         let places = (self.attempts.holders(self.nonce).into_iter()).chain(0..self.links.len());
@@ -249,7 +249,8 @@ fn own_links(order: &Order, contract: Address, has_journal: bool) -> Result<Vec<
         && links.iter().all(|link| link.contract == contract)
         && match &order.handout {
             Some(handout) => is_table_of(order, handout, &links)?,
-            // A finished link's file does not say what it was made for, so it is never taken up.
+            // A finished link's file does not say what it was made for, so a rerun never goes on from
+            // it.
             None => has_journal || links[0].escrow == 0,
         };
     require!(
@@ -319,14 +320,15 @@ impl Attempts {
         Ok(())
     }
 
-    /// The places of the links that hold the nonces from this one up, in their order.
+    /// The indexes of the links that have this nonce or a later one, by nonce.
     fn holders(&self, nonce: u64) -> Vec<usize> {
         let live = self.tries.iter().filter(|it| it.nonce >= nonce);
         let by_nonce: BTreeMap<_, _> = live.map(|it| (it.nonce, it.place)).collect();
         by_nonce.into_values().collect()
     }
 
-    /// Whether these links, sent in turn from this nonce, each keep any nonce that they hold.
+    /// Whether sending these links in turn, from this nonce on, gives each the nonce that the journal
+    /// has for it.
     fn allows(&self, places: &[usize], nonce: u64) -> bool {
         let mut live = self.tries.iter().filter(|it| it.nonce >= nonce);
         live.all(|it| places.get((it.nonce - nonce) as usize) == Some(&it.place))

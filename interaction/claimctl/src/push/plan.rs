@@ -99,7 +99,8 @@ pub(super) fn reconcile(
         if standing.set_aside > Amount::ZERO {
             continue;
         }
-        // A queued voucher passes by itself once the allowance is back, but can fail a batch.
+        // A voucher that is in the queue passes a trial of its own once the rate limit allows it, but it
+        // can still fail a batch.
         let is_queued = standing.queued >= entitlement.total;
         if is_queued || fate.is_owed() {
             owed.push(entitlement);

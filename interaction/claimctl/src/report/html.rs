@@ -192,7 +192,7 @@ impl<W: Write> Html<'_, W> {
         writeln!(self.out, "</section>")
     }
 
-    /// Those that any row is in, with how many are.
+    /// Each state that any row is in, with the number of its rows.
     fn states(&self) -> Vec<(RowState, usize)> {
         let counted =
             (RowState::ALL.iter()).map(|state| (*state, self.report.rows_in(*state).count()));

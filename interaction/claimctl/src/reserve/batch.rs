@@ -139,6 +139,12 @@ impl Batch<'_> {
     }
 }
 
+/// Whether two batch keys are for the same rows of the same list, under whatever labels.
+pub(crate) fn is_same_batch(key: &[u8], other: &[u8]) -> bool {
+    let rows = |key| Run::of_key(key).map(|(run, index)| (run.fingerprint, index));
+    rows(key).is_some() && rows(key) == rows(other)
+}
+
 /// Which of the list's batches the call is, from 1, and of how many. The label plays no part.
 pub(crate) fn find_batch(list: &List, call: &Call) -> Result<Option<(u32, u32)>> {
     let key = call.batch().and_then(|(key, _)| Run::of_key(key));
@@ -167,7 +173,7 @@ mod tests {
         )
     }
 
-    /// The hashes were made with Python's hashlib, from the layout in `docs/sending.md`.
+    /// The hashes were made with Python's hashlib, from the layout in `docs/formats.md`.
     #[test]
     fn the_first_key_format_is_pinned() {
         let [one, two] = [1, 2].map(|byte| Address([byte; 32]));

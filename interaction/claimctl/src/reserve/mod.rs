@@ -10,8 +10,8 @@ mod history;
 use batch::{Batch, Batches};
 use history::History;
 
-pub(crate) use self::batch::find_batch;
 use self::batch::{BATCH_ROWS, Run};
+pub(crate) use self::batch::{find_batch, is_same_batch};
 use crate::chain::{
     Account, Attempt, Call, Failure, Fees, Gas, Proposal, Reason, Transaction, WINDOW, Wallet,
     node_is_behind, send_all,
@@ -207,7 +207,9 @@ impl<'a> Reservation<'a> {
             }
             for receipt in receipts {
                 outcome.transactions.push(receipt.hash().to_owned());
-                outcome.fee = Amount::sum([outcome.fee, receipt.fee()])?;
+                let sent = round.iter().find(|it| it.hash() == receipt.hash());
+                let fee = sent.map_or(receipt.fee(), |it| receipt.fee_or(it));
+                outcome.fee = Amount::sum([outcome.fee, fee])?;
                 if receipt.reason() != Some(Reason::BatchKeyUsed) {
                     receipt.require_success()?;
                 }

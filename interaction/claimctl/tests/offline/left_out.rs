@@ -40,6 +40,20 @@ fn a_column_of_dates_lengths_tokens_units_or_numbers_is_refused() {
         ("plan", "six months"),
         ("plan", "1y6m"),
         ("tier", "2"),
+        ("Initial %", "10%"),
+        ("Holding period (months)", "12"),
+        ("Pay date", "Jun-27"),
+        ("Claimable from", "June 1"),
+        ("Available", "Q3"),
+        ("TGE %", "0%"),
+        ("Pay?", "no"),
+        ("Winner", "FALSE"),
+        ("Opt out", "yes"),
+        ("Withheld %", "10"),
+        ("Status", "do not pay"),
+        ("Status", "on hold"),
+        ("Reward", "MEX"),
+        ("NFT id", "7"),
     ] {
         let refusal = beside(heading, cell);
         assert_has(
@@ -51,6 +65,10 @@ fn a_column_of_dates_lengths_tokens_units_or_numbers_is_refused() {
     assert_has(
         read("address,amount,dimension\n@1,5,tokens\n@2,4.2,percentage"),
         "row 3: column 3",
+    );
+    assert_has(
+        read("Vesting: 12 months\naddress,amount\n@1,5"),
+        "row 1: the title gives a schedule",
     );
     assert_has(read("@1,5,\n@2,6,2099-06-01"), LEFT_OUT);
     assert_has(
@@ -97,13 +115,28 @@ fn what_plainly_cannot_matter_is_left_out_unasked() {
         ("group", "advisors"),
         ("cliff", "none"),
         ("vesting months", "0"),
+        ("Marcaj de timp", "11.03.2024 14:22:00"),
+        ("Start Date (UTC)", "2024-03-11 14:22:05"),
+        ("Role", "Front End Developer"),
+        ("Feedback", "Have a nice day"),
+        ("How did you find out?", "Weekly newsletter"),
+        ("S.No", "2"),
+        ("Leaderboard rank", "2"),
+        ("Staff ID", "1043"),
+        ("Points this week", "40"),
+        ("Status", "not paid"),
+        ("Winner", "yes"),
     ] {
         assert_eq!(beside(heading, cell), "5 6", "{heading}");
     }
+    assert_eq!(read("Ann,@1,5\nRon,@2,6"), "5 6");
     let form = "ID,Start time,Completion time,Wallet,Amount\n1,3/11/24 9:15,3/11/24 9:17,@1,5";
     assert_eq!(read(form), "5");
     assert_eq!(
-        snapshot(Amounts::Each, "address,nftsCount,LKMEX\n@1,4,70.5"),
+        snapshot(
+            Amounts::Each,
+            "address,nftsCount,LKMEX,delegated\n@1,4,70.5,3"
+        ),
         "90"
     );
 }

@@ -86,7 +86,7 @@ impl Books {
                 return Ok(None);
             };
             books.usage = decode_usage(usage)?;
-            // No total shows that a listing has the whole queue.
+            // The contract keeps no total that would prove that a listing has the whole queue.
             if !storage.reached_last_page {
                 books.add_queue(contract, escrow, since, progress)?;
             }
@@ -187,7 +187,7 @@ fn listing_with_harvests(
         let block = storage.as_ref().map_or(since, |storage| storage.block);
         Ok((storage, block))
     };
-    // Another of the gateway's nodes may give it whole.
+    // Another of the gateway's nodes may give the whole listing.
     for _ in 0..2 {
         let (Some(storage), _) = contract.since(since, listed)? else {
             break;

@@ -141,7 +141,7 @@ impl Call {
         Self::new(CHANGE_OWNER).with(owner)
     }
 
-    /// Gives the address a role. The owner's is given by giving it up.
+    /// Gives the address a role. Giving the owner's role takes it from the caller.
     pub fn grant(role: Role, address: Address) -> Self {
         match role {
             Role::Owner => Self::change_owner(address),
@@ -150,7 +150,7 @@ impl Call {
         }
     }
 
-    /// Takes a role away. The owner's can only be handed on.
+    /// Takes a role away. The owner's role can't be taken away, only handed on.
     pub fn revoke(role: Role, address: Address) -> Option<Self> {
         match role {
             Role::Owner => None,

@@ -44,7 +44,7 @@ impl Event {
         let amount = || topics.get(3).map(|bytes| saturated(bytes));
         let event = match &topics.first()?[..] {
             b"claimCollected" => return Some((None, Self::ClaimCollected(amount()?))),
-            // The contract itself adds a claim only to put one back.
+            // The contract adds a claim by itself only to restore one whose payout bounced.
             b"claimAdded" if entry.emitter()?.0[..] == topics.get(1)?[..] => {
                 return Some((None, Self::ClaimBounced(saturated(topics.get(4)?))));
             }

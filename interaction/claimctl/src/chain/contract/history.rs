@@ -157,7 +157,8 @@ impl Origin {
             contract.address()
         );
         let code: CodeHash = contract.gateway().get(&route)?;
-        // Only this answer shows whether the gateway heeds the block that it is given.
+        // Only this answer shows whether the gateway really answers for the block that it is asked
+        // about.
         if code.block_info.nonce != block {
             return Ok(only_now(false));
         }

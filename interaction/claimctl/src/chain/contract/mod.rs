@@ -288,7 +288,8 @@ impl Contract {
                     holdings.clear();
                 }
                 Some(pair) => return Ok(pair),
-                // One more read, so that nodes which take turns swap roles.
+                // One extra read. If two nodes answer in turn, each then gets the other question next
+                // time.
                 None => {
                     let (holds, block) = self.gateway.holding(self.address, token)?;
                     holdings.insert(block, holds);

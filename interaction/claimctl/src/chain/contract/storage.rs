@@ -52,7 +52,7 @@ impl Storage {
                 gateway.probe(&format!("address/{address}/keys"), body.as_ref())
             })
         };
-        // What follows a failure here is slow, so one bad moment should not decide it.
+        // Without a listing, every address takes a request, so one failed request must not end it.
         (iterated.or_else(|_| listed()).or_else(|_| listed())).ok()
     }
 

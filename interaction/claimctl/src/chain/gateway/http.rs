@@ -61,7 +61,8 @@ pub struct Client {
     pace: Arc<Pace>,
     has_answered: Arc<AtomicBool>,
     pub tries: Arc<AtomicU64>,
-    /// If set, requests fail once nobody holds what this points to.
+    /// If it is set, requests fail once the other thread has dropped its `Arc`, which cancels their
+    /// work.
     pub wanted_by: Option<Weak<()>>,
 }
 

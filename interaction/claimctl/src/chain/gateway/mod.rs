@@ -62,9 +62,10 @@ pub(crate) enum Offer {
     Accepted,
     /// It is too far ahead, or its nonce is used: perhaps by itself.
     WrongNonce(String),
-    /// It will not be taken, and no try of this offer got in.
+    /// The gateway refused it for good, and no earlier try can have been accepted.
     Refused(String),
-    /// It was refused, after a try whose answer was lost.
+    /// The gateway refused it, but the answer to an earlier try was lost, and that may have been
+    /// accepted.
     Doubtful(String),
 }
 

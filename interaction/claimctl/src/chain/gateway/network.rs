@@ -9,7 +9,7 @@ use serde::{Deserialize, Deserializer, de};
 use crate::time::MILLISECONDS_FROM;
 use crate::{Address, Amount, Time};
 
-/// The decimals kept of the share of the gas price that execution pays.
+/// Execution pays only a share of the gas price. This many decimals of that share are kept.
 const SHARE_DECIMALS: u8 = 9;
 /// In the first byte of a contract's metadata.
 pub(crate) const UPGRADEABLE: u8 = 1;
@@ -59,8 +59,8 @@ impl Gas {
         self.data.saturating_add(self.execution)
     }
 
-    /// Adds half. Storage gets dearer as it grows, and a transfer needs more gas than it uses, but
-    /// mainnet keeps the whole of a limit that is over twice the need.
+    /// Adds a margin of half the execution gas. Storage gets dearer as it grows, and a transfer needs
+    /// more gas than it uses, but mainnet keeps the whole of a limit that is over twice the need.
     pub fn with_margin(self) -> Self {
         Self {
             execution: self.execution.saturating_add(self.execution / 2),
@@ -139,7 +139,7 @@ pub(crate) struct Account {
     pub code_hash: Option<[u8; 32]>,
     #[serde(default, deserialize_with = "base64_array")]
     pub code_metadata: Option<[u8; 2]>,
-    /// Nothing, if the account has no storage, and so no token.
+    /// The root of its storage. An account with no storage has none, and so holds no token.
     #[serde(default, deserialize_with = "base64_array")]
     pub root_hash: Option<[u8; 32]>,
     /// The block that it was read at.
@@ -174,7 +174,7 @@ pub(crate) struct BlockInfo {
 pub(crate) struct Height {
     #[serde(rename = "erd_nonce")]
     pub recorded: u64,
-    /// An older node has none, as it records a block when it runs it.
+    /// An older node does not give this, because it records a block when it runs it.
     #[serde(rename = "erd_last_executed_nonce")]
     pub run_ahead: Option<u64>,
     /// No earlier than the time of the last block that has run.

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 const FIRST_PAUSE: Duration = Duration::from_millis(100);
 const LONGEST_PAUSE: Duration = Duration::from_secs(2);
 const LEAST_GAP: Duration = Duration::from_millis(2);
-/// A gateway that allows even less is left to each request's own pauses.
+/// The slowest pace. If a gateway allows even less, each request waits out its own refusals.
 const LONGEST_GAP: Duration = Duration::from_millis(250);
 
 /// Pauses that grow, until patience runs out. They are by the clock, whatever a round's length.

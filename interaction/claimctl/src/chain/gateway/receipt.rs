@@ -44,7 +44,7 @@ pub struct Receipt {
     fee: Option<String>,
     logs: Option<Logs>,
     smart_contract_results: Option<Vec<Effect>>,
-    /// The node's word on a transaction that it charged for and did not run.
+    /// The node's explanation for a transaction that it charged for and did not run.
     receipt: Option<Note>,
 }
 
@@ -173,7 +173,7 @@ impl Receipt {
         if let Some(reason) = self.refusal() {
             return Err(Error::Refused(failed(reason)));
         }
-        // Only a promise has a callback, which puts the books right.
+        // Only a payout by promise has a callback, in which the contract records the bounce.
         if let Some((_, reason)) = (self.bounces()).find(|(it, _)| it.call_type != ASYNC_CALL) {
             return Err(Error::Gateway(format!(
                 "{}. The contract counts it as paid, and holds the tokens as surplus: \

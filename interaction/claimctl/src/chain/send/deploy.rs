@@ -117,7 +117,8 @@ impl Deployment {
     /// Finds what is left to do, checks the balance and signs. Nothing is sent.
     pub fn prepare(sender: &Sender, code: &Code, setup: &Setup) -> Result<Self> {
         Ok(sender.at_rest(|account, _| {
-            // Even another one is finished first, if a run stopped short of unpausing it.
+            // Even when another contract is wanted, an earlier one that a run left paused is finished
+            // first.
             let is_unfinished = |it: &Deployed| it.is_ours && it.is_paused && !it.is_in_use;
             let earlier = find(sender, account, code, setup)?
                 .filter(|it| !setup.is_another || is_unfinished(it));

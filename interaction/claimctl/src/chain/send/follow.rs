@@ -41,7 +41,7 @@ pub(crate) fn send_all(
                 )));
                 break;
             }
-            // Following it finds out, and offers the rest in their turn.
+            // Following the transaction will show whether it got in, and sends the rest in their turn.
             Offer::WrongNonce(_) | Offer::Doubtful(_) => break,
         }
     }

@@ -1,8 +1,8 @@
 //! What was sent, and not yet reported.
 //!
 //! The contract can't tell a second payment into an escrow from a rerun of the first. So such a
-//! transaction is written down before it leaves, and struck out once its result has been given.
-//! A rerun that finds it follows it, or else signs for the same nonce, so that only one can run.
+//! transaction is written down before it leaves, and removed once its result has been printed. A rerun
+//! that finds it follows it, or else signs for the same nonce, so that only one can run.
 
 use std::fs;
 use std::io::ErrorKind;
@@ -39,14 +39,15 @@ impl Journal {
         }
     }
 
-    /// Keeps other runs out. One of them could strike out what this run has yet to read.
+    /// The lock that keeps other runs out. One of them could remove an entry that this run has yet to
+    /// read.
     pub(crate) fn held(self) -> Result<Self> {
         self.path.parent().map(fs::create_dir_all);
         let _lock = LockFile::take(self.path.with_extension("lock"))?.map(Arc::new);
         Ok(Self { _lock, ..self })
     }
 
-    /// Strikes the transactions out, so that the same command pays again.
+    /// Removes the transactions from the journal, so that the same command pays again.
     pub fn close(&self) -> Result<()> {
         match fs::remove_file(&self.path) {
             Err(cause) if cause.kind() != ErrorKind::NotFound => {
@@ -64,8 +65,8 @@ impl Journal {
         self.write([&self.read()?, transactions].concat())
     }
 
-    /// Strikes out a transaction that was just written down and that the network refused, and
-    /// returns an earlier run's for the same nonce, which may still go through.
+    /// Removes a transaction that was just written down and that the network refused, and returns an
+    /// earlier run's for the same nonce, which may still go through.
     pub(super) fn take_back(&self, refused: &Transaction) -> Result<Option<Transaction>> {
         let mut all = self.read()?;
         all.pop_if(|last| last.hash() == refused.hash());

@@ -59,7 +59,7 @@ impl Session {
         self.warn_unless_recorded(prepared.record());
         let mut receipts = Vec::new();
         wallet.deliver(prepared, |receipt| {
-            // A lone call that moved nothing leaves nothing to remember.
+            // If the run's only call moved nothing, the journal has nothing to remember.
             if let (false, Some(journal), ..=1) =
                 (self.note(&receipt), &prepared.journal, transactions.len())
             {

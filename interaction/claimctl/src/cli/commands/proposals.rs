@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use anyhow::{Result, ensure};
 use clap::Args;
 
-use crate::airdrop::{find_twin, paid_in_for};
+use crate::airdrop::{Likeness, find_twin, paid_in_for};
 use crate::chain::{Call, Contract, Safe};
 use crate::cli::advice::advise;
 use crate::cli::args::{ListArgs, NetworkArgs};
@@ -65,6 +65,7 @@ impl Proposals {
 
         let (mut sections, mut lists, mut fitting, mut twin) =
             (Vec::new(), BTreeMap::new(), 0, None);
+        let mut others_told = Vec::new();
         for proposal in &shown {
             let mut section = delivery::proposal(gateway, contract.address(), proposal)?;
             let call = &proposal.call;
@@ -91,17 +92,23 @@ impl Proposals {
                         payment.token
                     ))),
                     Ok(list) => {
-                        let finding = compare(&contract, call, payment, list)?;
+                        let finding = compare(&contract, self.multisig, call, payment, list)?;
                         if finding.is_ok() && twin.is_none() {
                             let others: Vec<_> =
                                 waiting.iter().filter(|it| it.id != proposal.id).collect();
                             let found = find_twin(&contract, self.multisig, &others, call, list)?;
-                            twin = found.map(|it| {
-                                format!(
-                                    "action {} may pay the list a second time: {it}",
-                                    proposal.id
-                                )
-                            });
+                            match found {
+                                Likeness::Twin(it) => {
+                                    twin = Some(format!(
+                                        "action {} may pay the list a second time: {it}",
+                                        proposal.id
+                                    ))
+                                }
+                                Likeness::Possible(it) => {
+                                    others_told.extend((!others_told.contains(&it)).then_some(it))
+                                }
+                                Likeness::None => {}
+                            }
                         }
                         finding
                     }
@@ -110,12 +117,17 @@ impl Proposals {
                 section = section.flag("fits_list", finding.is_ok());
                 section = section.text("because", finding.unwrap_or_else(|cause| cause));
             }
-            sections.push(section.flag(
-                "one_key_opens",
-                call.new_locks().is_some_and(|it| it.opens_with_one_key()),
-            ));
+            // A proposal may fund an escrow that another has yet to open.
+            let exists = call.funded_escrow() <= Some(contract.escrow_count()?);
+            let is_keyed = exists
+                .then(|| delivery::opens_with_one_key(&contract, call))
+                .transpose()?;
+            sections.push(section.optional("one_key_opens", is_keyed, Output::flag));
         }
-        delivery::warn_of_single_keys(shown.iter().copied());
+        others_told
+            .iter()
+            .for_each(|it| delivery::warn_of_others(it));
+        delivery::warn_of_single_keys(&contract, shown.iter().copied());
         let unfit = (self.list.is_some() && fitting == 0)
             .then(|| "no proposal here pays this list".to_owned());
         Ok(Output::default()
@@ -125,7 +137,13 @@ impl Proposals {
     }
 }
 
-fn compare(contract: &Contract, call: &Call, payment: &Payment, list: &List) -> Result<Finding> {
+fn compare(
+    contract: &Contract,
+    safe: Address,
+    call: &Call,
+    payment: &Payment,
+    list: &List,
+) -> Result<Finding> {
     if call.batch().is_some() {
         return Ok(match reserve::find_batch(list, call)? {
             Some((number, batches)) => Ok(format!(
@@ -137,9 +155,21 @@ fn compare(contract: &Contract, call: &Call, payment: &Payment, list: &List) -> 
     let unit = contract.gateway().denomination(&payment.token)?;
     let (paid, locks) = match (call.opening(), call.funded_escrow()) {
         (Some(opening), _) => (payment.amount, opening.locks),
+        (_, Some(id)) if id > contract.escrow_count()? => {
+            return Ok(Err(format!("escrow {id} does not exist")));
+        }
         (_, Some(id)) => {
-            let paid = Amount::sum([paid_in_for(contract, id, list)?, payment.amount])?;
-            (paid, contract.escrow(id)?.locks)
+            let escrow = contract.escrow(id)?;
+            if escrow.funder != safe {
+                return Ok(Err(format!(
+                    "escrow {id} was opened by {}, who gets whatever is left in it",
+                    escrow.funder
+                )));
+            }
+            (
+                Amount::sum([paid_in_for(contract, id, list)?, payment.amount])?,
+                escrow.locks,
+            )
         }
         _ => {
             return Ok(Err(

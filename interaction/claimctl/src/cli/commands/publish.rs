@@ -174,18 +174,25 @@ impl Publish {
         let own = voucher_file_in(folder);
         let mut options = FolderOptions::load(folder)?;
         options.site = self.site.over(&options.site)?;
+        let whole = |file: &PathBuf| fs::canonicalize(file).unwrap_or_else(|_| file.clone());
+        let named: Vec<_> = self.vouchers.iter().map(whole).collect();
         let mut vouchers = self.vouchers.clone();
-        if vouchers.is_empty() {
-            vouchers.extend(own.exists().then_some(own));
-            vouchers.extend_from_slice(&options.site.more_vouchers);
-        } else {
-            let named = vouchers
-                .iter()
-                .filter_map(|file| fs::canonicalize(file).ok());
-            options.site.more_vouchers = named
-                .filter(|file| *file != own && file.is_file())
-                .collect();
+        if own.exists() && named.is_empty() {
+            vouchers.push(own.clone());
+        } else if own.exists() && !named.contains(&own) {
+            console::warn(format_args!(
+                "the site will lack the airdrop's own vouchers: to keep them, name {} too",
+                own.display()
+            ));
         }
+        let more = &mut options.site.more_vouchers;
+        more.retain(|file| !named.contains(file));
+        vouchers.extend_from_slice(more);
+        more.extend(
+            named
+                .into_iter()
+                .filter(|file| *file != own && file.is_file()),
+        );
         let published = write(
             &site(&options.site, &self.network)?,
             contract,

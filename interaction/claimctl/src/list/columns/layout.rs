@@ -2,7 +2,8 @@
 
 use super::choose;
 use super::choose::Head;
-use super::words::{ADDRESS, LIST_TITLE, OTHER_PARTY, PAYOUT, REMARK, names_amount};
+use super::unread::is_schedule_title;
+use super::words::{ADDRESS, HOLDING, LIST_TITLE, OTHER_PARTY, PAYOUT, REMARK, names_amount};
 use crate::amount::is_digits;
 use crate::error::quote;
 use crate::list::options::{Amounts, Column, Options, Unit};
@@ -176,10 +177,18 @@ impl Layout {
             })
             .collect();
 
+        let header = usize::from(!self.headings.is_empty());
+        for title in &head[..self.start.saturating_sub(header)] {
+            if is_schedule_title(&title.joined()) {
+                let cause = "the title gives a schedule, which would be left out: delete it, and give that as options";
+                doubts.push((title.number, cause.to_owned()));
+            }
+        }
+
         // `creator,amount` pays royalties, but an export of NFTs with no owners pays nobody.
-        let is_payout = self
-            .amount
-            .is_some_and(|it| PAYOUT.occurs_in(self.heading(it)));
+        let is_payout = self.amount.is_some_and(|it| {
+            names_amount(self.heading(it)) && !HOLDING.occurs_in(self.heading(it))
+        });
         if self.given.is_none() && !is_payout && OTHER_PARTY.occurs_in(self.heading(self.address)) {
             let (name, columns) = (self.name(self.address), self.spelled(self.width));
             let cause = format!(

@@ -256,9 +256,9 @@ impl<'a> OtherColumns<'a> {
         Ok(())
     }
 
-    /// Whether the column is one of these.
+    /// Whether the column is one of these, and needs no other check. A status can have any words.
     pub fn understands(&self, column: usize) -> bool {
-        self.columns.iter().any(|(known, _)| *known == column)
+        (self.columns.iter()).any(|(known, role)| *known == column && *role != Role::Status)
     }
 
     /// Takes note of the NFT that a row of a snapshot holds, if it names one.

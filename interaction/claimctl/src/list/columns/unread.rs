@@ -10,29 +10,47 @@ use jiff::tz::Offset;
 use super::choose::is_held;
 use super::layout::Layout;
 use super::others::{OtherColumns, nonce};
+use super::unit;
 use super::unit::Stated;
 use super::words::{
-    ADJUSTMENT, CURRENCY, FORM_TIME, ID, NO, NUMBERING, OF_A_HOLDING, PAYOUT, PERIOD, PERSONAL,
-    REMARK, SCHEDULE, names_amount, words,
+    ADJUSTMENT, CHOSEN, COUNT, CURRENCY, DROPPED, FORM_TIME, FREE, HELD_BACK, HOLDING, ID, LENGTH,
+    NO, NUMBERING, OF_A_HOLDING, PAYOUT, PERIOD, PERSONAL, REMARK, SCHEDULE, STATUS, TOKEN,
+    VESTING, names_amount, words,
 };
-use crate::Token;
 use crate::amount::is_digits;
 use crate::error::quote;
 use crate::list::number;
 use crate::list::options::{Amounts, Options};
 use crate::list::record::{CURRENCY_SIGNS, Cell, DURATION, Kind, NESTED, Record};
+use crate::{ClaimType, Token};
 
 /// How many harmless texts are remembered, so that a column of a few words is judged once for each.
 const REMEMBERED: usize = 1000;
 const MONTHS: [&str; 12] = [
-    "jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec",
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
 ];
 
 /// What a column's heading lets its cells be.
 #[derive(Clone, Copy, PartialEq)]
 enum Allowed {
-    /// The heading speaks of a schedule, so only "none" is harmless.
+    /// The heading asks what is free at once, so "none" matters too.
     Nothing,
+    /// The heading speaks of a schedule or of leaving a row out, so only "none" is harmless.
+    OnlyNo,
+    /// The heading asks whether the row is to be paid.
+    AllButNo,
+    Status,
     /// Any word but a token, a unit or a length of time.
     Words,
     WordsAndPastDates,
@@ -108,9 +126,17 @@ impl<'a> UnreadColumns<'a> {
             return true;
         }
         let text = &*cell.text;
-        let is_harmless = match latest_date(text) {
-            _ if number::is_zero(text.trim_end_matches('%')) || text == "-" || NO.has(text) => true,
-            _ if allowed == Allowed::Nothing => false,
+        let is_no = number::is_zero(text.trim_end_matches('%')) || NO.has(text);
+        let is_harmless = match date(text) {
+            _ if text == "-" => true,
+            _ if is_no => !matches!(allowed, Allowed::Nothing | Allowed::AllButNo),
+            _ if matches!(allowed, Allowed::Nothing | Allowed::OnlyNo) => false,
+            _ if allowed == Allowed::Status => {
+                !(HELD_BACK.occurs_in(text)
+                    || NO.occurs_in(text) && CHOSEN.occurs_in(text)
+                    || names_a_term(text))
+            }
+            _ if self.names_another_token(column, text) => false,
             _ if allowed == Allowed::OwnNonce && nonce(text).is_some() => match &self.options.token
             {
                 Some(token) => nonce(text) == Some(token.nonce),
@@ -121,7 +147,10 @@ impl<'a> UnreadColumns<'a> {
             _ if cell.kind == Kind::Unusable => {
                 text != DURATION && (text != NESTED || self.options.amounts != Amounts::Listed)
             }
-            Some(date) if allowed == Allowed::WordsAndPastDates => date <= self.today,
+            // A time of day shows that a form wrote it, in whatever language its heading is.
+            Some(date) if allowed == Allowed::WordsAndPastDates || has_time_of_day(text) => {
+                date <= self.today
+            }
             _ if cell.resembles_quantity() && allowed == Allowed::WordsAndNumbers => {
                 !PERIOD.occurs_in(text)
             }
@@ -133,17 +162,24 @@ impl<'a> UnreadColumns<'a> {
         }
         is_harmless
     }
+
+    /// As `MEX` under the heading "Reward".
+    fn names_another_token(&self, column: usize, text: &str) -> bool {
+        PAYOUT.names(self.layout.heading(column))
+            && unit::is_ticker(text)
+            && ClaimType::spelled(text).is_none()
+            && !(self.options.token.is_some() && unit::may_be(text, self.options.token.as_ref()))
+    }
 }
 
 /// Nothing, for a column in which anything is harmless.
 fn allowed(layout: &Layout, column: usize, options: &Options) -> Option<Allowed> {
     let heading = layout.heading(column);
     let amount = layout.amount.map_or("", |column| layout.heading(column));
-    // Microsoft Forms calls its first column "Start time".
-    let is_of_a_form = heading.eq_ignore_ascii_case("start time")
-        && layout
-            .heading(column + 1)
-            .eq_ignore_ascii_case("completion time");
+    // Microsoft Forms and Typeform say when the filling in started.
+    let is_of_a_form = heading.eq_ignore_ascii_case("start date (utc)")
+        || heading.eq_ignore_ascii_case("start time")
+            && (layout.heading(column + 1)).eq_ignore_ascii_case("completion time");
     let unit = Stated::by_label(heading);
     // Beside a token that has a nonce, "id" may be that.
     let has_nonce = (options.token.as_ref()).map_or(options.decimals == 0, |token| token.nonce > 0);
@@ -152,7 +188,9 @@ fn allowed(layout: &Layout, column: usize, options: &Options) -> Option<Allowed>
         Amounts::Listed => {
             // "Value (USD)" only says what the amount is worth.
             let is_worth = matches!(&unit, Stated::Doubt(word) if CURRENCY.has(word) || CURRENCY_SIGNS.contains(&**word));
-            names_amount(amount) && (is_held(heading) || is_worth)
+            // "Initial %" and "Stake period" have a word for a holding too.
+            let is_term = FREE.occurs_in(heading) || LENGTH.occurs_in(heading);
+            names_amount(amount) && (is_held(heading) && !is_term || is_worth)
         }
         _ => {
             is_held(heading) || OF_A_HOLDING.occurs_in(heading) || matches!(unit, Stated::Token(_))
@@ -161,13 +199,31 @@ fn allowed(layout: &Layout, column: usize, options: &Options) -> Option<Allowed>
     Some(match heading {
         "" if column == 0 && !layout.headings.is_empty() => Allowed::WordsAndNumbers,
         _ if is_of_a_form => Allowed::WordsAndPastDates,
-        _ if SCHEDULE.occurs_in(heading) => Allowed::Nothing,
+        _ if is_holding && HOLDING.occurs_in(heading) && options.amounts != Amounts::Listed => {
+            Allowed::WordsAndNumbers
+        }
+        _ if FREE.occurs_in(heading) && SCHEDULE.occurs_in(heading) => Allowed::Nothing,
+        _ if SCHEDULE.occurs_in(heading) || DROPPED.names(heading) => Allowed::OnlyNo,
+        _ if STATUS.occurs_in(heading) => Allowed::Status,
+        _ if CHOSEN.names(heading) => Allowed::AllButNo,
         _ if PERSONAL.occurs_in(heading) && !is_factor(heading) => return None,
         _ if FORM_TIME.makes_up(heading) => Allowed::WordsAndPastDates,
         _ if may_be_nonce => Allowed::OwnNonce,
-        _ if NUMBERING.makes_up(heading) || is_holding => Allowed::WordsAndNumbers,
+        _ if is_numbering(heading) || is_holding => Allowed::WordsAndNumbers,
         _ => Allowed::Words,
     })
+}
+
+/// As "No.", "Staff ID" or "Leaderboard rank", but not "NFT id".
+fn is_numbering(heading: &str) -> bool {
+    let is_of_a_token =
+        |word: &String| TOKEN.has(word) || ["nft", "sft", "item"].contains(&&*word.to_lowercase());
+    let words = words(heading);
+    NUMBERING.makes_up(heading)
+        || words
+            .last()
+            .is_some_and(|it| ID.has(it) || it.eq_ignore_ascii_case("rank"))
+            && !words.iter().any(is_of_a_token)
 }
 
 /// Whether the heading is as "Bonus (x)" or "Twitter multiplier": about a person, but about the amount too.
@@ -177,32 +233,84 @@ fn is_factor(heading: &str) -> bool {
 
 /// Whether the text is a token, a unit or a schedule.
 fn names_a_term(text: &str) -> bool {
-    let is_unit = (text.len() > 1 || text == "%") && Stated::by_word(text) != Stated::Nothing;
-    let is_period = |word: &String| {
-        let unit = word.trim_start_matches(|c: char| c.is_ascii_digit());
-        PERIOD.has(unit) || SCHEDULE.has(word)
-    };
+    // An address or a hash is longer, and a list may have a million.
+    if text.len() >= 60 {
+        return false;
+    }
+    // Ron and Wei are people.
+    let is_name = text.len() == 3
+        && text.starts_with(char::is_uppercase)
+        && text.ends_with(char::is_lowercase);
+    let is_unit =
+        (text.len() > 1 || text == "%") && !is_name && Stated::by_word(text) != Stated::Nothing;
     // As `1y6m`, or `P6M` in ISO 8601.
+    let length = text.trim_start_matches('P');
     let is_length = text.len() < 12
-        && text
-            .trim_start_matches('P')
-            .starts_with(|c: char| c.is_ascii_digit())
-        && (text.trim_start_matches('P').chars())
-            .all(|c| c.is_ascii_digit() || "ymwdhoYMWD ".contains(c));
-    // An address or a hash has none of these, and a list may have a million.
+        && length.starts_with(|c: char| c.is_ascii_digit())
+        && (length.chars()).all(|c| c.is_ascii_digit() || "ymwdhoYMWD ".contains(c));
     text.parse::<Token>().is_ok()
-        || text.len() < 60 && (is_unit || is_length || words(text).iter().any(is_period))
+        || is_unit
+        || is_length
+        || is_date_without_year(text)
+        || names_a_schedule(text)
 }
 
-/// The latest day that the text can mean, if it is written as a date.
-fn latest_date(text: &str) -> Option<Date> {
+/// As "linear", "6 months" or "after the cliff", but not "have a nice day".
+fn names_a_schedule(text: &str) -> bool {
+    let words = words(text);
+    let has_count = text.contains(|c: char| c.is_ascii_digit()) || COUNT.occurs_in(text);
+    let is_period =
+        |word: &String| PERIOD.has(word.trim_start_matches(|c: char| c.is_ascii_digit()));
+    VESTING.occurs_in(text)
+        || has_count && words.iter().any(is_period)
+        || !words.is_empty()
+            && words
+                .iter()
+                .all(|word| is_period(word) || SCHEDULE.has(word))
+}
+
+/// Whether a title above the list gives a schedule, as "Vesting: 12 months" does.
+pub fn is_schedule_title(title: &str) -> bool {
+    VESTING.occurs_in(title) && (PERIOD.occurs_in(title) || title.contains('%'))
+}
+
+/// As `Jun-27`, `June 1`, `6/1` or `Q3`.
+fn is_date_without_year(text: &str) -> bool {
+    let is_day = |word: &str| is_digits(word) && word.len() <= 2;
+    match &words(text)[..] {
+        [word] => matches!(word.as_bytes(), [b'Q', b'1'..=b'4']),
+        [a, b] if is_day(a) && is_day(b) => text.contains('/'),
+        [a, b] => is_day(a) && month(b).is_some() || is_day(b) && month(a).is_some(),
+        _ => false,
+    }
+}
+
+/// From 1, if the word is a month's English name or the start of it.
+fn month(word: &str) -> Option<i16> {
+    let word = word.to_lowercase();
+    let index = MONTHS
+        .iter()
+        .position(|name| word.len() >= 3 && name.starts_with(&word))?;
+    Some(index as i16 + 1)
+}
+
+/// A spreadsheet gives a bare date the time of midnight.
+fn has_time_of_day(text: &str) -> bool {
+    text.contains(':')
+        && ![" 0:00", " 00:00", "T00:00"]
+            .iter()
+            .any(|it| text.contains(it))
+}
+
+/// The day that the text means, if it is written as a date. `3/4/2027` can mean two. With a time of day it
+/// is a form's, and so the earlier, and else it may be a day to pay on, and so the later.
+fn date(text: &str) -> Option<Date> {
     if is_digits(text) && matches!(text.len(), 10 | 13) {
         let time = Timestamp::from_second(text[..10].parse().ok()?).ok()?;
         return Some(Offset::UTC.to_datetime(time).date());
     }
     let lower = text.to_lowercase();
-    let named = (lower.split(|c: char| !c.is_alphabetic()))
-        .find_map(|word| MONTHS.iter().position(|month| word.starts_with(month)));
+    let named = lower.split(|c: char| !c.is_alphabetic()).find_map(month);
     let is_dated = named.is_some()
         || lower.starts_with('q')
         || text.contains(['-', '/'])
@@ -218,7 +326,7 @@ fn latest_date(text: &str) -> Option<Date> {
         Date::new(year, month.try_into().ok()?, day.try_into().ok()?).ok()
     };
     let is_year = |number: i16| (1970..2200).contains(&number);
-    match (named.map(|index| index as i16 + 1), &numbers[..]) {
+    match (named, &numbers[..]) {
         _ if !is_dated || text.len() > 50 => None,
         (Some(month), [first, year, ..]) if is_year(*year) => day(*year, month, *first),
         (Some(month), [year, ..]) if is_year(*year) => day(*year, month, 28),
@@ -226,10 +334,22 @@ fn latest_date(text: &str) -> Option<Date> {
         (None, [year, month, last]) if is_year(*year) => day(*year, *month, *last),
         (None, [a, b, year]) if is_year(*year) || *year < 100 => {
             let year = if *year < 100 { 2000 + year } else { *year };
-            day(year, *a, *b).max(day(year, *b, *a))
+            let days = [day(year, *a, *b), day(year, *b, *a)].into_iter().flatten();
+            if text.contains(':') {
+                days.min()
+            } else {
+                days.max()
+            }
         }
         // A month or a quarter, as `2027-06` or `Q3 2027`.
         (None, [year, _] | [_, year]) if is_year(*year) => day(*year, 12, 31),
         _ => None,
     }
+}
+
+#[test]
+fn a_date_with_two_readings_is_the_earlier_for_a_form_and_else_the_later() {
+    assert_eq!(date("1/5/2027 10:15:00"), Date::new(2027, 1, 5).ok());
+    assert_eq!(date("1/5/2027"), Date::new(2027, 5, 1).ok());
+    assert_eq!(date("13/5/2027 10:15:00"), Date::new(2027, 5, 13).ok());
 }

@@ -71,14 +71,14 @@ pub const PERSONAL: Vocabulary = Vocabulary(
     "name names firstname lastname surname nickname username handle herotag note notes memo comment \
      comments remark remarks reason description email mail phone mobile tel telephone whatsapp contact \
      twitter x discord telegram github linkedin url link zip postal postcode street city country \
-     nume nom nombre telefon téléphone teléfono notiz bemerkung",
+     nume nom nombre telefon telefono telefone téléphone teléfono notiz bemerkung",
 );
 pub const ID: Vocabulary = Vocabulary("id");
 /// A heading of these words alone numbers or names the rows.
 pub const NUMBERING: Vocabulary = Vocabulary(
     "id uid uuid no nr num number crt index idx row line entry rank ranking position place pos # unnamed 0 \
      user member customer employee participant account wallet order invoice response ref reference shard \
-     tx transaction hash",
+     tx transaction hash s sr sl serial rang platz",
 );
 /// A heading of these words alone says when a row was written down.
 pub const FORM_TIME: Vocabulary = Vocabulary(
@@ -86,21 +86,38 @@ pub const FORM_TIME: Vocabulary = Vocabulary(
      registration joined join signed sign up signup added entered entry updated modified last completion \
      snapshot datum data fecha zeitstempel horodateur",
 );
+/// A "no" or a 0 under one of these says that nothing is free yet.
+pub const FREE: Vocabulary = Vocabulary("tge upfront unlock unlocked vested initial launch");
+/// These speak of a schedule wherever they stand.
+pub const VESTING: Vocabulary =
+    Vocabulary("vest vests vested vesting cliff unlock unlocks lockup tge tranche tranches");
+pub const COUNT: Vocabulary = Vocabulary(
+    "one two three four five six seven eight nine ten eleven twelve eighteen next every each per",
+);
+/// A "no" under one of these, or a mark under one of the next, may say that a row is not to be paid.
+pub const CHOSEN: Vocabulary = Vocabulary("pay send winner won selected");
+pub const DROPPED: Vocabulary =
+    Vocabulary("refunded optout removed duplicate withheld bezahlt plătit platit payé pagado");
+/// So may one of these as a status.
+pub const HELD_BACK: Vocabulary = Vocabulary("hold duplicate failed refunded removed suspended");
 /// These say when tokens are paid.
 pub const SCHEDULE: Vocabulary = Vocabulary(
     "vest vests vested vesting cliff unlock unlocks unlocked unlocking lock locked lockup tge upfront \
      release start starts end ends until expiry expires expiration deadline duration schedule tranche \
      tranches delay linear",
 );
+pub const LENGTH: Vocabulary = Vocabulary("period days weeks months years");
 pub const PERIOD: Vocabulary = Vocabulary(
     "day days week weeks month months year years daily weekly monthly quarterly yearly annually",
 );
 /// A snapshot of holders has these beside what each holds.
-pub const OF_A_HOLDING: Vocabulary = Vocabulary("owned supply royalties rarity");
+pub const OF_A_HOLDING: Vocabulary =
+    Vocabulary("owned supply royalties rarity delegated delegation");
 /// Alone above a column of addresses, one of these is a title. Another word there may be a herotag.
 pub const LIST_TITLE: Vocabulary = Vocabulary(
     "list winners holders owners users members participants receivers accounts beneficiaries stakers \
-     delegators investors contributors team community snapshot whitelist allowlist export result results",
+     delegators investors contributors team community snapshot whitelist allowlist export result results \
+     pubkey pubkeys adrese adressen adresses direcciones indirizzi",
 );
 /// These name an address that is surely not the payee.
 pub const OTHER_PARTY: Vocabulary = Vocabulary(

@@ -73,9 +73,12 @@ impl Reading<'_> {
             options.decimals = Some(decimals);
             return args::settle_doubts(list, false);
         };
-        // A folder that has paid goes on reading its list as it did. But a top-up burns nothing unasked.
-        let may_burn = is_same || options.list.contains_key("allow-burn");
-        args::settle_doubts(list, may_burn || !self.burns_more(list))?;
+        // The list that was paid is read as it was. A folder with no decimals is from before columns were
+        // doubted, so its top-ups may have such columns too. But none burns anything unasked.
+        let is_lenient = is_same
+            || options.decimals.is_none()
+                && (options.list.contains_key("allow-burn") || !self.burns_more(list));
+        args::settle_doubts(list, is_lenient)?;
 
         // Some folders have no decimals. But only an SFT can get new ones, and it had none.
         let scaled = Amount::from_tokens(&paid.to_string(), decimals);
@@ -86,11 +89,14 @@ impl Reading<'_> {
         ensure!(
             before == decimals
                 || is_same
-                || self.named.unit.is_some()
+                || options
+                    .list
+                    .get("unit")
+                    .is_some_and(|it| it == "base-units")
                 || self.repeats_an_amount(list),
             "{} had {before} decimals when this airdrop was paid, and has {decimals} now, so the same numbers \
              are other amounts: the list now reads as {}, and {} was paid in. Nothing was sent. Write the \
-             amounts in the new decimals, or say what they count, with --unit base-units or --unit tokens",
+             amounts in the new decimals, or pass --unit base-units",
             unit.token,
             unit.show(list.total()),
             unit.show(paid)

@@ -13,7 +13,7 @@ use self::list::Reading;
 use super::publish;
 use super::publish::{Kept, SiteArgs};
 use crate::airdrop::{
-    Airdrop, Choice, Due, FolderOptions, Origin, Plan, Route, Step, find_twin, is_twin,
+    Airdrop, Choice, Due, FolderOptions, Likeness, Origin, Plan, Route, Step, find_twin, is_twin,
 };
 use crate::chain::{Prepared, Receipt, Session, Wallet};
 use crate::cli::args::{ListArgs, NetworkArgs, TermsArgs, WalletArgs, When};
@@ -21,7 +21,7 @@ use crate::cli::output::Output;
 use crate::cli::{args, console, delivery};
 use crate::list::List;
 use crate::site::Site;
-use crate::{Denomination, Error, Scheme, Token};
+use crate::{Denomination, Error, Locks, Scheme, Token};
 
 #[derive(Args)]
 #[command(
@@ -193,19 +193,18 @@ impl RunAirdrop {
         let mut what = due.summary.clone();
         if wallet.is_proposer() && !self.wallet.again {
             let twin = console::while_busy("Looking in the safe", || twin_in(wallet, due, list))?;
-            if let Some(twin) = twin {
-                bail!(
-                    "{twin}. Nothing was proposed. If another member began this airdrop, their folder goes on with \
-                 it, and `claimctl proposals LIST` checks their proposal. If this is another payment, pass --again"
-                );
+            match twin {
+                Likeness::Twin(twin) => bail!(
+                    "{twin}. Nothing was proposed. If another member began this airdrop, their folder goes on \
+         with it, and `claimctl proposals LIST` checks their proposal. If this is another payment, \
+         pass --again"
+                ),
+                Likeness::Possible(others) => delivery::warn_of_others(&others),
+                Likeness::None => {}
             }
         }
-        if wallet.is_proposer()
-            && due
-                .call
-                .new_locks()
-                .is_some_and(|it| it.opens_with_one_key())
-        {
+        let has_key = |locks: Locks| locks.opens_with_one_key();
+        if wallet.is_proposer() && due.call.new_locks().is_some_and(has_key) {
             what += "\nYou alone will have the signer key, so you could take all of this without the safe's other \
                  members. With --scheme merkle there is no key, and they can check the list.";
         }
@@ -271,7 +270,7 @@ impl RunAirdrop {
 }
 
 /// What the safe has that looks like this payment, but for this very proposal.
-fn twin_in(wallet: &Wallet, due: &Due, list: &List) -> crate::Result<Option<String>> {
+fn twin_in(wallet: &Wallet, due: &Due, list: &List) -> crate::Result<Likeness> {
     let waiting = wallet.waiting()?;
     let own = waiting
         .iter()
