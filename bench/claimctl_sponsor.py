@@ -1,20 +1,26 @@
-"""Has 1,000 people ask a sponsor at once, again with a kill midway, and then sends it 10,000 bad requests."""
+"""Has 1,000 people ask a sponsor at once: on the local node, with a kill midway, and through a slow
+gateway, with and without a stranger who works against it."""
 
 import os
 import resource
+import sys
 import tempfile
 import time
 from pathlib import Path
 
 from localnet import local_network
-from testkit.chain import ONE, Chain
+from testkit.chain import ONE, Chain, holding
 from testkit.contract import Contract
+from testkit.launch_day import launch
 from testkit.sponsor import Sponsor
 from testkit.sponsor_load import Crowd
 from testkit.tokens import issue
 
 PEOPLE = 1_000
 BAD_REQUESTS = 10_000
+# On the slow gateway: harvests a second without and with the stranger, and requests for each without.
+LEAST_RATE = {False: 12, True: 6}
+MOST_REQUESTS = 4
 
 
 def cpu_seconds(sponsor: Sponsor) -> float:
@@ -28,6 +34,27 @@ def rate(what: str, count: int, seconds: float, cpu: float) -> None:
 
 def height(chain: Chain) -> int:
     return int(chain.get("network/status/1")["status"]["erd_nonce"])
+
+
+def launch_days(contract: Contract, token: str) -> None:
+    """A recipient whose account has storage could be frozen, and takes one request more."""
+    for has_stranger, hold_tokens in ((False, False), (False, True), (True, True)):
+        crowd = Crowd.gather(contract, token, PEOPLE)
+        if hold_tokens:
+            other = holding("OTHER-123456", 1)
+            states = [{"address": it.to_bech32(), "balance": "0", "pairs": other} for it in crowd.people]
+            contract.chain.post("simulator/set-state", states)
+        with tempfile.TemporaryDirectory() as folder:
+            day = launch(crowd, Path(folder), has_stranger)
+        rate, each = day.paid / day.seconds, day.requests / day.paid
+        who = "who hold other tokens" if hold_tokens else "with new addresses"
+        print(f"slow gateway, people {who}: {day.paid:,} paid in {day.seconds:.0f} s,", end=" ")
+        print(f"{rate:.1f} a second, at {each:.2f} requests each")
+        print(f"  the last was answered after {day.longest_wait:.0f} s", flush=True)
+        if has_stranger:
+            print(f"  a stranger paid {day.paid_by_stranger} just ahead, and asked {day.pestered:,} times")
+        if rate < LEAST_RATE[has_stranger] or (each > MOST_REQUESTS and not has_stranger):
+            sys.exit("that is too slow, or too many requests")
 
 
 def main() -> None:
@@ -65,6 +92,7 @@ def main() -> None:
         crowd.ask_across_a_kill(sponsor)
         crowd.check_paid_once(sponsor)
         print(f"killed midway and restarted: each of {PEOPLE:,} paid once, in as many transactions")
+        launch_days(contract, token)
 
 
 if __name__ == "__main__":

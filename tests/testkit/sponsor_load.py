@@ -34,32 +34,32 @@ class Crowd:
     def ask(self, sponsor: Sponsor) -> list[str]:
         """All ask at once, and each must be given a transaction."""
         answers = sponsor.ask_all(self.vouchers)
-        _expect(codes(answers), {"ok": len(self.people)}, "the answers")
+        expect(codes(answers), {"ok": len(self.people)}, "the answers")
         return [answer.body["hash"] for answer in answers]
 
     def ask_across_a_kill(self, sponsor: Sponsor) -> None:
-        """Kills it when some calls have run, some are in the pool, and some people are still asking."""
+        """Kills it when some calls have run, some are in the pool, and some people have yet to be served."""
         chain, first = sponsor.chain, sponsor.nonce()
         with ThreadPoolExecutor(1) as background, sponsor:
-            asking = background.submit(sponsor.ask_all, self.vouchers)
+            asking = background.submit(sponsor.ask_all, self.vouchers[: len(self.people) * 3 // 4])
             wait_until(lambda: sponsor.health()["underWay"] >= len(self.people) // 4)
             wait_until(lambda: sponsor.nonce() > first, lambda: chain.blocks(1))
         before = asking.result()
-        _expect(set(codes(before)), {"ok", "down"}, "the answers before the kill")
+        expect(set(codes(before)) - {"down"}, {"ok"}, "the answers before the kill")
 
         with sponsor:
             after = sponsor.ask_all(self.vouchers)
             sponsor.settle()
-        for old, new in zip(before, after, strict=True):
+        for old, new in zip(before, after, strict=False):
             if old.code == "ok":
                 chain.receipt(old.body["hash"]).succeeds()
-                _expect(new.code == "too-soon" or new.body == old.body, True, f"{new} after {old}")
+                expect(new.code == "too-soon" or new.body == old.body, True, f"{new} after {old}")
 
     def check_paid_once(self, sponsor: Sponsor) -> None:
         """With a transaction for each and no more, none can have failed."""
         balances = {sponsor.chain.balance(person, self.escrow.token) for person in self.people}
-        _expect(balances, {EACH}, "the recipients' balances")
-        _expect(sponsor.nonce(), len(self.people), "the sponsor's transactions")
+        expect(balances, {EACH}, "the recipients' balances")
+        expect(sponsor.nonce(), len(self.people), "the sponsor's transactions")
 
     def pester(self, sponsor: Sponsor, count: int) -> float:
         """Sends bad and repeated requests once all are paid. Returns the seconds that they took."""
@@ -84,12 +84,12 @@ class Crowd:
         seconds = time.monotonic() - start
         sponsor.chain.blocks(2)
         wrong = {(code, it.code) for code, it in zip(expected, answers, strict=True) if it.code != code}
-        _expect(wrong, set(), "the codes that differ from those expected")
-        _expect(sponsor.chain.account(sponsor.wallet.address), account, "the sponsor's nonce and balance")
-        _expect(sponsor.health(), health, "the sponsor's health and budget")
+        expect(wrong, set(), "the codes that differ from those expected")
+        expect(sponsor.chain.account(sponsor.wallet.address), account, "the sponsor's nonce and balance")
+        expect(sponsor.health(), health, "the sponsor's health and budget")
         return seconds
 
 
-def _expect(found: object, wanted: object, what: str) -> None:
+def expect(found: object, wanted: object, what: str) -> None:
     if found != wanted:
         raise AssertionError(f"{what}: expected {wanted}, found {found}")

@@ -166,7 +166,8 @@ def test_the_sponsor_pays_each_once_and_passes_on_the_contracts_own_words(chain,
         assert (sponsor.nonce(), sponsor.log.read_text().count(": paid")) == (9, 9)
         assert gateway.upstream.withheld
 
-        # It is harvested between the sponsor's preview and its trial.
+    # It is harvested between the preview and the trial, which a sponsor runs for its first call.
+    with Sponsor(tmp_path, claims, chain.wallet(), *flags, gateway=gateway.url) as sponsor:
         late = chain.wallet().address
 
         def racing(request):

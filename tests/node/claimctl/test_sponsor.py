@@ -3,19 +3,26 @@
 import base64
 import functools
 import itertools
+import re
+import resource
+import socket
 import time
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 
 import pytest
 import requests
 from multiversx_sdk import Address
+from oversight_kit import closing, counting
+from prometheus_client.parser import text_string_to_metric_families
 
 from testkit.chain import EGLD, ONE, Payment, call_data
 from testkit.contract import DEPOSITOR, READABLE, Contract
 from testkit.escrow import DAY, Escrow, manager, rate_limit, vesting
 from testkit.faulty_gateway import HANG_UP
+from testkit.launch_day import launch
 from testkit.receipt import topics
-from testkit.signers import Scheme, ecdsa_lock, ed25519_lock, merkle_lock
+from testkit.signers import Scheme, ecdsa_lock, ed25519_lock, lock_arguments, merkle_lock
 from testkit.sponsor import Sponsor, codes, published, wait_until
 from testkit.sponsor_load import Crowd
 from testkit.tokens import ISSUE_COST, SYSTEM_CONTRACT, SYSTEM_GAS, set_frozen
@@ -23,6 +30,7 @@ from testkit.upstream import Answer
 
 # What a node says of a transaction that it takes, and then loses.
 DROPPED = Answer(200, {"data": {"txHash": "0" * 64}, "error": "", "code": "successful"})
+BURN = Address.new_from_bech32("erd1deaddeaddeaddeaddeaddeaddeaddeaddeaddeaddeaddeaddeaqtv0gag")
 
 
 @pytest.fixture(scope="module")
@@ -71,7 +79,21 @@ def test_a_recipient_in_any_shard_is_paid_once_and_the_budget_counts_the_real_fe
             "escrows": [[str(it.id)] * 2 for it in (escrow, coins)],
             "budgetLeft": str(ONE - (funds - chain.balance(sponsor.wallet.address))),
             "underWay": 0,
+            "turnedAway": {str(it.id): None for it in (escrow, coins)},
         }
+        metrics = {
+            (sample.name, *sample.labels.values()): sample.value
+            for family in text_string_to_metric_families(
+                requests.get(f"{sponsor.url}/metrics", timeout=60).text
+            )
+            for sample in family.samples
+        }
+    assert [metrics["claims_sponsor_answers_total", it] for it in ("ok", "too-soon")] == [40, 1]
+    assert (metrics["claims_sponsor_calls_total", "paid"], metrics[("claims_sponsor_ok",)]) == (4, 1)
+    assert metrics[("claims_sponsor_gateway_requests_total",)] > 8
+    log = sponsor.log.read_text()
+    assert all(re.match(r"\d{4}-\d\d-\d\dT[\d:]{8}Z ", line) for line in log.splitlines())
+    assert f"refused a request for escrow {escrow.id} as too-soon: the recipient's last harvest" in log
 
 
 def test_a_crowd_is_paid_once_across_a_kill_and_then_costs_nothing_more(sponsor_of, claims, token):
@@ -98,12 +120,18 @@ def test_what_would_be_wasted_is_refused_before_anything_is_sent(
         (published(closing, to, ONE), "too-late"),
         (published(escrow, frozen, ONE), "unpayable"),
         (published(escrow, Address(bytes(24) + b"\1" * 8), ONE), "unpayable"),
+        (published(escrow, BURN, ONE), "unpayable"),
         (published(deep, to, ONE), "too-dear"),
         ({**published(escrow, to, ONE), "expiry": str(chain.now() * 1_000)}, "bad-request"),
     ]
     with sponsor_of(f"{escrow.id},{deep.id},{closing.id}", "--max-fee", "0.002") as sponsor:
         assert [sponsor.ask(voucher).code for voucher, _ in cases] == [code for _, code in cases]
-        assert sponsor.health()["budgetLeft"] == str(ONE)
+        # Together they are reviewed as a batch, which must not pass the frozen one for a new account.
+        crowd = [published(escrow, frozen, ONE - n) for n in range(1, 9)]
+        assert codes(sponsor.ask_all(crowd)) == {"unpayable": 8}
+        health = sponsor.health()
+    assert health["ok"] and health["budgetLeft"] == str(ONE)
+    assert [id for id, reason in health["turnedAway"].items() if reason] == [str(deep.id)]
 
 
 def test_a_paused_token_is_refused(sponsor_of, chain, claims, owner, person):
@@ -155,40 +183,160 @@ def test_a_grant_is_paid_again_after_the_pause_and_not_before(sponsor_of, chain,
     terms = [vesting(chain.now(), chain.now() + 3_000)]
     grant, wallet, to = Escrow.open(claims, Payment(token, 100 * ONE), terms=terms), chain.wallet(), person()
     voucher = published(grant, to, 100 * ONE)
-    with sponsor_of(grant.id, wallet=wallet) as sponsor:
+    with sponsor_of(grant.id, "--min-share", "0%", wallet=wallet) as sponsor:
         assert sponsor.ask(voucher).code == "ok"
         sponsor.settle()
         chain.blocks(1)
     with sponsor:
         assert sponsor.ask(voucher).code == "too-soon"
     first = grant.harvested(to)
-    with sponsor_of(grant.id, "--pause", "1s", wallet=wallet) as sponsor:
+    with sponsor_of(grant.id, "--min-share", "0%", "--pause", "1s", wallet=wallet) as sponsor:
         wait_until(lambda: sponsor.ask(voucher).code == "ok")
         sponsor.settle()
     assert grant.harvested(to) > first > 0
 
 
-def test_those_whose_call_fails_or_bounces_wait_a_day_and_then_their_escrow_rests(
+def test_a_vesting_voucher_is_not_harvested_for_dust(sponsor_of, chain, claims, token, gateway, person):
+    now, total = chain.now(), 1_000_000 * ONE
+    schedules = {
+        "a day of a year": vesting(now - DAY, now + 364 * DAY),
+        "five weeks of four years": vesting(now - 35 * DAY, now + 1_400 * DAY),
+        "a ninth of a month": vesting(now - 4 * DAY, now + 32 * DAY),
+        "the upfront share": vesting(now, now + 100 * DAY, upfront="0.02"),
+    }
+    pay, deadline = Payment(token, total), now + 1_500 * DAY
+    escrows = [Escrow.open(claims, pay, terms=[it], deadline=deadline) for it in schedules.values()]
+    gateway.blocks_per_wait, people = 0, [person() for _ in range(20)]
+    with sponsor_of(",".join(str(it.id) for it in escrows), "--pause", "0s", gateway=gateway.url) as sponsor:
+        asked = counting(gateway)
+        assert codes(sponsor.ask_all([published(escrows[0], to, total) for to in people])) == {
+            "too-small": 20
+        }
+        assert "previewHarvest" not in asked
+        vouchers = [published(it, people[0], total) for it in escrows[1:]]
+        assert codes(sponsor.ask_all(vouchers)) == {"ok": 3}
+        sponsor.settle()
+        time.sleep(1.1)
+        assert codes(sponsor.ask_all(vouchers)) == {"too-small": 3}
+
+
+def test_a_stranger_who_harvests_just_ahead_shuts_out_nobody_else_but_bounces_rest_an_escrow(
     sponsor_of, chain, claims, owner, token, gateway, person
 ):
-    escrow = Escrow.open(claims, Payment(token, 100 * ONE))
-    racers, frozen = [chain.wallet() for _ in range(2)], person(2)
-    people = [frozen, *(racer.address for racer in racers)]
+    raced, bouncing = (Escrow.open(claims, Payment(token, 100 * ONE)) for _ in range(2))
+    beaten, frozen = [person() for _ in range(10)], [person(2) for _ in range(3)]
+    vouchers = [published(raced, to, ONE) for to in beaten] + [published(bouncing, to, ONE) for to in frozen]
     gateway.blocks_per_wait = 0
-    gateway.fault = lambda request: DROPPED if request.is_send else None
-    with sponsor_of(escrow.id, "--pause", "0s", gateway=gateway.url) as sponsor:
-        assert codes(sponsor.ask_all([published(escrow, to, ONE) for to in people])) == {"ok": 3}
-        for racer in racers:
-            escrow.harvest(racer, ONE).succeeds()
-        set_frozen(chain, owner, token, frozen, True)
-        gateway.fault = None
+    gateway.fault = lambda request: DROPPED if request.is_send or request.is_send_of_many else None
+    with sponsor_of(f"{raced.id},{bouncing.id}", "--pause", "0s", gateway=gateway.url) as sponsor:
+        assert codes(sponsor.ask_all(vouchers)) == {"ok": 13}
+    claims.call(owner, "harvestMany", [raced.voucher(to, ONE) for to in beaten], gas=200_000_000).succeeds()
+    for address in frozen:
+        set_frozen(chain, owner, token, address, True)
+    # The calls go one by one where the route for many is closed.
+    gateway.fault = closing("/send-multiple")
     with sponsor:
         sponsor.settle()
         time.sleep(1.1)
-        assert codes(sponsor.ask_all([published(escrow, to, 2 * ONE) for to in people])) == {"too-soon": 3}
-        assert "rests" in sponsor.ask(published(escrow, person(), ONE)).body["message"]
+        assert codes(sponsor.ask_all(vouchers)) == {"would-fail": 10, "too-soon": 3}
+        health = sponsor.health()
+        assert health["ok"] and health["turnedAway"][str(raced.id)] is None
+        assert "rests" in health["turnedAway"][str(bouncing.id)]
+        assert "rests" in sponsor.ask(published(bouncing, person(), ONE)).body["message"]
+        assert sponsor.ask(published(raced, person(), ONE)).code == "ok"
     log = sponsor.log.read_text()
-    assert (log.count(": failed: voucher is already harvested"), log.count(": bounced")) == (2, 1)
+    assert (log.count(": failed: voucher is already harvested"), log.count(": bounced")) == (10, 3)
+
+
+@pytest.mark.parametrize("has_stranger", [False, True])
+def test_a_launch_day_on_a_slow_gateway_serves_everyone(claims, token, tmp_path, has_stranger):
+    # The benchmark has 1,000, and judges the speed.
+    day = launch(Crowd.gather(claims, token, 150), tmp_path, has_stranger)
+    assert (day.paid_by_stranger > 0, day.paid + day.paid_by_stranger) == (has_stranger, 150)
+
+
+def test_junk_and_replays_cost_the_gateway_nothing_and_new_locks_are_noticed(
+    sponsor_of, chain, claims, owner, token, gateway, person
+):
+    links = [Escrow.open(claims, Payment(token, ONE)) for _ in range(3)]
+    managed, to = Escrow.open(claims, Payment(token, 5 * ONE), terms=[manager(owner.address)]), person()
+    managed.harvest_for(to, ONE).succeeds()
+    gateway.blocks_per_wait = 0
+    with sponsor_of(f"{links[0].id}-{links[-1].id},{managed.id}", gateway=gateway.url) as sponsor:
+        used = published(managed, to, ONE)
+        assert sponsor.ask(used).code == "would-fail"
+        asked = counting(gateway)
+        junk = [published(it, to, ONE) | {"proofs": proofs} for it in links for proofs in ([], ["ab" * 64])]
+        padded = [used | {"proofs": [*used["proofs"], f"{n:02x}"]} for n in range(20)]
+        answers = sponsor.ask_all([*junk * 30, used | {"proofs": []}, *padded], at_once=20)
+        assert codes(answers) == {"bad-proof": 181, "would-fail": 20}
+        assert set(asked) <= {f"/address/{sponsor.wallet.address}"}
+        assert sponsor.log.read_text().count("refused a request") == 2
+
+        managed.locks = [ed25519_lock("new signer")]
+        claims.call(owner, "setLocks", managed.id, 1, lock_arguments(managed.locks)).succeeds()
+        time.sleep(1.1)
+        assert sponsor.ask(published(managed, person(), ONE)).code == "ok"
+
+
+def test_the_holder_of_a_spent_link_gets_few_reviews(sponsor_of, claims, token, gateway, person):
+    link = Escrow.open(claims, Payment(token, ONE))
+    link.harvest_for(person(), ONE).succeeds()
+    gateway.blocks_per_wait, to = 0, person()
+    with sponsor_of(f"{link.id}-{link.id}", gateway=gateway.url) as sponsor:
+        asked = counting(gateway)
+        answers = codes(sponsor.ask_all([published(link, to, ONE + n) for n in range(100)], at_once=20))
+    assert set(answers) == {"would-fail", "busy"} and asked["previewHarvest"] < 20
+
+
+def test_a_payout_of_what_was_set_aside_does_not_set_the_gas_of_others(
+    sponsor_of, chain, claims, owner, token, gateway, person
+):
+    terms = [manager(owner.address), rate_limit(2 * ONE, 60, 1)]
+    escrow, odd, usual = Escrow.open(claims, Payment(token, 9 * ONE), terms=terms), person(), person()
+    for recipient in (person(), odd):
+        escrow.harvest_for(recipient, 2 * ONE).succeeds()
+    set_frozen(chain, owner, token, odd, True)
+    claims.call(owner, "release", escrow.id, 1).succeeds()
+    set_frozen(chain, owner, token, odd, False)
+    assert claims.view("getSetAside", escrow.id, odd)
+    chain.pass_time_to(chain.now() + 120)
+    trials = []
+    gateway.fault = lambda request: trials.append(request) if request.is_trial else None
+    with sponsor_of(escrow.id, gateway=gateway.url) as sponsor:
+        assert sponsor.ask(published(escrow, odd, 2 * ONE)).code == "ok"
+        sponsor.settle()
+        trials.clear()
+        time.sleep(1.1)
+        assert sponsor.ask(published(escrow, usual, ONE)).code == "ok" and trials
+        sponsor.settle()
+    assert chain.balance(usual, token) == ONE
+
+
+def test_it_is_not_well_while_its_first_nonce_is_dropped(sponsor_of, escrow, gateway, person):
+    gateway.blocks_per_wait = 0
+    gateway.fault = lambda request: DROPPED if request.is_send else None
+    with sponsor_of(escrow.id, gateway=gateway.url) as sponsor:
+        assert sponsor.ask(published(escrow, person(), ONE)).code == "ok"
+        wait_until(lambda: not sponsor.health()["ok"])
+        assert "can't send: the network accepts nonce 0 and does not run it" in sponsor.log.read_text()
+        gateway.fault = None
+        sponsor.settle()
+        wait_until(lambda: sponsor.health()["ok"])
+
+
+def test_idle_connections_give_way_and_are_closed(sponsor_of, escrow, person):
+    sponsor = sponsor_of(escrow.id)
+    sponsor.command = ["sh", "-c", 'ulimit -n 128 && exec "$@"', "sh", *sponsor.command]
+    with sponsor, ExitStack() as held:
+        assert resource.prlimit(sponsor.process.pid, resource.RLIMIT_NOFILE) == (128, 128)
+        place = ("127.0.0.1", int(sponsor.url.rpartition(":")[2]))
+        idle = [held.enter_context(socket.create_connection(place, timeout=60)) for _ in range(300)]
+        for connection in idle[::2]:
+            with suppress(ConnectionError):
+                connection.sendall(b"POST /harvest HTTP/1.1\r\nContent-Length: 9\r\n\r\n{")
+        assert sponsor.ask(published(escrow, person(), ONE)).code == "ok"
+        assert idle[-1].recv(1) == b""
 
 
 def test_a_verifier_that_burns_gas_costs_nothing(sponsor_of, chain, claims, owner, token, person):

@@ -1,6 +1,6 @@
 //! What the sponsor has signed, and what came of it. Every change is in the journal first.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
@@ -12,10 +12,11 @@ use crate::{Address, Amount, Domain, Result, Seconds, Time, require};
 
 const VERSION: u32 = 1;
 const DAY: u64 = 86_400;
-/// After this many of an escrow's calls in a row have paid nothing, the fault is the escrow's.
+/// After this many of an escrow's calls in a row have paid nothing, the fault is the escrow's. A call
+/// that was only beaten to it does not count, as any stranger can cause that.
 const FAILURES_IN_A_ROW: usize = 3;
-/// Seconds that it then rests. Each further failure doubles them, as a link's holder has vouchers
-/// without end.
+/// Seconds that it then rests. They double each time it fails again after a rest, as a link's holder
+/// has vouchers without end.
 const ESCROW_REST: u64 = 600;
 
 /// One call of `harvestFor`.
@@ -31,6 +32,9 @@ pub struct Harvest {
     /// When it came into its state, in Unix seconds by this machine's clock.
     pub since: u64,
     pub state: CallState,
+    /// Whether it paid nothing because others had harvested just before it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub beaten: bool,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -85,6 +89,11 @@ impl Harvest {
             CallState::UnderWay(transaction) => Some(transaction),
             _ => None,
         }
+    }
+
+    /// Empty once it has ended.
+    pub fn hash(&self) -> &str {
+        self.transaction().map_or("", Transaction::hash)
     }
 
     pub fn is_under_way(&self) -> bool {
@@ -160,12 +169,16 @@ impl Journal {
     /// `asked` is when the request came. A call that has ended since then always counts, as the
     /// request's preview may be from before it.
     pub fn turn(&self, escrow: u64, recipient: Address, asked: u64) -> Answer<Option<String>> {
-        let newest_first = || self.harvests().rev().filter(|it| it.escrow == escrow);
-        if let Some(last) = newest_first().find(|it| it.recipient == recipient) {
+        if let Some(last) = self
+            .newest_first(escrow)
+            .find(|it| it.recipient == recipient)
+        {
             let (wait, outcome) = match &last.state {
                 CallState::UnderWay(transaction) => return Ok(Some(transaction.hash().to_owned())),
                 CallState::Paid => (self.pause, "was paid for"),
-                // Else a payee who can't be paid, or who races the sponsor, could ask all day.
+                // A stranger can cause this, also when it leaves the recipient unpaid in a queue.
+                CallState::Unpaid if last.beaten => (self.pause, "paid nothing"),
+                // Else a payee who can't be paid could ask all day.
                 CallState::Unpaid => (self.pause.max(DAY), "paid nothing"),
                 CallState::Lost => (0, "was lost"),
             };
@@ -178,21 +191,43 @@ impl Journal {
             );
         }
 
-        let failures = newest_first()
-            .filter(|it| matches!(it.state, CallState::Paid | CallState::Unpaid))
-            .take_while(|it| matches!(it.state, CallState::Unpaid));
-        let times: Vec<_> = failures.map(|it| it.since).collect();
-        let rest = ESCROW_REST << times.len().saturating_sub(FAILURES_IN_A_ROW).min(7);
-        // It rests, and then gets one call at a time until one pays.
+        self.require_rested(escrow, asked).map(|()| None)
+    }
+
+    /// An escrow whose calls keep failing rests, and then gets one call at a time until one pays.
+    pub fn require_rested(&self, escrow: u64, now: u64) -> Answer<()> {
+        let failures = (self.newest_first(escrow))
+            .take_while(|it| !matches!(it.state, CallState::Paid))
+            .filter(|it| matches!(it.state, CallState::Unpaid) && !it.beaten);
+        let mut times: Vec<_> = failures.map(|it| it.since).collect();
+        times.sort_unstable();
+        // Calls that were under way together fail together, and count as one round.
+        let rests = times
+            .windows(2)
+            .skip(FAILURES_IN_A_ROW - 1)
+            .filter(|pair| pair[1] > pair[0] + ESCROW_REST);
+        let rest = ESCROW_REST << rests.count().min(7);
         refuse_unless!(
             times.len() < FAILURES_IN_A_ROW
-                || (times.iter().all(|time| asked > time + rest)
-                    && !newest_first().any(Harvest::is_under_way)),
+                || (times.iter().all(|time| now > time + rest)
+                    && !self.newest_first(escrow).any(Harvest::is_under_way)),
             Unavailable,
             "the last {} harvests from escrow {escrow} paid nothing, so it rests for a while",
             times.len()
         );
-        Ok(None)
+        Ok(())
+    }
+
+    /// The escrows that have had a call fail lately.
+    pub fn with_failures(&self) -> BTreeSet<u64> {
+        let failed = self
+            .harvests()
+            .filter(|it| matches!(it.state, CallState::Unpaid) && !it.beaten);
+        failed.map(|it| it.escrow).collect()
+    }
+
+    fn newest_first(&self, escrow: u64) -> impl Iterator<Item = &Harvest> {
+        self.harvests().rev().filter(move |it| it.escrow == escrow)
     }
 
     /// Adds a harvest, or the end of one.
@@ -281,6 +316,7 @@ mod tests {
             fee: 10.into(),
             since,
             state,
+            beaten: false,
         }
     }
 
@@ -361,6 +397,30 @@ mod tests {
         assert_eq!(rejection(&journal, 9, rested), None);
         journal.record(harvest(4, rested, CallState::Paid)).unwrap();
         assert_eq!(rejection(&journal, 9, rested), None);
+    }
+
+    #[test]
+    fn calls_that_fail_together_rest_an_escrow_once_and_those_that_were_beaten_not_at_all() {
+        let folder = TempDir::new().unwrap();
+        let mut journal = open(&folder, START);
+        for nonce in 0..10 {
+            let beaten = Harvest {
+                beaten: true,
+                ..harvest(nonce, START, CallState::Unpaid)
+            };
+            journal.record(beaten).unwrap();
+        }
+        assert_eq!(rejection(&journal, 99, START), None);
+        for nonce in 10..20 {
+            journal
+                .record(harvest(nonce, START, CallState::Unpaid))
+                .unwrap();
+        }
+        assert_eq!(
+            rejection(&journal, 99, START + ESCROW_REST),
+            Some(Code::Unavailable)
+        );
+        assert_eq!(rejection(&journal, 99, START + ESCROW_REST + 1), None);
     }
 
     #[test]

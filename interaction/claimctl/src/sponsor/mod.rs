@@ -1,13 +1,15 @@
 //! An HTTP service that pays the fee of `harvestFor`, for recipients who have no EGLD.
 //!
-//! The `server` hands each request to a `review`, which builds and signs the transaction and puts
-//! it in the `book`, on the disk. Only from there does the `courier` send it, and the `follower`
-//! notes its end. So the process can be killed at any moment.
+//! The `server` refuses what it can at once, and puts the rest in the `queue`. A `review` builds and
+//! signs each transaction, and writes it in the `journal`, on the disk. Only from there does the `courier`
+//! send it, and the `follower` notes its end. So the process can be killed at any moment.
 
 mod courier;
 mod follower;
 mod journal;
+mod monitor;
 mod policy;
+mod queue;
 mod shared;
 
 mod request;
@@ -18,24 +20,19 @@ mod snapshot;
 use std::net::TcpListener;
 use std::panic::AssertUnwindSafe;
 use std::path::Path;
-use std::sync::mpsc::Receiver;
-use std::sync::{Arc, Mutex, mpsc};
+use std::sync::Arc;
 use std::{panic, process, thread};
 
 use self::courier::Courier;
 use self::follower::Follower;
 pub use self::policy::Policy;
-use self::request::Rejection;
-use self::review::Review;
-use self::server::Job;
-use self::shared::{Shared, lock};
-use crate::chain::Wallet;
+use self::review::Reviewer;
+use self::shared::Shared;
+use crate::chain::{QUIETLY, Wallet, ask_each};
 use crate::{Amount, Result, require};
 
-/// The most requests that the gateway is asked about at once.
-const REVIEWERS: usize = 8;
-/// The most requests that wait for a reviewer.
-const WAITING: usize = 4_096;
+/// So many escrows' locks are read at the start. Those of others are read when they are first asked for.
+const READ_AT_START: usize = 1_000;
 /// Nodes behind one gateway can be a few blocks apart, and a block can use a hundred nonces.
 const NONCE_SLACK: u64 = 300;
 
@@ -47,7 +44,7 @@ pub struct Sponsor<'a> {
 
 impl<'a> Sponsor<'a> {
     /// Checks the policy against the chain, and takes the journal, which no other may hold.
-    /// `log` gets a line for each call's end, and for each trouble.
+    /// `log` gets a line, with the time, for each call's end, each trouble and each kind of refusal.
     pub fn open(
         wallet: &'a Wallet<'a>,
         policy: Policy,
@@ -63,15 +60,25 @@ impl<'a> Sponsor<'a> {
             "escrow {highest} does not exist, and anyone could open it: the contract has {count}"
         );
         require!(policy.daily_budget > Amount::ZERO, "the budget is zero");
+        let address = wallet.address();
+        require!(
+            wallet.contract().gateway().guardian_of(address)?.is_none(),
+            "{address} is guarded, so its key alone can't send"
+        );
 
         let shared = Shared::open(wallet, policy, path, log)?;
-        let nonce = wallet.sender().account()?.nonce;
+        let account = wallet.sender().account()?;
         require!(
-            shared.journal().oldest_nonce() <= nonce + NONCE_SLACK,
+            shared.journal().oldest_nonce() <= account.nonce + NONCE_SLACK,
             "{} is far ahead of the wallet's nonce on this gateway: is its node in sync?",
             path.display()
         );
-        shared.observe(nonce)?;
+        shared.observe(&account)?;
+        let ids: Vec<_> = (shared.policy.escrows.ranges().flatten().take(READ_AT_START)).collect();
+        let contract = wallet.contract();
+        ask_each(&ids, "", QUIETLY, |id| {
+            shared.learn(contract, &contract.escrow(*id)?)
+        })?;
         Ok(Self {
             wallet,
             shared: Arc::new(shared),
@@ -89,36 +96,17 @@ impl<'a> Sponsor<'a> {
     /// half a sponsor would promise calls that nothing sends.
     pub fn serve(self, listener: TcpListener) -> ! {
         let (wallet, shared) = (self.wallet, &*self.shared);
-        let (jobs, queue) = mpsc::sync_channel(WAITING);
-        let (queue, review) = (Mutex::new(queue), Review::new(wallet, shared));
+
         thread::scope(|threads| {
             threads.spawn(|| vital(|| Courier::new(wallet, shared).run()));
             threads.spawn(|| vital(|| Follower::new(wallet, shared).run()));
-            for _ in 0..REVIEWERS {
-                threads.spawn(|| vital(|| answer(&queue, &review, shared)));
-            }
+            threads.spawn(|| vital(|| Reviewer::new(wallet, shared).run()));
             vital(|| {
-                if let Err(cause) = server::serve(listener, Arc::clone(&self.shared), jobs) {
-                    (shared.log)(&format!("can't listen: {cause}"));
+                if let Err(cause) = server::serve(listener, Arc::clone(&self.shared)) {
+                    shared.monitor.log(format_args!("can't listen: {cause}"));
                 }
             })
         })
-    }
-}
-
-fn answer(queue: &Mutex<Receiver<Job>>, review: &Review, shared: &Shared) {
-    let next = || lock(queue).recv().ok();
-    // One who has hung up may have turned to their wallet, and the two calls would race.
-    for (request, reply) in std::iter::from_fn(next).filter(|(_, reply)| !reply.is_closed()) {
-        let answer = review.harvest(&request);
-        if let Err(Rejection {
-            cause: Some(cause), ..
-        }) = &answer
-        {
-            (shared.log)(&format!("can't review a request: {cause}"));
-            shared.ring();
-        }
-        reply.send(answer).ok();
     }
 }
 

@@ -1,7 +1,9 @@
 //! What the operator is willing to pay for.
 
-use crate::chain::{Escrow, Terms};
-use crate::{Amount, EscrowIds, MAX_DECIMALS, Scheme, Seconds};
+use crate::chain::{Escrow, Terms, share, unlocked};
+use crate::{Amount, EscrowIds, MAX_DECIMALS, Scheme, Seconds, Time};
+
+const FOUR_WEEKS: u64 = 28 * 86_400;
 
 /// The limits of a sponsor.
 #[derive(Clone, Debug)]
@@ -17,10 +19,14 @@ pub struct Policy {
     pub min_payout: Amount,
     /// The least time between one recipient's harvests from one escrow.
     pub pause: Seconds,
+    /// The least share of its voucher that a harvest must pay while that vests, with 10¹⁸ for all of it.
+    /// Four weeks of vesting are always enough, and so is the upfront share, once.
+    pub min_share: Amount,
 }
 
 impl Policy {
-    /// At most 0.005 EGLD for a call, which must pay 0.01 tokens, and an hour's pause.
+    /// At most 0.005 EGLD for a call, which must pay 0.01 tokens and a tenth of a voucher that vests,
+    /// and an hour's pause.
     pub fn new(escrows: EscrowIds, daily_budget: Amount) -> Self {
         Self {
             escrows,
@@ -28,6 +34,7 @@ impl Policy {
             max_fee: 5_000_000_000_000_000.into(),
             min_payout: 10_000_000_000_000_000.into(),
             pause: Seconds(3_600),
+            min_share: 100_000_000_000_000_000.into(),
         }
     }
 
@@ -36,6 +43,34 @@ impl Policy {
         let missing = MAX_DECIMALS.saturating_sub(decimals.unwrap_or(MAX_DECIMALS));
         let step = Amount::from(10_u128.pow(missing.into()));
         Amount(self.min_payout.0.div_ceil(step.0))
+    }
+
+    /// The least that a harvest of a voucher must pay while it vests. A site's vouchers are public, so
+    /// without this a stranger could have each harvested for dust after every pause.
+    pub(super) fn least_vested(
+        &self,
+        escrow: &Escrow,
+        total: Amount,
+        amount: Amount,
+        now: Time,
+    ) -> Amount {
+        let Some(vesting) = escrow.terms.vesting.filter(|vesting| now < vesting.end) else {
+            return Amount::ZERO;
+        };
+        let unlocked_at = |time| unlocked(Some(vesting), total, time);
+        let upfront = unlocked_at(vesting.start);
+        // The preview may be of a slightly earlier block than `now`.
+        let is_first = amount >= unlocked_at(Time(now.0.saturating_sub(60)));
+        if upfront > Amount::ZERO && is_first {
+            return upfront;
+        }
+        let length = vesting.end.since(vesting.start).0;
+        let four_weeks = share(
+            total.saturating_sub(upfront),
+            u128::from(FOUR_WEEKS).into(),
+            length,
+        );
+        share(total, self.min_share, 10_u64.pow(18)).min(four_weeks)
     }
 
     /// Whoever holds a link holds its key, and could split it into any number of harvests.

@@ -18,7 +18,7 @@ macro_rules! refuse_unless {
 pub(super) use refuse_unless;
 
 /// One voucher of a published site, or one line of a voucher file. Other fields are ignored.
-#[derive(Debug, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize)]
 pub struct Request {
     pub address: Address,
     #[serde(deserialize_with = "number")]
@@ -29,7 +29,7 @@ pub struct Request {
     proofs: Vec<Proof>,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize)]
 struct Proof(#[serde(with = "hex")] Vec<u8>);
 
 fn number<'de, D: Deserializer<'de>>(input: D) -> Result<u64, D::Error> {
@@ -84,10 +84,19 @@ impl Request {
         }
         Ok(voucher)
     }
+
+    /// Takes the voucher's proofs, so that one voucher is one request however it was padded.
+    pub fn take_proofs(&mut self, voucher: Voucher) {
+        self.proofs = voucher.proofs.into_iter().map(Proof).collect();
+    }
+
+    pub fn has_proof(&self) -> bool {
+        self.proofs.iter().any(|Proof(proof)| !proof.is_empty())
+    }
 }
 
 /// The `error` of an answer. Clients choose their words by it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Code {
     BadRequest,
@@ -106,14 +115,14 @@ pub enum Code {
     Unavailable,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Clone, Debug, Serialize)]
 pub struct Rejection {
     #[serde(rename = "error")]
     pub code: Code,
     pub message: String,
     /// The sponsor's own trouble, which is for its operator alone: it can name files and hosts.
     #[serde(skip)]
-    pub cause: Option<crate::Error>,
+    pub cause: Option<String>,
 }
 
 pub type Answer<T> = Result<T, Rejection>;
@@ -126,12 +135,20 @@ impl Code {
             cause: None,
         }
     }
+
+    /// As an answer has it.
+    pub fn name(self) -> String {
+        serde_json::json!(self)
+            .as_str()
+            .unwrap_or_default()
+            .to_owned()
+    }
 }
 
 impl From<crate::Error> for Rejection {
     fn from(cause: crate::Error) -> Self {
         Self {
-            cause: Some(cause),
+            cause: Some(cause.to_string()),
             ..Code::Unavailable.because("the sponsor is out of order for now")
         }
     }

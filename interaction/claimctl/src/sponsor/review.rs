@@ -1,159 +1,251 @@
-//! From a request to a signed transaction in the book, or to the reason why not.
+//! From requests to signed transactions in the journal, or to the reason why not.
 //!
-//! The checks that cost least come first: the book, then the proofs, and only then the gateway.
+//! A public gateway answers a few dozen requests a second. So requests are reviewed in batches that
+//! share all that they can, and a harvest needs only one request of its own here: its preview.
 
-use std::collections::HashMap;
-use std::sync::{Arc, Mutex};
+use std::collections::HashSet;
+use std::thread;
+use std::time::{Duration, Instant};
 
 use super::journal::{CallState, Harvest, Journal};
-use super::request::{Answer, Code, Request, refuse_unless};
-use super::shared::{Shared, lock, now};
-use super::snapshot::Snapshot;
-use crate::chain::{Call, Failure, Gas, Wallet};
-use crate::{Amount, Denomination, Scope, Time, Voucher};
+use super::queue::Job;
+use super::request::{Answer, Code, Rejection, refuse_unless};
+use super::shared::{Shared, now};
+use super::snapshot::{FRESH_FOR, Snapshot};
+use crate::chain::{
+    Books, Call, Escrow, Failure, Forecast, Gas, QUIETLY, Reason, Refusal, Terms, Wallet, ask_each,
+};
+use crate::lock::BLS_SIGNATURE;
+use crate::{Address, Amount, Denomination, Locks, Result, Scheme, Time, Token, Voucher};
 
-/// The most calls under way. All of them are paid for even if their escrow closes meanwhile.
-const BACKLOG: usize = 2_000;
+const BATCH: usize = 64;
 /// A voucher must outlast these seconds, and one more for every few calls that are before it.
 const MARGIN: u64 = 60;
 const CALLS_PER_SECOND: u64 = 4;
+/// How long the gas of one trial run serves for calls like it. Their margin covers how storage grows.
+const PRICE_LASTS: Duration = Duration::from_secs(300);
+/// A request may be held this long for calls under way to show in their escrow's balance, as long as
+/// the wallet's nonce keeps rising.
+const LONGEST_HOLD: Duration = Duration::from_secs(30);
+const STANDSTILL: Duration = Duration::from_secs(3);
 
-type Slot = Arc<Mutex<Option<Arc<Snapshot>>>>;
-
-pub struct Review<'a> {
-    wallet: &'a Wallet<'a>,
-    shared: &'a Shared,
-    snapshots: Mutex<HashMap<u64, Slot>>,
+/// All that a call's gas depends on. The links of one handout are all of a kind.
+#[derive(PartialEq)]
+struct CallKind {
+    token: Token,
+    terms: Terms,
+    is_to_another_shard: bool,
+    /// The scheme and the form of each proof.
+    proofs: Vec<String>,
 }
 
-impl<'a> Review<'a> {
+pub struct Reviewer<'a> {
+    wallet: &'a Wallet<'a>,
+    shared: &'a Shared,
+    /// The gas for execution, and when it was found.
+    prices: Vec<(CallKind, u64, Instant)>,
+}
+
+/// A job whose proofs are sound, as far as they can be checked here.
+struct Candidate {
+    job: Job,
+    voucher: Voucher,
+    locks: Locks,
+}
+
+impl<'a> Reviewer<'a> {
     pub fn new(wallet: &'a Wallet<'a>, shared: &'a Shared) -> Self {
         Self {
             wallet,
             shared,
-            snapshots: Mutex::default(),
+            prices: Vec::new(),
         }
     }
 
-    /// The hash of the transaction that pays the recipient. It is in the book, but not yet sent.
-    pub fn harvest(&self, request: &Request) -> Answer<String> {
-        let (shared, asked) = (self.shared, now());
-        let (id, recipient) = (request.escrow, request.address);
-        refuse_unless!(
-            shared.policy.escrows.contains(id),
-            NotServed,
-            "this sponsor does not serve escrow {id}"
-        );
-        // Whether a contract in another shard takes tokens is up to its owner, from block to block.
-        refuse_unless!(
-            !recipient.0.starts_with(&[0; 8]),
-            Unpayable,
-            "this sponsor pays for wallets only, and {recipient} is a contract's address"
-        );
-        if let Some(hash) = self.turn(&shared.journal(), request, asked, Amount::ZERO)? {
-            return Ok(hash);
+    pub fn run(mut self) -> ! {
+        let (shared, mut last) = (self.shared, None);
+        loop {
+            let jobs = shared.queue().take(BATCH);
+            if jobs.is_empty() {
+                shared.new_request.wait(Duration::from_secs(60));
+                continue;
+            }
+            let (count, ids) = (
+                jobs.len(),
+                jobs.iter().map(|job| job.request.escrow).collect(),
+            );
+            // Else each batch would wait out a dead gateway in turn.
+            let capacity = shared.require_capacity(&shared.journal(), Amount::ZERO);
+            match capacity.and_then(|()| Ok(Snapshot::of(ids, last.take(), self.wallet, shared)?)) {
+                Ok(snapshot) => {
+                    let held = self.review(jobs, &snapshot);
+                    if held.len() == count {
+                        thread::sleep(FRESH_FOR);
+                    }
+                    shared.queue().put_back(held);
+                    last = Some(snapshot);
+                }
+                Err(rejection) => jobs
+                    .iter()
+                    .for_each(|job| self.answer(job, Err(rejection.clone()))),
+            }
         }
+    }
 
-        let snapshot = self.snapshot(id)?;
-        let scope = Scope {
-            domain: shared.domain,
-            escrow: id,
-            token: Some(snapshot.escrow.token.id.clone()),
+    /// Answers the jobs, but for those that it returns, which may pass in a moment.
+    fn review(&mut self, jobs: Vec<Job>, snapshot: &Snapshot) -> Vec<Job> {
+        let mut candidates = Vec::new();
+        for job in jobs {
+            match self.screen(&job, snapshot) {
+                Ok((voucher, locks)) => candidates.push(Candidate {
+                    job,
+                    voucher,
+                    locks,
+                }),
+                Err(rejection) => self.answer(&job, Err(rejection)),
+            }
+        }
+        let may_be_frozen = self.may_be_frozen(&candidates, snapshot);
+        let previews = ask_each(&candidates, "", QUIETLY, |it| {
+            self.preview(it, snapshot, &may_be_frozen)
+        });
+        let previews = previews.unwrap_or_else(|cause| vec![Err(cause.into()); candidates.len()]);
+
+        let (mut held, mut has_signed) = (Vec::new(), false);
+        for (mut candidate, amount) in candidates.into_iter().zip(previews) {
+            let signed = amount.and_then(|amount| {
+                self.sign(&candidate, amount, snapshot).inspect_err(|it| {
+                    if matches!(
+                        it.code,
+                        Code::WouldFail | Code::WouldQueue | Code::TooDear | Code::TooLate
+                    ) {
+                        (self.shared.queue()).remember(&candidate.job.request, it, false);
+                    }
+                })
+            });
+            match signed {
+                Err(it) if it.code == Code::Busy && self.may_hold(&mut candidate.job) => {
+                    held.push(candidate.job)
+                }
+                answer => {
+                    has_signed |= answer.is_ok();
+                    self.answer(&candidate.job, answer)
+                }
+            }
+        }
+        if has_signed {
+            self.shared.new_call.raise();
+        }
+        held
+    }
+
+    fn answer(&self, job: &Job, answer: Answer<String>) {
+        if answer.as_ref().is_err_and(|it| it.cause.is_some()) {
+            // The courier finds out whether the gateway is down.
+            self.shared.new_call.raise();
+        }
+        self.shared.queue().answer(&job.request, &answer);
+    }
+
+    fn may_hold(&self, job: &mut Job) -> bool {
+        let is_moving =
+            (self.shared.wallet().moved).is_some_and(|moved| moved.elapsed() < STANDSTILL);
+        is_moving && job.held.get_or_insert_with(Instant::now).elapsed() < LONGEST_HOLD
+    }
+
+    /// Refuses what the snapshot alone rules out.
+    fn screen(&self, job: &Job, snapshot: &Snapshot) -> Answer<(Voucher, Locks)> {
+        let unread = || Code::Busy.because("the escrow has not been read yet");
+        let (voucher, locks) = self.shared.voucher(&job.request).ok_or_else(unread)??;
+        let (escrow, _) = &snapshot.escrows[&job.request.escrow];
+        // With empty books, this is the most that the voucher could pay.
+        let forecast = Forecast {
+            contract: self.shared.contract,
+            escrow,
+            books: Books::default(),
+            is_paused: snapshot.is_paused,
+            now: snapshot.now,
         };
-        let voucher = request.voucher(scope, &snapshot.escrow.locks)?;
-        let amount = self.preview(&voucher, &snapshot)?;
-        let call = Call::harvest_for(&voucher);
-        let gas = self.trial(&call)?;
-
-        // Held to the end, so that no two requests count on the same nonce, budget or tokens.
-        let mut journal = shared.journal();
-        let transaction = self.wallet.sign(&call, journal.next_nonce(), gas, None)?;
-        let fee = transaction.most_fee();
-        refuse_unless!(
-            fee <= shared.policy.max_fee,
-            TooDear,
-            "the call could cost {}, which is more than this sponsor pays for one",
-            Denomination::egld().show(fee)
-        );
-        if let Some(hash) = self.turn(&journal, request, asked, fee)? {
-            return Ok(hash);
+        match forecast.preview(&voucher.entitlement, true) {
+            Ok(most) if most > Amount::ZERO => {
+                self.require_worth_a_fee(&voucher, most, snapshot)?
+            }
+            Ok(_) | Err(Reason::EscrowShort) => {}
+            Err(reason) => return Err(Code::WouldFail.because(Refusal::of_contract(reason).words)),
         }
-        require_time(&voucher, &snapshot, &journal)?;
-        require_room(amount, fee, &snapshot, &journal)?;
-        let hash = transaction.hash().to_owned();
-        journal.record(Harvest {
-            nonce: transaction.nonce(),
-            escrow: id,
-            recipient,
-            amount,
-            fee,
-            since: now(),
-            state: CallState::UnderWay(Box::new(transaction)),
-        })?;
-        shared.ring();
-        Ok(hash)
+        Ok((voucher, locks))
     }
 
-    /// As [`Journal::turn`], if the sponsor can also take on a call of that fee.
-    fn turn(
-        &self,
-        journal: &Journal,
-        request: &Request,
-        asked: u64,
-        fee: Amount,
-    ) -> Answer<Option<String>> {
-        if let Some(hash) = journal.turn(request.escrow, request.address, asked)? {
-            return Ok(Some(hash));
+    /// Freezing an account writes to its storage, and most who need a sponsor have none. One request
+    /// shows that for a whole batch.
+    fn may_be_frozen(&self, candidates: &[Candidate], snapshot: &Snapshot) -> HashSet<Address> {
+        let of_tokens = candidates.iter().map(|it| &it.job.request).filter(|it| {
+            let (escrow, _) = &snapshot.escrows[&it.escrow];
+            !escrow.token.id.is_egld()
+        });
+        let mut addresses: Vec<_> = of_tokens.map(|it| it.address).collect();
+        if addresses.len() > 1
+            && let Ok(accounts) = self.wallet.contract().gateway().accounts(&addresses)
+        {
+            addresses.retain(|address| {
+                accounts
+                    .get(address)
+                    .is_none_or(|it| it.root_hash.is_some())
+            });
         }
-        refuse_unless!(
-            self.shared.budget_left(journal)? >= fee.max(1.into()),
-            BudgetSpent,
-            "the sponsor has spent its budget for the day"
-        );
-        self.require_no_trouble()?;
-        refuse_unless!(
-            journal.under_way().count() < BACKLOG,
-            Busy,
-            "too many calls are under way"
-        );
-        Ok(None)
-    }
-
-    fn require_no_trouble(&self) -> Answer<()> {
-        refuse_unless!(
-            self.shared.trouble().is_none(),
-            Unavailable,
-            "the sponsor can't send for now"
-        );
-        Ok(())
-    }
-
-    fn snapshot(&self, id: u64) -> Answer<Arc<Snapshot>> {
-        let slot = Arc::clone(lock(&self.snapshots).entry(id).or_default());
-        let mut slot = lock(&slot);
-        if let Some(snapshot) = slot.as_ref().filter(|it| it.is_fresh()) {
-            return Ok(Arc::clone(snapshot));
-        }
-        // Else all who waited for this slot would each wait out a dead gateway in turn.
-        self.require_no_trouble()?;
-        let oldest = self.shared.journal().oldest_nonce();
-        let snapshot = Arc::new(Snapshot::take(self.wallet, id, oldest)?);
-        self.shared.observe(snapshot.nonce)?;
-        Ok(Arc::clone(slot.insert(snapshot)))
+        addresses.into_iter().collect()
     }
 
     /// What the voucher pays, if that is worth a fee and will arrive.
-    fn preview(&self, voucher: &Voucher, snapshot: &Snapshot) -> Answer<Amount> {
-        let (contract, policy) = (self.wallet.contract(), &self.shared.policy);
-        let Snapshot { escrow, unit, .. } = snapshot;
-        let amount =
-            (contract.preview(voucher)?).map_err(|it| Code::WouldFail.because(it.words))?;
-        refuse_unless!(
-            amount > Amount::ZERO,
-            WouldQueue,
-            "the escrow's rate limit is reached, so the harvest would only join its queue"
+    fn preview(
+        &self,
+        candidate: &Candidate,
+        snapshot: &Snapshot,
+        may_be_frozen: &HashSet<Address>,
+    ) -> Result<Answer<Amount>> {
+        let (contract, voucher) = (self.wallet.contract(), &candidate.voucher);
+        let (Escrow { token, .. }, _) = &snapshot.escrows[&voucher.scope.escrow];
+        let recipient = voucher.entitlement.recipient;
+        let preview = contract.preview(voucher)?;
+        let is_harvested = preview
+            .as_ref()
+            .is_err_and(|it| it.reason == Reason::AlreadyHarvested);
+        let mut answer = match preview {
+            Err(refusal) => Err(Code::WouldFail.because(refusal.words)),
+            Ok(Amount::ZERO) => Err(Code::WouldQueue.because(
+                "the escrow's rate limit is reached, so the harvest would only join its queue",
+            )),
+            Ok(amount) => self
+                .require_worth_a_fee(voucher, amount, snapshot)
+                .map(|()| amount),
+        };
+        if answer.is_ok()
+            && (snapshot.tokens[token].is_paused
+                || may_be_frozen.contains(&recipient)
+                    && contract.gateway().is_frozen(recipient, token)?)
+        {
+            let cause = format!("the issuer of {token} has paused it, or frozen the recipient");
+            answer = Err(Code::Unpayable.because(cause));
+        }
+        if let Err(rejection) = &answer {
+            (self.shared.queue()).remember(&candidate.job.request, rejection, is_harvested);
+        }
+        Ok(answer)
+    }
+
+    fn require_worth_a_fee(
+        &self,
+        voucher: &Voucher,
+        amount: Amount,
+        snapshot: &Snapshot,
+    ) -> Answer<()> {
+        let (policy, (escrow, _)) = (
+            &self.shared.policy,
+            &snapshot.escrows[&voucher.scope.escrow],
         );
-        let least = policy.least(unit.decimals);
+        let unit = &snapshot.tokens[&escrow.token].unit;
+        let vested = policy.least_vested(escrow, voucher.entitlement.total, amount, snapshot.now);
+        let least = policy.least(unit.decimals).max(vested);
         refuse_unless!(
             amount >= least,
             TooSmall,
@@ -168,34 +260,123 @@ impl<'a> Review<'a> {
             escrow.id,
             unit.show(escrow.balance)
         );
-        refuse_unless!(
-            !snapshot.is_token_paused
-                && !contract
-                    .gateway()
-                    .is_frozen(voucher.entitlement.recipient, &escrow.token)?,
-            Unpayable,
-            "the issuer of {} has paused it, or frozen the recipient",
-            escrow.token
-        );
-        Ok(amount)
+        Ok(())
     }
 
-    fn trial(&self, call: &Call) -> Answer<Gas> {
-        let tried =
-            (self.wallet.sender()).at_rest(|account, _| self.wallet.simulate(call, account));
-        tried.map_err(|failure| match failure {
-            Failure::Refused(refusal) => Code::WouldFail.because(refusal.words),
-            Failure::Other(error) => error.into(),
-        })
+    /// The hash of the transaction that pays the recipient. It is in the journal, but not yet sent.
+    fn sign(
+        &mut self,
+        candidate: &Candidate,
+        amount: Amount,
+        snapshot: &Snapshot,
+    ) -> Answer<String> {
+        let (shared, Candidate { job, voucher, .. }) = (self.shared, candidate);
+        let call = Call::harvest_for(voucher);
+        let gas = Gas {
+            data: self.wallet.data_gas(&call),
+            execution: self.price(candidate, &call, snapshot)?,
+        };
+
+        let mut journal = shared.journal();
+        let transaction = self.wallet.sign(&call, journal.next_nonce(), gas, None)?;
+        let fee = transaction.most_fee();
+        refuse_unless!(
+            fee <= shared.policy.max_fee,
+            TooDear,
+            "the call could cost {}, which is more than this sponsor pays for one",
+            Denomination::egld().show(fee)
+        );
+        if let Some(hash) = shared.turn(&journal, &job.request, job.asked, fee)? {
+            return Ok(hash);
+        }
+        require_time(voucher, snapshot, &journal)?;
+        require_room(voucher.scope.escrow, amount, fee, snapshot, &journal)?;
+        let hash = transaction.hash().to_owned();
+        journal.record(Harvest {
+            nonce: transaction.nonce(),
+            escrow: voucher.scope.escrow,
+            recipient: voucher.entitlement.recipient,
+            amount,
+            fee,
+            since: now(),
+            state: CallState::UnderWay(Box::new(transaction)),
+            beaten: false,
+        })?;
+        shared.monitor.served(voucher.scope.escrow);
+        Ok(hash)
+    }
+
+    /// The gas for the call's execution. A trial run needs the wallet's nonce to stand still, which
+    /// it rarely does under load. So one serves for all calls of a kind.
+    fn price(&mut self, candidate: &Candidate, call: &Call, snapshot: &Snapshot) -> Answer<u64> {
+        let kind = self.kind_of(candidate, snapshot);
+        self.prices
+            .retain(|(.., found)| found.elapsed() < PRICE_LASTS);
+        if let Some((_, gas, _)) = self
+            .prices
+            .iter()
+            .find(|(known, ..)| Some(known) == kind.as_ref())
+        {
+            return Ok(*gas);
+        }
+        let was_usual = self.is_usual(candidate, snapshot)?;
+        match (self.wallet.sender()).at_rest(|account, _| self.wallet.simulate(call, account)) {
+            Ok(Gas { execution, .. }) => {
+                if was_usual && self.is_usual(candidate, snapshot)? {
+                    self.prices
+                        .extend(kind.map(|kind| (kind, execution, Instant::now())));
+                }
+                Ok(execution)
+            }
+            Err(Failure::Refused(refusal)) => Err(Code::WouldFail.because(refusal.words)),
+            Err(Failure::Other(error)) => Err(Rejection::from(error)),
+        }
+    }
+
+    /// Under a rate limit, a call may only join the queue, or pay what was set aside with no check of its
+    /// proofs. Either can take too little gas for other calls of its kind.
+    fn is_usual(&self, candidate: &Candidate, snapshot: &Snapshot) -> Result<bool> {
+        let (contract, voucher) = (self.wallet.contract(), &candidate.voucher);
+        let (escrow, _) = &snapshot.escrows[&voucher.scope.escrow];
+        Ok(escrow.terms.rate_limit.is_none()
+            || contract
+                .standing(escrow, voucher.entitlement.recipient)?
+                .set_aside
+                == Amount::ZERO
+                && contract.preview(voucher)?.is_ok_and(|it| it > Amount::ZERO))
+    }
+
+    /// Nothing, for a call that needs a trial run of its own: an unknown verifier spends what gas it
+    /// likes, and only a trial shows whom a restricted token can reach.
+    fn kind_of(&self, candidate: &Candidate, snapshot: &Snapshot) -> Option<CallKind> {
+        let Candidate { voucher, locks, .. } = candidate;
+        let (escrow, _) = &snapshot.escrows[&voucher.scope.escrow];
+        let forms = locks.list.iter().zip(&voucher.proofs).map(|(lock, proof)| {
+            // A committee's proof starts with who has signed, and each of them takes gas.
+            let is_committee = lock.scheme() == Scheme::BlsCommittee;
+            let signers = is_committee.then(|| &proof[..proof.len().saturating_sub(BLS_SIGNATURE)]);
+            let form = format!("{} {} {signers:?}", lock.method(), proof.len());
+            (proof.is_empty() || lock.is_verifiable()).then_some(form)
+        });
+        let network = &self.wallet.contract().gateway().network;
+        let kind = CallKind {
+            token: escrow.token.clone(),
+            terms: escrow.terms.clone(),
+            is_to_another_shard: network
+                .crosses_shards(voucher.entitlement.recipient, self.shared.contract),
+            proofs: forms.collect::<Option<_>>()?,
+        };
+        (!snapshot.tokens[&escrow.token].is_restricted).then_some(kind)
     }
 }
 
 fn require_time(voucher: &Voucher, snapshot: &Snapshot, journal: &Journal) -> Answer<()> {
-    let waiting = journal.starting_at(snapshot.nonce).count() as u64;
+    let (escrow, _) = &snapshot.escrows[&voucher.scope.escrow];
+    let waiting = journal.starting_at(snapshot.account.nonce).count() as u64;
     let runs_by = Time(snapshot.now.0 + MARGIN + waiting / CALLS_PER_SECOND);
     let expiry = voucher.entitlement.expiry;
     refuse_unless!(
-        snapshot.escrow.is_open(runs_by) && (expiry == Time::NEVER || runs_by < expiry),
+        escrow.is_open(runs_by) && (expiry == Time::NEVER || runs_by < expiry),
         TooLate,
         "the voucher or its escrow ends before {runs_by}, and the call might run after that"
     );
@@ -203,20 +384,27 @@ fn require_time(voucher: &Voucher, snapshot: &Snapshot, journal: &Journal) -> An
 }
 
 /// Refuses a call that would work alone, but not after those that are under way.
-fn require_room(amount: Amount, fee: Amount, snapshot: &Snapshot, journal: &Journal) -> Answer<()> {
-    let taken = Amount::sum([snapshot.promised(journal)?, amount])?;
+fn require_room(
+    id: u64,
+    amount: Amount,
+    fee: Amount,
+    snapshot: &Snapshot,
+    journal: &Journal,
+) -> Answer<()> {
+    let (escrow, allowance) = &snapshot.escrows[&id];
+    let taken = Amount::sum([snapshot.promised(id, journal)?, amount])?;
     refuse_unless!(
-        taken <= snapshot.escrow.balance,
+        taken <= escrow.balance,
         Busy,
         "harvests that are under way may leave too little in the escrow"
     );
     refuse_unless!(
-        snapshot.allowance.is_none_or(|left| taken <= left),
+        allowance.is_none_or(|left| taken <= left),
         WouldQueue,
         "harvests that are under way use up the escrow's rate limit"
     );
     refuse_unless!(
-        Amount::sum([snapshot.fees_due(journal)?, fee])? <= snapshot.funds,
+        Amount::sum([snapshot.fees_due(journal)?, fee])? <= snapshot.account.balance,
         Unavailable,
         "the sponsor's wallet is low on EGLD"
     );

@@ -1,27 +1,69 @@
-//! What the sponsor's threads share.
+//! What the sponsor's threads share, and the checks that need nothing else.
 
+use std::collections::HashMap;
 use std::path::Path;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, SystemTime, UNIX_EPOCH};
+use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
 
+use super::Policy;
 use super::journal::Journal;
-use super::policy::Policy;
-use crate::chain::Wallet;
-use crate::{Address, Amount, Domain, Result};
+use super::monitor::Monitor;
+use super::queue::{Job, Queue};
+use super::request::{Answer, Request, refuse_unless};
+use crate::chain::{Account, Contract, Escrow, Wallet};
+use crate::{Address, Amount, Domain, Locks, Result, Scope, Voucher, verifiers};
 
 /// About what one call may cost with the usual locks. With less to spend, the sponsor is not well.
 const USUAL_FEE: u128 = 1_000_000_000_000_000;
+/// The most calls under way. All of them are paid for even if their escrow closes meanwhile.
+pub const BACKLOG: usize = 2_000;
+/// A link's holder can sign any number of vouchers, so after this many, each review of one must wait its turn.
+const LINK_REVIEWS: u32 = 12;
+const BETWEEN_LINK_REVIEWS: Duration = Duration::from_secs(10);
 
 pub struct Shared {
     pub policy: Policy,
     pub contract: Address,
-    pub domain: Domain,
-    pub log: fn(&str),
+    domain: Domain,
+    pub monitor: Monitor,
     journal: Mutex<Journal>,
+    queue: Mutex<Queue>,
+    escrows: Mutex<HashMap<u64, KnownEscrow>>,
+    /// For each link, when it will have all its reviews again.
+    link_reviews: Mutex<HashMap<u64, Instant>>,
+    wallet: Mutex<WalletState>,
     /// Why nothing can be sent for now.
     trouble: Mutex<Option<String>>,
-    has_news: Mutex<bool>,
-    bell: Condvar,
+    /// These wake the reviewer and the courier.
+    pub new_request: Signal,
+    pub new_call: Signal,
+}
+
+/// What becomes of a request that is not refused at once.
+pub enum Admitted {
+    /// Its recipient has a call under way already, with this hash.
+    UnderWay(String),
+    ToReview(Job),
+}
+
+/// What it takes to check a proof.
+#[derive(Clone)]
+struct KnownEscrow {
+    scope: Scope,
+    locks: Locks,
+    /// When the locks were last read, if a manager can replace them.
+    read: Option<Instant>,
+    is_link: bool,
+}
+
+/// The sponsor's account, as last seen.
+#[derive(Clone, Copy, Default)]
+pub struct WalletState {
+    pub nonce: u64,
+    pub block: u64,
+    pub balance: Amount,
+    /// When its nonce last rose.
+    pub moved: Option<Instant>,
 }
 
 impl Shared {
@@ -32,11 +74,15 @@ impl Shared {
             policy,
             contract: wallet.contract().address(),
             domain,
-            log,
+            monitor: Monitor::new(log),
             journal: Mutex::new(journal),
+            queue: Mutex::default(),
+            escrows: Mutex::default(),
+            link_reviews: Mutex::default(),
+            wallet: Mutex::default(),
             trouble: Mutex::default(),
-            has_news: Mutex::default(),
-            bell: Condvar::new(),
+            new_request: Signal::default(),
+            new_call: Signal::default(),
         })
     }
 
@@ -44,8 +90,16 @@ impl Shared {
         lock(&self.journal)
     }
 
+    pub fn queue(&self) -> MutexGuard<'_, Queue> {
+        lock(&self.queue)
+    }
+
     pub fn trouble(&self) -> MutexGuard<'_, Option<String>> {
         lock(&self.trouble)
+    }
+
+    pub fn wallet(&self) -> WalletState {
+        *lock(&self.wallet)
     }
 
     pub fn usual_fee(&self) -> Amount {
@@ -59,11 +113,23 @@ impl Shared {
             .saturating_sub(journal.spent(now())?))
     }
 
-    /// Takes note of the wallet's nonce on the chain.
-    pub fn observe(&self, nonce: u64) -> Result<()> {
-        let strays = self.journal().observe(nonce, self.policy.max_fee, now())?;
+    /// Takes note of the wallet's account on the chain.
+    pub fn observe(&self, account: &Account) -> Result<()> {
+        let mut wallet = lock(&self.wallet);
+        // A node that is behind tells nothing new.
+        if account.nonce >= wallet.nonce {
+            let has_moved = account.nonce > wallet.nonce && wallet.block > 0;
+            *wallet = WalletState {
+                nonce: account.nonce,
+                block: account.block,
+                balance: account.balance,
+                moved: has_moved.then(Instant::now).or(wallet.moved),
+            };
+        }
+        drop(wallet);
+        let strays = (self.journal()).observe(account.nonce, self.policy.max_fee, now())?;
         if strays > 0 {
-            (self.log)(&format!(
+            self.monitor.log(format_args!(
                 "another program sent {strays} of this wallet's transactions, which count against \
                  the budget: give the sponsor a wallet of its own"
             ));
@@ -71,15 +137,161 @@ impl Shared {
         Ok(())
     }
 
-    /// Wakes the courier, for a new transaction or a doubt about the gateway.
-    pub fn ring(&self) {
-        *lock(&self.has_news) = true;
-        self.bell.notify_one();
+    /// Takes note of an escrow's locks.
+    pub fn learn(&self, contract: &Contract, escrow: &Escrow) -> Result<()> {
+        let known = lock(&self.escrows)
+            .get(&escrow.id)
+            .map(|it| it.locks.clone());
+        let locks = match known.filter(|locks| *locks == escrow.locks) {
+            Some(locks) => locks,
+            None => {
+                let mut locks = escrow.locks.clone();
+                verifiers::identify(contract.gateway(), &mut locks).map(|_| locks)?
+            }
+        };
+        let scope = Scope {
+            domain: self.domain,
+            escrow: escrow.id,
+            token: Some(escrow.token.id.clone()),
+        };
+        let read = escrow.terms.manager.map(|_| Instant::now());
+        lock(&self.escrows).insert(
+            escrow.id,
+            KnownEscrow {
+                scope,
+                locks,
+                read,
+                is_link: self.policy.is_link(escrow),
+            },
+        );
+        Ok(())
     }
 
-    /// Waits for [`Self::ring`], but no longer than `most`.
-    pub fn await_ring(&self, most: Duration) {
-        let waited = (self.bell).wait_timeout_while(lock(&self.has_news), most, |news| !*news);
+    /// The request's voucher and its escrow's locks, unless those have not been read yet.
+    pub fn voucher(&self, request: &Request) -> Option<Answer<(Voucher, Locks)>> {
+        let KnownEscrow { scope, locks, .. } = lock(&self.escrows).get(&request.escrow)?.clone();
+        Some(
+            request
+                .voucher(scope, &locks)
+                .map(|voucher| (voucher, locks)),
+        )
+    }
+
+    /// All that can be decided with no gateway, so that junk and repeats cost no request.
+    pub fn admit(&self, mut request: Request) -> Answer<Admitted> {
+        let (id, recipient, asked) = (request.escrow, request.address, now());
+        refuse_unless!(
+            self.policy.escrows.contains(id),
+            NotServed,
+            "this sponsor does not serve escrow {id}"
+        );
+        // Whether a contract in another shard takes tokens is up to its owner, from block to block.
+        refuse_unless!(
+            !recipient.is_contract(),
+            Unpayable,
+            "this sponsor pays for wallets only, and {recipient} is a contract's address"
+        );
+        refuse_unless!(
+            !recipient.is_for_burning(),
+            Unpayable,
+            "{recipient} is a burn address"
+        );
+        if let Some(hash) = self.turn(&self.journal(), &request, asked, Amount::ZERO)? {
+            return Ok(Admitted::UnderWay(hash));
+        }
+        match self.voucher(&request) {
+            Some(Ok((voucher, _))) => request.take_proofs(voucher),
+            Some(Err(rejection)) if !(request.has_proof() && self.may_reread(id)) => {
+                return Err(rejection);
+            }
+            _ => {}
+        }
+        refuse_unless!(
+            self.may_review(id),
+            Busy,
+            "this link has been asked for too often"
+        );
+        Ok(Admitted::ToReview(Job {
+            request,
+            asked,
+            held: None,
+        }))
+    }
+
+    /// As [`Journal::turn`], if the sponsor can also take on a call of that fee.
+    pub fn turn(
+        &self,
+        journal: &Journal,
+        request: &Request,
+        asked: u64,
+        fee: Amount,
+    ) -> Answer<Option<String>> {
+        match journal.turn(request.escrow, request.address, asked)? {
+            None => self.require_capacity(journal, fee).map(|()| None),
+            hash => Ok(hash),
+        }
+    }
+
+    pub fn require_capacity(&self, journal: &Journal, fee: Amount) -> Answer<()> {
+        refuse_unless!(
+            self.budget_left(journal)? >= fee.max(1.into()),
+            BudgetSpent,
+            "the sponsor has spent its budget for the day"
+        );
+        refuse_unless!(
+            self.trouble().is_none(),
+            Unavailable,
+            "the sponsor can't send for now"
+        );
+        refuse_unless!(
+            journal.under_way().count() < BACKLOG,
+            Busy,
+            "too many calls are under way"
+        );
+        Ok(())
+    }
+
+    /// Takes one of the escrow's reviews, if it is a link.
+    fn may_review(&self, id: u64) -> bool {
+        if !lock(&self.escrows).get(&id).is_some_and(|it| it.is_link) {
+            return true;
+        }
+        let (mut reviews, now) = (lock(&self.link_reviews), Instant::now());
+        let rested = reviews.entry(id).or_insert(now);
+        let has_one = *rested < now + BETWEEN_LINK_REVIEWS * LINK_REVIEWS;
+        if has_one {
+            *rested = now.max(*rested) + BETWEEN_LINK_REVIEWS;
+        }
+        has_one
+    }
+
+    /// A proof that fails may be for new locks. All escrows together are read again for that at most
+    /// once a second, however much junk comes.
+    fn may_reread(&self, id: u64) -> bool {
+        let mut escrows = lock(&self.escrows);
+        let managed = escrows.values().filter(|it| it.read.is_some()).count();
+        let read = escrows.get_mut(&id).and_then(|it| it.read.as_mut());
+        let stale = read.filter(|read| read.elapsed() > Duration::from_secs(managed as u64));
+        stale.map(|read| *read = Instant::now()).is_some()
+    }
+}
+
+/// Wakes a thread that waits for work.
+#[derive(Default)]
+pub struct Signal {
+    is_raised: Mutex<bool>,
+    raised: Condvar,
+}
+
+impl Signal {
+    pub fn raise(&self) {
+        *lock(&self.is_raised) = true;
+        self.raised.notify_one();
+    }
+
+    /// Waits for [`Self::raise`], but no longer than `most`.
+    pub fn wait(&self, most: Duration) {
+        let waited = (self.raised).wait_timeout_while(lock(&self.is_raised), most, |it| !*it);
         *waited.unwrap_or_else(PoisonError::into_inner).0 = false;
     }
 }

@@ -1,63 +1,103 @@
-//! What the chain says about an escrow and the wallet, read once for many requests.
+//! What the chain says about the wallet, escrows and tokens, read once for many requests.
 
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::time::{Duration, Instant};
 
 use super::journal::{CallState, Harvest, Journal};
-use crate::chain::{Escrow, Wallet, allowance_left, read_usage};
-use crate::{Amount, Denomination, Result, Time};
+use super::shared::Shared;
+use crate::chain::{
+    Account, Contract, Escrow, QUIETLY, Wallet, allowance_left, ask_each, read_usage,
+};
+use crate::{Amount, Denomination, Result, Time, Token};
 
-const FRESH_FOR: Duration = Duration::from_secs(1);
+pub const FRESH_FOR: Duration = Duration::from_secs(1);
+const TOKEN_FRESH_FOR: Duration = Duration::from_secs(5);
 
 pub struct Snapshot {
     taken: Instant,
-    pub escrow: Escrow,
-    pub unit: Denomination,
-    pub is_token_paused: bool,
     /// The chain's time.
     pub now: Time,
-    /// What its rate limit would still pay at once.
-    pub allowance: Option<Amount>,
-    /// The wallet's nonce and its EGLD.
-    pub nonce: u64,
-    pub funds: Amount,
-    /// The escrow's figures show each of the sponsor's calls with a nonce below this.
+    pub is_paused: bool,
+    pub account: Account,
+    /// The escrows' figures show each of the sponsor's calls with a nonce below this.
     horizon: u64,
+    /// Each with what its rate limit would still pay at once.
+    pub escrows: HashMap<u64, (Escrow, Option<Amount>)>,
+    pub tokens: BTreeMap<Token, TokenState>,
+}
+
+pub struct TokenState {
+    read: Instant,
+    pub unit: Denomination,
+    pub is_paused: bool,
+    /// Whether its issuer has frozen the contract, or lets it pay only some addresses.
+    pub is_restricted: bool,
 }
 
 impl Snapshot {
-    /// `oldest` is the lowest nonce that has not ended, from before anything here is read.
-    pub fn take(wallet: &Wallet, id: u64, oldest: u64) -> Result<Self> {
+    /// A snapshot that has these escrows and their tokens: the `last`, if that is still fresh.
+    pub fn of(
+        ids: BTreeSet<u64>,
+        last: Option<Self>,
+        wallet: &Wallet,
+        shared: &Shared,
+    ) -> Result<Self> {
         let (contract, gateway) = (wallet.contract(), wallet.contract().gateway());
-        let now = contract.now()?;
-        let account = gateway.account(wallet.address())?;
-        let escrow = contract.escrow(id)?;
-        let usage = escrow.terms.rate_limit.map(|_| read_usage(contract, id));
-        let allowance = allowance_left(&escrow, &usage.transpose()?.unwrap_or_default(), now);
-        let shard = |address| gateway.network.shard_of(address);
-        // From another shard, a call reaches the contract some blocks after its nonce is used.
-        let is_near = shard(wallet.address()) == shard(contract.address());
-        Ok(Self {
-            unit: gateway.denomination(&escrow.token)?,
-            is_token_paused: gateway.is_paused(&escrow.token)?,
-            escrow,
-            now,
-            allowance,
-            nonce: account.nonce,
-            funds: account.balance,
-            horizon: if is_near { account.nonce } else { oldest },
-            taken: Instant::now(),
-        })
-    }
+        let mut snapshot = match last {
+            Some(last) if last.taken.elapsed() < FRESH_FOR => last,
+            last => {
+                // These two come before any escrow, so that its balance shows all calls below them.
+                let oldest = shared.journal().oldest_nonce();
+                let account = gateway.account(wallet.address())?;
+                shared.observe(&account)?;
+                let mut tokens = last.map(|it| it.tokens).unwrap_or_default();
+                tokens.retain(|_, token| token.read.elapsed() < TOKEN_FRESH_FOR);
+                Self {
+                    taken: Instant::now(),
+                    now: contract.now()?,
+                    is_paused: contract.is_paused()?,
+                    // From another shard, a call reaches the contract some blocks after its nonce is used.
+                    horizon: if wallet.is_in_another_shard() {
+                        oldest
+                    } else {
+                        account.nonce
+                    },
+                    account,
+                    escrows: HashMap::new(),
+                    tokens,
+                }
+            }
+        };
 
-    pub fn is_fresh(&self) -> bool {
-        self.taken.elapsed() < FRESH_FOR
+        let missing: Vec<_> = ids
+            .into_iter()
+            .filter(|id| !snapshot.escrows.contains_key(id))
+            .collect();
+        let escrows = ask_each(&missing, "", QUIETLY, |id| {
+            let escrow = contract.escrow(*id)?;
+            shared.learn(contract, &escrow)?;
+            let usage = escrow.terms.rate_limit.map(|_| read_usage(contract, *id));
+            let allowance = allowance_left(
+                &escrow,
+                &usage.transpose()?.unwrap_or_default(),
+                snapshot.now,
+            );
+            Ok((escrow, allowance))
+        })?;
+        for (escrow, allowance) in escrows {
+            if !snapshot.tokens.contains_key(&escrow.token) {
+                let state = TokenState::read(contract, &escrow.token)?;
+                snapshot.tokens.insert(escrow.token.clone(), state);
+            }
+            snapshot.escrows.insert(escrow.id, (escrow, allowance));
+        }
+        Ok(snapshot)
     }
 
     /// What the sponsor's calls take from the escrow beyond what this shows. A preview knows
     /// nothing of them, so ten vouchers for the same tokens would all pass theirs.
-    pub fn promised(&self, journal: &Journal) -> Result<Amount> {
-        let takes =
-            |it: &&Harvest| it.escrow == self.escrow.id && !matches!(it.state, CallState::Unpaid);
+    pub fn promised(&self, id: u64, journal: &Journal) -> Result<Amount> {
+        let takes = |it: &&Harvest| it.escrow == id && !matches!(it.state, CallState::Unpaid);
         Amount::sum(
             journal
                 .starting_at(self.horizon)
@@ -66,8 +106,21 @@ impl Snapshot {
         )
     }
 
-    /// The fees that are yet to leave `funds`.
+    /// The fees that are yet to leave the account's balance.
     pub fn fees_due(&self, journal: &Journal) -> Result<Amount> {
-        Amount::sum(journal.starting_at(self.nonce).map(|it| it.fee))
+        Amount::sum(journal.starting_at(self.account.nonce).map(|it| it.fee))
+    }
+}
+
+impl TokenState {
+    fn read(contract: &Contract, token: &Token) -> Result<Self> {
+        let (gateway, address) = (contract.gateway(), contract.address());
+        Ok(Self {
+            read: Instant::now(),
+            unit: gateway.denomination(token)?,
+            is_paused: gateway.is_paused(token)?,
+            is_restricted: gateway.is_frozen(address, token)?
+                || gateway.lacks_transfer_role(address, token)?,
+        })
     }
 }

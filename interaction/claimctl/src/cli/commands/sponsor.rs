@@ -8,7 +8,7 @@ use std::time::Duration;
 use anyhow::{Context as _, Result};
 use clap::Args;
 
-use crate::cli::args::{NetworkArgs, WalletArgs};
+use crate::cli::args::{NetworkArgs, WalletArgs, percent};
 use crate::cli::console;
 use crate::cli::output::Output;
 use crate::sponsor::{Policy, Sponsor};
@@ -31,6 +31,9 @@ pub struct Serve {
     /// The least that a harvest must pay, in whole tokens [default: 0.01]
     #[arg(long, value_name = "AMOUNT", value_parser = tokens)]
     min_payout: Option<Amount>,
+    /// The least share of its voucher that a harvest must pay while that vests, unless it is four weeks' worth [default: 10%]
+    #[arg(long, value_name = "PERCENT", value_parser = percent)]
+    min_share: Option<Amount>,
     /// The least time between one recipient's harvests from one escrow [default: 1h]
     #[arg(long, value_name = "DURATION")]
     pause: Option<Seconds>,
@@ -72,6 +75,7 @@ impl Serve {
     fn policy(&self) -> Policy {
         let mut policy = Policy::new(self.escrows.iter().cloned().collect(), self.daily_budget);
         policy.min_payout = self.min_payout.unwrap_or(policy.min_payout);
+        policy.min_share = self.min_share.unwrap_or(policy.min_share);
         policy.pause = self.pause.unwrap_or(policy.pause);
         policy.max_fee = self.max_fee.unwrap_or(policy.max_fee);
         policy
