@@ -56,23 +56,24 @@ impl Judge<'_> {
     /// What the events of these blocks warn of.
     pub fn warnings(&self, blocks: &[Block]) -> Vec<Warning> {
         let events = || blocks.iter().flat_map(|block| &block.events);
-// A cancellation's own refund is part of its alarm.
-let cancels = |hash: &String| events().any(|it| it.0 == Event::Cancelled && it.1 == *hash);
-let warning = |(event, hash): &(Event, String)| match *event {
+        // A cancellation's own refund is part of its alarm.
+        let cancels = |hash: &String| events().any(|it| it.0 == Event::Cancelled && it.1 == *hash);
+        let warning = |(event, hash): &(Event, String)| match *event {
             Event::CapSet(recipient, cap) => self.cap(recipient, cap),
             Event::DeadlineExtended(deadline) => {
                 let message =
                     format!("the manager moved the deadline to {deadline}, and with it the refund");
                 Some(Warning::new("extended", message))
             }
-            Event::Refunded(to, amount) if Some(to) == self.funder && !cancels(hash) => Some(Warning::new(
-                "refunded",
-                format!("{} went back to the funder", self.unit.show(amount)),
-            )),
+            Event::Refunded(to, amount) if Some(to) == self.funder && !cancels(hash) => {
+                Some(Warning::new(
+                    "refunded",
+                    format!("{} went back to the funder", self.unit.show(amount)),
+                ))
+            }
             _ => None,
         };
-        events().filter_map(warning)
-            .collect()
+        events().filter_map(warning).collect()
     }
 
     fn cap(&self, recipient: Address, cap: Amount) -> Option<Warning> {

@@ -56,6 +56,7 @@ pub struct SiteArgs {
     pub unset: Vec<Kept>,
 }
 
+// A doc comment on any of these would switch the whole command to clap's long help.
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Kept {
     Title,
@@ -64,11 +65,11 @@ pub enum Kept {
     Explorer,
     WebWallet,
     Page,
-    /// The files that `publish` added to the airdrop's own
+    // The files that `publish` added to the airdrop's own
     MoreVouchers,
-    /// All that says how the list is read, such as --each and --columns
+    // All that says how the list is read, such as --each and --columns
     ListOptions,
-    /// The terms and the scheme of a payment that failed
+    // The terms and the scheme of a payment that failed
     Terms,
 }
 

@@ -121,6 +121,9 @@ impl<'a> UnreadColumns<'a> {
     }
 
     fn is_harmless(&mut self, column: usize, cell: &Cell, allowed: Allowed) -> bool {
+        if allowed == Allowed::WordsAndNumbers && is_digits(&cell.text) {
+            return true;
+        }
         let key = (column, cell.text.clone());
         if self.harmless.contains(&key) {
             return true;

@@ -148,8 +148,11 @@ pub const OTHER_UNIT: Vocabulary = Vocabulary(
 
 impl Vocabulary {
     pub fn has(self, word: &str) -> bool {
-        (self.0.split_whitespace())
-            .any(|known| known.chars().eq(word.chars().flat_map(char::to_lowercase)))
+        // It is asked about every cell of a long list, and a search is much faster than a split.
+        let word: String = word.chars().flat_map(char::to_lowercase).collect();
+        !word.is_empty()
+            && self.0.contains(&word)
+            && self.0.split_whitespace().any(|known| known == word)
     }
 
     /// Whether the whole heading is one of these.
