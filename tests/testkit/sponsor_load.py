@@ -38,19 +38,22 @@ class Crowd:
         return [answer.body["hash"] for answer in answers]
 
     def ask_across_a_kill(self, sponsor: Sponsor) -> None:
-        """Kills it when some calls have run, some are in the pool, and some people have yet to be served."""
+        """Kills it when some calls have run, some are in the pool, and some people are still asking."""
         chain, first = sponsor.chain, sponsor.nonce()
-        with ThreadPoolExecutor(1) as background, sponsor:
-            asking = background.submit(sponsor.ask_all, self.vouchers[: len(self.people) * 3 // 4])
+        early = len(self.people) * 3 // 4
+        with ThreadPoolExecutor(2) as background, sponsor:
+            asking = background.submit(sponsor.ask_all, self.vouchers[:early])
             wait_until(lambda: sponsor.health()["underWay"] >= len(self.people) // 4)
             wait_until(lambda: sponsor.nonce() > first, lambda: chain.blocks(1))
-        before = asking.result()
-        expect(set(codes(before)) - {"down"}, {"ok"}, "the answers before the kill")
+            # These begin as it is killed. Had they asked with the others, it might have answered all.
+            late = background.submit(sponsor.ask_all, self.vouchers[early:])
+        before = asking.result() + late.result()
+        expect(set(codes(before)), {"ok", "down"}, "the answers before the kill")
 
         with sponsor:
             after = sponsor.ask_all(self.vouchers)
             sponsor.settle()
-        for old, new in zip(before, after, strict=False):
+        for old, new in zip(before, after, strict=True):
             if old.code == "ok":
                 chain.receipt(old.body["hash"]).succeeds()
                 expect(new.code == "too-soon" or new.body == old.body, True, f"{new} after {old}")

@@ -1,4 +1,5 @@
 import pytest
+from airdrop_runner import Campaign
 from claimctl_runner import Claimctl
 
 from testkit.contract import Contract
@@ -14,6 +15,11 @@ def gateway(chain, request):
 @pytest.fixture
 def ctl(tmp_path, gateway, claims):
     return Claimctl(tmp_path, ["--gateway", gateway.url, "--contract", claims.address.to_bech32()])
+
+
+@pytest.fixture
+def spring(ctl, claims, token, owner):
+    return Campaign(ctl, claims, token, owner)
 
 
 @pytest.fixture

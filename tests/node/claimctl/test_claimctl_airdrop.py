@@ -21,11 +21,6 @@ def claims(shared_claims):
     return shared_claims
 
 
-@pytest.fixture
-def spring(ctl, claims, token, owner):
-    return Campaign(ctl, claims, token, owner)
-
-
 def test_one_question_funds_signs_and_publishes_and_a_no_leaves_nothing(spring, ctl, owner, gateway):
     spring.custody.remove("--yes")
     ctl.run(*spring.command(), typed="n\n", status=1)

@@ -28,11 +28,6 @@ def claims(shared_claims):
     return shared_claims
 
 
-@pytest.fixture
-def spring(ctl, claims, token, owner):
-    return Campaign(ctl, claims, token, owner)
-
-
 def settings(campaign):
     found = json.loads((campaign.folder / "site/settings.json").read_text())
     return [found[it] for it in ("title", "sponsor", "gateway", "explorer", "webWallet")], found["vouchers"]

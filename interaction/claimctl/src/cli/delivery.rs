@@ -83,7 +83,9 @@ fn proposed(wallet: &Wallet, prepared: &Prepared, receipts: Vec<Receipt>) -> Res
         };
         sections.push(output.receipt(&receipt));
     }
-    warn_of_single_keys(wallet.contract(), all.iter());
+    // A gateway's failure must not hide that the proposals were made.
+    all.retain(|it| opens_with_one_key(wallet.contract(), &it.call).unwrap_or(false));
+    warn_of_single_keys(&Vec::from_iter(all.iter().map(|it| it.id)));
     console::note(
         "nothing has moved yet: the board must sign each action, and one of them perform it",
     );
@@ -131,10 +133,8 @@ pub fn opens_with_one_key(contract: &Contract, call: &Call) -> Result<bool> {
 }
 
 /// Tells a safe's members when a proposal would let one person take tokens without them.
-pub fn warn_of_single_keys<'a>(contract: &Contract, proposals: impl Iterator<Item = &'a Proposal>) {
-    // A gateway's failure must not hide that the proposals were made.
-    let keyed = proposals.filter(|it| opens_with_one_key(contract, &it.call).unwrap_or(false));
-    let ids: Vec<_> = keyed.map(|it| it.id.to_string()).collect();
+pub fn warn_of_single_keys(actions: &[u32]) {
+    let ids: Vec<_> = actions.iter().map(u32::to_string).collect();
     if !ids.is_empty() {
         console::warn(format_args!(
             "one key, a signer's or the manager's, is enough to open the escrow of action {}. Whoever has \

@@ -61,9 +61,9 @@ impl Watch<'_> {
         let Checks { began, running, .. } = &mut self.checks;
         let is_due =
             |(time, block): (Instant, u64)| block < self.seen_at && time.elapsed() > CHECK_EVERY;
-        if let Some(escrow) = self.escrow.clone()
-            && running.is_none()
+        if running.is_none()
             && began.is_none_or(is_due)
+            && let Some(escrow) = self.escrow.clone()
         {
             let (is_wanted, head) = (Arc::new(()), self.seen_at);
             let contract = self.contract.for_as_long_as(&is_wanted);

@@ -1,12 +1,12 @@
 //! `proposals`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::{Result, ensure};
 use clap::Args;
 
 use crate::airdrop::{Likeness, find_twin, paid_in_for};
-use crate::chain::{Call, Contract, Safe};
+use crate::chain::{Call, Contract, Proposal, Safe};
 use crate::cli::advice::advise;
 use crate::cli::args::{ListArgs, NetworkArgs};
 use crate::cli::output::Output;
@@ -46,6 +46,10 @@ pub struct Proposals {
 /// How a proposal compares with a list: what it proves, or why it is not for that list.
 type Finding = std::result::Result<String, String>;
 
+/// The list is read once for each token and claim type that a proposal has.
+type Lists = BTreeMap<ListKey, Result<List>>;
+type ListKey = (Token, Option<ClaimType>);
+
 impl Proposals {
     pub fn run(self) -> Result<Output> {
         let contract = self.network.connect()?;
@@ -63,77 +67,93 @@ impl Proposals {
             );
         }
 
-        let (mut sections, mut lists, mut fitting, mut twin) =
-            (Vec::new(), BTreeMap::new(), 0, None);
-        let mut others_told = Vec::new();
-        for proposal in &shown {
-            let mut section = delivery::proposal(gateway, contract.address(), proposal)?;
+        let (mut sections, mut lists, mut fitting, mut keyed) =
+            (Vec::new(), Lists::new(), Vec::new(), Vec::new());
+        for proposal in shown {
             let call = &proposal.call;
+            let mut section = delivery::proposal(gateway, contract.address(), proposal)?;
             if let Some((args, payment)) = self.list.as_ref().zip(call.payment()) {
-                // A ledger's list has claim types, and an escrow's has none.
-                let claim_type = call.batch().map(|_| self.claim_type);
-                let list = lists
-                    .entry((&payment.token, claim_type))
-                    .or_insert_with(|| {
-                        let decimals = gateway.denomination(&payment.token)?.known_decimals()?;
-                        args.read(
-                            decimals,
-                            Some(&payment.token),
-                            Some(contract.address()),
-                            claim_type,
-                        )
-                    });
-                let finding = match list {
-                    _ if self.token.as_ref().is_some_and(|it| *it != payment.token) => {
-                        Err(format!("it pays {}", payment.token))
-                    }
-                    Err(cause) => Err(advise(&format!(
-                        "as a list of {}, {cause:#}",
-                        payment.token
-                    ))),
-                    Ok(list) => {
-                        let finding = compare(&contract, self.multisig, call, payment, list)?;
-                        if finding.is_ok() && twin.is_none() {
-                            let others: Vec<_> =
-                                waiting.iter().filter(|it| it.id != proposal.id).collect();
-                            let found = find_twin(&contract, self.multisig, &others, call, list)?;
-                            match found {
-                                Likeness::Twin(it) => {
-                                    twin = Some(format!(
-                                        "action {} may pay the list a second time: {it}",
-                                        proposal.id
-                                    ))
-                                }
-                                Likeness::Possible(it) => {
-                                    others_told.extend((!others_told.contains(&it)).then_some(it))
-                                }
-                                Likeness::None => {}
-                            }
-                        }
-                        finding
-                    }
-                };
-                fitting += usize::from(finding.is_ok());
+                let finding = self.check(&contract, args, call, payment, &mut lists)?;
+                fitting.extend(
+                    finding
+                        .is_ok()
+                        .then(|| (proposal, self.list_key(call, payment))),
+                );
                 section = section.flag("fits_list", finding.is_ok());
                 section = section.text("because", finding.unwrap_or_else(|cause| cause));
             }
             // A proposal may fund an escrow that another has yet to open.
-            let exists = call.funded_escrow() <= Some(contract.escrow_count()?);
-            let is_keyed = exists
-                .then(|| delivery::opens_with_one_key(&contract, call))
-                .transpose()?;
+            let is_keyed = match call.funded_escrow() {
+                Some(id) if id > contract.escrow_count()? => None,
+                _ => Some(delivery::opens_with_one_key(&contract, call)?),
+            };
+            keyed.extend((is_keyed == Some(true)).then_some(proposal.id));
             sections.push(section.optional("one_key_opens", is_keyed, Output::flag));
         }
-        others_told
-            .iter()
-            .for_each(|it| delivery::warn_of_others(it));
-        delivery::warn_of_single_keys(&contract, shown.iter().copied());
-        let unfit = (self.list.is_some() && fitting == 0)
-            .then(|| "no proposal here pays this list".to_owned());
+        let fitting: Vec<_> = (fitting.into_iter())
+            .filter_map(|(proposal, key)| Some((proposal, lists[&key].as_ref().ok()?)))
+            .collect();
+        let failure = match self.list.is_some() && fitting.is_empty() {
+            true => Some("no proposal here pays this list".to_owned()),
+            false => self.second_payment(&contract, &waiting, &fitting)?,
+        };
+        delivery::warn_of_single_keys(&keyed);
         Ok(Output::default()
             .text("safe", self.multisig)
             .sections("proposals", sections)
-            .failing(unfit.or(twin)))
+            .failing(failure))
+    }
+
+    /// A ledger's list has claim types, and an escrow's has none.
+    fn list_key(&self, call: &Call, payment: &Payment) -> ListKey {
+        (payment.token.clone(), call.batch().map(|_| self.claim_type))
+    }
+
+    fn check(
+        &self,
+        contract: &Contract,
+        args: &ListArgs,
+        call: &Call,
+        payment: &Payment,
+        lists: &mut Lists,
+    ) -> Result<Finding> {
+        let list = lists
+            .entry(self.list_key(call, payment))
+            .or_insert_with_key(|(token, claim_type)| {
+                let decimals = contract.gateway().denomination(token)?.known_decimals()?;
+                args.read(decimals, Some(token), Some(contract.address()), *claim_type)
+            });
+        let token = &payment.token;
+        match list {
+            _ if self.token.as_ref().is_some_and(|it| it != token) => {
+                Ok(Err(format!("it pays {token}")))
+            }
+            Err(cause) => Ok(Err(advise(&format!("as a list of {token}, {cause:#}")))),
+            Ok(list) => compare(contract, self.multisig, call, payment, list),
+        }
+    }
+
+    /// Names the first of the `fitting` proposals that has a twin, and warns of looser likenesses.
+    fn second_payment(
+        &self,
+        contract: &Contract,
+        waiting: &[Proposal],
+        fitting: &[(&Proposal, &List)],
+    ) -> Result<Option<String>> {
+        let mut told = BTreeSet::new();
+        for (Proposal { id, call, .. }, list) in fitting {
+            let others: Vec<_> = waiting.iter().filter(|it| it.id != *id).collect();
+            match find_twin(contract, self.multisig, &others, call, list)? {
+                Likeness::Twin(it) => {
+                    return Ok(Some(format!(
+                        "action {id} may pay the list a second time: {it}"
+                    )));
+                }
+                Likeness::Possible(it) if told.insert(it.clone()) => delivery::warn_of_others(&it),
+                _ => {}
+            }
+        }
+        Ok(None)
     }
 }
 

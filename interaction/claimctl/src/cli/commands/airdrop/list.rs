@@ -1,5 +1,6 @@
 //! Reading an airdrop's list as its folder has read it before.
 
+use std::cell::LazyCell;
 use std::path::Path;
 
 use anyhow::{Result, ensure};
@@ -117,8 +118,9 @@ impl Reading<'_> {
     }
 
     fn burns_more(&self, list: &List) -> bool {
+        let issued = LazyCell::new(|| self.issued());
         let was_issued =
-            |row: &Row| self.issued().and_then(|it| it.total(row.address)) == Some(row.amount);
+            |row: &Row| issued.as_ref().and_then(|it| it.total(row.address)) == Some(row.amount);
         (list.rows().iter()).any(|row| row.address.is_for_burning() && !was_issued(row))
     }
 }
