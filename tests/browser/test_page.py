@@ -7,14 +7,14 @@ from dataclasses import replace
 import pytest
 from multiversx_sdk import Address
 
-from browser.campaign import HERE, campaign
-from testkit import verifiers
+from browser.campaign import HERE, campaign, network, serving
+from testkit import CLAIMCTL, verifiers
 from testkit.chain import EGLD, ONE, Payment
 from testkit.contract import Contract
 from testkit.escrow import DAY, manager, rate_limit, starts_at, vesting
 from testkit.faulty_gateway import FaultyGateway
 from testkit.signers import ed25519_lock, lock_arguments
-from testkit.tokens import set_frozen
+from testkit.tokens import issue_nfts, set_frozen
 from testkit.typescript import describe_wallets, open_all, run_tests
 
 TITLE = 'Spring <img src=x onerror="alert(1)"> & {{connect}}'
@@ -143,3 +143,20 @@ def test_the_page_on_a_gateway_like_mainnets(chain, claims, token, chromium, tmp
         gateway.upstream.leaves_out = lambda: True
         world = urls | {"token": token, "people": describe_wallets(people)}
         run_tests(HERE / "supernova.test.mjs", world, CHROMIUM=chromium)
+
+
+def test_the_site_of_a_campaign(chain, claims, owner, token, chromium, tmp_path):
+    # More vouchers than one call takes.
+    winner, nfts = chain.wallet(0), issue_nfts(chain, owner, 34)
+    rows = [f"{nft},1," for nft in nfts] + ["EGLD,2,", f"{token},10,", f"{token},5,1s", f"{token},7,30d"]
+    lines = ["address,token,amount,unlock", *(f"{winner.address.to_bech32()},{row}" for row in rows)]
+    (tmp_path / "list.csv").write_text("\n".join(lines))
+    owner.save_to_pem(tmp_path / "owner.pem")
+    with FaultyGateway(chain.url).serving() as gateway:
+        command = [CLAIMCTL, "airdrop", "list.csv", "--deadline", "90d", "--out", "prizes", "--yes"]
+        command += [*network(claims, gateway.url), "--public-gateway", chain.url, "--pem", "owner.pem"]
+        subprocess.run(command, cwd=tmp_path, check=True)
+    with serving(tmp_path / "prizes/site") as page:
+        world = {"page": page, "gateway": chain.url, "people": describe_wallets({"winner": winner})}
+        world |= {"token": token, "collection": nfts[0].rpartition("-")[0], "nfts": len(nfts)}
+        run_tests(HERE / "campaign.test.mjs", world, CHROMIUM=chromium)

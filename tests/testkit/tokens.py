@@ -8,11 +8,15 @@ from .receipt import Receipt, topics
 SYSTEM_CONTRACT = Address.new_from_hex("000000000000000000010000000000000000000000000000000000000002ffff")
 ISSUE_COST = Payment(EGLD, 5 * 10**16)
 SYSTEM_GAS = 60_000_000
+MINTED_AT_ONCE = 50
 
 
-def issue(chain: Chain, issuer: Account, supply: int = 10**27) -> str:
-    """A fungible token with 18 decimals, which its issuer can freeze and pause."""
-    arguments = [b"Reward", b"REWARD", number(supply), number(18), b"canFreeze", b"true"]
+def issue(
+    chain: Chain, issuer: Account, supply: int = 10**27, ticker: str = "REWARD", decimals: int = 18
+) -> str:
+    """A fungible token, which its issuer can freeze and pause."""
+    name = ticker.title().encode()
+    arguments = [name, ticker.encode(), number(supply), number(decimals), b"canFreeze", b"true"]
     arguments += [b"canPause", b"true"]
     return token_id(
         chain.send(issuer, SYSTEM_CONTRACT, call_data("issue", arguments), SYSTEM_GAS, ISSUE_COST)
@@ -27,6 +31,17 @@ def issue_with_nonce(chain: Chain, issuer: Account, kind: str, quantity: int) ->
     create = [token.encode(), number(quantity), b"one", b"", b"", b"attributes", b"uri"]
     chain.send(issuer, issuer.address, call_data("ESDTNFTCreate", create), 5_000_000).succeeds()
     return token
+
+
+def issue_nfts(chain: Chain, issuer: Account, count: int) -> list[str]:
+    """The whole ids of a new collection's NFTs."""
+    token = issue_with_nonce(chain, issuer, "NFT", 1)
+    create = call_data("ESDTNFTCreate", [token.encode(), number(1), b"one", b"", b"", b"attributes", b"uri"])
+    for made in range(1, count, MINTED_AT_ONCE):
+        wave = range(min(MINTED_AT_ONCE, count - made))
+        hashes = [chain.submit(issuer, issuer.address, create, 1_000_000, ahead=it) for it in wave]
+        chain.settle(hashes[-1]).succeeds()
+    return [f"{token}-{number(nonce).hex()}" for nonce in range(1, count + 1)]
 
 
 def set_frozen(chain: Chain, issuer: Account, token: str, address: Address, frozen: bool) -> None:

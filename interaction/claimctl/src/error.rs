@@ -88,6 +88,11 @@ macro_rules! require {
 pub(crate) use invalid;
 pub(crate) use require;
 
+/// `1 voucher`, `2 vouchers`.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 /// Quotes input in a message: escaped, and cut short in case a secret was pasted by mistake.
 pub(crate) fn quote(text: &str) -> String {
     const SHOWN: usize = 30;

@@ -37,6 +37,15 @@ impl EscrowIds {
     }
 }
 
+/// `3, 5-104`, for people. Unlike [`EscrowIds`], it says nothing about links.
+pub(crate) fn in_ranges(ids: impl IntoIterator<Item = u64>) -> String {
+    let part = |ids: RangeInclusive<u64>| match ids.into_inner() {
+        (first, last) if first == last => first.to_string(),
+        (first, last) => format!("{first}-{last}"),
+    };
+    Vec::from_iter(EscrowIds::of_links(ids).ranges().map(part)).join(", ")
+}
+
 impl FromIterator<Self> for EscrowIds {
     fn from_iter<I: IntoIterator<Item = Self>>(sets: I) -> Self {
         Self(sets.into_iter().flat_map(|set| set.0).collect())

@@ -77,7 +77,7 @@ impl fmt::Display for Time {
 }
 
 /// A length of time. It parses from and prints as `45s`, `90m`, `12h` or `30d`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Seconds(pub u64);
 
 const UNITS: [(char, u64); 4] = [('d', 86_400), ('h', 3_600), ('m', 60), ('s', 1)];

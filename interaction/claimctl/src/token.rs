@@ -1,11 +1,14 @@
 //! Tokens, and payments in them.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::str::FromStr;
 
 use crate::{Amount, Error, Result, invalid, quote};
 
 const EGLD: &str = "EGLD-000000";
+/// The most tokens of one collection that a text shows one by one.
+const NONCES_SHOWN: usize = 5;
 
 /// The id of a token or a collection, without a nonce. `EGLD` parses as `EGLD-000000`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -67,7 +70,7 @@ serde_as_text!(TokenId);
 
 /// What a balance is kept in: EGLD, a fungible token, or one nonce of a collection. It parses from
 /// and prints as `REWARD-a1b2c3`, or `THING-a1b2c3-0f` with the nonce in hex, as explorers show it.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Token {
     /// The token or the collection.
     pub id: TokenId,
@@ -169,4 +172,29 @@ impl Denomination {
             )
         })
     }
+}
+
+/// Sorts items by their token. For a text it `folds` a collection of which there are many into one unit
+/// with no nonce.
+pub(crate) fn by_token<'a, T>(
+    items: impl IntoIterator<Item = &'a T> + Clone,
+    unit_of: impl Fn(&T) -> &Denomination,
+    folds: bool,
+) -> Vec<(Denomination, Vec<&'a T>)> {
+    let mut nonces = BTreeMap::<_, BTreeSet<_>>::new();
+    for Denomination { token, .. } in items.clone().into_iter().map(&unit_of) {
+        nonces.entry(&token.id).or_default().insert(token.nonce);
+    }
+    let mut groups = BTreeMap::new();
+    for item in items {
+        let mut unit = unit_of(item).clone();
+        if folds && nonces[&unit.token.id].len() > NONCES_SHOWN {
+            unit.token.nonce = 0;
+        }
+        let (_, group) = groups
+            .entry(unit.token.clone())
+            .or_insert((unit, Vec::new()));
+        group.push(item);
+    }
+    groups.into_values().collect()
 }

@@ -76,6 +76,10 @@ impl<'a> Verifier<'a> {
         &self.escrow
     }
 
+    pub(crate) fn scope(&self) -> &Scope {
+        &self.scope
+    }
+
     /// What the voucher would do now.
     pub fn judge(&self, voucher: &Voucher) -> Result<Verdict> {
         Ok(self.ask(voucher)?.verdict)

@@ -1,7 +1,5 @@
 """`watch`."""
 
-import json
-import queue
 import re
 import shlex
 import threading
@@ -11,6 +9,7 @@ from contextlib import contextmanager
 import pytest
 from claimctl_runner import on_supernova
 from oversight_kit import BLOCKS, HISTORY, STORAGE, closing, counting, harvest_many, issue, person
+from watch_runner import PATIENCE, Running
 
 from testkit import CLAIMCTL
 from testkit.chain import EGLD, ONE, Payment, call_data, holding, number
@@ -24,7 +23,6 @@ from testkit.tokens import ISSUE_COST, SYSTEM_CONTRACT, SYSTEM_GAS, give_transfe
 from testkit.upstream import Answer, Request, refusal
 
 ALICE, BOB, THIEF = map(person, ["alice", "bob", "thief"])
-PATIENCE = 120
 
 
 @pytest.fixture
@@ -56,27 +54,6 @@ def queued(recipient, excess):
 
 def height(chain):
     return chain.get("network/status/1")["status"]["erd_nonce"]
-
-
-class Running:
-    def __init__(self, ctl, process):
-        self.ctl, self.process, self.lines = ctl, process, queue.Queue()
-        threading.Thread(target=lambda: [self.lines.put(it) for it in process.stderr], daemon=True).start()
-
-    def says(self, text):
-        while text not in (line := self.lines.get(timeout=PATIENCE)):
-            assert not line.startswith(("ALARM", "error")), line
-        return line
-
-    def has_judged(self, block):
-        give_up = time.monotonic() + PATIENCE
-        while json.loads(next(self.ctl.folder.glob("watch-*.json")).read_text())["block"] < block:
-            assert self.process.poll() is None and time.monotonic() < give_up
-            time.sleep(0.02)
-
-    def report(self):
-        assert self.process.wait(PATIENCE) == 4
-        return json.loads(self.process.stdout.read())
 
 
 @contextmanager

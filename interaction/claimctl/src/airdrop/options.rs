@@ -1,15 +1,15 @@
 //! What an airdrop's folder remembers for the next command, besides its payment.
 
-use std::fs;
-use std::path::{Path, PathBuf};
+use std::collections::BTreeMap;
+use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::record::{RECORD, SITE, VOUCHERS};
-use crate::Result;
+use super::folder::SITE;
 use crate::site::SiteOptions;
 use crate::store::RecordFile;
+use crate::{Address, Result, TokenId};
 
 pub(super) const OPTIONS: &str = "options.json";
 const VERSION: u32 = 1;
@@ -20,10 +20,19 @@ pub(crate) struct FolderOptions {
     version: u32,
     /// The token's, when the airdrop was first paid. They change if an SFT becomes a Meta-ESDT.
     pub decimals: Option<u8>,
+    /// The same for each token of a campaign.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub token_decimals: BTreeMap<TokenId, u8>,
+    /// Whose each herotag was when it was first paid.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub herotags: BTreeMap<String, Address>,
     pub site: SiteOptions,
     /// How the list is read, by the names that the command line has for that.
     #[serde(default)]
     pub list: Map<String, Value>,
+    /// The same for each round, by its name.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub rounds: BTreeMap<String, Map<String, Value>>,
 }
 
 impl RecordFile for FolderOptions {
@@ -37,8 +46,11 @@ impl FolderOptions {
         let of_site = || Self {
             version: VERSION,
             decimals: None,
+            token_decimals: BTreeMap::new(),
+            herotags: BTreeMap::new(),
             site: SiteOptions::of_site(&folder.join(SITE)),
             list: Map::new(),
+            rounds: BTreeMap::new(),
         };
         Ok(Self::read(&folder.join(OPTIONS))?.unwrap_or_else(of_site))
     }
@@ -46,19 +58,4 @@ impl FolderOptions {
     pub fn save(&self, folder: &Path) -> Result<()> {
         self.write(&folder.join(OPTIONS))
     }
-}
-
-/// The airdrop's folder, if `site` is where an airdrop has its site.
-pub(crate) fn airdrop_of_site(site: &Path) -> Option<PathBuf> {
-    let site = fs::canonicalize(site)
-        .or_else(|_| std::path::absolute(site))
-        .ok()?;
-    let folder = site
-        .parent()
-        .filter(|it| site.ends_with(SITE) && it.join(RECORD).exists())?;
-    Some(folder.to_owned())
-}
-
-pub(crate) fn voucher_file_in(folder: &Path) -> PathBuf {
-    folder.join(VOUCHERS)
 }

@@ -1,7 +1,9 @@
 //! What an airdrop's escrow is to be, and the same in words.
 
-use crate::chain::{PERCENT_DECIMALS, RateLimit, Terms, Vesting, schedule_in_words};
-use crate::{Address, Amount, Denomination, Scheme, Time};
+use std::collections::BTreeMap;
+
+use crate::chain::{PERCENT_DECIMALS, RateLimit, Terms, Vesting};
+use crate::{Address, Denomination, Result, Scheme, Time, require};
 
 /// An airdrop, but for its list.
 #[derive(Clone, Debug)]
@@ -73,31 +75,41 @@ impl Plan {
         .collect()
     }
 
-    /// The terms, a line each, what unlocks when, and who could take the tokens against them.
-    pub(super) fn describe(&self, total: Amount, now: Time) -> String {
+    /// As the record has them.
+    pub(super) fn stored_choices(&self) -> BTreeMap<String, String> {
+        (self.choices().into_iter())
+            .map(|(choice, value)| (choice.name().to_owned(), value))
+            .collect()
+    }
+
+    /// A line for each of these choices that says something.
+    pub(super) fn in_words(&self, is_wanted: impl Fn(Choice) -> bool) -> String {
         let is_shown = |(choice, value): &(Choice, String)| {
-            *choice != Choice::Token && (value != NONE || *choice == Choice::Manager)
+            is_wanted(*choice) && (value != NONE || *choice == Choice::Manager)
         };
-        let lines = (self.choices().into_iter().filter(is_shown))
-            .map(|(choice, value)| format!("\n  {:<11} {value}", format!("{}:", choice.name())));
-        let schedule = schedule_in_words(&self.terms, total, &self.unit, now);
-        format!("{}{schedule}\n{}", String::from_iter(lines), self.powers())
+        (self.choices().into_iter().filter(is_shown))
+            .map(|(choice, value)| format!("\n  {:<11} {value}", format!("{}:", choice.name())))
+            .collect()
     }
 
-    /// Takes these choices from `terms`.
-    pub(super) fn take(&mut self, choices: &[Choice], terms: &Terms) {
-        for choice in choices {
-            match choice {
-                Choice::Manager => self.terms.manager = terms.manager,
-                Choice::Start => self.terms.starts_at = terms.starts_at,
-                Choice::Vesting => self.terms.vesting = terms.vesting,
-                Choice::RateLimit => self.terms.rate_limit = terms.rate_limit,
-                Choice::Token | Choice::Deadline | Choice::Lock => {}
-            }
+    /// The contract refuses this too, but does not say for which of many schedules.
+    pub(super) fn require_in_time(&self, deadline: Time) -> Result<()> {
+        let last = self
+            .terms
+            .starts_at
+            .max(self.terms.vesting.map(|it| it.end));
+        if let Some(last) = last {
+            require!(
+                last < deadline,
+                "some of the {} is not free until {last}, and claims stop at {deadline}: choose a later deadline",
+                self.unit.token
+            );
         }
+        Ok(())
     }
 
-    fn powers(&self) -> &'static str {
+    /// Who could take the tokens against the terms.
+    pub(super) fn powers(&self) -> &'static str {
         let (has_key, terms) = (self.scheme != Scheme::Merkle, &self.terms);
         match (has_key, terms.manager.is_some(), terms.vesting.is_some()) {
             (false, false, _) => {
@@ -126,7 +138,7 @@ impl Plan {
     }
 }
 
-const NONE: &str = "none";
+pub(super) const NONE: &str = "none";
 
 fn vesting(vesting: Vesting) -> String {
     let Vesting {

@@ -22,10 +22,16 @@ pub(super) struct SortedList {
 }
 
 /// How a list differs from the vouchers that are out.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Growth {
     pub added: usize,
     pub raised: usize,
+}
+
+impl ListId {
+    pub fn of(list: &List) -> Self {
+        SortedList::new(list).id
+    }
 }
 
 impl SortedList {

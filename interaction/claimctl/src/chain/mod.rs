@@ -7,6 +7,7 @@
 mod bulk;
 mod contract;
 mod gateway;
+mod herotag;
 mod send;
 
 pub use self::bulk::Progress;

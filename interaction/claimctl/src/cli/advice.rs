@@ -58,7 +58,7 @@ fn advice(code: &str) -> Option<&'static str> {
         // An airdrop and its site.
         "other-airdrop" => ": check --contract and --gateway, or choose another --out",
         "other-terms" => {
-            ". Run it with the first arguments, or choose another --out for a new one. A manager can \
+            ". Leave that option out, or choose another --out for a new airdrop. A manager can \
              change an escrow with `claimctl escrow`"
         }
         "unsigned-payment" => ": go on with that sender, or pass --resend if it will never be sent",
@@ -69,6 +69,11 @@ fn advice(code: &str) -> Option<&'static str> {
             ". If it is on its way, run this again in a minute. If it failed, or another transaction \
              took the nonce, pass --resend"
         }
+        "part-gone" => ", or close it with `claimctl escrow cancel {}`",
+        "unfinished" => ": finish it with `claimctl airdrop`",
+        "needs-round" => ": pass --round with this list's name, a new one or that one",
+        "round-repeats" => ": if that is meant, pass --top-up",
+        "round-begun" => ": restore that list, or pass --resend to put this one in its place",
         "key-gone" => ": put it back, or destroy that transaction and pass --resend",
         "record-gone" => ": put that file back, or choose another --out for a new airdrop",
         "fixed-list" => {
@@ -80,7 +85,10 @@ fn advice(code: &str) -> Option<&'static str> {
         }
         "stale-folder" => {
             ": use its newest copy. If the rest came by `escrow fund`, give a list with the escrow's \
-             total, or choose another --out for the additions"
+             total, or pass --accept-surplus to leave that rest aside"
+        }
+        "opened-elsewhere" => {
+            ": use its newest copy. If that escrow is for something else, pass --resend"
         }
         "cut-voucher" => ". A manager can cut a voucher with `claimctl escrow cap {}`",
         "locks-replaced" => {
@@ -122,7 +130,9 @@ fn advice(code: &str) -> Option<&'static str> {
         "no-column" => {
             ": separate the cells with commas, semicolons, tabs or spaces, or pass --columns"
         }
-        "no-amounts" => ". To give every address the same, pass --each AMOUNT",
+        "no-amounts" => {
+            ". To give every address the same, pass --each AMOUNT, or --split TOTAL --count"
+        }
         "no-header" => ": name the columns address and amount in a header, or pass --columns",
         "unnamed-amount" => {
             ": for amounts, pass --columns {}; for weights, pass --split TOTAL; to give every address \
@@ -135,13 +145,11 @@ fn advice(code: &str) -> Option<&'static str> {
         }
         "hidden-column" => ": show it, or choose the columns with --columns",
         "unread-column" => {
-            ". If it changes nothing, skip it with --columns {}. Otherwise make a list for each token \
-             and schedule, and give those as options"
+            ". If it changes nothing, skip it with --columns {}. `claimctl airdrop` reads tokens and \
+             schedules from columns headed token, nonce, unlock, vesting start, cliff, vesting end, upfront and step"
         }
         "other-party" => ": export the owners too, or if these are to be paid, pass --columns {}",
-        "nft-weight" => {
-            ". If it is, pass --columns {}. To pay by the number of NFTs, give each holder one row with a count"
-        }
+        "nft-weight" => ". If it is, pass --columns {}. To pay by the number of NFTs, pass --count",
         "unit-stated" => ": leave out --unit",
         "unit-in-doubt" => {
             ". If they are whole tokens or base units, pass --unit tokens or --unit base-units. If \
@@ -152,9 +160,21 @@ fn advice(code: &str) -> Option<&'static str> {
              --split TOTAL"
         }
 
+        "no-token" => ": add one headed token, or pass --token",
+        "many-tokens" => {
+            ": this reads it as a list of one token. To pay each row in its own, use `claimctl airdrop` with no --token. To count the rows of a \
+             snapshot, pass --count"
+        }
+        "nothing-to-share" => ": pass --each AMOUNT for each row, or --split TOTAL",
+        "half-a-vesting" => ": pass --vesting-start and --vesting-end",
+
         // A list's rows.
+        "no-vesting-start" => {
+            ": fill in a column headed \"vesting start\", or pass --vesting-start"
+        }
+        "date-order" => ": pass --date-order dmy or mdy",
         "burn" => ": delete the row, or pass --allow-burn",
-        "repeated" => ": remove one, or pass --sum",
+        "repeated" => ": remove one, or pass --sum to add them up, or --once to pay one",
         "zero" => ": delete the row, or pass --skip-zero",
         "hidden-row" => ": pass --hidden-rows pay or skip",
         "not-due" => ": correct or delete the row, or skip that column with --columns",

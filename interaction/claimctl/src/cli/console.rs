@@ -11,6 +11,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::advice::advise;
 use crate::cli::console;
+pub(crate) use crate::error::counted;
 
 /// Writes results. A reader that has had enough, such as `head`, is no error.
 pub fn output(write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
@@ -97,11 +98,6 @@ pub fn sentence(text: &str) -> String {
     (letters.next().into_iter().flat_map(char::to_uppercase))
         .chain(letters)
         .collect()
-}
-
-/// `1 voucher`, `2 vouchers`.
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 #[derive(Default)]

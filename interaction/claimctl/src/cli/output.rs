@@ -7,6 +7,7 @@ use serde_json::{Map, Value, json};
 
 use super::console;
 use crate::chain::Receipt;
+use crate::token::by_token;
 use crate::{Amount, Denomination, Seconds, Time};
 
 #[derive(Default)]
@@ -111,6 +112,43 @@ impl Output {
                 .map(|section| section.json)
                 .collect::<Vec<_>>(),
         )
+    }
+
+    /// A section for each token. The text has one for a whole collection, if many of its tokens are there.
+    pub fn by_token<T>(
+        mut self,
+        key: &str,
+        items: &[T],
+        unit_of: impl Fn(&T) -> &Denomination,
+        section: impl Fn(&Denomination, &[&T]) -> Result<Self>,
+    ) -> Result<Self> {
+        let sections = |folds| -> Result<Vec<_>> {
+            let groups = by_token(items, &unit_of, folds);
+            (groups
+                .iter()
+                .map(|(unit, same)| Ok(section(unit, same)?.token(unit))))
+            .collect()
+        };
+        self.indent(key, sections(true)?.iter().map(|it| it.text.as_str()));
+        Ok(self.json_only(
+            key,
+            Vec::from_iter(sections(false)?.into_iter().map(Self::into_json)),
+        ))
+    }
+
+    /// With the fields of `other` after its own.
+    pub fn and(mut self, other: Self) -> Self {
+        self.text += &other.text;
+        self.json_of(other)
+    }
+
+    pub fn json_of(mut self, other: Self) -> Self {
+        self.json.extend(other.json);
+        self
+    }
+
+    pub fn into_json(self) -> Value {
+        self.json.into()
     }
 
     fn indent<'a>(&mut self, key: &str, items: impl IntoIterator<Item = &'a str>) {

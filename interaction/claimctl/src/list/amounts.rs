@@ -10,7 +10,7 @@ use super::number::{DecimalMark, Number, Reading};
 use super::options::{Amounts, Options, Unit};
 use super::record::{Cell, Kind, Separator};
 use super::{Row, number};
-use crate::{Amount, Error, Result, invalid, quote, require};
+use crate::{Amount, Denomination, Error, Result, Token, invalid, quote, require};
 
 /// Room for a small fraction with all the digits of a float.
 const WEIGHT_DECIMALS: u8 = 36;
@@ -26,6 +26,7 @@ struct KnownMark {
 struct Waiting {
     row: u32,
     text: Box<str>,
+    decimals: u8,
 }
 
 pub struct AmountReader<'a> {
@@ -55,23 +56,38 @@ impl<'a> AmountReader<'a> {
         self.options.amounts != Amounts::Listed
     }
 
-    fn amount(&self, number: &Number) -> Result<Amount> {
+    fn amount(&self, number: &Number, decimals: u8) -> Result<Amount> {
         number.amount(match self.unit {
             _ if self.are_weights() => WEIGHT_DECIMALS,
             Unit::BaseUnits => 0,
-            Unit::Tokens => self.options.decimals,
+            Unit::Tokens => decimals,
         })
     }
 
-    /// The cell's amount, or nothing if it must wait for [`Self::settle`].
-    pub fn read(&mut self, cell: &Cell, row: u32) -> Result<Option<Amount>> {
-        self.bare_number(cell, row)
-            .and_then(|text| self.read_number(text, cell.kind, row))
+    /// The cell's amount, or nothing if it must wait for [`Self::settle`]. `paid` is the row's token,
+    /// if the options don't give it.
+    pub fn read(
+        &mut self,
+        cell: &Cell,
+        row: u32,
+        paid: Option<&Denomination>,
+    ) -> Result<Option<Amount>> {
+        let token = paid.map(|it| &it.token).or(self.options.token.as_ref());
+        let decimals = paid
+            .and_then(|it| it.decimals)
+            .unwrap_or(self.options.decimals);
+        self.bare_number(cell, row, token)
+            .and_then(|text| self.read_number(text, cell.kind, row, decimals))
             .map_err(|predicate| Error::Invalid(number::explain(&cell.text, predicate)))
     }
 
     /// The cell's digits, if the unit that it shows allows them to be taken as they are.
-    fn bare_number<'c>(&mut self, cell: &'c Cell, row: u32) -> Result<&'c str> {
+    fn bare_number<'c>(
+        &mut self,
+        cell: &'c Cell,
+        row: u32,
+        token: Option<&Token>,
+    ) -> Result<&'c str> {
         if self.are_weights() {
             // A typed 50% is 50 here and a workbook's is 0.5, so those two must not mix either.
             let (text, unit) = match cell.text.strip_suffix('%') {
@@ -91,7 +107,7 @@ impl<'a> AmountReader<'a> {
             );
             let is_token = match Stated::by_label(shown) {
                 Stated::Nothing => true,
-                Stated::Token(name) => unit::may_be(&name, self.options.token.as_ref()),
+                Stated::Token(name) => unit::may_be(&name, token),
                 _ => false,
             };
             require!(
@@ -103,7 +119,13 @@ impl<'a> AmountReader<'a> {
         Ok(&cell.text)
     }
 
-    fn read_number(&mut self, text: &str, kind: Kind, row: u32) -> Result<Option<Amount>> {
+    fn read_number(
+        &mut self,
+        text: &str,
+        kind: Kind,
+        row: u32,
+        decimals: u8,
+    ) -> Result<Option<Amount>> {
         let number = match kind {
             Kind::Float | Kind::Json => number::read_stored(text)?,
             _ => match number::read(text)? {
@@ -111,7 +133,11 @@ impl<'a> AmountReader<'a> {
                 Reading::Under(mark, number) => self.require_mark(mark, row).map(|()| number)?,
                 Reading::Ambiguous => {
                     let text = text.into();
-                    self.waiting.push(Waiting { row, text });
+                    self.waiting.push(Waiting {
+                        row,
+                        text,
+                        decimals,
+                    });
                     return Ok(None);
                 }
             },
@@ -123,7 +149,7 @@ impl<'a> AmountReader<'a> {
         if !self.options.exact_exponents {
             number.require_unrounded_exponent(text)?;
         }
-        self.amount(&number).map(Some)
+        self.amount(&number, decimals).map(Some)
     }
 
     fn require_mark(&mut self, mark: DecimalMark, row: u32) -> Result<()> {
@@ -171,16 +197,16 @@ impl<'a> AmountReader<'a> {
         notes: &mut Vec<String>,
     ) -> Vec<(u32, Result<Amount>)> {
         let mark = self.settled_mark(separator, notes);
-        let amount = |text: &str| {
+        let amount = |text: &str, decimals| {
             mark.and_then(|mark| number::parse(text, mark))
                 .ok_or_else(|| {
                     invalid!("is ambiguous, as its separator could mark decimals or thousands [code: decimal-mark]")
                 })
-                .and_then(|number| self.amount(&number))
+                .and_then(|number| self.amount(&number, decimals))
                 .map_err(|predicate| Error::Invalid(number::explain(text, predicate)))
         };
         (self.waiting.iter())
-            .map(|Waiting { row, text }| (*row, amount(text)))
+            .map(|it| (it.row, amount(&it.text, it.decimals)))
             .collect()
     }
 }
@@ -201,7 +227,12 @@ pub fn share_out(total: Amount, rows: &mut [Row]) -> Result<()> {
     }
     remainders.par_sort_unstable_by_key(|(remainder, index)| {
         let row = &rows[*index];
-        (std::cmp::Reverse(*remainder), row.address, row.claim_type)
+        (
+            std::cmp::Reverse(*remainder),
+            row.address,
+            row.claim_type,
+            row.part,
+        )
     });
     for (_, index) in remainders.into_iter().take(left.saturating_to()) {
         rows[index].amount.0 += U256::ONE;

@@ -1,28 +1,33 @@
 //! Lists of recipients, as people save them.
 //!
 //! `format` turns a file into rows of cells, `columns` finds what each column means, `amounts` reads the
-//! numbers, and `check` makes a [`List`] or names every bad row.
+//! numbers, and `check` makes a [`List`] or names every bad row. For an airdrop, `campaign` sorts the rows by
+//! their tokens and by the schedules that `timing` reads.
 
 mod amounts;
+pub(crate) mod campaign;
 mod check;
 mod columns;
+mod excluded;
 mod format;
+mod herotag;
 mod number;
 mod options;
 mod record;
+mod source;
+mod timing;
 
-use std::fs::File;
 use std::io;
-use std::io::{BufRead, BufReader, Cursor, Read, Seek, Write};
+use std::io::Write;
 use std::path::Path;
 
-use self::format::{Workbook, json, require_size, text, unreadable, workbook};
+#[doc(hidden)]
+pub use self::campaign::{Lookup, TokenKind, clean_campaign};
+use self::format::require_size;
 pub use self::number::DecimalMark;
 pub use self::options::{Amounts, Column, HiddenRows, MAX_BYTES, MAX_ROWS, Options, Unit};
-use crate::{
-    Address, Amount, ClaimType, Entitlement, Error, MAX_DECIMALS, Problem, Result, Time, require,
-    store,
-};
+pub(crate) use self::source::Source;
+use crate::{Address, Amount, ClaimType, Entitlement, Error, Problem, Result, Time};
 
 /// What one recipient gets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,6 +41,20 @@ pub struct Row {
     pub claim_type: ClaimType,
     /// More than zero.
     pub amount: Amount,
+    /// The number of its part, while a campaign's list is read.
+    pub(crate) part: u16,
+}
+
+impl Row {
+    pub(crate) fn new(number: u32, address: Address, amount: Amount) -> Self {
+        Self {
+            number,
+            address,
+            claim_type: ClaimType::default(),
+            amount,
+            part: 0,
+        }
+    }
 }
 
 /// A checked list: not empty, in the file's order, with each address at most once per claim type.
@@ -49,6 +68,8 @@ pub struct List {
     /// Reasons to refuse it that a release did not know of. A list that has been paid is read in
     /// spite of them, so that its payment can be finished or repeated.
     pub(crate) doubts: Vec<Problem>,
+    /// Whether any column is of a schedule.
+    pub(crate) has_schedules: bool,
     /// Whether its amounts look like base units, although they were read as whole tokens.
     pub(crate) may_be_base_units: bool,
 }
@@ -105,14 +126,14 @@ impl List {
 
     /// Reads a file of text, JSON, xlsx, ods or xls. Its contents tell which, not its name.
     pub fn read(path: &Path, options: &Options) -> Result<Self> {
-        let list = Self::read_with_doubts(path, options)?;
+        let list = Source::open(path)?.list(options)?;
         list.require_no_doubts().map(|()| list)
     }
 
     /// Reads the contents of such a file.
     pub fn from_bytes(bytes: &[u8], options: &Options) -> Result<Self> {
         require_size(bytes.len() as u64)?;
-        let list = Self::from_source(Cursor::new(bytes), options)?;
+        let list = Source::Bytes(bytes.into()).list(options)?;
         list.require_no_doubts().map(|()| list)
     }
 
@@ -123,56 +144,17 @@ impl List {
         }
     }
 
-    pub(crate) fn read_with_doubts(path: &Path, options: &Options) -> Result<Self> {
-        let failed = Error::file(path);
-        let file = File::open(path).map_err(&failed)?;
-        let metadata = file.metadata().map_err(&failed)?;
-        if metadata.is_file() {
-            require_size(metadata.len())?;
-            return Self::from_source(BufReader::new(file), options);
-        }
-        // A pipe cannot be rewound, and does not know its size.
-        let mut bytes = Vec::new();
-        file.take(MAX_BYTES + 1)
-            .read_to_end(&mut bytes)
-            .map_err(&failed)?;
-        require_size(bytes.len() as u64)?;
-        Self::from_source(Cursor::new(bytes), options)
-    }
-
-    fn from_source(mut source: impl BufRead + Seek, options: &Options) -> Result<Self> {
-        require!(
-            options.decimals <= MAX_DECIMALS,
-            "a token has at most {MAX_DECIMALS} decimals"
-        );
-        if workbook::starts(source.fill_buf().map_err(unreadable)?) {
-            let mut workbook = Workbook::open(source)?;
-            let sheet = workbook.choose(options.sheet.as_deref())?;
-            let mut list = check::list(workbook.table(&sheet)?, options)?;
-            if workbook.sheets().len() > 1 {
-                let note = format!("only the sheet {sheet:?} was read");
-                list.notes.insert(0, note);
-            }
-            return Ok(list);
-        }
-        require!(
-            options.sheet.is_none(),
-            "a sheet was named, but the list is not a workbook"
-        );
-        let mut text = store::decode(source).map_err(unreadable)?;
-        let mut start = Vec::new();
-        (text
-            .by_ref()
-            .take(json::TELLING_BYTES)
-            .read_to_end(&mut start))
-        .map_err(unreadable)?;
-        let is_json = json::starts(&start);
-        let text = Cursor::new(start).chain(text);
-        if !is_json {
-            return check::list(text::read(text)?, options);
-        }
-        let whole = json::load(text)?;
-        // As in other text, what is not UTF-8 can only be in a name or a remark.
-        check::list(json::read(&String::from_utf8_lossy(&whole))?, options)
+    /// A list of rows that have been checked, with no address twice.
+    pub(crate) fn of_rows(rows: Vec<Row>) -> Result<Self> {
+        Ok(Self {
+            total: Amount::sum(rows.iter().map(|row| row.amount))?,
+            rows,
+            has_types: false,
+            origin: String::new(),
+            notes: Vec::new(),
+            doubts: Vec::new(),
+            has_schedules: false,
+            may_be_base_units: false,
+        })
     }
 }

@@ -1,5 +1,6 @@
 //! What the user can say about a list.
 
+use std::collections::BTreeSet;
 use std::str::FromStr;
 
 use super::number::DecimalMark;
@@ -44,9 +45,23 @@ pub struct Options {
     pub hidden_rows: Option<HiddenRows>,
     /// Pay a burn address, which is otherwise refused.
     pub allow_burn: bool,
+    /// Every row weighs one, whatever its other columns say, and an address has the sum of its rows.
+    /// An NFT that several rows name counts once.
+    pub count: bool,
+    /// A repeated address is paid once.
+    pub once: bool,
+    /// These are left out, before any total is shared out.
+    pub excluded: BTreeSet<Address>,
+    /// So are all contracts.
+    pub exclude_contracts: bool,
 }
 
 impl Options {
+    /// Whether the rows have no amounts or weights of their own.
+    pub(super) fn needs_no_amounts(&self) -> bool {
+        self.count || matches!(self.amounts, Amounts::Each(_))
+    }
+
     /// The defaults, for a token with so many decimals.
     pub fn new(decimals: u8) -> Self {
         Self {
@@ -65,6 +80,10 @@ impl Options {
             exact_exponents: false,
             hidden_rows: None,
             allow_burn: false,
+            count: false,
+            once: false,
+            excluded: BTreeSet::new(),
+            exclude_contracts: false,
         }
     }
 }
@@ -81,7 +100,8 @@ pub enum Amounts {
     Split(Amount),
 }
 
-/// What a column holds. It parses from `address`, `amount`, `type` or `skip`.
+/// What a column holds. It parses from its name, as `address` or `vesting-start`. Only a campaign reads
+/// the token, the nonce and the schedule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Column {
@@ -93,22 +113,58 @@ pub enum Column {
     Type,
     /// Anything else.
     Skip,
+    /// What the row is paid in.
+    Token,
+    /// Which token of a collection that is.
+    Nonce,
+    /// The time before which nothing is paid.
+    Unlock,
+    /// When the amount begins to vest.
+    VestingStart,
+    /// The time before which only the upfront share is free.
+    Cliff,
+    /// When all has vested.
+    VestingEnd,
+    /// The share that is free at the vesting's start.
+    Upfront,
+    /// The time between unlocks.
+    Step,
+}
+
+const COLUMNS: [(Column, &str); 12] = [
+    (Column::Address, "address"),
+    (Column::Amount, "amount"),
+    (Column::Type, "type"),
+    (Column::Skip, "skip"),
+    (Column::Token, "token"),
+    (Column::Nonce, "nonce"),
+    (Column::Unlock, "unlock"),
+    (Column::VestingStart, "vesting-start"),
+    (Column::Cliff, "cliff"),
+    (Column::VestingEnd, "vesting-end"),
+    (Column::Upfront, "upfront"),
+    (Column::Step, "step"),
+];
+
+impl Column {
+    pub(super) fn name(self) -> &'static str {
+        COLUMNS[self as usize].1
+    }
 }
 
 impl FromStr for Column {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        match text.trim() {
-            "address" => Ok(Self::Address),
-            "amount" => Ok(Self::Amount),
-            "type" => Ok(Self::Type),
-            "skip" => Ok(Self::Skip),
-            _ => Err(invalid!(
-                "{} is not a column: write address, amount, type or skip",
-                quote(text)
-            )),
-        }
+        let typed = text.trim().replace([' ', '_'], "-");
+        let found = COLUMNS.iter().find(|(_, name)| *name == typed);
+        found.map(|(column, _)| *column).ok_or_else(|| {
+            invalid!(
+                "{} is not a column: write one of {}",
+                quote(text),
+                COLUMNS.map(|(_, name)| name).join(", ")
+            )
+        })
     }
 }
 

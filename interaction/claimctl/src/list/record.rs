@@ -34,6 +34,8 @@ pub enum Kind {
     Json,
     /// A workbook's own date, spelled as in ISO 8601.
     Date,
+    /// A name that stands for the row's recipient.
+    Herotag,
     /// An error, a length of time or the like. The cell's text says which.
     Unusable,
 }
@@ -56,7 +58,7 @@ impl Cell {
     }
 
     pub fn resembles_address(&self) -> bool {
-        Address::resembles(&self.text)
+        self.kind == Kind::Herotag || Address::resembles(&self.text)
     }
 
     pub fn resembles_number(&self) -> bool {

@@ -7,7 +7,8 @@
 mod outcome;
 mod plan;
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::{BTreeMap, HashMap, VecDeque};
+use std::path::PathBuf;
 
 use ruint::aliases::U256;
 
@@ -17,7 +18,7 @@ use crate::chain::{
     Call, Failure, Fees, Progress, QUIETLY, Reason, Receipt, Refusal, Sender, Wallet, ask_each,
 };
 use crate::verify::Verifier;
-use crate::{Address, Amount, Error, Result, Voucher};
+use crate::{Address, Amount, Error, Result, Voucher, voucher_file};
 
 /// The most that the contract takes in one call.
 const MOST_VOUCHERS: usize = 32;
@@ -29,13 +30,14 @@ const BATCHES_AT_ONCE: usize = 10;
 /// A batch that passes its trial and fails on the chain so often, with no voucher to blame, is given up.
 const MOST_FAILURES: u8 = 3;
 
-/// A push of one file's vouchers.
+/// A push of one file's vouchers, or of a campaign's.
 pub struct Push<'a> {
     wallet: &'a Wallet<'a>,
-    verifier: &'a Verifier<'a>,
+    /// By rising escrow id.
+    verifiers: &'a [Verifier<'a>],
     batches: VecDeque<Batch>,
-    /// What each recipient was owed when it was planned.
-    due: HashMap<Address, Amount>,
+    /// What each escrow owed each recipient when it was planned.
+    due: HashMap<(u64, Address), Amount>,
     fees: Fees,
     pushed: Pushed,
 }
@@ -48,30 +50,77 @@ impl<'a> Push<'a> {
         vouchers: impl Iterator<Item = Result<Voucher>> + Send,
         progress: Progress,
     ) -> Result<Self> {
+        let fates = plan::fates(wallet.contract(), verifier, vouchers, progress)?;
+        Self::of_fates(wallet, std::slice::from_ref(verifier), fates, progress)
+    }
+
+    /// As [`Self::plan`], with a file for each of the `verifiers`, which are by rising id. A tranche that
+    /// is not free yet has nothing due, and an escrow that can't pay does not hold up the others.
+    pub(crate) fn plan_campaign(
+        wallet: &'a Wallet<'a>,
+        verifiers: &'a [Verifier<'a>],
+        files: &[PathBuf],
+        progress: Progress,
+    ) -> Result<Self> {
+        let (contract, escrows) = (
+            wallet.contract(),
+            Vec::from_iter(verifiers.iter().zip(files)),
+        );
+        if contract.is_paused()? {
+            return Err(Refusal::of_contract(Reason::Paused).into());
+        }
+        let now = contract.now()?;
+        let planned = ask_each(&escrows, "", QUIETLY, |(verifier, file)| {
+            let (escrow, vouchers) = (
+                verifier.escrow(),
+                voucher_file::read_of(file, verifier.scope())?,
+            );
+            if escrow.terms.starts_at.is_some_and(|start| now < start) {
+                return Ok(Ok((Vec::new(), vouchers.count())));
+            }
+            match plan::fates(contract, verifier, vouchers, progress) {
+                Err(Error::Refused(cause)) => Ok(Err(cause)),
+                fates => Ok(Ok((fates?, 0))),
+            }
+        })?;
+        let (mut fates, mut waiting, mut left_out) = (Vec::new(), 0, Vec::new());
+        for escrow in planned {
+            match escrow {
+                Ok((some, count)) => {
+                    fates.push(some);
+                    waiting += count;
+                }
+                Err(cause) => left_out.push(cause),
+            }
+        }
+        let mut push = Self::of_fates(wallet, verifiers, fates.into_iter().flatten(), progress)?;
+        push.pushed.nothing_due += waiting;
+        left_out.dedup();
+        push.pushed.left_out = left_out;
+        Ok(push)
+    }
+
+    fn of_fates(
+        wallet: &'a Wallet<'a>,
+        verifiers: &'a [Verifier<'a>],
+        fates: impl IntoIterator<Item = (Voucher, Fate)>,
+        progress: Progress,
+    ) -> Result<Self> {
         let mut push = Self {
             wallet,
-            verifier,
+            verifiers,
             batches: VecDeque::new(),
             due: HashMap::new(),
             fees: Fees::default(),
             pushed: Pushed::default(),
         };
         let contract = wallet.contract();
-        // The contract would take every batch and its fee, and each payout would come back.
-        let token = &verifier.escrow().token;
-        if contract.gateway().is_paused(token)? {
-            return Err(Error::Refused(format!(
-                "{token} can't be sent: its issuer has paused it"
-            )));
-        }
         let is_far =
             |address| (contract.gateway().network).crosses_shards(address, contract.address());
         let is_near_safe = wallet.is_proposer() && !is_far(wallet.address());
-        // A payout to another shard takes several times the gas, so the two kinds are priced apart.
-        let mut groups = [Vec::new(), Vec::new()];
-        let mut chosen = plan::choose(verifier, vouchers, progress)?;
-        plan::reconcile(contract, verifier, &mut chosen, progress)?;
-        for (voucher, fate) in chosen {
+        // A payout to another shard takes several times the gas, and tokens differ too, so they are priced apart.
+        let mut groups = BTreeMap::<_, Vec<_>>::new();
+        for (voucher, fate) in fates {
             let is_far = is_far(voucher.entitlement.recipient);
             let fate = match fate {
                 Fate::Due(_) if is_far && is_near_safe => Fate::Unpaid(
@@ -81,11 +130,15 @@ impl<'a> Push<'a> {
                 fate => fate,
             };
             if let Some(amount) = push.note(&voucher, fate) {
-                push.due.insert(voucher.entitlement.recipient, amount);
-                groups[usize::from(is_far)].push(voucher);
+                push.due.insert(
+                    (voucher.scope.escrow, voucher.entitlement.recipient),
+                    amount,
+                );
+                let token = &push.verifier(&voucher).escrow().token.id;
+                groups.entry((is_far, token)).or_default().push(voucher);
             }
         }
-        for group in groups {
+        for group in groups.into_values() {
             match wallet.is_proposer() {
                 true => push.batch_proposals(group, progress)?,
                 false => push.batch(group)?,
@@ -102,8 +155,27 @@ impl<'a> Push<'a> {
 
     /// What they were owed when it was planned, but for those who join the queue.
     pub fn due(&self) -> Result<Amount> {
-        let left = self.batches.iter().flat_map(|batch| &batch.vouchers);
-        Amount::sum(left.map(|voucher| self.due[&voucher.entitlement.recipient]))
+        Amount::sum(self.due_by_escrow().into_values())
+    }
+
+    /// What each escrow is to pay.
+    pub(crate) fn due_by_escrow(&self) -> BTreeMap<u64, Amount> {
+        let mut sums = BTreeMap::<_, Amount>::new();
+        for Voucher {
+            scope, entitlement, ..
+        } in self.batches.iter().flat_map(|batch| &batch.vouchers)
+        {
+            let sum = sums.entry(scope.escrow).or_default();
+            *sum = sum.saturating_add(self.due[&(scope.escrow, entitlement.recipient)]);
+        }
+        sums
+    }
+
+    fn verifier(&self, voucher: &Voucher) -> &'a Verifier<'a> {
+        let place = self
+            .verifiers
+            .binary_search_by_key(&voucher.scope.escrow, |it| it.escrow().id);
+        &self.verifiers[place.unwrap_or(0)]
     }
 
     /// About what all its transactions cost, in base units of EGLD. Proposals are not priced.
@@ -195,7 +267,7 @@ impl<'a> Push<'a> {
             return Ok(false);
         }
         let fates = ask_each(vouchers, "", QUIETLY, |it| {
-            self.verifier.ask(it).map(Fate::from)
+            self.verifier(it).ask(it).map(Fate::from)
         })?;
         let before = vouchers.len();
         for (voucher, fate) in std::mem::take(vouchers).into_iter().zip(fates) {
@@ -270,6 +342,18 @@ impl<'a> Push<'a> {
                 Err(Failure::Refused(refusal)) => refusal,
                 prepared => break prepared?,
             };
+            // Its group was priced by another escrow's vouchers, which took less.
+            if refusal.reason == Reason::TooMuchGas && wave.iter().any(|it| it.vouchers.len() > 1) {
+                let halves = wave
+                    .iter_mut()
+                    .map(|it| it.vouchers.split_off(it.vouchers.len().div_ceil(2)));
+                self.batches
+                    .extend(halves.filter(|it| !it.is_empty()).map(|vouchers| Batch {
+                        vouchers,
+                        failures: 0,
+                    }));
+                continue;
+            }
             let mut has_changed = false;
             for batch in &mut wave {
                 if self.drop_refused(&mut batch.vouchers, refusal.reason)? {

@@ -1,5 +1,7 @@
 //! What a push has done.
 
+use std::collections::BTreeMap;
+
 use crate::chain::{Event, Receipt};
 use crate::{Address, Amount, Result, Voucher};
 
@@ -24,6 +26,10 @@ pub struct Pushed {
     pub hashes: Vec<String>,
     /// What they cost, in base units of EGLD.
     pub fee: Amount,
+    /// What each escrow paid. In a campaign, [`Self::paid`] would add up different tokens.
+    pub(crate) by_escrow: BTreeMap<u64, Amount>,
+    /// Why each of a campaign's escrows that can't pay was left out.
+    pub(crate) left_out: Vec<String>,
 }
 
 impl Pushed {
@@ -34,7 +40,11 @@ impl Pushed {
 
     pub(super) fn leave_unpaid(&mut self, voucher: &Voucher, reason: String) {
         let recipient = voucher.entitlement.recipient;
-        self.unpaid.push(Unpaid { recipient, reason });
+        self.unpaid.push(Unpaid {
+            recipient,
+            reason,
+            escrow: voucher.scope.escrow,
+        });
     }
 
     /// Reads each recipient's outcome from the receipt of a call that ran. False if none got anything.
@@ -45,12 +55,11 @@ impl Pushed {
         contract: Address,
     ) -> Result<bool> {
         let unpaid = self.unpaid.len();
-        let events: Vec<_> = receipt.typed_events(contract).collect();
         for voucher in batch {
             let own = voucher.entitlement.recipient;
             let (mut paid, mut is_queued, mut has_bounced) = (None, false, false);
-            for event in &events {
-                match *event {
+            for event in receipt.events_of(contract, voucher.scope.escrow) {
+                match event {
                     Event::Harvested(to, amount) | Event::SetAsideHarvested(to, amount)
                         if to == own =>
                     {
@@ -66,7 +75,9 @@ impl Pushed {
             match paid {
                 Some(amount) if !has_bounced => {
                     self.recipients += 1;
-                    self.paid = Amount::sum([self.paid, amount])?;
+                    self.paid = self.paid.saturating_add(amount);
+                    let sum = self.by_escrow.entry(voucher.scope.escrow).or_default();
+                    *sum = Amount::sum([*sum, amount])?;
                 }
                 None if is_queued => self.queued += 1,
                 _ => self.leave_unpaid(voucher, NOT_TAKEN.to_owned()),
@@ -84,4 +95,6 @@ pub struct Unpaid {
     pub recipient: Address,
     /// Why not.
     pub reason: String,
+    /// Which escrow owes them.
+    pub escrow: u64,
 }

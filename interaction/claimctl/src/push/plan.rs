@@ -40,8 +40,27 @@ impl From<Judgement> for Fate {
     }
 }
 
+/// What to do about each recipient of one escrow. It fails if the escrow can't pay them all.
+pub(super) fn fates(
+    contract: &Contract,
+    verifier: &Verifier,
+    vouchers: impl Iterator<Item = Result<Voucher>> + Send,
+    progress: Progress,
+) -> Result<Vec<(Voucher, Fate)>> {
+    // The contract would take every batch and its fee, and each payout would come back.
+    let token = &verifier.escrow().token;
+    if contract.gateway().is_paused(token)? {
+        return Err(Error::Refused(format!(
+            "{token} can't be sent: its issuer has paused it"
+        )));
+    }
+    let mut chosen = choose(verifier, vouchers, progress)?;
+    reconcile(contract, verifier, &mut chosen, progress)?;
+    Ok(chosen)
+}
+
 /// One voucher for each recipient, in the file's order: the largest that works, or else the largest.
-pub(super) fn choose(
+fn choose(
     verifier: &Verifier,
     vouchers: impl Iterator<Item = Result<Voucher>> + Send,
     progress: Progress,
@@ -70,7 +89,7 @@ pub(super) fn choose(
 
 /// Marks as done whoever has had their total or queued for it. Fails unless the escrow covers all the
 /// others, or the order of a file would decide who is paid.
-pub(super) fn reconcile(
+fn reconcile(
     contract: &Contract,
     verifier: &Verifier,
     chosen: &mut [(Voucher, Fate)],

@@ -5,15 +5,18 @@ use std::io::{BufWriter, Write};
 
 use html_escape::encode_safe as escape;
 
-use super::{Report, Row, RowState};
-use crate::Amount;
+use super::{Report, Reports, Row, RowState, Totals};
+use crate::escrow_ids::in_ranges;
+use crate::token::by_token;
+use crate::{Amount, Denomination};
 
 /// The chart of harvests by size has this many bars.
 const SIZE_GROUPS: usize = 5;
 
-pub(super) fn write(report: &Report, title: &str, out: impl Write) -> io::Result<()> {
+pub(super) fn write(reports: Reports, title: &str, out: impl Write) -> io::Result<()> {
     let mut page = Html {
-        report,
+        reports,
+        tokens: by_token(reports.all, |it| &it.unit, true),
         out: BufWriter::new(out),
     };
     page.heading(title)?;
@@ -25,14 +28,40 @@ pub(super) fn write(report: &Report, title: &str, out: impl Write) -> io::Result
 }
 
 struct Html<'a, W: Write> {
-    report: &'a Report,
+    reports: Reports<'a>,
+    tokens: Vec<(Denomination, Vec<&'a Report>)>,
     out: BufWriter<W>,
 }
 
 impl<W: Write> Html<'_, W> {
     fn heading(&mut self, title: &str) -> io::Result<()> {
-        let Report { contract, time, .. } = self.report;
-        let (source, end) = match &self.report.escrow {
+        let Report {
+            contract,
+            time,
+            escrow,
+            ..
+        } = &self.reports.all[0];
+        let escrows = || self.reports.all.iter().flat_map(|it| &it.escrow);
+        let (source, end) = match escrow {
+            Some(_) if self.reports.all.len() > 1 => {
+                let first = escrows()
+                    .filter(|it| !it.cancelled)
+                    .map(|it| it.deadline)
+                    .min();
+                let mut end = first
+                    .map(|it| format!(" The first deadline is {it}."))
+                    .unwrap_or_default();
+                if escrows().any(|it| it.cancelled) {
+                    end += &format!(
+                        " Cancelled: {}.",
+                        in_ranges(escrows().filter(|it| it.cancelled).map(|it| it.id))
+                    );
+                }
+                (
+                    format!("Escrows {}", in_ranges(escrows().map(|it| it.id))),
+                    end,
+                )
+            }
             None => ("The ledger".to_owned(), String::new()),
             Some(escrow) if escrow.cancelled => (
                 format!("Escrow {}", escrow.id),
@@ -56,7 +85,7 @@ impl<W: Write> Html<'_, W> {
 <h1>{title}</h1>
 <p>{source} of {contract}</p><p>As of {time}.{end}</p>"#
         )?;
-        let over = self.report.rows_in(RowState::Excess).count();
+        let over = self.reports.count_in(RowState::Excess);
         if over > 0 {
             let text = "Addresses that have had or queued more than was issued";
             writeln!(
@@ -65,7 +94,7 @@ impl<W: Write> Html<'_, W> {
                 count(over)
             )?;
         }
-        if !self.report.is_whole {
+        if !self.reports.is_whole() {
             let text = "The gateway did not show what addresses with no voucher were paid.";
             writeln!(self.out, r#"<p class="warning">{text}</p>"#)?;
         }
@@ -73,31 +102,44 @@ impl<W: Write> Html<'_, W> {
     }
 
     fn totals(&mut self) -> io::Result<()> {
-        let (totals, token) = (self.report.totals(), self.token());
-        let amounts = [
-            ("Total", Some(totals.total)),
-            ("Harvested", Some(totals.harvested)),
-            ("Remaining", Some(totals.remaining)),
-            (
-                "In the escrow",
-                self.report.escrow.as_ref().map(|it| it.balance),
-            ),
-        ];
-        writeln!(self.out, "<dl>")?;
-        for (name, amount) in amounts {
-            if let Some(amount) = amount.map(|amount| self.tokens(amount)) {
-                writeln!(
-                    self.out,
-                    "<div><dt>{name}</dt><dd>{amount} <small>{token}</small></dd></div>"
-                )?;
+        for (unit, same) in &self.tokens {
+            let balances = same.iter().flat_map(|it| &it.escrow).map(|it| it.balance);
+            let (totals, token) = (Totals::of(same), token(unit));
+            let amounts = [
+                ("Total", Some(totals.total)),
+                ("Harvested", Some(totals.harvested)),
+                ("Remaining", Some(totals.remaining)),
+                (
+                    if same.len() == 1 {
+                        "In the escrow"
+                    } else {
+                        "In the escrows"
+                    },
+                    balances.reduce(Amount::saturating_add),
+                ),
+            ];
+            writeln!(self.out, "<dl>")?;
+            for (name, amount) in amounts {
+                if let Some(amount) = amount.map(|amount| tokens(amount, unit)) {
+                    writeln!(
+                        self.out,
+                        "<div><dt>{name}</dt><dd>{amount} <small>{token}</small></dd></div>"
+                    )?;
+                }
             }
+            writeln!(self.out, "</dl>")?;
         }
-        writeln!(self.out, "</dl>")
+        Ok(())
     }
 
     fn charts(&mut self) -> io::Result<()> {
-        let report = self.report;
-        writeln!(self.out, "<section><h2>Recipients</h2>")?;
+        let all = self.reports.rows().count();
+        let counted = if self.reports.all.len() == 1 {
+            "Recipients"
+        } else {
+            "Vouchers"
+        };
+        writeln!(self.out, "<section><h2>{counted}</h2>")?;
         for (state, rows) in self.states() {
             let colour = match state {
                 RowState::Harvested => "good",
@@ -105,19 +147,30 @@ impl<W: Write> Html<'_, W> {
                 RowState::Unharvested => "rest",
                 _ => "wait",
             };
-            let note = format!("{} of {}", count(rows), count(report.rows.len()));
-            self.bar(
-                &name(state),
-                &note,
-                rows as f64 / report.rows.len() as f64,
-                colour,
-            )?;
+            let note = format!("{} of {}", count(rows), count(all));
+            self.bar(&name(state), &note, rows as f64 / all as f64, colour)?;
         }
 
         writeln!(self.out, "</section><section><h2>Tokens harvested</h2>")?;
-        let mut rows: Vec<_> = (report.rows.iter())
-            .filter(|row| row.total > Amount::ZERO)
-            .collect();
+        let tokens_and_rows = Vec::from_iter(self.tokens.iter().map(|(unit, same)| {
+            let rows = same
+                .iter()
+                .flat_map(|it| &it.rows)
+                .filter(|row| row.total > Amount::ZERO);
+            (unit.clone(), Vec::from_iter(rows))
+        }));
+        match <[_; 1]>::try_from(tokens_and_rows) {
+            Ok([(unit, rows)]) => self.bars_by_size(rows, &unit)?,
+            Err(several) => {
+                for (unit, rows) in several {
+                    self.bar(&token(&unit), "", share_harvested(&rows), "good")?;
+                }
+            }
+        }
+        writeln!(self.out, "</section>")
+    }
+
+    fn bars_by_size(&mut self, mut rows: Vec<&Row>, unit: &Denomination) -> io::Result<()> {
         self.bar("All recipients", "", share_harvested(&rows), "good")?;
         rows.sort_by_key(|row| row.total);
         // Recipients with the same total belong to the same group.
@@ -125,7 +178,7 @@ impl<W: Write> Html<'_, W> {
         while let Some(last) = rest.get(size.min(rest.len()).wrapping_sub(1)) {
             let group;
             (group, rest) = rest.split_at(rest.partition_point(|row| row.total <= last.total));
-            let (least, most) = (self.tokens(group[0].total), self.tokens(last.total));
+            let (least, most) = (tokens(group[0].total, unit), tokens(last.total, unit));
             let label = match least == most {
                 true => format!("Totals of {most}"),
                 false => format!("Totals from {least} to {most}"),
@@ -134,7 +187,7 @@ impl<W: Write> Html<'_, W> {
                 self.bar(&label, "", share_harvested(group), "good")?;
             }
         }
-        writeln!(self.out, "</section>")
+        Ok(())
     }
 
     fn bar(&mut self, label: &str, note: &str, share: f64, colour: &str) -> io::Result<()> {
@@ -154,16 +207,17 @@ impl<W: Write> Html<'_, W> {
 
     /// A browser lays out nothing of a closed group, so a long list opens quickly.
     fn recipients(&mut self) -> io::Result<()> {
-        let report = self.report;
-        let kind = if report.escrow.is_none() {
-            "<th>Type"
-        } else {
-            ""
+        let (reports, is_one) = (self.reports, self.reports.all.len() == 1);
+        let (kind, of_token) = match (is_one, reports.is_ledger()) {
+            (false, _) => ("<th>Escrow<th>Token", String::new()),
+            (_, is_ledger) => (
+                if is_ledger { "<th>Type" } else { "" },
+                format!(", in {}", token(&reports.all[0].unit)),
+            ),
         };
         writeln!(
             self.out,
-            "<section><h2>Who has harvested what, in {}</h2>",
-            self.token()
+            "<section><h2>Who has harvested what{of_token}</h2>"
         )?;
         for (state, rows) in self.states() {
             writeln!(
@@ -174,13 +228,18 @@ impl<W: Write> Html<'_, W> {
                 name(state),
                 count(rows)
             )?;
-            for row in report.rows_in(state) {
-                let kind = row
-                    .claim_type
-                    .map(|it| format!("<td>{it}"))
-                    .unwrap_or_default();
+            for (Report { unit, escrow, .. }, row) in
+                reports.rows().filter(|(_, row)| row.state == state)
+            {
+                let kind = match escrow.as_ref().filter(|_| !is_one) {
+                    Some(escrow) => format!("<td>{}<td>{}", escrow.id, token(unit)),
+                    None => row
+                        .claim_type
+                        .map(|it| format!("<td>{it}"))
+                        .unwrap_or_default(),
+                };
                 let [total, harvested, remaining] =
-                    [row.total, row.harvested, row.remaining()].map(|it| self.tokens(it));
+                    [row.total, row.harvested, row.remaining()].map(|it| tokens(it, unit));
                 writeln!(
                     self.out,
                     "<tr><td>{}{kind}<td>{total}<td>{harvested}<td>{remaining}",
@@ -194,24 +253,22 @@ impl<W: Write> Html<'_, W> {
 
     /// Each state that any row is in, with the number of its rows.
     fn states(&self) -> Vec<(RowState, usize)> {
-        let counted =
-            (RowState::ALL.iter()).map(|state| (*state, self.report.rows_in(*state).count()));
+        let counted = (RowState::ALL.iter()).map(|state| (*state, self.reports.count_in(*state)));
         counted.filter(|(_, rows)| *rows > 0).collect()
     }
+}
 
-    fn token(&self) -> String {
-        let unit = &self.report.unit;
-        let prefix = if unit.decimals.is_none() {
-            "base units of "
-        } else {
-            ""
-        };
-        format!("{prefix}{}", escape(&unit.token.to_string()))
-    }
+fn token(unit: &Denomination) -> String {
+    let prefix = if unit.decimals.is_none() {
+        "base units of "
+    } else {
+        ""
+    };
+    format!("{prefix}{}", escape(&unit.token.to_string()))
+}
 
-    fn tokens(&self, amount: Amount) -> String {
-        grouped(&amount.to_tokens(self.report.unit.decimals.unwrap_or(0)))
-    }
+fn tokens(amount: Amount, unit: &Denomination) -> String {
+    grouped(&amount.to_tokens(unit.decimals.unwrap_or(0)))
 }
 
 fn share_harvested(rows: &[&Row]) -> f64 {

@@ -139,15 +139,7 @@ impl Row {
 impl Report {
     /// The sums of all rows.
     pub fn totals(&self) -> Totals {
-        let sum = |part: fn(&Row) -> Amount| {
-            (self.rows.iter()).fold(Amount::ZERO, |sum, row| sum.saturating_add(part(row)))
-        };
-        Totals {
-            total: sum(|row| row.total),
-            harvested: sum(|row| row.harvested),
-            remaining: sum(Row::remaining),
-            excess: sum(|row| row.harvested.saturating_sub(row.total)),
-        }
+        Totals::of(&[self])
     }
 
     /// The rows in one state.
@@ -212,6 +204,24 @@ impl Report {
 
     /// Writes it whole or not at all. Only a page shows the `title`.
     pub fn write(&self, path: &Path, format: Format, title: &str) -> Result<()> {
+        Reports {
+            all: std::slice::from_ref(self),
+            is_campaign: false,
+        }
+        .write(path, format, title)
+    }
+}
+
+/// What one file shows: at least one report, and all of one contract.
+#[derive(Clone, Copy)]
+pub(crate) struct Reports<'a> {
+    pub all: &'a [Report],
+    /// Then each row names its escrow and its token.
+    pub is_campaign: bool,
+}
+
+impl<'a> Reports<'a> {
+    pub fn write(self, path: &Path, format: Format, title: &str) -> Result<()> {
         store::write_private(path, |out| match format {
             Format::Csv => table::write_csv(self, out).map_err(Error::file(path)),
             Format::Xlsx => out
@@ -219,6 +229,40 @@ impl Report {
                 .map_err(Error::file(path)),
             Format::Html => html::write(self, title, out).map_err(Error::file(path)),
         })
+    }
+
+    fn rows(self) -> impl Iterator<Item = (&'a Report, &'a Row)> {
+        self.all
+            .iter()
+            .flat_map(|report| report.rows.iter().map(move |row| (report, row)))
+    }
+
+    pub fn count_in(self, state: RowState) -> usize {
+        self.all.iter().map(|it| it.rows_in(state).count()).sum()
+    }
+
+    pub fn is_whole(self) -> bool {
+        self.all.iter().all(|it| it.is_whole)
+    }
+
+    fn is_ledger(self) -> bool {
+        self.all[0].escrow.is_none()
+    }
+}
+
+impl Totals {
+    /// The sums of reports that have one token.
+    pub(crate) fn of(reports: &[&Report]) -> Self {
+        let sum = |part: fn(&Row) -> Amount| {
+            (reports.iter().flat_map(|it| &it.rows))
+                .fold(Amount::ZERO, |sum, row| sum.saturating_add(part(row)))
+        };
+        Self {
+            total: sum(|row| row.total),
+            harvested: sum(|row| row.harvested),
+            remaining: sum(Row::remaining),
+            excess: sum(|row| row.harvested.saturating_sub(row.total)),
+        }
     }
 }
 

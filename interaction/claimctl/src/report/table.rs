@@ -1,49 +1,65 @@
 //! A report as CSV or as a workbook.
 //!
-//! No cell holds free text: each is an address, a number or a word of ours, so none can be a formula.
+//! No cell holds free text: each is an address, a number, a token's id or a word of ours, so none can be a formula.
 
 use std::io;
 use std::io::Write;
 
 use rust_xlsxwriter::{Format, Workbook, XlsxError};
 
-use super::{Report, Row};
+use super::{Report, Reports, Row, Totals};
+use crate::token::by_token;
 use crate::{Amount, Result, invalid, require};
 
 const MOST_SHEET_ROWS: usize = 1_048_575;
 
 enum Column {
     Text(fn(&Row) -> String),
-    /// In whole tokens, to add up in a spreadsheet.
-    Tokens(fn(&Row) -> Amount, u8),
+    OfEscrow(fn(&Report) -> String),
+    /// In whole tokens, to add up in a spreadsheet. Empty if the decimals are not known.
+    Tokens(fn(&Row) -> Amount),
     /// Exact, and so text in a workbook, whose numbers have 15 digits.
     BaseUnits(fn(&Row) -> Amount),
 }
 
 impl Column {
-    fn text(&self, row: &Row) -> String {
+    fn text(&self, report: &Report, row: &Row) -> String {
         match self {
             Self::Text(text) => text(row),
-            Self::Tokens(amount, decimals) => amount(row).to_tokens(*decimals),
+            Self::OfEscrow(text) => text(report),
+            Self::Tokens(amount) => report
+                .unit
+                .decimals
+                .map(|it| amount(row).to_tokens(it))
+                .unwrap_or_default(),
             Self::BaseUnits(amount) => amount(row).to_string(),
         }
     }
 }
 
-fn columns(report: &Report) -> Vec<(&'static str, Column)> {
-    use Column::{BaseUnits, Text, Tokens};
+fn columns(reports: Reports) -> Vec<(&'static str, Column)> {
+    use Column::{BaseUnits, OfEscrow, Text, Tokens};
 
     let mut columns = vec![("address", Text(|row| row.address.to_string()))];
-    if report.escrow.is_none() {
+    if reports.is_campaign {
+        columns.extend([
+            (
+                "escrow",
+                OfEscrow(|report| report.escrow.as_ref().map_or(0, |it| it.id).to_string()),
+            ),
+            ("token", OfEscrow(|report| report.unit.token.to_string())),
+        ]);
+    }
+    if reports.is_ledger() {
         let claim_type = |row: &Row| row.claim_type.unwrap_or_default().to_string();
         columns.push(("type", Text(claim_type)));
     }
     columns.push(("status", Text(|row| row.state.to_string())));
-    if let Some(decimals) = report.unit.decimals {
+    if reports.all.iter().any(|it| it.unit.decimals.is_some()) {
         columns.extend([
-            ("total", Tokens(|row| row.total, decimals)),
-            ("harvested", Tokens(|row| row.harvested, decimals)),
-            ("remaining", Tokens(Row::remaining, decimals)),
+            ("total", Tokens(|row| row.total)),
+            ("harvested", Tokens(|row| row.harvested)),
+            ("remaining", Tokens(Row::remaining)),
         ]);
     }
     columns.extend([
@@ -51,7 +67,7 @@ fn columns(report: &Report) -> Vec<(&'static str, Column)> {
         ("harvested_base_units", BaseUnits(|row| row.harvested)),
         ("remaining_base_units", BaseUnits(Row::remaining)),
     ]);
-    if report.escrow.is_some() {
+    if !reports.is_ledger() {
         columns.extend([
             ("queued_base_units", BaseUnits(|row| row.queued)),
             ("set_aside_base_units", BaseUnits(|row| row.set_aside)),
@@ -60,41 +76,79 @@ fn columns(report: &Report) -> Vec<(&'static str, Column)> {
     columns
 }
 
-pub(super) fn write_csv(report: &Report, out: impl Write) -> io::Result<()> {
-    let (columns, mut out) = (columns(report), csv::Writer::from_writer(out));
+pub(super) fn write_csv(reports: Reports, out: impl Write) -> io::Result<()> {
+    let (columns, mut out) = (columns(reports), csv::Writer::from_writer(out));
     out.write_record(columns.iter().map(|(name, _)| name))?;
-    for row in &report.rows {
-        out.write_record(columns.iter().map(|(_, column)| column.text(row)))?;
+    for (report, row) in reports.rows() {
+        out.write_record(columns.iter().map(|(_, column)| column.text(report, row)))?;
     }
     out.flush()
 }
 
-pub(super) fn workbook(report: &Report) -> Result<Vec<u8>> {
+pub(super) fn workbook(reports: Reports) -> Result<Vec<u8>> {
     require!(
-        report.rows.len() <= MOST_SHEET_ROWS,
+        reports.rows().count() <= MOST_SHEET_ROWS,
         "a sheet has room for {MOST_SHEET_ROWS} rows, and the report has {}: write it as .csv",
-        report.rows.len()
+        reports.rows().count()
     );
-    fill(report).map_err(|cause| invalid!("the workbook cannot be written: {cause}"))
+    fill(reports).map_err(|cause| invalid!("the workbook cannot be written: {cause}"))
 }
 
-fn fill(report: &Report) -> std::result::Result<Vec<u8>, XlsxError> {
-    let (columns, mut workbook) = (columns(report), Workbook::new());
+fn fill(reports: Reports) -> std::result::Result<Vec<u8>, XlsxError> {
+    let (columns, mut workbook) = (columns(reports), Workbook::new());
     let sheet = workbook.add_worksheet_with_constant_memory()?;
     sheet.set_name("Recipients")?.set_freeze_panes(1, 0)?;
-    sheet.autofilter(0, 0, report.rows.len() as u32, columns.len() as u16 - 1)?;
+    sheet.autofilter(
+        0,
+        0,
+        reports.rows().count() as u32,
+        columns.len() as u16 - 1,
+    )?;
     for (place, (name, _)) in (0..).zip(&columns) {
         sheet.set_column_width(place, if place == 0 { 66 } else { 25 })?;
         sheet.write_string_with_format(0, place, *name, &Format::new().set_bold())?;
     }
-    for (line, row) in (1..).zip(&report.rows) {
+    for (line, (report, row)) in (1..).zip(reports.rows()) {
         for (place, (_, column)) in (0..).zip(&columns) {
-            let text = column.text(row);
+            let text = column.text(report, row);
             match (column, text.parse::<f64>()) {
                 (Column::Tokens(..), Ok(number)) => sheet.write_number(line, place, number)?,
                 _ => sheet.write_string(line, place, text)?,
             };
         }
     }
+    if reports.is_campaign {
+        add_totals(&mut workbook, reports)?;
+    }
     workbook.save_to_buffer()
+}
+
+fn add_totals(workbook: &mut Workbook, reports: Reports) -> std::result::Result<(), XlsxError> {
+    let sheet = workbook.add_worksheet().set_name("Totals")?;
+    let names = [
+        "token",
+        "total",
+        "harvested",
+        "remaining",
+        "total_base_units",
+        "harvested_base_units",
+        "remaining_base_units",
+    ];
+    sheet.set_column_range_width(0, names.len() as u16 - 1, 25)?;
+    sheet.write_row_with_format(0, 0, names, &Format::new().set_bold())?;
+    for (line, (unit, same)) in (1..).zip(by_token(reports.all, |it| &it.unit, false)) {
+        let Totals {
+            total,
+            harvested,
+            remaining,
+            ..
+        } = Totals::of(&same);
+        let amounts = [total, harvested, remaining];
+        let tokens = amounts.map(|amount| amount.to_tokens(unit.decimals?).parse::<f64>().ok());
+        sheet.write_string(line, 0, unit.token.to_string())?;
+        sheet
+            .write_row(line, 1, tokens)?
+            .write_row(line, 4, amounts.map(|it| it.to_string()))?;
+    }
+    Ok(())
 }

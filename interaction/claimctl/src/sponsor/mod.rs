@@ -10,11 +10,11 @@ mod journal;
 mod monitor;
 mod policy;
 mod queue;
-mod shared;
-
 mod request;
 mod review;
+mod served;
 mod server;
+mod shared;
 mod snapshot;
 
 use std::net::TcpListener;
@@ -74,7 +74,7 @@ impl<'a> Sponsor<'a> {
             path.display()
         );
         shared.observe(&account)?;
-        let ids: Vec<_> = (shared.policy.escrows.ranges().flatten().take(READ_AT_START)).collect();
+        let ids: Vec<_> = (shared.served.all().ranges().flatten().take(READ_AT_START)).collect();
         let contract = wallet.contract();
         ask_each(&ids, "", QUIETLY, |id| {
             shared.learn(contract, &contract.escrow(*id)?)

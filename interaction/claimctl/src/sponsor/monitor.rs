@@ -143,8 +143,9 @@ pub fn health(shared: &Shared) -> Result<Value> {
         .or(is_slow
             .then(|| "requests wait for over a minute, and the page gives up then".to_owned()));
 
-    let served = shared.policy.escrows.to_string();
+    let served = shared.served.all();
     let mut turned_away: Map<_, _> = served
+        .to_string()
         .split(',')
         .map(|ids| (ids.to_owned(), json!(of_all)))
         .collect();
@@ -153,10 +154,10 @@ pub fn health(shared: &Shared) -> Result<Value> {
         let resting = (journal.with_failures().into_iter())
             .filter_map(|id| Some((id, journal.require_rested(id, now()).err()?.message)));
         let reasons = recent.map(|(id, (_, reason))| (id, reason)).chain(resting);
-        let reasons = reasons.filter(|(id, _)| shared.policy.escrows.contains(*id));
+        let reasons = reasons.filter(|(id, _)| served.contains(*id));
         turned_away.extend(reasons.map(|(id, reason)| (id.to_string(), json!(reason))));
     }
-    let ranges = shared.policy.escrows.ranges();
+    let ranges = served.ranges();
     let escrows = ranges.map(|ids| [ids.start().to_string(), ids.end().to_string()]);
     Ok(json!({
         "ok": left >= usual_fee && shared.trouble().is_none(),

@@ -1,5 +1,7 @@
 //! What the operator is willing to pay for.
 
+use std::path::PathBuf;
+
 use crate::chain::{Escrow, Terms, share, unlocked};
 use crate::{Amount, EscrowIds, MAX_DECIMALS, Scheme, Seconds, Time};
 
@@ -11,6 +13,8 @@ const FOUR_WEEKS: u64 = 28 * 86_400;
 pub struct Policy {
     /// The escrows that it serves.
     pub escrows: EscrowIds,
+    /// Airdrops' folders. It also serves their escrows, and those that they open later.
+    pub campaigns: Vec<PathBuf>,
     /// The most that it spends in any 24 hours, in base units of EGLD.
     pub daily_budget: Amount,
     /// The most that one call may cost, in base units of EGLD.
@@ -30,6 +34,7 @@ impl Policy {
     pub fn new(escrows: EscrowIds, daily_budget: Amount) -> Self {
         Self {
             escrows,
+            campaigns: Vec::new(),
             daily_budget,
             max_fee: 5_000_000_000_000_000.into(),
             min_payout: 10_000_000_000_000_000.into(),
@@ -75,7 +80,8 @@ impl Policy {
 
     /// Whoever holds a link holds its key, and could split it into any number of harvests.
     pub(super) fn is_link(&self, escrow: &Escrow) -> bool {
-        !self.escrows.names(escrow.id)
+        self.escrows.contains(escrow.id)
+            && !self.escrows.names(escrow.id)
             && escrow.terms == Terms::default()
             && matches!(&escrow.locks.list[..], [lock] if lock.scheme() == Scheme::Ed25519)
     }

@@ -10,6 +10,7 @@ use super::journal::Journal;
 use super::monitor::Monitor;
 use super::queue::{Job, Queue};
 use super::request::{Answer, Request, refuse_unless};
+use super::served::Served;
 use crate::chain::{Account, Contract, Escrow, Wallet};
 use crate::{Address, Amount, Domain, Locks, Result, Scope, Voucher, verifiers};
 
@@ -23,6 +24,7 @@ const BETWEEN_LINK_REVIEWS: Duration = Duration::from_secs(10);
 
 pub struct Shared {
     pub policy: Policy,
+    pub served: Served,
     pub contract: Address,
     domain: Domain,
     pub monitor: Monitor,
@@ -71,6 +73,7 @@ impl Shared {
         let domain = wallet.contract().domain()?;
         let journal = Journal::open(path, wallet.address(), domain, policy.pause, now())?;
         Ok(Self {
+            served: Served::new(wallet.contract(), &policy)?,
             policy,
             contract: wallet.contract().address(),
             domain,
@@ -181,7 +184,7 @@ impl Shared {
     pub fn admit(&self, mut request: Request) -> Answer<Admitted> {
         let (id, recipient, asked) = (request.escrow, request.address, now());
         refuse_unless!(
-            self.policy.escrows.contains(id),
+            self.served.contains(id),
             NotServed,
             "this sponsor does not serve escrow {id}"
         );

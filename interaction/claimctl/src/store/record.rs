@@ -13,7 +13,7 @@ use crate::{Error, Result, invalid, require};
 
 /// A value that claimctl keeps from one run to the next.
 pub(crate) trait RecordFile: Serialize + DeserializeOwned {
-    /// What its `version` field must say, if its format has one.
+    /// The newest format that its `version` field may name, if its format has one.
     const VERSION: Option<u32>;
     /// Follows "FILE is damaged" in an error.
     const IF_DAMAGED: &str;
@@ -37,7 +37,7 @@ pub(crate) trait RecordFile: Serialize + DeserializeOwned {
         let version = serde_json::from_slice::<Value>(&text).map_err(damaged)?["version"].as_u64();
         if let Some((found, known)) = version.zip(Self::VERSION) {
             require!(
-                found == u64::from(known),
+                (1..=u64::from(known)).contains(&found),
                 "{name} is of format {found}, from a newer claimctl: update this one"
             );
         }

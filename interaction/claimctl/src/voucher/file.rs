@@ -125,6 +125,21 @@ pub fn keeping_proofs<'a>(
     }))
 }
 
+/// As [`read`], for a file that must be of this escrow.
+pub(crate) fn read_of(
+    path: &Path,
+    scope: &Scope,
+) -> Result<impl Iterator<Item = Result<Voucher>> + Send + use<>> {
+    let (own, vouchers) = read(path)?;
+    require!(
+        (own.domain, own.escrow) == (scope.domain, scope.escrow),
+        "{} should have the vouchers of escrow {}, and has those of another",
+        path.display(),
+        scope.escrow
+    );
+    Ok(vouchers)
+}
+
 /// Writes `vouchers` in their order, after `complete` has added to each, on all cores.
 ///
 /// `complete` also gets the voucher's index, and `progress` the number done so far. The file is

@@ -52,6 +52,8 @@ pub struct Alarm {
     pub transaction: Option<String>,
     /// The amounts, for [`Cause::Paid`] and [`Cause::Queued`].
     pub excess: Option<Excess>,
+    /// The escrow whose watch raised it.
+    pub escrow: u64,
 }
 
 impl Alarm {
@@ -62,6 +64,7 @@ impl Alarm {
             block,
             transaction: None,
             excess: None,
+            escrow: 0,
         }
     }
 

@@ -7,9 +7,11 @@
 
 mod alarm;
 mod blocks;
+mod campaign;
 mod judge;
 mod state;
 mod survey;
+mod tally;
 mod warning;
 
 use std::collections::BTreeSet;
@@ -18,10 +20,12 @@ use std::time::{Duration, Instant};
 
 pub use self::alarm::{Alarm, Cause, Excess};
 use self::blocks::Reading;
+pub(crate) use self::campaign::{CampaignWatch, News};
 use self::judge::Judge;
 pub(crate) use self::state::Change;
 use self::state::WatchState;
 use self::survey::Unlisted;
+pub(crate) use self::tally::Tally;
 use self::warning::Checks;
 pub(crate) use self::warning::Warning;
 use crate::chain::{Books, Contract, Escrow, Origin, Progress, QUIETLY, Vesting};
@@ -88,6 +92,10 @@ pub struct Watch<'a> {
     is_thorough: bool,
     /// When it last asked for the whole books.
     surveyed: Instant,
+    /// The escrow's block when it last jumped to the newest. It has read every block since.
+    jumped_at: u64,
+    /// In a campaign, the block at which the round began. One listing of that age serves every escrow.
+    round_began: Option<u64>,
     /// Whether the books that it last judged were whole.
     saw_whole: bool,
     checks: Checks,
@@ -98,21 +106,43 @@ pub struct Watch<'a> {
 impl<'a> Watch<'a> {
     /// Judges what is new, and some of what happened while nobody watched. After an error, look again.
     pub fn look(&mut self, progress: Progress) -> Result<Look> {
+        self.look_by(|watch, look| watch.inspect(look, progress), true)
+    }
+
+    /// Judges only the escrow and the blocks, which is quick.
+    fn peek(&mut self) -> Result<Look> {
+        self.look_by(
+            |watch, look| {
+                watch
+                    .glance(look, QUIETLY)
+                    .and_then(|_| watch.work_back(look, QUIETLY))
+            },
+            false,
+        )
+    }
+
+    fn look_by(
+        &mut self,
+        inspect: impl FnOnce(&mut Self, &mut Look) -> Result<()>,
+        checks: bool,
+    ) -> Result<Look> {
         let mut look = Look::default();
-        let inspected = self.inspect(&mut look, progress);
+        let inspected = inspect(self, &mut look);
         look.warnings
             .retain(|warning| self.told.insert(warning.clone()));
         let capped = look.warnings.iter().filter_map(|it| Some(it.cap?.0));
         self.state.capped.extend(capped);
-        match inspected.map(|()| self.check(&mut look)) {
+        match inspected {
             Err(error) if look.alarms.is_empty() && look.warnings.is_empty() => return Err(error),
             Err(error) => {
                 look.is_conclusive = false;
                 look.unseen.push(error.to_string());
             }
+            Ok(()) if checks => self.check(&mut look),
             Ok(()) => {}
         }
         look.alarms = alarm::distinct(look.alarms);
+        look.alarms.iter_mut().for_each(|it| it.escrow = self.id());
         self.has_alarmed |= !look.alarms.is_empty();
         if !self.has_alarmed && self.state != self.written {
             self.state.write(&self.path)?;
@@ -124,15 +154,18 @@ impl<'a> Watch<'a> {
     fn inspect(&mut self, look: &mut Look, progress: Progress) -> Result<()> {
         let (escrow, recorded) = self.glance(look, progress)?;
         let is_due = |(_, by): &(u64, u64)| self.reading.is_withheld || *by <= self.reading.front;
+        let since = self
+            .round_began
+            .map_or(self.seen_at, |it| it.max(self.jumped_at));
         if !self.reading.knows_all {
             self.reading.surveyed_ahead =
-                self.survey(&escrow, Unlisted::AskForEach, look, progress)?;
+                self.survey(&escrow, (Unlisted::AskForEach, since), look, progress)?;
         } else if self.reading.unexplained.iter().any(is_due) {
             let head = self.seen_at;
-            self.survey(&escrow, Unlisted::AskForEach, look, progress)?;
+            self.survey(&escrow, (Unlisted::AskForEach, head), look, progress)?;
             self.reading.unexplained.retain(|(_, by)| *by > head);
         } else if self.surveyed.elapsed() > SURVEY_EVERY {
-            self.survey(&escrow, Unlisted::Skip, look, progress)?;
+            self.survey(&escrow, (Unlisted::Skip, since), look, progress)?;
         }
         self.work_back(look, progress)?;
 
@@ -178,20 +211,24 @@ impl<'a> Watch<'a> {
             true => head.min(self.contract.recorded()?),
             false => head,
         };
+        let at_hand =
+            (self.contract.shared.as_ref()).map_or(0, |it| it.blocks_after(self.reading.front));
         let stock = |escrow: &Escrow| (escrow.balance, escrow.queue_length);
         match &self.escrow {
             None => {
                 self.unit = self.contract.gateway().denomination(&escrow.token)?;
                 (self.funder, self.vesting) = (Some(escrow.funder), escrow.terms.vesting);
                 self.reading.jump_to(recorded);
+                self.jumped_at = head;
             }
-            Some(_) if recorded > self.reading.front + FAR_BEHIND => {
+            Some(_) if recorded > self.reading.front + FAR_BEHIND + at_hand => {
                 // A new survey is quicker than asking about each harvest of the skipped blocks, unless
                 // the gateway lists no storage and the survey must ask about every recipient.
                 if self.saw_whole || self.state.block < self.reading.front {
                     self.reading = Reading::default();
                 }
                 self.reading.jump_to(recorded);
+                self.jumped_at = head;
             }
             Some(before) if stock(before) != stock(&escrow) => {
                 self.reading.unexplained.push((seen_at, head));
@@ -273,6 +310,8 @@ impl<'a> Watch<'a> {
             reading: Reading::default(),
             is_thorough: false,
             surveyed: Instant::now(),
+            jumped_at: 0,
+            round_began: None,
             saw_whole: false,
             checks: Checks::default(),
             told: BTreeSet::new(),

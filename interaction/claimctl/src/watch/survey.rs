@@ -26,12 +26,12 @@ enum News {
 }
 
 impl Watch<'_> {
-    /// Judges the books as they are now. It returns nothing if it skipped them, or stopped reading
+    /// Judges the books as of the block `since` or later. It returns nothing if it skipped them, or stopped reading
     /// because of an alarm.
     pub(super) fn survey(
         &mut self,
         escrow: &Escrow,
-        unlisted: Unlisted,
+        (unlisted, since): (Unlisted, u64),
         look: &mut Look,
         progress: Progress,
     ) -> Result<Option<Books>> {
@@ -40,7 +40,8 @@ impl Watch<'_> {
         // If the books are read address by address, they will lack one whose voucher is issued
         // meanwhile.
         let known = self.known();
-        let Some(books) = self.read_books(escrow, &known, unlisted, look, progress)? else {
+        let Some(books) = self.read_books(escrow, &known, (unlisted, since), look, progress)?
+        else {
             return Ok(None);
         };
         self.refresh(look, progress);
@@ -80,7 +81,7 @@ impl Watch<'_> {
         &mut self,
         escrow: &Escrow,
         known: &[Address],
-        unlisted: Unlisted,
+        (unlisted, head): (Unlisted, u64),
         look: &mut Look,
         progress: Progress,
     ) -> Result<Option<Books>> {
@@ -88,7 +89,7 @@ impl Watch<'_> {
         // whatever the operator does about an alarm.
         let is_wanted = Arc::new(());
         let contract = self.contract.for_as_long_as(&is_wanted);
-        let (escrow, known, head) = (escrow.clone(), known.to_vec(), self.seen_at);
+        let (escrow, known) = (escrow.clone(), known.to_vec());
         let (sender, news) = mpsc::channel();
         thread::spawn(move || {
             let progress = |what, done, of| drop(sender.send(News::Progress(what, done, of)));
@@ -112,7 +113,6 @@ impl Watch<'_> {
                 Err(RecvTimeoutError::Timeout) if self.is_in_a_hurry(look) => return Ok(None),
                 Err(RecvTimeoutError::Timeout) => {
                     // An error is ignored here. If it lasts, the next look reports it.
-
                     if self.glance(look, QUIETLY).is_ok() && !self.is_in_a_hurry(look) {
                         self.work_back(look, QUIETLY).ok();
                     }

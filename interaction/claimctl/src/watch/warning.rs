@@ -24,6 +24,8 @@ pub(crate) struct Warning {
     pub cap: Option<(Address, Amount)>,
     /// What happened, in a sentence.
     pub message: String,
+    /// Which of a campaign's escrows it was first seen in.
+    pub escrow: Option<u64>,
 }
 
 impl Warning {
@@ -32,6 +34,7 @@ impl Warning {
             cause,
             cap: None,
             message: message.into(),
+            escrow: None,
         }
     }
 }
@@ -44,6 +47,17 @@ pub(super) struct Checks {
     /// Dropping the `Arc` makes the thread's requests fail.
     running: Option<(JoinHandle<Findings>, Option<Arc<()>>)>,
     last: Findings,
+}
+
+impl Checks {
+    pub fn is_running(&self) -> bool {
+        self.running.is_some()
+    }
+
+    /// What the last check warned of.
+    pub fn standing(&self) -> &[Warning] {
+        &self.last.warnings
+    }
 }
 
 #[derive(Default)]

@@ -1,12 +1,13 @@
 //! All that needs no network. `tests/node/claimctl` has the tests on the node.
 
+mod campaigns;
 mod columns;
 mod command_line;
 mod committees;
 mod formats;
 mod left_out;
 mod lists;
-
+mod network;
 mod proofs;
 mod shares;
 mod signing;

@@ -164,12 +164,12 @@ fn a_list_pays_one_token_and_it_is_the_one_being_paid() {
         "address,amount,nonce\n@1,5,1\n@2,700,2",
         "address,token id,amount\n@1,1,5\n@2,2,700",
     ] {
-        assert_has(read(text), "a list pays one token");
+        assert_has(read(text), "a list of one token");
     }
     let by_type = "address,type,amount\n@1,EGLD,5\n@2,PEAR,7";
     assert_has(
         read_with(by_type, |options| options.ignore_types = true),
-        "a list pays one token",
+        "a list of one token",
     );
     let apples = "token,address,amount\nAPPLE-111111,@1,5\nAPPLE-111111,@2,7";
     assert_eq!(paying("APPLE-111111", apples), "5 7");

@@ -4,6 +4,7 @@
 //! gateway will not list all of that, the views are asked for each address that the caller knows of.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use super::call::Call;
 use super::codec::{Fields, saturated, unexpected};
@@ -27,6 +28,8 @@ pub(crate) struct Books {
     pub block: u64,
     /// What counts against a rate limit, and until when. Known only in whole books.
     pub usage: Vec<(Amount, Time)>,
+    /// The escrow's balance in that block. Known only in whole books.
+    pub balance: Option<Amount>,
     asked_at: HashMap<Address, u64>,
 }
 
@@ -67,6 +70,7 @@ impl Books {
         let mut books = Self {
             is_whole: true,
             block: storage.block,
+            balance: Some(storage.holding(id)?.1),
             ..Self::default()
         };
         for (address, amount) in amounts(escrow_key("harvested", id)) {
@@ -181,7 +185,31 @@ fn listing_with_harvests(
     id: u64,
     since: u64,
     progress: Progress,
-) -> Result<Option<Storage>> {
+) -> Result<Option<Arc<Storage>>> {
+    let Some(shared) = &contract.shared else {
+        return list_anew(contract, id, since, progress);
+    };
+    let mut kept = shared.listing();
+    match &*kept {
+        Some(None) => Ok(None),
+        Some(Some(it)) if it.block >= since && has_harvests(contract, it, id)? => {
+            Ok(Some(it.clone()))
+        }
+        _ => {
+            *kept = None;
+            Ok(kept
+                .insert(list_anew(contract, id, since, progress)?)
+                .clone())
+        }
+    }
+}
+
+fn list_anew(
+    contract: &Contract,
+    id: u64,
+    since: u64,
+    progress: Progress,
+) -> Result<Option<Arc<Storage>>> {
     let listed = || {
         let storage = Storage::list(contract, progress);
         let block = storage.as_ref().map_or(since, |storage| storage.block);
@@ -192,19 +220,19 @@ fn listing_with_harvests(
         let (Some(storage), _) = contract.since(since, listed)? else {
             break;
         };
-        // A node that is behind may not have the escrow yet.
-        if storage.get(&escrow_key("escrow", id)).is_none() || !storage.has_all_escrows() {
-            continue;
-        }
-        let is_whole = match storage.has_all_harvests(id) {
-            Some(is_whole) => is_whole,
-            None => storage.is_uncut(contract)?,
-        };
-        if is_whole {
-            return Ok(Some(storage));
+        if storage.has_all_escrows() && has_harvests(contract, &storage, id)? {
+            return Ok(Some(Arc::new(storage)));
         }
     }
     Ok(None)
+}
+
+fn has_harvests(contract: &Contract, storage: &Storage, id: u64) -> Result<bool> {
+    // A node that is behind may not have the escrow yet.
+    if storage.get(&escrow_key("escrow", id)).is_none() {
+        return Ok(false);
+    }
+    (storage.has_all_harvests(id)).map_or_else(|| storage.is_uncut(contract), Ok)
 }
 
 fn queued_total(fields: &mut Fields) -> Result<(Address, Amount)> {

@@ -49,7 +49,7 @@ pub struct Terms {
 }
 
 /// How a voucher's total unlocks over time.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Vesting {
     /// The share that unlocks at the start, with 10¹⁸ for all of it.
     pub upfront: Amount,

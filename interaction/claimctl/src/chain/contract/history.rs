@@ -3,7 +3,9 @@
 //! Blocks are read from the contract's own shard. A hyperblock holds the same events, but only once
 //! the metachain has noted them, which is a block or two later, and among those of all shards.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use serde::Deserialize;
 
@@ -12,7 +14,7 @@ use super::escrow::Escrow;
 use super::event::Event;
 use super::storage::escrow_key;
 use super::{CodeHash, Contract};
-use crate::chain::{Logs, Progress, ask_each, block_time};
+use crate::chain::{Logs, Progress, QUIETLY, ask_each, block_time};
 use crate::{Address, Error, Result, Time};
 
 /// The events of one block that concern an escrow: its own, and upgrades of the contract.
@@ -21,6 +23,13 @@ pub(crate) struct Block {
     pub time: Time,
     /// Each with the hash of its transaction. Those of different transactions are in no order.
     pub events: Vec<(Event, String)>,
+}
+
+/// All of the contract's events in one block, each with its escrow if it has one.
+pub(super) struct ContractBlock {
+    number: u64,
+    time: Time,
+    events: Vec<(Option<u64>, Event, String)>,
 }
 
 /// The oldest state of an escrow that the gateway still has.
@@ -37,17 +46,67 @@ impl Block {
     pub fn read_all(
         contract: &Contract,
         id: u64,
-        mut blocks: RangeInclusive<u64>,
+        blocks: RangeInclusive<u64>,
         progress: Progress,
     ) -> Result<Vec<Self>> {
-        let read = |block: &u64| Self::read(contract, id, *block);
-        // The oldest goes alone, so that a closed route or a forgotten past costs one request.
-        let oldest = blocks.next().as_ref().map(read).transpose()?;
-        let rest = ask_each(&Vec::from_iter(blocks), "Reading blocks", progress, read)?;
-        Ok(oldest.into_iter().chain(rest).collect())
+        let of_escrow = |block: Arc<ContractBlock>| {
+            let own = (block.events.iter()).filter(|(escrow, ..)| escrow.is_none_or(|it| it == id));
+            Self {
+                number: block.number,
+                time: block.time,
+                events: own
+                    .map(|(_, event, hash)| (event.clone(), hash.clone()))
+                    .collect(),
+            }
+        };
+        Ok(ContractBlock::read_all(contract, blocks, progress)?
+            .map(of_escrow)
+            .collect())
     }
 
-    fn read(contract: &Contract, id: u64, nonce: u64) -> Result<Self> {
+    /// The escrows that have an event in these blocks, with nothing for an upgrade.
+    pub fn escrows_in(
+        contract: &Contract,
+        blocks: RangeInclusive<u64>,
+    ) -> Result<BTreeSet<Option<u64>>> {
+        let mut ids = BTreeSet::new();
+        for block in ContractBlock::read_all(contract, blocks, QUIETLY)? {
+            ids.extend(block.events.iter().map(|(escrow, ..)| *escrow));
+        }
+        Ok(ids)
+    }
+}
+
+impl ContractBlock {
+    fn read_all(
+        contract: &Contract,
+        numbers: RangeInclusive<u64>,
+        progress: Progress,
+    ) -> Result<impl Iterator<Item = Arc<Self>>> {
+        let kept = |number| {
+            Some((
+                number,
+                contract.shared.as_ref()?.blocks().get(&number)?.clone(),
+            ))
+        };
+        let mut blocks: BTreeMap<_, _> = numbers.clone().filter_map(kept).collect();
+        let mut missing = numbers.filter(|number| !blocks.contains_key(number));
+        let read = |&number: &u64| {
+            let anew = || Self::read(contract, number).map(Arc::new);
+            Ok((
+                number,
+                (contract.shared.as_ref()).map_or_else(anew, |it| it.block(number, anew))?,
+            ))
+        };
+        // The oldest goes alone, so that a closed route or a forgotten past costs one request.
+        let oldest = missing.next().as_ref().map(read).transpose()?;
+        let mut new = ask_each(&Vec::from_iter(missing), "Reading blocks", progress, read)?;
+        new.extend(oldest);
+        blocks.extend(new);
+        Ok(blocks.into_values())
+    }
+
+    fn read(contract: &Contract, nonce: u64) -> Result<Self> {
         #[derive(Deserialize)]
         struct Data {
             block: Listed,
@@ -100,8 +159,8 @@ impl Block {
                 .filter(|it| it.address == address)
                 .filter_map(Event::decode);
             for (escrow, event) in decoded {
-                if escrow == Some(id) || matches!(event, Event::Upgraded(_)) {
-                    events.push((event, hash.clone()));
+                if escrow.is_some() || matches!(event, Event::Upgraded(_)) {
+                    events.push((escrow, event, hash.clone()));
                 }
             }
         }

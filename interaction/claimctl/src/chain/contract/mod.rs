@@ -8,11 +8,12 @@ mod due;
 mod escrow;
 mod event;
 mod history;
+mod shared;
 mod storage;
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use base64::Engine as _;
 use base64::prelude::BASE64_STANDARD;
@@ -29,6 +30,7 @@ pub(crate) use self::escrow::PERCENT_DECIMALS;
 pub use self::escrow::{Escrow, QueueEntry, RateLimit, Terms, Vesting};
 pub(crate) use self::event::Event;
 pub(crate) use self::history::{Block, Origin};
+use self::shared::Shared;
 use super::bulk::{QUIETLY, ask_each};
 use super::gateway::{BlockInfo, Gateway, View};
 use crate::{
@@ -46,6 +48,7 @@ pub struct Contract {
     gateway: Gateway,
     address: Address,
     owner: Address,
+    pub(crate) shared: Option<Arc<Shared>>,
 }
 
 /// What lets an address reserve claims.
@@ -100,6 +103,7 @@ impl Contract {
             gateway,
             address,
             owner,
+            shared: None,
         })
     }
 
@@ -132,6 +136,16 @@ impl Contract {
     pub(crate) fn for_as_long_as(&self, wanted: &Arc<()>) -> Self {
         Self {
             gateway: self.gateway.for_as_long_as(wanted),
+            shared: self.shared.clone(),
+            ..*self
+        }
+    }
+
+    /// A copy for one pass over many escrows. It reads its storage, its domain and each block only once.
+    pub(crate) fn sharing(&self) -> Self {
+        Self {
+            gateway: self.gateway.copy(),
+            shared: Some(Arc::default()),
             ..*self
         }
     }
@@ -185,10 +199,13 @@ impl Contract {
 
     /// The domain that its vouchers are signed for.
     pub fn domain(&self) -> Result<Domain> {
-        self.view(Call::new("getDomain"))?
-            .try_into()
-            .map(Domain)
-            .map_err(|_| unexpected())
+        let kept = self.shared.as_ref().map(|it| &it.domain);
+        if let Some(domain) = kept.and_then(OnceLock::get) {
+            return Ok(*domain);
+        }
+        let bytes = self.view(Call::new("getDomain"))?;
+        let domain = Domain(bytes.try_into().map_err(|_| unexpected())?);
+        Ok(kept.map_or(domain, |it| *it.get_or_init(|| domain)))
     }
 
     /// The highest escrow id: 0 in the build that has only the ledger.

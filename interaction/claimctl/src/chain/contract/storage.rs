@@ -5,7 +5,7 @@
 //! proxy may drop the marker that says so. So a key that a listing lacks is not known to be empty,
 //! until the totals that the contract keeps show that nothing is missing.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -22,7 +22,7 @@ pub(crate) struct Storage {
     pub block: u64,
     /// Whether it came in pages, up to one that said it was the last.
     pub reached_last_page: bool,
-    pairs: HashMap<Vec<u8>, Vec<u8>>,
+    pairs: BTreeMap<Vec<u8>, Vec<u8>>,
 }
 
 #[derive(Deserialize)]
@@ -67,7 +67,7 @@ impl Storage {
         let mut storage = Self {
             block: page.block_info.nonce,
             reached_last_page: page.has_next(),
-            pairs: HashMap::new(),
+            pairs: BTreeMap::new(),
         };
         loop {
             for (key, value) in page.pairs.take().into_iter().flatten() {
@@ -89,9 +89,9 @@ impl Storage {
 
     /// The values whose key is `prefix` and exactly `N` more bytes, with those bytes.
     pub fn under<const N: usize>(&self, prefix: Vec<u8>) -> impl Iterator<Item = ([u8; N], &[u8])> {
-        self.pairs.iter().filter_map(move |(key, value)| {
-            Some((key.strip_prefix(&prefix[..])?.try_into().ok()?, &value[..]))
-        })
+        (self.pairs.range(prefix.clone()..))
+            .map_while(move |(key, value)| Some((key.strip_prefix(&prefix[..])?, &value[..])))
+            .filter_map(|(rest, value)| Some((rest.try_into().ok()?, value)))
     }
 
     pub fn get(&self, key: &[u8]) -> Option<&[u8]> {
@@ -162,7 +162,7 @@ impl Storage {
     }
 
     /// An escrow's token and nonce, as they stand in a key, and its balance.
-    fn holding(&self, id: u64) -> Result<(&[u8], Amount)> {
+    pub(super) fn holding(&self, id: u64) -> Result<(&[u8], Amount)> {
         let mut fields = Fields(self.get(&escrow_key("escrow", id)).unwrap_or_default());
         let (_funder, start) = (fields.address()?, fields.0);
         let (_token, _nonce) = (fields.bytes()?, fields.u64()?);

@@ -156,10 +156,10 @@ impl Gateway {
 
     /// Refuses a collection that is named without a nonce, and a fungible token that is named with one.
     pub(crate) fn require_fitting_nonce(&self, token: &Token) -> Result<()> {
-        let Some(kind) = self.properties(token)?.into_iter().nth(1) else {
+        let Some(kind) = self.token_type(token)? else {
             return Ok(());
         };
-        let (id, is_fungible) = (&token.id, kind == b"FungibleESDT");
+        let (id, is_fungible) = (&token.id, kind == "FungibleESDT");
         require!(
             is_fungible || token.nonce > 0,
             "{id} is a collection, and a payment is in one of its tokens: add that token's nonce in hex, as in {id}-01"
@@ -169,6 +169,12 @@ impl Gateway {
             "{id} is a fungible token, which has no nonce"
         );
         Ok(())
+    }
+
+    /// As in `FungibleESDT` or `NonFungibleESDTv2`, if the network knows the token.
+    pub(crate) fn token_type(&self, token: &Token) -> Result<Option<String>> {
+        let kind = self.properties(token)?.into_iter().nth(1);
+        Ok(kind.map(|it| String::from_utf8_lossy(&it).into_owned()))
     }
 
     pub(crate) fn wait(&self) -> Wait {
@@ -508,8 +514,14 @@ impl Gateway {
 
     /// A copy for another thread, whose requests fail once `wanted` has been dropped.
     pub(crate) fn for_as_long_as(&self, wanted: &Arc<()>) -> Self {
-        let (mut client, network) = (self.client.clone(), self.network.clone());
-        client.wanted_by = Some(Arc::downgrade(wanted));
+        let mut copy = self.copy();
+        copy.client.wanted_by = Some(Arc::downgrade(wanted));
+        copy
+    }
+
+    /// It shares this one's connections and pace.
+    pub(crate) fn copy(&self) -> Self {
+        let (client, network) = (self.client.clone(), self.network.clone());
         Self { client, network }
     }
 

@@ -157,6 +157,12 @@ impl Receipt {
             .filter_map(|entry| Some(Event::decode(entry)?.1))
     }
 
+    /// The contract's events of one escrow.
+    pub(crate) fn events_of(&self, contract: Address, escrow: u64) -> impl Iterator<Item = Event> {
+        let decoded = self.entries_of(contract).filter_map(Event::decode);
+        decoded.filter_map(move |(id, event)| (id == Some(escrow)).then_some(event))
+    }
+
     /// As [`Self::refusal`], for code that acts on it.
     pub(crate) fn reason(&self) -> Option<Reason> {
         self.refusal().map(|words| Refusal::of_words(words).reason)

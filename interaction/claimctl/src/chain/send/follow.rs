@@ -64,6 +64,26 @@ pub(crate) fn follow_to_end(
     follow_in_turn(gateway, transaction, &mut None)
 }
 
+/// As [`follow_to_end`], for transactions in the order of their nonces. They are offered together.
+pub(crate) fn follow_all(
+    gateway: &Gateway,
+    transactions: &[&Transaction],
+) -> Result<Vec<Option<Receipt>>> {
+    if transactions.len() > 1 {
+        for transaction in transactions {
+            (gateway.submit(transaction)).map_err(|error| in_doubt(transaction, error))?;
+        }
+    }
+    let mut receipts = Vec::new();
+    for of_sender in transactions.chunk_by(|a, b| a.sender() == b.sender()) {
+        let mut used = None;
+        for transaction in of_sender {
+            receipts.push(follow_in_turn(gateway, transaction, &mut used)?);
+        }
+    }
+    Ok(receipts)
+}
+
 /// `used` carries over to the sender's next transaction, so that it need not wait as long again.
 fn follow_in_turn(
     gateway: &Gateway,

@@ -11,9 +11,10 @@ mod signed;
 pub mod transaction_file;
 mod wallet;
 
+pub(crate) use self::deploy::address_of;
 pub use self::deploy::{Code, Deployment, Setup};
 pub(crate) use self::fees::Fees;
-pub(crate) use self::follow::{follow_to_end, send_all, send_one};
+pub(crate) use self::follow::{follow_all, send_all, send_one};
 pub use self::journal::Journal;
 pub use self::safe::Proposal;
 pub(crate) use self::safe::Safe;

@@ -3,9 +3,13 @@
 use std::collections::BTreeMap;
 
 use crate::chain::{
-    Account, Attempt, Body, Envelope, Failure, Gas, Gateway, Reason, Transaction, Wait,
+    Account, Attempt, Body, Envelope, Failure, Gas, Gateway, QUIETLY, Reason, Transaction, WINDOW,
+    Wait, ask_each,
 };
 use crate::{Address, Amount, Denomination, Error, Payment, Result, Signer, Token};
+
+/// A campaign may have thousands of tokens.
+const LACKS_NAMED: usize = 10;
 
 /// An account whose key is here, or one whose transactions are signed elsewhere.
 pub struct Sender<'a> {
@@ -128,13 +132,12 @@ impl<'a> Sender<'a> {
         payments: &[&Payment],
     ) -> Attempt<Vec<Transaction>> {
         self.require_funds(self.address, payments, Amount::ZERO)?;
-        let priced = envelopes.into_iter().map(|envelope| {
-            let gas = self
-                .simulate(&envelope, account)
-                .map_err(Failure::on_trial)?;
-            Ok((envelope, gas))
-        });
-        Ok(self.sign_all(account.nonce, priced.collect::<Attempt<_>>()?, payments)?)
+        let gas = try_each(&envelopes, payments, |it| self.simulate(it, account))?;
+        Ok(self.sign_all(
+            account.nonce,
+            envelopes.into_iter().zip(gas).collect(),
+            payments,
+        )?)
     }
 
     /// Checks the balances, and signs. Each gas limit gets as much margin as the EGLD that is left pays for.
@@ -188,28 +191,46 @@ impl<'a> Sender<'a> {
             let need = needs.entry(token).or_default();
             *need = Amount::sum([*need, *amount])?;
         }
-        let left_of = |token: &Token, need: Amount, purpose: &str| {
-            let held = self.gateway.balance(holder, token)?;
-            if held < need {
-                if held == Amount::ZERO && !token.id.is_egld() {
-                    self.gateway.require_fitting_nonce(token)?;
-                }
-                let unit = self.gateway.denomination(token)?;
-                return Err(Error::Refused(format!(
-                    "the balance of {holder} is too low: it holds {}, and needs {}{purpose}",
-                    unit.show(held),
-                    unit.show(need)
-                )));
-            }
-            Ok(held.saturating_sub(need))
+        let purpose = match needs.get(&egld) {
+            Some(_) => " with fees",
+            None => " for fees",
         };
-        let value = needs.remove(&egld);
-        for (token, need) in needs {
-            left_of(token, need, "")?;
+        let need = Amount::sum([needs.remove(&egld).unwrap_or_default(), fee])?;
+        let needs = Vec::from_iter(needs.into_iter().chain([(&egld, need)]));
+        let held = ask_each(&needs, "", QUIETLY, |(token, _)| {
+            self.gateway.balance(holder, token)
+        })?;
+        let lacking = Vec::from_iter(
+            needs
+                .iter()
+                .zip(&held)
+                .filter(|((_, need), held)| *held < need),
+        );
+        let mut causes = Vec::new();
+        for ((token, need), held) in lacking.iter().take(LACKS_NAMED) {
+            if **held == Amount::ZERO && !token.id.is_egld() {
+                self.gateway.require_fitting_nonce(token)?;
+            }
+            let unit = self.gateway.denomination(token)?;
+            let purpose = if token.id.is_egld() { purpose } else { "" };
+            causes.push(format!(
+                "it holds {}, and needs {}{purpose}",
+                unit.show(**held),
+                unit.show(*need)
+            ));
         }
-        match value {
-            Some(value) => left_of(&egld, Amount::sum([value, fee])?, " with fees"),
-            None => left_of(&egld, fee, " for fees"),
+        if lacking.len() > LACKS_NAMED {
+            causes.push(format!(
+                "and it lacks {} more tokens",
+                lacking.len() - LACKS_NAMED
+            ));
+        }
+        match causes.is_empty() {
+            true => Ok(held[held.len() - 1].saturating_sub(need)),
+            false => Err(Error::Refused(format!(
+                "the balance of {holder} is too low: {}",
+                causes.join("; ")
+            ))),
         }
     }
 
@@ -217,6 +238,31 @@ impl<'a> Sender<'a> {
         let from = (self.address, self.guardian);
         Body::new(&self.gateway.network, from, envelope, nonce)
     }
+}
+
+/// Runs trials a few at a time, up to the first refusal. `payments` are what the items carry: if each has
+/// one, and in several tokens, a refusal names its token.
+pub(super) fn try_each<I: Sync, T: Send>(
+    items: &[I],
+    payments: &[&Payment],
+    trial: impl Fn(&I) -> Attempt<T> + Sync,
+) -> Attempt<Vec<T>> {
+    let names_token =
+        payments.len() == items.len() && payments.iter().any(|it| it.token != payments[0].token);
+    let mut passed = Vec::new();
+    for some in items.chunks(WINDOW) {
+        for outcome in ask_each(some, "", QUIETLY, |item| Ok(trial(item)))? {
+            passed.push(outcome.map_err(|failure| match failure.on_trial() {
+                Failure::Refused(it) if names_token => it.reason.saying(format!(
+                    "{}: {}",
+                    payments[passed.len()].token,
+                    it.words
+                )),
+                failure => failure,
+            })?);
+        }
+    }
+    Ok(passed)
 }
 
 /// Makes [`Sender::at_rest`] try again.

@@ -1,12 +1,13 @@
 //! Turning calls into transactions, whoever holds the key, and seeing each through exactly once.
 
+use std::collections::HashMap;
 use std::path::Path;
 
 use super::fees::Fees;
 use super::follow::{in_doubt, overtaken, send_all, send_one};
 use super::journal::Journal;
 use super::safe::{Proposal, Safe, action_id};
-use super::sender::{Sender, node_is_behind};
+use super::sender::{Sender, node_is_behind, try_each};
 use crate::chain::{
     Account, Attempt, Call, Contract, Envelope, Failure, Gas, Gateway, Outcome, Reason, Receipt,
     Transaction, unexpected,
@@ -22,6 +23,8 @@ pub struct Wallet<'a> {
     sender: Sender<'a>,
     safe: Option<Safe>,
     may_repeat: bool,
+    /// Whether a proposal with other times in its terms is another call, as a campaign's tranches are.
+    minds_schedules: bool,
 }
 
 impl<'a> Wallet<'a> {
@@ -42,12 +45,43 @@ impl<'a> Wallet<'a> {
             sender,
             safe: safe.transpose()?,
             may_repeat: false,
+            minds_schedules: false,
         })
     }
 
     /// Whether it proposes a payment although its journal has the same one as performed or discarded.
     pub fn repeating(self, may_repeat: bool) -> Self {
         Self { may_repeat, ..self }
+    }
+
+    pub(crate) fn minding_schedules(self, minds_schedules: bool) -> Self {
+        Self {
+            minds_schedules,
+            ..self
+        }
+    }
+
+    /// For each call, the proposal that is that call already, if any is.
+    pub(crate) fn find_proposed<'p>(
+        &self,
+        calls: &[Call],
+        waiting: &'p [Proposal],
+    ) -> Vec<Option<&'p Proposal>> {
+        let key = |call: &Call| {
+            let opening = call.opening().filter(|_| self.minds_schedules);
+            (call.purpose(), opening.map(|it| it.terms.encode()))
+        };
+        let mut by_key = HashMap::<_, Vec<_>>::new();
+        for proposal in waiting.iter().rev() {
+            by_key
+                .entry(key(&proposal.call))
+                .or_default()
+                .push(proposal);
+        }
+        calls
+            .iter()
+            .map(|call| by_key.get_mut(&key(call))?.pop())
+            .collect()
     }
 
     /// The address that the contract sees, and that payments come from: the safe's, if there is one.
@@ -190,24 +224,22 @@ impl<'a> Wallet<'a> {
                 }
                 None => {}
             }
-            let (mut waiting, mut left) = (self.waiting()?, Vec::new());
+            let (waiting, mut left) = (self.waiting()?, Vec::new());
             if still_there.is_some_and(|id| waiting.iter().all(|it| it.id != id)) {
                 return Err(node_is_behind());
             }
-            for call in calls {
-                match (waiting.iter()).position(|it| it.call.purpose() == call.purpose()) {
-                    Some(index) => prepared.waiting.push(waiting.remove(index)),
+            for (call, proposal) in calls.iter().zip(self.find_proposed(calls, &waiting)) {
+                prepared.is_waiting.push(proposal.is_some());
+                match proposal {
+                    Some(proposal) => prepared.waiting.push(proposal.clone()),
                     None => left.push(call),
                 }
             }
             let mut payments: Vec<_> = left.iter().flat_map(|call| &call.payment).collect();
             if let Some(safe) = &self.safe {
                 (self.sender).require_funds(self.address(), &payments, Amount::ZERO)?;
+                try_each(&left, &payments, |call| safe.try_out(self.contract, call))?;
                 payments.clear();
-                for call in &left {
-                    safe.try_out(self.contract, call)
-                        .map_err(Failure::on_trial)?;
-                }
             }
             let envelopes = left.iter().map(|call| self.envelope(call)).collect();
             prepared.transactions = self.sender.prepare(account, envelopes, &payments)?;
@@ -263,7 +295,7 @@ impl<'a> Wallet<'a> {
 
     /// How many to send together. From another shard that is one block's worth, because the local
     /// network loses a call that arrives at a full block.
-    fn most_at_once(&self, transactions: &[Transaction]) -> usize {
+    pub(crate) fn most_at_once(&self, transactions: &[Transaction]) -> usize {
         let network = &self.gateway().network;
         let target = (self.safe.as_ref()).map_or(self.contract.address(), |safe| safe.address);
         let crosses = network.crosses_shards(self.sender.address(), target);
@@ -295,6 +327,8 @@ pub struct Prepared {
     pub journal: Option<Journal>,
     /// Whether the journal outlasts the run. A safe forgets a payment that it has made.
     pub keeps_journal: bool,
+    /// For each call, whether it is among those that wait. Empty if a journal has answered for the call.
+    pub(crate) is_waiting: Vec<bool>,
 }
 
 fn gone(action: u32) -> Failure {

@@ -1,17 +1,20 @@
 //! The list, and how to read it.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Context as _, Result, anyhow, bail};
 use clap::Args;
 use clap::builder::RangedI64ValueParser;
 use serde::{Deserialize, Serialize};
 
+use super::per_token::{PerToken, for_token};
 use crate::chain::Wallet;
 use crate::cli::console;
-use crate::list::{Amounts, Column, DecimalMark, HiddenRows, List, Options, Unit};
-use crate::{Address, Amount, ClaimType, Error, MAX_DECIMALS, Token};
+use crate::list::campaign::Lookup;
+use crate::list::{Amounts, Column, DecimalMark, HiddenRows, List, Options, Row, Source, Unit};
+use crate::{Address, Amount, ClaimType, Error, MAX_DECIMALS, Payment, Token};
 
 const IN_BASE_UNITS: &str = "the list looks like a snapshot in base units, and was read as whole tokens. \
     Pass --unit base-units or --unit tokens, or --split TOTAL to share a total out by these balances";
@@ -23,11 +26,11 @@ pub fn decimals() -> RangedI64ValueParser<u8> {
 }
 
 /// Checks a value, and keeps it as it was typed.
-fn typed<T: FromStr<Err = Error>>(text: &str) -> crate::Result<String> {
+pub(super) fn typed<T: FromStr<Err = Error>>(text: &str) -> crate::Result<String> {
     text.parse::<T>().map(|_| text.to_owned())
 }
 
-fn parsed<T: FromStr<Err = Error>>(text: &Option<String>) -> crate::Result<Option<T>> {
+pub(super) fn parsed<T: FromStr<Err = Error>>(text: &Option<String>) -> crate::Result<Option<T>> {
     text.as_deref().map(str::parse).transpose()
 }
 
@@ -41,17 +44,24 @@ pub struct ListArgs {
     /// Add up the rows of a repeated recipient instead of refusing them
     #[arg(long, help_heading = "List")]
     sum: bool,
-    /// Give every address this many tokens
+    /// Give every address this many tokens; for several tokens, repeat it as TOKEN=AMOUNT
     #[arg(long, value_name = "AMOUNT", help_heading = "List")]
-    pub each: Option<String>,
-    /// Share this many tokens out, taking the list's numbers as weights
-    #[arg(
-        long,
-        value_name = "TOTAL",
-        help_heading = "List",
-        conflicts_with = "each"
-    )]
-    pub split: Option<String>,
+    pub each: Vec<PerToken>,
+    /// Share this many tokens out, taking the list's numbers as weights; or TOKEN=TOTAL, repeated
+    #[arg(long, value_name = "TOTAL", help_heading = "List")]
+    pub split: Vec<PerToken>,
+    /// With --each or --split: every row weighs one, as in a snapshot with a row for each NFT
+    #[arg(long, help_heading = "List")]
+    count: bool,
+    /// Pay a repeated address once
+    #[arg(long, help_heading = "List", conflicts_with = "sum")]
+    once: bool,
+    /// Leave out the addresses in this file, before any split; may be repeated
+    #[arg(long, value_name = "FILE", help_heading = "List", value_parser = |it: &str| std::path::absolute(it))]
+    exclude: Vec<PathBuf>,
+    /// Leave out all contracts, such as marketplaces and pools, but safes too
+    #[arg(long, help_heading = "List")]
+    exclude_contracts: bool,
     /// Leave out the rows that get nothing instead of refusing them
     #[arg(long, help_heading = "List")]
     skip_zero: bool,
@@ -79,30 +89,43 @@ pub struct ListArgs {
 }
 
 impl ListArgs {
-    /// Reads the list for a payment of `token` by `contract`, as far as those are known: the list must
-    /// agree with both. Rows without a claim type get `claim_type`. With none, types are passed over.
-    ///
-    /// The caller must show its notes and deal with its doubts, as [`Self::read`] does.
-    pub fn read_quietly(
+    /// How to read the list for a payment of `token` by `contract`, as far as those are known: the list
+    /// must agree with both. Claim types are passed over.
+    pub(super) fn options(
         &self,
         decimals: u8,
         token: Option<&Token>,
         contract: Option<Address>,
-        claim_type: Option<ClaimType>,
-    ) -> Result<List> {
-        let tokens = |flag: &str, text: &str| {
-            Amount::from_tokens(text, decimals).map_err(|cause| anyhow!("{flag}: {cause}"))
+        lookup: Option<&dyn Lookup>,
+    ) -> Result<Options> {
+        let tokens = |flag: &str, given: &PerToken| {
+            Amount::from_tokens(&given.amount, decimals).map_err(|cause| anyhow!("{flag}: {cause}"))
         };
+        let amounts = match (
+            for_token(&self.each, token).context("--each")?,
+            for_token(&self.split, token).context("--split")?,
+        ) {
+            (Some(_), Some(_)) => {
+                bail!("--each cannot be used with --split, unless they name different tokens")
+            }
+            (Some(each), _) => Amounts::Each(tokens("--each", each)?),
+            (_, Some(total)) => Amounts::Split(tokens("--split", total)?),
+            _ if self.shares().next().is_some() => {
+                bail!("--each and --split name other tokens than the one that is paid")
+            }
+            _ => Amounts::Listed,
+        };
+        let mut excluded = BTreeSet::new();
+        for file in &self.exclude {
+            let addresses = Source::open(file).and_then(|it| it.addresses(lookup));
+            excluded.extend(addresses.with_context(|| format!("--exclude {}", file.display()))?);
+        }
         let columns = (self.columns.as_ref()).map(|all| all.iter().map(|it| it.parse()).collect());
-        let options = Options {
+        Ok(Options {
             decimals,
             token: token.cloned(),
             contract,
-            amounts: match (&self.each, &self.split) {
-                (Some(each), _) => Amounts::Each(tokens("--each", each)?),
-                (_, Some(total)) => Amounts::Split(tokens("--split", total)?),
-                _ => Amounts::Listed,
-            },
+            amounts,
             skip_zero: self.skip_zero,
             unit: parsed(&self.unit)?,
             exact_exponents: self.exact_exponents,
@@ -112,15 +135,40 @@ impl ListArgs {
             decimal_mark: parsed(&self.decimal_mark)?,
             columns: columns.transpose()?,
             sheet: self.sheet.clone(),
-            claim_type: claim_type.unwrap_or_default(),
-            ignore_types: claim_type.is_none(),
-        };
-        Ok(console::while_busy("Reading the list", || {
-            List::read_with_doubts(&self.list, &options)
-        })?)
+            claim_type: ClaimType::default(),
+            ignore_types: true,
+            count: self.count,
+            once: self.once,
+            excluded,
+            exclude_contracts: self.exclude_contracts,
+        })
     }
 
-    /// As [`Self::read_quietly`], for a list that has not been paid before.
+    /// All that --each and --split say.
+    pub(super) fn shares(&self) -> impl Iterator<Item = &PerToken> {
+        self.each.iter().chain(&self.split)
+    }
+
+    /// As [`Self::read`], with any doubts left to the caller.
+    pub fn read_with_doubts(
+        &self,
+        decimals: u8,
+        token: Option<&Token>,
+        contract: Option<Address>,
+        claim_type: Option<ClaimType>,
+    ) -> Result<List> {
+        let mut options = self.options(decimals, token, contract, None)?;
+        (options.claim_type, options.ignore_types) =
+            (claim_type.unwrap_or_default(), claim_type.is_none());
+        let list = console::while_busy("Reading the list", || {
+            Source::open(&self.list)?.list(&options)
+        })?;
+        show_notes(&[&list], list.rows().iter());
+        Ok(list)
+    }
+
+    /// Reads a list of one token, shows its notes and refuses it for any doubt. Rows without a claim type
+    /// get `claim_type`. With none, types are passed over.
     pub fn read(
         &self,
         decimals: u8,
@@ -128,20 +176,24 @@ impl ListArgs {
         contract: Option<Address>,
         claim_type: Option<ClaimType>,
     ) -> Result<List> {
-        let list = self.read_quietly(decimals, token, contract, claim_type)?;
-        show_notes(&list);
+        let list = self.read_with_doubts(decimals, token, contract, claim_type)?;
         settle_doubts(&list, false).map(|()| list)
     }
 }
 
 /// Says how the list was read, and what in it deserves a second look.
-pub fn show_notes(list: &List) {
-    console::note(list.origin());
-    list.notes().iter().for_each(console::note);
-    if list.may_be_base_units {
+pub fn show_notes<'a>(readings: &[&List], rows: impl Iterator<Item = &'a Row>) {
+    let mut shown = BTreeSet::new();
+    for list in readings {
+        let notes = [list.origin()]
+            .into_iter()
+            .chain(list.notes().iter().map(String::as_str));
+        notes.filter(|it| shown.insert(*it)).for_each(console::note);
+    }
+    if readings.iter().any(|it| it.may_be_base_units) {
         console::warn(IN_BASE_UNITS);
     }
-    name_contracts(list);
+    name_contracts(rows);
 }
 
 /// Refuses a list for its doubts, unless it has been paid before.
@@ -158,25 +210,28 @@ pub fn settle_doubts(list: &List, was_paid: bool) -> Result<()> {
 /// Repeats the warning about base units in a refusal, if the wallet holds less than the list needs.
 pub fn explain_lack(
     error: anyhow::Error,
-    list: &List,
+    reading: &List,
     wallet: &Wallet,
-    token: &Token,
+    Payment { token, amount }: &Payment,
 ) -> anyhow::Error {
     let held = || wallet.contract().gateway().balance(wallet.address(), token);
     let is_refusal = matches!(error.downcast_ref(), Some(Error::Refused(_)));
-    match list.may_be_base_units && is_refusal && held().is_ok_and(|held| held < list.total()) {
+    match reading.may_be_base_units && is_refusal && held().is_ok_and(|held| held < *amount) {
         true => anyhow!("{error:#}. Perhaps that is because {IN_BASE_UNITS}"),
         false => error,
     }
 }
 
-fn name_contracts(list: &List) {
-    let contracts = || list.rows().iter().filter(|row| row.address.is_contract());
-    let named = contracts().take(CONTRACTS_NAMED);
+fn name_contracts<'a>(rows: impl Iterator<Item = &'a Row>) {
+    let contracts = BTreeSet::from_iter(
+        rows.filter(|row| row.address.is_contract())
+            .map(|row| (row.number, row.address)),
+    );
+    let named = contracts.iter().take(CONTRACTS_NAMED);
     let mut rows: String = named
-        .map(|row| format!("\n  row {}: {}", row.number, row.address))
+        .map(|(number, address)| format!("\n  row {number}: {address}"))
         .collect();
-    match contracts().count() {
+    match contracts.len() {
         0 => return,
         1..=CONTRACTS_NAMED => {}
         count => rows += &format!("\n  and {} more", count - CONTRACTS_NAMED),

@@ -1,8 +1,11 @@
 //! Groups of arguments that several commands share.
 
+mod campaign;
 mod key;
 mod list;
 mod network;
+mod per_token;
+mod schedule;
 mod terms;
 mod vouchers;
 mod wallet;
@@ -12,9 +15,12 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 
+pub use self::campaign::*;
 pub use self::key::*;
 pub use self::list::*;
 pub use self::network::*;
+pub use self::per_token::*;
+pub use self::schedule::*;
 pub use self::terms::*;
 pub use self::vouchers::*;
 pub use self::wallet::*;

@@ -1,41 +1,14 @@
 //! The arguments that describe an escrow: its payment, deadline, locks and terms.
 
-use std::str::FromStr;
-
-use anyhow::{Context as _, Result, ensure};
+use anyhow::{Context as _, Result, bail, ensure};
 use clap::Args;
 
-use crate::airdrop::Choice;
-use crate::chain::{Contract, PERCENT_DECIMALS, RateLimit, Terms, Vesting};
+use super::schedule::ScheduleArgs;
+use crate::chain::{Contract, RateLimit, Terms};
+use crate::cli::args::{PerToken, for_token};
 use crate::cli::{args, console};
+use crate::schedule::When;
 use crate::{Address, Amount, Denomination, Lock, Locks, Payment, Seconds, Time, Token, verifiers};
-
-/// A time, or a duration from the chain's present.
-#[derive(Clone, Copy)]
-pub enum When {
-    At(Time),
-    In(Seconds),
-}
-
-impl When {
-    pub fn from(self, now: Time) -> Time {
-        match self {
-            Self::At(time) => time,
-            Self::In(Seconds(seconds)) => Time(now.0.saturating_add(seconds)),
-        }
-    }
-}
-
-impl FromStr for When {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        let duration = text.parse().map(Self::In);
-        duration
-            .or_else(|_| text.parse().map(Self::At))
-            .map_err(|cause| format!("{cause}; or give a time from now, like 30d"))
-    }
-}
 
 #[derive(Args)]
 pub struct AmountArgs {
@@ -48,6 +21,10 @@ pub struct AmountArgs {
 }
 
 impl AmountArgs {
+    pub fn is_zero(&self) -> bool {
+        Amount::from_tokens(&self.amount, 0).is_ok_and(|it| it == Amount::ZERO)
+    }
+
     pub fn of(&self, contract: &Contract, token: &Token) -> Result<(Amount, Denomination)> {
         let unit = contract
             .gateway()
@@ -110,28 +87,12 @@ impl LocksArgs {
 pub struct TermsArgs {
     /// Who may replace the locks, cap a recipient, extend or cancel [default: nobody]
     #[arg(long, value_name = "ADDRESS")]
-    manager: Option<Address>,
-    /// No harvest before this time
-    #[arg(long, value_name = "TIME")]
-    starts_at: Option<When>,
-    /// When a voucher's total begins to unlock
-    #[arg(long, value_name = "TIME", requires = "vesting_end")]
-    vesting_start: Option<When>,
-    /// When all of it is unlocked
-    #[arg(long, value_name = "TIME", requires = "vesting_start")]
-    vesting_end: Option<When>,
-    /// Only the upfront share unlocks before this [default: the start]
-    #[arg(long, value_name = "TIME", requires = "vesting_start")]
-    cliff: Option<When>,
-    /// The share that unlocks at the start, as in 12.5%
-    #[arg(long, value_name = "PERCENT", requires = "vesting_start", value_parser = percent)]
-    upfront: Option<Amount>,
-    /// The time between unlocks [default: 1s]
-    #[arg(long, value_name = "DURATION", requires = "vesting_start")]
-    step: Option<Seconds>,
+    pub manager: Option<Address>,
+    #[command(flatten)]
+    pub schedule: ScheduleArgs,
     /// The most that is paid without delay in any window, in whole tokens
     #[arg(long, value_name = "AMOUNT", requires_all = ["window", "delay", "manager"])]
-    rate_limit: Option<String>,
+    pub rate_limit: Vec<PerToken>,
     /// The rate limit's window, as in 1d
     #[arg(long, value_name = "DURATION", requires = "rate_limit")]
     window: Option<Seconds>,
@@ -140,73 +101,53 @@ pub struct TermsArgs {
     delay: Option<Seconds>,
 }
 
-/// The sign is required, as 0.5 could mean a half or half a percent.
-pub fn percent(text: &str) -> Result<Amount> {
-    let number = text
-        .strip_suffix('%')
-        .context("write a percentage with its sign, like 12.5%")?;
-    Ok(Amount::from_tokens(number, PERCENT_DECIMALS)?)
-}
-
 impl TermsArgs {
-    pub fn terms(&self, now: Time, decimals: u8) -> Result<Terms> {
-        let vesting = self.vesting_start.zip(self.vesting_end);
-        let allowance = (self.rate_limit.as_ref()).map(|it| Amount::from_tokens(it, decimals));
-        let limit = allowance.transpose()?.zip(self.window.zip(self.delay));
-        Ok(Terms {
+    /// The terms of one escrow, with a warning for what is likely a slip.
+    pub fn terms(&self, now: Time, unit: &Denomination) -> Result<Terms> {
+        self.require_limits_of(&[&unit.token])?;
+        let timing = self.schedule.given().timing(now)?;
+        self.schedule.review(&[timing], now)?;
+        self.schedule
+            .given()
+            .step_note()
+            .iter()
+            .for_each(console::note);
+        Ok(timing.over(Terms {
             manager: self.manager,
-            starts_at: self.starts_at.map(|start| start.from(now)),
-            vesting: vesting.map(|(start, end)| Vesting {
-                upfront: self.upfront.unwrap_or_default(),
-                start: start.from(now),
-                cliff: self.cliff.unwrap_or(start).from(now),
-                end: end.from(now),
-                step: self.step.unwrap_or(Seconds(1)),
-            }),
-            rate_limit: limit.map(|(allowance, (window, delay))| RateLimit {
-                allowance,
-                window,
-                delay,
-            }),
-        })
+            rate_limit: self.limit(unit)?,
+            ..Terms::default()
+        }))
     }
 
-    /// Which of an airdrop's choices these arguments leave unsaid.
-    pub fn unnamed(&self) -> impl Iterator<Item = Choice> {
-        let named = [
-            (Choice::Manager, self.manager.is_some()),
-            (Choice::Start, self.starts_at.is_some()),
-            (Choice::Vesting, self.vesting_start.is_some()),
-            (Choice::RateLimit, self.rate_limit.is_some()),
-        ];
-        named
-            .into_iter()
-            .filter(|(_, is_named)| !is_named)
-            .map(|(choice, _)| choice)
-    }
-
-    /// Refuses or points out what is likely a slip, in terms that are yet to be paid for.
-    pub fn review(&self, terms: &Terms, now: Time) -> Result<()> {
-        let Some(Vesting { start, end, .. }) = terms.vesting else {
-            return Ok(());
+    pub fn limit(&self, unit: &Denomination) -> Result<Option<RateLimit>> {
+        let given = for_token(&self.rate_limit, Some(&unit.token)).context("--rate-limit")?;
+        let Some((given, (window, delay))) = given.zip(self.window.zip(self.delay)) else {
+            return Ok(None);
         };
-        ensure!(
-            start != Time(0),
-            "--vesting-start 0 is the year 1970, so nearly all would be free at once: for now, write 0s"
-        );
-        for (flag, when) in [("--cliff", self.cliff), ("--vesting-end", self.vesting_end)] {
-            if let Some(when @ When::In(length)) = when.filter(|_| start != now) {
-                console::warn(format_args!(
-                    "{flag} {length} counts from now, not from --vesting-start: it is {} after that start",
-                    when.from(now).since(start).in_words()
-                ));
+        let allowance = Amount::from_tokens(&given.amount, unit.known_decimals()?)?;
+        Ok(Some(RateLimit {
+            allowance,
+            window,
+            delay,
+        }))
+    }
+
+    /// Refuses a rate limit that is for none of these tokens, or could be for several.
+    pub fn require_limits_of(&self, tokens: &[&Token]) -> Result<()> {
+        for limit in &self.rate_limit {
+            match &limit.token {
+                Some(token) if !tokens.contains(&token) => {
+                    bail!("--rate-limit names {token}, which is not paid")
+                }
+                None if tokens.iter().any(|it| *it != tokens[0]) => {
+                    bail!(
+                        "several tokens are paid: give each rate limit its token, as in --rate-limit {}={}",
+                        tokens[0],
+                        limit.amount
+                    )
+                }
+                _ => {}
             }
-        }
-        if start < end && end.since(start).0 < 86_400 {
-            console::warn(format_args!(
-                "vesting takes only {}. In a duration, m is minutes: write months as days, as in 180d",
-                end.since(start).in_words()
-            ));
         }
         Ok(())
     }

@@ -1,12 +1,13 @@
 //! A file of vouchers, and the lock that a new proof in it is for.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context as _, Result, ensure};
+use anyhow::{Context as _, Result, bail, ensure};
 use clap::Args;
 
 use super::key::KeyArgs;
-use crate::chain::Escrow;
+use crate::airdrop::Overview;
+use crate::chain::{Contract, Escrow};
 use crate::cli::console;
 use crate::{Lock, MAX_LOCKS, Scope, Signer, Token, TokenId, Voucher, voucher_file};
 
@@ -85,6 +86,14 @@ pub struct FileArgs {
 }
 
 impl FileArgs {
+    /// The same arguments for another file.
+    pub fn with_file(&self, vouchers: PathBuf) -> Self {
+        Self {
+            vouchers,
+            token: self.token.clone(),
+        }
+    }
+
     /// The vouchers, each with the file's token, or else the user's, or else `known`.
     pub fn read(
         &self,
@@ -132,4 +141,17 @@ impl FileArgs {
         show_token_nonce(held.or(stated.as_ref()), held.is_some());
         Ok(())
     }
+}
+
+/// A campaign's escrows that have vouchers, with their files. It warns of any that have none yet.
+pub fn issued_in(folder: &Path, contract: Option<&Contract>) -> Result<Vec<(u64, PathBuf)>> {
+    let overview =
+        contract.map_or_else(|| Overview::read(folder), |it| Overview::of(it, folder))?;
+    let issued = Vec::from_iter(overview.issued().cloned());
+    match overview.gap() {
+        Some(gap) if issued.is_empty() => bail!(gap),
+        gap => gap.iter().for_each(console::warn),
+    }
+    ensure!(!issued.is_empty(), "{} has no vouchers", folder.display());
+    Ok(issued)
 }

@@ -4,14 +4,19 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context as _, Result, ensure};
 use clap::Args;
+use indicatif::ProgressBar;
 
 use super::key::PasswordArgs;
 use crate::chain::{
-    Call, Contract, Delivery, Fees, Gateway, Prepared, Receipt, Sender, Session, Wallet,
+    Call, Contract, Delivery, Fees, Gateway, Prepared, Receipt, Sender, Session, Transaction,
+    Wallet,
 };
 use crate::cli::output::Output;
 use crate::cli::{console, delivery};
 use crate::{Address, Denomination};
+
+/// More are only counted. An error names the one that it is about.
+const HASHES_SHOWN: usize = 100;
 
 #[derive(Args)]
 #[command(next_help_heading = "Wallet")]
@@ -124,13 +129,7 @@ impl WalletArgs {
                 earlier.hash()
             ));
         }
-        for transaction in prepared.transactions.iter().filter(|it| it.is_signed()) {
-            console::tell(format_args!("Sending {}", transaction.hash()));
-        }
-        let bar = match prepared.transactions.len() {
-            0 | 1 => console::spinner("Waiting for it"),
-            count => console::progress("Sending", Some(count)),
-        };
+        let bar = announce(&prepared.transactions);
         session.deliver(wallet, prepared, self.unsigned.as_deref(), |receipt| {
             bar.inc(1);
             ended(receipt);
@@ -163,5 +162,20 @@ impl WalletArgs {
         self.send_all(session, wallet, &[call], what, |receipts| {
             sent(delivery::succeeded(wallet, receipts)?)
         })
+    }
+}
+
+/// A bar for transactions that are about to leave.
+pub fn announce(transactions: &[Transaction]) -> ProgressBar {
+    let with_hashes = transactions.len() <= HASHES_SHOWN;
+    for transaction in transactions
+        .iter()
+        .filter(|it| with_hashes && it.is_signed())
+    {
+        console::tell(format_args!("Sending {}", transaction.hash()));
+    }
+    match transactions.len() {
+        0 | 1 => console::spinner("Waiting for it"),
+        count => console::progress("Sending", Some(count)),
     }
 }

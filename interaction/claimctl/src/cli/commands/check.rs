@@ -1,38 +1,65 @@
 //! `check`.
 
-use anyhow::Result;
+use std::time::Duration;
+
+use anyhow::{Result, ensure};
 use clap::Args;
 use serde_json::json;
 
-use crate::cli::args::ListArgs;
+use super::escrow::schedule;
+use crate::chain::Gateway;
+use crate::cli::args::{CampaignArgs, DEFAULT_TIMEOUT, ListArgs, Reader, ScheduleArgs};
 use crate::cli::console::counted;
+use crate::cli::output::Output;
 use crate::cli::{args, console};
-use crate::{Address, ClaimType, Token};
+use crate::list::Source;
+use crate::list::campaign::{Part, write_csv};
+use crate::schedule::Schedule;
+use crate::token::by_token;
+use crate::{Address, Amount, ClaimType, Seconds};
 
 #[derive(Args)]
+#[command(
+    mut_arg("token", |arg| arg.help("The token to be paid; a list that names another is refused")),
+    mut_args(args::with_any_part_of_a_schedule)
+)]
 pub struct Check {
     #[command(flatten)]
     list: ListArgs,
     /// The token's decimals
-    #[arg(long, value_name = "N", value_parser = args::decimals())]
-    decimals: u8,
-    /// The token to be paid; a list that names another is refused
-    #[arg(long)]
-    token: Option<Token>,
+    #[arg(long, value_name = "N", value_parser = args::decimals(), required_unless_present = "gateway")]
+    decimals: Option<u8>,
+    /// In place of --decimals: read the list as `airdrop` does, with tokens, schedules and herotags
+    #[arg(long, value_name = "URL")]
+    gateway: Option<String>,
+    #[command(flatten)]
+    campaign: CampaignArgs,
     /// The contract that will pay; a list that has it as a recipient is refused
     #[arg(long, value_name = "ADDRESS")]
     contract: Option<Address>,
     /// The claim type of rows that name none
     #[arg(long = "type", value_name = "TYPE", default_value_t)]
     claim_type: ClaimType,
+    #[command(flatten)]
+    schedule: ScheduleArgs,
 }
 
 impl Check {
     pub fn run(self, as_json: bool) -> Result<()> {
-        let (token, claim_type) = (self.token.as_ref(), Some(self.claim_type));
-        let list = self
-            .list
-            .read(self.decimals, token, self.contract, claim_type)?;
+        let Some(decimals) = self.decimals else {
+            return self.campaign(as_json);
+        };
+        ensure!(
+            self.schedule.given() == Schedule::default(),
+            "a schedule is only checked with a network: pass --gateway in place of --decimals"
+        );
+        let token = self.campaign.token()?;
+        let list = self.list.read(
+            decimals,
+            token.as_ref(),
+            self.contract,
+            Some(self.claim_type),
+        )?;
         let (count, total) = (list.rows().len(), list.total());
         console::output(|out| {
             if !as_json {
@@ -51,10 +78,49 @@ impl Check {
             }
             Ok(writeln!(out, "]}}")?)
         })?;
-        let tokens = total.to_tokens(self.decimals);
+        let tokens = total.to_tokens(decimals);
         console::tell(format_args!(
             "{}, total {tokens} ({total} base units)",
             counted(count, "recipient")
+        ));
+        Ok(())
+    }
+
+    fn campaign(&self, as_json: bool) -> Result<()> {
+        let url = self.gateway.as_deref().unwrap_or_default();
+        let gateway = Gateway::connect(
+            url,
+            Duration::from_secs(DEFAULT_TIMEOUT.parse::<Seconds>()?.0),
+        )?;
+        let now = gateway
+            .height(self.contract.unwrap_or(Address([0; 32])))?
+            .time;
+        let reader = Reader::new(&gateway, self.contract, self.schedule.given(), now);
+        let sheet = reader.read(&Source::open(&self.list.list)?, &self.list, &self.campaign)?;
+        sheet.show_notes();
+        sheet.settle_doubts(false)?;
+        self.schedule
+            .review(&Vec::from_iter(sheet.parts.iter().map(|it| it.timing)), now)?;
+        let part = |Part { unit, timing, list }: &Part| {
+            let output = Output::default()
+                .token(unit)
+                .amount("total", list.total(), unit);
+            schedule(output.number("recipients", list.rows().len()), *timing)
+        };
+        match as_json {
+            true => Output::default()
+                .sections("escrows", sheet.parts.iter().map(part).collect())
+                .print(true)?,
+            false => console::output(|out| Ok(write_csv(&sheet.parts, out)?))?,
+        }
+        let mut totals = Vec::new();
+        for (unit, same) in by_token(&sheet.parts, |it| &it.unit, true) {
+            totals.push(unit.show(Amount::sum(same.iter().map(|it| it.list.total()))?));
+        }
+        console::tell(format_args!(
+            "{}, total {}",
+            counted(sheet.parts.len(), "escrow"),
+            totals.join(", ")
         ));
         Ok(())
     }

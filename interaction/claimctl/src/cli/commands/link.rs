@@ -7,10 +7,11 @@ use clap::{ArgGroup, Args, Subcommand, value_parser};
 
 use super::harvest;
 use crate::chain::{Call, Contract, Receipt, Session};
-use crate::cli::args::{DEFAULT_TIMEOUT, DepositArgs, NetworkArgs, WalletArgs, When};
+use crate::cli::args::{DEFAULT_TIMEOUT, DepositArgs, NetworkArgs, WalletArgs};
 use crate::cli::output::Output;
 use crate::cli::{args, console, delivery};
 use crate::link::{Handout, Leftovers, LinkMaker, MAX_LINKS, Order, PageUrl};
+use crate::schedule::When;
 use crate::{Address, Amount, EscrowIds, Link, Seconds};
 
 #[derive(Subcommand)]

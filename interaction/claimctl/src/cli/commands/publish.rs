@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context as _, Result, anyhow, bail, ensure};
 use clap::{Args, ValueEnum};
 
-use crate::airdrop::{FolderOptions, airdrop_of_site, voucher_file_in};
+use crate::airdrop::{FolderOptions, Overview, airdrop_of_site};
 use crate::chain::Contract;
 use crate::cli::args::NetworkArgs;
 use crate::cli::console;
@@ -149,7 +149,7 @@ pub fn site(options: &SiteOptions, network: &NetworkArgs) -> Result<Site> {
 
 impl Publish {
     pub fn run(self) -> Result<Output> {
-        let contract = self.network.connect()?;
+        let contract = self.network.connect()?.sharing();
         let published = match airdrop_of_site(&self.out) {
             Some(folder) => self.for_airdrop(&contract, &folder)?,
             None => {
@@ -172,18 +172,23 @@ impl Publish {
 
     /// Keeps what is not named, and remembers what is.
     fn for_airdrop(&self, contract: &Contract, folder: &Path) -> Result<Published> {
-        let own = voucher_file_in(folder);
+        let own = Overview::read(folder)?.voucher_files();
+        let is_own = |file: &PathBuf| own.contains(file);
         let mut options = FolderOptions::load(folder)?;
         options.site = self.site.over(&options.site)?;
         let whole = |file: &PathBuf| fs::canonicalize(file).unwrap_or_else(|_| file.clone());
         let named: Vec<_> = self.vouchers.iter().map(whole).collect();
         let mut vouchers = self.vouchers.clone();
-        if own.exists() && named.is_empty() {
-            vouchers.push(own.clone());
-        } else if own.exists() && !named.contains(&own) {
+        let mut left_out = own
+            .iter()
+            .filter(|file| file.exists() && !named.contains(file));
+        if named.is_empty() {
+            vouchers.extend(left_out.cloned());
+        } else if let Some(file) = left_out.next() {
             console::warn(format_args!(
-                "the site will lack the airdrop's own vouchers: to keep them, name {} too",
-                own.display()
+                "the site will lack the airdrop's own vouchers: to keep them, name {} too{}",
+                file.display(),
+                left_out.next().map_or("", |_| ", and the files beside it")
             ));
         }
         let more = &mut options.site.more_vouchers;
@@ -192,7 +197,7 @@ impl Publish {
         more.extend(
             named
                 .into_iter()
-                .filter(|file| *file != own && file.is_file()),
+                .filter(|file| !is_own(file) && file.is_file()),
         );
         let published = write(
             &site(&options.site, &self.network)?,

@@ -5,18 +5,20 @@ use std::path::PathBuf;
 use anyhow::{Context as _, Result};
 use clap::Args;
 
+use crate::chain::{QUIETLY, ask_each};
 use crate::cli::args::{ListArgs, NetworkArgs};
 use crate::cli::console::Meter;
 use crate::cli::output::Output;
 use crate::cli::{args, console};
-use crate::report::{Format, Report, RowState};
+use crate::escrow_ids::in_ranges;
+use crate::report::{Format, Report, Reports, RowState, Totals};
 use crate::voucher::IssuedVouchers;
-use crate::{Amount, ClaimType};
+use crate::{Amount, ClaimType, Denomination};
 
 #[derive(Args)]
 #[command(
-    mut_arg("list", |arg| arg.value_name("VOUCHERS").help("A file of vouchers, or a list that was reserved in the ledger")),
-    after_help = "Example:\n  claimctl report spring/vouchers.jsonl --out spring.html --gateway URL --contract erd1…"
+    mut_arg("list", |arg| arg.value_name("VOUCHERS").help("An airdrop's folder, a file of vouchers, or a list that was reserved in the ledger")),
+    after_help = "Example:\n  claimctl report spring --out spring.html --gateway URL --contract erd1…"
 )]
 pub struct WriteReport {
     /// The file to write; its name ends in .csv, .xlsx or .html
@@ -43,56 +45,69 @@ impl WriteReport {
     pub fn run(self) -> Result<Output> {
         let (path, format) = (&self.source.list, Format::of(&self.out)?);
         args::require_distinct(&self.out, path)?;
-        let report = self.report()?;
-        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        let all = self.reports()?;
+        let reports = Reports {
+            all: &all,
+            is_campaign: path.is_dir(),
+        };
+        let whole = std::path::absolute(path)?;
+        let name = whole.file_name().unwrap_or_default().to_string_lossy();
         let title = self.title.as_deref().unwrap_or(&name);
         console::while_busy("Writing the report", || {
-            report.write(&self.out, format, title)
+            reports.write(&self.out, format, title)
         })?;
 
-        if !report.is_whole {
+        if !reports.is_whole() {
             console::warn(
                 "the gateway does not list the contract's storage, so payments to addresses with no voucher are left out",
             );
         }
-        let over = report.rows_in(RowState::Excess).count();
+        let over = reports.count_in(RowState::Excess);
         if over > 0 {
             console::warn(format_args!(
                 "{over} of the addresses had or queued more than these vouchers allow: see `claimctl watch --once`"
             ));
         }
-        let (totals, unit) = (report.totals(), &report.unit);
         let states = (RowState::ALL.iter()).fold(Output::default(), |output, state| {
             let key = state.to_string().replace(' ', "_");
-            match report.rows_in(*state).count() {
+            match reports.count_in(*state) {
                 0 => output.json_only(&key, 0),
                 rows => output.number(&key, rows),
             }
         });
-        let excess = Some(totals.excess).filter(|excess| *excess > Amount::ZERO);
-        Ok(Output::default()
-            .optional(
-                "escrow",
-                report.escrow.as_ref().map(|it| it.id),
-                Output::number,
-            )
-            .token(unit)
-            .amount("total", totals.total, unit)
-            .amount("harvested", totals.harvested, unit)
-            .amount("remaining", totals.remaining, unit)
-            .optional("excess", excess, |output, key, it| {
-                output.amount(key, it, unit)
-            })
-            .section("recipients", states)
-            .text("file", self.out.display()))
+        let ids = Vec::from_iter(all.iter().flat_map(|it| &it.escrow).map(|it| it.id));
+        let output = match reports.is_campaign {
+            true => Output::default()
+                .field("escrows", in_ranges(ids.clone()), ids)
+                .by_token(
+                    "totals",
+                    &all,
+                    |it| &it.unit,
+                    |unit, same| Ok(totals(unit, same)),
+                )?
+                .section("vouchers", states),
+            false => Output::default()
+                .optional("escrow", ids.first().copied(), Output::number)
+                .token(&all[0].unit)
+                .and(totals(&all[0].unit, &[&all[0]]))
+                .section("recipients", states),
+        };
+        Ok(output.text("file", self.out.display()))
     }
 
-    fn report(&self) -> Result<Report> {
-        let (contract, meter) = (self.network.connect()?, Meter::default());
+    fn reports(&self) -> Result<Vec<Report>> {
+        let (contract, meter) = (self.network.connect()?.sharing(), Meter::default());
         let (path, progress) = (&self.source.list, meter.progress());
+        let of_file = |file: &PathBuf| {
+            let issued = IssuedVouchers::read(std::slice::from_ref(file), &progress)?;
+            Report::of_vouchers(&contract, &issued, &progress)
+        };
+        if path.is_dir() {
+            let escrows = args::issued_in(path, Some(&contract))?;
+            return Ok(ask_each(&escrows, "", QUIETLY, |(_, file)| of_file(file))?);
+        }
         if IssuedVouchers::is_voucher_file(path) {
-            let issued = IssuedVouchers::read(std::slice::from_ref(path), &progress)?;
-            return Ok(Report::of_vouchers(&contract, &issued, &progress)?);
+            return Ok(vec![of_file(path)?]);
         }
         let token = contract.claim_token()?.with_context(|| {
             format!(
@@ -103,9 +118,24 @@ impl WriteReport {
         let unit = contract.gateway().denomination(&token)?;
         let (payer, claim_type) = (Some(contract.address()), Some(self.claim_type));
         // A report pays nothing, so a list's doubts don't matter.
-        let list =
-            (self.source).read_quietly(unit.known_decimals()?, Some(&token), payer, claim_type)?;
-        args::show_notes(&list);
-        Ok(Report::of_ledger(&contract, &list, unit, &progress)?)
+        let list = (self.source).read_with_doubts(
+            unit.known_decimals()?,
+            Some(&token),
+            payer,
+            claim_type,
+        )?;
+        Ok(vec![Report::of_ledger(&contract, &list, unit, &progress)?])
     }
+}
+
+fn totals(unit: &Denomination, reports: &[&Report]) -> Output {
+    let totals = Totals::of(reports);
+    let excess = Some(totals.excess).filter(|excess| *excess > Amount::ZERO);
+    Output::default()
+        .amount("total", totals.total, unit)
+        .amount("harvested", totals.harvested, unit)
+        .amount("remaining", totals.remaining, unit)
+        .optional("excess", excess, |output, key, it| {
+            output.amount(key, it, unit)
+        })
 }

@@ -10,7 +10,7 @@ use crate::cli::output::Output;
 use crate::cli::{args, console};
 use crate::list::List;
 use crate::reserve::{Outcome, Reservation};
-use crate::{ClaimType, Denomination};
+use crate::{ClaimType, Denomination, Payment};
 
 #[derive(Args)]
 pub struct Reserve {
@@ -42,12 +42,19 @@ impl Reserve {
             .denomination(&token)?
             .stated(self.decimals)?;
         let (payer, claim_type) = (Some(contract.address()), Some(self.claim_type));
-        let list =
-            (self.list).read_quietly(unit.known_decimals()?, Some(&token), payer, claim_type)?;
-        args::show_notes(&list);
+        let list = (self.list).read_with_doubts(
+            unit.known_decimals()?,
+            Some(&token),
+            payer,
+            claim_type,
+        )?;
         let wallet = self.wallet.open(&contract)?;
         let reserved = self.reserve(session, &wallet, &list, &unit);
-        reserved.map_err(|error| args::explain_lack(error, &list, &wallet, &token))
+        let need = Payment {
+            token,
+            amount: list.total(),
+        };
+        reserved.map_err(|error| args::explain_lack(error, &list, &wallet, &need))
     }
 
     fn reserve(

@@ -8,9 +8,11 @@ use std::time::Duration;
 use anyhow::{Context as _, Result};
 use clap::Args;
 
+use crate::airdrop::Overview;
 use crate::cli::args::{NetworkArgs, WalletArgs, percent};
 use crate::cli::console;
 use crate::cli::output::Output;
+use crate::escrow_ids::in_ranges;
 use crate::sponsor::{Policy, Sponsor};
 use crate::{Amount, Denomination, EscrowIds, MAX_DECIMALS, Seconds};
 
@@ -20,8 +22,11 @@ const PATIENCE: Duration = Duration::from_secs(30);
 #[derive(Args)]
 pub struct Serve {
     /// The escrows to serve: ids, and for links ranges such as 5-104
-    #[arg(long = "escrow", value_name = "IDS", required = true, num_args = 1..)]
+    #[arg(long = "escrow", value_name = "IDS", required_unless_present = "campaigns", num_args = 1..)]
     escrows: Vec<EscrowIds>,
+    /// Serve every escrow of this airdrop's folder, and those that it opens later; may be repeated
+    #[arg(long = "campaign", value_name = "DIR")]
+    campaigns: Vec<PathBuf>,
     /// Where to listen, as in 127.0.0.1:8080; port 0 takes any free one
     #[arg(long, value_name = "HOST:PORT")]
     listen: String,
@@ -58,13 +63,17 @@ impl Serve {
         let contract = self.network.connect_within(PATIENCE)?;
         let wallet = self.wallet.open_with_key(&contract)?;
         let (journal, policy) = (self.journal()?, self.policy());
-        let escrows = policy.escrows.clone();
+        let mut escrows = vec![policy.escrows.to_string()];
+        for folder in &policy.campaigns {
+            escrows.push(in_ranges(Overview::of(&contract, folder)?.ids()).replace(' ', ""));
+        }
+        escrows.retain(|it| !it.is_empty());
         let sponsor = Sponsor::open(&wallet, policy, &journal, |line| console::tell(line))?;
         let listener = TcpListener::bind(&self.listen)
             .with_context(|| format!("can't listen on {}", self.listen))?;
         Output::default()
             .text("url", format_args!("http://{}", listener.local_addr()?))
-            .text("escrows", escrows)
+            .text("escrows", escrows.join(","))
             .text("wallet", wallet.address())
             .amount("budget_left", sponsor.budget_left()?, &Denomination::egld())
             .text("journal", journal.display())
@@ -74,6 +83,7 @@ impl Serve {
 
     fn policy(&self) -> Policy {
         let mut policy = Policy::new(self.escrows.iter().cloned().collect(), self.daily_budget);
+        policy.campaigns.clone_from(&self.campaigns);
         policy.min_payout = self.min_payout.unwrap_or(policy.min_payout);
         policy.min_share = self.min_share.unwrap_or(policy.min_share);
         policy.pause = self.pause.unwrap_or(policy.pause);

@@ -3,20 +3,22 @@
 use anyhow::{Result, ensure};
 use clap::Args;
 
+use crate::chain::Reason;
 use crate::cli::advice::advise;
 use crate::cli::args::{FileArgs, NetworkArgs};
-use crate::cli::console;
 use crate::cli::console::{Meter, counted};
 use crate::cli::output::Output;
-use crate::verify::{Verdict, Verifier, proof_faults_of_all};
-use crate::{Address, Lock, Locks, Voucher};
+use crate::cli::{args, console};
+use crate::verify::{Judgement, Verdict, Verifier, proof_faults_of_all};
+use crate::{Address, Denomination, Lock, Locks, Voucher};
 
 /// Beyond so many vouchers, only those that would fail are listed.
 const LISTED: usize = 100;
 
 #[derive(Args)]
 #[command(
-    after_help = "Example:\n  claimctl verify spring/vouchers.jsonl --gateway URL --contract erd1…"
+    mut_arg("vouchers", |arg| arg.help("An airdrop's folder, or a file of vouchers")),
+    after_help = "Example:\n  claimctl verify spring --gateway URL --contract erd1…"
 )]
 pub struct Verify {
     #[command(flatten)]
@@ -41,41 +43,58 @@ pub struct Verify {
 
 impl Verify {
     pub fn run(self) -> Result<Output> {
-        let contract = self.network.connect_if_given()?;
-        let (scope, vouchers) = self.file.read(None)?;
-        let is_wanted = |voucher: &Voucher| {
-            (self.address).is_none_or(|address| address == voucher.entitlement.recipient)
+        let contract = self.network.connect_if_given()?.map(|it| it.sharing());
+        let (path, meter) = (&self.file.vouchers, Meter::default());
+        let mut findings = Findings {
+            is_campaign: path.is_dir(),
+            ..Findings::default()
         };
-        let vouchers = vouchers.filter(|voucher| voucher.as_ref().map_or(true, is_wanted));
-        let (meter, mut findings) = (Meter::default(), Findings::default());
-
-        let Some(contract) = contract else {
-            let locks = Locks::new(self.locks.clone(), self.threshold)?;
-            if !locks.list.iter().all(Lock::is_verifiable) {
-                console::warn(
-                    "only its verifier checks a proof for an unknown verifier: pass a gateway",
-                );
+        let files = match findings.is_campaign {
+            true => Vec::from_iter(
+                args::issued_in(path, contract.as_ref())?
+                    .into_iter()
+                    .map(|(_, file)| file),
+            ),
+            false => vec![path.clone()],
+        };
+        let locks = contract
+            .is_none()
+            .then(|| Locks::new(self.locks.clone(), self.threshold))
+            .transpose()?;
+        if locks
+            .as_ref()
+            .is_some_and(|it| !it.list.iter().all(Lock::is_verifiable))
+        {
+            console::warn(
+                "only its verifier checks a proof for an unknown verifier: pass a gateway",
+            );
+        }
+        let mut unit = None;
+        for file in files {
+            let (scope, vouchers) = self.file.with_file(file).read(None)?;
+            let is_wanted = |voucher: &Voucher| {
+                (self.address).is_none_or(|address| address == voucher.entitlement.recipient)
+            };
+            let mut vouchers = vouchers
+                .filter(|voucher| voucher.as_ref().map_or(true, is_wanted))
+                .peekable();
+            if let Some(locks) = &locks {
+                proof_faults_of_all(locks, vouchers, |voucher, faults| {
+                    findings.add(voucher, faults, |it| it);
+                    meter.show("Verifying", findings.count, None);
+                })?;
+            } else if let Some(contract) = contract.as_ref().filter(|_| vouchers.peek().is_some()) {
+                let verifier = Verifier::new(contract, scope.escrow)?;
+                let unit = unit.insert(verifier.denomination().clone());
+                verifier.judge_each(vouchers, &meter.progress(), |voucher, it| {
+                    findings.judge(&voucher, it, unit)
+                })?;
             }
-            proof_faults_of_all(&locks, vouchers, |voucher, faults| {
-                findings.add(voucher, faults, |it| it);
-                meter.show("Verifying", findings.count, None);
-            })?;
-            return findings.output();
-        };
-        let verifier = Verifier::new(&contract, scope.escrow)?;
-        let unit = verifier.denomination();
-        verifier.judge_all(
-            vouchers,
-            &meter.progress(),
-            |voucher, verdict| match verdict {
-                Verdict::Pays(amount) => {
-                    findings.add(&voucher, &[], |it| it.amount("pays", amount, unit))
-                }
-                Verdict::Queues => findings.add(&voucher, &[], |it| it.flag("queues", true)),
-                Verdict::Fails(reasons) => findings.add(&voucher, &reasons, |it| it),
-            },
-        )?;
-        Ok(findings.output()?.token(unit))
+        }
+        Ok(match unit.filter(|_| !findings.is_campaign) {
+            Some(unit) => findings.output()?.token(&unit),
+            None => findings.output()?,
+        })
     }
 }
 
@@ -84,9 +103,34 @@ struct Findings {
     listed: Vec<Output>,
     count: usize,
     failing: usize,
+    /// In a campaign, a sound voucher whose time has not come is no failure.
+    waiting: usize,
+    is_campaign: bool,
 }
 
 impl Findings {
+    fn judge(&mut self, voucher: &Voucher, judgement: Judgement, unit: &Denomination) {
+        let is_campaign = self.is_campaign;
+        let with_token = |it: Output| if is_campaign { it.token(unit) } else { it };
+        let is_early = matches!(
+            judgement.reason,
+            Some(Reason::NotStarted | Reason::NotVested)
+        );
+        match judgement.verdict {
+            Verdict::Pays(amount) => self.add(voucher, &[], |it| {
+                with_token(it).amount("pays", amount, unit)
+            }),
+            Verdict::Queues => self.add(voucher, &[], |it| with_token(it).flag("queues", true)),
+            Verdict::Fails(reasons) if is_campaign && is_early => {
+                self.waiting += 1;
+                self.add(voucher, &[], |it| {
+                    with_token(it).text("waits", reasons.join("; "))
+                });
+            }
+            Verdict::Fails(reasons) => self.add(voucher, &reasons, with_token),
+        }
+    }
+
     /// `reasons` are why the voucher would fail, and `outcome` adds what else it would do.
     fn add(
         &mut self,
@@ -97,7 +141,14 @@ impl Findings {
         self.count += 1;
         self.failing += usize::from(!reasons.is_empty());
         if self.count <= LISTED || !reasons.is_empty() {
-            let output = outcome(Output::default().text("address", voucher.entitlement.recipient));
+            let escrow = self
+                .is_campaign
+                .then(|| Output::default().number("escrow", voucher.scope.escrow));
+            let output = outcome(
+                Output::default()
+                    .text("address", voucher.entitlement.recipient)
+                    .and(escrow.unwrap_or_default()),
+            );
             (self.listed).push(output.flag("valid", reasons.is_empty()).lines(
                 "reasons",
                 &Vec::from_iter(reasons.iter().map(|it| advise(it))),
@@ -110,11 +161,19 @@ impl Findings {
             listed,
             count,
             failing,
+            waiting,
+            is_campaign,
         } = self;
-        ensure!(count > 0, "the file has no voucher for that address");
+        let waiting = is_campaign.then(|| Output::default().number("waiting", waiting));
+        ensure!(
+            count > 0,
+            "the {} has no voucher for that address",
+            if is_campaign { "folder" } else { "file" }
+        );
         Ok(Output::default()
             .sections("vouchers", listed)
             .number("verified", count)
+            .and(waiting.unwrap_or_default())
             .number("failing", failing)
             .failing(
                 (failing > 0)

@@ -2,10 +2,10 @@
 
 use super::unit::Stated;
 use super::words::{
-    ADDRESS, ADJUSTMENT, CLAIM_TYPE, DECIMALS, DONE, HOLDING, LABEL, NONCE, OTHER_PARTY, PAYOUT,
-    TOKEN, WEIGHT, names_amount, words,
+    ADDRESS, ADJUSTMENT, CLAIM_TYPE, DECIMALS, DONE, HEROTAGS, HOLDING, LABEL, NONCE, OTHER_PARTY,
+    PAYOUT, TOKEN, WEIGHT, names_amount, words,
 };
-use crate::list::options::{Amounts, Options};
+use crate::list::options::{Amounts, Column, Options};
 use crate::list::record::{Cell, Record, Separator};
 use crate::{ClaimType, Error, Result, invalid, quote, require};
 
@@ -17,10 +17,12 @@ pub struct Head<'a> {
     /// The first rows below the header.
     pub body: &'a [Record],
     pub separator: Separator,
+    /// The columns of a campaign's tokens and schedules, once they are known.
+    pub terms: Vec<(Column, usize)>,
 }
 
 impl Head<'_> {
-    fn heading(&self, column: usize) -> &str {
+    pub fn heading(&self, column: usize) -> &str {
         let cell = self.header.and_then(|header| header.cell(column));
         cell.map_or("", |cell| &cell.text)
     }
@@ -33,13 +35,13 @@ impl Head<'_> {
         }
     }
 
-    fn columns(&self, test: impl Fn(usize) -> bool) -> Vec<usize> {
+    pub fn columns(&self, test: impl Fn(usize) -> bool) -> Vec<usize> {
         (0..self.width()).filter(|column| test(*column)).collect()
     }
 
     /// Whether a recipient with at least so many addresses has such a cell there. Without a header
     /// the first decides, and every other is held to it.
-    fn holds(&self, column: usize, addresses: usize, test: fn(&Cell) -> bool) -> bool {
+    pub fn holds(&self, column: usize, addresses: usize, test: fn(&Cell) -> bool) -> bool {
         let has = |record: &Record| record.cell(column).is_some_and(test);
         let counts = |record: &&Record| record.columns(Cell::resembles_address).len() >= addresses;
         has(self.sample) || self.header.is_some() && self.body.iter().filter(counts).any(has)
@@ -48,7 +50,11 @@ impl Head<'_> {
     pub fn address(&self) -> Result<usize> {
         // "Recipient" may be a person's name beside "Wallet", so the cells decide.
         let mut found = self.columns(|column| self.holds(column, 2, Cell::resembles_address));
-        let is_named = |column: usize| ADDRESS.names(self.heading(column));
+        let is_named = |column: usize| {
+            let heading = self.heading(column);
+            ADDRESS.names(heading)
+                || HEROTAGS.names(heading) && self.holds(column, 1, Cell::resembles_address)
+        };
         if found.len() > 1 || !self.columns(is_named).is_empty() {
             found.retain(|column| may_be_payee(self.heading(*column)));
         }
@@ -77,6 +83,9 @@ impl Head<'_> {
             found.retain(|column| test(self.heading(*column)));
             found
         };
+        if options.count {
+            return Ok(None);
+        }
         if let Amounts::Each(_) = options.amounts {
             if let Some(column) = named(rivals_each).first() {
                 return Err(invalid!(
@@ -89,6 +98,10 @@ impl Head<'_> {
                 held if options.skip_zero => self.at_most_one(&held, "number that may be zero"),
                 held => Ok(held.first().copied()),
             };
+        }
+        // A row that names an NFT needs no amount.
+        if numbers.is_empty() && self.terms.iter().any(|(kind, _)| *kind == Column::Token) {
+            return Ok(None);
         }
         require!(
             !numbers.is_empty(),
@@ -121,6 +134,7 @@ impl Head<'_> {
     pub fn rivals(&self, amount: Option<usize>, options: &Options) -> [Vec<usize>; 2] {
         let chosen = amount.map_or("", |column| self.heading(column));
         let is_rival: fn(&str) -> bool = match options.amounts {
+            _ if options.count => |_| false,
             Amounts::Each(_) => rivals_each,
             Amounts::Listed if is_called_amount(chosen) => rivals_amount,
             Amounts::Listed if PAYOUT.occurs_in(chosen) => rivals_payout,
@@ -145,7 +159,7 @@ impl Head<'_> {
         let is_beside = [TOKEN, NONCE, DECIMALS, CLAIM_TYPE]
             .iter()
             .any(|known| known.names(heading));
-        is_index || is_label || is_beside
+        is_index || is_label || is_beside || self.terms.iter().any(|(_, it)| *it == column)
     }
 
     fn name(&self, column: usize) -> String {
@@ -156,10 +170,10 @@ impl Head<'_> {
     fn spelled(&self, amount: Option<usize>) -> String {
         let address = self.address().ok();
         let claim_type = self.claim_type().ok().flatten();
-        spell(self.width(), [address, amount, claim_type])
+        spell(self.width(), [address, amount, claim_type], &self.terms)
     }
 
-    fn at_most_one(&self, columns: &[usize], what: &str) -> Result<Option<usize>> {
+    pub fn at_most_one(&self, columns: &[usize], what: &str) -> Result<Option<usize>> {
         let [first, .., last] = *columns else {
             return Ok(columns.first().copied());
         };
@@ -225,11 +239,15 @@ pub fn name(column: usize, heading: &str) -> String {
     }
 }
 
-/// The columns as [`Options::columns`] is typed, given those of the address, the amount and the type.
-pub fn spell(width: usize, read: [Option<usize>; 3]) -> String {
+/// The columns as [`Options::columns`] is typed, given those of the address, the amount and the type,
+/// and those of a campaign.
+pub fn spell(width: usize, read: [Option<usize>; 3], terms: &[(Column, usize)]) -> String {
     let name = |column| {
         let found = read.iter().rposition(|it| *it == Some(column));
-        found.map_or("skip", |index| ["address", "amount", "type"][index])
+        let term = terms.iter().find(|(_, it)| *it == column);
+        found.map_or(term.map_or("skip", |(kind, _)| kind.name()), |index| {
+            ["address", "amount", "type"][index]
+        })
     };
     (0..width).map(name).collect::<Vec<_>>().join(",")
 }

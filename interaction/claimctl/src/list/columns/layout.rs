@@ -2,17 +2,17 @@
 
 use super::choose;
 use super::choose::Head;
+use super::terms::{Honoured, SCHEDULE};
 use super::unread::is_schedule_title;
-use super::words::{ADDRESS, HOLDING, LIST_TITLE, OTHER_PARTY, PAYOUT, REMARK, names_amount};
+use super::words::{
+    ADDRESS, HEROTAGS, HOLDING, LIST_TITLE, OTHER_PARTY, PAYOUT, REMARK, names_amount,
+};
 use crate::amount::is_digits;
 use crate::error::quote;
+use crate::list::herotag;
 use crate::list::options::{Amounts, Column, Options, Unit};
 use crate::list::record::{Cell, HEAD_ROWS, Record, Separator};
 use crate::{Amount, ClaimType, Error, Result, Token, invalid, require};
-
-/// Follows a herotag in a message.
-pub const HEROTAG: &str =
-    "looks like a herotag, which claimctl does not look up: write its erd1 address";
 
 #[derive(Debug)]
 pub struct Layout {
@@ -21,6 +21,8 @@ pub struct Layout {
     /// Nothing only if every row gets the same.
     pub amount: Option<usize>,
     pub claim_type: Option<usize>,
+    /// A campaign's columns of tokens and schedules, each with its place.
+    terms: Vec<(Column, usize)>,
     /// How many of the head's records are titles.
     pub titles: usize,
     /// How many of the head's records come before the first recipient: the titles and any header.
@@ -37,11 +39,33 @@ pub struct Layout {
     pub is_ragged: bool,
     /// Whether every row gets the same, so that `amount` is only what a row holds.
     is_each: bool,
+    /// Whether every row weighs one, whatever numbers it has.
+    is_counted: bool,
 }
 
 impl Layout {
+    /// The column of addresses, even if the others can't be made out.
+    pub fn address_column(
+        head: &[Record],
+        separator: Separator,
+        options: &Options,
+    ) -> Option<usize> {
+        let counting = Options {
+            count: true,
+            ..options.clone()
+        };
+        Self::find(head, separator, &counting, Honoured::default())
+            .ok()
+            .map(|it| it.address)
+    }
+
     /// Finds the layout in the first non-empty records.
-    pub fn find(head: &[Record], separator: Separator, options: &Options) -> Result<Self> {
+    pub fn find(
+        head: &[Record],
+        separator: Separator,
+        options: &Options,
+        honoured: Honoured,
+    ) -> Result<Self> {
         require!(!head.is_empty(), "the list is empty");
         let first = head
             .iter()
@@ -71,23 +95,32 @@ impl Layout {
         let loose = header.take_if(|header| {
             separator == Separator::Space && header.cells.len() != sample.cells.len()
         });
-        let top = Head {
+        let mut top = Head {
             header,
             sample,
             body: &head[start..],
             separator,
+            terms: Vec::new(),
+        };
+        top.terms = match &options.columns {
+            Some(columns) => given_terms(columns, honoured)?,
+            None => top.terms(honoured)?,
         };
         let (address, amount, claim_type) = match &options.columns {
-            Some(columns) => given(columns, options.amounts)?,
+            Some(columns) => given(columns, options)?,
             None => (top.address()?, top.amount(options)?, top.claim_type()?),
         };
         for column in amount
             .into_iter()
             .chain([address])
+            .chain(top.terms.iter().map(|(_, column)| *column))
             .filter(|_| options.columns.is_none())
         {
             require!(
-                !sample.cell(column).is_some_and(|cell| cell.is_hidden),
+                !(sample
+                    .cell(column)
+                    .or(header.and_then(|it| it.cell(column))))
+                .is_some_and(|cell| cell.is_hidden),
                 "column {} would be read, but it is hidden [code: hidden-column]",
                 column + 1
             );
@@ -123,7 +156,9 @@ impl Layout {
             width: sample.cells.len(),
             rivals: rivals.unwrap_or_default(),
             is_each: matches!(options.amounts, Amounts::Each(_)),
+            is_counted: options.count,
             is_ragged: top.body.iter().any(|record| record.cells.len() < named),
+            terms: top.terms,
         })
     }
 
@@ -138,6 +173,17 @@ impl Layout {
 
     pub fn is_read(&self, column: usize) -> bool {
         [Some(self.address), self.amount, self.claim_type].contains(&Some(column))
+            || self.terms.iter().any(|(_, it)| *it == column)
+    }
+
+    /// The place of one of a campaign's columns.
+    pub fn term(&self, kind: Column) -> Option<usize> {
+        let found = self.terms.iter().find(|(it, _)| *it == kind);
+        found.map(|(_, column)| *column)
+    }
+
+    pub fn has_schedules(&self) -> bool {
+        self.terms.iter().any(|(kind, _)| SCHEDULE.contains(kind))
     }
 
     /// The columns as [`Options::columns`] is typed, for a row of at least this width.
@@ -147,7 +193,7 @@ impl Layout {
             self.amount.filter(|_| !self.is_each),
             self.claim_type,
         ];
-        choose::spell(width.max(self.headings.len()), read)
+        choose::spell(width.max(self.headings.len()), read, &self.terms)
     }
 
     /// What may be wrong with the layout itself, each with its row. `head` is what it was found in.
@@ -164,22 +210,22 @@ impl Layout {
                 && !PAYOUT.has(text)
         };
         // Above a real header there are only titles.
-        let has_header = ADDRESS.names(self.heading(self.address));
+        let has_header = [ADDRESS, HEROTAGS]
+            .iter()
+            .any(|it| it.names(self.heading(self.address)));
         let skipped = head[..self.start].iter().filter(|_| !has_header);
         let mut doubts: Vec<_> = skipped
             .filter_map(|record| Some((record.number, &record.cell(self.address)?.text)))
-            .filter(|(_, text)| is_herotag(text) || is_bare_name(text))
+            .filter(|(_, text)| herotag::resembles(text) || is_bare_name(text))
             .map(|(row, text)| {
-                (
-                    row,
-                    format!("{} {HEROTAG}; if it is a title, delete it", quote(text)),
-                )
+                let name = quote(text);
+                (row, format!("{name} looks like a herotag: if it is one, write its erd1 address, and if it is a title, delete it"))
             })
             .collect();
 
         let header = usize::from(!self.headings.is_empty());
         for title in &head[..self.start.saturating_sub(header)] {
-            if is_schedule_title(&title.joined()) {
+            if !self.has_schedules() && is_schedule_title(&title.joined()) {
                 let cause = "the title gives a schedule, which would be left out: delete it, and give that as options";
                 doubts.push((title.number, cause.to_owned()));
             }
@@ -207,7 +253,18 @@ impl Layout {
             .unwrap_or_default();
         let tokens = |amount: Amount| amount.to_tokens(options.decimals);
         let read = match (options.amounts, unit) {
+            (Amounts::Each(each), _) if options.once => {
+                format!("every address gets {}", tokens(each))
+            }
             (Amounts::Each(each), _) => format!("every row gets {}", tokens(each)),
+            (Amounts::Split(total), _) if options.count && options.once => {
+                format!("{} was split equally among the addresses", tokens(total))
+            }
+            (Amounts::Split(total), _) if options.count => format!(
+                "{} was split by each address's number of rows",
+                tokens(total)
+            ),
+            _ if self.amount.is_none() => "every row gets the NFT that it names".to_owned(),
             (Amounts::Split(total), _) => {
                 format!("{} was split by the weights in {column}", tokens(total))
             }
@@ -238,7 +295,15 @@ impl Layout {
         if let Some(amount) = self.amount {
             self.require_whole_amount(record, amount, width)?;
         }
-        if width == 0 {
+        if width == 0 && self.is_counted {
+            require!(
+                record
+                    .columns(Cell::resembles_address)
+                    .iter()
+                    .all(|it| *it == self.address),
+                "its columns differ from the first recipient's [code: no-header]"
+            );
+        } else if width == 0 {
             let matters = |cell: &Cell| {
                 cell.resembles_address()
                     || cell.resembles_quantity()
@@ -316,7 +381,28 @@ impl Layout {
     }
 }
 
-fn given(columns: &[Column], amounts: Amounts) -> Result<(usize, Option<usize>, Option<usize>)> {
+/// The columns of a campaign that the user named.
+fn given_terms(columns: &[Column], honoured: Honoured) -> Result<Vec<(Column, usize)>> {
+    let mut terms = Vec::new();
+    for (place, kind) in columns.iter().copied().enumerate() {
+        let is_of_a_token = matches!(kind, Column::Token | Column::Nonce);
+        if is_of_a_token && honoured.tokens || SCHEDULE.contains(&kind) {
+            let name = kind.name();
+            require!(
+                is_of_a_token || honoured.schedules,
+                "only a new airdrop reads a schedule, such as the column {name}"
+            );
+            require!(
+                !columns[..place].contains(&kind),
+                "the columns have {name} twice"
+            );
+            terms.push((kind, place));
+        }
+    }
+    Ok(terms)
+}
+
+fn given(columns: &[Column], options: &Options) -> Result<(usize, Option<usize>, Option<usize>)> {
     let find = |wanted| -> Vec<_> {
         (0..columns.len())
             .filter(|index| columns[*index] == wanted)
@@ -325,9 +411,13 @@ fn given(columns: &[Column], amounts: Amounts) -> Result<(usize, Option<usize>, 
     let addresses = find(Column::Address);
     let numbers = find(Column::Amount);
     let types = find(Column::Type);
-    let is_each = matches!(amounts, Amounts::Each(_));
+    let is_each = options.needs_no_amounts();
+    let may_be_nfts =
+        numbers.is_empty() && options.token.is_none() && columns.contains(&Column::Token);
     require!(
-        addresses.len() == 1 && numbers.len() == usize::from(!is_each) && types.len() <= 1,
+        addresses.len() == 1
+            && (numbers.len() == usize::from(!is_each) || may_be_nfts)
+            && types.len() <= 1,
         "the columns must have one address, {} and at most one type",
         if is_each {
             "no amount, as every row gets the same,"
@@ -354,7 +444,7 @@ fn is_header(record: &Record, sample: &Record) -> bool {
     // "Total, 1500" above the table is a title.
     !may_be_recipient(record)
         && record.filled() > usize::from(sample.filled() > 1)
-        && (has(|text| ADDRESS.names(text))
+        && (has(|text| ADDRESS.names(text) || HEROTAGS.names(text))
             || record.filled() > 1 && has(names_amount) && !record.has_number())
 }
 
@@ -374,17 +464,18 @@ fn no_recipient(head: &[Record]) -> Error {
             "row {} has an address inside other text: give each address a cell of its own",
             record.number
         ),
+        None if head
+            .iter()
+            .flat_map(|it| &it.cells)
+            .any(|it| herotag::resembles(&it.text)) =>
+        {
+            invalid!(
+                "the list has no address (erd1…) in its first {HEAD_ROWS} rows. Only an airdrop looks up herotags, in a \
+             column headed \"address\" or \"herotag\""
+            )
+        }
         None => invalid!(
             "the list has no recipient: no address (erd1…) is in its first {HEAD_ROWS} rows"
         ),
     }
-}
-
-/// Whether the text is written as a herotag, which is a name for an address.
-pub fn is_herotag(text: &str) -> bool {
-    let name = text.strip_suffix(".elrond").or(text.strip_suffix(".x"));
-    let name = name
-        .map(|it| it.trim_start_matches('@'))
-        .or(text.strip_prefix('@'));
-    name.is_some_and(|name| !name.is_empty() && name.chars().all(char::is_alphanumeric))
 }

@@ -1,5 +1,7 @@
 //! Columns that are not paid, but say what the amounts are, or whether a row is due at all.
 
+use std::collections::BTreeSet;
+
 use super::choose::is_held;
 use super::layout::Layout;
 use super::unit;
@@ -8,9 +10,9 @@ use super::words::{
     ALLOWED, CLOSED, DECIMALS, DONE, NO, NONCE, STATUS, TOKEN, TOKEN_WORD, names_amount, words,
 };
 use crate::list::number;
-use crate::list::options::{Amounts, Options};
+use crate::list::options::{Amounts, Column, Options};
 use crate::list::record::{Cell, Record};
-use crate::{Address, ClaimType, Result, Token, invalid, quote, require};
+use crate::{Address, ClaimType, Denomination, Result, Token, invalid, quote, require};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Role {
@@ -89,6 +91,7 @@ impl<'a> OtherColumns<'a> {
                 .filter_map(|record| record.cell(column))
                 .collect();
             match Role::of(layout, column, &cells) {
+                Some(role) if options.count && !matches!(role, Role::Token | Role::Nonce) => {}
                 Some(role) => columns.push((column, role)),
                 None if cells.is_empty() => remarks.push(column),
                 None => {}
@@ -103,6 +106,11 @@ impl<'a> OtherColumns<'a> {
             remarks,
             nfts: Vec::new(),
         })
+    }
+
+    /// Whether each row names its own token, which the columns here are then held to, row by row.
+    fn is_by_row(&self) -> bool {
+        self.layout.term(Column::Token).is_some()
     }
 
     /// All that the list says about the unit of its amounts. It fails on a column that is about
@@ -178,7 +186,8 @@ impl<'a> OtherColumns<'a> {
                 Role::Decimals => {
                     // An export that gives the decimals has mostly not applied them.
                     add(vec![Stated::Doubt("decimals".to_owned())], place.clone());
-                    text.trim_end_matches(".0").parse() == Ok(self.options.decimals)
+                    self.is_by_row()
+                        || text.trim_end_matches(".0").parse() == Ok(self.options.decimals)
                 }
                 _ => true,
             };
@@ -194,11 +203,18 @@ impl<'a> OtherColumns<'a> {
     }
 
     /// Refuses a row that is in another token than the first, or says that it is not due.
-    pub fn require_agreement(&self, record: &Record) -> Result<()> {
+    pub fn require_agreement(&self, record: &Record, paid: Option<&Denomination>) -> Result<()> {
         for &(column, role) in &self.columns {
             let (own, first) = (text(record, column), text(self.first, column));
             let is_no = || number::is_zero(own) || NO.occurs_in(own) || own == "-";
+            if let Some(paid) = paid.filter(|_| {
+                self.is_by_row() && matches!(role, Role::Token | Role::Nonce | Role::Decimals)
+            }) {
+                self.require_own_token(column, role, record, paid)?;
+                continue;
+            }
             let (is_same, is_due) = match (role, self.options.amounts) {
+                _ if self.options.count => (true, true),
                 // A snapshot of holders may list any tokens, and one that is split, any of a collection.
                 (Role::Token | Role::Nonce | Role::Decimals, Amounts::Each(_))
                 | (Role::Nonce, Amounts::Split(_)) => (true, true),
@@ -240,7 +256,7 @@ impl<'a> OtherColumns<'a> {
             };
             require!(
                 is_same,
-                "{} says {}, and in row {} {}: a list pays one token, so make a list for each",
+                "{} says {}, and in row {} {} [code: many-tokens]",
                 self.layout.name(column),
                 quote(own),
                 self.first.number,
@@ -256,6 +272,36 @@ impl<'a> OtherColumns<'a> {
         Ok(())
     }
 
+    /// Refuses a row that says more about its token than its column of tokens does, and something else.
+    fn require_own_token(
+        &self,
+        column: usize,
+        role: Role,
+        record: &Record,
+        paid: &Denomination,
+    ) -> Result<()> {
+        let (own, token) = (text(record, column), &paid.token);
+        let agrees = match role {
+            Role::Nonce => nonce(own) == Some(token.nonce),
+            Role::Decimals => own.trim_end_matches(".0").parse().ok() == paid.decimals,
+            // A unit such as "base units" is judged once, by the first row.
+            _ => {
+                unit::may_be(own, Some(token))
+                    || own == text(self.first, column) && names_a_unit(own)
+            }
+        };
+        let is_skipped = self.layout.given.is_some() && role != Role::Decimals;
+        require!(
+            agrees || own.is_empty() || is_skipped,
+            "{} says {}, but the row is paid in {token} with {} decimals [code: unread-column {}]",
+            self.layout.name(column),
+            quote(own),
+            paid.decimals.unwrap_or(0),
+            self.layout.spelled(record.cells.len())
+        );
+        Ok(())
+    }
+
     /// Whether the column is one of these, and needs no other check. A status can have any words.
     pub fn understands(&self, column: usize) -> bool {
         (self.columns.iter()).any(|(known, role)| *known == column && *role != Role::Status)
@@ -268,6 +314,21 @@ impl<'a> OtherColumns<'a> {
         {
             self.nfts.push((nft, holder, record.number));
         }
+    }
+
+    /// The rows that name an NFT which an earlier row has for the same holder. They are forgotten here.
+    pub fn take_repeated_nfts(&mut self) -> BTreeSet<u32> {
+        let mut repeats = BTreeSet::new();
+        self.nfts.sort_unstable();
+        self.nfts.dedup_by(|next, first| {
+            (&next.0, next.1) == (&first.0, first.1) && repeats.insert(next.2)
+        });
+        repeats
+    }
+
+    /// Whether any row names an NFT.
+    pub fn has_nfts(&self) -> bool {
+        !self.nfts.is_empty()
     }
 
     /// What may be wrong with a snapshot of NFTs, each with its row.
@@ -289,7 +350,8 @@ impl<'a> OtherColumns<'a> {
         self.nfts.sort_unstable();
         // Many can hold one SFT. But where most tokens are listed once, each has one holder.
         let tokens = self.nfts.chunk_by(|a, b| a.0 == b.0).count();
-        let are_unique = is_inferred && layout.amount.is_none() && 2 * tokens > self.nfts.len();
+        let are_unique = self.options.count && !self.options.once
+            || is_inferred && layout.amount.is_none() && 2 * tokens > self.nfts.len();
         for pair in self.nfts.windows(2) {
             let ((nft, holder, row), (other_nft, other_holder, other_row)) = (&pair[0], &pair[1]);
             if nft == other_nft && (holder == other_holder || are_unique) {
@@ -309,11 +371,15 @@ impl<'a> OtherColumns<'a> {
             let columns = self.columns.iter().filter(move |(_, role)| *role == wanted);
             columns.map(|(column, _)| text(record, *column))
         };
-        let whole_id = of(Role::Token).find(|it| it.parse::<Token>().is_ok_and(|it| it.nonce > 0));
-        whole_id.map(str::to_owned).or_else(|| {
+        let whole_id =
+            of(Role::Token).find_map(|it| it.parse::<Token>().ok().filter(|it| it.nonce > 0));
+        whole_id.map(|it| it.to_string()).or_else(|| {
             // An account has a nonce too, which comes with no token.
             let number = of(Role::Nonce).find(|it| nonce(it) > Some(0))?;
-            Some(format!("{} {number}", of(Role::Token).next()?))
+            let collection = of(Role::Token)
+                .next()
+                .or(self.options.count.then_some("nonce"))?;
+            Some(format!("{collection} {number}"))
         })
     }
 
@@ -338,4 +404,13 @@ pub fn nonce(text: &str) -> Option<u64> {
         .parse()
         .ok()
         .or_else(hex)
+}
+
+/// As "base units" or "tokens".
+fn names_a_unit(text: &str) -> bool {
+    let known = words(text).iter().map(|word| Stated::by_word(word)).max();
+    matches!(
+        known,
+        Some(Stated::BaseUnits | Stated::Wei | Stated::Doubt(_))
+    ) || ["token", "tokens"].contains(&&*text.to_lowercase())
 }

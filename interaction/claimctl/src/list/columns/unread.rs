@@ -18,28 +18,15 @@ use super::words::{
     VESTING, names_amount, words,
 };
 use crate::amount::is_digits;
+use crate::date::month;
 use crate::error::quote;
 use crate::list::number;
-use crate::list::options::{Amounts, Options};
+use crate::list::options::{Amounts, Column, Options};
 use crate::list::record::{CURRENCY_SIGNS, Cell, DURATION, Kind, NESTED, Record};
 use crate::{ClaimType, Token};
 
 /// How many harmless texts are remembered, so that a column of a few words is judged once for each.
 const REMEMBERED: usize = 1000;
-const MONTHS: [&str; 12] = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-];
 
 /// What a column's heading lets its cells be.
 #[derive(Clone, Copy, PartialEq)]
@@ -97,7 +84,8 @@ impl<'a> UnreadColumns<'a> {
         let mut columns = std::mem::take(&mut self.columns);
         // Without a header, a later row may have more cells than the first.
         let width = self.layout.width.max(self.layout.headings.len());
-        let beyond = (width..record.cells.len()).filter(|_| self.layout.given.is_none());
+        let beyond = (width..record.cells.len())
+            .filter(|_| self.layout.given.is_none() && !self.options.count);
         let mut is_harmless = |column: usize, allowed| {
             let Some(cell) = record
                 .cell(column)
@@ -186,6 +174,7 @@ fn allowed(layout: &Layout, column: usize, options: &Options) -> Option<Allowed>
     let unit = Stated::by_label(heading);
     // Beside a token that has a nonce, "id" may be that.
     let has_nonce = (options.token.as_ref()).map_or(options.decimals == 0, |token| token.nonce > 0);
+    let has_nonce = has_nonce && layout.term(Column::Token).is_none();
     let may_be_nonce = has_nonce && options.amounts == Amounts::Listed && ID.names(heading);
     let is_holding = match options.amounts {
         Amounts::Listed => {
@@ -200,6 +189,8 @@ fn allowed(layout: &Layout, column: usize, options: &Options) -> Option<Allowed>
         }
     };
     Some(match heading {
+        // Only a schedule can change what such a row gets.
+        _ if options.count && !VESTING.occurs_in(heading) => return None,
         "" if column == 0 && !layout.headings.is_empty() => Allowed::WordsAndNumbers,
         _ if is_of_a_form => Allowed::WordsAndPastDates,
         _ if is_holding && HOLDING.occurs_in(heading) && options.amounts != Amounts::Listed => {
@@ -286,15 +277,6 @@ fn is_date_without_year(text: &str) -> bool {
         [a, b] => is_day(a) && month(b).is_some() || is_day(b) && month(a).is_some(),
         _ => false,
     }
-}
-
-/// From 1, if the word is a month's English name or the start of it.
-fn month(word: &str) -> Option<i16> {
-    let word = word.to_lowercase();
-    let index = MONTHS
-        .iter()
-        .position(|name| word.len() >= 3 && name.starts_with(&word))?;
-    Some(index as i16 + 1)
 }
 
 /// A spreadsheet gives a bare date the time of midnight.

@@ -4,7 +4,7 @@ use crate::list::record::CURRENCY_SIGNS;
 
 /// Words in lower case, between spaces.
 #[derive(Clone, Copy)]
-pub struct Vocabulary(&'static str);
+pub struct Vocabulary(pub &'static str);
 
 /// Whole headings, without spaces, punctuation or anything in brackets.
 pub const ADDRESS: Vocabulary = Vocabulary(
@@ -13,6 +13,7 @@ pub const ADDRESS: Vocabulary = Vocabulary(
      holderaddress owner user useraddress erd erdaddress bech32 multiversxaddress elrondaddress \
      adresse adresa dirección",
 );
+pub const HEROTAGS: Vocabulary = Vocabulary("herotag herotags");
 pub const CLAIM_TYPE: Vocabulary = Vocabulary("type claimtype");
 pub const TOKEN: Vocabulary = Vocabulary(
     "token tokenid tokenidentifier tokenname tokensymbol tokenticker tokenaddress identifier asset \

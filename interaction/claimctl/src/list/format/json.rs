@@ -9,6 +9,7 @@ use serde::{Deserialize, Deserializer, de};
 use serde_json::value::RawValue;
 
 use super::{MAX_VALUE_BYTES, too_long, unreadable};
+use crate::list::herotag;
 use crate::list::record::{Cell, Kind, NESTED, Record, Separator, Table};
 use crate::{Address, Error, Result, invalid, quote, require};
 
@@ -136,7 +137,9 @@ fn entries(whole: &RawValue, may_be_wrapped: bool) -> Result<Vec<Entry<'_>>> {
         .collect());
     }
     let Fields(fields) = parse(whole)?;
-    if fields.iter().any(|(key, _)| Address::resembles(key.trim())) {
+    if fields.iter().any(|(key, _)| Address::resembles(key.trim()))
+        || fields.iter().all(|(key, _)| herotag::resembles(key.trim()))
+    {
         return Ok((fields.into_iter().map(|(key, value)| (Some(key), value))).collect());
     }
     let is_list =

@@ -7,6 +7,7 @@ use encoding_rs::WINDOWS_1252;
 
 use super::{MAX_VALUE_BYTES, too_long, unreadable};
 use crate::Result;
+use crate::list::herotag;
 use crate::list::record::{Cell, Record, Separator, Table};
 
 /// How much of the file decides its separator.
@@ -42,11 +43,20 @@ pub fn read<'a>(text: impl Read + 'a) -> Result<Table<'a>> {
 fn delimiter(sample: &[u8]) -> u8 {
     let is_alone =
         |cell: &Cell| cell.resembles_address() && cell.text.chars().all(char::is_alphanumeric);
+    let is_lone_name = |cell: &Cell| {
+        herotag::resembles(&cell.text) && !cell.text.contains([':', '=', '|', ';', ','])
+    };
     let score = |delimiter: &u8| {
-        records(sample, *delimiter)
-            .flatten()
-            .filter(|record| record.filled() > 1 && record.cells.iter().any(is_alone))
-            .count()
+        let count = |test: &dyn Fn(&Cell) -> bool| {
+            let records = records(sample, *delimiter).flatten();
+            records
+                .filter(|record| record.filled() > 1 && record.cells.iter().any(test))
+                .count()
+        };
+        match count(&is_alone) {
+            0 if !sample.windows(4).any(|it| it == b"erd1") => count(&is_lone_name),
+            addresses => addresses,
+        }
     };
     b" :=|\t;,"
         .iter()

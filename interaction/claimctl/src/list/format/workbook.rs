@@ -8,6 +8,8 @@ use calamine::{Data, Ods, Reader, SheetType, Sheets, Xls, XlsOptions, Xlsx};
 
 use super::looks::Looks;
 use super::{MAX_CELLS, ods, unreadable, xls, xlsx, xml};
+use crate::list::columns::HEROTAGS;
+use crate::list::herotag;
 use crate::list::record::{Cell, DURATION, HEAD_ROWS, Kind, Record, Separator, Table};
 use crate::{Result, invalid, require};
 
@@ -85,12 +87,25 @@ impl<R: BufRead + Seek> Workbook<R> {
             return Ok(name.to_owned());
         }
         let mut found = Vec::new();
-        for name in sheets {
-            let plain = Looks::default();
-            let mut head = records(cells(&mut self.values, &name)?, &plain).take(HEAD_ROWS);
-            let has_address = head.find(|record| record.as_ref().map_or(true, Record::has_address));
-            if has_address.transpose()?.is_some() {
-                found.push(name.clone());
+        let has_herotag = |it: &Record| {
+            it.cells
+                .iter()
+                .any(|cell| herotag::resembles(&cell.text) || HEROTAGS.names(&cell.text))
+        };
+        for test in [Record::has_address, has_herotag] {
+            for name in &sheets {
+                let plain = Looks::default();
+                let mut head = records(cells(&mut self.values, name)?, &plain).take(HEAD_ROWS);
+                if head
+                    .find(|record| record.as_ref().map_or(true, test))
+                    .transpose()?
+                    .is_some()
+                {
+                    found.push(name.clone());
+                }
+            }
+            if !found.is_empty() {
+                break;
             }
         }
         match &found[..] {
@@ -204,8 +219,12 @@ fn cell(value: Option<Data>, looks: &Looks) -> Cell {
         Some(Data::Float(number)) => Cell::new(number.to_string(), Kind::Float),
         Some(Data::Bool(truth)) => unusable(&format!("a truth value ({truth})")),
         Some(Data::DateTime(time)) if time.is_datetime() => {
-            let (year, month, day, ..) = time.to_ymd_hms_milli();
-            Cell::new(format!("{year:04}-{month:02}-{day:02}"), Kind::Date)
+            let (year, month, day, hour, minute, second, _) = time.to_ymd_hms_milli();
+            let clock = match (hour, minute, second) {
+                (0, 0, 0) => String::new(),
+                _ => format!("T{hour:02}:{minute:02}:{second:02}"),
+            };
+            Cell::new(format!("{year:04}-{month:02}-{day:02}{clock}"), Kind::Date)
         }
         Some(Data::DateTimeIso(text)) => Cell::new(text, Kind::Date),
         Some(Data::DateTime(_) | Data::DurationIso(_)) => unusable(DURATION),

@@ -3,110 +3,214 @@
 use std::cell::LazyCell;
 use std::path::Path;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
+use serde::Serialize;
 use serde_json::{Map, Value};
 
-use crate::airdrop::{Airdrop, FolderOptions, voucher_file_in};
+use crate::airdrop::{Campaign, FolderOptions, Overview};
 use crate::chain::QUIETLY;
-use crate::cli::args::ListArgs;
-use crate::cli::{args, console};
-use crate::list::{List, Row};
+use crate::cli::args::{CampaignArgs, ListArgs, Reader, Sheet};
+use crate::cli::console;
+use crate::list::campaign::Part;
+use crate::list::{List, Row, Source};
 use crate::voucher::IssuedVouchers;
-use crate::{Address, Amount, Denomination};
+use crate::{Amount, Denomination};
 
 /// Each of these says what the list's numbers are, so a new one replaces whichever was kept.
 const OF_AMOUNTS: [&str; 3] = ["each", "split", "unit"];
 
+type Flags = Map<String, Value>;
+
 pub struct Reading<'a> {
-    pub named: &'a ListArgs,
-    pub unit: &'a Denomination,
-    pub contract: Address,
+    pub source: Source<'a>,
+    pub list: &'a ListArgs,
+    pub campaign: &'a CampaignArgs,
     pub folder: &'a Path,
+    pub is_top_up: bool,
+    pub round: Option<&'a str>,
+}
+
+/// A list, and the options that it was read with.
+pub struct Read {
+    pub sheet: Sheet,
+    named: Flags,
+    kept: Flags,
 }
 
 impl Reading<'_> {
-    /// Reads with the options that are named, and else with those of the folder, which gets both.
-    pub fn read(&self, options: &mut FolderOptions, is_top_up: bool) -> Result<List> {
-        let mut named: Map<_, _> = serde_json::from_value(serde_json::to_value(self.named)?)?;
-        named.retain(|_, value| !value.is_null() && *value != false);
+    /// Reads with the options that are named, and else with those of the folder.
+    pub fn read(
+        &self,
+        reader: &Reader,
+        options: &FolderOptions,
+        campaign: &Campaign,
+    ) -> Result<Read> {
+        let known_round = self.round.filter(|it| campaign.round_began(it).is_some());
+        let is_new_round =
+            self.round.is_some() && known_round.is_none() && campaign.origin().is_some();
+        let named = Flags::from_iter(flags(self.list)?.into_iter().chain(flags(self.campaign)?));
         let names_amounts = OF_AMOUNTS.iter().any(|it| named.contains_key(*it));
-        let mut kept = std::mem::take(&mut options.list);
-        kept.retain(|name, _| {
-            !(named.contains_key(name) || names_amounts && OF_AMOUNTS.contains(&&**name))
-        });
-        let read = |kept: &Map<_, _>| {
-            let all = named.clone().into_iter().chain(kept.clone()).collect();
-            let mut args: ListArgs = serde_json::from_value(Value::Object(all))?;
-            args.list.clone_from(&self.named.list);
-            let (decimals, token) = (self.unit.known_decimals()?, Some(&self.unit.token));
-            args.read_quietly(decimals, token, Some(self.contract), None)
+        let names_tokens = self
+            .list
+            .each
+            .iter()
+            .chain(&self.list.split)
+            .any(|it| it.token.is_some());
+        let is_replaced = |name: &str| match name {
+            "token" => is_new_round || names_tokens,
+            "sum" => named.contains_key("once"),
+            "once" => named.contains_key("sum"),
+            _ => names_amounts && OF_AMOUNTS.contains(&name),
         };
-
-        let mut list = read(&kept);
-        // A top-up may come as a list of amounts, where there were only addresses or weights.
-        if is_top_up && (kept.contains_key("split") || kept.contains_key("each") && list.is_err()) {
-            let mut others = kept.clone();
-            others.retain(|name, _| !OF_AMOUNTS.contains(&&**name));
-            if let Some(amounts) = read(&others).ok().filter(|it| self.repeats_an_amount(it)) {
-                (list, kept) = (Ok(amounts), others);
+        let mut kept = known_round
+            .and_then(|it| options.rounds.get(it))
+            .unwrap_or(&options.list)
+            .clone();
+        kept.retain(|name, _| !named.contains_key(name) && !is_replaced(name));
+        for (name, value) in kept
+            .iter_mut()
+            .filter(|(name, _)| ["each", "split"].contains(&&***name))
+        {
+            if is_new_round {
+                bail!(
+                    "the last list was read with --{name}, and each round has its own amounts: pass --{name} \
+                     again, or --unset list-options for a list of amounts"
+                );
+            }
+            // A folder may have it from when there could be only one.
+            if value.is_string() {
+                *value = Value::Array(vec![value.take()]);
             }
         }
-        if !kept.is_empty() {
-            let flags: Vec<_> = kept.iter().map(as_typed).collect();
-            console::note(format_args!(
-                "the folder keeps {} for its list; --unset list-options drops that",
-                flags.join(" ")
-            ));
+        let read = |kept: &Flags| {
+            let all = Value::Object(named.clone().into_iter().chain(kept.clone()).collect());
+            reader.read(
+                &self.source,
+                &serde_json::from_value(all.clone())?,
+                &serde_json::from_value(all)?,
+            )
+        };
+
+        let mut sheet = read(&kept);
+        // A top-up may come as a list of amounts, where there were only addresses or weights.
+        if self.is_top_up
+            && (kept.contains_key("split") || kept.contains_key("each") && sheet.is_err())
+        {
+            let mut others = kept.clone();
+            others.retain(|name, _| !OF_AMOUNTS.contains(&&**name) && name != "count");
+            let repeats = |it: &Sheet| {
+                it.parts
+                    .iter()
+                    .any(|part| self.repeats_an_amount(&part.list))
+            };
+            if let Some(amounts) = read(&others).ok().filter(repeats) {
+                (sheet, kept) = (Ok(amounts), others);
+            }
         }
-        options.list = named.into_iter().chain(kept).collect();
-        list.inspect(args::show_notes)
+        match sheet {
+            Ok(sheet) => Ok(Read { sheet, named, kept }),
+            Err(error) => {
+                note_kept(&kept);
+                Err(error)
+            }
+        }
     }
 
-    /// Refuses a list that is in doubt, or that new decimals have changed. The folder gets the decimals.
+    /// Shows the notes, and refuses a list that is in doubt or that new decimals have changed. The folder
+    /// gets what it must know to read the list again.
     pub fn settle(
         &self,
-        airdrop: &Airdrop,
-        list: &List,
+        campaign: &Campaign,
+        read: Read,
         options: &mut FolderOptions,
+    ) -> Result<Sheet> {
+        let Read { sheet, named, kept } = read;
+        note_kept(&kept);
+        sheet.show_notes();
+        let all = Flags::from_iter(named.into_iter().chain(kept));
+        let is_in_base_units = all.get("unit").is_some_and(|it| it == "base-units");
+        options
+            .rounds
+            .extend(self.round.map(|it| (it.to_owned(), all.clone())));
+        // An old round that is run again changes nothing for the next.
+        if self
+            .round
+            .is_none_or(|it| campaign.round_began(it).is_none())
+        {
+            options.list = all;
+        }
+        options.herotags.extend(sheet.herotags.clone());
+
+        let first = &sheet.parts[0];
+        match campaign
+            .lone_payment(&first.list)
+            .filter(|_| sheet.parts.len() == 1)
+        {
+            Some(paid) => self.settle_lone(&sheet, paid, options, is_in_base_units)?,
+            None => sheet.settle_doubts(false)?,
+        }
+        if campaign.origin().is_none() {
+            (options.decimals, options.token_decimals) = (first.unit.decimals, Default::default());
+        }
+        if sheet.parts.len() > 1 || campaign.is_campaign() || campaign.origin().is_none() {
+            for Part { unit, .. } in &sheet.parts {
+                let (id, decimals) = (&unit.token.id, unit.known_decimals()?);
+                let before = *options.token_decimals.entry(id.clone()).or_insert(decimals);
+                ensure!(
+                    before == decimals || is_in_base_units,
+                    "{id} had {before} decimals when this airdrop was paid, and has {decimals} now, so the same \
+                     numbers are other amounts. Nothing was sent. Write the amounts in base units, and pass \
+                     --unit base-units"
+                );
+            }
+        }
+        Ok(sheet)
+    }
+
+    /// For a folder of one escrow, which may be from a release that doubted less and kept no decimals.
+    fn settle_lone(
+        &self,
+        sheet: &Sheet,
+        (paid, is_same): (Amount, bool),
+        options: &FolderOptions,
+        is_in_base_units: bool,
     ) -> Result<()> {
-        let (unit, decimals) = (self.unit, self.unit.known_decimals()?);
-        let Some((paid, is_same)) = airdrop.paid() else {
-            options.decimals = Some(decimals);
-            return args::settle_doubts(list, false);
-        };
+        let Part { unit, list, .. } = &sheet.parts[0];
         // The list that was paid is read as it was. A folder with no decimals is from before columns were
         // doubted, so its top-ups may have such columns too. But none burns anything unasked.
         let is_lenient = is_same
             || options.decimals.is_none()
                 && (options.list.contains_key("allow-burn") || !self.burns_more(list));
-        args::settle_doubts(list, is_lenient)?;
+        sheet.settle_doubts(is_lenient)?;
 
         // Some folders have no decimals. But only an SFT can get new ones, and it had none.
+        let (decimals, Denomination { token, .. }) = (unit.known_decimals()?, unit);
         let scaled = Amount::from_tokens(&paid.to_string(), decimals);
-        let was_sft = unit.token.nonce > 0 && scaled.is_ok_and(|it| list.total() >= it);
+        let was_sft = token.nonce > 0 && scaled.is_ok_and(|it| list.total() >= it);
         let before = options
             .decimals
             .unwrap_or(if was_sft { 0 } else { decimals });
+        // Another token is refused with the other terms.
+        let is_other_token =
+            !options.token_decimals.is_empty() && !options.token_decimals.contains_key(&token.id);
         ensure!(
             before == decimals
                 || is_same
-                || options
-                    .list
-                    .get("unit")
-                    .is_some_and(|it| it == "base-units")
+                || is_in_base_units
+                || is_other_token
                 || self.repeats_an_amount(list),
-            "{} had {before} decimals when this airdrop was paid, and has {decimals} now, so the same numbers \
+            "{token} had {before} decimals when this airdrop was paid, and has {decimals} now, so the same numbers \
              are other amounts: the list now reads as {}, and {} was paid in. Nothing was sent. Write the \
              amounts in the new decimals, or pass --unit base-units",
-            unit.token,
             unit.show(list.total()),
             unit.show(paid)
         );
         Ok(())
     }
 
+    /// The vouchers of the folder's only escrow.
     fn issued(&self) -> Option<IssuedVouchers> {
-        IssuedVouchers::read(&[voucher_file_in(self.folder)], QUIETLY).ok()
+        IssuedVouchers::read(&Overview::read(self.folder).ok()?.voucher_files(), QUIETLY).ok()
     }
 
     /// Whether anyone gets just what their voucher says, which shows that the numbers mean what they did.
@@ -125,12 +229,38 @@ impl Reading<'_> {
     }
 }
 
+/// The arguments that were given, by the names of their flags.
+fn flags(args: &impl Serialize) -> Result<Flags> {
+    let mut flags: Flags = serde_json::from_value(serde_json::to_value(args)?)?;
+    flags.retain(|_, value| {
+        !value.is_null() && *value != false && *value != Value::Array(Vec::new())
+    });
+    Ok(flags)
+}
+
+fn note_kept(kept: &Flags) {
+    if !kept.is_empty() {
+        let flags: Vec<_> = kept.iter().map(as_typed).collect();
+        console::note(format_args!(
+            "the folder keeps {} for its list; --unset list-options drops that",
+            flags.join(" ")
+        ));
+    }
+}
+
 fn as_typed((name, value): (&String, &Value)) -> String {
     match value {
         Value::String(text) => format!("--{name} {text}"),
         Value::Array(all) => {
-            let all: Vec<_> = all.iter().filter_map(Value::as_str).collect();
-            format!("--{name} {}", all.join(","))
+            let between = if name == "columns" {
+                ",".to_owned()
+            } else {
+                format!(" --{name} ")
+            };
+            format!(
+                "--{name} {}",
+                Vec::from_iter(all.iter().filter_map(Value::as_str)).join(&between)
+            )
         }
         _ => format!("--{name}"),
     }

@@ -1,48 +1,62 @@
 //! `airdrop`.
 
 mod list;
+mod outcome;
+mod payment;
 
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-use anyhow::{Result, bail};
+use anyhow::{Context as _, Result, ensure};
 use clap::Args;
-use clap::builder::{PossibleValuesParser, Resettable, TypedValueParser as _};
+use clap::builder::{
+    NonEmptyStringValueParser, PossibleValuesParser, Resettable, TypedValueParser as _,
+};
 
 use self::list::Reading;
+use self::payment::Payer;
 use super::publish;
 use super::publish::{Kept, SiteArgs};
 use crate::airdrop::{
-    Airdrop, Choice, Due, FolderOptions, Likeness, Origin, Plan, Route, Step, find_twin, is_twin,
+    Campaign, Choice, Choices, FolderOptions, Next, Order, Origin, Overview, Plan, Round, Wanted,
 };
-use crate::chain::{Prepared, Receipt, Session, Wallet};
-use crate::cli::args::{ListArgs, NetworkArgs, TermsArgs, WalletArgs, When};
+use crate::chain::{Contract, Session, Terms};
+use crate::cli::args::{CampaignArgs, ListArgs, NetworkArgs, Reader, Sheet, TermsArgs, WalletArgs};
 use crate::cli::output::Output;
-use crate::cli::{args, console, delivery};
-use crate::list::List;
+use crate::cli::{args, console};
+use crate::list::Source;
+use crate::list::campaign::Part;
+use crate::schedule::{Schedule, When};
 use crate::site::Site;
-use crate::{Denomination, Error, Locks, Scheme, Token};
+use crate::{Payment, Scheme, Time, quote};
 
 #[derive(Args)]
 #[command(
-    after_help = "Example:\n  \
+    after_help = "Examples:\n  \
         claimctl airdrop list.xlsx --token REWARD-a1b2c3 --deadline 90d --out spring \
-        --gateway URL --contract erd1… --pem wallet.pem",
+        --gateway URL --contract erd1… --pem wallet.pem\n  \
+        claimctl airdrop holders.csv --count --split GEM-a1b2c3=1000 --split EGLD=5 --deadline 90d --out holders\n  \
+        claimctl airdrop week-2.csv --round week-2 --out rewards",
     mut_arg("manager", |arg| arg.help(
         "Who may replace the locks, cap a recipient, extend or cancel [default: the sender]"
     )),
-    mut_arg("rate_limit", |arg| arg.requires(Resettable::Reset).requires_all(["window", "delay"]))
+    mut_arg("rate_limit", |arg| arg.requires(Resettable::Reset).requires_all(["window", "delay"]).help(
+        "The most that an escrow pays without delay in any window; for several tokens, repeat it as TOKEN=AMOUNT"
+    )),
+    mut_args(args::with_any_part_of_a_schedule)
 )]
 pub struct RunAirdrop {
-    /// EGLD, a token's id, or a collection's id and nonce as in THING-a1b2c3-01
-    #[arg(long)]
-    token: Token,
-    /// When claims stop and the rest can be refunded: 2027-01-31, or from now, as in 90d
+    #[command(flatten)]
+    campaign: CampaignArgs,
+    /// When claims stop and the rest can be refunded: 2027-01-31, or from now, as in 90d or 2y
     #[arg(long, value_name = "TIME")]
-    deadline: When,
+    deadline: Option<When>,
     /// The folder for the key, the vouchers and the site; a rerun goes on from what it holds
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
+    /// The list has one round's amounts, which are added to the totals; a name is paid once
+    #[arg(long, value_name = "NAME", value_parser = NonEmptyStringValueParser::new())]
+    round: Option<String>,
     /// The lock: a new signer key (bls is cheaper to harvest), or merkle, which fixes the list and has no key [default: ed25519]
     #[arg(long, value_parser =
         PossibleValuesParser::new(["ed25519", "bls", "merkle"]).try_map(|name| name.parse::<Scheme>()))]
@@ -56,6 +70,9 @@ pub struct RunAirdrop {
     /// Pay anew: the unsigned transaction or the proposal of an earlier run will never arrive
     #[arg(long)]
     resend: bool,
+    /// An escrow has had more than this folder paid in, by `escrow fund`: leave that aside, and pay in full
+    #[arg(long)]
+    accept_surplus: bool,
     /// The token's decimals, if the network does not know them
     #[arg(long, value_name = "N", value_parser = args::decimals())]
     decimals: Option<u8>,
@@ -71,220 +88,291 @@ pub struct RunAirdrop {
     wallet: WalletArgs,
 }
 
+/// A list as this run reads it, and what it was read with.
+struct Listed {
+    sheet: Sheet,
+    /// What earlier runs chose.
+    kept: Option<Choices>,
+    /// What its empty cells took, in dates.
+    schedule: Schedule,
+    /// What its lengths count from.
+    now: Time,
+}
+
 impl RunAirdrop {
     pub fn run(self, session: &mut Session) -> Result<Output> {
         // All that can be refused is refused before anything is paid.
-        let contract = self.network.connect()?;
+        let contract = self.network.connect()?.sharing();
         let mut options = FolderOptions::load(&self.out)?;
         options.site = self.site.over(&options.site)?;
         let site = publish::site(&options.site, &self.network)?;
-        let mut unit = (contract.gateway().denomination(&self.token)?).stated(self.decimals)?;
-        unit.decimals = unit.decimals.or(options.decimals);
-        let reading = Reading {
-            named: &self.list,
-            unit: &unit,
-            contract: contract.address(),
-            folder: &self.out,
-        };
-        if self.site.unset.contains(&Kept::ListOptions) {
-            options.list.clear();
-        }
-        let list = reading.read(&mut options, self.top_up)?;
-        let wallet = self.wallet.open(&contract)?;
-        let mut airdrop = console::while_busy("Looking for an earlier payment", || {
-            Airdrop::open(&contract, &list, &self.out)
-        })?;
-        if let Some(receipt) = airdrop.earlier_receipt() {
-            session.note(receipt);
-            let hash = receipt.hash();
-            console::note(format_args!(
-                "transaction {hash} of an earlier run has succeeded"
-            ));
-        }
-        let (vouchers, folder) = (airdrop.voucher_file(), airdrop.site_folder());
+        let mut campaign = Campaign::open(&contract, &self.out)?;
+        let folder = campaign.site_folder();
         Site::require_replaceable(&folder)?;
-        if self.resend {
-            airdrop.give_up()?;
+        let Listed {
+            mut sheet,
+            kept,
+            schedule,
+            now,
+        } = self.read(session, &contract, &mut campaign, &mut options)?;
+        let wallet = self.wallet.open(&contract)?;
+        let origin = campaign.origin().unwrap_or(Origin {
+            funder: wallet.address(),
+            time: now,
+        });
+        let timings = Vec::from_iter(sheet.parts.iter().map(|it| it.timing));
+        self.terms
+            .require_limits_of(&Vec::from_iter(sheet.parts.iter().map(|it| &it.unit.token)))?;
+        let (round, parts) =
+            self.totals(&campaign, std::mem::take(&mut sheet.parts), (now, schedule))?;
+        if campaign.origin().is_none() || round.as_ref().is_some_and(Round::is_new) {
+            self.terms.schedule.review(&timings, now)?;
         }
-        reading.settle(&airdrop, &list, &mut options)?;
-        let plan = self.plan(&mut airdrop, &wallet, unit)?;
-        if airdrop.origin().is_none() {
-            self.terms.review(&plan.terms, plan.origin.time)?;
-        }
+        let parts = (parts
+            .iter()
+            .map(|it| self.wanted(it, origin, kept.as_ref())))
+        .collect::<Result<Vec<_>>>()?;
+        let scheme = parts[0].plan.scheme;
+        ensure!(
+            round.is_none() || scheme != Scheme::Merkle,
+            "a Merkle lock fixes its list, so no round could follow: leave out --scheme merkle, or --round"
+        );
         if contract.is_paused()? {
             console::warn("the contract is paused: nobody can claim until its owner unpauses it");
         }
-        let receipt = match airdrop.next(&plan, self.top_up)? {
-            Step::Pay(mut due) => {
-                let prepared = self.approve(&wallet, &mut due, &list);
-                let prepared =
-                    prepared.map_err(|it| args::explain_lack(it, &list, &wallet, &self.token))?;
+
+        let order = Order {
+            parts: &parts,
+            payer: wallet.address(),
+            now,
+            kept: &kept
+                .map(|_| self.unnamed(sheet.has_schedules()))
+                .unwrap_or_default(),
+            schedule: (parts.len() > 1 || round.is_some() || sheet.has_schedules())
+                .then_some(schedule),
+            round: round.as_ref(),
+            top_up: self.top_up,
+            resend: self.resend,
+            accepts_surplus: self.accept_surplus,
+        };
+        let payer = Payer {
+            args: &self.wallet,
+            wallet: wallet.minding_schedules(parts.len() > 1),
+            parts: &parts,
+        };
+        let receipts = match campaign.next(&order)? {
+            Next::Pay(mut bill) => {
+                let need = Payment {
+                    token: parts[0].plan.unit.token.clone(),
+                    amount: parts[0].list.total(),
+                };
+                let prepared = (payer.approve(&mut bill)).map_err(|it| {
+                    args::explain_lack(it, &sheet.readings[0], &payer.wallet, &need)
+                })?;
                 options.save(&self.out)?;
-                match self.pay(session, &mut airdrop, &wallet, &due, &prepared)? {
-                    ControlFlow::Continue(receipt) => Some(receipt),
+                campaign.save_round(order.round)?;
+                match payer.pay(session, &mut campaign, &bill, &prepared)? {
+                    ControlFlow::Continue(receipts) => receipts,
                     ControlFlow::Break(waiting) => return Ok(waiting),
                 }
             }
-            Step::Issue => options.save(&self.out).map(|()| None)?,
-            Step::AwaitSigners => {
+            Next::Issue => options.save(&self.out).map(|()| Vec::new())?,
+            Next::AwaitSigners => {
                 options.save(&self.out)?;
-                console::note(
-                    "run this again once the multisig has performed the proposal; \
-             if it was discarded, or failed, add --resend",
-                );
-                return Ok(Output::default().text("state", "proposed"));
+                return Ok(outcome::awaiting());
             }
         };
+        if campaign.awaits_a_payment() {
+            return Ok(outcome::awaiting());
+        }
 
-        let bar = console::progress("Writing vouchers", Some(list.rows().len()));
-        let issued = airdrop.issue(plan.scheme, |done| bar.set_position(done as u64))?;
+        let lists = Vec::from_iter(
+            campaign
+                .places(&parts)?
+                .into_iter()
+                .zip(parts.iter().map(|it| it.list)),
+        );
+        let bar = console::progress(
+            "Writing vouchers",
+            Some(parts.iter().map(|it| it.list.rows().len()).sum()),
+        );
+        let issued = campaign.issue(&lists, scheme, |done| bar.set_position(done as u64))?;
         drop(bar);
-        if issued.is_short {
-            console::warn("the escrow holds too little for some vouchers: see `claimctl watch`");
+        if issued.iter().any(|(it, _)| it.is_short) {
+            console::warn("an escrow holds too little for some vouchers: see `claimctl watch`");
         }
-        let files = [vec![vouchers.clone()], options.site.more_vouchers].concat();
+        let files = [
+            Overview::read(&self.out)?.voucher_files(),
+            options.site.more_vouchers,
+        ]
+        .concat();
         publish::write(&site, &contract, &files, &folder)?;
-        let key = (plan.scheme != Scheme::Merkle).then(|| airdrop.key_file().display().to_string());
-        Ok(Output::default()
-            .text("state", "published")
-            .number("escrow", issued.escrow.id)
-            .number("recipients", list.rows().len())
-            .token(&plan.unit)
-            .amount("total", list.total(), &plan.unit)
-            .time("deadline", issued.escrow.deadline)
-            .number("tried", issued.tried)
-            .optional("key", key, Output::text)
-            .text("vouchers", vouchers.display())
-            .text("site", folder.display())
-            .optional(
-                "transaction",
-                receipt.as_ref().map(Receipt::hash),
-                Output::text,
-            ))
+        let key = (scheme != Scheme::Merkle).then(|| campaign.key_file());
+        outcome::published(&parts, &issued, key.as_deref(), &folder, &receipts)
     }
 
-    fn plan(&self, airdrop: &mut Airdrop, wallet: &Wallet, unit: Denomination) -> Result<Plan> {
-        let origin = airdrop.origin().unwrap_or(Origin {
-            funder: wallet.address(),
-            time: wallet.contract().now()?,
-        });
-        let mut terms = self.terms.terms(origin.time, unit.known_decimals()?)?;
-        terms.manager = terms.manager.or((!self.sealed).then_some(origin.funder));
-        let mut plan = Plan {
-            origin,
-            unit,
-            deadline: self.deadline.from(origin.time),
-            terms,
-            scheme: self.scheme.unwrap_or(Scheme::Ed25519),
-        };
-        let unnamed = (self
-            .terms
-            .unnamed()
-            .filter(|it| *it != Choice::Manager || !self.sealed))
-        .chain(self.scheme.is_none().then_some(Choice::Lock));
-        if !self.site.unset.contains(&Kept::Terms) {
-            airdrop.keep(&mut plan, unnamed.collect())?;
-        }
-        Ok(plan)
-    }
-
-    /// Tries the payment, and asks. A safe is not asked to pay what it seems to have been asked already.
-    fn approve(&self, wallet: &Wallet, due: &mut Due, list: &List) -> Result<Prepared> {
-        let mut what = due.summary.clone();
-        if wallet.is_proposer() && !self.wallet.again {
-            let twin = console::while_busy("Looking in the safe", || twin_in(wallet, due, list))?;
-            match twin {
-                Likeness::Twin(twin) => bail!(
-                    "{twin}. Nothing was proposed. If another member began this airdrop, their folder goes on \
-         with it, and `claimctl proposals LIST` checks their proposal. If this is another payment, \
-         pass --again"
-                ),
-                Likeness::Possible(others) => delivery::warn_of_others(&others),
-                Likeness::None => {}
-            }
-        }
-        let has_key = |locks: Locks| locks.opens_with_one_key();
-        if wallet.is_proposer() && due.call.new_locks().is_some_and(has_key) {
-            what += "\nYou alone will have the signer key, so you could take all of this without the safe's other \
-                 members. With --scheme merkle there is no key, and they can check the list.";
-        }
-        let prepared =
-            (self.wallet).approve(wallet, std::slice::from_ref(&due.call), &what, None)?;
-        prepared.waiting.iter().for_each(|it| due.adopt(it));
-        Ok(prepared)
-    }
-
-    /// Breaks with the command's output if the payment is left waiting for signatures.
-    fn pay(
+    /// Reads the list, and finds out what became of any earlier payment.
+    fn read(
         &self,
         session: &mut Session,
-        airdrop: &mut Airdrop,
-        wallet: &Wallet,
-        due: &Due,
-        prepared: &Prepared,
-    ) -> Result<ControlFlow<Output, Receipt>> {
-        airdrop.expect(
-            due,
-            Route::of(prepared.transactions.first(), wallet.is_proposer()),
-        )?;
-        let mut receipt = None;
-        let delivered = self.wallet.deliver(session, wallet, prepared, |_| {});
-        let output = delivered.map_err(Into::into).and_then(|delivered| {
-            delivery::output(wallet, prepared, delivered, |receipts| {
-                receipt = Some(delivery::succeeded(wallet, receipts)?);
-                Ok(Output::default())
-            })
-        });
-        match (output, receipt) {
-            (Ok(_), Some(receipt)) => {
-                airdrop.receive(&receipt)?;
-                Ok(ControlFlow::Continue(receipt))
-            }
-            (Ok(waiting), None) => {
-                airdrop.handed_over()?;
-                console::note("once the payment has arrived, run the same command again to go on");
-                // Two members can both find the safe empty, and then both propose.
-                if !self.wallet.again && wallet.sender().has_key() && wallet.is_proposer() {
-                    let waiting = wallet.waiting().unwrap_or_default();
-                    let twins = waiting.iter().filter(|it| is_twin(&due.call, &it.call));
-                    if let ids @ [_, _, ..] = &Vec::from_iter(twins.map(|it| it.id))[..] {
-                        console::warn(format_args!(
-                            "the actions {ids:?} all seem to pay for this airdrop: the board must perform only one, and discard the others"
-                        ));
-                    }
-                }
-                Ok(ControlFlow::Break(waiting))
-            }
-            (Err(error), _) => {
-                let is_refusal = matches!(error.downcast_ref(), Some(Error::Refused(_)));
-                match is_refusal && session.last_success().is_none() {
-                    true => airdrop.give_up()?,
-                    false => {
-                        console::note("run the same command again to go on: it will not pay twice")
-                    }
-                }
-                Err(error)
-            }
+        contract: &Contract,
+        campaign: &mut Campaign,
+        options: &mut FolderOptions,
+    ) -> Result<Listed> {
+        if self.site.unset.contains(&Kept::ListOptions) {
+            options.list.clear();
+            self.round
+                .iter()
+                .for_each(|it| _ = options.rounds.insert(it.clone(), Default::default()));
         }
+        let reading = Reading {
+            source: Source::open(&self.list.list)?,
+            list: &self.list,
+            campaign: &self.campaign,
+            folder: &self.out,
+            is_top_up: self.top_up,
+            round: self.round.as_deref(),
+        };
+        let read = |campaign: &Campaign| -> Result<_> {
+            let round = self.round.as_deref();
+            let began = round.map_or(campaign.origin().map(|it| it.time), |it| {
+                campaign.round_began(it)
+            });
+            let now = began.map_or_else(|| contract.now(), Ok)?;
+            let kept = campaign
+                .choices(round)?
+                .filter(|_| !self.site.unset.contains(&Kept::Terms));
+            let given = self.terms.schedule.given().in_dates(now);
+            let schedule = kept.as_ref().map_or(given, |it| given.or(it.schedule));
+            let mut reader =
+                Reader::new(contract.gateway(), Some(contract.address()), schedule, now);
+            (reader.decimals, reader.herotags) =
+                ([self.decimals, options.decimals], options.herotags.clone());
+            // Only a release that read no schedules left a folder with no decimals.
+            reader.reads_schedules =
+                options.decimals.is_some() || campaign.origin().is_none() || campaign.is_campaign();
+            Ok((
+                reading.read(&reader, options, campaign)?,
+                kept,
+                schedule,
+                now,
+            ))
+        };
+        let (was_begun, mut first) = (campaign.origin().is_some(), read(campaign)?);
+        let lists = Vec::from_iter(first.0.sheet.parts.iter().map(|it| &it.list));
+        let receipts =
+            console::while_busy("Looking for an earlier payment", || campaign.settle(&lists))?;
+        receipts.iter().for_each(|it| _ = session.note(it));
+        match &receipts[..] {
+            [] => {}
+            [only] => console::note(format_args!(
+                "transaction {} of an earlier run has succeeded",
+                only.hash()
+            )),
+            all => console::note(format_args!(
+                "{} transactions of an earlier run have succeeded",
+                all.len()
+            )),
+        }
+        // A safe may still have some of a campaign's proposals, which are known by their times.
+        let keeps_times = self.wallet.multisig.is_some()
+            && campaign.is_campaign()
+            && !self.site.unset.contains(&Kept::Terms);
+        if self.resend {
+            campaign.give_up()?;
+        }
+        // Lengths count from the first run that paid, and it has turned out to be another.
+        if was_begun != campaign.origin().is_some() && !(was_begun && keeps_times) {
+            first = read(campaign)?;
+        }
+        let (read, kept, schedule, now) = first;
+        Ok(Listed {
+            sheet: reading.settle(campaign, read, options)?,
+            kept,
+            schedule,
+            now,
+        })
     }
-}
 
-/// What the safe has that looks like this payment, but for this very proposal.
-fn twin_in(wallet: &Wallet, due: &Due, list: &List) -> crate::Result<Likeness> {
-    let waiting = wallet.waiting()?;
-    let own = waiting
-        .iter()
-        .position(|it| it.call.purpose() == due.call.purpose());
-    let others = waiting
-        .iter()
-        .enumerate()
-        .filter(|(index, _)| Some(*index) != own);
-    let others: Vec<_> = others.map(|(_, it)| it).collect();
-    find_twin(
-        wallet.contract(),
-        wallet.address(),
-        &others,
-        &due.call,
-        list,
-    )
+    /// What everyone is owed, which for a round includes the other rounds.
+    fn totals(
+        &self,
+        campaign: &Campaign,
+        parts: Vec<Part>,
+        read_with: (Time, Schedule),
+    ) -> Result<(Option<Round>, Vec<Part>)> {
+        let Some(name) = &self.round else {
+            return Ok((campaign.require_no_rounds().map(|()| None)?, parts));
+        };
+        let (round, totals) =
+            campaign.with_round(name, parts, read_with, [self.top_up, self.resend])?;
+        if let Some(twin) = &round.twin {
+            console::warn(format_args!(
+                "the round {} had the very same list: make sure that this is not its file",
+                quote(twin)
+            ));
+        }
+        if let (Some(When::In(length)), Some(origin), true) =
+            (self.deadline, campaign.origin(), round.is_new())
+        {
+            console::note(format_args!(
+                "--deadline {length} counts from the first round, so it is {}: `claimctl escrow extend --campaign` moves it",
+                length.after(origin.time)
+            ));
+        }
+        Ok((Some(round), totals))
+    }
+
+    fn wanted<'a>(
+        &self,
+        part: &'a Part,
+        origin: Origin,
+        kept: Option<&Choices>,
+    ) -> Result<Wanted<'a>> {
+        let Part { unit, timing, list } = part;
+        let deadline = self.deadline.map(|it| it.from(origin.time));
+        let deadline = deadline
+            .or(kept.and_then(|it| it.deadline))
+            .context("say when claims stop: pass --deadline, as in --deadline 90d")?;
+        let manager = match self.terms.manager {
+            None if !self.sealed => kept
+                .and_then(|it| it.manager)
+                .unwrap_or(Some(origin.funder)),
+            named => named,
+        };
+        let rate_limit = match self.terms.rate_limit.is_empty() {
+            true => kept.and_then(|it| it.rate_limits.get(&unit.token.to_string()).copied()),
+            false => self.terms.limit(unit)?,
+        };
+        let plan = Plan {
+            origin,
+            unit: unit.clone(),
+            deadline,
+            terms: timing.over(Terms {
+                manager,
+                rate_limit,
+                ..Terms::default()
+            }),
+            scheme: self
+                .scheme
+                .or(kept.map(|it| it.scheme))
+                .unwrap_or(Scheme::Ed25519),
+        };
+        Ok(Wanted { plan, list })
+    }
+
+    /// The choices that neither the options nor the list make, and that are therefore not compared.
+    fn unnamed(&self, has_schedules: bool) -> Vec<Choice> {
+        let (terms, schedule) = (&self.terms, self.terms.schedule.given());
+        let named = [
+            (Choice::Manager, terms.manager.is_some() || self.sealed),
+            (Choice::Start, schedule.unlock.is_some() || has_schedules),
+            (Choice::Vesting, schedule.vests() || has_schedules),
+            (Choice::RateLimit, !terms.rate_limit.is_empty()),
+        ];
+        named
+            .into_iter()
+            .filter_map(|(choice, is_named)| (!is_named).then_some(choice))
+            .collect()
+    }
 }

@@ -24,14 +24,19 @@ pub struct Hook {
 }
 
 impl Hook {
-    pub fn new(line: &Option<String>, network: &NetworkArgs, escrow: u64) -> Self {
+    /// `subject` is the variable that says what is watched.
+    pub fn new(
+        line: &Option<String>,
+        network: &NetworkArgs,
+        (name, subject): (&'static str, String),
+    ) -> Self {
         let given = [
             ("CLAIMS_GATEWAY", network.gateway_url().map(str::to_owned)),
             (
                 "CLAIMS_CONTRACT",
                 network.contract().map(|it| it.to_string()),
             ),
-            ("CLAIMS_ESCROW", Some(escrow.to_string())),
+            (name, Some(subject)),
         ];
         let variables = given
             .into_iter()
@@ -74,6 +79,7 @@ pub fn variables(alarms: &[Alarm]) -> Variables {
         let text = |value: Option<String>| value.unwrap_or_default();
         let excess = alarm.excess;
         variables.extend([
+            ("CLAIMS_ESCROW", alarm.escrow.to_string()),
             ("CLAIMS_ALARM", alarm.cause.to_string()),
             ("CLAIMS_ALARM_MESSAGE", alarm.message.clone()),
             ("CLAIMS_ALARM_BLOCK", alarm.block.to_string()),
@@ -101,6 +107,7 @@ pub fn list(output: Output, key: &str, alarms: &[Alarm]) -> Output {
         Output::default()
             .text("cause", alarm.cause)
             .text("message", &alarm.message)
+            .json_only("escrow", alarm.escrow)
             .number("block", alarm.block)
             .optional("transaction", alarm.transaction.as_ref(), Output::text)
             .json_only(
@@ -151,12 +158,14 @@ fn warn(warnings: &[Warning], hook: &Hook) {
         console::warn(format_args!("and {} more", warnings.len() - LISTED));
     }
     let causes = BTreeSet::from_iter(warnings.iter().map(|it| it.cause));
-    hook.run(vec![
+    let mut variables = vec![
         ("CLAIMS_WARNING", first.cause.to_owned()),
         ("CLAIMS_WARNING_MESSAGE", first.message.clone()),
         ("CLAIMS_WARNING_CAUSES", Vec::from_iter(causes).join(" ")),
         ("CLAIMS_WARNING_COUNT", warnings.len().to_string()),
-    ]);
+    ];
+    variables.extend(first.escrow.map(|id| ("CLAIMS_ESCROW", id.to_string())));
+    hook.run(variables);
 }
 
 pub fn list_warnings(output: Output, warnings: &[Warning]) -> Output {

@@ -2,6 +2,7 @@
 
 mod alarm;
 mod blind;
+mod campaign;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -19,6 +20,7 @@ use crate::cli::args::NetworkArgs;
 use crate::cli::console;
 use crate::cli::console::Meter;
 use crate::cli::output::Output;
+use crate::escrow_ids::in_ranges;
 use crate::oversight::Look;
 use crate::voucher::IssuedVouchers;
 use crate::watch::{Change, Watch};
@@ -28,10 +30,10 @@ const ALARM: u8 = 4;
 
 #[derive(Args)]
 #[command(
-    after_help = "Example:\n  claimctl watch spring/vouchers.jsonl --on-alarm ./replace-locks.sh --gateway URL --contract erd1…"
+    after_help = "Example:\n  claimctl watch spring --on-alarm ./replace-locks.sh --gateway URL --contract erd1…"
 )]
 pub struct WatchEscrow {
-    /// Every file of vouchers that was issued for the escrow; changes to them are taken in
+    /// An airdrop's folder or a file of vouchers, and every other file that was issued; changes are taken in
     #[arg(required = true)]
     vouchers: Vec<PathBuf>,
     /// Judge all that has happened so far, and end
@@ -61,7 +63,7 @@ pub struct WatchEscrow {
     /// The pause between two looks
     #[arg(long, value_name = "MILLISECONDS", default_value_t = 500)]
     interval: u64,
-    /// Where it remembers what it has judged [default: a file beside the vouchers]
+    /// Where it remembers what it has judged: a file, or for a folder another folder [default: beside the vouchers]
     #[arg(long, value_name = "FILE")]
     state: Option<PathBuf>,
     #[command(flatten)]
@@ -70,38 +72,33 @@ pub struct WatchEscrow {
 
 impl WatchEscrow {
     pub fn run(self, json: bool) -> Result<ExitCode> {
-        let issued = IssuedVouchers::read(&self.vouchers, &Meter::default().progress())?;
-        let id = issued.scope().escrow;
-        let hook = |command| Hook::new(command, &self.network, id);
+        let issued = (!self.vouchers[0].is_dir())
+            .then(|| IssuedVouchers::read(&self.vouchers, &Meter::default().progress()))
+            .transpose()?;
+        let subject = match &issued {
+            Some(issued) => ("CLAIMS_ESCROW", issued.scope().escrow.to_string()),
+            None => ("CLAIMS_CAMPAIGN", self.vouchers[0].display().to_string()),
+        };
+        let hook = |command| Hook::new(command, &self.network, subject.clone());
+        let naming = |ids: Vec<u64>| match &issued {
+            Some(issued) => Output::default().number("escrow", issued.scope().escrow),
+            None => Output::default().field("escrows", in_ranges(ids.clone()), ids),
+        };
         if !self.announce.is_empty() {
-            let (changes, state) = (self.changes()?, self.state_file(&issued));
-            ensure!(
-                state.exists(),
-                "there is no {}, so no watch would learn of this: give the files and the --state of the one that runs",
-                state.display()
-            );
-            let contract = self.network.connect()?;
-            self.start(&contract, &issued)?.announce(changes)?;
-            let output = Output::default().number("escrow", id);
+            let output = naming(self.announce(issued.as_ref())?);
             return (output.lines("announced", &self.announce).print(json))
                 .map(|()| ExitCode::SUCCESS);
         }
         let warner = Warner::new(hook(&self.on_warning));
-        let look = if self.once || self.accept {
-            let contract = self.network.connect()?;
-            let (mut watch, meter) = (self.start(&contract, &issued)?, Meter::default());
-            match self.accept {
-                true => watch.accept(&meter.progress())?,
-                false => watch.catch_up(&meter.progress())?,
-            }
-        } else {
-            let alert = BlindAlert::new(self.blind_after, hook(&self.on_blind));
-            self.follow(&issued, alert, &warner)?
+        let alert = || BlindAlert::new(self.blind_after, hook(&self.on_blind));
+        let (look, ids) = match (&issued, self.once || self.accept) {
+            (Some(issued), true) => (self.catch_up(issued)?, Vec::new()),
+            (Some(issued), false) => (self.follow(issued, alert(), &warner)?, Vec::new()),
+            (None, true) => self.catch_up_campaign()?,
+            (None, false) => self.follow_campaign(alert(), &warner)?,
         };
 
-        let output = Output::default()
-            .number("escrow", id)
-            .number("block", look.block);
+        let output = naming(ids).number("block", look.block);
         let unseen: Vec<_> = look.unseen.iter().map(|it| advise(it)).collect();
         let output = alarm::list_warnings(output.lines("unseen", &unseen), &look.warnings);
         if self.accept {
@@ -133,6 +130,35 @@ impl WatchEscrow {
             "once this is dealt with, or if it was your own doing, run `claimctl watch --accept` with the same files",
         );
         Ok(ExitCode::from(ALARM))
+    }
+
+    /// Returns a campaign's escrows.
+    fn announce(&self, issued: Option<&IssuedVouchers>) -> Result<Vec<u64>> {
+        let changes = self.changes()?;
+        let Some(issued) = issued else {
+            let contract = self.network.connect()?.sharing();
+            let watch = self.campaign(&contract)?;
+            watch.announce(&changes)?;
+            return Ok(watch.ids());
+        };
+        let state = self.state_file(issued);
+        ensure!(
+            state.exists(),
+            "there is no {}, so no watch would learn of this: give the files and the --state of the one that runs",
+            state.display()
+        );
+        self.start(&self.network.connect()?, issued)?
+            .announce(changes)?;
+        Ok(Vec::new())
+    }
+
+    fn catch_up(&self, issued: &IssuedVouchers) -> Result<Look> {
+        let contract = self.network.connect()?;
+        let (mut watch, meter) = (self.start(&contract, issued)?, Meter::default());
+        Ok(match self.accept {
+            true => watch.accept(&meter.progress())?,
+            false => watch.catch_up(&meter.progress())?,
+        })
     }
 
     fn changes(&self) -> Result<Vec<Change>> {
@@ -169,27 +195,9 @@ impl WatchEscrow {
 
     /// Returns only with an alarm, or for a cause that waiting can't mend.
     fn follow(&self, issued: &IssuedVouchers, alert: BlindAlert, warner: &Warner) -> Result<Look> {
-        let pause = || thread::sleep(Duration::from_millis(self.interval));
-        let outlast = |error: anyhow::Error| match error.downcast_ref() {
-            Some(Error::Gateway(cause)) => {
-                alert.lose(cause);
-                pause();
-                Ok(())
-            }
-            _ => Err(error),
-        };
-        let contract = loop {
-            match self.network.connect() {
-                Ok(contract) => break contract,
-                Err(error) => outlast(error)?,
-            }
-        };
-        let mut watch = loop {
-            match self.start(&contract, issued) {
-                Ok(watch) => break watch,
-                Err(error) => outlast(error)?,
-            }
-        };
+        let pause = Duration::from_millis(self.interval);
+        let contract = outlasting(&alert, pause, || self.network.connect())?;
+        let mut watch = outlasting(&alert, pause, || self.start(&contract, issued))?;
         loop {
             let meter = Meter::default();
             let look = watch.look(&|what, done, of| {
@@ -208,7 +216,24 @@ impl WatchEscrow {
                 }
                 Err(error) => alert.lose(&error.to_string()),
             }
-            pause();
+            thread::sleep(pause);
         }
+    }
+}
+
+/// Tries until the gateway answers.
+fn outlasting<T>(
+    alert: &BlindAlert,
+    pause: Duration,
+    attempt: impl Fn() -> Result<T>,
+) -> Result<T> {
+    loop {
+        match attempt() {
+            Err(error) if matches!(error.downcast_ref(), Some(Error::Gateway(_))) => {
+                alert.lose(&error.to_string())
+            }
+            result => return result,
+        }
+        thread::sleep(pause);
     }
 }

@@ -1,22 +1,27 @@
 //! `proposals`.
 
-use std::collections::{BTreeMap, BTreeSet};
+mod lists;
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
 
 use anyhow::{Result, ensure};
 use clap::Args;
 
-use crate::airdrop::{Likeness, find_twin, paid_in_for};
+use self::lists::Lists;
+use crate::airdrop::{Likeness, Twins, paid_in_for};
 use crate::chain::{Call, Contract, Proposal, Safe};
-use crate::cli::advice::advise;
-use crate::cli::args::{ListArgs, NetworkArgs};
+use crate::cli::args::{CampaignArgs, ListArgs, NetworkArgs, ScheduleArgs};
 use crate::cli::output::Output;
-use crate::cli::{console, delivery};
+use crate::cli::{args, console, delivery};
 use crate::list::List;
-use crate::{Address, Amount, ClaimType, Lock, MerkleTree, Payment, Scheme, Time, Token, reserve};
+use crate::{Address, Amount, ClaimType, Lock, MerkleTree, Payment, Scheme, Time, reserve};
 
 #[derive(Args)]
 #[command(
     mut_arg("list", |arg| arg.required(false).help("Your own copy of the list, to check the proposals against")),
+    mut_arg("token", |arg| arg.requires("list").help("The token that the list is to be paid in [default: each row's own, or whichever a proposal pays]")),
+    mut_args(args::with_any_part_of_a_schedule),
     after_help = "Example:\n  claimctl proposals list.xlsx --multisig erd1… --gateway URL --contract erd1…"
 )]
 pub struct Proposals {
@@ -26,9 +31,11 @@ pub struct Proposals {
     /// Only this action, which must then be the one that pays the list
     #[arg(long, value_name = "ID")]
     action: Option<u32>,
-    /// The token that the list is to be paid in [default: whichever a proposal pays]
-    #[arg(long, requires = "list")]
-    token: Option<Token>,
+    #[command(flatten)]
+    campaign: CampaignArgs,
+    /// The list has this round's amounts, so a proposal pays just those
+    #[arg(long, value_name = "NAME", requires = "list")]
+    round: Option<String>,
     /// The claim type of a list's rows that name none
     #[arg(
         long = "type",
@@ -40,19 +47,17 @@ pub struct Proposals {
     #[command(flatten)]
     list: Option<ListArgs>,
     #[command(flatten)]
+    schedule: ScheduleArgs,
+    #[command(flatten)]
     network: NetworkArgs,
 }
 
 /// How a proposal compares with a list: what it proves, or why it is not for that list.
 type Finding = std::result::Result<String, String>;
 
-/// The list is read once for each token and claim type that a proposal has.
-type Lists = BTreeMap<ListKey, Result<List>>;
-type ListKey = (Token, Option<ClaimType>);
-
 impl Proposals {
     pub fn run(self) -> Result<Output> {
-        let contract = self.network.connect()?;
+        let contract = self.network.connect()?.sharing();
         let gateway = contract.gateway();
         let waiting = console::while_busy("Reading the safe", || {
             Safe::at(gateway, self.multisig)?.waiting(gateway, contract.address())
@@ -67,18 +72,37 @@ impl Proposals {
             );
         }
 
-        let (mut sections, mut lists, mut fitting, mut keyed) =
-            (Vec::new(), Lists::new(), Vec::new(), Vec::new());
+        let (mut sections, mut fitting, mut keyed) = (Vec::new(), Vec::new(), Vec::new());
+        let mut lists = (self.list.as_ref())
+            .map(|it| {
+                Lists::new(
+                    &contract,
+                    it,
+                    &self.campaign,
+                    self.schedule.given(),
+                    self.claim_type,
+                )
+            })
+            .transpose()?;
         for proposal in shown {
             let call = &proposal.call;
             let mut section = delivery::proposal(gateway, contract.address(), proposal)?;
-            if let Some((args, payment)) = self.list.as_ref().zip(call.payment()) {
-                let finding = self.check(&contract, args, call, payment, &mut lists)?;
-                fitting.extend(
-                    finding
-                        .is_ok()
-                        .then(|| (proposal, self.list_key(call, payment))),
-                );
+            if let Some((lists, payment)) = lists.as_mut().zip(call.payment()) {
+                let finding = match lists.paid_by(call, payment)? {
+                    Ok(list) => {
+                        let finding = compare(
+                            &contract,
+                            self.multisig,
+                            call,
+                            payment,
+                            &list,
+                            self.round.is_some(),
+                        )?;
+                        fitting.extend(finding.is_ok().then_some((proposal, list)));
+                        finding
+                    }
+                    Err(cause) => Err(cause),
+                };
                 section = section.flag("fits_list", finding.is_ok());
                 section = section.text("because", finding.unwrap_or_else(|cause| cause));
             }
@@ -90,12 +114,14 @@ impl Proposals {
             keyed.extend((is_keyed == Some(true)).then_some(proposal.id));
             sections.push(section.optional("one_key_opens", is_keyed, Output::flag));
         }
-        let fitting: Vec<_> = (fitting.into_iter())
-            .filter_map(|(proposal, key)| Some((proposal, lists[&key].as_ref().ok()?)))
-            .collect();
+        let parts = lists.map(|it| it.parts).unwrap_or_default();
         let failure = match self.list.is_some() && fitting.is_empty() {
             true => Some("no proposal here pays this list".to_owned()),
-            false => self.second_payment(&contract, &waiting, &fitting)?,
+            false => second_payment(
+                &Twins::new(&contract, self.multisig, parts),
+                &waiting,
+                &fitting,
+            )?,
         };
         delivery::warn_of_single_keys(&keyed);
         Ok(Output::default()
@@ -103,58 +129,28 @@ impl Proposals {
             .sections("proposals", sections)
             .failing(failure))
     }
+}
 
-    /// A ledger's list has claim types, and an escrow's has none.
-    fn list_key(&self, call: &Call, payment: &Payment) -> ListKey {
-        (payment.token.clone(), call.batch().map(|_| self.claim_type))
-    }
-
-    fn check(
-        &self,
-        contract: &Contract,
-        args: &ListArgs,
-        call: &Call,
-        payment: &Payment,
-        lists: &mut Lists,
-    ) -> Result<Finding> {
-        let list = lists
-            .entry(self.list_key(call, payment))
-            .or_insert_with_key(|(token, claim_type)| {
-                let decimals = contract.gateway().denomination(token)?.known_decimals()?;
-                args.read(decimals, Some(token), Some(contract.address()), *claim_type)
-            });
-        let token = &payment.token;
-        match list {
-            _ if self.token.as_ref().is_some_and(|it| it != token) => {
-                Ok(Err(format!("it pays {token}")))
+/// Names the first of the `fitting` proposals that has a twin, and warns of looser likenesses.
+fn second_payment(
+    twins: &Twins,
+    waiting: &[Proposal],
+    fitting: &[(&Proposal, Rc<List>)],
+) -> Result<Option<String>> {
+    let mut told = BTreeSet::new();
+    for (Proposal { id, call, .. }, list) in fitting {
+        let others: Vec<_> = waiting.iter().filter(|it| it.id != *id).collect();
+        match twins.find(&others, call, list)? {
+            Likeness::Twin(it) => {
+                return Ok(Some(format!(
+                    "action {id} may pay the list a second time: {it}"
+                )));
             }
-            Err(cause) => Ok(Err(advise(&format!("as a list of {token}, {cause:#}")))),
-            Ok(list) => compare(contract, self.multisig, call, payment, list),
+            Likeness::Possible(it) if told.insert(it.clone()) => delivery::warn_of_others(&it),
+            _ => {}
         }
     }
-
-    /// Names the first of the `fitting` proposals that has a twin, and warns of looser likenesses.
-    fn second_payment(
-        &self,
-        contract: &Contract,
-        waiting: &[Proposal],
-        fitting: &[(&Proposal, &List)],
-    ) -> Result<Option<String>> {
-        let mut told = BTreeSet::new();
-        for (Proposal { id, call, .. }, list) in fitting {
-            let others: Vec<_> = waiting.iter().filter(|it| it.id != *id).collect();
-            match find_twin(contract, self.multisig, &others, call, list)? {
-                Likeness::Twin(it) => {
-                    return Ok(Some(format!(
-                        "action {id} may pay the list a second time: {it}"
-                    )));
-                }
-                Likeness::Possible(it) if told.insert(it.clone()) => delivery::warn_of_others(&it),
-                _ => {}
-            }
-        }
-        Ok(None)
-    }
+    Ok(None)
 }
 
 fn compare(
@@ -163,6 +159,7 @@ fn compare(
     call: &Call,
     payment: &Payment,
     list: &List,
+    is_round: bool,
 ) -> Result<Finding> {
     if call.batch().is_some() {
         return Ok(match reserve::find_batch(list, call)? {
@@ -186,10 +183,12 @@ fn compare(
                     escrow.funder
                 )));
             }
-            (
-                Amount::sum([paid_in_for(contract, id, list)?, payment.amount])?,
-                escrow.locks,
-            )
+            let before = if is_round {
+                Amount::ZERO
+            } else {
+                paid_in_for(contract, &escrow, list)?
+            };
+            (Amount::sum([before, payment.amount])?, escrow.locks)
         }
         _ => {
             return Ok(Err(
@@ -199,8 +198,13 @@ fn compare(
     };
     if paid != list.total() {
         let (paid, total) = (unit.show(paid), unit.show(list.total()));
+        let does = if is_round {
+            "it pays"
+        } else {
+            "the escrow would have had"
+        };
         return Ok(Err(format!(
-            "the escrow would have had {paid}, and the list's total is {total}"
+            "{does} {paid}, and the list's total is {total}"
         )));
     }
     let is_root = |lock: &Lock| lock.scheme() == Scheme::Merkle;

@@ -1,0 +1,112 @@
+//! A campaign's escrows and vouchers, for the commands that take its folder. They hold no lock on
+//! it, so they can run beside an airdrop.
+
+use std::path::{Path, PathBuf};
+
+use super::arrival::arrivals;
+use super::folder::{Folder, RECORD, voucher_file};
+use super::record::AirdropRecord;
+use crate::chain::Contract;
+use crate::store::RecordFile as _;
+use crate::{Address, Domain, Result, invalid, require};
+
+#[derive(Clone, PartialEq)]
+pub(crate) struct Overview {
+    root: PathBuf,
+    contract: Address,
+    pub domain: Domain,
+    /// Each escrow that is known to be open or to have been, by rising id, and where its vouchers belong.
+    pub escrows: Vec<(u64, PathBuf)>,
+    /// Those of them whose vouchers have never been written.
+    unissued: Vec<u64>,
+    /// How many of those are still to get theirs.
+    awaited: usize,
+    /// How many more escrows were approved, and are not known to have opened.
+    pub unopened: usize,
+}
+
+impl Overview {
+    pub fn read(root: &Path) -> Result<Self> {
+        let record = AirdropRecord::read(&root.join(RECORD))?.ok_or_else(|| {
+            invalid!(
+                "{} is not an airdrop's folder: it has no {RECORD}",
+                root.display()
+            )
+        })?;
+        let (mut escrows, mut unissued, mut unopened, mut awaited) = (Vec::new(), Vec::new(), 0, 0);
+        for (place, part) in record.parts.iter().enumerate() {
+            match part.funded.as_ref().zip(voucher_file(root, &record, place)) {
+                Some((funded, file)) => {
+                    let is_unissued = !part.has_issued && !file.exists();
+                    unissued.extend(is_unissued.then_some(funded.escrow));
+                    awaited += usize::from(is_unissued && !part.is_dropped);
+                    escrows.push((funded.escrow, file));
+                }
+                None => unopened += usize::from(part.payment.is_some()),
+            }
+        }
+        escrows.sort();
+        Ok(Self {
+            root: root.to_owned(),
+            contract: record.contract,
+            domain: record.domain,
+            escrows,
+            unissued,
+            unopened,
+            awaited,
+        })
+    }
+
+    /// As [`Self::read`], for a campaign that must be of this contract, and have an escrow.
+    pub fn of(contract: &Contract, root: &Path) -> Result<Self> {
+        let (overview, name) = (Self::read(root)?, root.display());
+        require!(
+            overview.domain == contract.domain()?,
+            "{name} has an airdrop of another contract or network, {} [code: wrong-contract]",
+            overview.contract
+        );
+        require!(
+            !overview.escrows.is_empty(),
+            "{name} knows of no escrow yet [code: unfinished]"
+        );
+        Ok(overview)
+    }
+
+    /// As [`Self::of`], once the folder has learnt of the escrows that have opened since its last run. It
+    /// could not know them later, when their locks have changed. An airdrop that is running sees to that itself.
+    pub fn up_to_date(contract: &Contract, root: &Path) -> Result<Self> {
+        if Self::read(root)?.unopened > 0
+            && let Ok((mut folder, Some(mut record))) = Folder::open(root)
+            && record.domain == contract.domain()?
+        {
+            for (place, escrow) in arrivals(contract, &record, &|_, _| Vec::new())? {
+                record.parts[place].complete(escrow);
+            }
+            folder.save(&record)?;
+        }
+        Self::of(contract, root)
+    }
+
+    pub fn ids(&self) -> Vec<u64> {
+        self.escrows.iter().map(|(id, _)| *id).collect()
+    }
+
+    /// The escrows whose vouchers have been written. A file that has gone since is its reader's error.
+    pub fn issued(&self) -> impl Iterator<Item = &(u64, PathBuf)> {
+        self.escrows
+            .iter()
+            .filter(|(id, _)| !self.unissued.contains(id))
+    }
+
+    pub fn voucher_files(&self) -> Vec<PathBuf> {
+        self.issued().map(|(_, file)| file.clone()).collect()
+    }
+
+    /// What to tell someone who takes the vouchers for the whole campaign, if they are not.
+    pub fn gap(&self) -> Option<String> {
+        let (count, name) = (self.unopened + self.awaited, self.root.display());
+        (count > 0).then(|| {
+            format!("{name} has no vouchers yet for {count} of its escrows [code: unfinished]")
+        })
+    }
+}

@@ -1,0 +1,95 @@
+//! Whether the chain has payments that the folder does not know of, as when a newer copy of it made them.
+
+use super::arrival::paid_in;
+use super::bill::{Change, Order, Wanted};
+use super::record::PartRecord;
+use crate::chain::{Contract, Escrow};
+use crate::schedule::Timing;
+use crate::{Address, Amount, Lock, Result, require};
+
+/// How an escrow stands against the list that it is to pay.
+pub(super) struct Cover {
+    /// Whether it has had enough for that list already.
+    pub is_enough: bool,
+    pub surplus: Amount,
+}
+
+fn paid_for(contract: &Contract, escrow: &Escrow, wanted: &Wanted) -> Result<Amount> {
+    let recipients = Vec::from_iter(wanted.list.rows().iter().map(|row| row.address));
+    Ok(paid_in(contract, escrow, &recipients)?.0)
+}
+
+pub(super) fn cover(
+    contract: &Contract,
+    escrow: &Escrow,
+    part: &PartRecord,
+    wanted: &Wanted,
+    order: &Order,
+) -> Result<Cover> {
+    let (paid_in, total) = (paid_for(contract, escrow, wanted)?, wanted.list.total());
+    let known = part
+        .funded
+        .as_ref()
+        .map_or(Amount::ZERO, |it| it.list.total);
+    let own = paid_in.saturating_sub(part.surplus);
+    // Another copy of the folder may have paid another round of the same total.
+    let is_paid = own == total && !order.accepts_surplus && (order.round.is_none() || order.top_up);
+    require!(
+        own <= known || is_paid || order.accepts_surplus,
+        "escrow {} has had {}, and this folder knows of {}, so there may be vouchers that it lacks [code: stale-folder]",
+        escrow.id,
+        wanted.plan.unit.show(paid_in),
+        wanted.plan.unit.show(known.saturating_add(part.surplus))
+    );
+    Ok(Cover {
+        is_enough: total <= known || is_paid,
+        surplus: match order.accepts_surplus {
+            true => part.surplus.max(paid_in.saturating_sub(known)),
+            false => part.surplus,
+        },
+    })
+}
+
+/// Refuses to open an escrow that is there already, among those above the newest that the folder knows.
+/// `lock_of` gives a part's lock.
+pub(super) fn require_unopened(
+    contract: &Contract,
+    (funder, newest): (Address, u64),
+    changes: &[Change],
+    order: &Order,
+    lock_of: impl Fn(&Wanted) -> Result<Lock>,
+) -> Result<()> {
+    let new = Vec::from_iter(
+        changes
+            .iter()
+            .filter(|it| it.funded.is_none())
+            .map(|it| &order.parts[it.index]),
+    );
+    if new.is_empty() || order.resend {
+        return Ok(());
+    }
+    // Anyone can copy a lock, but not the funder.
+    let mut unknown = contract.escrows_of(funder, newest)?;
+    if order.payer != funder {
+        unknown.extend(contract.escrows_of(order.payer, newest)?);
+    }
+    for wanted in new {
+        for escrow in unknown
+            .iter()
+            .filter(|it| it.token == wanted.plan.unit.token && !it.cancelled)
+        {
+            // Lengths count from another time in each copy.
+            let is_same = escrow.locks.list == [lock_of(wanted)?]
+                && (Timing::of(&escrow.terms) == Timing::of(&wanted.plan.terms)
+                    || paid_for(contract, escrow, wanted)? == wanted.list.total());
+            require!(
+                !is_same,
+                "escrow {} has this folder's lock and seems to pay these rows of {}, but the folder does not know of it \
+                 [code: opened-elsewhere]",
+                escrow.id,
+                escrow.token
+            );
+        }
+    }
+    Ok(())
+}

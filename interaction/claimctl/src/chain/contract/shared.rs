@@ -1,0 +1,53 @@
+//! What is read once for many escrows. The storage and the blocks are the whole contract's, so reading
+//! them for each escrow would take a time that grows with the square of their number.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+
+use super::history::ContractBlock;
+use super::storage::Storage;
+use crate::{Domain, Result};
+
+#[derive(Default)]
+pub(crate) struct Shared {
+    pub(super) domain: OnceLock<Domain>,
+    /// `Some(None)` once the gateway has failed to list the storage.
+    listing: Mutex<Option<Option<Arc<Storage>>>>,
+    blocks: Mutex<BTreeMap<u64, Arc<ContractBlock>>>,
+    /// Whoever reads a block holds one of these, by its number.
+    readers: [Mutex<()>; 32],
+}
+
+impl Shared {
+    pub(super) fn listing(&self) -> MutexGuard<'_, Option<Option<Arc<Storage>>>> {
+        self.listing.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(super) fn blocks(&self) -> MutexGuard<'_, BTreeMap<u64, Arc<ContractBlock>>> {
+        self.blocks.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The block, which is `read` only if no other thread has read it or is doing so.
+    pub(super) fn block(
+        &self,
+        number: u64,
+        read: impl FnOnce() -> Result<Arc<ContractBlock>>,
+    ) -> Result<Arc<ContractBlock>> {
+        let _turn = self.readers[number as usize % self.readers.len()].lock();
+        let kept = self.blocks().get(&number).cloned();
+        let block = kept.map_or_else(read, Ok)?;
+        self.blocks().insert(number, block.clone());
+        Ok(block)
+    }
+
+    /// How many of the blocks above `block` need no request.
+    pub fn blocks_after(&self, block: u64) -> u64 {
+        self.blocks().range(block + 1..).count() as u64
+    }
+
+    /// Drops the storage, and the blocks before this one.
+    pub fn forget_before(&self, block: u64) {
+        *self.listing() = None;
+        self.blocks().retain(|number, _| *number >= block);
+    }
+}

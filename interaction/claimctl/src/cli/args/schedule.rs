@@ -1,0 +1,102 @@
+//! When tokens unlock.
+
+use anyhow::{Context as _, Result, ensure};
+use clap::builder::Resettable;
+use clap::{Arg, Args};
+
+use crate::chain::{PERCENT_DECIMALS, Vesting};
+use crate::cli::console;
+use crate::schedule::{Length, Schedule, Timing, When};
+use crate::{Amount, Time};
+
+#[derive(Args)]
+#[command(next_help_heading = "Terms")]
+pub struct ScheduleArgs {
+    /// No harvest before this time
+    #[arg(long, value_name = "TIME")]
+    starts_at: Option<When>,
+    /// When a voucher's total begins to unlock
+    #[arg(long, value_name = "TIME", requires = "vesting_end")]
+    vesting_start: Option<When>,
+    /// When all of it is unlocked
+    #[arg(long, value_name = "TIME", requires = "vesting_start")]
+    vesting_end: Option<When>,
+    /// Only the upfront share unlocks before this [default: the start]
+    #[arg(long, value_name = "TIME", requires = "vesting_start")]
+    cliff: Option<When>,
+    /// The share that unlocks at the start, as in 12.5%
+    #[arg(long, value_name = "PERCENT", requires = "vesting_start", value_parser = percent)]
+    upfront: Option<Amount>,
+    /// The time between unlocks, as in 1d or 1mo [default: 1s]
+    #[arg(long, value_name = "DURATION", requires = "vesting_start")]
+    step: Option<Length>,
+}
+
+/// For a list whose columns can have the rest of a schedule.
+pub fn with_any_part_of_a_schedule(arg: Arg) -> Arg {
+    match ["vesting_start", "vesting_end", "cliff", "upfront", "step"]
+        .contains(&arg.get_id().as_str())
+    {
+        true => arg.requires(Resettable::Reset),
+        false => arg,
+    }
+}
+
+/// The sign is required, as 0.5 could mean a half or half a percent.
+pub fn percent(text: &str) -> Result<Amount> {
+    let number = text
+        .strip_suffix('%')
+        .context("write a percentage with its sign, like 12.5%")?;
+    Ok(Amount::from_tokens(number, PERCENT_DECIMALS)?)
+}
+
+impl ScheduleArgs {
+    pub fn given(&self) -> Schedule {
+        Schedule {
+            unlock: self.starts_at,
+            start: self.vesting_start,
+            cliff: self.cliff,
+            end: self.vesting_end,
+            upfront: self.upfront,
+            step: self.step,
+        }
+    }
+
+    /// Refuses or points out what is likely a slip, in schedules that are yet to be paid for.
+    pub fn review(&self, timings: &[Timing], now: Time) -> Result<()> {
+        let vestings = || timings.iter().filter_map(|it| it.vesting);
+        ensure!(
+            vestings().all(|it| it.start != Time(0)),
+            "--vesting-start 0 is the year 1970, so nearly all would be free at once: for now, write 0s"
+        );
+        for (flag, when, is_cliff) in [
+            ("--cliff", self.cliff, true),
+            ("--vesting-end", self.vesting_end, false),
+        ] {
+            let time_in = |it: &Vesting| if is_cliff { it.cliff } else { it.end };
+            if let Some(When::In(length)) = when
+                && let Some(it) =
+                    vestings().find(|it| it.start != now && time_in(it) == length.after(now))
+            {
+                let start = if self.vesting_start.is_some() {
+                    "--vesting-start"
+                } else {
+                    "a row's vesting start"
+                };
+                console::warn(format_args!(
+                    "{flag} {length} counts from now, not from {start}: it is {} after that start",
+                    time_in(&it).since(it.start).in_words()
+                ));
+            }
+        }
+        if let Some(it) =
+            vestings().find(|it| it.start < it.end && it.end.since(it.start).0 < 86_400)
+        {
+            console::warn(format_args!(
+                "vesting takes only {}. In a duration, m is minutes: write months as in 6mo",
+                it.end.since(it.start).in_words()
+            ));
+        }
+        Ok(())
+    }
+}

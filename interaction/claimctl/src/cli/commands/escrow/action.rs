@@ -1,0 +1,124 @@
+//! What can be done to an escrow that exists.
+
+use anyhow::{Result, ensure};
+
+use crate::chain::{Call, Contract, Escrow};
+use crate::cli::args::AmountArgs;
+use crate::{Address, Amount, Denomination, Lock, Locks, Time};
+
+pub enum Action {
+    Fund(AmountArgs),
+    Refund(Option<Address>),
+    Release(u8),
+    SetLocks(Locks),
+    Cap(Address, AmountArgs),
+    Extend(Time),
+    SetManager(Address),
+    Cancel,
+}
+
+impl Action {
+    /// The call, and what it does in words.
+    pub fn call(
+        &self,
+        contract: &Contract,
+        escrow: &Escrow,
+        unit: &Denomination,
+        now: Time,
+    ) -> Result<(Call, String)> {
+        let Escrow {
+            id,
+            funder,
+            balance,
+            deadline,
+            queue_length,
+            ..
+        } = *escrow;
+        Ok(match *self {
+            Self::Fund(ref amount) => {
+                let (payment, unit) = amount.payment(contract, &escrow.token)?;
+                let what = format!("add {}", unit.show(payment.amount));
+                (Call::fund_escrow(id, payment), what)
+            }
+            Self::Refund(to) => {
+                ensure!(
+                    !escrow.is_open(now),
+                    "escrow {id} is open until {deadline}: refund it then"
+                );
+                (
+                    Call::refund(id, to),
+                    format!("refund {} to {}", unit.show(balance), to.unwrap_or(funder)),
+                )
+            }
+            Self::Release(count) => {
+                // A safe's proposal has gas for every entry that it names.
+                let count = count.min(u8::try_from(queue_length.max(1)).unwrap_or(u8::MAX));
+                (
+                    Call::release(id, count),
+                    format!("release up to {count} of {queue_length} queued"),
+                )
+            }
+            Self::SetLocks(ref locks) => {
+                escrow.terms.require_enforceable(locks)?;
+                let (threshold, count) = (locks.threshold, locks.list.len());
+                (
+                    Call::set_locks(id, locks),
+                    format!(
+                        "replace the locks with {threshold} of {count} new ones, and void the queue"
+                    ),
+                )
+            }
+            Self::Cap(recipient, ref amount) => {
+                let (cap, unit) = amount.of(contract, &escrow.token)?;
+                (
+                    Call::set_cap(id, recipient, cap),
+                    format!("cap {recipient} at {}", unit.show(cap)),
+                )
+            }
+            Self::Extend(to) => (
+                Call::extend_deadline(id, to),
+                format!("move the deadline from {deadline} to {to}"),
+            ),
+            Self::SetManager(manager) => (
+                Call::set_manager(id, manager),
+                format!("make {manager} the only manager"),
+            ),
+            Self::Cancel => (
+                Call::cancel_escrow(id),
+                format!(
+                    "cancel it for good, and refund {} to {funder}",
+                    unit.show(balance)
+                ),
+            ),
+        })
+    }
+
+    pub fn is_the_managers(&self) -> bool {
+        !matches!(self, Self::Fund(_) | Self::Refund(_) | Self::Release(_))
+    }
+
+    /// Why there is nothing to do to this escrow, if so. That lets a rerun go on where a run stopped.
+    pub fn needless(&self, escrow: &Escrow, now: Time) -> Option<&'static str> {
+        // The chain does not know a verifier by its name.
+        let is_same = |(a, b): (&Lock, &Lock)| (a.scheme(), a.key()) == (b.scheme(), b.key());
+        let has = |it: &Locks| {
+            let own = &escrow.locks;
+            (own.threshold, own.list.len()) == (it.threshold, it.list.len())
+                && own.list.iter().zip(&it.list).all(is_same)
+        };
+        match self {
+            _ if self.is_the_managers() && escrow.cancelled => Some("cancelled"),
+            Self::Refund(_) if escrow.balance == Amount::ZERO => Some("empty"),
+            Self::Release(_) if escrow.queue_length == 0 => Some("nothing is queued"),
+            Self::SetLocks(locks) if has(locks) && escrow.queue_length == 0 => Some("done already"),
+            Self::Extend(to) if *to <= escrow.deadline => Some("the deadline is no earlier"),
+            Self::Extend(_) if !escrow.is_open(now) && escrow.balance == Amount::ZERO => {
+                Some("closed and empty")
+            }
+            Self::SetManager(manager) if escrow.terms.manager == Some(*manager) => {
+                Some("done already")
+            }
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,264 @@
+//! One action on every escrow of a campaign. An escrow that refuses it holds up no other, and fails the command.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use anyhow::{Result, bail, ensure};
+
+use super::action::Action;
+use super::is_cancelled_unrefunded;
+use crate::airdrop::Overview;
+use crate::chain::{Call, Contract, Escrow, Failure, QUIETLY, Receipt, Session, Wallet, ask_each};
+use crate::cli::args::WalletArgs;
+use crate::cli::output::Output;
+use crate::cli::{console, delivery};
+use crate::escrow_ids::in_ranges;
+use crate::voucher::IssuedVouchers;
+use crate::{Address, Amount, Denomination, Error};
+
+/// The most different lines that a question or a failure shows.
+const LINES: usize = 20;
+
+struct Step {
+    escrow: Escrow,
+    unit: Denomination,
+    call: Call,
+    what: String,
+}
+
+/// Escrows by what is said of them.
+#[derive(Default)]
+struct Remarks(BTreeMap<String, Vec<u64>>);
+
+impl Remarks {
+    fn add(&mut self, id: u64, text: impl ToString) {
+        self.0.entry(text.to_string()).or_default().push(id);
+    }
+
+    fn lines(&self) -> Vec<String> {
+        let mut all = Vec::from_iter(&self.0);
+        all.sort_by_key(|(_, ids)| ids[0]);
+        let line = |(text, ids): &(&String, &Vec<u64>)| {
+            format!(
+                "{} {}: {text}",
+                if ids.len() == 1 { "escrow" } else { "escrows" },
+                in_ranges(ids.iter().copied())
+            )
+        };
+        let rest = all
+            .iter()
+            .skip(LINES)
+            .flat_map(|(_, ids)| ids.iter().copied());
+        let rest = (all.len() > LINES).then(|| format!("and likewise escrows {}", in_ranges(rest)));
+        all.iter().take(LINES).map(line).chain(rest).collect()
+    }
+
+    fn failure(&self) -> Option<String> {
+        (!self.0.is_empty()).then(|| {
+            format!(
+                "it was not done everywhere\n  {}",
+                self.lines().join("\n  ")
+            )
+        })
+    }
+}
+
+pub fn send(
+    session: &mut Session,
+    contract: &Contract,
+    args: &WalletArgs,
+    folder: &Path,
+    action: &Action,
+) -> Result<Output> {
+    let (overview, wallet) = (
+        Overview::up_to_date(contract, folder)?,
+        args.open(contract)?,
+    );
+    if overview.unopened > 0 {
+        console::warn(format_args!(
+            "{} of the campaign's escrows have not opened yet, and are left out",
+            overview.unopened
+        ));
+    }
+    let ids = match action {
+        Action::Cap(recipient, amount) => with_a_voucher(&overview, *recipient, amount.is_zero())?,
+        _ => overview.ids(),
+    };
+    let (mut skipped, mut failed) = (Remarks::default(), Remarks::default());
+    let mut steps = plan(&wallet, &ids, action, &mut skipped, &mut failed)?;
+    let approve = |steps: &[Step], session: &Session| {
+        let mut what = Remarks::default();
+        steps.iter().for_each(|it| what.add(it.escrow.id, &it.what));
+        let what = Vec::from_iter(what.lines().iter().map(|it| console::sentence(it))).join("\n");
+        args.approve(
+            &wallet,
+            &Vec::from_iter(steps.iter().map(|it| it.call.clone())),
+            &what,
+            Some(session.journals()),
+        )
+    };
+    let prepared = match approve(&steps, session) {
+        Err(error)
+            if steps.len() > 1 && matches!(error.downcast_ref(), Some(Error::Refused(_))) =>
+        {
+            let before = steps.len();
+            drop_refused(&wallet, &mut steps, &mut failed)?;
+            if steps.is_empty() || steps.len() == before {
+                return Err(error);
+            }
+            approve(&steps, session)?
+        }
+        prepared => prepared?,
+    };
+    let output = match steps.is_empty() {
+        true => outcome(contract, &[], &mut failed)?,
+        false => {
+            let delivered = args.deliver(session, &wallet, &prepared, |_| {})?;
+            delivery::output(&wallet, &prepared, delivered, |receipts| {
+                outcome(
+                    contract,
+                    &Vec::from_iter(steps.iter().zip(receipts)),
+                    &mut failed,
+                )
+            })?
+        }
+    };
+    if matches!(action, Action::SetLocks(_)) {
+        console::note(format_args!(
+            "the vouchers and the site need the new key: put it in place of {}, and run the last `claimctl airdrop` again",
+            folder.join("signer.pem").display()
+        ));
+    }
+    Ok(output
+        .lines("skipped", &skipped.lines())
+        .failing(failed.failure()))
+}
+
+/// A cap is in one escrow's token, so only zero means the same in several.
+fn with_a_voucher(overview: &Overview, recipient: Address, is_zero: bool) -> Result<Vec<u64>> {
+    let mut ids = Vec::new();
+    for (id, file) in overview.issued() {
+        let issued = IssuedVouchers::read(std::slice::from_ref(file), QUIETLY)?;
+        ids.extend(issued.total(recipient).map(|_| *id));
+    }
+    ensure!(
+        !ids.is_empty(),
+        "{recipient} has no voucher in this campaign"
+    );
+    if ids.len() > 1 && !is_zero {
+        bail!(
+            "{recipient} has vouchers in the escrows {}: cap each by its id, or revoke all with --amount 0",
+            in_ranges(ids)
+        );
+    }
+    Ok(ids)
+}
+
+fn plan(
+    wallet: &Wallet,
+    ids: &[u64],
+    action: &Action,
+    skipped: &mut Remarks,
+    failed: &mut Remarks,
+) -> Result<Vec<Step>> {
+    let (contract, mut steps) = (wallet.contract(), Vec::new());
+    let escrows = ask_each(ids, "", QUIETLY, |id| contract.escrow(*id))?;
+    let now = contract.now()?;
+    for escrow in escrows {
+        let (id, manager) = (escrow.id, escrow.terms.manager);
+        if let Some(reason) = action.needless(&escrow, now) {
+            skipped.add(id, reason);
+        } else if action.is_the_managers() && manager != Some(wallet.address()) {
+            failed.add(
+                id,
+                manager.map_or("there is no manager".to_owned(), |it| {
+                    format!("the manager is {it}")
+                }),
+            );
+        } else if matches!(action, Action::Refund(_)) && escrow.is_open(now) {
+            failed.add(
+                id,
+                format_args!("open until {}, and can be refunded then", escrow.deadline),
+            );
+        } else {
+            let unit = contract.gateway().denomination(&escrow.token)?;
+            let (call, what) = action.call(contract, &escrow, &unit, now)?;
+            steps.push(Step {
+                escrow,
+                unit,
+                call,
+                what,
+            });
+        }
+    }
+    Ok(steps)
+}
+
+fn drop_refused(wallet: &Wallet, steps: &mut Vec<Step>, failed: &mut Remarks) -> Result<()> {
+    let refusals = ask_each(steps, "", QUIETLY, |step| {
+        match wallet.attempt(std::slice::from_ref(&step.call), None) {
+            Ok(_) => Ok(None),
+            Err(Failure::Refused(refusal)) => Ok(Some(refusal.words)),
+            Err(Failure::Other(error)) => Err(error),
+        }
+    })?;
+    let mut refusals = refusals.into_iter();
+    steps.retain(|step| {
+        refusals
+            .next()
+            .flatten()
+            .map(|cause| failed.add(step.escrow.id, cause))
+            .is_none()
+    });
+    Ok(())
+}
+
+fn outcome(
+    contract: &Contract,
+    ended: &[(&Step, Receipt)],
+    failed: &mut Remarks,
+) -> Result<Output> {
+    let (mut done, mut paid) = (Vec::new(), Vec::new());
+    for (Step { escrow, unit, .. }, receipt) in ended {
+        if let Err(cause) = receipt.clone().require_success() {
+            failed.add(escrow.id, cause);
+            continue;
+        }
+        done.push(escrow.id);
+        if is_cancelled_unrefunded(contract, receipt) && escrow.balance > Amount::ZERO {
+            failed.add(
+                escrow.id,
+                "cancelled, but not refunded: run `claimctl escrow refund`",
+            );
+        } else if receipt.took_back(contract.address()) {
+            failed.add(escrow.id, "a payout came back, and is still owed");
+        }
+        paid.push((unit, receipt.paid(contract.address())?));
+    }
+    paid.retain(|(_, amount)| *amount > Amount::ZERO);
+    let hashes = Vec::from_iter(ended.iter().map(|(_, it)| it.hash()));
+    let shown = if done.is_empty() {
+        "none".to_owned()
+    } else {
+        in_ranges(done.clone())
+    };
+    Ok(Output::default()
+        .field("escrows", shown, done)
+        .by_token(
+            "totals",
+            &paid,
+            |it| it.0,
+            |unit, same| {
+                Ok(
+                    Output::default().amount(
+                        "paid",
+                        Amount::sum(same.iter().map(|it| it.1))?,
+                        unit,
+                    ),
+                )
+            },
+        )?
+        .number("transactions", hashes.len())
+        .json_only("hashes", hashes)
+        .fee(Amount::sum(ended.iter().map(|(_, it)| it.fee()))?))
+}

@@ -1,0 +1,425 @@
+"""`claimctl airdrop` with several tokens, schedules and rounds."""
+
+import itertools
+import json
+import shutil
+from datetime import UTC, datetime
+
+import pytest
+from campaign_kit import Operator
+from claimctl_runner import on_both_gateways
+from custody import Safe, mxpy_sign
+from oversight_kit import closing, person
+
+from testkit import herotags
+from testkit.chain import ONE
+from testkit.escrow import DAY
+from testkit.faulty_gateway import HANG_UP
+from testkit.tokens import issue, issue_nfts, issue_with_nonce
+
+ANN, BEN, CAT = (person(name) for name in ("ann", "ben", "cat"))
+HEADER = "address,token,amount,unlock"
+
+
+@pytest.fixture(scope="module")
+def usd(chain, owner):
+    return issue(chain, owner, ticker="USD", decimals=6)
+
+
+@pytest.fixture
+def rows(token, usd):
+    """Four escrows, of which two are equal tranches."""
+    return [
+        (ANN, token, 10, ""),
+        (BEN, token, 2, ""),
+        (ANN, usd, "1.5", ""),
+        (BEN, "EGLD", 3, "30d"),
+        (BEN, "EGLD", 3, "60d"),
+    ]
+
+
+@pytest.fixture
+def held(token, usd):
+    return sorted([(token, 12 * ONE), (usd, 1_500_000), ("EGLD", 3 * ONE), ("EGLD", 3 * ONE)])
+
+
+@pytest.fixture
+def launch(ctl, claims, owner, rows):
+    operator = Operator(ctl, claims, owner)
+    operator.save(HEADER, rows)
+    return operator
+
+
+def day(chain, days):
+    return datetime.fromtimestamp(chain.now() + days * DAY, UTC).date().isoformat()
+
+
+@on_both_gateways
+def test_one_question_pays_every_token_and_a_rerun_with_no_options_pays_nothing(
+    launch, ctl, held, token, usd
+):
+    launch.custody.remove("--yes")
+    _, declined = ctl.run(*launch.command(), status=1, typed="n\n")
+    assert not launch.folder.exists()
+    assert declined.count("Send?") == 1
+    assert f"In all, 4 payments:\n  6 EGLD\n  12 {token}\n  1.5 {usd}\n" in declined
+    assert "in 30 days, claims open: 3 EGLD (100%) is free" in declined
+
+    report = json.loads(ctl.run(*launch.command("--json"), typed="y\n")[0])
+    assert (launch.held, report["recipients"], len(report["transactions"])) == (held, 2, 4)
+    assert [(it["token"], it["total"]) for it in report["totals"]][1:] == [
+        (token, str(12 * ONE)),
+        (usd, "1500000"),
+    ]
+    assert launch.totals(ANN) == [(token, 10 * ONE), (usd, 1_500_000)]
+
+    launch.terms = []
+    assert (launch.run()["transactions"], launch.held) == ([], held)
+    launch.harvest(ANN).succeeds()
+
+
+def test_every_balance_is_checked_and_all_shortfalls_are_named(ctl, claims, chain, rows, token, usd):
+    poor = Operator(ctl, claims, chain.wallet(egld=5 * ONE, tokens={token: 12 * ONE, usd: 1}))
+    poor.save(HEADER, rows)
+    error = poor.refusal()
+    assert f"and needs 1.5 {usd}" in error
+    assert "it holds 5 EGLD, and needs 6 EGLD" in error
+    assert (poor.held, poor.folder.exists()) == ([], False)
+
+
+def test_what_can_be_refused_is_refused_before_anything_is_paid(launch, chain, owner, token):
+    nft = issue_nfts(chain, owner, 1)[0]
+    herotags.register(chain, "nobody.elrond", None)
+    for rows, cause in [
+        ([(ANN, token, 1, f"{n + 1}h") for n in range(2001)], "2001 escrows"),
+        ([(ANN, token, 1, ""), (BEN, token, 1, "3y")], "choose a later deadline"),
+        ([(ANN, nft, 1, ""), (BEN, nft, 1, "")], f"only one {nft}, and row 2 gets it"),
+        ([(ANN, token, 1, ""), (BEN, "NONE-123456", 1, "")], "row 3: the network does not know"),
+        ([("@nobody", token, 1, "")], 'nobody has the herotag "@nobody"'),
+        ([("@Alice", token, 1, "")], "is not a herotag"),
+    ]:
+        launch.save(HEADER, rows)
+        assert cause in launch.refusal()
+        assert (launch.held, launch.folder.exists()) == ([], False)
+
+
+def killed_at(step, operator, gateway, *more):
+    """Kills the run at its first request after the folder or the chain has changed `step` times."""
+    chain, seen = operator.claims.chain, []
+
+    def fault(request):
+        files = {it: it.stat().st_mtime_ns for it in operator.folder.glob("*")}
+        state = (
+            files,
+            len(gateway.accepted),
+            chain.account(operator.wallet.address)["nonce"],
+            len(operator.escrows),
+        )
+        if state not in seen:
+            seen.append(state)
+        if len(seen) > step:
+            process.kill()
+            return HANG_UP
+        return None
+
+    gateway.fault = fault
+    process = operator.ctl.start(*operator.command(*more))
+    _, error = process.communicate(timeout=240)
+    gateway.fault = None
+    assert process.returncode in (0, -9), error
+    return process.returncode != 0
+
+
+def test_killed_at_each_step_of_two_rounds_it_pays_in_once(ctl, claims, chain, gateway, token, usd):
+    # From another shard, there is a moment at which neither shard has the tokens.
+    gateway.blocks_per_wait = 1
+    wallet = chain.wallet(shard=0, tokens={token: 1000 * ONE, usd: 10**9})
+    rounds = [
+        ("one", [(ANN, token, 5, ""), (ANN, usd, 1, "")], [(token, 5 * ONE), (usd, 10**6)]),
+        (
+            "two",
+            [(BEN, token, 2, ""), (BEN, usd, 2, "7d")],
+            [(token, 7 * ONE), (usd, 10**6), (usd, 2 * 10**6)],
+        ),
+    ]
+    for step in itertools.count(1):
+        operator, kills = Operator(ctl, claims, wallet, f"step-{step}"), []
+        for name, rows, held in rounds:
+            operator.save(HEADER, rows)
+            kills.append(killed_at(step, operator, gateway, "--round", name))
+            operator.run("--round", name)
+            assert operator.held == held, step
+        assert operator.totals(BEN) == [(token, 2 * ONE), (usd, 2 * 10**6)]
+        if not any(kills):
+            break
+    assert step > 7
+    assert chain.account(wallet.address)["nonce"] == len(gateway.accepted) == 4 * step
+
+
+def test_a_kill_between_waves_leaves_the_rest_to_a_rerun(launch, ctl, chain, owner, gateway):
+    nfts = issue_nfts(chain, owner, 70)
+    launch.save("address,token", [(person(n), nft) for n, nft in enumerate(nfts)])
+    ctl.kill_at_send(gateway, 20, *launch.command(), blocks=2)
+    assert len(launch.escrows) == 20
+    said = launch.says()
+    assert f"Open 20 escrows with 20 {nfts[0].rpartition('-')[0]} for 20 recipients" in said
+    assert launch.held == sorted((nft, 1) for nft in nfts)
+    assert len(gateway.accepted) == 70
+
+
+def test_a_payment_that_fails_on_the_chain_is_the_only_one_made_again(
+    ctl, claims, chain, gateway, rows, held, token, usd
+):
+    wallet = chain.wallet(tokens={token: 12 * ONE, usd: 10**7})
+    operator = Operator(ctl, claims, wallet)
+    operator.save(HEADER, rows)
+
+    def spend(request):
+        if request.is_send and gateway.fault:
+            gateway.fault = None
+            chain.endow(wallet.address, 1000 * ONE, {usd: 1})
+
+    gateway.fault = spend
+    assert "it will not pay twice" in operator.refusal(status=3)
+    assert (len(operator.escrows), (operator.folder / "site").exists()) == (3, False)
+    assert "has no vouchers yet for 4" in ctl.run("push", "launch", *ctl.sending(wallet), status=1)[1]
+    chain.endow(wallet.address, 1000 * ONE, {usd: 10**7})
+    assert len(operator.run()["transactions"]) == 1
+    assert operator.held == held
+
+
+def test_a_top_up_raises_adds_and_opens_but_drops_nothing(launch, ctl, owner, rows, token, usd):
+    launch.run()
+    launch.harvest(ANN).succeeds()
+    grown = [(ANN, token, 15, ""), *rows[1:], (CAT, usd, 2, ""), (CAT, usd, 1, "90d")]
+    launch.save(HEADER, grown)
+    error = launch.refusal()
+    assert f"5 {token} more, with 0 added and 1 raised" in error
+    assert f"a new escrow with 1 {usd}. Nothing was sent. Pass --top-up" in error
+    ctl.send(owner, "escrow", "extend", "--campaign", "launch", "--deadline", "3y")
+    assert len(launch.run("--top-up")["transactions"]) == 3
+    assert len({it.deadline for it in launch.escrows}) == 1
+    assert launch.totals(CAT) == [(usd, 10**6), (usd, 2 * 10**6)]
+
+    moved = [*grown[:-1], (CAT, usd, 1, "91d")]
+    launch.save(HEADER, moved)
+    assert "the list has no row for escrow 5" in launch.refusal("--top-up")
+    ctl.send(owner, "escrow", "cancel", 5)
+    assert len(launch.run("--top-up")["transactions"]) == 1
+    launch.save(HEADER, [(ANN, token, 14, ""), *moved[1:]])
+    assert "less than their vouchers" in launch.refusal("--top-up")
+
+
+def test_a_folder_of_one_escrow_grows_into_a_campaign_and_into_rounds(spring, ctl, claims, owner, token, usd):
+    spring.run()
+    assert json.loads((spring.folder / "airdrop.json").read_text())["version"] == 1
+    operator = Operator(ctl, claims, owner, "spring")
+    operator.terms = []
+    assert "it would be paid again" in operator.refusal("--round", "two", "--token", token)
+    old = (ctl.folder / "list.csv").read_text().splitlines()[1].split(",")[0]
+    operator.save("address,token,amount", [(old, token, 1), (CAT, usd, 4)])
+    report = operator.run("--round", "two")
+    assert [it["vouchers"] for it in report["escrows"]] == [
+        "spring/vouchers.jsonl",
+        "spring/vouchers/2.jsonl",
+    ]
+    assert [it["total"] for it in report["totals"]] == [str(27 * ONE // 2), "4000000"]
+    assert "pass --round" in operator.refusal("--top-up")
+
+
+def test_a_rounds_name_is_paid_once(launch, ctl, token, usd):
+    first, second = [(ANN, token, 5), (ANN, usd, 1)], [(ANN, token, 2), (BEN, token, 1)]
+    for name, rows in [("one", first), ("two", second)]:
+        launch.save("address,token,amount", rows)
+        launch.run("--round", name)
+    launch.harvest(ANN).succeeds()
+    assert "a name is paid once" in launch.refusal("--round", "one")
+    launch.save("address,token,amount", reversed(first))
+    assert launch.run("--round", "one")["transactions"] == []
+    shutil.copytree(launch.folder, ctl.folder / "copy")
+    assert 'the round "one" had the very same list' in launch.says("--round", "three")
+    assert launch.totals(ANN) == [(token, 12 * ONE), (usd, 2 * 10**6)]
+    assert launch.held == [(token, 6 * ONE), (usd, 10**6)]
+
+    # A copy that lacks a round can't take its tokens for another's.
+    launch.folder = ctl.folder / "copy"
+    assert "use its newest copy" in launch.refusal("--round", "other")
+    launch.folder = ctl.folder / "launch"
+    for file in (launch.folder / "rounds").iterdir():
+        file.write_text(file.read_text().replace(f",{2 * ONE},", f",{3 * ONE},"))
+    assert 'what the round "two" paid is unknown' in launch.refusal("--round", "four")
+
+
+def test_each_round_has_its_own_amounts_and_its_own_time(launch, chain, token):
+    launch.save("address", [(ANN,), (BEN,)])
+    options = ["--token", token, "--starts-at", "7d"]
+    launch.run("--round", "one", "--count", "--split", 10, *options)
+    assert "pass --split again" in launch.refusal("--round", "two", *options)
+    launch.run("--round", "two", "--each", 1, *options)
+    first, second = launch.escrows
+    assert (first.balance, second.balance) == (10 * ONE, 2 * ONE)
+    assert first.terms.starts_at < second.terms.starts_at <= chain.now() + 7 * DAY
+    launch.terms = []
+    assert launch.run("--round", "one")["transactions"] == launch.run("--round", "two")["transactions"] == []
+    launch.run("--round", "one")
+    assert "had the very same list" in launch.says("--round", "three", "--each", 1, "--token", token)
+    assert [it.balance for it in launch.escrows] == [10 * ONE, 4 * ONE]
+
+
+def test_a_list_with_lengths_is_not_paid_again_for_getting_a_rounds_name(launch):
+    launch.run()
+    assert "it would be paid again" in launch.refusal("--round", "one")
+
+
+def test_an_older_copy_of_the_folder_opens_nothing_twice(launch, ctl, token):
+    launch.run("--round", "one")
+    shutil.copytree(launch.folder, ctl.folder / "copy")
+    launch.save(HEADER, [(CAT, token, 1, "7d")])
+    launch.run("--round", "two")
+    launch.folder = ctl.folder / "copy"
+    assert "escrow 5 has this folder's lock" in launch.refusal("--round", "two")
+
+
+def test_rounds_go_on_after_an_escrow_was_refilled_by_hand(launch, ctl, owner, token):
+    launch.save("address,token,amount", [(ANN, token, 5)])
+    launch.run("--round", "one")
+    ctl.send(owner, "escrow", "fund", 1, "--amount", 9)
+    assert "pass --accept-surplus" in launch.refusal("--round", "two")
+    launch.run("--round", "two", "--accept-surplus")
+    launch.custody = ["--sender", owner.address, "--unsigned", "pay.json"]
+    # The surplus does not pass for a payment that is yet to be signed.
+    assert launch.run("--round", "three")["unsigned"] == launch.run("--round", "three")["unsigned"]
+    assert (launch.held, launch.totals(ANN)) == ([(token, 19 * ONE)], [(token, 10 * ONE)])
+
+
+def test_a_cancelled_escrow_leaves_the_list_and_sets_no_terms(launch, ctl, owner, token):
+    later = (BEN, token, 2, "30d")
+    launch.save(HEADER, [(ANN, token, 10, ""), (CAT, token, 1, ""), later])
+    launch.run()
+    launch.harvest(ANN).succeeds()
+    ctl.send(owner, "escrow", "cancel", 1)
+    ctl.send(owner, "escrow", "extend", "--campaign", "launch", "--deadline", "3y")
+    ctl.send(owner, "escrow", "set-manager", "--campaign", "launch", "--manager", BEN)
+    launch.save(HEADER, [(ANN, token, 10, "1d"), later])
+    assert f"Escrow 1 has left the list, and has paid 10 {token} already" in launch.says("--top-up")
+    _, kept, new = launch.escrows
+    assert (new.deadline, new.terms.manager) == (kept.deadline, BEN.pubkey)
+
+
+def test_a_herotag_stays_whose_it_was_when_it_was_paid(launch, chain, token):
+    herotags.register(chain, "dora.elrond", CAT)
+    launch.save("herotag,token,amount", [("dora", token, 1)])
+    assert f"dora.elrond: {CAT.to_bech32()}" in launch.says()
+    herotags.register(chain, "dora.elrond", BEN)
+    launch.save("herotag,token,amount", [("dora", token, 3)])
+    launch.run("--top-up")
+    assert (launch.totals(CAT), launch.totals(BEN)) == ([(token, 3 * ONE)], [])
+
+
+def test_sfts_and_meta_esdts_by_their_nonce_with_a_limit_for_one_token(launch, chain, owner, token):
+    sft, meta = issue_with_nonce(chain, owner, "SFT", 9), issue_with_nonce(chain, owner, "META", 9 * ONE)
+    launch.save("address,token,nonce,amount", [(ANN, sft, 1, 4), (ANN, meta, 1, "0.5"), (ANN, token, "", 7)])
+    limit = ["--window", "1d", "--delay", "1h", "--rate-limit"]
+    assert "give each rate limit its token" in launch.refusal(*limit, 5)
+    launch.run(*limit, f"{token}=5")
+    assert launch.totals(ANN) == sorted([(f"{sft}-01", 4), (f"{meta}-01", ONE // 2), (token, 7 * ONE)])
+    assert [it.terms.rate_limit and it.terms.rate_limit.allowance for it in launch.escrows] == [
+        5 * ONE,
+        None,
+        None,
+    ]
+
+
+@pytest.mark.parametrize("lists_storage", [True, False])
+def test_files_that_are_signed_elsewhere_may_arrive_in_steps(
+    launch, ctl, owner, gateway, held, lists_storage
+):
+    gateway.fault = None if lists_storage else closing("/keys", "/iterate-keys")
+    launch.custody = ["--sender", owner.address, "--unsigned", "pay.json"]
+
+    def send(names):
+        ctl.run("send", *(mxpy_sign(ctl, name, owner) for name in names), *ctl.network, "--yes")
+
+    names = launch.run()["unsigned"]
+    kept = [(ctl.folder / name).read_text() for name in names]
+    assert len(names) == 4
+    send(names[:1])
+    again = launch.run()["unsigned"]
+    nonces = [json.loads(it)["emittedTransaction"]["nonce"] for it in kept[1:]]
+    bodies = [json.loads((ctl.folder / name).read_text())["emittedTransaction"] for name in again]
+    assert [it["nonce"] for it in bodies] == nonces
+    assert [it["data"] for it in bodies] == [json.loads(it)["emittedTransaction"]["data"] for it in kept[1:]]
+    send(again)
+    assert (launch.run()["state"], launch.held) == ("published", held)
+
+
+@pytest.mark.parametrize("shard", [1, 0])
+def test_a_safe_gets_each_proposal_once_and_its_members_check_them(ctl, claims, chain, owner, token, shard):
+    safe = Safe(chain, shard)
+    chain.endow(safe.address, 100 * ONE, {token: 100 * ONE})
+    operator, other = Operator(ctl, claims, safe.board[0]), Operator(ctl, claims, safe.board[2], "other")
+    rows = [(ANN, token, 5, day(chain, 30)), (ANN, token, 5, day(chain, 60)), (BEN, "EGLD", 1, "")]
+    operator.save(HEADER, rows)
+    for it in (operator, other):
+        it.custody += ["--multisig", safe.address]
+
+    proposals = operator.run("--scheme", "merkle")["proposals"]
+    assert (len(proposals), operator.run()["state"]) == (3, "proposed")
+    assert "waits in the safe already" in other.refusal()
+    checked = ctl.ask("proposals", "list.csv", "--multisig", safe.address)["proposals"]
+    assert [it["because"] for it in checked] == ["its Merkle root is this list's, row for row"] * 3
+    operator.save(HEADER, [(ANN, token, 5, day(chain, 31)), *rows[1:]])
+    checked = ctl.ask("proposals", "list.csv", "--multisig", safe.address, status=1)["proposals"]
+    assert [it["fits_list"] for it in checked] == [True, False, True]
+    assert "was handed over" in operator.refusal()
+
+    operator.save(HEADER, rows)
+    safe.perform(proposals[1])
+    safe.call(safe.board[0], "unsign", proposals[2]["action"]).succeeds()
+    safe.call(safe.board[0], "discardAction", proposals[2]["action"]).succeeds()
+    assert operator.run()["state"] == "proposed"
+    left = operator.run("--resend")["proposals"]
+    assert ([it["action"] for it in left], safe.proposals_made()) == ([1, 4], 4)
+    for proposal in left:
+        safe.perform(proposal)
+    assert operator.run()["state"] == "published"
+    assert operator.held == [("EGLD", ONE), (token, 5 * ONE), (token, 5 * ONE)]
+
+
+def test_a_safe_pays_rounds_that_its_members_check_by_that_rounds_list(ctl, claims, chain, token):
+    safe = Safe(chain, 1)
+    chain.endow(safe.address, 100 * ONE, {token: 100 * ONE})
+    operator = Operator(ctl, claims, safe.board[0])
+    operator.custody += ["--multisig", safe.address]
+    for name, amount in [("one", 5), ("two", 2)]:
+        operator.save("address,token,amount", [(ANN, token, amount), (BEN, "EGLD", amount)])
+        proposals = operator.run("--round", name)["proposals"]
+        assert "is not paid in full yet" in operator.refusal("--round", "next")
+        checked = ctl.ask("proposals", "list.csv", "--multisig", safe.address, "--round", name)["proposals"]
+        assert [it["fits_list"] for it in checked] == [True, True]
+        for proposal in proposals:
+            safe.perform(proposal)
+        operator.run("--round", name)
+    assert operator.held == [("EGLD", 7 * ONE), (token, 7 * ONE)]
+
+
+def test_a_discarded_proposal_is_the_only_one_made_again_although_lengths_count_from_now(
+    ctl, claims, chain, token
+):
+    safe = Safe(chain, 1)
+    chain.endow(safe.address, 100 * ONE, {token: 100 * ONE})
+    operator = Operator(ctl, claims, safe.board[0])
+    operator.custody += ["--multisig", safe.address]
+    operator.save(HEADER, [(ANN, token, 5, "7d"), (ANN, token, 5, "14d")])
+    operator.run()
+    safe.call(safe.board[0], "unsign", 1).succeeds()
+    safe.call(safe.board[0], "discardAction", 1).succeeds()
+    assert [it["action"] for it in operator.run("--resend")["proposals"]] == [2, 3]
+
+
+def test_check_prints_a_campaign_as_a_list_that_pays_the_same(launch, ctl, held):
+    out, notes = ctl.run("check", "list.csv", *ctl.network)
+    assert "4 escrows, total 6 EGLD" in notes
+    (ctl.folder / "list.csv").write_text(out)
+    launch.run()
+    assert launch.held == held
