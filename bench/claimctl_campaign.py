@@ -44,7 +44,7 @@ class Run:
 
 
 class Desk:
-    """An operator with a new contract, behind a gateway that makes a block whenever claimctl waits."""
+    """An operator with a new contract, behind a gateway that makes a block whenever a sender waits."""
 
     def __init__(
         self, chain: Chain, gateway: FaultyGateway, owner: Account, token: str, folder: Path
@@ -63,7 +63,7 @@ class Desk:
         def count(request: Request) -> None:
             seen[request.is_send] += 1
 
-        self.gateway.fault = count
+        self.gateway.fault, self.gateway.blocks_per_wait = count, int(sends)
         command = [str(CLAIMCTL), *map(str, arguments), "--gateway", self.gateway.url]
         command += ["--contract", self.contract.address.to_bech32(), *["--pem", "owner.pem", "--yes"] * sends]
         start, height = time.perf_counter(), self.height()
@@ -76,7 +76,9 @@ class Desk:
         if ran.returncode:
             sys.exit(ran.stderr.decode()[-2000:])
         seconds, peak = time.perf_counter() - start, float(ran.stdout.split()[-1])
-        return Run(seconds, seen.total(), seen[True], self.height() - height, peak / 1e6)
+        run = Run(seconds, seen.total(), seen[True], self.height() - height, peak / 1e6)
+        print(*arguments[:2], run, file=sys.stderr)
+        return run
 
 
 def prizes(desk: Desk, nfts: list[str]) -> dict[str, Run]:
@@ -136,7 +138,7 @@ def main() -> None:
         FaultyGateway(url).serving() as gateway,
         tempfile.TemporaryDirectory(dir=saved_list(ROWS).parent) as folder,
     ):
-        chain, gateway.blocks_per_wait = Chain(url), 1
+        chain = Chain(url)
         owner = chain.wallet()
         tokens = [issue(chain, owner, 10**28, ticker) for ticker in ("ONE", "TWO", "THREE")]
 

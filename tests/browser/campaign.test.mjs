@@ -11,15 +11,14 @@ const { people, token, collection, nfts } = world;
 
 test("tokens, NFTs and tranches are all behind one button", async (t) => {
   const { winner } = people;
-  const { page, says, button, claim, settle, isAccessible } = await visit(t, "", { prepare: extension(winner) });
+  const { says, button, claim, settle, isAccessible } = await visit(t, "", { prepare: extension(winner) });
   await button("DeFi Wallet").click();
   await says("2 EGLD", "15 REWARD");
   assert.deepEqual(await button(/claim/i).allInnerTexts(), ["Claim everything"]);
   await isAccessible();
-  if (process.env.SHOT) await page.screenshot({ path: process.env.SHOT, fullPage: true });
   await claim();
   await settle();
-  await says(/You received .*15 REWARD/, "More to come");
+  await says(/You received .*15 REWARD/, "Not open yet");
   assert.equal(await balanceOf(winner, token), 15n * ONE);
   for (let nonce = 1; nonce <= nfts; nonce++) {
     const { tokenData } = await node(`address/${winner.address}/nft/${collection}/nonce/${nonce}`);

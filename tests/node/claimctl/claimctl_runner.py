@@ -5,7 +5,7 @@ import json
 import os
 import subprocess
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -73,6 +73,30 @@ class Claimctl:
         if blocks:
             time.sleep(0.2)  # The pool takes a moment to admit it.
             gateway.blocks(blocks)
+
+    def kill_at_change(
+        self, gateway: FaultyGateway, step: int, state: Callable[[], object], *arguments: object
+    ) -> bool:
+        """Kills a command at its first request after `state` has changed `step` times.
+
+        Returns False if it ended before that.
+        """
+        seen = []
+
+        def fault(_: Request) -> Answer | None:
+            if (now := state()) not in seen:
+                seen.append(now)
+            if len(seen) > step:
+                process.kill()
+                return HANG_UP
+            return None
+
+        gateway.fault = fault
+        process = self.start(*arguments)
+        _, error = process.communicate(timeout=240)
+        gateway.fault = None
+        assert process.returncode in (0, -9), error
+        return process.returncode != 0
 
     def line(self, *arguments: object) -> str:
         return self.run(*arguments)[0].strip()

@@ -140,30 +140,13 @@ def test_a_payment_whose_nonce_went_elsewhere_is_made_anew_and_no_strangers_escr
 
 
 def killed_at(step, campaign, gateway, *more):
-    """Kills the run at its first request after the folder or the chain has changed `step` times.
-
-    Returns False if the run ended before that.
-    """
-    chain, seen = campaign.claims.chain, []
-
-    def fault(request):
-        record = campaign.folder / "airdrop.json"
+    def state():
+        record, chain = campaign.folder / "airdrop.json", campaign.claims.chain
         files = {it.name: it.stat().st_mtime_ns for it in campaign.folder.glob("*")}
         on_chain = len(gateway.accepted), chain.account(campaign.wallet.address)["nonce"], campaign.held
-        state = files, record.exists() and record.read_text(), on_chain
-        if state not in seen:
-            seen.append(state)
-        if len(seen) > step:
-            process.kill()
-            return HANG_UP
-        return None
+        return files, record.exists() and record.read_text(), on_chain
 
-    gateway.fault = fault
-    process = campaign.ctl.start(*campaign.command(*more))
-    _, error = process.communicate(timeout=240)
-    gateway.fault = None
-    assert process.returncode in (0, -9), error
-    return process.returncode != 0
+    return campaign.ctl.kill_at_change(gateway, step, state, *campaign.command(*more))
 
 
 def test_killed_at_each_step_and_run_again_it_pays_in_once(ctl, claims, token, chain, gateway):

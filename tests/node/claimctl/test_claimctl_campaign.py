@@ -14,7 +14,6 @@ from oversight_kit import closing, person
 from testkit import herotags
 from testkit.chain import ONE
 from testkit.escrow import DAY
-from testkit.faulty_gateway import HANG_UP
 from testkit.tokens import issue, issue_nfts, issue_with_nonce
 
 ANN, BEN, CAT = (person(name) for name in ("ann", "ben", "cat"))
@@ -104,30 +103,13 @@ def test_what_can_be_refused_is_refused_before_anything_is_paid(launch, chain, o
 
 
 def killed_at(step, operator, gateway, *more):
-    """Kills the run at its first request after the folder or the chain has changed `step` times."""
-    chain, seen = operator.claims.chain, []
+    def state():
+        # A file that is being written has a name of its own, and may be gone at any moment.
+        files = {it: it.stat().st_mtime_ns for it in operator.folder.glob("[!.]*")}
+        nonce = operator.claims.chain.account(operator.wallet.address)["nonce"]
+        return files, len(gateway.accepted), nonce, operator.held
 
-    def fault(request):
-        files = {it: it.stat().st_mtime_ns for it in operator.folder.glob("*")}
-        state = (
-            files,
-            len(gateway.accepted),
-            chain.account(operator.wallet.address)["nonce"],
-            len(operator.escrows),
-        )
-        if state not in seen:
-            seen.append(state)
-        if len(seen) > step:
-            process.kill()
-            return HANG_UP
-        return None
-
-    gateway.fault = fault
-    process = operator.ctl.start(*operator.command(*more))
-    _, error = process.communicate(timeout=240)
-    gateway.fault = None
-    assert process.returncode in (0, -9), error
-    return process.returncode != 0
+    return operator.ctl.kill_at_change(gateway, step, state, *operator.command(*more))
 
 
 def test_killed_at_each_step_of_two_rounds_it_pays_in_once(ctl, claims, chain, gateway, token, usd):
@@ -304,6 +286,17 @@ def test_a_cancelled_escrow_leaves_the_list_and_sets_no_terms(launch, ctl, owner
     assert f"Escrow 1 has left the list, and has paid 10 {token} already" in launch.says("--top-up")
     _, kept, new = launch.escrows
     assert (new.deadline, new.terms.manager) == (kept.deadline, BEN.pubkey)
+    assert (ctl.send(owner, "push", "launch")["unpaid"], ctl.ask("verify", "launch")["failing"]) == ([], 0)
+    assert ctl.ask("report", "launch", "--out", "report.csv")["escrows"] == [1, 2, 3]
+
+
+def test_a_folder_that_kept_one_amount_for_each_is_read_as_before(launch, token):
+    launch.save("address", [(ANN,), (BEN,)])
+    launch.run("--token", token, "--each", 5)
+    options = json.loads((launch.folder / "options.json").read_text())
+    del options["token_decimals"]
+    (launch.folder / "options.json").write_text(json.dumps(options | {"list": {"each": "5"}}))
+    assert (launch.run("--token", token)["transaction"], launch.held) == (None, [(token, 10 * ONE)])
 
 
 def test_a_herotag_stays_whose_it_was_when_it_was_paid(launch, chain, token):

@@ -196,7 +196,7 @@ def test_a_watch_finds_a_theft_through_a_gateway_that_closes_a_route(launch, ctl
 
 
 def test_a_watch_that_can_judge_no_escrow_says_that_it_is_blind(launch, ctl, gateway):
-    with watching(ctl, "--timeout", "1s") as watch:
+    with watching(ctl) as watch:
         gateway.fault = closing("/code-hash")
         watch.says("the watch is blind")
         gateway.fault = None

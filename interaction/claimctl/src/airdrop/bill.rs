@@ -233,20 +233,17 @@ impl Campaign<'_> {
             issued.as_ref().map_or(&[], |it| it.recipients()),
             QUIETLY,
         )?;
-        Ok(
-            match Amount::sum(books.standings.values().map(|it| it.harvested))? {
-                Amount::ZERO => String::new(),
-                paid => format!(
-                    "\nEscrow {} has left the list, and has paid {} already. That is not taken off any other row: \
-                 `claimctl report` says who had it.",
-                    escrow.id,
-                    self.contract
-                        .gateway()
-                        .denomination(&escrow.token)?
-                        .show(paid)
-                ),
-            },
-        )
+        let paid = Amount::sum(books.standings.values().map(|it| it.harvested))?;
+        if paid == Amount::ZERO {
+            return Ok(String::new());
+        }
+        let unit = self.contract.gateway().denomination(&escrow.token)?;
+        Ok(format!(
+            "\nEscrow {} has left the list, and has paid {} already. That is not taken off any other row: \
+             `claimctl report` says who had it.",
+            escrow.id,
+            unit.show(paid)
+        ))
     }
 
     /// Writes what must be in the folder before [`Self::approve`], besides the record.
@@ -462,16 +459,8 @@ impl Campaign<'_> {
 
         let mut items = Vec::new();
         for change in changes {
-            let (
-                amount,
-                Change {
-                    place,
-                    index,
-                    mut list,
-                    funded,
-                    growth,
-                },
-            ) = (change.amount(), change);
+            let (amount, place, index) = (change.amount(), change.place, change.index);
+            let (mut list, funded, growth) = (change.list, change.funded, change.growth);
             let (part, plan) = (&mut record.parts[place], &order.parts[index].plan);
             if let Some(funded) = funded.as_ref().filter(|_| covered.contains(&place)) {
                 list.total = list.total.max(funded.list.total);

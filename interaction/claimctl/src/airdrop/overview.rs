@@ -17,6 +17,8 @@ pub(crate) struct Overview {
     pub domain: Domain,
     /// Each escrow that is known to be open or to have been, by rising id, and where its vouchers belong.
     pub escrows: Vec<(u64, PathBuf)>,
+    /// Those of them that have closed and left the list.
+    pub dropped: Vec<u64>,
     /// Those of them whose vouchers have never been written.
     unissued: Vec<u64>,
     /// How many of those are still to get theirs.
@@ -46,7 +48,13 @@ impl Overview {
             }
         }
         escrows.sort();
+        let dropped = record
+            .parts
+            .iter()
+            .filter(|it| it.is_dropped)
+            .filter_map(|it| Some(it.funded.as_ref()?.escrow));
         Ok(Self {
+            dropped: dropped.collect(),
             root: root.to_owned(),
             contract: record.contract,
             domain: record.domain,

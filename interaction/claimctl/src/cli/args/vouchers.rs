@@ -144,10 +144,20 @@ impl FileArgs {
 }
 
 /// A campaign's escrows that have vouchers, with their files. It warns of any that have none yet.
-pub fn issued_in(folder: &Path, contract: Option<&Contract>) -> Result<Vec<(u64, PathBuf)>> {
+/// One that has closed and left the list is there only `with_dropped`.
+pub fn issued_in(
+    folder: &Path,
+    contract: Option<&Contract>,
+    with_dropped: bool,
+) -> Result<Vec<(u64, PathBuf)>> {
     let overview =
         contract.map_or_else(|| Overview::read(folder), |it| Overview::of(it, folder))?;
-    let issued = Vec::from_iter(overview.issued().cloned());
+    let issued = Vec::from_iter(
+        overview
+            .issued()
+            .filter(|(id, _)| with_dropped || !overview.dropped.contains(id))
+            .cloned(),
+    );
     match overview.gap() {
         Some(gap) if issued.is_empty() => bail!(gap),
         gap => gap.iter().for_each(console::warn),

@@ -32,7 +32,7 @@ use crate::chain::Session;
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Pay a list by voucher: open an escrow, sign, check and write the claim page
+    /// Pay a list by voucher: open its escrows, sign, check and write the claim page
     Airdrop(Box<airdrop::RunAirdrop>),
     /// Write the claim page, with vouchers, as a folder for any web host
     Publish(Box<publish::Publish>),

@@ -37,9 +37,10 @@ impl PushVouchers {
         let (wallet, meter) = (self.wallet.open(&contract)?, Meter::default());
         let verifiers;
         let mut push = if is_campaign {
-            let (ids, files): (Vec<_>, Vec<_>) = args::issued_in(&self.vouchers, Some(&contract))?
-                .into_iter()
-                .unzip();
+            let (ids, files): (Vec<_>, Vec<_>) =
+                args::issued_in(&self.vouchers, Some(&contract), false)?
+                    .into_iter()
+                    .unzip();
             verifiers = ask_each(&ids, "", QUIETLY, |id| Verifier::new(&contract, *id))?;
             Push::plan_campaign(&wallet, &verifiers, &files, &meter.progress())?
         } else {

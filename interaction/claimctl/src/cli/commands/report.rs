@@ -103,7 +103,7 @@ impl WriteReport {
             Report::of_vouchers(&contract, &issued, &progress)
         };
         if path.is_dir() {
-            let escrows = args::issued_in(path, Some(&contract))?;
+            let escrows = args::issued_in(path, Some(&contract), true)?;
             return Ok(ask_each(&escrows, "", QUIETLY, |(_, file)| of_file(file))?);
         }
         if IssuedVouchers::is_voucher_file(path) {

@@ -51,7 +51,7 @@ impl Verify {
         };
         let files = match findings.is_campaign {
             true => Vec::from_iter(
-                args::issued_in(path, contract.as_ref())?
+                args::issued_in(path, contract.as_ref(), false)?
                     .into_iter()
                     .map(|(_, file)| file),
             ),
