@@ -63,6 +63,7 @@ mod escrow_ids;
 pub mod link;
 pub mod list;
 mod lock;
+mod mutex;
 mod push;
 mod released;
 mod report;

@@ -198,3 +198,11 @@ pub(crate) fn by_token<'a, T>(
     }
     groups.into_values().collect()
 }
+
+/// The sum in each token, with a large collection as one.
+pub(crate) fn totals_in_words(amounts: &[(&Denomination, Amount)]) -> Result<Vec<String>> {
+    let groups = by_token(amounts, |it| it.0, true);
+    (groups.iter())
+        .map(|(unit, same)| Ok(unit.show(Amount::sum(same.iter().map(|it| it.1))?)))
+        .collect()
+}

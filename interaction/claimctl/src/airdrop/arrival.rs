@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::record::{AirdropRecord, PartRecord, PendingPayment, Route};
 use super::sorted_list::ListId;
 use crate::chain::{Books, Contract, Escrow, QUIETLY, Receipt, ask_each, follow_all};
+use crate::list::List;
 use crate::{Address, Amount, Result};
 
 /// Whoever may have harvested from the part at this place, which is being paid for this list.
@@ -126,4 +127,10 @@ pub(super) fn paid_in(
     let balance = escrow.balance.max(books.balance.unwrap_or_default());
     let harvests = books.standings.values().map(|it| it.harvested);
     Ok((Amount::sum(harvests.chain([balance]))?, books))
+}
+
+/// As [`paid_in`], for an escrow that pays this list.
+pub(crate) fn paid_in_for(contract: &Contract, escrow: &Escrow, list: &List) -> Result<Amount> {
+    let recipients = Vec::from_iter(list.rows().iter().map(|row| row.address));
+    Ok(paid_in(contract, escrow, &recipients)?.0)
 }

@@ -21,7 +21,7 @@ use crate::{
 };
 
 /// The choices that all of a campaign's escrows share.
-const SHARED: [Choice; 3] = [Choice::Deadline, Choice::Manager, Choice::Lock];
+pub(super) const SHARED: [Choice; 3] = [Choice::Deadline, Choice::Manager, Choice::Lock];
 
 /// A run that began longer ago than this is not the one that is speaking.
 const A_MOMENT: Seconds = Seconds(3_600);

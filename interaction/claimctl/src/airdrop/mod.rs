@@ -21,6 +21,7 @@ mod summary;
 mod twin;
 mod vouchers;
 
+pub(crate) use self::arrival::paid_in_for;
 pub(crate) use self::bill::{Bill, Next, Order, Wanted};
 pub use self::campaign::Issued;
 pub(crate) use self::campaign::{Campaign, Choices, Progress};
@@ -33,4 +34,4 @@ pub use self::record::Route;
 pub(crate) use self::rounds::Round;
 pub use self::single::{Airdrop, Due, Step};
 pub(crate) use self::summary::recipients;
-pub(crate) use self::twin::{Likeness, Twins, is_twin, paid_in_for};
+pub(crate) use self::twin::{Likeness, Twins, is_twin};

@@ -10,7 +10,6 @@ use crate::chain::Contract;
 use crate::store::RecordFile as _;
 use crate::{Address, Domain, Result, invalid, require};
 
-#[derive(Clone, PartialEq)]
 pub(crate) struct Overview {
     root: PathBuf,
     contract: Address,

@@ -1,6 +1,6 @@
 //! Whether the chain has payments that the folder does not know of, as when a newer copy of it made them.
 
-use super::arrival::paid_in;
+use super::arrival::paid_in_for;
 use super::bill::{Change, Order, Wanted};
 use super::record::PartRecord;
 use crate::chain::{Contract, Escrow};
@@ -14,11 +14,6 @@ pub(super) struct Cover {
     pub surplus: Amount,
 }
 
-fn paid_for(contract: &Contract, escrow: &Escrow, wanted: &Wanted) -> Result<Amount> {
-    let recipients = Vec::from_iter(wanted.list.rows().iter().map(|row| row.address));
-    Ok(paid_in(contract, escrow, &recipients)?.0)
-}
-
 pub(super) fn cover(
     contract: &Contract,
     escrow: &Escrow,
@@ -26,7 +21,10 @@ pub(super) fn cover(
     wanted: &Wanted,
     order: &Order,
 ) -> Result<Cover> {
-    let (paid_in, total) = (paid_for(contract, escrow, wanted)?, wanted.list.total());
+    let (paid_in, total) = (
+        paid_in_for(contract, escrow, wanted.list)?,
+        wanted.list.total(),
+    );
     let known = part
         .funded
         .as_ref()
@@ -81,7 +79,7 @@ pub(super) fn require_unopened(
             // Lengths count from another time in each copy.
             let is_same = escrow.locks.list == [lock_of(wanted)?]
                 && (Timing::of(&escrow.terms) == Timing::of(&wanted.plan.terms)
-                    || paid_for(contract, escrow, wanted)? == wanted.list.total());
+                    || paid_in_for(contract, escrow, wanted.list)? == wanted.list.total());
             require!(
                 !is_same,
                 "escrow {} has this folder's lock and seems to pay these rows of {}, but the folder does not know of it \

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use super::bill::{Change, Item, Order, Wanted};
+use super::bill::{Change, Item, Order, SHARED, Wanted};
 use super::plan::Choice;
 use super::sorted_list::Growth;
 use crate::chain::schedule_in_words;
 use crate::schedule::Timing;
-use crate::token::by_token;
+use crate::token::{by_token, totals_in_words};
 use crate::{Amount, Denomination, Result, Time, counted, quote};
 
 /// The most changes that a refusal names.
@@ -134,20 +134,22 @@ fn several(parts: &[Wanted], items: &[Item], now: Time) -> Result<String> {
             deadline: opening.deadline,
             ..plan.clone()
         };
-        let shared =
-            plan.in_words(|it| matches!(it, Choice::Deadline | Choice::Manager | Choice::Lock));
+        let shared = plan.in_words(|it| SHARED.contains(&it));
         text += &format!(
             "Each new escrow has these terms:{shared}\n{}\n",
             plan.powers()
         );
     }
     text += &format!("In all, {}:", counted(items.len(), "payment"));
-    for (unit, same) in by_token(&paid, |(wanted, _)| &wanted.plan.unit, true) {
-        text += &format!(
-            "\n  {}",
-            unit.show(Amount::sum(same.iter().map(|(_, item)| item.amount))?)
-        );
-    }
+    let amounts = Vec::from_iter(
+        paid.iter()
+            .map(|(wanted, item)| (&wanted.plan.unit, item.amount)),
+    );
+    text.extend(
+        totals_in_words(&amounts)?
+            .iter()
+            .map(|it| format!("\n  {it}")),
+    );
     Ok(text)
 }
 

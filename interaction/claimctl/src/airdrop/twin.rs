@@ -148,8 +148,3 @@ fn pays(contract: &Contract, escrow: &Escrow, list: &SortedList) -> Result<bool>
     let is_paid = |(address, amount): &(Address, Amount)| books.of(*address).harvested == *amount;
     Ok(paid_in == list.id.total || paid_in > list.id.total && list.rows.iter().any(is_paid))
 }
-
-/// All that the escrow is known to have been paid, by its balance and its harvests.
-pub(crate) fn paid_in_for(contract: &Contract, escrow: &Escrow, list: &List) -> Result<Amount> {
-    Ok(arrival::paid_in(contract, escrow, &SortedList::new(list).addresses())?.0)
-}

@@ -7,6 +7,7 @@ use serde_json::{Map, Value, json};
 
 use super::console;
 use crate::chain::Receipt;
+use crate::escrow_ids::in_ranges;
 use crate::token::by_token;
 use crate::{Amount, Denomination, Seconds, Time};
 
@@ -134,6 +135,21 @@ impl Output {
             key,
             Vec::from_iter(sections(false)?.into_iter().map(Self::into_json)),
         ))
+    }
+
+    pub fn paid_by_token(self, paid: &[(&Denomination, Amount)]) -> Result<Self> {
+        let section = |unit: &Denomination, same: &[&(&Denomination, Amount)]| {
+            Ok(Self::default().amount("paid", Amount::sum(same.iter().map(|it| it.1))?, unit))
+        };
+        self.by_token("totals", paid, |it| it.0, section)
+    }
+
+    /// The text has them in ranges.
+    pub fn escrows(self, ids: Vec<u64>) -> Self {
+        match ids.is_empty() {
+            true => self.field("escrows", "none", ids),
+            false => self.field("escrows", in_ranges(ids.clone()), ids),
+        }
     }
 
     /// With the fields of `other` after its own.

@@ -51,7 +51,8 @@ pub struct Context<'a> {
     pub schedule: Schedule,
     /// What the lengths in that count from.
     pub now: Time,
-    /// Whether a cell's length may count from `now` too. A later round's reader would count it from another day.
+    /// Whether a cell's length may count from `now` too. A safe's member who checks the list would count
+    /// it from another day.
     pub cells_count_from_now: bool,
     pub date_order: Option<DateOrder>,
     /// False for a list that was paid before schedules were read.
@@ -96,7 +97,7 @@ fn too_many(count: &str) -> String {
 }
 
 /// The heading of [`write_csv`].
-pub const CSV_HEADER: [&str; 9] = [
+const CSV_HEADER: [&str; 9] = [
     "address",
     "token",
     "amount_base_units",

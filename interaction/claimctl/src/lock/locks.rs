@@ -15,6 +15,18 @@ pub struct Locks {
 }
 
 impl Locks {
+    /// As the chain has them: it does not know a verifier by its name.
+    pub(crate) fn as_stored(&self) -> Self {
+        let list = self
+            .list
+            .iter()
+            .map(|it| Lock::stored(it.scheme(), it.key()));
+        Self {
+            list: list.collect(),
+            threshold: self.threshold,
+        }
+    }
+
     /// Checks the count and the threshold, which only a lone lock may leave unsaid.
     pub fn new(list: Vec<Lock>, threshold: Option<u8>) -> Result<Self> {
         let count = list.len();

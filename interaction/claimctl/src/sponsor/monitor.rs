@@ -8,7 +8,8 @@ use std::time::{Duration, Instant};
 use serde_json::{Map, Value, json};
 
 use super::request::{Answer, Code, Rejection};
-use super::shared::{Shared, lock, now};
+use super::shared::{Shared, now};
+use crate::mutex::lock;
 use crate::{Amount, Result, Time};
 
 /// Refusals of one kind get a line of the log this often, so that junk can't fill the disk.

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
 use super::policy::Policy;
 use crate::airdrop::Overview;
 use crate::chain::Contract;
+use crate::mutex::lock;
 use crate::{Domain, EscrowIds, Result};
 
 /// A new round can open an escrow, and its site is out a moment later.
@@ -49,10 +50,7 @@ impl Served {
 
     /// A folder that can't be read for now changes nothing.
     fn of_campaigns(&self) -> MutexGuard<'_, (Instant, BTreeSet<u64>)> {
-        let mut known = self
-            .of_campaigns
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner);
+        let mut known = lock(&self.of_campaigns);
         if known.0.elapsed() > REREAD_AFTER {
             let read = self.folders.iter().filter_map(|it| Overview::read(it).ok());
             known.1.extend(

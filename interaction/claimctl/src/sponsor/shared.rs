@@ -12,6 +12,7 @@ use super::queue::{Job, Queue};
 use super::request::{Answer, Request, refuse_unless};
 use super::served::Served;
 use crate::chain::{Account, Contract, Escrow, Wallet};
+use crate::mutex::lock;
 use crate::{Address, Amount, Domain, Locks, Result, Scope, Voucher, verifiers};
 
 /// About what one call may cost with the usual locks. With less to spend, the sponsor is not well.
@@ -297,11 +298,6 @@ impl Signal {
         let waited = (self.raised).wait_timeout_while(lock(&self.is_raised), most, |it| !*it);
         *waited.unwrap_or_else(PoisonError::into_inner).0 = false;
     }
-}
-
-/// A thread that panics ends the process, so no other goes on with what it left half done.
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// In Unix seconds. The budget and the pauses go by this clock, so a repeat needs no gateway.

@@ -5,13 +5,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use super::{Change, FAR_BEHIND, Look, Warning, Watch};
 use crate::airdrop::Overview;
 use crate::chain::{Block, Contract, Progress, QUIETLY, ask_each};
+use crate::mutex::lock;
 use crate::voucher::IssuedVouchers;
 use crate::{Error, Result, require, voucher_file};
 
@@ -296,8 +297,4 @@ fn failed(watch: &Watch, error: &Error) -> News {
 
 fn found(watch: &Watch, look: Look) -> News {
     News::Found(watch.id(), look, watch.checks.standing().to_vec())
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::alarm::{Alarm, Cause};
 use crate::chain::Escrow;
 use crate::store::RecordFile;
-use crate::{Address, Amount, Domain, Lock, Locks, Result, Scope, require};
+use crate::{Address, Amount, Domain, Locks, Result, Scope, require};
 
 const FORMAT_VERSION: u32 = 1;
 
@@ -125,16 +125,8 @@ impl WatchState {
         for change in changes {
             match change {
                 Change::Locks(locks) => {
-                    // The chain does not know a verifier by its name.
-                    let stored = locks
-                        .list
-                        .iter()
-                        .map(|it| Lock::stored(it.scheme(), it.key()));
-                    let locks = Locks {
-                        list: stored.collect(),
-                        ..locks
-                    };
-                    announced.locks = Some((self.times_locks_replaced, in_words(&locks)));
+                    announced.locks =
+                        Some((self.times_locks_replaced, in_words(&locks.as_stored())));
                 }
                 Change::Manager(manager) => announced.manager = Some((self.manager, manager)),
                 Change::Code(hash) => announced.code = Some((self.code_hash.clone(), hash)),

@@ -2,10 +2,11 @@
 //! them for each escrow would take a time that grows with the square of their number.
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use super::history::ContractBlock;
 use super::storage::Storage;
+use crate::mutex::lock;
 use crate::{Domain, Result};
 
 #[derive(Default)]
@@ -20,11 +21,11 @@ pub(crate) struct Shared {
 
 impl Shared {
     pub(super) fn listing(&self) -> MutexGuard<'_, Option<Option<Arc<Storage>>>> {
-        self.listing.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.listing)
     }
 
     pub(super) fn blocks(&self) -> MutexGuard<'_, BTreeMap<u64, Arc<ContractBlock>>> {
-        self.blocks.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.blocks)
     }
 
     /// The block, which is `read` only if no other thread has read it or is doing so.

@@ -145,7 +145,7 @@ impl ListArgs {
     }
 
     /// All that --each and --split say.
-    pub(super) fn shares(&self) -> impl Iterator<Item = &PerToken> {
+    pub fn shares(&self) -> impl Iterator<Item = &PerToken> {
         self.each.iter().chain(&self.split)
     }
 

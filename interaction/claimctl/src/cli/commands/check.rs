@@ -15,8 +15,8 @@ use crate::cli::{args, console};
 use crate::list::Source;
 use crate::list::campaign::{Part, write_csv};
 use crate::schedule::Schedule;
-use crate::token::by_token;
-use crate::{Address, Amount, ClaimType, Seconds};
+use crate::token::totals_in_words;
+use crate::{Address, ClaimType, Seconds};
 
 #[derive(Args)]
 #[command(
@@ -113,10 +113,9 @@ impl Check {
                 .print(true)?,
             false => console::output(|out| Ok(write_csv(&sheet.parts, out)?))?,
         }
-        let mut totals = Vec::new();
-        for (unit, same) in by_token(&sheet.parts, |it| &it.unit, true) {
-            totals.push(unit.show(Amount::sum(same.iter().map(|it| it.list.total()))?));
-        }
+        let totals = totals_in_words(&Vec::from_iter(
+            sheet.parts.iter().map(|it| (&it.unit, it.list.total())),
+        ))?;
         console::tell(format_args!(
             "{}, total {}",
             counted(sheet.parts.len(), "escrow"),

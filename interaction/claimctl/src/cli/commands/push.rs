@@ -14,7 +14,7 @@ use crate::cli::output::Output;
 use crate::cli::{args, console};
 use crate::escrow_ids::in_ranges;
 use crate::push::{Push, Pushed};
-use crate::token::by_token;
+use crate::token::totals_in_words;
 use crate::verify::Verifier;
 use crate::{Amount, Denomination, voucher_file};
 
@@ -129,16 +129,8 @@ fn output(pushed: &Pushed, verifiers: &[Verifier], is_campaign: bool) -> Result<
     let ids = Vec::from_iter(verifiers.iter().map(|it| it.escrow().id));
     let paid = match is_campaign {
         true => Output::default()
-            .field("escrows", in_ranges(ids.clone()), ids)
-            .by_token(
-                "totals",
-                &sums(verifiers, &pushed.by_escrow),
-                |it| it.0,
-                |unit, same| {
-                    let paid = Amount::sum(same.iter().map(|(_, amount)| *amount))?;
-                    Ok(Output::default().amount("paid", paid, unit))
-                },
-            )?
+            .escrows(ids)
+            .paid_by_token(&sums(verifiers, &pushed.by_escrow))?
             .number("vouchers", pushed.recipients)
             .lines(
                 "left_out",
@@ -160,10 +152,8 @@ fn output(pushed: &Pushed, verifiers: &[Verifier], is_campaign: bool) -> Result<
 }
 
 fn describe(push: &Push, verifiers: &[Verifier], noun: &str) -> Result<String> {
-    let (due, mut amounts) = (push.due_by_escrow(), Vec::new());
-    for (unit, same) in by_token(&sums(verifiers, &due), |it| it.0, true) {
-        amounts.push(unit.show(Amount::sum(same.iter().map(|(_, amount)| *amount))?));
-    }
+    let due = push.due_by_escrow();
+    let amounts = totals_in_words(&sums(verifiers, &due))?;
     let mut what = format!(
         "Pay {} from {} {} {} {}, in {}",
         amounts.join(", "),

@@ -10,7 +10,6 @@ use crate::cli::args::{ListArgs, NetworkArgs};
 use crate::cli::console::Meter;
 use crate::cli::output::Output;
 use crate::cli::{args, console};
-use crate::escrow_ids::in_ranges;
 use crate::report::{Format, Report, Reports, RowState, Totals};
 use crate::voucher::IssuedVouchers;
 use crate::{Amount, ClaimType, Denomination};
@@ -78,7 +77,7 @@ impl WriteReport {
         let ids = Vec::from_iter(all.iter().flat_map(|it| &it.escrow).map(|it| it.id));
         let output = match reports.is_campaign {
             true => Output::default()
-                .field("escrows", in_ranges(ids.clone()), ids)
+                .escrows(ids)
                 .by_token(
                     "totals",
                     &all,

@@ -50,12 +50,7 @@ impl Reading<'_> {
             self.round.is_some() && known_round.is_none() && campaign.origin().is_some();
         let named = Flags::from_iter(flags(self.list)?.into_iter().chain(flags(self.campaign)?));
         let names_amounts = OF_AMOUNTS.iter().any(|it| named.contains_key(*it));
-        let names_tokens = self
-            .list
-            .each
-            .iter()
-            .chain(&self.list.split)
-            .any(|it| it.token.is_some());
+        let names_tokens = self.list.shares().any(|it| it.token.is_some());
         let is_replaced = |name: &str| match name {
             "token" => is_new_round || names_tokens,
             "sum" => named.contains_key("once"),

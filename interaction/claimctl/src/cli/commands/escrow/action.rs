@@ -1,10 +1,10 @@
 //! What can be done to an escrow that exists.
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 
 use crate::chain::{Call, Contract, Escrow};
 use crate::cli::args::AmountArgs;
-use crate::{Address, Amount, Denomination, Lock, Locks, Time};
+use crate::{Address, Amount, Denomination, Locks, Time};
 
 pub enum Action {
     Fund(AmountArgs),
@@ -24,7 +24,6 @@ impl Action {
         contract: &Contract,
         escrow: &Escrow,
         unit: &Denomination,
-        now: Time,
     ) -> Result<(Call, String)> {
         let Escrow {
             id,
@@ -40,16 +39,10 @@ impl Action {
                 let what = format!("add {}", unit.show(payment.amount));
                 (Call::fund_escrow(id, payment), what)
             }
-            Self::Refund(to) => {
-                ensure!(
-                    !escrow.is_open(now),
-                    "escrow {id} is open until {deadline}: refund it then"
-                );
-                (
-                    Call::refund(id, to),
-                    format!("refund {} to {}", unit.show(balance), to.unwrap_or(funder)),
-                )
-            }
+            Self::Refund(to) => (
+                Call::refund(id, to),
+                format!("refund {} to {}", unit.show(balance), to.unwrap_or(funder)),
+            ),
             Self::Release(count) => {
                 // A safe's proposal has gas for every entry that it names.
                 let count = count.min(u8::try_from(queue_length.max(1)).unwrap_or(u8::MAX));
@@ -99,18 +92,15 @@ impl Action {
 
     /// Why there is nothing to do to this escrow, if so. That lets a rerun go on where a run stopped.
     pub fn needless(&self, escrow: &Escrow, now: Time) -> Option<&'static str> {
-        // The chain does not know a verifier by its name.
-        let is_same = |(a, b): (&Lock, &Lock)| (a.scheme(), a.key()) == (b.scheme(), b.key());
-        let has = |it: &Locks| {
-            let own = &escrow.locks;
-            (own.threshold, own.list.len()) == (it.threshold, it.list.len())
-                && own.list.iter().zip(&it.list).all(is_same)
-        };
         match self {
             _ if self.is_the_managers() && escrow.cancelled => Some("cancelled"),
             Self::Refund(_) if escrow.balance == Amount::ZERO => Some("empty"),
             Self::Release(_) if escrow.queue_length == 0 => Some("nothing is queued"),
-            Self::SetLocks(locks) if has(locks) && escrow.queue_length == 0 => Some("done already"),
+            Self::SetLocks(locks)
+                if locks.as_stored() == escrow.locks && escrow.queue_length == 0 =>
+            {
+                Some("done already")
+            }
             Self::Extend(to) if *to <= escrow.deadline => Some("the deadline is no earlier"),
             Self::Extend(_) if !escrow.is_open(now) && escrow.balance == Amount::ZERO => {
                 Some("closed and empty")

@@ -182,7 +182,7 @@ fn plan(
             );
         } else {
             let unit = contract.gateway().denomination(&escrow.token)?;
-            let (call, what) = action.call(contract, &escrow, &unit, now)?;
+            let (call, what) = action.call(contract, &escrow, &unit)?;
             steps.push(Step {
                 escrow,
                 unit,
@@ -237,27 +237,9 @@ fn outcome(
     }
     paid.retain(|(_, amount)| *amount > Amount::ZERO);
     let hashes = Vec::from_iter(ended.iter().map(|(_, it)| it.hash()));
-    let shown = if done.is_empty() {
-        "none".to_owned()
-    } else {
-        in_ranges(done.clone())
-    };
     Ok(Output::default()
-        .field("escrows", shown, done)
-        .by_token(
-            "totals",
-            &paid,
-            |it| it.0,
-            |unit, same| {
-                Ok(
-                    Output::default().amount(
-                        "paid",
-                        Amount::sum(same.iter().map(|it| it.1))?,
-                        unit,
-                    ),
-                )
-            },
-        )?
+        .escrows(done)
+        .paid_by_token(&paid)?
         .number("transactions", hashes.len())
         .json_only("hashes", hashes)
         .fee(Amount::sum(ended.iter().map(|(_, it)| it.fee()))?))

@@ -7,7 +7,7 @@ mod show;
 
 use std::path::PathBuf;
 
-use anyhow::{Context as _, Result};
+use anyhow::{Context as _, Result, bail};
 use clap::{Args, Subcommand};
 
 use self::action::Action;
@@ -179,7 +179,13 @@ impl Target {
         let id = self.id.context("name an escrow")?;
         let escrow = contract.escrow(id)?;
         let unit = contract.gateway().denomination(&escrow.token)?;
-        let (call, what) = action.call(&contract, &escrow, &unit, contract.now()?)?;
+        if matches!(action, Action::Refund(_)) && escrow.is_open(contract.now()?) {
+            bail!(
+                "escrow {id} is open until {}: refund it then",
+                escrow.deadline
+            );
+        }
+        let (call, what) = action.call(&contract, &escrow, &unit)?;
         let wallet = self.wallet.open(&contract)?;
         self.wallet.send(session, &wallet, call, &format!("Escrow {id}: {what}"), |receipt| {
             if is_cancelled_unrefunded(&contract, &receipt) && escrow.balance > Amount::ZERO {

@@ -20,7 +20,6 @@ use crate::cli::args::NetworkArgs;
 use crate::cli::console;
 use crate::cli::console::Meter;
 use crate::cli::output::Output;
-use crate::escrow_ids::in_ranges;
 use crate::oversight::Look;
 use crate::voucher::IssuedVouchers;
 use crate::watch::{Change, Watch};
@@ -82,7 +81,7 @@ impl WatchEscrow {
         let hook = |command| Hook::new(command, &self.network, subject.clone());
         let naming = |ids: Vec<u64>| match &issued {
             Some(issued) => Output::default().number("escrow", issued.scope().escrow),
-            None => Output::default().field("escrows", in_ranges(ids.clone()), ids),
+            None => Output::default().escrows(ids),
         };
         if !self.announce.is_empty() {
             let output = naming(self.announce(issued.as_ref())?);
