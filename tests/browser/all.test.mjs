@@ -3,5 +3,9 @@
 import "./looking.mjs";
 import "./sponsored.mjs";
 import "./wallets.mjs";
+import "./xportal.mjs";
 import "./links.mjs";
+import "./brand.mjs";
+import "./surroundings.mjs";
+import "./app.mjs";
 import "./proofs.mjs";

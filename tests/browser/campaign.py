@@ -19,6 +19,7 @@ from testkit.escrow import Escrow
 from testkit.sponsor import Sponsor
 
 HERE = Path(__file__).parent
+PAGE = ROOT / "interaction/page/dist"
 
 # A recipient, a total and an expiry.
 Row = tuple[Address, int, int]
@@ -76,25 +77,30 @@ def campaign(
     title: str,
     folder: Path,
     gateway: str = "",
+    links: int = 2,
 ) -> Iterator[dict[str, object]]:
-    """Yields its URLs, with two links of 2 EGLD. The site is deep in its host, and the wallet on another."""
+    """Yields its URLs, with links of 2 EGLD. The site is deep in its host, and the wallet on another."""
     with serving(folder / "host") as host, serving(HERE / "web-wallet") as wallet:
         page, explorer = f"{host}/campaigns/spring/", "https://explorer.test"
         (folder / "host/campaigns").mkdir(parents=True)
         first = claims.view("getEscrowCount") + 1
-        links = make_links(claims, 2, "2", page, folder)
-        served = [*(escrows[name].id for name in sponsored), f"{first}-{first + 1}"]
+        made = make_links(claims, links, "2", page, folder)
+        served = [*(escrows[name].id for name in sponsored), f"{first}-{first + links - 1}"]
         with Sponsor(
             folder, claims, claims.chain.wallet(), "--daily-budget", 1, "--escrow", *served, gateway=gateway
         ) as sponsor:
-            command = [str(CLAIMCTL), "publish", *network(claims, gateway), "--out", "host/campaigns/spring"]
-            command += [write_vouchers(escrows[name], rows, folder) for name, rows in vouchers.items()]
-            command += ["--title", title, "--page", str(ROOT / "interaction/page/dist")]
-            command += ["--sponsor", sponsor.url, "--explorer", explorer, "--web-wallet", wallet]
-            subprocess.run(command, cwd=folder, check=True)
+            publish = [str(CLAIMCTL), "publish", *network(claims, gateway), "--page", str(PAGE)]
+            publish += ["--explorer", explorer, "--web-wallet", wallet]
+            files = [write_vouchers(escrows[name], rows, folder) for name, rows in vouchers.items()]
+            own = ["--out", "host/campaigns/spring", "--title", title, "--sponsor", sponsor.url]
+            subprocess.run([*publish, *files, *own], cwd=folder, check=True)
             yield {
                 "page": page,
-                "links": links,
+                # For a test that publishes another site beside it.
+                "publish": publish,
+                "voucherFiles": dict(zip(vouchers, files, strict=True)),
+                "folder": str(folder),
+                "links": made,
                 "webWallet": wallet,
                 "sponsor": sponsor.url,
                 "explorer": explorer,

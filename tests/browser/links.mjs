@@ -5,7 +5,7 @@ import { test } from "node:test";
 
 import { balanceOf, ONE, world } from "../client/kit.mjs";
 import { webWallet } from "./mocks.mjs";
-import { visit } from "./visit.mjs";
+import { setHidden, visit } from "./visit.mjs";
 
 const { people, contract } = world;
 const [first, second] = world.links.map((url) => {
@@ -46,6 +46,10 @@ test("a link pays a stranger with no EGLD once, and its secret is in no request,
   await isAccessible();
   await enter("erd1deaddeaddeaddeaddeaddeaddeaddeaddeaddeaddeaddeaddeaqtv0gag");
   await says("That address belongs to nobody");
+  await enter(people.multisig.address);
+  await says("This address is a smart contract", "may be lost for good");
+  await isAccessible();
+  await it.button("Change").click();
   await enter(people.linked.address);
   await claim();
   await says("On its way");
@@ -54,6 +58,8 @@ test("a link pays a stranger with no EGLD once, and its secret is in no request,
   await settle();
   await says("You received 2 EGLD");
   assert.equal(await balanceOf(people.linked), 2n * ONE);
+  await page.reload();
+  await says("You received 2 EGLD", "View transaction");
 
   await page.goto(`${page.url()}#${first.fragment}`);
   await says("Link already used");
@@ -75,6 +81,16 @@ test("an escaped link works, and one whose end is cut or missing says so", async
   await says("This link belongs to another site");
   await enter(`${world.page}#${second.fragment.replace(second.secret, first.secret)}`);
   await says("it is mistyped, or for another network");
+});
+
+test("a link outlives a tab that the phone discards, and is out of sight again once the tab is back", async (t) => {
+  const it = await visit(t, second.url);
+  await it.says("You’ve been sent 2 EGLD");
+  await setHidden(it.page, true);
+  const discarded = it.page.url();
+  await setHidden(it.page, false);
+  await assertKept(it, second);
+  await (await visit(t, discarded)).says("You’ve been sent 2 EGLD");
 });
 
 test("a released link is pasted in, and redeemed by a wallet while the sponsor is down", async (t) => {

@@ -9,7 +9,7 @@ import { asking, rewriting, visit } from "./visit.mjs";
 
 const { people } = world;
 
-test("all that an address is owed is on one screen, behind one button, in under 70 kB", async (t) => {
+test("all that an address is owed is on one screen, behind one button, in under 68 kB", async (t) => {
   const { page, says, button, requests, isAccessible } = await visit(t, asking("several"));
   await says("319.5 REWARD", "3 EGLD", `Reward ${world.token}`, "Already received 0 REWARD", "No deadline");
   await says(/Claim by \d+ \w+ \d{4}, \d+:\d\d (GMT\+9|JST)/, /Network fee about 0\.000\d+ EGLD/);
@@ -21,7 +21,8 @@ test("all that an address is owed is on one screen, behind one button, in under 
     .map(async (it) => (await it.response()).body());
   const size = (await Promise.all(bodies)).reduce((sum, body) => sum + gzipSync(body).length, 0);
   t.diagnostic(`${size} bytes gzipped in ${bodies.length} answers, without the voucher file`);
-  assert.ok(size < 70_000);
+  // With up to a million recipients the voucher file adds at most 12 kB, and a visit may take 80.
+  assert.ok(size < 68_000);
   assert.equal(requests.length - bodies.length, 1);
   await isAccessible();
 });
@@ -81,6 +82,31 @@ test("a mistyped address gets its cause, and is sent nowhere", async (t) => {
   assert.equal(page.url(), world.page + asking("stranger"));
 });
 
+test("a wallet's QR text and a herotag work as an address, and no name is guessed at", async (t) => {
+  const { page, says, enter, button, requests, isAccessible } = await visit(t);
+  await enter(`multiversx:${people.unsponsored.address}`);
+  await says("Claim 12.5 REWARD");
+  await button("Change").click();
+  const before = requests.length;
+  for (const [typed, cause] of [
+    ["alice", "put an @ before it"],
+    ["@al.ice", "That isn’t a herotag"],
+    ["@Alice", "3 to 25 lower-case letters"],
+  ]) {
+    await enter(typed);
+    await says(cause);
+  }
+  assert.equal(requests.length, before);
+  await enter("@unclaimed");
+  await says("Nobody has the herotag @unclaimed");
+  await enter("@nokeeper");
+  await says("can’t be looked up on this network");
+  await enter("@alice");
+  await says("@alice", "Claim 12.5 REWARD");
+  assert.equal(page.url(), world.page + asking("unsponsored"));
+  await isAccessible();
+});
+
 test("a gateway that is down, or a missing file, never reads as nothing owed", async (t) => {
   const prepare = async (context) => {
     await context.route(`${world.gateway}/**`, (route) => route.abort());
@@ -117,7 +143,7 @@ test("a title and a token's name stay text, and the URL can't choose a contract 
     .join();
   assert.ok(!traffic.includes(world.webWallet) && !traffic.includes(people.multisig.address));
   const policy = await page.locator("meta[http-equiv]").getAttribute("content");
-  assert.match(policy, /^default-src 'none'; script-src 'self'; style-src 'self';/);
+  assert.match(policy, /^default-src 'none'; script-src 'self' 'sha256-[^' ]+'; style-src 'self';/);
   assert.deepEqual(
     /connect-src ([^;]*)/.exec(policy)[1].split(" ").toSorted(),
     ["'self'", world.gateway, world.sponsor].toSorted(),

@@ -1,11 +1,16 @@
 // Small wallets behind the real providers. Each speaks its provider's protocol, and signs with sdk-core.
 
+import { Transaction, TransactionComputer } from "@multiversx/sdk-core";
 import { keccak_256 } from "@noble/hashes/sha3.js";
 
-import { accountOf, sign } from "../client/kit.mjs";
+import { accountOf, hex, sign } from "../client/kit.mjs";
 
-/** `conduct` can `refuse`, `change` each transaction before it is signed, and have a `guardian` sign too. */
-function signAll(person, { refuse, change, guardian }, transactions) {
+/**
+ * `conduct` can `refuse`, do something `meanwhile`, `change` each transaction before it is signed, and have
+ * a `guardian` sign too.
+ */
+export async function signAll(person, { refuse, meanwhile, change, guardian }, transactions) {
+  await meanwhile?.();
   const signOne = async (plain) => ({
     ...(await sign(person, plain)),
     guardianSignature: guardian && (await sign(guardian, plain)).signature,
@@ -17,7 +22,9 @@ export const extension =
   (person, conduct = {}) =>
   async (context) => {
     await context.exposeFunction("extensionAnswers", async (type, data) => {
-      if (type === "connect") return conduct.refuse ? {} : { address: person.address };
+      conduct.asked?.push(type);
+      if (type === "logout") return {};
+      if (type === "connect") return conduct.refuse ? {} : { address: person.address, ...conduct.login };
       return (await signAll(person, conduct, data.transactions)) ?? { name: "CanceledError" };
     });
     await context.addInitScript(() => {
@@ -39,7 +46,18 @@ export const webWallet =
   (context) =>
     context.exposeFunction("walletAnswers", async ({ type, payload }) => {
       const answer = (data) => ({ type: type.replace("REQUEST", "RESPONSE"), payload: { data } });
-      if (type === "LOGIN_REQUEST") return answer({ address: person.address });
+      if (type === "LOGIN_REQUEST") return answer({ address: person.address, ...conduct.login });
+      if (type === "FINALIZE_HANDSHAKE_REQUEST") conduct.sessions?.push(payload);
+      if (type === "GUARD_TRANSACTIONS_REQUEST") {
+        const guarded = async (it) => {
+          // After a Ledger, both sign the transaction's hash.
+          const bytes = new TransactionComputer().computeBytesForVerifying(
+            Transaction.newFromPlainObject(it),
+          );
+          return { ...it, guardianSignature: hex(await accountOf(conduct.guardian).sign(bytes)) };
+        };
+        return answer(await Promise.all(payload.map(guarded)));
+      }
       if (type !== "SIGN_TRANSACTIONS_REQUEST") return answer();
       const signed = await signAll(person, conduct, payload);
       return signed ? answer(signed) : { type: "CANCEL_RESPONSE", payload: {} };
@@ -106,8 +124,11 @@ export const ledger =
           }
         },
       });
-      const devices = async () => [device];
-      const hid = Object.assign(new EventTarget(), { getDevices: devices, requestDevice: devices });
+      const hid = Object.assign(new EventTarget(), {
+        allowed: [],
+        getDevices: async () => hid.allowed,
+        requestDevice: async () => (hid.allowed = [device]),
+      });
       Object.defineProperty(navigator, "hid", { value: hid });
     });
   };

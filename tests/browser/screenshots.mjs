@@ -2,9 +2,35 @@
 
 import { launch, localContext } from "../../interaction/page/browser.mjs";
 import { settle, world } from "../client/kit.mjs";
+import { startRelay } from "./relay.mjs";
+import { LOGOS, LONG_DESCRIPTION, publishTo, saved } from "./sites.mjs";
 
 const [picture, folder] = process.argv.slice(2);
 const PHONE = { width: 360, height: 740 };
+
+const relay = await startRelay();
+const SHORT = "Thank you for testing with us. Your share of the community pool is ready.";
+const LINKS = ["--contact", "help@example.org", "--terms", "https://example.org/terms"];
+const BRANDS = {
+  square: ["--title", "Orbit rewards", "--accent", "6d3df0", "--description", SHORT],
+  wide: ["--title", "Community airdrop", "--accent", "ffe45c", "--description", LONG_DESCRIPTION, ...LINKS],
+  tall: ["--title", "The first anniversary of the Droplet collective", "--accent", "e11d74", ...LINKS],
+  pale: ["--title", "Lumen season one", "--accent", "d9f2ff", "--description", SHORT],
+};
+
+function publish(brand) {
+  const services = [
+    "--sponsor",
+    world.sponsor,
+    "--walletconnect",
+    "test",
+    "--walletconnect-relay",
+    relay.url,
+  ];
+  const look = ["--logo", saved(`${brand}.svg`, LOGOS[brand]), ...BRANDS[brand]];
+  publishTo(`host/campaigns/${brand}`, ...Object.values(world.voucherFiles), ...services, ...look);
+  return new URL(`../${brand}/`, world.page).href;
+}
 
 const browser = await launch();
 const context = await localContext(browser, { viewport: PHONE, locale: "en-GB", reducedMotion: "reduce" });
@@ -27,28 +53,50 @@ async function shoot(name, text, forPicture) {
   }
 }
 
-const show = (name) => page.goto(`${world.page}?address=${world.people[name].address}`);
-const claim = () => page.getByRole("button", { name: /^Claim / }).click();
+const show = (site, name) => page.goto(`${site}?address=${world.people[name].address}`);
+const press = (name) => page.getByRole("button", { name }).click();
+
+async function tour(name, site) {
+  await page.goto(site);
+  await shoot(`${name}-start`, "See what you can claim");
+  await show(site, "grantee");
+  await shoot(`${name}-grant`, "Ready to claim");
+}
 
 try {
-  await page.goto(world.page);
-  await shoot("start", "See what you can claim");
+  const [square, wide, tall, pale] = Object.keys(BRANDS).map(publish);
+  for (const [name, site] of folder ? Object.entries({ plain: world.page, wide, tall, pale }) : [])
+    await tour(name, site);
+
+  await page.goto(world.links[0].replace(world.page, wide));
+  await shoot("link", "been sent");
+  await page.goto(world.links[0].replace(world.page, square));
+  await shoot("gift", "been sent", "light");
+  await press("xPortal");
+  await shoot("app-link", "Connect in xPortal");
+  await press("Show a QR code");
+  await shoot("code", "Scan this");
   await page.goto(world.links[0]);
-  await shoot("link", "been sent", "light");
-  await page.getByRole("textbox").fill(world.people.nobody.address);
+  await press("xPortal");
+  await shoot("copy", "Open this in xPortal");
+  await press("Cancel");
+  await page.getByRole("textbox").fill(world.contract);
   await page.keyboard.press("Enter");
   await shoot("redeem", "Ready to claim");
   await page.goto(`${world.page}?address=erd1cut`);
   await shoot("mistyped", "valid address");
-  await show("nobody");
+  await show(tall, "nobody");
   await shoot("nothing", "Nothing for");
-  await show("several");
-  await shoot("several", "Ready to claim");
-  await claim();
+  await show(square, "collector");
+  await shoot("nfts", "Ready to claim");
+  await show(square, "several");
+  await press(/^Claim /);
   await shoot("wallets", "Connect a wallet");
-  await show("grantee");
+  await show(wide, "winner");
+  await shoot("nft", "Ready to claim");
+  await show(square, "grantee");
   await shoot("grant", "Ready to claim", "light");
-  await claim();
+  await press(/^Claim /);
   await shoot("sending", "On its way");
   await settle((await page.getByRole("link", { name: "View transaction" }).getAttribute("href")).slice(-64));
   await shoot("paid", "More to come", "dark");
@@ -61,4 +109,5 @@ try {
   await sheet.screenshot({ path: picture, omitBackground: true });
 } finally {
   await browser.close();
+  relay.close();
 }

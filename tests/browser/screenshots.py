@@ -1,6 +1,6 @@
 """Remakes docs/images/page.png from a campaign on a local network: `python -m browser.screenshots`.
 
-Given a folder, it also leaves each screen there, in light and dark, narrow and wide.
+Given a folder, it also leaves each screen there, with several brands, in light and dark, narrow and wide.
 """
 
 import json
@@ -15,7 +15,7 @@ from testkit import ROOT
 from testkit.chain import EGLD, ONE, Chain, Payment
 from testkit.contract import Contract
 from testkit.escrow import DAY, vesting
-from testkit.tokens import issue
+from testkit.tokens import issue, issue_nfts
 from testkit.typescript import describe_wallets, open_all
 
 from .campaign import HERE, Row, campaign
@@ -27,13 +27,17 @@ def main() -> None:
         owner = chain.wallet()
         token = issue(chain, owner)
         claims = Contract.running(chain, owner, token)
-        people = {name: chain.wallet(egld=0) for name in ["grantee", "several", "nobody"]}
+        people = {
+            name: chain.wallet(egld=0) for name in ["grantee", "several", "nobody", "collector", "winner"]
+        }
         now, fund = chain.now(), Payment(token, 100_000 * ONE)
         monthly = vesting(now - 160 * DAY, now + 200 * DAY, cliff=now - 70 * DAY, step=30 * DAY)
         linear = vesting(now - 60 * DAY, now + 300 * DAY, cliff=now + 30 * DAY, upfront="0.1")
+        collection = issue_nfts(chain, owner, 6)[0].rpartition("-")[0]
         escrows = open_all(
             claims,
-            {
+            {f"nft{nonce}": (Payment(collection, 1, nonce), {}) for nonce in range(2, 7)}
+            | {
                 "monthly": (fund, {"deadline": now + 365 * DAY, "terms": [monthly]}),
                 "linear": (fund, {"deadline": now + 365 * DAY, "terms": [linear]}),
                 "egld": (Payment(EGLD, 9 * ONE), {}),
@@ -44,7 +48,10 @@ def main() -> None:
             "linear": [(people["several"].address, 10**24 // 81, 0)],
             "egld": [(people["several"].address, 3 * ONE // 2, 0)],
         }
-        with campaign(claims, escrows, vouchers, ["monthly"], "Spring rewards", Path(folder)) as urls:
+        vouchers |= {
+            f"nft{it}": [(people["collector" if it > 2 else "winner"].address, 1, 0)] for it in range(2, 7)
+        }
+        with campaign(claims, escrows, vouchers, ["monthly", "nft2"], "Spring rewards", Path(folder)) as urls:
             world = urls | {"people": describe_wallets(people)}
             command = [
                 "node",

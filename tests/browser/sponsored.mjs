@@ -7,9 +7,11 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 
+import * as client from "mx-claims-client";
+
 import { balanceOf, blocks, ONE, until, world } from "../client/kit.mjs";
 import { extension } from "./mocks.mjs";
-import { asking, rewriting, visit } from "./visit.mjs";
+import { asking, holding, rewriting, visit } from "./visit.mjs";
 
 const { people, token } = world;
 const DROP = (ONE * 25n) / 2n;
@@ -36,10 +38,17 @@ test("a stranger with no EGLD, in another shard, is paid in two presses of the k
   await isAccessible();
 });
 
-test("a claim is followed across a reload, and a grant then says when its next part comes", async (t) => {
+test("a claim is followed across a reload, in another tab only for its address, and a grant then says when its next part comes", async (t) => {
   const { page, says, claim, settle, sent } = await visit(t, asking("grantee"));
   await claim();
   await says("On its way");
+  const otherTab = await page.context().newPage();
+  await otherTab.goto(world.page);
+  await otherTab.getByText("See what you can claim").waitFor();
+  await otherTab.getByRole("textbox").fill(people.grantee.address);
+  await otherTab.keyboard.press("Enter");
+  await otherTab.getByText("On its way").waitFor();
+  await otherTab.close();
   await page.goto(world.page);
   await settle();
   await says(
@@ -81,33 +90,98 @@ test("a sponsor's hash of somebody else's payment is not a payment", async (t) =
   await says("We can’t confirm it yet", "Claim 12.5 REWARD");
 });
 
-test("when the sponsor refuses, the page says why and offers the wallet", async (t) => {
-  const { says, claim, button, settle } = await visit(t, asking("small"), {
+test("what the sponsor would refuse is not promised, and the page says why", async (t) => {
+  const { says, text, claim, button, settle, sent } = await visit(t, asking("small"), {
     prepare: extension(people.small),
   });
+  await says("too small for the fee to be paid for you", "Network fee about");
+  assert.doesNotMatch(await text(), /Paid for you/);
   await claim();
-  await says("too small for the fee to be paid for you", "Connect a wallet to claim", "Network fee about");
   await button("DeFi Wallet").click();
   await claim();
   await settle();
   await says("You received 0.001 REWARD");
+  assert.equal(sent().length, 1);
 });
 
-test("when the sponsor is down, the page shows the fee and offers the wallet", async (t) => {
-  const prepare = (context) => context.route(`${world.sponsor}/**`, (route) => route.abort());
-  const { says, claim, isAccessible } = await visit(t, asking("unsponsored"), { prepare });
-  await says(/Network fee about 0\.0003\d EGLD/);
+test("a grant that vests by the second offers no dust after its receipt", async (t) => {
+  const { page, says, text, claim, button, settle } = await visit(t, asking("trickler"));
+  await claim();
+  await settle();
+  await blocks(1);
+  await page.reload();
+  await says(/You received 300[.\d]* REWARD/, "More becomes yours all the time");
+  assert.equal(await button(/^Claim /).count(), 0);
+  await button("See what is ready now").click();
+  await says(/Claim 0\.\d+ REWARD/, "Network fee about", "paid for you a short while ago");
+  assert.doesNotMatch(await text(), /Paid for you/);
+});
+
+test("the client foresees the sponsor's refusals with the sponsor's own codes", async () => {
+  const site = await client.openSite(world.page);
+  for (const [name, code] of [
+    ["trickler", "too-soon"],
+    ["refuser", "not-served"],
+  ]) {
+    const recipient = people[name].address;
+    const {
+      items: [item],
+    } = await client.readOwed(site, recipient);
+    const sponsor = await client.readSponsor(world.sponsor, world.contract, { recipient });
+    assert.equal(client.sponsorObjection(sponsor, item), code);
+    await assert.rejects(client.askSponsor(world.sponsor, item.voucher), {
+      code: "not-sponsored",
+      reason: code,
+    });
+  }
+  await assert.rejects(client.readSponsor(world.gateway, world.contract), { reason: "no-answer" });
+  await assert.rejects(client.openSite(world.webWallet), { code: "site-down" });
+});
+
+test("an older sponsor, which says nothing of its limits, can still refuse, and the page then offers the wallet", async (t) => {
+  const prepare = (context) =>
+    rewriting(context, "**/health*", (health) => {
+      for (const field of ["minPayout", "minShare", "waits", "turnedAway"]) delete health[field];
+    });
+  const { says, claim } = await visit(t, asking("trickler"), { prepare });
+  await says("Paid for you");
+  await claim();
+  await says("paid for you a short while ago", "Connect a wallet to claim", "Network fee about");
+});
+
+test("a slow sponsor is waited for, and one that is down is named as the cause", async (t) => {
+  let release;
+  const prepare = async (context) => (release = await holding(context, `${world.sponsor}/**`));
+  const { page, says, claim, button, isAccessible } = await visit(t, asking("unsponsored"), { prepare });
+  await says("is slow to answer", /Network fee about 0\.0003\d EGLD/);
+  await sleep(4_000);
+  release();
+  await says("Paid for you");
+
+  await page.route(`${world.sponsor}/**`, (route) => route.abort(), { times: 1 });
+  await page.reload();
+  await says("isn’t answering", /Network fee about 0\.0003\d EGLD/);
   await claim();
   await says("Connect a wallet to claim", "Web Wallet");
   await isAccessible();
+  await button("Try again").click();
+  await says("Paid for you");
 });
 
-test("without a wallet the free part is paid, and the rest then asks for one", async (t) => {
-  const { says, claim, settle } = await visit(t, asking("mixed"));
+test("without a wallet the free part is paid, the rest then asks for one, and a refusal leaves the receipt", async (t) => {
+  const conduct = {};
+  const { says, claim, button, settle } = await visit(t, asking("mixed"), {
+    prepare: extension(people.mixed, conduct),
+  });
   await says("12.5 REWARD is free to claim", "Claim 19.5 REWARD");
   await claim();
   await settle();
   await says("You received 12.5 REWARD", "Also ready to claim 7 REWARD", "Connect a wallet to claim");
+  await button("DeFi Wallet").click();
+  await says("Use another wallet");
+  conduct.refuse = true;
+  await claim();
+  await says("You didn’t approve it", "You received 12.5 REWARD");
 });
 
 test("the demo's script claims through the page", async () => {

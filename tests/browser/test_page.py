@@ -7,19 +7,20 @@ from dataclasses import replace
 import pytest
 from multiversx_sdk import Address
 
-from browser.campaign import HERE, campaign, network, serving
-from testkit import CLAIMCTL, verifiers
+from browser.campaign import HERE, PAGE, campaign, network, serving
+from testkit import CLAIMCTL, herotags, verifiers
 from testkit.chain import EGLD, ONE, Payment
 from testkit.contract import Contract
 from testkit.escrow import DAY, manager, rate_limit, starts_at, vesting
 from testkit.faulty_gateway import FaultyGateway
 from testkit.signers import ed25519_lock, lock_arguments
+from testkit.sponsor import Sponsor
 from testkit.tokens import issue_nfts, set_frozen
 from testkit.typescript import describe_wallets, open_all, run_tests
 
 TITLE = 'Spring <img src=x onerror="alert(1)"> & {{connect}}'
 SHARDS = {
-    0: ["extension", "several", "mixed", "ledger"],
+    0: ["extension", "several", "mixed", "ledger", "portal", "app"],
     1: [
         "web",
         "webview",
@@ -31,12 +32,16 @@ SHARDS = {
         "guarded",
         "guardian",
         "unsponsored",
+        "racer",
+        "outrun",
+        "guardedLedger",
+        "phone",
     ],
 }
 PENNILESS = {
-    0: ["stranger", "demo", "linked", "poor"],
+    0: ["stranger", "demo", "linked", "poor", "added", "elder"],
     1: ["nobody", "done", "capped", "expired", "early", "cliff", "cancelled", "late", "short", "void"],
-    2: ["frozen", "grantee", "reloader"],
+    2: ["frozen", "grantee", "reloader", "trickler", "signer"],
 }
 MULTISIG = Address(bytes(8) + b"\5\0" + b"\xf0" * 21 + b"\1")
 
@@ -61,6 +66,7 @@ def world(chain, owner, token, tmp_path_factory):
     wanted = {
         "drop": (fund, {"terms": [managed]}),
         "grant": (fund, year | {"terms": [monthly]}),
+        "trickle": (fund, year | {"terms": [vesting(now - 100 * DAY, now + 200 * DAY)]}),
         "egld": (Payment(EGLD, 100 * ONE), {}),
         "early": (fund, {"terms": [starts_at(now + 3 * DAY + 3600)]}),
         "cliff": (fund, year | {"terms": [vesting(now, now + 300 * DAY, cliff=now + 100 * DAY)]}),
@@ -76,6 +82,9 @@ def world(chain, owner, token, tmp_path_factory):
         return [(address[name], total, 0) for name in names]
 
     dropped = ["stranger", "demo", "reloader", "doubter", "several", "mixed", "multisig", "unsponsored"]
+    dropped += ["app", "elder", "signer"]
+    paid_in_egld = ["extension", "web", "webview", "ledger", "refuser", "poor", "several", "guarded"]
+    paid_in_egld += ["portal", "app", "racer", "outrun", "guardedLedger"]
     # Enough for the list to be split into files.
     crowd = [(Address(hashlib.sha256(f"crowd {n}".encode()).digest()), ONE, 0) for n in range(600)]
     vouchers = {
@@ -83,19 +92,18 @@ def world(chain, owner, token, tmp_path_factory):
         + rows(ONE // 1000, "small")
         + [(address["expired"], ONE, now + 30), *crowd],
         "grant": rows(1000 * ONE, "grantee", "several"),
-        "egld": rows(
-            3 * ONE, "extension", "web", "webview", "ledger", "refuser", "poor", "several", "guarded"
-        ),
+        "trickle": rows(900 * ONE, "trickler"),
+        "egld": rows(3 * ONE, *paid_in_egld),
     } | {
         name: rows(5 * ONE, name)
         for name in ["early", "cliff", "cancelled", "late", "short", "void", "queued"]
     }
 
     folder = tmp_path_factory.mktemp("campaign")
-    with campaign(claims, escrows, vouchers, ["drop", "grant"], TITLE, folder) as urls:
-        reserved = [(address[name], 1, 7 * ONE) for name in ["several", "mixed", "multisig"]]
+    with campaign(claims, escrows, vouchers, ["drop", "grant", "trickle"], TITLE, folder, links=5) as urls:
+        reserved = [(address[name], 1, 7 * ONE) for name in ["several", "mixed", "multisig", "portal", "app"]]
         calls = [
-            ("addClaims", [reserved], replace(fund, amount=21 * ONE)),
+            ("addClaims", [reserved], replace(fund, amount=35 * ONE)),
             ("harvestFor", escrows["drop"].voucher(address["done"], 1250 * ONE // 100), None),
             ("harvestFor", escrows["queued"].voucher(address["frozen"], 5 * ONE), None),
             ("setCap", [escrows["drop"].id, address["capped"], 0], None),
@@ -106,7 +114,10 @@ def world(chain, owner, token, tmp_path_factory):
         chain.blocks(1)
         for transaction in sent:
             chain.receipt(transaction).succeeds()
-        guard(chain, people["guarded"], address["guardian"])
+        for name in ["guarded", "guardedLedger"]:
+            guard(chain, people[name], address["guardian"])
+        herotags.register(chain, "alice.elrond", address["unsponsored"])
+        herotags.register(chain, "unclaimed.elrond", None)
         set_frozen(chain, owner, token, address["frozen"], True)
         chain.pass_time_to(now + 30)
         yield urls | {
@@ -145,18 +156,53 @@ def test_the_page_on_a_gateway_like_mainnets(chain, claims, token, chromium, tmp
         run_tests(HERE / "supernova.test.mjs", world, CHROMIUM=chromium)
 
 
+def airdrop(claims, folder, lines, *options):
+    """Pays the list into `folder/prizes`."""
+    (folder / "list.csv").write_text("\n".join(lines))
+    claims.owner.save_to_pem(folder / "owner.pem")
+    with FaultyGateway(claims.chain.url).serving() as gateway:
+        command = [CLAIMCTL, "airdrop", "list.csv", "--deadline", "90d", "--out", "prizes", "--yes", *options]
+        command += [*network(claims, gateway.url), "--public-gateway", claims.chain.url, "--pem", "owner.pem"]
+        subprocess.run([*command, "--page", PAGE], cwd=folder, check=True)
+
+
 def test_the_site_of_a_campaign(chain, claims, owner, token, chromium, tmp_path):
     # More vouchers than one call takes.
-    winner, nfts = chain.wallet(0), issue_nfts(chain, owner, 34)
+    winner, second, (*nfts, last) = chain.wallet(0), chain.wallet(2), issue_nfts(chain, owner, 35)
     rows = [f"{nft},1," for nft in nfts] + ["EGLD,2,", f"{token},10,", f"{token},5,1s", f"{token},7,30d"]
     lines = ["address,token,amount,unlock", *(f"{winner.address.to_bech32()},{row}" for row in rows)]
-    (tmp_path / "list.csv").write_text("\n".join(lines))
-    owner.save_to_pem(tmp_path / "owner.pem")
-    with FaultyGateway(chain.url).serving() as gateway:
-        command = [CLAIMCTL, "airdrop", "list.csv", "--deadline", "90d", "--out", "prizes", "--yes"]
-        command += [*network(claims, gateway.url), "--public-gateway", chain.url, "--pem", "owner.pem"]
-        subprocess.run(command, cwd=tmp_path, check=True)
+    airdrop(claims, tmp_path, [*lines, f"{second.address.to_bech32()},{last},1,"])
     with serving(tmp_path / "prizes/site") as page:
-        world = {"page": page, "gateway": chain.url, "people": describe_wallets({"winner": winner})}
+        people = describe_wallets({"winner": winner, "second": second})
+        world = {"page": page, "gateway": chain.url, "people": people}
         world |= {"token": token, "collection": nfts[0].rpartition("-")[0], "nfts": len(nfts)}
         run_tests(HERE / "campaign.test.mjs", world, CHROMIUM=chromium)
+
+
+def test_a_site_whose_back_end_signs_on_demand(chain, claims, token, chromium, tmp_path):
+    people = {name: chain.wallet(0, egld=0) for name in ["player", "idler", "reserved"]}
+    reserved = [(people["reserved"].address, 1, 7 * ONE)]
+    claims.call(claims.owner, "addClaims", reserved, pay=Payment(token, 7 * ONE)).succeeds()
+    lines = ["address,amount", f"{people['player'].address.to_bech32()},100"]
+    airdrop(claims, tmp_path, lines, "--token", token, "--vouchers-from", "https://later.test")
+    fund = Payment(token, 100 * ONE)
+    wanted = {"early": (fund, {"terms": [starts_at(chain.now() + DAY)]}), "open": (fund, {})}
+    escrows = {name: escrow.id for name, escrow in open_all(claims, wanted).items()}
+    with (
+        serving(tmp_path / "prizes/site") as page,
+        Sponsor(
+            tmp_path, claims, chain.wallet(), "--daily-budget", 1, "--campaign", tmp_path / "prizes"
+        ) as sponsor,
+    ):
+        world = {"page": f"{page}/", "gateway": chain.url, "contract": claims.address.to_bech32()}
+        world |= {
+            "token": token,
+            "people": describe_wallets(people | {"owner": claims.owner}),
+            "escrows": escrows,
+        }
+        publish = [str(CLAIMCTL), "publish", *network(claims), "--sponsor", sponsor.url]
+        run_tests(
+            HERE / "backend.test.mjs",
+            world | {"publish": publish, "folder": str(tmp_path)},
+            CHROMIUM=chromium,
+        )

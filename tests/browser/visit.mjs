@@ -15,25 +15,28 @@ after(() => browser.close());
 const OUR_WORDS = /escrow|voucher|harvest|\block(s|ed)?\b|\bledger\b/;
 
 /** `prepare` gets the browser's context before the page loads. */
-export async function visit(t, path = "", { prepare, ...options } = {}) {
+export async function visit(t, path = "", { prepare, waitUntil, ...options } = {}) {
   const phone = { viewport: { width: 360, height: 740 }, locale: "en-GB", timezoneId: "Asia/Tokyo" };
   const context = await localContext(browser, { ...phone, reducedMotion: "reduce", ...options });
   context.setDefaultTimeout(60_000);
-  const [faults, requests, logs] = [[], [], []];
+  const [faults, requests, sockets, logs] = [[], [], [], []];
   context.on("request", (request) => requests.push(request));
   context.on("weberror", (error) => faults.push(`${error.error().message} ${error.error().stack}`));
   context.on("console", (message) => logs.push(message.text()));
+  context.on("page", (opened) => opened.on("websocket", (socket) => sockets.push(socket.url())));
   await prepare?.(context);
   const page = await context.newPage();
   t.after(async () => {
     await context.close();
     assert.deepEqual([...faults, ...logs.filter((line) => /Content Security Policy/i.test(line))], []);
     assert.deepEqual(
-      requests.map((it) => it.url()).filter((url) => !/^http:\/\/(127\.0\.0\.1|localhost):/.test(url)),
+      [...requests.map((it) => it.url()), ...sockets].filter(
+        (url) => !/^(http|ws):\/\/(127\.0\.0\.1|localhost):/.test(url),
+      ),
       [],
     );
   });
-  await page.goto(world.page + path);
+  await page.goto(new URL(path, world.page).href, { waitUntil });
 
   const text = async () => (await page.locator("body").innerText()).replace(/\s+/g, " ");
   const button = (name) => page.getByRole("button", { name });
@@ -57,6 +60,7 @@ export async function visit(t, path = "", { prepare, ...options } = {}) {
   return {
     page,
     requests,
+    sockets,
     logs,
     text,
     says,
@@ -93,6 +97,21 @@ export async function visit(t, path = "", { prepare, ...options } = {}) {
 }
 
 export const asking = (name) => `?address=${world.people[name].address}`;
+
+/** Hides the tab or shows it, as when its user goes to another app. A headless browser never does. */
+export const setHidden = (page, hidden) =>
+  page.evaluate((value) => {
+    Object.defineProperty(document, "hidden", { value, configurable: true });
+    document.dispatchEvent(new Event("visibilitychange"));
+  }, hidden);
+
+/** Holds these requests back until the function that it returns is called. */
+export async function holding(context, pattern) {
+  let release;
+  const released = new Promise((resolve) => (release = resolve));
+  await context.route(pattern, (route) => released.then(() => route.continue().catch(() => undefined)));
+  return release;
+}
 
 /** Changes the JSON that a real server answers with. */
 export const rewriting = (context, pattern, change) =>

@@ -3,9 +3,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { balanceOf, blocks, node, nonceOf, ONE, until, world } from "../client/kit.mjs";
+import { balanceOf, blocks, node, nonceOf, ONE, until, useNonce, world } from "../client/kit.mjs";
 import { extension, ledger, webWallet, xPortal } from "./mocks.mjs";
-import { asking, rewriting, visit } from "./visit.mjs";
+import { asking, holding, rewriting, visit } from "./visit.mjs";
 
 const { people, token } = world;
 const others = Array(6).fill(people.nobody);
@@ -24,7 +24,7 @@ for (const [name, [person, mock]] of Object.entries(WALLETS)) {
       prepare: mock(person, conduct),
     });
     const scripts = () => requests.filter((it) => it.url().endsWith(".js")).length;
-    await says(name);
+    await says(name === "xPortal" ? "The app you are in" : name);
     const [before, balance] = [scripts(), await balanceOf(person)];
     await button(name).click();
     if (name === "Ledger") {
@@ -128,13 +128,144 @@ test("a payout that bounces in another shard is not a payment", async (t) => {
 test("a guarded account claims once its guardian has signed too", async (t) => {
   const conduct = {};
   const { says, button, claim, settle } = await visit(t, "", { prepare: xPortal(people.guarded, conduct) });
-  await button("xPortal").click();
+  await button("xPortal The app you are in").click();
   await claim();
   await says("Your account has a guardian");
   conduct.guardian = people.guardian;
   await claim();
   await settle();
   await says("You received 3 EGLD");
+});
+
+test("a guarded Ledger gets its guardian's signature from the Web Wallet", async (t) => {
+  const person = people.guardedLedger;
+  const prepare = async (context) => {
+    await ledger([person, ...others])(context);
+    await webWallet(person, { guardian: people.guardian })(context);
+  };
+  const { says, button, claim, settle, isAccessible } = await visit(t, "", { prepare });
+  await button("Ledger").click();
+  await button("Account 1").click();
+  await claim();
+  await says("Your guardian must approve it too");
+  await isAccessible();
+  await button("Open the Web Wallet").click();
+  await settle();
+  await says("You received 3 EGLD");
+});
+
+test("a wallet that uses its nonce before it signs is asked again, with a new one", async (t) => {
+  let uses = 1;
+  const meanwhile = () => uses-- > 0 && useNonce(people.racer);
+  const { says, button, claim, settle, sent } = await visit(t, "", {
+    prepare: webWallet(people.racer, { meanwhile }),
+  });
+  await button("Web Wallet").click();
+  await claim();
+  await says("has sent something else since");
+  assert.equal(sent().length, 0);
+  await button("Open the Web Wallet").click();
+  await settle();
+  await says("You received 3 EGLD");
+  assert.deepEqual(
+    sent().map((it) => it.postDataJSON().nonce),
+    [1],
+  );
+});
+
+test("a claim whose nonce goes to another on the way has failed, also after a reload", async (t) => {
+  const { outrun } = people;
+  const prepare = async (context) => {
+    await extension(outrun)(context);
+    await context.clock.install();
+    await context.route("**/transaction/send", (route) => useNonce(outrun).then(() => route.continue()), {
+      times: 1,
+    });
+  };
+  const { page, says, text, button, claim, settle } = await visit(t, "", { prepare });
+  await button("DeFi Wallet").click();
+  await claim();
+  await says("On its way");
+  await page.reload();
+  await says("On its way");
+  const start = await page.evaluate(() => Date.now());
+  await until("the end", () =>
+    page.clock.fastForward(1_000).then(async () => !/On its way/.test(await text())),
+  );
+  await says("That didn’t go through", "Your wallet sent something else in its place", "Claim 3 EGLD");
+  assert.ok((await page.evaluate(() => Date.now())) - start < 240_000);
+  await claim();
+  await button("DeFi Wallet").click();
+  await claim();
+  await settle();
+  await says("You received 3 EGLD");
+});
+
+test("a wallet's window, and the list of devices, open in the tap and not after a download or a quote", async (t) => {
+  const prepare = async (context) => {
+    await webWallet(people.refuser, { refuse: true })(context);
+    await ledger(others)(context);
+  };
+  const { page, says, button, claim } = await visit(t, "", { prepare });
+  const context = page.context();
+  await says("Web Wallet");
+  let release = await holding(context, "**/assets/*.js");
+  await button("Ledger").click();
+  await until("the list of devices", () => page.evaluate(() => navigator.hid.allowed.length));
+  await button("Cancel").click();
+  await Promise.all([context.waitForEvent("page"), button("Web Wallet").click()]);
+  // From here on a browser would block any other.
+  const forbid = () => page.evaluate(() => ([window.allow, window.open] = [window.open, () => null]).length);
+  await forbid();
+  release();
+  await says("Claim 3 EGLD");
+
+  await page.evaluate(() => void (window.open = window.allow));
+  release = await holding(context, "**/transaction/cost");
+  await Promise.all([context.waitForEvent("page"), claim()]);
+  await forbid();
+  release();
+  await says("You didn’t approve it in your wallet");
+});
+
+test("another wallet or account can be chosen, and the last one forgets the site", async (t) => {
+  const [asked, sessions] = [[], []];
+  const prepare = async (context) => {
+    await extension(people.helper, { asked })(context);
+    await webWallet(people.refuser, { sessions })(context);
+  };
+  const { says, button, claim } = await visit(t, asking("refuser"), { prepare });
+  await claim();
+  await button("DeFi Wallet").click();
+  await says("pays the fee");
+  await button("Use another wallet").click();
+  await until("the extension to log out", () => asked.includes("logout"));
+  for (let times = 0; times < 2; times++) {
+    await button("Web Wallet").click();
+    await says("Wallet erd1", "Claim 3 EGLD");
+    await button("Use another wallet").click();
+    await says("See what you can claim");
+  }
+  assert.equal(new Set(sessions).size, 2);
+});
+
+test("a login as a multisig shows the multisig's claims, and a proposal is not sent for one", async (t) => {
+  const conduct = {
+    login: { multisig: people.multisig.address },
+    change: { data: btoa("proposeAsyncCall") },
+  };
+  const { page, says, button, claim, sent } = await visit(t, "", {
+    prepare: webWallet(people.helper, conduct),
+  });
+  await button("Web Wallet").click();
+  await says("Multisig erd1qqqq", "Claim 12.5 REWARD", "pays the fee", "it must call claim");
+  assert.equal(page.url(), world.page + asking("multisig"));
+  await button("Change").click();
+  conduct.login = { impersonate: people.refuser.address };
+  await button("Web Wallet").click();
+  await claim();
+  await says("logged in as a multisig");
+  assert.equal(sent().length, 0);
 });
 
 test("a blocked pop-up is explained, and waiting for a wallet can be cancelled", async (t) => {

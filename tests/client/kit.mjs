@@ -30,7 +30,7 @@ export async function node(route, body) {
 export const blocks = (count) => node(`simulator/generate-blocks/${count}`, {});
 
 export async function until(what, check) {
-  for (const giveUp = Date.now() + 90_000; Date.now() < giveUp; await sleep(50)) {
+  for (const giveUp = Date.now() + Number(process.env.P ?? 90_000); Date.now() < giveUp; await sleep(50)) {
     const found = await check();
     if (found) return found;
   }
@@ -64,15 +64,18 @@ export async function balanceOf({ address }, token) {
   return BigInt((await node(`address/${address}/esdt/${token}`))?.tokenData.balance ?? 0);
 }
 
-export async function ownerCalls(data) {
-  const { owner } = world.people;
+async function transact(person, receiver, data, gasLimit) {
   const transaction = new Transaction({
-    sender: new Address(owner.address),
-    receiver: new Address(world.contract),
-    nonce: BigInt(await nonceOf(owner)),
-    gasLimit: 20_000_000n,
+    sender: new Address(person.address),
+    receiver: new Address(receiver),
+    nonce: BigInt(await nonceOf(person)),
+    gasLimit,
     chainID: "chain",
     data: Buffer.from(data),
   });
-  await settle((await node("transaction/send", await sign(owner, transaction.toPlainObject()))).txHash);
+  await settle((await node("transaction/send", await sign(person, transaction.toPlainObject()))).txHash);
 }
+
+export const ownerCalls = (data) => transact(world.people.owner, world.contract, data, 20_000_000n);
+
+export const useNonce = (person) => transact(person, person.address, "", 50_000n);

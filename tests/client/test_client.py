@@ -88,7 +88,7 @@ def test_installed_from_its_package_the_readmes_example_harvests(chain, claims, 
     packages = [CLIENT, *(it["path"] for it in dependencies)]
     packed = json.loads(npm(tmp_path, "pack", "--json", "--ignore-scripts", *packages))
     files = {it["path"] for it in packed[0]["files"] if not it["path"].startswith("dist/")}
-    assert files == {"LICENSE", "README.md", "package.json"}
+    assert files == {"LICENSE", "README.md", "package.json", "examples/backend.mjs"}
     (tmp_path / "package.json").write_text("{}")
     npm(tmp_path, "install", "--offline", "--no-audit", *(f"./{it['filename']}" for it in packed))
     (tmp_path / "node_modules/@multiversx").symlink_to(ROOT / "node_modules/@multiversx")

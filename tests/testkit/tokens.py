@@ -34,12 +34,17 @@ def issue_with_nonce(chain: Chain, issuer: Account, kind: str, quantity: int) ->
 
 
 def issue_nfts(chain: Chain, issuer: Account, count: int) -> list[str]:
-    """The whole ids of a new collection's NFTs."""
+    """The whole ids of a new collection's NFTs. The first is named "one", and the others as "Gem 2"."""
     token = issue_with_nonce(chain, issuer, "NFT", 1)
-    create = call_data("ESDTNFTCreate", [token.encode(), number(1), b"one", b"", b"", b"attributes", b"uri"])
+
+    def create(nonce: int, ahead: int) -> str:
+        arguments = [token.encode(), number(1), f"Gem {nonce}".encode(), b"", b"", b"attributes", b"uri"]
+        return chain.submit(
+            issuer, issuer.address, call_data("ESDTNFTCreate", arguments), 1_000_000, ahead=ahead
+        )
+
     for made in range(1, count, MINTED_AT_ONCE):
-        wave = range(min(MINTED_AT_ONCE, count - made))
-        hashes = [chain.submit(issuer, issuer.address, create, 1_000_000, ahead=it) for it in wave]
+        hashes = [create(made + it + 1, it) for it in range(min(MINTED_AT_ONCE, count - made))]
         chain.settle(hashes[-1]).succeeds()
     return [f"{token}-{number(nonce).hex()}" for nonce in range(1, count + 1)]
 

@@ -1,6 +1,6 @@
 // The calls that a recipient, or the maker of a link, sends.
 
-import { addressBytes } from "./address.js";
+import { addressBytes, type AddressLike, parseAddress } from "./address.js";
 import type { Payment } from "./amount.js";
 import { fromNumber } from "./bytes.js";
 import { ClaimsError } from "./errors.js";
@@ -42,10 +42,10 @@ export const harvest = (voucher: Voucher): Call => ({
 });
 
 /** For the voucher's recipient to send. Pays `destination`. */
-export const harvestTo = (destination: string, voucher: Voucher): Call => ({
+export const harvestTo = (destination: AddressLike, voucher: Voucher): Call => ({
   name: "harvestTo",
   args: [addressBytes(destination), ...harvest(voucher).args],
-  payees: [destination],
+  payees: [parseAddress(destination)],
   vouchers: [voucher],
 });
 
@@ -97,11 +97,12 @@ export function openEscrow(
 }
 
 /** The fewest calls by which `sender` harvests all of these vouchers. */
-export function harvestAll(sender: string, vouchers: Voucher[]): Call[] {
+export function harvestAll(sender: AddressLike, vouchers: Voucher[]): Call[] {
   // Half the most, so that a call which pays across shards fits a transaction's gas with its margin.
   const size = MAX_PAYOUTS / 2;
   const [first, second] = vouchers;
   if (!first) return [];
-  if (!second) return [first.recipient === sender ? harvest(first) : harvestFor(first)];
+  if (!second)
+    return [sender && first.recipient === parseAddress(sender) ? harvest(first) : harvestFor(first)];
   return [harvestMany(vouchers.slice(0, size)), ...harvestAll(sender, vouchers.slice(size))];
 }

@@ -2,7 +2,8 @@
 
 import { base64 } from "@scure/base";
 
-import { parseAddress, shardOf } from "./address.js";
+import type { Abortable } from "./abort.js";
+import { type AddressLike, parseAddress, shardOf } from "./address.js";
 import { toHex } from "./bytes.js";
 import { ClaimsError } from "./errors.js";
 import { type Gateway, request } from "./gateway.js";
@@ -26,9 +27,9 @@ export interface Contract {
   network: Network;
 }
 
-export interface ConnectOptions {
+export interface ConnectOptions extends Abortable {
   gateway: string;
-  contract: string;
+  contract: AddressLike;
   /** Refuse a gateway of any other network. */
   chainId?: string;
   /** Milliseconds to wait for one answer, retries included. 15,000 unless given. */
@@ -49,7 +50,10 @@ interface Config {
 export async function connect(options: ConnectOptions): Promise<Contract> {
   const address = parseAddress(options.contract);
   const gateway = { url: options.gateway, patience: options.patience ?? 15_000 };
-  const { config } = await request<{ config: Config }>(gateway, "network/config");
+  const { config } = await request<{ config: Config }>(
+    { ...gateway, signal: options.signal },
+    "network/config",
+  );
   const chainId = config.erd_chain_id;
   if (chainId !== (options.chainId ?? chainId)) {
     throw new ClaimsError("wrong-network", `the gateway is on chain ${chainId}, not ${options.chainId}`);
@@ -66,6 +70,10 @@ export async function connect(options: ConnectOptions): Promise<Contract> {
   };
   return { address, gateway, network };
 }
+
+/** The same contract, whose requests stop at this signal. Without one, it keeps any that it has. */
+export const withSignal = (contract: Contract, signal: AbortSignal | undefined): Contract =>
+  signal ? { ...contract, gateway: { ...contract.gateway, signal } } : contract;
 
 interface Output {
   returnData: (string | null)[] | null;

@@ -15,7 +15,18 @@ export type ErrorCode =
   | "wrong-network"
   | "cannot-pay"
   /** A wallet returned another transaction than the one that it was given. */
-  | "altered";
+  | "altered"
+  /** A wallet's user, or with the reason `guardian` its guardian, did not sign. */
+  | "not-signed"
+  /** No sponsor pays for it, and no wallet was given that could. */
+  | "no-wallet"
+  /** The sponsor did not take the voucher. `reason` is its code, or `no-answer`. */
+  | "not-sponsored"
+  /** A file of the site, or its back end, could not be read. That never means that nothing is owed. */
+  | "site-down"
+  | "back-end-down"
+  /** One of them answered with something that can't be used. */
+  | "bad-site";
 
 export class ClaimsError extends Error {
   override readonly name = "ClaimsError";

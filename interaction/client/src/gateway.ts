@@ -1,9 +1,10 @@
 // Requests to a gateway: what is passing is tried again, and what is final is refused at once.
 
+import { type Abortable, sleep } from "./abort.js";
 import { ClaimsError, hasCode } from "./errors.js";
-import { sleep } from "./time.js";
+import { fetchJson } from "./http.js";
 
-export interface Gateway {
+export interface Gateway extends Abortable {
   url: string;
   /** Milliseconds to wait for one answer, retries included. */
   patience: number;
@@ -24,7 +25,7 @@ export async function request<T>(gateway: Gateway, route: string, body?: object)
       return await requestOnce<T>(gateway, route, body);
     } catch (error) {
       if (!hasCode(error, "unreachable") || Date.now() + pause > giveUp) throw error;
-      await sleep(pause);
+      await sleep(pause, gateway.signal);
     }
   }
 }
@@ -33,20 +34,8 @@ export async function requestOnce<T>(gateway: Gateway, route: string, body?: obj
   const url = urlOf(gateway.url, route);
   // The host alone, since a path or a query may hold an access key.
   const unreachable = (cause: string) => new ClaimsError("unreachable", `the gateway ${url.host} ${cause}`);
-  const post = body && {
-    method: "POST",
-    headers: { "content-type": "application/json" },
-    body: JSON.stringify(body),
-  };
-  const signal = AbortSignal.timeout(gateway.patience);
-  const response = await fetch(url, { ...post, signal }).catch(() => {
-    throw unreachable("does not answer");
-  });
-  const text = await response.text().catch(() => {
-    throw unreachable("broke off its answer");
-  });
-  const { data, error } = envelope(text);
-  const { ok, status } = response;
+  const { ok, status, json } = await fetchJson(url, { ...gateway, body, unanswered: unreachable });
+  const { data, error } = envelope(json);
   if (mayPass(status, error ?? "")) throw unreachable(`is busy or down (${error || status})`);
   if (error) throw new ClaimsError("rejected", `the gateway refused: ${error}`, error);
   if (!ok || error === undefined || !data) {
@@ -75,11 +64,7 @@ function urlOf(base: string, route: string): URL {
   return url;
 }
 
-function envelope(text: string): { data?: unknown; error?: string } {
-  try {
-    const { data, error, code } = JSON.parse(text);
-    return typeof error === "string" && typeof code === "string" ? { data, error } : {};
-  } catch {
-    return {};
-  }
+function envelope(json: unknown): { data?: unknown; error?: string } {
+  const { data, error, code } = Object(json);
+  return typeof error === "string" && typeof code === "string" ? { data, error } : {};
 }

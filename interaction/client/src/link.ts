@@ -2,7 +2,7 @@
 
 import { randomBytes } from "@noble/hashes/utils.js";
 
-import { parseAddress } from "./address.js";
+import { type AddressLike, parseAddress } from "./address.js";
 import { fromHex, toHex } from "./bytes.js";
 import { type Contract, view } from "./contract.js";
 import { ed25519Signer } from "./ed25519.js";
@@ -70,7 +70,7 @@ export function parseLink(text: string): Link {
 export async function readLink(
   contract: Contract,
   link: Link,
-  recipient?: string,
+  recipient?: AddressLike,
 ): Promise<{ standing: Standing; voucher?: Voucher }> {
   if (link.contract !== contract.address)
     throw new ClaimsError("wrong-network", "the link is for another contract");

@@ -1,7 +1,7 @@
 // Gas and fees: from calls to transactions that are ready to sign.
 
 import { type Account, readAccount } from "./account.js";
-import { parseAddress } from "./address.js";
+import { type AddressLike, parseAddress } from "./address.js";
 import { EGLD, formatAmount, min } from "./amount.js";
 import { type Call, previewHarvest } from "./calls.js";
 import { type Contract, inOtherShard } from "./contract.js";
@@ -38,7 +38,8 @@ const feeOf = (contract: Contract, from: Sender, call: Call, executionGas: bigin
   dataGas(contract, from, call) * contract.network.gasPrice + executionGas * contract.network.executionPrice;
 
 /** A fee to show before there is a wallet to try the call with. It knows no verifier's gas. */
-export function estimateFee(contract: Contract, sender: string, call: Call): bigint {
+export function estimateFee(contract: Contract, from: AddressLike, call: Call): bigint {
+  const sender = from && parseAddress(from);
   const proofs = (call.vouchers ?? []).flatMap((it) => it.proofs).filter((proof) => proof.length > 0);
   const promises = promisesOf(contract, sender, call);
   return feeOf(
@@ -50,7 +51,7 @@ export function estimateFee(contract: Contract, sender: string, call: Call): big
 }
 
 /** Tries each call, so that none is signed which the contract would refuse or the sender can't afford. */
-export async function prepare(contract: Contract, sender: string, calls: Call[]): Promise<Prepared> {
+export async function prepare(contract: Contract, sender: AddressLike, calls: Call[]): Promise<Prepared> {
   const account = await readAccount(contract, parseAddress(sender));
   const prepared: Prepared = { transactions: [], fee: 0n };
   for (const [index, call] of calls.entries()) {

@@ -1,12 +1,12 @@
 // Sending a signed transaction, and following it to its end.
 
+import { type Abortable, sleep, throwIfAborted } from "./abort.js";
 import { obstacleTo, readAccount } from "./account.js";
 import { shardOf } from "./address.js";
-import type { Contract } from "./contract.js";
+import { type Contract, inOtherShard, withSignal } from "./contract.js";
 import { ClaimsError, hasCode } from "./errors.js";
 import { request, requestOnce } from "./gateway.js";
 import { type Outcome, outcomeOf, type Receipt } from "./outcome.js";
-import { sleep } from "./time.js";
 import { type Transaction, transactionHash } from "./transaction.js";
 
 /** A block had it and did not run it. No fee was taken, and the pool has dropped it. */
@@ -15,10 +15,12 @@ const LEFT_OUT = "not-executable-in-block";
 const LOOKS = 5;
 /** Milliseconds by which one node's receipts may lag behind another's. */
 const LATEST_RECEIPT = 20_000;
+export const OVERTAKEN = "another transaction of the sender took its nonce";
 
 /** Returns the hash if it may have been accepted, and throws only if it surely was not. */
 export async function send(contract: Contract, signed: Transaction): Promise<string> {
   const hash = transactionHash(signed);
+  throwIfAborted(contract.gateway.signal);
   try {
     await requestOnce(contract.gateway, "transaction/send", signed);
   } catch (error) {
@@ -39,54 +41,65 @@ export async function readOutcome(contract: Contract, hash: string): Promise<Out
   return receipt ? outcomeOf(contract, receipt) : { status: "unknown" };
 }
 
-/** A receipt also has every field of its transaction. */
-async function readReceipt(contract: Contract, hash: string): Promise<(Receipt & Transaction) | undefined> {
+type Found = Receipt & Transaction & { blockNonce?: number };
+
+/** A receipt also has every field of its transaction. Null if the gateway says that it has none. */
+async function readReceipt(contract: Contract, hash: string): Promise<Found | null | undefined> {
   if (!/^[\da-f]{64}$/.test(hash))
     throw new ClaimsError("bad-value", "a transaction's hash is 64 hex digits");
-  const route = `transaction/${hash}?withResults=true`;
-  const answer = await request<{ transaction: Receipt & Transaction }>(contract.gateway, route).catch(unanswered);
-  return answer?.transaction;
+  try {
+    const route = `transaction/${hash}?withResults=true`;
+    return (await request<{ transaction: Found }>(contract.gateway, route)).transaction;
+  } catch (error) {
+    return hasCode(error, "rejected") && /not found/.test(error.reason) ? null : unanswered(error);
+  }
 }
 
 function unanswered(error: unknown): undefined {
   if (!(error instanceof ClaimsError)) throw error;
 }
 
-export interface FollowOptions {
+export interface FollowOptions extends Abortable {
   /** Milliseconds after which the outcome is `unknown`. Five minutes unless given. */
   patience?: number;
   /** Milliseconds between looks. One second unless given. */
   interval?: number;
+  /** With it, a transaction that lost its nonce to another fails, where it would stay `unknown`. */
+  transaction?: Pick<Transaction, "sender" | "nonce"> | undefined;
 }
 
 /**
  * Waits for proof, across shards and through a gateway's faults. It counts time, not blocks.
  * If a block leaves the transaction out, it sends the same bytes again.
  */
-export async function follow(
-  contract: Contract,
-  hash: string,
-  options: FollowOptions = {},
-): Promise<Outcome> {
+export async function follow(given: Contract, hash: string, options: FollowOptions = {}): Promise<Outcome> {
+  const contract = withSignal(given, options.signal);
   const giveUp = Date.now() + (options.patience ?? 300_000);
   const stall: Stall = { looks: 0 };
+  let [wasInBlock, overdueLooks] = [false, 0];
   for (let looks = 1; ; looks++) {
     const overdue = Date.now() > (stall.recordedAt ?? Infinity) + LATEST_RECEIPT;
     const receipt = await readReceipt(contract, hash);
     const outcome: Outcome = receipt ? outcomeOf(contract, receipt) : { status: "unknown" };
     if (outcome.status !== "unknown") return outcome;
-    if (receipt?.status === LEFT_OUT && overdue) {
-      return { status: "failed", reason: "another transaction of the sender took its nonce" };
-    }
+    const isLeftOut = receipt?.status === LEFT_OUT;
+    wasInBlock ||= Boolean(receipt && !isLeftOut && (receipt.blockNonce || receipt.status !== "pending"));
+    // Another shard's pool shows one that its own shard has run as pending too.
+    const isNowhere = !wasInBlock && (receipt ? !inOtherShard(contract, receipt.sender) : receipt === null);
+    // A gateway also says "not found" when its nodes fail to answer.
+    overdueLooks = overdue && isNowhere ? overdueLooks + 1 : 0;
+    if ((overdue && isLeftOut) || overdueLooks === LOOKS) return { status: "failed", reason: OVERTAKEN };
     // Most are in a block long before it is worth asking why they wait.
-    if (receipt?.status === LEFT_OUT || (receipt?.status === "pending" && looks >= LOOKS)) {
+    if (receipt && (isLeftOut || (receipt.status === "pending" && looks >= LOOKS))) {
       await examine(contract, hash, receipt, stall).catch(unanswered);
+    } else if (receipt === null && options.transaction && looks >= LOOKS) {
+      await watchNonce(contract, options.transaction, stall).catch(unanswered);
     }
     if (stall.reason && (stall.looks >= LOOKS || Date.now() >= giveUp)) {
       return { status: "unknown", reason: stall.reason };
     }
     if (Date.now() >= giveUp) return outcome;
-    await sleep(options.interval ?? 1000);
+    await sleep(options.interval ?? 1000, contract.gateway.signal);
   }
 }
 
@@ -100,20 +113,29 @@ interface Stall {
   recordedAt?: number;
 }
 
-async function examine(contract: Contract, hash: string, receipt: Receipt & Transaction, stall: Stall) {
-  const account = await readAccount(contract, receipt.sender);
-  const isUsed = account.nonce > receipt.nonce;
-  stall.reason = isUsed ? undefined : obstacleTo(contract, account, receipt);
+/** Returns the sender's account while the nonce is free. */
+async function watchNonce(
+  contract: Contract,
+  { sender, nonce }: Pick<Transaction, "sender" | "nonce">,
+  stall: Stall,
+) {
+  if (stall.recordedAt) return undefined;
+  const account = await readAccount(contract, sender);
+  if (account.nonce <= nonce) return account;
+  // A nonce rises before the receipt exists, so it may be this transaction's own.
+  stall.reason = undefined;
+  stall.usedIn ??= account.block;
+  const route = `network/status/${shardOf(sender, contract.network.shards)}`;
+  const { status } = await request<{ status: { erd_nonce: number } }>(contract.gateway, route);
+  if (status.erd_nonce >= stall.usedIn) stall.recordedAt = Date.now();
+  return undefined;
+}
+
+async function examine(contract: Contract, hash: string, receipt: Found, stall: Stall) {
+  const account = await watchNonce(contract, receipt, stall);
+  stall.reason = account && obstacleTo(contract, account, receipt);
   stall.looks = stall.reason ? stall.looks + 1 : 0;
-  if (receipt.status !== LEFT_OUT) return;
-  if (isUsed) {
-    // A nonce rises before the receipt exists, so it may be this transaction's own second try.
-    stall.usedIn ??= account.block;
-    const route = `network/status/${shardOf(receipt.sender, contract.network.shards)}`;
-    const { status } = await request<{ status: { erd_nonce: number } }>(contract.gateway, route);
-    if (status.erd_nonce >= stall.usedIn) stall.recordedAt ??= Date.now();
-    return;
-  }
+  if (!account || receipt.status !== LEFT_OUT) return;
   const signed = signedIn(receipt);
   if (transactionHash(signed) === hash) await requestOnce(contract.gateway, "transaction/send", signed);
 }

@@ -5,7 +5,7 @@ import { secp256k1 } from "@noble/curves/secp256k1.js";
 import { sha256 } from "@noble/hashes/sha2.js";
 import { keccak_256 } from "@noble/hashes/sha3.js";
 
-import { addressBytes } from "./address.js";
+import { addressBytes, type AddressLike } from "./address.js";
 import { concat, utf8 } from "./bytes.js";
 import { ClaimsError } from "./errors.js";
 import { Scheme } from "./escrow.js";
@@ -40,7 +40,7 @@ export function ecdsaSigner(scheme: EcdsaScheme, secret: Uint8Array): Signer {
 
 /** `signMessage` is a MultiversX wallet's "sign message", and returns the 64-byte signature. */
 export const walletSigner = (
-  address: string,
+  address: AddressLike,
   signMessage: (text: Uint8Array) => Promise<Uint8Array>,
 ): Signer => ({
   lock: { scheme: Scheme.MultiversXWallet, key: addressBytes(address) },

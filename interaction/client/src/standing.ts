@@ -1,6 +1,6 @@
 // What an address can take now, or why it can take nothing.
 
-import { addressBytes } from "./address.js";
+import { addressBytes, type AddressLike, parseAddress } from "./address.js";
 import { EGLD, min } from "./amount.js";
 import { fromNumber, Reader, toNumber, toText } from "./bytes.js";
 import { MAX_PAYOUTS, previewHarvest } from "./calls.js";
@@ -39,7 +39,8 @@ export const readPaused = async (contract: Contract): Promise<boolean> =>
   toNumber(await view(contract, "isPaused")) !== 0n;
 
 /** The address's claims in the ledger, summed. Undefined if it never had one. */
-export async function readLedger(contract: Contract, address: string): Promise<Standing | undefined> {
+export async function readLedger(contract: Contract, owner: AddressLike): Promise<Standing | undefined> {
+  const address = parseAddress(owner);
   const read = new Reader(await view(contract, "viewClaimWithDate", addressBytes(address)));
   const claims = read.rest(() => ({ amount: read.amount(), date: read.u64() }));
   if (claims.every(({ amount, date }) => amount === 0n && date === 0n)) return undefined;
@@ -71,7 +72,8 @@ export interface Books {
   queue: QueueEntry[];
 }
 
-export async function readBooks(contract: Contract, id: bigint, recipient?: string): Promise<Books> {
+export async function readBooks(contract: Contract, id: bigint, owner?: AddressLike): Promise<Books> {
+  const recipient = owner === undefined ? undefined : parseAddress(owner);
   const [escrow, now, paused] = await Promise.all([
     readEscrow(contract, id),
     readTime(contract),
@@ -159,4 +161,30 @@ export async function readVoucher(contract: Contract, voucher: Voucher): Promise
       if (tries === 3) return { ...standing, state: { status: "invalid", reason: error.reason } };
     }
   }
+}
+
+/** The contract opens the locks between these two kinds of refusal. */
+const BEFORE_THE_LOCKS = /contract is paused|deadline has passed|is cancelled|has expired/;
+const AFTER_THE_LOCKS =
+  /has not started|already harvested|has vested|cap is reached|too little|already queued/;
+
+/**
+ * As `readVoucher`, for one that anybody may have made up. Its total counts only once the contract has
+ * accepted its proofs, and until then is what the books show. Undefined if there is no such escrow.
+ */
+export async function readUntrusted(contract: Contract, voucher: Voucher): Promise<Standing | undefined> {
+  const { name, args } = previewHarvest(voucher);
+  const refusal = (error: unknown) => (hasCode(error, "refused") ? error.reason : Promise.reject(error));
+  const [standing, setAside, reason] = await Promise.all([
+    readVoucher(contract, voucher).catch(refusal),
+    view(contract, "getSetAside", fromNumber(voucher.escrow), addressBytes(voucher.recipient)).catch(refusal),
+    view(contract, name, ...args).then(() => undefined, refusal),
+  ]);
+  if (typeof standing === "string" || typeof setAside === "string") return undefined;
+  const opens = reason === undefined || AFTER_THE_LOCKS.test(reason);
+  // What is set aside is paid for any voucher at all.
+  if (opens && toNumber(setAside) === 0n) return standing;
+  const isRefuted = !opens && !BEFORE_THE_LOCKS.test(reason) && standing.state.status !== "queued";
+  const state: State = isRefuted ? { status: "invalid", reason } : standing.state;
+  return { ...standing, state, total: (standing.harvested ?? 0n) + ("amount" in state ? state.amount : 0n) };
 }

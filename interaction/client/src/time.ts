@@ -13,6 +13,3 @@ export function requireSeconds(name: string, time: bigint): void {
     throw new ClaimsError("bad-value", `the ${name} must be in Unix seconds, not milliseconds`);
   }
 }
-
-export const sleep = (milliseconds: number): Promise<void> =>
-  new Promise((resolve) => setTimeout(resolve, milliseconds));

@@ -1,3 +1,4 @@
+import { type AddressLike, parseAddress } from "./address.js";
 import { EGLD } from "./amount.js";
 import { toText, utf8 } from "./bytes.js";
 import { type Contract, query } from "./contract.js";
@@ -36,6 +37,30 @@ export async function readToken(contract: Contract, id: string): Promise<Token> 
   };
 }
 
+/** An NFT's own name, which its creator chose. A node gives it only for an address that holds the NFT. */
+export async function readNftName(
+  contract: Contract,
+  holder: AddressLike,
+  token: string,
+  nonce: bigint,
+): Promise<string | undefined> {
+  return (await readHolding(contract, parseAddress(holder), `nft/${token}/nonce/${nonce}`)).name || undefined;
+}
+
+interface Holding {
+  name?: string;
+  properties?: string;
+}
+
+async function readHolding({ gateway }: Contract, address: string, route: string): Promise<Holding> {
+  try {
+    return (await request<{ tokenData: Holding }>(gateway, `address/${address}/${route}`)).tokenData;
+  } catch (error) {
+    if (hasCode(error, "rejected") && error.reason.includes("not found")) return {};
+    throw error;
+  }
+}
+
 /**
  * Whether the token's issuer has frozen the address. A frozen wallet in another shard that calls for
  * its own tokens loses them, since the contract does not see that payout bounce.
@@ -48,15 +73,6 @@ export async function isFrozen(
 ): Promise<boolean> {
   if (token === EGLD) return false;
   const routes = [`esdt/${token}`, ...(nonce === 0n ? [] : [`nft/${token}/nonce/${nonce}`])];
-  const flags = routes.map(async (route) => {
-    type Answer = { tokenData: { properties?: string } };
-    try {
-      const { tokenData } = await request<Answer>(contract.gateway, `address/${address}/${route}`);
-      return /^.[13579bdf]/.test(tokenData.properties ?? "");
-    } catch (error) {
-      if (hasCode(error, "rejected") && error.reason.includes("not found")) return false;
-      throw error;
-    }
-  });
-  return (await Promise.all(flags)).includes(true);
+  const holdings = await Promise.all(routes.map((route) => readHolding(contract, address, route)));
+  return holdings.some(({ properties }) => /^.[13579bdf]/.test(properties ?? ""));
 }

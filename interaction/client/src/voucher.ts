@@ -1,6 +1,6 @@
 // Vouchers, and the one place where the signed bytes are built.
 
-import { addressBytes, parseAddress } from "./address.js";
+import { addressBytes, type AddressLike, parseAddress } from "./address.js";
 import { concat, fromHex, fromNumber, toHex, utf8 } from "./bytes.js";
 import { type Contract, view } from "./contract.js";
 import { ClaimsError } from "./errors.js";
@@ -65,7 +65,7 @@ export async function readScope(contract: Contract, escrow: bigint): Promise<Sco
 /** Puts the signer's proof at its lock. To co-sign, pass a voucher: its other proofs are kept. */
 export async function signVoucher(
   scope: Scope & { locks: Lock[] },
-  what: { recipient: string; total: bigint; expiry?: bigint; escrow?: bigint; proofs?: Uint8Array[] },
+  what: { recipient: AddressLike; total: bigint; expiry?: bigint; escrow?: bigint; proofs?: Uint8Array[] },
   signer: Signer,
 ): Promise<Voucher> {
   const { domain, escrow, token, locks } = scope;

@@ -1,120 +1,90 @@
-// The one button: the wallet signs its share, the sponsor is asked for the rest, and all are followed.
+// The one button.
 
-import { hasCode, requireSame, send, type Transaction, transactionHash } from "mx-claims-client";
+import {
+  collect,
+  type Collected,
+  hasCode,
+  type Plan,
+  type SentClaim,
+  type Step,
+  type Wallet,
+} from "mx-claims-client";
 
-import { finished, followPending } from "./following";
-import { loadPending, type Pending, savePending } from "./pending";
-import { explain, Problem, wrongNetwork } from "./problem";
-import { quote, refresh } from "./refresh";
-import { askSponsor, sponsorRefusal } from "./sponsor";
-import { begin, planOf, state, update } from "./state";
-import type { Wallet } from "./wallets/wallet";
+import { contextOf } from "./connecting";
+import { followStored, showEnd } from "./following";
+import { show } from "./location";
+import { explain, sponsorRefusal } from "./problem";
+import { refresh } from "./refresh";
+import { begin, planOf, state, type State, update } from "./state";
+import { store, type Stored, storedClaim } from "./stored";
+import { closeWindow } from "./wallets/window";
 
-/** Milliseconds for which a quote's nonce and trial are trusted. */
-const QUOTE_LIFE = 30_000;
-
-async function signed(wallet: Wallet, chainId: string, current: () => boolean): Promise<Transaction[]> {
-  // A browser lets a wallet's window open only straight after a press, so a fresh quote is not awaited.
-  if (!state.quote || Date.now() - state.quote.time > QUOTE_LIFE) await quote(current);
-  const asked = state.quote?.transactions;
-  if (!current() || !asked) return [];
-  const given = await wallet.sign(asked).catch((error) => {
-    if (error instanceof Problem) throw error;
-    if (/chain ?id|(wrong|different|another) network/i.test(String(error))) throw wrongNetwork(chainId);
-    return [];
-  });
-  return asked.map((transaction, index) => {
-    const answer = given[index];
-    if (!answer) throw new Problem("You didn’t approve it in your wallet, so nothing was sent.");
-    if (answer.chainID !== chainId) throw wrongNetwork(chainId);
-    requireSame(transaction, answer);
-    if (transaction.guardian && !answer.guardianSignature) {
-      throw new Problem(
-        "Your account has a guardian, and this wallet didn’t get its approval. Use the Web Wallet or xPortal. Nothing was sent.",
-      );
-    }
-    return answer;
-  });
-}
-
+/** It must be called in the tap itself, or the browser would block a wallet's window. */
 export async function claimAll(): Promise<void> {
-  const { site, address, wallet } = state;
+  const { site, address, wallet, link } = state;
   if (!site || !address || state.waiting) return;
-  const { contract, settings } = site;
-  const { free, paying, calls } = planOf(state, address);
-  const needsWallet = !wallet && paying.length > 0;
-  if (free.length === 0 && !wallet) return update({ choosingWallet: true, problem: undefined });
+  if (site.settings.terms && !state.acceptsTerms) return update({ problem: "Accept the terms first." });
+  const plan = planOf(state, address);
+  if (plan.sponsored.length === 0 && !wallet) return update({ choosingWallet: true, problem: undefined });
+  try {
+    if (plan.calls.length > 0) wallet?.wake?.();
+  } catch (error) {
+    return update({ problem: explain(error) });
+  }
 
-  const current = begin();
-  const destinations = paying.flatMap(
-    ({ standing: { state: it } }) => ("entries" in it && it.entries?.slice(-1)) || [],
-  );
-  const payees = [address, ...destinations.map((entry) => entry.destination)];
-  const pending: Pending = { address, payees, hashes: [], since: 0 };
-  const track = (hashes: string[]) => {
-    Object.assign(pending, { hashes, since: Date.now() });
-    savePending(contract.address, hashes.length > 0 ? pending : undefined);
+  const signal = begin();
+  const context = contextOf(site.settings, signal);
+  let claim: Stored | undefined;
+  const onSent = (sent: SentClaim) => {
+    claim = sent.hashes.length > 0 ? { ...sent, since: Date.now() } : undefined;
+    store(site.contract.address, address, claim);
   };
+  const onStep = (waiting: Step) => {
+    if (signal.aborted) return;
+    if (waiting === "following" && link) show(address, "under way");
+    update({ waiting, hashes: claim?.hashes ?? [], problem: undefined });
+  };
+  const signing =
+    wallet && ({ address: wallet.address, sign: (asked) => wallet.sign(asked, context) } satisfies Wallet);
+  const collected = await collect(site, address, { plan, wallet: signing, signal, onSent, onStep }).catch(
+    (error): Collected => ({ status: "unsent", paid: [], hashes: [], unsent: [{ items: [], error }] }),
+  );
+  if (signal.aborted) return;
+  closeWindow();
+  update({ ...whatIsLeft(collected, plan), prompt: undefined });
 
-  let problem: string | undefined;
-  if (wallet && calls.length > 0) {
-    update({ waiting: "signature", problem: undefined, result: undefined });
-    try {
-      const transactions = await signed(wallet, settings.chainId, current);
-      if (!current()) return;
-      update({ waiting: "sending" });
-      for (const transaction of transactions) {
-        const sent = pending.hashes;
-        // Saved first, so that a reload in the middle of sending still finds it.
-        track([...sent, transactionHash(transaction)]);
-        await send(contract, transaction).catch((error) => {
-          track(sent);
-          throw error;
-        });
-      }
-    } catch (error) {
-      if (!current()) return;
-      problem =
-        pending.hashes.length > 0
-          ? "Part of your claim couldn’t be sent. Claim the rest below."
-          : explain(error);
-      // A wallet with no EGLD must not hold up what is free. A refusal to sign stops everything.
-      if (pending.hashes.length === 0 && !(hasCode(error, "cannot-pay") && free.length > 0)) {
-        return update({ waiting: undefined, problem, quote: undefined });
-      }
-    }
+  const { status, unsent } = collected;
+  if (claim && status !== "unsent" && status !== "nothing") {
+    const hasLink = !unsent.some(({ items }) => items.some((it) => it.source === "link"));
+    return showEnd(site, { ...claim, hasLink }, { ...collected, status }, signal);
   }
-
-  update({ waiting: "sending", problem, result: undefined });
-  for (const { voucher } of free) {
-    if (!voucher || !settings.sponsor) continue;
-    const answer = await askSponsor(settings.sponsor, voucher);
-    if ("hash" in answer && !finished.has(answer.hash)) {
-      track([...pending.hashes, answer.hash]);
-    } else if (current()) {
-      const code = "error" in answer ? answer.error : "too-soon";
-      update({
-        declined: [...state.declined, voucher.escrow],
-        problem: sponsorRefusal(code),
-        choosingWallet: true,
-      });
-    }
-  }
-  if (!current()) return;
-  if (needsWallet) update({ choosingWallet: true });
-  if (pending.hashes.length > 0) return followPending(site, pending);
-  update({ waiting: undefined, stale: true });
+  // An earlier receipt stays on show, since nothing has taken its place.
+  update({ waiting: undefined });
   await refresh();
 }
 
-/** Stops waiting for a wallet, which may never answer. A signature that comes later is not sent. */
-export function stopWaiting(): void {
-  begin();
-  update({ waiting: undefined, accounts: undefined });
+/** What to say of the part that was not sent, and what not to promise again. */
+function whatIsLeft({ unsent, hashes, status }: Collected, plan: Plan): Partial<State> {
+  const declined = new Map(state.declined);
+  // The sponsor may not have seen this end yet, and so not know of its own pause.
+  if (status === "paid")
+    for (const item of plan.sponsored) declined.set(item.standing.escrow?.id, "too-soon");
+  let [problem, choosingWallet]: [string | undefined, boolean] = [undefined, false];
+  for (const { items, error } of unsent) {
+    if (hasCode(error, "not-sponsored")) {
+      for (const item of items) declined.set(item.standing.escrow?.id, error.reason);
+      problem = sponsorRefusal(error.reason);
+    } else if (!hasCode(error, "no-wallet")) {
+      const isPartly = hashes.length > 0 && !hasCode(error, "cannot-pay");
+      problem = isPartly ? "Part of your claim couldn’t be sent. Claim the rest below." : explain(error);
+    }
+    choosingWallet = !state.wallet;
+  }
+  return { declined, problem, choosingWallet };
 }
 
 export function checkAgain(): void {
-  const { site } = state;
-  const pending = site && loadPending(site.contract.address);
-  void (site && pending ? followPending(site, pending) : refresh());
+  const { site, address } = state;
+  const claim = site && storedClaim(site.contract.address, address);
+  void (site && claim ? followStored(site, claim) : refresh());
 }

@@ -1,52 +1,49 @@
-// Following a claim's transactions to their end, and saying truly how it went.
+// Showing how a claim ended, also one that was sent before a reload.
 
-import { follow, type Outcome } from "mx-claims-client";
+import { type ClaimResult, followClaim, type Site, withSignal } from "mx-claims-client";
 
 import { show } from "./location";
-import { readTokens, type Site, sums } from "./owed";
-import { type Pending, savePending } from "./pending";
 import { refresh } from "./refresh";
-import { begin, type Result, state, update } from "./state";
+import { begin, state, update } from "./state";
+import { store, type Stored } from "./stored";
+import { inOrder, readTokens } from "./tokens";
 
 const PATIENCE = 5 * 60_000;
-const WORST_FIRST = ["lost", "unknown", "bounced", "failed", "queued", "paid"] as const;
+/** The headline names no more NFTs than this. */
+const NAMED = 6;
 
-/** Hashes whose end has been shown. A sponsor may hand one out again before it has seen that end. */
-export const finished = new Set<string>();
-
-function resultOf(outcomes: Outcome[], { address, payees, hashes }: Pending): Result {
-  const ours = (outcome: Outcome) =>
-    "paid" in outcome ? outcome.paid.filter(({ to }) => payees.includes(to)) : [];
-  const statuses = outcomes.map((outcome) => {
-    if (outcome.status === "bounced" && !outcome.stillOwed) return "lost";
-    // A release also pays those ahead in the queue. Somebody else's end proves nothing about this one.
-    const isAnothers = outcome.status === "bounced" && !outcome.owedTo.includes(address);
-    const status = isAnothers ? "paid" : outcome.status;
-    return status === "opened" || (status === "paid" && ours(outcome).length === 0) ? "unknown" : status;
-  });
-  return {
-    status: WORST_FIRST.find((status) => statuses.includes(status)) ?? "unknown",
-    paid: sums(outcomes.flatMap(ours)),
-    reason: outcomes.map((outcome) => ("reason" in outcome ? outcome.reason : undefined)).find(Boolean),
-    hashes,
-  };
-}
-
-export async function followPending({ contract }: Site, pending: Pending): Promise<void> {
-  const current = begin();
-  update({ waiting: "network", hashes: pending.hashes, result: undefined });
-  const patience = pending.since + PATIENCE - Date.now();
-  const outcomes = await Promise.all(pending.hashes.map((hash) => follow(contract, hash, { patience })));
-  const result = resultOf(outcomes, pending);
-  const ids = result.paid.map(({ token }) => token);
-  const tokens = await readTokens(contract, state.tokens, ids).catch(() => state.tokens);
-  if (!current()) return;
-  if (result.status !== "unknown") {
-    savePending(contract.address, undefined);
-    for (const hash of pending.hashes) finished.add(hash);
-  }
+export async function showEnd(
+  { contract }: Site,
+  claim: Stored,
+  result: ClaimResult,
+  signal: AbortSignal,
+): Promise<void> {
+  const { address } = claim;
+  const paid = [...result.paid]
+    .sort(inOrder)
+    .filter((it, index) => index < NAMED || !state.tokens.has(it.token));
+  const tokens = await readTokens(withSignal(contract, signal), state.tokens, paid, [address]).catch(
+    () => state.tokens,
+  );
+  if (signal.aborted) return;
+  const isPaid = result.status === "paid";
+  if (result.status !== "unknown")
+    store(contract.address, address, isPaid ? { ...claim, isPaid } : undefined);
   const before = result.paid.length > 0 || result.status === "queued" ? state.items : undefined;
-  if (result.status === "paid") show(pending.address, false);
+  const hasLinkLeft = state.link && !(isPaid && claim.hasLink);
+  show(address, hasLinkLeft ? state.link : undefined);
   update({ waiting: undefined, hashes: [], result, tokens, stale: true });
   await refresh(before);
+}
+
+/** A receipt is proven again, like any claim: the browser's storage says only where to look. */
+export async function followStored(site: Site, claim: Stored): Promise<void> {
+  const signal = begin();
+  if (!claim.isPaid) update({ waiting: "following", hashes: claim.hashes, result: undefined });
+  const patience = claim.isPaid ? 0 : claim.since + PATIENCE - Date.now();
+  const result = await followClaim(site.contract, claim, { patience, signal }).catch(() => undefined);
+  if (signal.aborted) return;
+  if (result && (!claim.isPaid || result.status === "paid")) return showEnd(site, claim, result, signal);
+  update({ waiting: undefined });
+  await refresh();
 }

@@ -1,14 +1,30 @@
 // The address bar. It names an address, and never a contract or a gateway.
 
-import { looksLikeLink } from "mx-claims-client";
+import { formatLink, type Link, looksLikeLink } from "mx-claims-client";
 
 /** Stays where a link was, so that the page can tell when its secret is gone. */
 const LINK_MARK = "link";
 
+/** The fragment of a link that can still be claimed. */
+let kept = "";
+
+export const pageUrl = (): string => new URL(".", location.href).href;
+
+function write(search: string, hash = document.hidden ? kept : ""): void {
+  history.replaceState(null, "", Object.assign(new URL(location.href), { search, hash }));
+}
+
+// A phone may discard this tab while its user fetches an address from a wallet, and then loads it again
+// from the address bar. So the link is there while nobody can see it.
+document.addEventListener("visibilitychange", () => kept && write(location.search));
+
 /** Removes a link from the address bar and from this entry of the history, and returns it. */
 export function takeLink(): string | undefined {
   const text = [location.hash, location.search].find(looksLikeLink);
-  if (text !== undefined) show(undefined, true);
+  if (text !== undefined) {
+    kept = text;
+    write(LINK_MARK);
+  }
   return text;
 }
 
@@ -17,9 +33,19 @@ export const hadLink = (): boolean => new URLSearchParams(location.search).has(L
 export const askedAddress = (): string | undefined =>
   new URLSearchParams(location.search).get("address") ?? undefined;
 
-export function show(address: string | undefined, withLink: boolean): void {
-  const query = [withLink && LINK_MARK, address && `address=${address}`].filter(Boolean).join("&");
-  const url = new URL(location.href);
-  [url.search, url.hash] = [query, ""];
-  history.replaceState(null, "", url);
+/** `under way` stands for a link that is being claimed: a reload then follows the claim. */
+export function show(address: string | undefined, link: Link | "under way" | undefined): void {
+  kept = typeof link === "object" ? new URL(formatLink(link, pageUrl())).hash : "";
+  write([link && LINK_MARK, address && `address=${address}`].filter(Boolean).join("&"));
+}
+
+/** What opens this same screen in another browser. */
+export const urlToShare = (address: string | undefined, link: Link | undefined): string =>
+  link ? formatLink(link, pageUrl()) : pageUrl() + (address ? `?address=${address}` : "");
+
+/** Unlike the browser's own reload, it keeps the link. */
+export function reload(): void {
+  write(location.search, kept);
+  kept = "";
+  location.reload();
 }

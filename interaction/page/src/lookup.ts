@@ -1,15 +1,26 @@
-// Opening the page, and choosing whose claims it shows: by address, by link or by wallet.
+// Opening the page, and choosing whose claims it shows: by address, by herotag or by link.
 
-import { connect, looksLikeLink, parseAddress, parseLink } from "mx-claims-client";
+import {
+  looksLikeHerotag,
+  looksLikeLink,
+  openSite,
+  parseAddress,
+  parseLink,
+  readSettings,
+  resolveHerotag,
+  type Site,
+  withSignal,
+} from "mx-claims-client";
 
-import { followPending } from "./following";
-import { askedAddress, hadLink, show } from "./location";
-import { loadPending } from "./pending";
-import { explain, explainFault, Problem } from "./problem";
-import { refresh } from "./refresh";
-import { readSettings } from "./site";
+import { applyAccent } from "./accent";
+import { disconnect } from "./connecting";
+import { followStored } from "./following";
+import { askedAddress, hadLink, pageUrl, show } from "./location";
+import { explain, explainFault, explainHerotag, Problem } from "./problem";
+import { isIdle, refresh } from "./refresh";
 import { begin, state, update } from "./state";
-import type { WalletKind } from "./wallets/wallet";
+import { claimOfThisTab, storedClaim } from "./stored";
+import { closeWindow } from "./wallets/window";
 
 const LINK_MISSING =
   "The end of your link is missing. It may have been cut off on the way, and for safety this page forgets it when you reload. Open the link again, or paste all of it here.";
@@ -25,39 +36,48 @@ let early: string | undefined;
 export async function open(link?: string): Promise<void> {
   early = link ?? early;
   update({ fault: undefined });
+  let site: Site;
   try {
-    const settings = await readSettings();
-    const { gateway, contract, chainId } = settings;
-    update({ site: { settings, contract: await connect({ gateway, contract, chainId, patience: 8_000 }) } });
+    const settings = await readSettings(pageUrl());
+    applyAccent(settings.accent);
+    update({ settings });
+    site = await openSite(settings, { patience: 8_000 });
   } catch (error) {
     return update({ fault: explainFault(error) });
   }
+  update({ site });
   const text = early;
   early = undefined;
   if (text !== undefined) return openLink(text);
   // A link's tokens go only to an address that was given for it.
   if (state.link) return load();
-  const pending = state.site && loadPending(state.site.contract.address);
-  if (hadLink() && !pending) return update({ problem: LINK_MISSING });
-  const address = state.address ?? askedAddress() ?? pending?.address;
+  const { address: contract } = site.contract;
+  const asked = state.address ?? askedAddress();
+  const claim = asked === undefined ? claimOfThisTab(contract) : storedClaim(contract, asked);
+  const underWay = claim?.isPaid ? undefined : claim?.address;
+  if (hadLink() && !(asked && underWay)) return update({ problem: LINK_MISSING });
+  const address = asked ?? underWay;
   if (address !== undefined) lookUp(address);
 }
 
 function load(): void {
   const { site, address, link } = state;
   begin();
-  show(address, link !== undefined);
+  closeWindow();
+  show(address, link);
   update({
     items: undefined,
     result: undefined,
     fault: undefined,
     problem: undefined,
     waiting: undefined,
+    prompt: undefined,
     choosingWallet: false,
-    declined: [],
+    declined: new Map(),
   });
-  const pending = site && loadPending(site.contract.address);
-  void (site && pending && pending.address === address ? followPending(site, pending) : refresh());
+  const claim = site && storedClaim(site.contract.address, address);
+  // An earlier receipt beside a new link would read as the link's.
+  void (site && claim && !(claim.isPaid && link) ? followStored(site, claim) : refresh());
 }
 
 export function openLink(text: string): void {
@@ -72,7 +92,7 @@ export function openLink(text: string): void {
         "This link belongs to another site. Open it there, or ask the sender for the right page.",
       );
     }
-    update({ link, address: state.wallet?.address });
+    update({ link, address: state.wallet?.actsFor ?? state.wallet?.address, herotag: undefined });
     load();
   } catch (error) {
     startOver();
@@ -80,52 +100,60 @@ export function openLink(text: string): void {
   }
 }
 
-/** Takes what was typed or pasted: an address, or a link. */
-export function lookUp(text: string): void {
+/** Takes what was typed or pasted: an address, a herotag or a link. */
+export function lookUp(text: string, herotag?: string): void {
   if (looksLikeLink(text)) return openLink(text);
+  if (looksLikeHerotag(text)) return void lookUpHerotag(text.trim());
   if (text.trim() === "") return update({ problem: "Paste your address first. It starts with erd1." });
   try {
+    if (/^(?!erd1)[a-z\d]{3,25}$/i.test(text.trim())) {
+      throw new Problem("An address starts with erd1. If that is your herotag, put an @ before it.");
+    }
     const address = parseAddress(text);
     if (address.startsWith(BURN)) throw new Problem(BURN_REFUSED);
-    update({ address });
+    update({ address, herotag });
     load();
   } catch (error) {
     update({ problem: explain(error) });
   }
 }
 
+async function lookUpHerotag(herotag: string): Promise<void> {
+  if (!state.site) return;
+  const signal = begin();
+  const contract = withSignal(state.site.contract, signal);
+  update({ waiting: "herotag", problem: undefined });
+  try {
+    const address = await resolveHerotag(contract, herotag);
+    if (signal.aborted) return;
+    update({ waiting: undefined });
+    if (address) lookUp(address, herotag);
+    else update({ problem: `Nobody has the herotag ${herotag}. Check it, or paste your address.` });
+  } catch (error) {
+    if (!signal.aborted) update({ waiting: undefined, problem: explainHerotag(error) });
+  }
+}
+
+/** For a tab that was left open: the list may have grown, or a wait have ended. */
+export function lookAgain(): void {
+  if (isIdle() && state.address && state.items && !state.stale) void refresh();
+}
+
 export function changeAddress(): void {
-  update({ address: undefined, wallet: undefined });
+  disconnect();
+  update({ address: undefined, herotag: undefined });
   load();
+}
+
+/** An address that came from the wallet goes with it. */
+export function changeWallet(): void {
+  const { wallet, address } = state;
+  if (wallet?.address === address) return changeAddress();
+  disconnect();
+  update({ choosingWallet: true, problem: undefined });
 }
 
 export function startOver(): void {
   update({ link: undefined });
   changeAddress();
-}
-
-/** An address that is on show stays, and the wallet then only pays its fee. */
-export async function connectWallet(kind: WalletKind): Promise<void> {
-  if (!state.site) return;
-  const current = begin();
-  update({ waiting: "connection", problem: undefined });
-  try {
-    const wallet = await kind.connect(state.site.settings, (accounts) => current() && update({ accounts }));
-    if (!current()) return;
-    const address = state.address ?? wallet.address;
-    show(address, state.link !== undefined);
-    update({
-      wallet,
-      address,
-      waiting: undefined,
-      accounts: undefined,
-      choosingWallet: false,
-      stale: true,
-    });
-    await refresh();
-  } catch (error) {
-    const problem =
-      error instanceof Problem ? error.message : "Your wallet didn’t connect. Unlock it, and try again.";
-    if (current()) update({ waiting: undefined, accounts: undefined, problem });
-  }
 }

@@ -14,6 +14,28 @@ export const wrongNetwork = (chainId: string): Problem =>
     `Your wallet is on another network. Switch it to ${NETWORKS[chainId] ?? `“${chainId}”`}, then try again. Nothing was sent.`,
   );
 
+const NOT_APPROVED = "You didn’t approve it in your wallet, so nothing was sent.";
+
+/** A browser does not fetch a script again that has once failed, so this one comes with a button. */
+export const SCRIPT_GONE =
+  "Part of this page didn’t load: your connection dropped, or the site has been updated since you opened it.";
+
+export const fetched = <T>(script: Promise<T>): Promise<T> =>
+  script.catch(() => Promise.reject(new Problem(SCRIPT_GONE)));
+
+const NOT_SPONSORED = new Map([
+  ["slow", "The service that pays the fee for you is slow to answer. We’re still waiting for it."],
+  ["no-answer", "The service that pays the fee for you isn’t answering."],
+  ["too-soon", "The fee was paid for you a short while ago, and will be again later."],
+  ["too-small", "This amount is too small for the fee to be paid for you."],
+  ["too-late", "The deadline is too close for the fee to be paid for you."],
+  ["budget-spent", "Today’s free claims are used up. There will be more tomorrow."],
+]);
+
+/** By the sponsor's own code. */
+export const sponsorRefusal = (code: string): string =>
+  `${NOT_SPONSORED.get(code) ?? "The fee can’t be paid for you right now."} You can still claim with your wallet.`;
+
 /** The contract's messages use words that a recipient has never met. */
 const REFUSALS: [RegExp, string][] = [
   [/already harvested|nothing is owed|already queued/, "It has already been claimed."],
@@ -37,6 +59,14 @@ export const explainFault = (error: unknown): string =>
     ? "The network couldn’t answer. Try again in a moment, and if this keeps happening, tell whoever runs this site."
     : explain(error);
 
+export function explainHerotag(error: unknown): string {
+  // The client loads its hash function on demand.
+  if (!(error instanceof ClaimsError)) return SCRIPT_GONE;
+  if (error.code === "bad-address") return `That isn’t a herotag: ${error.message}.`;
+  if (error.code === "unreachable") return explain(error);
+  return "Herotags can’t be looked up on this network. Paste your address instead.";
+}
+
 export function explain(error: unknown): string {
   if (error instanceof Problem) return error.message;
   if (!(error instanceof ClaimsError)) return "Something went wrong. Reload the page and try again.";
@@ -49,6 +79,16 @@ export function explain(error: unknown): string {
       return "We can’t reach the network right now. Check your connection, and try again in a moment.";
     case "wrong-network":
       return "This site is set up for one network but connected to another. Tell whoever runs it.";
+    case "site-down":
+      return "Part of this site didn’t load, so we can’t tell all that you can claim. Try again in a moment.";
+    case "back-end-down":
+      return "We can’t reach the organiser’s list, so we can’t tell all that you can claim. Try again in a moment.";
+    case "bad-site":
+      return "This site’s list or its settings are damaged, or have changed. If this keeps happening, tell whoever runs it.";
+    case "not-signed":
+      return error.reason === "guardian"
+        ? "Your account has a guardian, and this wallet didn’t get its approval. Use the Web Wallet or xPortal. Nothing was sent."
+        : NOT_APPROVED;
     case "cannot-pay":
       return "Your wallet has too little EGLD for the network fee. Add a little, then try again.";
     case "altered":

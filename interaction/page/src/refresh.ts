@@ -1,18 +1,24 @@
 // Reading what is owed into the state, and keeping it fresh.
 
-import { prepare } from "mx-claims-client";
+import { type Item, prepare, readOwed, readSponsor, type Site, withSignal } from "mx-claims-client";
 
-import { type Item, readItems, readTokens } from "./owed";
 import { explain, explainFault } from "./problem";
-import { readServed } from "./sponsor";
-import { begin, planOf, state, update } from "./state";
+import { begin, planOf, state, type State, update } from "./state";
+import { inOrder, isNft, keyOf, MOST_NAMES, readTokens, withTokensOf } from "./tokens";
 
 const STALE_TRIES = 5;
 const STALE_PAUSE = 1_000;
+/** Milliseconds for which the sponsor may hold up a screen that is otherwise ready. */
+const SPONSOR_GRACE = 2_500;
 /** In seconds: the least between two reads that nobody asked for, and the most that a timer waits. */
 const [SOONEST, LATEST] = [15, 3600];
+/** A back end's voucher is fetched anew this many seconds before it expires. */
+const RENEWAL = 120n;
+const NAMES_AT_ONCE = 6;
 
 let timer: ReturnType<typeof setTimeout> | undefined;
+
+const pause = (milliseconds: number) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
 const progress = (items: Item[]) =>
   items.map(({ standing: { harvested, total, state: now } }) => `${harvested ?? total} ${now.status}`).join();
@@ -20,47 +26,89 @@ const progress = (items: Item[]) =>
 /** After a payment, pass the items from `before` it: the gateway's next node may be a block behind. */
 export async function refresh(before?: Item[]): Promise<void> {
   const { site, address, link } = state;
-  const current = begin();
+  const signal = begin();
   clearTimeout(timer);
   if (!site || !(address ?? link)) return;
+  const { sponsor: url, contract } = site.settings;
+  const asking: Promise<State["sponsor"]> = url
+    ? readSponsor(url, contract, { recipient: address, signal }).catch(() => "no-answer")
+    : Promise.resolve(undefined);
   try {
-    const asked = readServed(site.settings.sponsor, site.contract.address);
-    let items = await readItems(site, address, link);
+    let { items, missing } = await readOwed(site, address, { link, signal });
     for (let tries = 0; before && progress(items) === progress(before) && tries < STALE_TRIES; tries++) {
-      await new Promise((resolve) => setTimeout(resolve, STALE_PAUSE));
-      items = await readItems(site, address, link);
+      await pause(STALE_PAUSE);
+      ({ items, missing } = await readOwed(site, address, { link, signal }));
     }
-    const tokens = await readTokens(
-      site.contract,
-      state.tokens,
-      items.map((item) => item.standing.token),
-    );
-    const served = await asked;
-    if (!current()) return;
-    update({ items, tokens, served, stale: false, fault: undefined, quote: undefined });
+    const naming = nameNfts(site, items, signal);
+    const [sponsor] = await Promise.all([
+      Promise.race([asking, pause(SPONSOR_GRACE).then(() => "slow" as const)]),
+      naming.next(),
+    ]);
+    if (signal.aborted) return;
+    update({
+      items,
+      missing: missing && explain(missing),
+      sponsor,
+      stale: false,
+      fault: undefined,
+      quote: undefined,
+    });
     refreshWhenDue(items);
+    const late = async () => {
+      const answer = await asking;
+      if (!signal.aborted) update({ sponsor: answer, quote: undefined });
+      await quote(signal);
+    };
+    await Promise.all([late(), drain(naming)]);
   } catch (error) {
-    if (current()) update({ items: undefined, fault: explainFault(error) });
-    return;
+    if (!signal.aborted) update({ items: undefined, fault: explainFault(error) });
   }
-  await quote(current).catch((error) => current() && update({ problem: explain(error) }));
 }
 
-/** Tries the wallet's share of the plan, so that its fee is known and a press opens the wallet at once. */
-export async function quote(current: () => boolean): Promise<void> {
-  const { site, address, wallet } = state;
-  if (!site || !address || !wallet) return;
-  const { calls } = planOf(state, address);
-  if (calls.length === 0) return;
-  const prepared = await prepare(site.contract, wallet.address, calls);
-  if (current()) update({ quote: { ...prepared, time: Date.now() } });
+/** Yields after every few, so that a large collection does not hold up the screen. */
+async function* nameNfts({ contract }: Site, items: Item[], signal: AbortSignal): AsyncGenerator<void> {
+  update({ tokens: withTokensOf(state.tokens, items) });
+  const nfts = items.map((it) => it.standing).filter((it) => isNft(it, state.tokens));
+  const unnamed = nfts
+    .sort(inOrder)
+    .slice(0, MOST_NAMES)
+    .filter((it) => !state.tokens.has(keyOf(it)));
+  const holders = state.address ? [contract.address, state.address] : [contract.address];
+  while (unnamed.length > 0 && !signal.aborted) {
+    const some = unnamed.splice(0, NAMES_AT_ONCE);
+    const named = await readTokens(withSignal(contract, signal), state.tokens, some, holders);
+    update({ tokens: new Map([...state.tokens, ...named]) });
+    yield;
+  }
 }
+
+async function drain(steps: AsyncGenerator<void>): Promise<void> {
+  while (!(await steps.next()).done);
+}
+
+/** Tries the wallet's share of the plan, so that its fee is known, and so is a wallet that can't pay it. */
+async function quote(signal: AbortSignal): Promise<void> {
+  const { site, address, wallet } = state;
+  const calls = address ? planOf(state, address).calls : [];
+  if (!site || !wallet || calls.length === 0) return;
+  const change = await prepare(withSignal(site.contract, signal), wallet.address, calls).then(
+    ({ fee }) => ({ quote: fee }),
+    (error) => ({ problem: state.problem ?? explain(error) }),
+  );
+  if (!signal.aborted) update(change);
+}
+
+export const isIdle = (): boolean => !state.waiting && !state.prompt;
 
 function refreshWhenDue(items: Item[]): void {
-  const waits = items.flatMap(({ standing: { state: it, now } }) =>
-    "at" in it && it.at > now ? [Number(it.at - now)] : [],
-  );
+  const waits = items.flatMap(({ voucher, standing: { state: it, now } }) => {
+    const renewal = state.settings?.vouchersFrom && voucher?.expiry && voucher.expiry > now;
+    return [
+      ...("at" in it && it.at > now ? [Number(it.at - now)] : []),
+      ...(renewal ? [Number(voucher.expiry - RENEWAL - now)] : []),
+    ];
+  });
   if (waits.length === 0) return;
   const seconds = Math.max(SOONEST, Math.min(LATEST, ...waits));
-  timer = setTimeout(() => (state.waiting ? refreshWhenDue(items) : void refresh()), seconds * 1000);
+  timer = setTimeout(() => (isIdle() ? void refresh() : refreshWhenDue(items)), seconds * 1000);
 }

@@ -1,48 +1,61 @@
 // All that the page shows. `lookup`, `connecting` and `claiming` change it, and `view/` draws it.
 
-import { isContract, type Link, type Payment, type Prepared } from "mx-claims-client";
+import {
+  type ClaimResult,
+  isContract,
+  type Item,
+  type Link,
+  type Plan,
+  planClaim,
+  type Settings,
+  type Site,
+  type Sponsor,
+  sponsorObjection,
+  type Step,
+} from "mx-claims-client";
 
-import { isServed, type Item, type Plan, plan, type Site, type Tokens } from "./owed";
-import type { Served } from "./sponsor";
-import type { AccountChoice, Wallet } from "./wallets/wallet";
-
-/** How a claim ended. With several transactions, `status` is that of the worst. */
-export interface Result {
-  status: "paid" | "queued" | "bounced" | "lost" | "failed" | "unknown";
-  paid: Payment[];
-  reason?: string;
-  hashes: string[];
-}
+import type { Tokens } from "./tokens";
+import type { Prompt, Wallet } from "./wallets/wallet";
 
 export interface State {
+  /** Known before `site`, and also when the gateway is down. */
+  settings?: Settings;
   site?: Site;
   address?: string;
-  /** Kept here and nowhere else. */
+  /** What was typed, if the address came from a herotag. */
+  herotag?: string;
+  /** Kept here, and in no storage. */
   link?: Link;
   wallet?: Wallet;
+  inXPortal?: boolean;
   /** Undefined while they load. */
   items?: Item[];
   /** They are being read again. Their details stay on show, so that the page does not jump. */
   stale?: boolean;
+  /** Why the site's list is not among them. */
+  missing?: string;
   tokens: Tokens;
-  served: Served;
-  /** Escrows that the sponsor has turned down on this visit. */
-  declined: bigint[];
-  /** The wallet's transactions, tried and ready to sign. */
-  quote?: Prepared & { time: number };
+  /** A `slow` one may yet answer. Undefined if the site has none. */
+  sponsor?: Sponsor | "slow" | "no-answer";
+  /** By escrow, the sponsor's code for what it has turned down or just paid on this visit. */
+  declined: ReadonlyMap<bigint | undefined, string>;
+  /** The fee of the wallet's share, from a trial. */
+  quote?: bigint;
+  acceptsTerms?: boolean;
   choosingWallet?: boolean;
-  accounts?: AccountChoice;
-  waiting?: "connection" | "signature" | "sending" | "network";
+  /** What a wallet needs from its user. */
+  prompt?: Prompt;
+  waiting?: "herotag" | "connection" | Step;
   /** The transactions being followed. */
   hashes: string[];
-  result?: Result;
+  result?: ClaimResult;
   /** Why nothing could be loaded. */
   fault?: string;
   /** What went wrong with the last thing that the user did. */
   problem?: string;
 }
 
-export let state: State = { tokens: new Map(), served: [], declined: [], hashes: [] };
+export let state: State = { tokens: new Map(), declined: new Map(), hashes: [] };
 
 let draw = () => {};
 
@@ -56,17 +69,25 @@ export function update(change: Partial<State>): void {
   draw();
 }
 
-let turn = 0;
+let work = new AbortController();
 
-/** Starts a piece of work. It is current until the next starts, and must then change nothing. */
-export function begin(): () => boolean {
-  const mine = ++turn;
-  return () => mine === turn;
+/** Starts a piece of work, and stops the last. Once its signal has fired, it must change nothing. */
+export function begin(): AbortSignal {
+  work.abort();
+  work = new AbortController();
+  return work.signal;
 }
 
-export function planOf({ items = [], wallet, served, declined }: State, address: string): Plan {
-  const isFree = (item: Item) =>
-    isServed(item, served) && !isContract(address) && !declined.some((id) => id === item.standing.escrow?.id);
-  // A contract has no wallet to connect, so someone else will send.
-  return plan(items, address, wallet?.address ?? (isContract(address) ? undefined : address), isFree);
+/** The code for why the item's fee is not paid for its recipient, or undefined if it is. */
+export function whyNotSponsored({ sponsor, declined }: State, item: Item): string | undefined {
+  if (!sponsor || item.source === "ledger") return "not-served";
+  if (typeof sponsor === "string") return sponsor;
+  return sponsorObjection(sponsor, item) ?? declined.get(item.standing.escrow?.id);
 }
+
+export const planOf = (shown: State, address: string): Plan =>
+  planClaim(address, shown.items ?? [], {
+    // A contract has no wallet to connect, so someone else will send.
+    sender: shown.wallet?.address ?? (isContract(address) ? undefined : address),
+    isSponsored: (item) => !whyNotSponsored(shown, item),
+  });

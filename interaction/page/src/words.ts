@@ -1,7 +1,8 @@
 // Why there is nothing to claim, and when there will be. Each cause reads differently.
 
+import type { Item } from "mx-claims-client";
+
 import { moment, span } from "./format";
-import type { Item } from "./owed";
 
 export type Tone = "good" | "waiting" | "closed";
 

@@ -110,7 +110,7 @@ def test_a_payment_that_is_sent_again_keeps_its_terms_unless_they_are_unset(spri
     first = (ctl.folder / "tx.json").read_text()
     spring.run()
     assert (ctl.folder / "tx.json").read_text() == first
-    assert "vesting" not in ctl.run(*spring.command("--resend", "--unset", "terms"))[1]
+    assert "vesting" not in ctl.run(*spring.command("--resend", "--unset", "escrow-terms"))[1]
 
     spring.run("--resend", "--starts-at", "2d")
     spring.custody = ["--pem", ctl.pem(spring.wallet), "--yes"]

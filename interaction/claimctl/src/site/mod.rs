@@ -1,9 +1,11 @@
 //! The claim page as a folder of static files, for any web host.
 //!
-//! `page` has the files that every site shares, `shards` spreads the vouchers over small files, and
-//! `folder` puts the result in place of the last one.
+//! `page` has the files that every site shares, and `brand` what makes one a project's own. `shards`
+//! spreads the vouchers over small files, and `folder` puts the result in place of the last one.
 
+mod brand;
 mod folder;
+mod logo;
 mod options;
 mod page;
 mod shards;
@@ -14,10 +16,13 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
+pub(crate) use self::brand::Brand;
 use self::folder::{SETTINGS, Staging};
-pub(crate) use self::options::SiteOptions;
+pub(crate) use self::logo::Logo;
+pub(crate) use self::options::{LogoFile, SiteOptions};
 pub use self::page::Page;
 use self::shards::{Layout, Spool};
+pub(crate) use self::url::OutsideUrl;
 pub use self::url::PublicUrl;
 use crate::chain::Contract;
 use crate::{
@@ -26,6 +31,9 @@ use crate::{
 
 const SETTINGS_VERSION: u32 = 1;
 const DEFAULT_TITLE: &str = "Claim your tokens";
+const PUBLIC_RELAY: &str = "wss://relay.walletconnect.com";
+/// WalletConnect's have 32 characters. Anything much longer may be a secret key.
+const LONGEST_PROJECT_ID: usize = 40;
 /// Signatures are checked for so many vouchers of a file, and then for one in so many.
 const SAMPLE: usize = 1000;
 const SECRET_LENGTH: usize = 32;
@@ -46,6 +54,33 @@ pub struct Site {
     pub explorer: Option<PublicUrl>,
     /// The web wallet that visitors may connect. A public network has its own.
     pub web_wallet: Option<PublicUrl>,
+    pub(crate) brand: Brand,
+    pub(crate) wallet_connect: Option<WalletConnect>,
+    /// The back end that the page asks for vouchers. The site then holds none.
+    pub(crate) vouchers_from: Option<PublicUrl>,
+}
+
+/// How the page reaches xPortal from outside the app.
+#[derive(Clone, Debug, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct WalletConnect {
+    project_id: String,
+    relay: PublicUrl,
+}
+
+impl WalletConnect {
+    pub fn new(project_id: &str, relay: Option<PublicUrl>) -> Result<Self> {
+        let is_plain = |it: u8| it.is_ascii_alphanumeric() || b"-_".contains(&it);
+        require!(
+            (1..=LONGEST_PROJECT_ID).contains(&project_id.len())
+                && project_id.bytes().all(is_plain),
+            "expected a project id, as WalletConnect's dashboard gives it"
+        );
+        Ok(Self {
+            project_id: project_id.to_owned(),
+            relay: relay.map_or_else(|| PublicUrl::of_socket(PUBLIC_RELAY), Ok)?,
+        })
+    }
 }
 
 /// What a new site holds.
@@ -74,6 +109,12 @@ struct Settings<'a> {
     sponsor: Option<&'a str>,
     web_wallet: Option<&'a str>,
     vouchers: Option<VoucherSettings>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    vouchers_from: Option<&'a PublicUrl>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    wallet_connect: Option<&'a WalletConnect>,
+    #[serde(flatten)]
+    brand: &'a Brand,
 }
 
 #[derive(Serialize)]
@@ -93,6 +134,9 @@ impl Site {
             sponsor: None,
             explorer: None,
             web_wallet: None,
+            brand: Brand::default(),
+            wallet_connect: None,
+            vouchers_from: None,
         }
     }
 
@@ -112,7 +156,11 @@ impl Site {
         let root = staging.path();
         let (mut published, mut spool) = (Published::default(), Spool::new(&root)?);
         let now = contract.now()?;
-        for file in voucher_files {
+        // With a back end the list stays private, whichever command has vouchers to hand.
+        for file in voucher_files
+            .iter()
+            .filter(|_| self.vouchers_from.is_none())
+        {
             let escrow =
                 read_publishable(contract, file, now, &mut published.warnings, |voucher| {
                     spool.add(voucher).map(&mut progress)
@@ -126,11 +174,18 @@ impl Site {
         let vouchers = layout.map(|layout| published.record(layout));
         let title = self.title.as_deref().unwrap_or(DEFAULT_TITLE);
         self.write_settings(&root.join(SETTINGS), contract, title, vouchers)?;
-        let services: Vec<_> = [&self.gateway].into_iter().chain(&self.sponsor).collect();
-        published.files += 1 + self.page.write(&root, title, &services)?;
+        let services = [
+            Some(&self.gateway),
+            self.sponsor.as_ref(),
+            self.vouchers_from.as_ref(),
+            self.wallet_connect.as_ref().map(|it| &it.relay),
+        ];
+        let services = Vec::from_iter(services.into_iter().flatten());
+        published.files += 1 + self.page.write(&root, title, &self.brand, &services)?;
         published
             .warnings
             .extend(services.iter().filter_map(|url| url.warning()));
+        published.warnings.extend(self.brand.warnings());
         staging.commit()?;
         Ok(published)
     }
@@ -138,6 +193,17 @@ impl Site {
     /// Fails as [`Self::publish`] would if `out` holds anything but a site.
     pub fn require_replaceable(out: &Path) -> Result<()> {
         folder::require_replaceable(out)
+    }
+
+    /// Refuses options that the page would pass over in silence.
+    pub(crate) fn require_fitting_page(&self) -> Result<()> {
+        let has_brand = serde_json::to_string(&self.brand).is_ok_and(|it| it != "{}");
+        let needs_more = has_brand || self.wallet_connect.is_some() || self.vouchers_from.is_some();
+        require!(
+            !needs_more || !self.page.is_from_before_brands(),
+            "this build of the page is too old for a brand, WalletConnect or a back end"
+        );
+        Ok(())
     }
 
     fn write_settings(
@@ -159,6 +225,9 @@ impl Site {
             sponsor: self.sponsor.as_ref().map(PublicUrl::as_str),
             web_wallet: self.web_wallet.as_ref().map(PublicUrl::as_str),
             vouchers,
+            vouchers_from: self.vouchers_from.as_ref(),
+            wallet_connect: self.wallet_connect.as_ref(),
+            brand: &self.brand,
         };
         let text = serde_json::to_string_pretty(&settings).map_err(|cause| invalid!("{cause}"))?;
         fs::write(path, text + "\n").map_err(Error::file(path))

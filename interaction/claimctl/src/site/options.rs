@@ -3,11 +3,17 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use base64::Engine as _;
+use base64::prelude::BASE64_STANDARD;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::folder::SETTINGS;
-use super::{DEFAULT_TITLE, public_explorer};
+use super::page::ASSETS;
+use super::{DEFAULT_TITLE, Logo, PUBLIC_RELAY, public_explorer};
+use crate::{Result, invalid, store};
+
+const LARGEST_LOGO: u64 = 1 << 20;
 
 /// What is absent has its default.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -18,10 +24,35 @@ pub(crate) struct SiteOptions {
     pub public_gateway: Option<String>,
     pub explorer: Option<String>,
     pub web_wallet: Option<String>,
+    pub logo: Option<LogoFile>,
+    pub description: Option<String>,
+    pub accent: Option<String>,
+    pub site_url: Option<String>,
+    pub contact: Option<String>,
+    pub terms: Option<String>,
+    pub walletconnect: Option<String>,
+    pub walletconnect_relay: Option<String>,
+    pub vouchers_from: Option<String>,
     /// The folder of a build of the page.
     pub page: Option<PathBuf>,
     /// Files that are published beside the airdrop's own.
     pub more_vouchers: Vec<PathBuf>,
+}
+
+/// The content of a logo's file, in base64. A path would lead nowhere on another machine.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct LogoFile(String);
+
+impl LogoFile {
+    pub fn read(path: &Path) -> Result<Self> {
+        let content = store::read_up_to(path, LARGEST_LOGO)?;
+        Ok(Self(BASE64_STANDARD.encode(content)))
+    }
+
+    pub fn parse(&self) -> Result<Logo> {
+        let content = BASE64_STANDARD.decode(&self.0);
+        Logo::parse(&content.map_err(|_| invalid!("the folder's copy is damaged"))?)
+    }
 }
 
 impl SiteOptions {
@@ -31,9 +62,12 @@ impl SiteOptions {
         let settings = fs::read(site.join(SETTINGS)).unwrap_or_default();
         let settings: Value = serde_json::from_slice(&settings).unwrap_or_default();
         let chosen = |key: &str, default: Option<&str>| {
-            let value = settings[key].as_str().filter(|it| Some(*it) != default);
-            value.map(str::to_owned)
+            let value = settings.pointer(&format!("/{key}"))?.as_str();
+            value.filter(|it| Some(*it) != default).map(str::to_owned)
         };
+        let logo = chosen("logo/path", None).and_then(|path| {
+            LogoFile::read(&site.join(ASSETS).join(Path::new(&path).file_name()?)).ok()
+        });
         Self {
             title: chosen("title", Some(DEFAULT_TITLE)),
             sponsor: chosen("sponsor", None),
@@ -43,6 +77,15 @@ impl SiteOptions {
                 settings["chainId"].as_str().and_then(public_explorer),
             ),
             web_wallet: chosen("webWallet", None),
+            logo,
+            description: chosen("description", None),
+            accent: chosen("accent", None),
+            site_url: chosen("siteUrl", None),
+            contact: chosen("contact", None),
+            terms: chosen("terms", None),
+            walletconnect: chosen("walletConnect/projectId", None),
+            walletconnect_relay: chosen("walletConnect/relay", Some(PUBLIC_RELAY)),
+            vouchers_from: chosen("vouchersFrom", None),
             ..Self::default()
         }
     }

@@ -4,14 +4,22 @@ use std::borrow::Cow;
 use std::fs;
 use std::path::Path;
 
+use html_escape::encode_quoted_attribute;
+
+use super::brand::Brand;
 use super::url::PublicUrl;
 use crate::{Error, Result, invalid, require, store};
 
 pub(super) const INDEX: &str = "index.html";
 pub(super) const ASSETS: &str = "assets";
-const ASSET_KINDS: [&str; 8] = ["js", "css", "svg", "png", "webp", "ico", "woff2", "txt"];
+const ASSET_KINDS: [&str; 9] = [
+    "js", "css", "svg", "png", "jpg", "webp", "ico", "woff2", "txt",
+];
 const TITLE: &str = "{{title}}";
+const DESCRIPTION: &str = "{{description}}";
+const CARD: &str = "{{card}}";
 const CONNECT: &str = "{{connect}}";
+const DEFAULT_DESCRIPTION: &str = "See what you can claim, and claim it.";
 
 /// The files of `interaction/page/dist` when this crate was built, if there were any.
 const BUILT_IN: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/page.rs"));
@@ -84,26 +92,53 @@ impl Page {
         })
     }
 
+    /// A page from before sites had a brand would pass over it, and over a back end and WalletConnect too.
+    pub(super) fn is_from_before_brands(&self) -> bool {
+        !self.index.contains(CARD)
+    }
+
     /// Writes the page, allowed to connect to `services`, and returns the number of its files.
-    pub(super) fn write(&self, root: &Path, title: &str, services: &[&PublicUrl]) -> Result<usize> {
+    pub(super) fn write(
+        &self,
+        root: &Path,
+        title: &str,
+        brand: &Brand,
+        services: &[&PublicUrl],
+    ) -> Result<usize> {
         let write = |name: &str, content: &[u8]| {
             let path = root.join(name);
             fs::write(&path, content).map_err(Error::file(&path))
         };
         fs::create_dir(root.join(ASSETS)).map_err(Error::file(root))?;
-        write(INDEX, self.index(title, services).as_bytes())?;
+        write(INDEX, self.index(title, brand, services).as_bytes())?;
         for (name, content) in &self.assets {
             write(name, content)?;
         }
-        Ok(1 + self.assets.len())
+        if let Some(logo) = &brand.logo {
+            write(&logo.path, &logo.content)?;
+        }
+        Ok(1 + self.assets.len() + usize::from(brand.logo.is_some()))
     }
 
-    fn index(&self, title: &str, services: &[&PublicUrl]) -> String {
+    fn index(&self, title: &str, brand: &Brand, services: &[&PublicUrl]) -> String {
         let mut origins: Vec<_> = services.iter().map(|url| url.origin()).collect();
         origins.dedup();
-        // An origin has no character that needs escaping. The title goes last, as it can hold any.
-        (self.index.replace(CONNECT, &origins.join(" ")))
-            .replace(TITLE, &html_escape::encode_quoted_attribute(title))
+        let description = (brand.description.as_ref()).map_or(DEFAULT_DESCRIPTION, |it| &it.0);
+        // An origin has no character that needs escaping.
+        let values = [
+            (CONNECT, origins.join(" ").into()),
+            (CARD, brand.card().into()),
+            (TITLE, encode_quoted_attribute(title)),
+            (DESCRIPTION, encode_quoted_attribute(description)),
+        ];
+        // In one pass, as a title or a description can itself look like a blank.
+        let fill = |piece: &str| {
+            let blank = values.iter().find(|(blank, _)| piece.ends_with(blank));
+            blank.map_or(piece.to_owned(), |(blank, value)| {
+                piece.replace(blank, value)
+            })
+        };
+        self.index.split_inclusive("}}").map(fill).collect()
     }
 }
 
@@ -132,7 +167,8 @@ fn resembles_secret(content: &[u8]) -> bool {
 mod tests {
     use super::*;
 
-    const TEMPLATE: &str = r#"<meta content="connect-src {{connect}}"><title>{{title}}</title>"#;
+    const TEMPLATE: &str =
+        r#"<meta content="connect-src {{connect}}"><title>{{title}}</title>{{description}}"#;
 
     fn page(asset: &str, content: &str) -> Result<Page> {
         Page::new(vec![
@@ -142,13 +178,17 @@ mod tests {
     }
 
     #[test]
-    fn a_title_stays_text() {
+    fn a_title_and_a_description_stay_text() {
+        let brand = Brand {
+            description: "<b>{{title}}".parse().ok(),
+            ..Brand::default()
+        };
         let gateway = "https://gateway.example/mx".parse().unwrap();
         let page = page("assets/main.js", "start();").unwrap();
         assert_eq!(
-            page.index("</title>\"{{connect}}&", &[&gateway, &gateway]),
+            page.index("</title>\"{{connect}}&", &brand, &[&gateway, &gateway]),
             "<meta content=\"connect-src https://gateway.example\">\
-             <title>&lt;/title&gt;&quot;{{connect}}&amp;</title>"
+             <title>&lt;/title&gt;&quot;{{connect}}&amp;</title>&lt;b&gt;{{title}}"
         );
     }
 

@@ -16,8 +16,8 @@ use crate::{Address, Amount, Error, Result, Time, Voucher};
 pub(super) const VOUCHERS: &str = "vouchers";
 /// 16,384 files: free hosts take 20,000.
 const MAX_BITS: u32 = 14;
-/// Files are halved until none has more bytes than this.
-const WANTED_BYTES: u64 = 32_000;
+/// Files are halved until none has more bytes than this, which is 12 kB gzipped.
+const WANTED_BYTES: u64 = 28_000;
 /// About twice the largest file of a million Merkle vouchers.
 const TOO_MANY_BYTES: u64 = 300_000;
 

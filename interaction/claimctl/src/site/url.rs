@@ -2,6 +2,7 @@
 
 use std::str::FromStr;
 
+use serde::{Serialize, Serializer};
 use ureq::http::Uri;
 
 use crate::{Error, Result, invalid, require};
@@ -29,33 +30,15 @@ impl PublicUrl {
         Ok(url)
     }
 
-    /// The URL.
-    pub fn as_str(&self) -> &str {
-        &self.text
+    /// The URL of a WebSocket.
+    pub(crate) fn of_socket(text: &str) -> Result<Self> {
+        Self::parse(text, "wss", "ws")
     }
 
-    /// The scheme, host and port, as a content security policy names them.
-    pub(super) fn origin(&self) -> &str {
-        &self.text[..self.origin_length]
-    }
-
-    pub(super) fn warning(&self) -> Option<String> {
-        self.is_exposed.then(|| {
-            format!(
-                "{} is not https, so browsers will block it on a site that is",
-                self.origin()
-            )
-        })
-    }
-}
-
-impl FromStr for PublicUrl {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let malformed = || invalid!("expected a URL that starts with https:// or http://");
+    fn parse(text: &str, secure: &str, plain: &str) -> Result<Self> {
+        let malformed = || invalid!("expected a URL that starts with {secure}:// or {plain}://");
         let uri: Uri = text.parse().map_err(|_| malformed())?;
-        let scheme = (uri.scheme_str()).filter(|scheme| matches!(*scheme, "http" | "https"));
+        let scheme = (uri.scheme_str()).filter(|scheme| [secure, plain].contains(scheme));
         let (scheme, authority) = scheme.zip(uri.authority()).ok_or_else(malformed)?;
         require!(
             !authority.as_str().contains('@'),
@@ -80,8 +63,81 @@ impl FromStr for PublicUrl {
         Ok(Self {
             text: format!("{origin}{}", uri.path().trim_end_matches('/')),
             origin_length: origin.len(),
-            is_exposed: scheme == "http" && !matches!(&*host, "localhost" | "127.0.0.1"),
+            is_exposed: scheme == plain && !matches!(&*host, "localhost" | "127.0.0.1"),
         })
+    }
+
+    /// The URL.
+    pub fn as_str(&self) -> &str {
+        &self.text
+    }
+
+    /// The scheme, host and port, as a content security policy names them.
+    pub(super) fn origin(&self) -> &str {
+        &self.text[..self.origin_length]
+    }
+
+    pub(super) fn warning(&self) -> Option<String> {
+        self.is_exposed.then(|| {
+            format!(
+                "{} is not {}, so browsers will block it on a site that is",
+                self.origin(),
+                if self.text.starts_with("ws") {
+                    "secure"
+                } else {
+                    "https"
+                }
+            )
+        })
+    }
+}
+
+impl FromStr for PublicUrl {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        Self::parse(text, "https", "http")
+    }
+}
+
+impl Serialize for PublicUrl {
+    fn serialize<S: Serializer>(&self, out: S) -> std::result::Result<S::Ok, S::Error> {
+        out.serialize_str(&self.text)
+    }
+}
+
+/// A page or a mailbox that the site links to. Unlike a service's URL, it may have a query and a fragment.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct OutsideUrl(String);
+
+impl OutsideUrl {
+    pub fn of_page(text: &str) -> Result<Self> {
+        // The rest may be in any alphabet, and is the browser's to escape.
+        let after_scheme = text.find("//").map_or(0, |at| at + 2);
+        let end = text[after_scheme..].find(['/', '?', '#']);
+        text[..end.map_or(text.len(), |at| after_scheme + at)].parse::<PublicUrl>()?;
+        require!(
+            !text.contains(char::is_whitespace),
+            "the URL has a space: write it as %20"
+        );
+        Ok(Self(text.to_owned()))
+    }
+
+    /// Also takes an email address, with or without `mailto:`.
+    pub fn of_contact(text: &str) -> Result<Self> {
+        if text.contains("//") {
+            return Self::of_page(text);
+        }
+        let mail = text.strip_prefix("mailto:").unwrap_or(text);
+        let (name, host) = mail.split_once('@').unwrap_or_default();
+        require!(
+            !name.is_empty()
+                && !name.contains([':', '/'])
+                && host.contains('.')
+                && !mail.contains(char::is_whitespace),
+            "expected an email address, or a URL that starts with https://"
+        );
+        Ok(Self(format!("mailto:{mail}")))
     }
 }
 
@@ -123,6 +179,25 @@ mod tests {
             assert!(format!("https://{host}").parse::<PublicUrl>().is_err());
         }
         assert!("javascript://a.example".parse::<PublicUrl>().is_err());
+    }
+
+    #[test]
+    fn a_link_leads_to_a_page_or_a_mailbox_and_runs_nothing() {
+        let contact = |text: &str| OutsideUrl::of_contact(text).ok().map(|it| it.0);
+        for text in ["https://a.example/aide/é?x=1#y", "mailto:help@a.example"] {
+            assert_eq!(contact(text).unwrap(), text);
+        }
+        assert_eq!(contact("help@a.example").unwrap(), "mailto:help@a.example");
+        for text in [
+            "javascript:run()//a.example",
+            "javascript:a@b.c",
+            "https://user:hunter2@a.example",
+            "a.example/help",
+            "@team",
+        ] {
+            assert_eq!(contact(text), None, "{text}");
+        }
+        assert!(OutsideUrl::of_page("mailto:help@a.example").is_err());
     }
 
     #[test]

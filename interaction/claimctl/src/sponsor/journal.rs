@@ -173,16 +173,13 @@ impl Journal {
             .newest_first(escrow)
             .find(|it| it.recipient == recipient)
         {
-            let (wait, outcome) = match &last.state {
+            let outcome = match &last.state {
                 CallState::UnderWay(transaction) => return Ok(Some(transaction.hash().to_owned())),
-                CallState::Paid => (self.pause, "was paid for"),
-                // A stranger can cause this, also when it leaves the recipient unpaid in a queue.
-                CallState::Unpaid if last.beaten => (self.pause, "paid nothing"),
-                // Else a payee who can't be paid could ask all day.
-                CallState::Unpaid => (self.pause.max(DAY), "paid nothing"),
-                CallState::Lost => (0, "was lost"),
+                CallState::Paid => "was paid for",
+                CallState::Unpaid => "paid nothing",
+                CallState::Lost => "was lost",
             };
-            let until = last.since.saturating_add(wait);
+            let until = self.pause_end(last);
             refuse_unless!(
                 asked > until,
                 TooSoon,
@@ -192,6 +189,28 @@ impl Journal {
         }
 
         self.require_rested(escrow, asked).map(|()| None)
+    }
+
+    /// When the recipient of this call may have another from the same escrow.
+    fn pause_end(&self, last: &Harvest) -> u64 {
+        last.since.saturating_add(match last.state {
+            CallState::UnderWay(_) | CallState::Lost => 0,
+            CallState::Paid => self.pause,
+            // A stranger can cause this, also when it leaves the recipient unpaid in a queue.
+            CallState::Unpaid if last.beaten => self.pause,
+            // Else a payee who can't be paid could ask all day.
+            CallState::Unpaid => self.pause.max(DAY),
+        })
+    }
+
+    /// For each escrow that the recipient must wait for, the seconds that are left.
+    pub fn waits_of(&self, recipient: Address, now: u64) -> BTreeMap<u64, u64> {
+        let own = self.harvests().filter(|it| it.recipient == recipient);
+        let mut waits = BTreeMap::new();
+        // The newest call of each escrow comes last.
+        waits.extend(own.map(|it| (it.escrow, self.pause_end(it).saturating_sub(now))));
+        waits.retain(|_, seconds| *seconds > 0);
+        waits
     }
 
     /// An escrow whose calls keep failing rests, and then gets one call at a time until one pays.

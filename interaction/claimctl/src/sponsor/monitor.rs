@@ -10,7 +10,7 @@ use serde_json::{Map, Value, json};
 use super::request::{Answer, Code, Rejection};
 use super::shared::{Shared, now};
 use crate::mutex::lock;
-use crate::{Amount, Result, Time};
+use crate::{Address, Amount, Result, Time};
 
 /// Refusals of one kind get a line of the log this often, so that junk can't fill the disk.
 const LOG_EVERY: Duration = Duration::from_secs(10);
@@ -133,7 +133,8 @@ pub fn one_line(text: &str) -> String {
 }
 
 /// A released page drops the whole sponsor when `ok` is false, so that is only about all escrows.
-pub fn health(shared: &Shared) -> Result<Value> {
+/// With a `recipient`, it has all that a page needs to promise no harvest that would be refused.
+pub fn health(shared: &Shared, recipient: Option<Address>) -> Result<Value> {
     let is_slow = (shared.queue().oldest()).is_some_and(|asked| now() > asked + PAGE_PATIENCE);
     let journal = shared.journal();
     let (left, usual_fee) = (shared.budget_left(&journal)?, shared.usual_fee());
@@ -167,12 +168,15 @@ pub fn health(shared: &Shared) -> Result<Value> {
         "budgetLeft": left,
         "underWay": journal.under_way().count(),
         "turnedAway": turned_away,
+        "minPayout": shared.policy.min_payout,
+        "minShare": shared.policy.min_share,
+        "waits": recipient.map(|it| journal.waits_of(it, now())),
     }))
 }
 
 /// In the text format of Prometheus.
 pub fn metrics(shared: &Shared) -> Result<String> {
-    let (health, waiting) = (health(shared)?, shared.queue().len());
+    let (health, waiting) = (health(shared, None)?, shared.queue().len());
     let (left, balance) = (
         shared.budget_left(&shared.journal())?,
         shared.wallet().balance,

@@ -9,7 +9,7 @@ use std::{io, net};
 use axum::body::{Body, to_bytes};
 use axum::extract::State;
 use axum::http::header::CONTENT_TYPE;
-use axum::http::{Method, StatusCode};
+use axum::http::{Method, StatusCode, Uri};
 use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
 use axum::{Extension, Json, Router};
@@ -134,8 +134,9 @@ fn open_files() -> u64 {
     u64::MAX
 }
 
-async fn health(State(shared): State<Arc<Shared>>) -> Answer<Json<Value>> {
-    Ok(Json(monitor::health(&shared)?))
+async fn health(State(shared): State<Arc<Shared>>, uri: Uri) -> Answer<Json<Value>> {
+    let recipient = (uri.query()).and_then(|it| it.strip_prefix("address=")?.parse().ok());
+    Ok(Json(monitor::health(&shared, recipient)?))
 }
 
 async fn metrics(State(shared): State<Arc<Shared>>) -> Answer<impl IntoResponse> {

@@ -1,27 +1,30 @@
-import { formatAmount, type Payment } from "mx-claims-client";
+import type { Payment } from "mx-claims-client";
 import type { JSX } from "preact";
 
-import { figure, unit } from "../format";
-import type { Tokens } from "../owed";
+import { figure, summary, unit } from "../format";
+import { isNft, keyOf, nftName, type Tokens } from "../tokens";
 
 /** More digits than this don't fit a phone at full size. */
 const LONG = 9;
 
 export function Amounts({ payments, tokens }: { payments: Payment[]; tokens: Tokens }): JSX.Element {
-  const lines = payments.map((payment) => {
-    const decimals = tokens.get(payment.token)?.decimals;
-    const digits = figure(payment.amount, decimals);
-    const size = digits.length > LONG || payments.length > 1 ? "amount small" : "amount";
+  const { named, nfts } = summary(payments, tokens);
+  const line = (key: string, text: string, what: string, title?: string) => {
+    const size = text.length > LONG || payments.length > 1 ? "amount small" : "amount";
     return (
-      <span
-        key={`${payment.token}/${payment.nonce}`}
-        class={size}
-        title={formatAmount(payment.amount, decimals ?? 0)}
-      >
+      <span key={key} class={title ? size : "amount name"} title={title} translate={false}>
         {" "}
-        {digits} <bdi class="unit">{unit(payment, tokens)}</bdi>
+        <bdi>{text}</bdi> <bdi class="unit">{what}</bdi>
       </span>
     );
+  };
+  const lines = named.map((payment) => {
+    const { amount, token } = payment;
+    const decimals = tokens.get(token)?.decimals;
+    // An NFT is always called one, since its name could be "1,000 EGLD".
+    return isNft(payment, tokens)
+      ? line(keyOf(payment), nftName(payment, tokens), amount === 1n ? "NFT" : `NFT × ${figure(amount)}`)
+      : line(keyOf(payment), figure(amount, decimals), unit(payment, tokens), figure(amount, decimals, true));
   });
-  return <>{lines}</>;
+  return <>{nfts ? [...lines, line("nfts", figure(nfts), "NFTs", figure(nfts))] : lines}</>;
 }

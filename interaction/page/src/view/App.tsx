@@ -1,97 +1,100 @@
+import { isContract } from "mx-claims-client";
 import type { JSX } from "preact";
 
-import { stopWaiting } from "../claiming";
+import { stopWaiting } from "../connecting";
 import { shortAddress } from "../format";
 import { changeAddress, open, startOver } from "../lookup";
-import { networkName } from "../problem";
 import type { State } from "../state";
+import { Contact, Footer, Header } from "./Brand";
 import { Claim } from "./Claim";
 import { Details } from "./Details";
-import { Badge, Busy, Heading, Icon } from "./parts";
+import { Alert, Badge, Busy, Heading } from "./parts";
+import { Prompted } from "./Prompts";
 import { Receipts, ResultCard } from "./Result";
 import { Start } from "./Start";
-import { Accounts } from "./Wallets";
+import { OpenApp } from "./XPortal";
 
 export function App({ state }: { state: State }): JSX.Element {
-  const { site, address, items = [], result } = state;
-  const chainId = site?.settings.chainId;
+  const { settings, address, items = [], result, waiting } = state;
   const detailed = address === undefined ? [] : items.filter((item) => item.standing.total > 0n);
   return (
     <div class={detailed.length > 0 ? "page wide" : "page"}>
-      <header>
-        <span class="mark">
-          <Icon name="receive" />
-        </span>
-        <h1>
-          <bdi>{site?.settings.title ?? document.title}</bdi>
-        </h1>
-        {chainId && chainId !== "1" && <span class="pill waiting">{networkName(chainId)}</span>}
-      </header>
+      <Header settings={settings} />
       <main>
         <div class="stack">
           {address && <Account state={state} address={address} />}
-          {result && <ResultCard state={state} result={result} />}
+          {result && !waiting && <ResultCard state={state} result={result} />}
           <Screen state={state} />
         </div>
         {detailed.length > 0 && (
           <Details items={detailed} tokens={state.tokens} explained={!result && items.length === 1} />
         )}
       </main>
-      <footer>
-        This page never asks for your secret phrase. <a href="assets/licences.txt">Licences</a>
-      </footer>
+      <Footer settings={settings} />
     </div>
   );
 }
 
-function Account({
-  state: { link, result, wallet, waiting },
-  address,
-}: {
-  state: State;
-  address: string;
-}): JSX.Element {
+function Account({ state, address }: { state: State; address: string }): JSX.Element {
+  const { link, result, wallet, waiting, herotag } = state;
   // A link pays whatever address is given, so all of it is there to be checked.
-  const whole = link !== undefined && !result;
-  const label = wallet?.address === address ? "Wallet" : "Address";
+  const whole = link !== undefined && result?.status !== "paid";
+  const label =
+    wallet?.address === address
+      ? "Wallet"
+      : wallet?.actsFor === address && isContract(address)
+        ? "Multisig"
+        : "Address";
   return (
-    <div class={whole ? "account whole" : "account"}>
-      <span class="label">{whole ? "Send to this address" : label}</span>
-      <span class="address" title={address}>
+    <div class={whole || herotag ? "account whole" : "account"}>
+      <span class="label" translate={!herotag}>
+        {whole ? `Send to ${herotag ?? "this address"}` : (herotag ?? label)}
+      </span>
+      <span class="address" title={address} translate={false}>
         {whole ? address : shortAddress(address)}
       </span>
       <button class="plain" onClick={changeAddress} disabled={waiting !== undefined}>
         Change<span class="unseen"> address</span>
       </button>
+      {whole && isContract(address) && (
+        <Alert text="This address is a smart contract, and not a wallet. Unless it is a multisig of yours, tokens sent there may be lost for good." />
+      )}
     </div>
   );
 }
 
+const WALLET_WAITS = {
+  connection: ["Connect in your wallet", "Connecting only shares your address."],
+  signing: ["Approve it in your wallet", "Nothing is sent until you do."],
+  "signing-again": [
+    "Approve it once more",
+    "Your wallet sent something else just now, so the first approval can’t be used. Nothing was sent.",
+  ],
+} as const;
+
 function Screen({ state }: { state: State }): JSX.Element | null {
-  const { site, address, link, items, waiting, fault, result } = state;
-  if (state.accounts) return <Accounts choice={state.accounts} />;
-  if (waiting === "connection" || waiting === "signature") {
-    return (
-      <Busy title={waiting === "connection" ? "Connect in your wallet" : "Approve it in your wallet"}>
-        <p class="quiet">
-          {waiting === "connection"
-            ? "Connecting only shares your address."
-            : "Nothing is sent until you do."}
-        </p>
-        <button class="plain" onClick={stopWaiting}>
-          Cancel
-        </button>
-      </Busy>
-    );
-  }
-  if (waiting) {
+  const { site, address, link, items, waiting, fault, result, prompt } = state;
+  if (prompt) return <Prompted state={state} prompt={prompt} />;
+  if (waiting === "sending" || waiting === "following") {
     return (
       <Busy title={waiting === "sending" ? "Sending your claim" : "On its way"}>
         <p class="quiet">
           This usually takes less than a minute.
-          {waiting === "network" && " It carries on if you close this page."}
+          {waiting === "following" && " It carries on if you close this page."}
         </p>
         <Receipts state={state} hashes={state.hashes} />
+      </Busy>
+    );
+  }
+  if (waiting && waiting !== "herotag") {
+    const [title, text] = WALLET_WAITS[waiting];
+    return (
+      <Busy title={title}>
+        <p class="quiet">{text}</p>
+        {state.wallet?.isApp && <OpenApp />}
+        <button class="plain" onClick={stopWaiting}>
+          Cancel
+        </button>
       </Busy>
     );
   }
@@ -111,6 +114,7 @@ function Screen({ state }: { state: State }): JSX.Element | null {
             Use another link or address
           </button>
         )}
+        <Contact settings={state.settings} />
       </section>
     );
   }

@@ -1,17 +1,17 @@
 // What can be claimed now, its fee, and the one button.
 
-import { estimateFee, isContract } from "mx-claims-client";
+import { estimateFee, isContract, type Item, payable, type Plan, type Site } from "mx-claims-client";
 import type { JSX } from "preact";
 
 import { claimAll } from "../claiming";
 import { fee, moneyList, shortAddress } from "../format";
-import { changeAddress, lookUp } from "../lookup";
-import { type Item, payable, type Plan, type Site, sums } from "../owed";
-import { planOf, type State } from "../state";
+import { changeAddress, changeWallet, lookAgain } from "../lookup";
+import { sponsorRefusal } from "../problem";
+import { planOf, type State, update, whyNotSponsored } from "../state";
 import { wordsFor } from "../words";
 import { Amounts } from "./Amounts";
 import { Nothing } from "./Nothing";
-import { Alert, Heading, Icon } from "./parts";
+import { Alert, Heading, Icon, Outside } from "./parts";
 import { Wallets } from "./Wallets";
 
 interface Props {
@@ -20,16 +20,24 @@ interface Props {
   address: string;
 }
 
-const total = (items: Item[]) => sums(items.flatMap(payable));
+/** A grant whose steps are this short, in seconds, has more to claim the moment that it is paid. */
+const TRICKLE = 3600n;
+/** The sponsor was never going to pay for these, so there is nothing to explain. */
+const UNPROMISED = ["not-served", "would-fail", "would-queue", "unpayable"];
+
+function isTrickle({ standing: { escrow, harvested, now } }: Item): boolean {
+  const vesting = escrow?.vesting;
+  return Boolean(vesting && harvested && vesting.step <= TRICKLE && now < vesting.end);
+}
 
 export function Claim(props: Props): JSX.Element | null {
   const { state, site, address } = props;
   const { items = [], tokens, wallet, result } = state;
   const plan = planOf(state, address);
-  const all = total(items);
-  if (all.length === 0)
+  const all = payable(items);
+  if (all.length === 0) {
     return result ? null : (
-      <Nothing items={items}>
+      <Nothing items={items} settings={site.settings}>
         {items.length === 0 && (
           <button class="plain" onClick={changeAddress}>
             Try another address
@@ -37,9 +45,20 @@ export function Claim(props: Props): JSX.Element | null {
         )}
       </Nothing>
     );
+  }
+  if (result?.status === "paid" && payable(items.filter((it) => !isTrickle(it))).length === 0) {
+    return (
+      <section class="card centred" key="trickle">
+        <p class="quiet">More becomes yours all the time. Come back whenever you like.</p>
+        <button class="plain" onClick={() => (update({ result: undefined }), lookAgain())}>
+          See what is ready now
+        </button>
+      </section>
+    );
+  }
 
-  const claimed = total([...plan.free, ...plan.paying]);
-  const choosing = state.choosingWallet && !wallet && plan.free.length === 0;
+  const claimed = payable([...plan.sponsored, ...plan.paying]);
+  const choosing = state.choosingWallet && !wallet && plan.sponsored.length === 0;
   const spent = items.find((item) => item.source === "link" && item.standing.total === 0n);
   return (
     <section class="card" key="claim">
@@ -49,16 +68,17 @@ export function Claim(props: Props): JSX.Element | null {
           <Amounts payments={all} tokens={tokens} />
         </Heading>
       </div>
-      <Alert text={state.problem ?? (spent && `${wordsFor(spent).label}. ${wordsFor(spent).text}`)} />
+      <Alert
+        text={
+          state.problem ?? state.missing ?? (spent && `${wordsFor(spent).label}. ${wordsFor(spent).text}`)
+        }
+      />
       {claimed.length > 0 && (
         <div class="action">
           <Fee {...props} plan={plan} />
+          {site.settings.terms && <Terms url={site.settings.terms} isAccepted={state.acceptsTerms} />}
           {choosing ? (
-            <Wallets
-              settings={site.settings}
-              lead="Connect a wallet to claim"
-              xPortal={`Open ${state.link ? "your link" : "this page"} in the app’s own browser.`}
-            />
+            <Wallets settings={site.settings} inXPortal={state.inXPortal} lead="Connect a wallet to claim" />
           ) : (
             <button class="primary" aria-describedby="fee" onClick={() => void claimAll()}>
               Claim {claimed.length === 1 ? moneyList(claimed, tokens) : "everything"}
@@ -71,6 +91,21 @@ export function Claim(props: Props): JSX.Element | null {
   );
 }
 
+function Terms({ url, isAccepted = false }: { url: string; isAccepted: boolean | undefined }): JSX.Element {
+  return (
+    <label class="terms">
+      <input
+        type="checkbox"
+        checked={isAccepted}
+        onChange={({ currentTarget }) => update({ acceptsTerms: currentTarget.checked, problem: undefined })}
+      />
+      <span>
+        I accept the <Outside href={url}>terms</Outside>
+      </span>
+    </label>
+  );
+}
+
 function Fee({ state, site, address, plan }: Props & { plan: Plan }): JSX.Element {
   const sender = state.wallet?.address ?? address;
   const estimate = plan.calls.reduce((sum, call) => sum + estimateFee(site.contract, sender, call), 0n);
@@ -78,7 +113,7 @@ function Fee({ state, site, address, plan }: Props & { plan: Plan }): JSX.Elemen
     <p class="fee" id="fee">
       <span>Network fee</span>{" "}
       {plan.calls.length > 0 ? (
-        <strong>about {fee(state.quote?.fee ?? estimate)}</strong>
+        <strong>about {fee(state.quote ?? estimate)}</strong>
       ) : (
         <strong class="free">
           <Icon name="check" /> Paid for you
@@ -88,15 +123,21 @@ function Fee({ state, site, address, plan }: Props & { plan: Plan }): JSX.Elemen
   );
 }
 
-function Notes({ state: { wallet, tokens }, site, address, plan }: Props & { plan: Plan }): JSX.Element {
-  const list = (items: Item[]) => moneyList(total(items), tokens);
+function Notes({ state, site, address, plan }: Props & { plan: Plan }): JSX.Element {
+  const { wallet, tokens } = state;
+  const list = (items: Item[]) => moneyList(payable(items), tokens);
   const other = wallet?.address === address ? undefined : wallet?.address;
+  const code = plan.paying
+    .map((it) => whyNotSponsored(state, it))
+    .find((it) => it && !UNPROMISED.includes(it));
+  const excuse = code && sponsorRefusal(code);
   return (
-    <>
-      {plan.free.length > 0 && plan.paying.length > 0 && (
+    <div class="notes">
+      {excuse && excuse !== state.problem && <p class="note">{excuse}</p>}
+      {plan.sponsored.length > 0 && plan.paying.length > 0 && (
         <p class="note">
-          {list(plan.free)} is free to claim. The fee is for the other {list(plan.paying)}, which needs your
-          wallet.
+          {list(plan.sponsored)} is free to claim. The fee is for the other {list(plan.paying)}, which needs
+          your wallet.
         </p>
       )}
       {other && plan.paying.length > 0 && (
@@ -108,22 +149,21 @@ function Notes({ state: { wallet, tokens }, site, address, plan }: Props & { pla
         (isContract(address) ? (
           <p class="note">
             This address is a smart contract, such as a multisig. To collect {list(plan.own)}, it must call{" "}
-            <code>claim</code> on <code>{site.contract.address}</code>.
+            <code translate={false}>claim</code> on <code translate={false}>{site.contract.address}</code>.
           </p>
         ) : (
-          <p class="note">
-            Only this address’s own wallet can claim {list(plan.own)}.{" "}
-            <button
-              class="plain"
-              onClick={() => {
-                changeAddress();
-                lookUp(address);
-              }}
-            >
-              Use another wallet
-            </button>
-          </p>
+          <p class="note">Only this address’s own wallet can claim {list(plan.own)}.</p>
         ))}
-    </>
+      {(state.sponsor === "no-answer" || state.missing) && (
+        <button class="plain" onClick={lookAgain}>
+          Try again
+        </button>
+      )}
+      {wallet && (
+        <button class="plain" onClick={changeWallet}>
+          Use another wallet
+        </button>
+      )}
+    </div>
   );
 }

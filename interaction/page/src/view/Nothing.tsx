@@ -1,7 +1,8 @@
+import type { Item, Settings } from "mx-claims-client";
 import type { ComponentChildren, JSX } from "preact";
 
-import type { Item } from "../owed";
 import { type Words, wordsFor } from "../words";
+import { Contact } from "./Brand";
 import { Badge, Heading } from "./parts";
 
 const ICONS = { good: "check", waiting: "clock", closed: "empty" } as const;
@@ -12,8 +13,14 @@ const NONE: Words = {
   text: "It isn’t on this site’s list. If you expected something, ask the organiser which address they have for you.",
 };
 
+interface Props {
+  items: Item[];
+  settings: Settings;
+  children?: ComponentChildren;
+}
+
 /** Why there is nothing to claim. Of several causes it leads with one that will pass. */
-export function Nothing({ items, children }: { items: Item[]; children?: ComponentChildren }): JSX.Element {
+export function Nothing({ items, settings, children }: Props): JSX.Element {
   const all = items.map(wordsFor);
   const { label, tone, text } =
     all.find((it) => it.tone === "waiting") ?? all.find((it) => it.tone === "closed") ?? all[0] ?? NONE;
@@ -23,6 +30,7 @@ export function Nothing({ items, children }: { items: Item[]; children?: Compone
       <Heading>{label}</Heading>
       <p class="quiet">{text}</p>
       {children}
+      {text?.includes("organiser") && <Contact settings={settings} />}
     </section>
   );
 }

@@ -1,12 +1,14 @@
 // How a claim ended.
 
+import type { ClaimResult } from "mx-claims-client";
 import type { JSX } from "preact";
 
 import { checkAgain } from "../claiming";
 import { moneyList } from "../format";
 import { refusal } from "../problem";
-import type { Result, State } from "../state";
+import type { State } from "../state";
 import { Amounts } from "./Amounts";
+import { Contact } from "./Brand";
 import { Badge, Heading, Icon, Outside } from "./parts";
 
 const ENDS = {
@@ -29,7 +31,7 @@ const ENDS = {
   ],
 } as const;
 
-export function ResultCard({ state, result }: { state: State; result: Result }): JSX.Element {
+export function ResultCard({ state, result }: { state: State; result: ClaimResult }): JSX.Element {
   const { status, paid, reason, hashes } = result;
   if (status === "paid") {
     return (
@@ -56,6 +58,7 @@ export function ResultCard({ state, result }: { state: State; result: Result }):
         {!(partly && status === "failed") && text}
       </p>
       <Receipts state={state} hashes={hashes} />
+      {status === "lost" && <Contact settings={state.settings} />}
       {status === "unknown" && (
         <button class="plain" onClick={checkAgain}>
           Check again
@@ -75,7 +78,10 @@ export function Receipts({ state, hashes }: { state: State; hashes: string[] }):
         </Outside>
       ) : (
         <>
-          Transaction <code>{hash}</code>
+          Transaction{" "}
+          <code class="selectable" translate={false}>
+            {hash}
+          </code>
         </>
       )}
     </p>

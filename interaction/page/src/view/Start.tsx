@@ -1,13 +1,12 @@
 // The first screen: whose claims to show, or where a link's tokens should go.
 
-import { EGLD, looksLikeLink } from "mx-claims-client";
+import { EGLD, type Item, looksLikeLink, payable, type Site } from "mx-claims-client";
 import type { JSX } from "preact";
 import { useRef } from "preact/hooks";
 
 import { moment } from "../format";
 import { lookUp, startOver } from "../lookup";
-import { isServed, type Item, payable, type Site } from "../owed";
-import type { State } from "../state";
+import { type State, whyNotSponsored } from "../state";
 import { webWalletUrl } from "../wallets";
 import { Amounts } from "./Amounts";
 import { Nothing } from "./Nothing";
@@ -16,16 +15,16 @@ import { Wallets } from "./Wallets";
 
 export function Start({ state, site }: { state: State; site: Site }): JSX.Element {
   const gift = state.items?.[0];
-  if (gift && payable(gift).length === 0) {
+  if (gift && payable([gift]).length === 0) {
     return (
-      <Nothing items={[gift]}>
+      <Nothing items={[gift]} settings={site.settings}>
         <button class="plain" onClick={startOver}>
           Check an address instead
         </button>
       </Nothing>
     );
   }
-  const free = gift && isServed(gift, state.served);
+  const free = gift && !whyNotSponsored(state, gift);
   return (
     <>
       <section class="card" key={gift ? "gift" : "start"}>
@@ -37,17 +36,13 @@ export function Start({ state, site }: { state: State; site: Site }): JSX.Elemen
             <p class="quiet">Checking is free, and needs no wallet connection.</p>
           </div>
         )}
-        <AddressForm problem={state.problem} forGift={gift !== undefined} />
-        <Wallets
-          settings={site.settings}
-          lead="or connect a wallet"
-          xPortal="Copy your address from the app, and paste it above."
-        />
+        <AddressForm state={state} forGift={gift !== undefined} />
+        <Wallets settings={site.settings} lead="or connect a wallet" inXPortal={state.inXPortal} />
       </section>
       <div class="card questions">
         <NoWallet site={site} gift={gift} free={free === true} />
         {!gift && (
-          <details open={site.settings.vouchers === null}>
+          <details open={site.settings.vouchers === null && !site.settings.vouchersFrom}>
             <summary>
               Opened a link, but it’s not here? <Icon name="next" />
             </summary>
@@ -66,13 +61,13 @@ function Gift({ gift, state }: { gift: Item; state: State }): JSX.Element {
   const { escrow, token } = gift.standing;
   return (
     <div class="centred intro">
-      <Badge icon="gift" tone="good" />
+      <Badge icon="gift" tone="tinted" />
       <Heading>
         <span class="eyebrow">You’ve been sent</span>
-        <Amounts payments={payable(gift)} tokens={state.tokens} />
+        <Amounts payments={payable([gift])} tokens={state.tokens} />
       </Heading>
       <p class="quiet">
-        <bdi>{state.tokens.get(token)?.name}</bdi>
+        <bdi translate={false}>{gift.token.name}</bdi>
         {/* Anyone can make a link, of a token with any name. Only the id tells them apart. */}
         {token !== EGLD && ` (${token})`}
         <br />
@@ -90,7 +85,13 @@ function showHelp(): void {
   help?.querySelector("summary")?.focus();
 }
 
-function AddressForm({ problem, forGift }: { problem: string | undefined; forGift: boolean }): JSX.Element {
+function AddressForm({
+  state: { problem, waiting },
+  forGift,
+}: {
+  state: State;
+  forGift: boolean;
+}): JSX.Element {
   const field = useRef<HTMLInputElement>(null);
   const submit = (event: Event) => {
     event.preventDefault();
@@ -114,15 +115,18 @@ function AddressForm({ problem, forGift }: { problem: string | undefined; forGif
         id="address"
         ref={field}
         type="text"
-        placeholder="erd1…"
+        placeholder="erd1… or @herotag"
         autocomplete="off"
         autocapitalize="off"
+        autocorrect="off"
         spellcheck={false}
         enterKeyHint="go"
         aria-describedby={problem && "problem"}
       />
-      <Alert text={problem} />
-      <button class="primary">{forGift ? "Continue" : "Check"}</button>
+      <Alert text={problem} id="problem" />
+      <button class="primary">
+        <span>{waiting ? "Looking it up…" : forGift ? "Continue" : "Check"}</span>
+      </button>
     </form>
   );
 }
@@ -148,7 +152,7 @@ function NoWallet({ site, gift, free }: { site: Site; gift: Item | undefined; fr
         <li>Copy your address from it. It starts with erd1. Don’t use an exchange’s.</li>
         <li>
           {gift
-            ? "Open your link again, and paste the address."
+            ? "Come back to this page, and paste the address."
             : "Give that address to the organiser, or use it with a claim link."}
         </li>
       </ol>

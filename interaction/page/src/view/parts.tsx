@@ -1,7 +1,9 @@
 // Small pieces that every screen uses.
 
 import type { ComponentChildren, JSX } from "preact";
-import { useEffect, useRef } from "preact/hooks";
+
+import { reload } from "../location";
+import { SCRIPT_GONE } from "../problem";
 
 const PATHS = {
   receive: "M12 4v11m-5-5 5 5 5-5M5 20h14",
@@ -32,31 +34,38 @@ export const Badge = ({ icon, tone }: { icon: IconName; tone: string }): JSX.Ele
   </span>
 );
 
-/** For a heading: it takes the focus that the last screen dropped, so that a screen reader says it. */
-export function useDroppedFocus() {
-  const heading = useRef<HTMLHeadingElement>(null);
-  useEffect(() => {
-    if (document.activeElement === document.body) heading.current?.focus({ preventScroll: true });
-  }, []);
-  return heading;
+/** A heading's `ref`: it takes the focus that the last screen dropped, so that a screen reader says it. */
+export function takeDroppedFocus(heading: HTMLElement | null): void {
+  if (document.activeElement === document.body) heading?.focus({ preventScroll: true });
 }
 
-export function Heading({ children }: { children: ComponentChildren }): JSX.Element {
-  const heading = useDroppedFocus();
-  return (
-    <h2 ref={heading} tabIndex={-1}>
-      {children}
-    </h2>
-  );
-}
+export const Heading = ({ children }: { children: ComponentChildren }): JSX.Element => (
+  <h2 ref={takeDroppedFocus} tabIndex={-1}>
+    {children}
+  </h2>
+);
 
-export const Alert = ({ text }: { text: string | undefined }): JSX.Element | null =>
+export const Alert = ({ text, id }: { text: string | undefined; id?: string }): JSX.Element | null =>
   text === undefined ? null : (
-    <p class="alert" id="problem" role="alert">
+    <p class="alert" id={id} role="alert">
       <Icon name="alert" />
-      <span>{text}</span>
+      <span>
+        {text} {text === SCRIPT_GONE && <button onClick={reload}>Reload the page</button>}
+      </span>
     </p>
   );
+
+export function Choice(props: { icon: IconName; name: string; hint: string; onClick(): void }): JSX.Element {
+  return (
+    <button class="choice" onClick={props.onClick}>
+      <Icon name={props.icon} />
+      <span>
+        {props.name} <small>{props.hint}</small>
+      </span>
+      <Icon name="next" />
+    </button>
+  );
+}
 
 export const Outside = ({ href, children }: { href: string; children: ComponentChildren }): JSX.Element => (
   <a href={href} target="_blank" rel="noopener noreferrer">

@@ -10,5 +10,6 @@ export async function connect(): Promise<Wallet> {
   await provider.init();
   // After a refusal, the provider would answer with the last account.
   provider.setAccount({ address: "" });
-  return walletOf(provider, (await provider.login()).address);
+  const wallet = walletOf((it) => provider.signTransactions(it), await provider.login());
+  return { ...wallet, disconnect: () => void provider.logout() };
 }

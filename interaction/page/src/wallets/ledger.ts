@@ -5,7 +5,7 @@ import { TransportType } from "@multiversx/sdk-hw-provider/out/transport-type.en
 
 import { Problem } from "../problem";
 import { walletOf } from "./provider";
-import type { AccountChoice, Wallet } from "./wallet";
+import type { Context, Wallet } from "./wallet";
 
 const ACCOUNTS_A_PAGE = 5;
 /** The MultiversX app's status when its "Contract data" setting is off. */
@@ -14,7 +14,7 @@ const CONTRACT_DATA_OFF = 0x6e07;
 /** The browser opens a device only once, so a second try must first let go of it. */
 let held: { close(): Promise<void> } | undefined;
 
-export async function connect(offer: (choice: AccountChoice | undefined) => void): Promise<Wallet> {
+export async function connect({ ask }: Context): Promise<Wallet> {
   await held?.close().catch(() => undefined);
   const provider = new HWProvider();
   const absent = new Problem(
@@ -31,13 +31,15 @@ export async function connect(offer: (choice: AccountChoice | undefined) => void
     addresses.push(
       ...(await provider.getAccounts(page, ACCOUNTS_A_PAGE).catch(() => Promise.reject(absent))),
     );
-    addressIndex = await new Promise((pick) => offer({ addresses, pick }));
-    offer(undefined);
+    addressIndex = await new Promise((pick) => ask({ kind: "accounts", addresses, pick }));
+    ask(undefined);
   }
-  const { address, sign } = walletOf(provider, (await provider.login({ addressIndex })).address);
   const advise = (error: { statusCode?: number }) => {
     const off = "Turn on “Contract data” in the settings of your Ledger’s MultiversX app, and try again.";
     return Promise.reject(error.statusCode === CONTRACT_DATA_OFF ? new Problem(off) : error);
   };
-  return { address, sign: (transactions) => sign(transactions).catch(advise) };
+  return walletOf(
+    (it) => provider.signTransactions(it).catch(advise),
+    await provider.login({ addressIndex }),
+  );
 }

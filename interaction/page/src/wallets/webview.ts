@@ -10,5 +10,5 @@ export async function connect(): Promise<Wallet> {
   // Its own second is too short for a slow phone.
   provider.setHandshakeResponseTimeout(5_000);
   await provider.init();
-  return walletOf(provider, (await provider.login())?.address);
+  return walletOf((it) => provider.signTransactions(it), await provider.login());
 }

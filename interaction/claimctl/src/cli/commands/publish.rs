@@ -3,15 +3,15 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context as _, Result, anyhow, bail, ensure};
-use clap::{Args, ValueEnum};
+use anyhow::{Result, ensure};
+use clap::Args;
 
 use crate::airdrop::{FolderOptions, Overview, airdrop_of_site};
 use crate::chain::Contract;
-use crate::cli::args::NetworkArgs;
+use crate::cli::args::{NetworkArgs, SiteArgs, site_of};
 use crate::cli::console;
 use crate::cli::output::Output;
-use crate::site::{Page, PublicUrl, Published, Site, SiteOptions};
+use crate::site::{Published, Site, SiteOptions};
 
 #[derive(Args)]
 #[command(after_help = "Example:\n  \
@@ -29,131 +29,13 @@ pub struct Publish {
     network: NetworkArgs,
 }
 
-// The URLs are parsed here rather than by clap, whose errors would repeat a secret in one.
-#[derive(Args)]
-#[command(next_help_heading = "Site")]
-pub struct SiteArgs {
-    /// The page's heading [default: Claim your tokens]
-    #[arg(long, value_name = "TEXT")]
-    title: Option<String>,
-    /// Where `claimctl sponsor` listens, to pay the recipients' fees
-    #[arg(long, value_name = "URL")]
-    sponsor: Option<String>,
-    /// The gateway for visitors, if yours is private or has a key in its URL [default: --gateway]
-    #[arg(long, value_name = "URL")]
-    public_gateway: Option<String>,
-    /// Where visitors look up transactions [default: the public network's own]
-    #[arg(long, value_name = "URL")]
-    explorer: Option<String>,
-    /// The web wallet that visitors may connect [default: the public network's own]
-    #[arg(long, value_name = "URL")]
-    web_wallet: Option<String>,
-    /// A build of the claim page [default: the one in this claimctl]
-    #[arg(long, value_name = "DIR")]
-    page: Option<PathBuf>,
-    /// Go back to the default for this option, which an airdrop's folder would otherwise keep
-    #[arg(long, value_name = "OPTION", value_delimiter = ',')]
-    pub unset: Vec<Kept>,
-}
-
-// A doc comment on any of these would switch the whole command to clap's long help.
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum Kept {
-    Title,
-    Sponsor,
-    PublicGateway,
-    Explorer,
-    WebWallet,
-    Page,
-    // The files that `publish` added to the airdrop's own
-    MoreVouchers,
-    // All that says how the list is read, such as --each and --columns
-    ListOptions,
-    // The terms and the scheme of a payment that failed
-    Terms,
-}
-
-impl SiteArgs {
-    /// The options that are named here, and else those that were `kept`.
-    pub fn over(&self, kept: &SiteOptions) -> Result<SiteOptions> {
-        let page = self.page.as_deref().map(std::path::absolute).transpose()?;
-        let more = Some(kept.more_vouchers.clone());
-        Ok(SiteOptions {
-            title: self.choose(Kept::Title, &self.title, &kept.title)?,
-            sponsor: self.choose(Kept::Sponsor, &self.sponsor, &kept.sponsor)?,
-            public_gateway: self.choose(
-                Kept::PublicGateway,
-                &self.public_gateway,
-                &kept.public_gateway,
-            )?,
-            explorer: self.choose(Kept::Explorer, &self.explorer, &kept.explorer)?,
-            web_wallet: self.choose(Kept::WebWallet, &self.web_wallet, &kept.web_wallet)?,
-            page: self.choose(Kept::Page, &page, &kept.page)?,
-            more_vouchers: self
-                .choose(Kept::MoreVouchers, &None, &more)?
-                .unwrap_or_default(),
-        })
-    }
-
-    fn choose<T: Clone>(
-        &self,
-        option: Kept,
-        named: &Option<T>,
-        kept: &Option<T>,
-    ) -> Result<Option<T>> {
-        let is_unset = self.unset.contains(&option);
-        ensure!(
-            !is_unset || named.is_none(),
-            "an option is both given and named in --unset: leave out one"
-        );
-        Ok(named
-            .as_ref()
-            .or(kept.as_ref().filter(|_| !is_unset))
-            .cloned())
-    }
-}
-
-/// Checks the options, and reads the page.
-pub fn site(options: &SiteOptions, network: &NetworkArgs) -> Result<Site> {
-    let parse = |flag: &'static str, url: &Option<String>| {
-        let url = url.as_deref().map(str::parse::<PublicUrl>);
-        url.transpose().context(flag)
-    };
-    let gateway =
-        match parse("--public-gateway", &options.public_gateway)? {
-            Some(url) => url,
-            None => PublicUrl::from_private(network.gateway_url().unwrap_or_default()).map_err(
-                |cause| anyhow!("--gateway: {cause}. Pass --public-gateway with one for visitors"),
-            )?,
-        };
-    if let Some(gone) = options.more_vouchers.iter().find(|file| !file.exists()) {
-        bail!(
-            "the site has the vouchers of {}, which is gone: put it back, or pass --unset more-vouchers",
-            gone.display()
-        );
-    }
-    let page = match &options.page {
-        Some(folder) => Page::read(folder)
-            .context("the page can't be read: check --page, or pass --unset page")?,
-        None => Page::built_in()?,
-    };
-    Ok(Site {
-        page,
-        gateway,
-        title: options.title.clone(),
-        sponsor: parse("--sponsor", &options.sponsor)?,
-        explorer: parse("--explorer", &options.explorer)?,
-        web_wallet: parse("--web-wallet", &options.web_wallet)?,
-    })
-}
-
 impl Publish {
     pub fn run(self) -> Result<Output> {
         let contract = self.network.connect()?.sharing();
         let published = match airdrop_of_site(&self.out) {
             Some(folder) => self.for_airdrop(&contract, &folder)?,
             None => {
-                let site = site(&self.site.over(&SiteOptions::default())?, &self.network)?;
+                let site = site_of(&self.options_over(&SiteOptions::default())?, &self.network)?;
                 write(&site, &contract, &self.vouchers, &self.out)?
             }
         };
@@ -170,12 +52,22 @@ impl Publish {
             .text("site", self.out.display()))
     }
 
+    fn options_over(&self, kept: &SiteOptions) -> Result<SiteOptions> {
+        let options = self.site.over(kept)?;
+        ensure!(
+            options.vouchers_from.is_none() || self.vouchers.is_empty(),
+            "a site with --vouchers-from holds no voucher, so that its list stays private: \
+             name no file, or go without that option, by --unset vouchers-from if the folder keeps it"
+        );
+        Ok(options)
+    }
+
     /// Keeps what is not named, and remembers what is.
     fn for_airdrop(&self, contract: &Contract, folder: &Path) -> Result<Published> {
         let own = Overview::read(folder)?.voucher_files();
         let is_own = |file: &PathBuf| own.contains(file);
         let mut options = FolderOptions::load(folder)?;
-        options.site = self.site.over(&options.site)?;
+        options.site = self.options_over(&options.site)?;
         let whole = |file: &PathBuf| fs::canonicalize(file).unwrap_or_else(|_| file.clone());
         let named: Vec<_> = self.vouchers.iter().map(whole).collect();
         let mut vouchers = self.vouchers.clone();
@@ -200,7 +92,7 @@ impl Publish {
                 .filter(|file| !is_own(file) && file.is_file()),
         );
         let published = write(
-            &site(&options.site, &self.network)?,
+            &site_of(&options.site, &self.network)?,
             contract,
             &vouchers,
             &self.out,
@@ -226,6 +118,11 @@ pub fn write(
         console::note(
             "once it is hosted, the site shows the list to everyone, and anyone can send a recipient their tokens",
         );
+    } else if let Some(url) = &site.vouchers_from {
+        console::note(format_args!(
+            "the site holds no voucher: nobody can claim one unless {}/erd1… answers",
+            url.as_str()
+        ));
     }
     Ok(published)
 }

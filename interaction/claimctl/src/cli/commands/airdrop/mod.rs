@@ -16,12 +16,13 @@ use clap::builder::{
 use self::list::Reading;
 use self::payment::Payer;
 use super::publish;
-use super::publish::{Kept, SiteArgs};
 use crate::airdrop::{
     Campaign, Choice, Choices, FolderOptions, Next, Order, Origin, Overview, Plan, Round, Wanted,
 };
 use crate::chain::{Contract, Session, Terms};
-use crate::cli::args::{CampaignArgs, ListArgs, NetworkArgs, Reader, Sheet, TermsArgs, WalletArgs};
+use crate::cli::args::{
+    CampaignArgs, Kept, ListArgs, NetworkArgs, Reader, Sheet, SiteArgs, TermsArgs, WalletArgs,
+};
 use crate::cli::output::Output;
 use crate::cli::{args, console};
 use crate::list::Source;
@@ -105,7 +106,7 @@ impl RunAirdrop {
         let contract = self.network.connect()?.sharing();
         let mut options = FolderOptions::load(&self.out)?;
         options.site = self.site.over(&options.site)?;
-        let site = publish::site(&options.site, &self.network)?;
+        let site = args::site_of(&options.site, &self.network)?;
         let mut campaign = Campaign::open(&contract, &self.out)?;
         let folder = campaign.site_folder();
         Site::require_replaceable(&folder)?;
@@ -241,7 +242,7 @@ impl RunAirdrop {
             let now = began.map_or_else(|| contract.now(), Ok)?;
             let kept = campaign
                 .choices(round)?
-                .filter(|_| !self.site.unset.contains(&Kept::Terms));
+                .filter(|_| !self.site.unset.contains(&Kept::EscrowTerms));
             let given = self.terms.schedule.given().in_dates(now);
             let schedule = kept.as_ref().map_or(given, |it| given.or(it.schedule));
             let mut reader =
@@ -277,7 +278,7 @@ impl RunAirdrop {
         // A safe may still have some of a campaign's proposals, which are known by their times.
         let keeps_times = self.wallet.multisig.is_some()
             && campaign.is_campaign()
-            && !self.site.unset.contains(&Kept::Terms);
+            && !self.site.unset.contains(&Kept::EscrowTerms);
         if self.resend {
             campaign.give_up()?;
         }

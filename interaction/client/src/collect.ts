@@ -1,0 +1,215 @@
+// From an address to a proven claim: a wallet signs its share, the sponsor is asked for the rest, and all
+// are followed.
+
+import { type Abortable, throwIfAborted, unlessAborted } from "./abort.js";
+import { readAccount } from "./account.js";
+import { type AddressLike, parseAddress } from "./address.js";
+import type { Payment } from "./amount.js";
+import type { Call } from "./calls.js";
+import { type Contract, withSignal } from "./contract.js";
+import { ClaimsError, hasCode } from "./errors.js";
+import type { Link } from "./link.js";
+import type { Outcome } from "./outcome.js";
+import { type Item, readOwed, sums } from "./owed.js";
+import { type Plan, planClaim } from "./plan.js";
+import { prepare } from "./prepare.js";
+import { follow, type FollowOptions, OVERTAKEN, send } from "./send.js";
+import { openSite, type Site } from "./site.js";
+import { askSponsor, readSponsor, sponsorObjection } from "./sponsor.js";
+import { requireSame, type Transaction, transactionHash } from "./transaction.js";
+
+export interface Wallet {
+  address: AddressLike;
+  /** Throws, or returns fewer, if its user refuses. */
+  sign(transactions: Transaction[]): Promise<Transaction[]>;
+}
+
+/** A claim's transactions. It is plain JSON with no secret, to store until `followClaim` has proven it. */
+export interface SentClaim {
+  address: string;
+  /** Whose payouts count. A queued harvest can have another destination than its recipient. */
+  payees: string[];
+  hashes: string[];
+  /** For those that a wallet signed, by hash. */
+  nonces?: Record<string, { sender: string; nonce: number }>;
+}
+
+export interface ClaimResult {
+  /** With several transactions, that of the worst. `lost` is a bounce that is no longer owed. */
+  status: "paid" | "queued" | "bounced" | "lost" | "failed" | "unknown";
+  /** What has arrived, with one sum for each token. */
+  paid: Payment[];
+  reason?: string | undefined;
+  hashes: string[];
+}
+
+/** Items that were ready, and were not sent. */
+export interface Unsent {
+  items: Item[];
+  /** A `ClaimsError`, or what the wallet threw. */
+  error: unknown;
+}
+
+export interface Collected extends Omit<ClaimResult, "status"> {
+  /** `nothing` was ready, or all of it is `unsent`; or else how the part that was sent ended. */
+  status: ClaimResult["status"] | "nothing" | "unsent";
+  unsent: Unsent[];
+}
+
+export type Step = "signing" | "signing-again" | "sending" | "following";
+
+export interface CollectOptions extends Omit<FollowOptions, "transaction"> {
+  /** It signs and pays for what the sponsor would not. */
+  wallet?: Wallet | undefined;
+  link?: Link | undefined;
+  /** What your user was shown. Without one, it reads what is owed and asks the sponsor what it pays for. */
+  plan?: Plan;
+  onStep?(step: Step): void;
+  /** Called whenever the hashes change, and for a wallet's transaction before it goes out. */
+  onSent?(claim: SentClaim): void;
+}
+
+/** How often a wallet is asked, if its nonce is used for something else each time. */
+const SIGNINGS = 3;
+const WORST_FIRST = ["lost", "unknown", "bounced", "failed", "queued", "paid"] as const;
+
+/** Claims all that the address can take now, through a site or the URL of one. */
+export async function collect(
+  from: Site | string | URL,
+  recipient: AddressLike,
+  options: CollectOptions = {},
+): Promise<Collected> {
+  const { wallet, signal, onStep, onSent } = options;
+  const address = parseAddress(recipient);
+  const site = typeof from === "object" && "settings" in from ? from : await openSite(from, { signal });
+  const contract = withSignal(site.contract, signal);
+  const unsent: Unsent[] = [];
+  const { sponsored, paying, calls, own } = options.plan ?? (await planFor(site, address, options, unsent));
+  const leave = (items: Item[], error: unknown) => {
+    throwIfAborted(signal);
+    if (items.length > 0) unsent.push({ items, error });
+  };
+  leave(own, new ClaimsError("no-wallet", "only the address's own wallet can claim from the ledger"));
+  if (!wallet) leave(paying, new ClaimsError("no-wallet", "no sponsor pays for this, so it needs a wallet"));
+
+  const destinations = paying.flatMap(
+    ({ standing: { state } }) => ("entries" in state && state.entries?.slice(-1)) || [],
+  );
+  let sent: SentClaim = {
+    address,
+    payees: [address, ...destinations.map((it) => it.destination)],
+    hashes: [],
+  };
+  const track = (claim: SentClaim) => {
+    sent = claim;
+    onSent?.(claim);
+  };
+
+  if (wallet && calls.length > 0) {
+    try {
+      const transactions = await signed(contract, wallet, calls, options);
+      onStep?.("sending");
+      for (const transaction of transactions) {
+        const [before, hash, { sender, nonce }] = [sent, transactionHash(transaction), transaction];
+        track({
+          ...sent,
+          hashes: [...sent.hashes, hash],
+          nonces: { ...sent.nonces, [hash]: { sender, nonce } },
+        });
+        await send(contract, transaction).catch((error) => {
+          track(before);
+          throw error;
+        });
+      }
+    } catch (error) {
+      leave(paying, error);
+      // A wallet with no EGLD must not hold up what is free. A refusal to sign stops everything.
+      if (sent.hashes.length === 0 && !hasCode(error, "cannot-pay")) {
+        leave(sponsored, error);
+        return { status: "unsent", paid: [], hashes: [], unsent };
+      }
+    }
+  }
+
+  for (const item of sponsored) {
+    onStep?.("sending");
+    try {
+      if (!item.voucher || !site.settings.sponsor)
+        throw new ClaimsError("bad-value", "no sponsor takes this");
+      const hash = await askSponsor(site.settings.sponsor, item.voucher, { signal });
+      // One payment must not count twice, whatever the sponsor says.
+      if (!sent.hashes.includes(hash)) track({ ...sent, hashes: [...sent.hashes, hash] });
+    } catch (error) {
+      leave([item], error);
+    }
+  }
+  if (sent.hashes.length === 0) {
+    return { status: unsent.length > 0 ? "unsent" : "nothing", paid: [], hashes: [], unsent };
+  }
+  onStep?.("following");
+  return { ...(await followClaim(contract, sent, options)), unsent };
+}
+
+async function planFor(
+  site: Site,
+  address: string,
+  options: CollectOptions,
+  unsent: Unsent[],
+): Promise<Plan> {
+  const { wallet, link, signal } = options;
+  const { items, missing } = await readOwed(site, address, { link, signal });
+  if (missing) unsent.push({ items: [], error: missing });
+  const { sponsor: url, contract } = site.settings;
+  const sponsor =
+    url && (await readSponsor(url, contract, { recipient: address, signal }).catch(() => undefined));
+  throwIfAborted(signal);
+  const isSponsored = (item: Item) => Boolean(sponsor && !sponsorObjection(sponsor, item));
+  return planClaim(address, items, { sender: wallet?.address, isSponsored });
+}
+
+async function signed(contract: Contract, wallet: Wallet, calls: Call[], options: CollectOptions) {
+  const sender = parseAddress(wallet.address);
+  for (let tries = 1; tries <= SIGNINGS; tries++) {
+    options.onStep?.(tries === 1 ? "signing" : "signing-again");
+    const { transactions } = await prepare(contract, sender, calls);
+    const given = await unlessAborted(wallet.sign(transactions), options.signal);
+    const answers = transactions.map((asked, index) => {
+      const answer = given[index];
+      if (!answer) throw new ClaimsError("not-signed", "the wallet's user did not sign");
+      requireSame(asked, answer);
+      if (asked.guardian && !answer.guardianSignature) {
+        throw new ClaimsError("not-signed", "the account's guardian did not sign", "guardian");
+      }
+      return answer;
+    });
+    // Signing takes a person a while. If the wallet has sent something else since, these can never run.
+    const { nonce } = await readAccount(contract, sender);
+    if (answers.every((it) => it.nonce >= nonce)) return answers;
+  }
+  throw new ClaimsError("rejected", `${OVERTAKEN}, ${SIGNINGS} times`, OVERTAKEN);
+}
+
+/** Follows a claim's transactions to their end. It counts only payments to the claim's own payees. */
+export async function followClaim(
+  contract: Contract,
+  { address, payees, hashes, nonces }: SentClaim,
+  options: Abortable & Pick<FollowOptions, "patience" | "interval"> = {},
+): Promise<ClaimResult> {
+  const following = hashes.map((hash) => follow(contract, hash, { ...options, transaction: nonces?.[hash] }));
+  const outcomes = await Promise.all(following);
+  const ours = (outcome: Outcome) =>
+    "paid" in outcome ? outcome.paid.filter(({ to }) => payees.includes(to)) : [];
+  const statuses = outcomes.map((outcome) => {
+    if (outcome.status === "bounced" && !outcome.stillOwed) return "lost";
+    // A release also pays those ahead in the queue. Somebody else's end proves nothing about this one.
+    const isAnothers = outcome.status === "bounced" && !outcome.owedTo.includes(address);
+    const status = isAnothers ? "paid" : outcome.status;
+    return status === "opened" || (status === "paid" && ours(outcome).length === 0) ? "unknown" : status;
+  });
+  return {
+    status: WORST_FIRST.find((status) => statuses.includes(status)) ?? "unknown",
+    paid: sums(outcomes.flatMap(ours)),
+    reason: outcomes.map((outcome) => ("reason" in outcome ? outcome.reason : undefined)).find(Boolean),
+    hashes,
+  };
+}

@@ -1,0 +1,54 @@
+// Connecting a wallet, and letting go of it.
+
+import type { Settings } from "mx-claims-client";
+
+import { show } from "./location";
+import { Problem } from "./problem";
+import { refresh } from "./refresh";
+import { begin, state, update } from "./state";
+import type { Context, WalletKind } from "./wallets/wallet";
+import { closeWindow } from "./wallets/window";
+
+export const contextOf = (settings: Settings, signal: AbortSignal): Context => ({
+  settings,
+  signal,
+  ask: (prompt) => signal.aborted || update({ prompt }),
+});
+
+/** An address that is on show stays, and the wallet then only pays its fee. It must be called in the tap. */
+export async function connectWallet(kind: WalletKind): Promise<void> {
+  if (!state.site) return;
+  const signal = begin();
+  update({ waiting: "connection", problem: undefined });
+  try {
+    const wallet = await kind.connect(contextOf(state.site.settings, signal));
+    if (signal.aborted) return wallet.disconnect?.();
+    void wallet.lost?.then(({ message: problem }) => {
+      if (state.wallet === wallet)
+        update({ wallet: undefined, quote: undefined, choosingWallet: true, problem });
+    });
+    const address = state.address ?? wallet.actsFor ?? wallet.address;
+    show(address, state.link);
+    update({ wallet, address, waiting: undefined, prompt: undefined, choosingWallet: false, stale: true });
+    await refresh();
+  } catch (error) {
+    if (signal.aborted) return;
+    stopWaiting();
+    const problem =
+      error instanceof Problem ? error.message : "Your wallet didn’t connect. Unlock it, and try again.";
+    update({ problem });
+  }
+}
+
+/** Stops waiting for a wallet, which may never answer. A signature that comes later is not sent. */
+export function stopWaiting(): void {
+  closeWindow();
+  update({ waiting: undefined, prompt: undefined });
+  void refresh();
+}
+
+/** The wallet forgets this site too, so that it asks which account to use the next time. */
+export function disconnect(): void {
+  state.wallet?.disconnect?.();
+  update({ wallet: undefined, quote: undefined });
+}
