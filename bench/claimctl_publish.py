@@ -26,7 +26,7 @@ from testkit.tokens import issue
 ROWS = 1_000_000
 MOST_MEGABYTES = 300
 MOST_FILES = 20_000
-MOST_KILOBYTES = 150
+MOST_KILOBYTES = {"Ed25519": 80, "Merkle": 150}
 # An allowance for the gateway's answers, which only a browser can count.
 GATEWAY_KILOBYTES = 10
 # What a script loads before it runs, as against `import(…)` on demand.
@@ -78,7 +78,7 @@ def measure(name: str, escrow: Escrow, vouchers: Path, network: list[str]) -> bo
     size = sum(it.stat().st_size for it in files) / 1e6
     figures = [seconds, cpu_seconds, megabytes, len(files), size, page, worst, visit]
     print(f"| {name} | " + " | ".join(f"{it:,.0f}" for it in figures) + " |", flush=True)
-    return megabytes < MOST_MEGABYTES and len(files) <= MOST_FILES and visit <= MOST_KILOBYTES
+    return megabytes < MOST_MEGABYTES and len(files) <= MOST_FILES and visit <= MOST_KILOBYTES[name]
 
 
 def main() -> None:

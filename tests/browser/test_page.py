@@ -143,6 +143,10 @@ def test_the_page_and_the_client_in_a_browser(world, chromium):
     run_tests(HERE / "all.test.mjs", world, CHROMIUM=chromium)
 
 
+def test_the_page_holds_only_packages_whose_licence_fits(tmp_path):
+    run_tests(HERE / "licences.test.mjs", {"folder": str(tmp_path)})
+
+
 def test_the_page_on_a_gateway_like_mainnets(chain, claims, token, chromium, tmp_path):
     people = {"sponsored": chain.wallet(2, egld=0), "payer": chain.wallet(0)}
     escrows = open_all(claims, {name: (Payment(token, 3 * ONE), {}) for name in people})

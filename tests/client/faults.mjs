@@ -7,13 +7,14 @@ import { after, test } from "node:test";
 
 import * as client from "mx-claims-client";
 
-import { secretOf } from "./kit.mjs";
+import { secretOf, until } from "./kit.mjs";
 
 let script = [];
 let asked = [];
 const server = createServer((request, response) => {
   asked.push(request.url);
   const answer = script.length > 1 ? script.shift() : script[0];
+  if (answer === "hang") return;
   if (answer === "hang up") request.socket.destroy();
   else response.writeHead(answer.status).end(JSON.stringify(answer.body));
 }).listen(0, "127.0.0.1");
@@ -110,4 +111,53 @@ test("a success with no logs stays unknown, and a transaction that was never run
     status: "failed",
     reason: "insufficient funds",
   });
+});
+
+test("a signal stops a request that hangs, the pause between tries, and following", async () => {
+  const stopped = async (work) => {
+    const stop = new AbortController();
+    const before = asked.length;
+    const working = work(stop.signal);
+    await until("a request", () => asked.length > before);
+    stop.abort(new Error("enough"));
+    await assert.rejects(working, /enough/);
+  };
+  for (const answer of ["hang", error(400, "too many requests")]) {
+    answers(answer);
+    await stopped((signal) => client.readTime(client.withSignal(contract, signal)));
+  }
+  answers(error(404, "transaction not found"));
+  await stopped((signal) => client.follow(contract, "ab".repeat(32), { signal }));
+});
+
+test("a used nonce means failure only if the gateway says that it has no such transaction", async ({
+  mock,
+}) => {
+  const transaction = { sender: address, nonce: 1 };
+  const far = client.addressOf(Uint8Array.from(secretOf("contract"), (it, at) => (at === 31 ? it ^ 1 : it)));
+  const start = Date.now();
+  let requests = 0;
+  mock.method(Date, "now", () => start + 1_000 * requests);
+  for (const [receipt, status] of [
+    [error(404, "transaction not found"), "failed"],
+    [error(500, "sending request error"), "unknown"],
+    [ok({ transaction: { ...transaction, status: "pending" } }), "failed"],
+    [ok({ transaction: { ...transaction, status: "pending", blockNonce: 9 } }), "unknown"],
+    [ok({ transaction: { ...transaction, status: "pending", sender: far } }), "unknown"],
+  ]) {
+    const others = ok({ account: { nonce: 2, balance: "0" }, status: { erd_nonce: 9 } });
+    const { mock: fetching } = mock.method(globalThis, "fetch", async ({ pathname }) => {
+      requests++;
+      const answer = pathname.includes("transaction/") ? receipt : others;
+      return Response.json(answer.body, answer);
+    });
+    const hasty = { ...contract, gateway: { url, patience: 100 } };
+    const outcome = await client.follow(hasty, "ab".repeat(32), {
+      transaction,
+      patience: 90_000,
+      interval: 1,
+    });
+    assert.equal(outcome.status, status);
+    fetching.restore();
+  }
 });

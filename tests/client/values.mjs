@@ -1,8 +1,10 @@
 // Amounts, addresses, links, vouchers and schedules, which need no network.
 
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
 import { test } from "node:test";
 
+import { Address } from "@multiversx/sdk-core";
 import * as client from "mx-claims-client";
 
 import { hex, secretOf } from "./kit.mjs";
@@ -35,6 +37,57 @@ test("an address is read as it is pasted, and a mistyped one names the cause", (
   assert.throws(() => client.parseAddress(alice.slice(0, -1)), /62 characters, and this has 61/);
   assert.throws(() => client.parseAddress(`${alice.slice(0, -6)}qqqqqq`), /mistyped/);
   assert.throws(() => client.parseAddress("0x5aAeb6053F3E94C9b9A09f33669435E7Ef1BeAed"), /starts with erd1/);
+});
+
+test("unknown decimals are refused, and never taken for none", () => {
+  for (const decimals of [undefined, null, NaN, -1, 1.5]) {
+    assert.throws(() => client.parseAmount("12.5", decimals), { code: "bad-value" });
+    assert.throws(() => client.formatAmount(125n, decimals), { code: "bad-value" });
+  }
+});
+
+test("a wallet's QR text and sdk-core's Address are addresses, and any other value has a clear error", () => {
+  const address = new Address(alice);
+  for (const given of [`multiversx:${alice}`, ` MultiversX:${alice}?amount=1`, `elrond:${alice}`, address]) {
+    assert.equal(client.parseAddress(given), alice);
+  }
+  const voucher = { recipient: alice, escrow: 1n, total: 1n, expiry: 0n, proofs: [] };
+  assert.deepEqual(client.harvestTo(address, voucher), client.harvestTo(alice, voucher));
+  assert.equal(client.harvestAll(address, [voucher])[0].name, "harvest");
+  for (const given of [undefined, 7, {}, secretOf("alice"), `ethereum:${alice}`, `${alice}?amount=1`]) {
+    assert.throws(() => client.parseAddress(given), { code: "bad-address" });
+  }
+});
+
+test("a signer.pem is read however it was saved, and no error quotes a key", () => {
+  const file = readFileSync(
+    new URL("../release/0146d0a/work/airdrop-grant/spring/signer.pem", import.meta.url),
+  );
+  const text = file.toString();
+  const owner = /for (erd1\w+)/.exec(text)[1];
+  for (const saved of [
+    file,
+    text,
+    `\ufeff${text.replaceAll("\n", "\r\n")}\r\n`,
+    text.replaceAll("\n", " "),
+  ]) {
+    assert.equal(client.addressOf(client.pemSigner(saved).lock.key), owner);
+  }
+  const body = text.split("\n")[1];
+  for (const [bad, cause] of [
+    ["spring/signer.pem", /not its path/],
+    [undefined, /not its path/],
+    [text + text, /holds 2 keys/],
+    [text.replaceAll(owner, "ab".repeat(96)), /BLS key/],
+    [text.replace(body, body.replace("MzQ5", "MzQ4")), /damaged/],
+    [text.replace(`${body}\n`, ""), /damaged/],
+  ]) {
+    assert.throws(
+      () => client.pemSigner(bad),
+      (it) => cause.test(it.message) && !it.message.includes(body.slice(8, 24)),
+    );
+  }
+  for (const whole of [file, text]) assert.throws(() => client.ed25519Signer(whole), /use pemSigner/);
 });
 
 test("a link is read in both forms, escaped, wrapped and inside a sentence", () => {

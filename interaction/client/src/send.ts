@@ -85,9 +85,10 @@ export async function follow(given: Contract, hash: string, options: FollowOptio
     const isLeftOut = receipt?.status === LEFT_OUT;
     wasInBlock ||= Boolean(receipt && !isLeftOut && (receipt.blockNonce || receipt.status !== "pending"));
     // Another shard's pool shows one that its own shard has run as pending too.
-    const isNowhere = !wasInBlock && (receipt ? !inOtherShard(contract, receipt.sender) : receipt === null);
+    const isNowhere =
+      overdue && !wasInBlock && (receipt ? !inOtherShard(contract, receipt.sender) : receipt === null);
     // A gateway also says "not found" when its nodes fail to answer.
-    overdueLooks = overdue && isNowhere ? overdueLooks + 1 : 0;
+    overdueLooks = isNowhere ? overdueLooks + 1 : 0;
     if ((overdue && isLeftOut) || overdueLooks === LOOKS) return { status: "failed", reason: OVERTAKEN };
     // Most are in a block long before it is worth asking why they wait.
     if (receipt && (isLeftOut || (receipt.status === "pending" && looks >= LOOKS))) {

@@ -7,9 +7,11 @@ import pytest
 from airdrop_runner import ANN, BEN, CAT, ROWS, TOTAL, Campaign
 from multiversx_sdk import Address
 from oversight_kit import issue
+from PIL import Image
 
 from testkit.chain import EGLD, ONE, Payment, call_data, number
 from testkit.escrow import Escrow
+from testkit.site import files_of, settings_of
 from testkit.tokens import SYSTEM_CONTRACT, SYSTEM_GAS, issue_with_nonce
 
 BURN = Address.new_from_bech32("erd1deaddeaddeaddeaddeaddeaddeaddeaddeaddeaddeaddeaddeaqtv0gag")
@@ -59,6 +61,54 @@ def test_a_rerun_a_top_up_and_publish_keep_what_they_do_not_name(spring, ctl, ga
     spring.run()
     assert settings(spring) == (["Claim your tokens", None, gateway.url, None, None], vouchers)
     assert "both given and named in --unset" in spring.refusal("--title", "A", "--unset", "title")
+
+
+def test_a_brand_and_a_private_list_are_kept_also_on_another_machine(spring, ctl):
+    named = {
+        "description": "Thank you",
+        "accent": "FE0",
+        "site-url": "https://spring.test/claim/",
+        "contact": "help@spring.test",
+        "terms": "https://spring.test/legal#terms",
+        "walletconnect": "project",
+        "walletconnect-relay": "wss://relay.test",
+        "vouchers-from": "https://api.spring.test/vouchers/",
+        "logo": "logo.png",
+    }
+    Image.new("RGB", (40, 10)).save(ctl.folder / "logo.png", "JPEG")
+    spring.run(*(word for name, value in named.items() for word in (f"--{name}", value)))
+    site = spring.folder / "site"
+    first, found = files_of(site), settings_of(site)
+    assert first[found["logo"]["path"]] == (ctl.folder / "logo.png").read_bytes()
+    expected = {
+        "vouchers": None,
+        "vouchersFrom": "https://api.spring.test/vouchers",
+        "walletConnect": {"projectId": "project", "relay": "wss://relay.test"},
+        "logo": {"path": found["logo"]["path"], "width": 40, "height": 10},
+        "description": "Thank you",
+        "accent": "#ffee00",
+        "siteUrl": "https://spring.test/claim",
+        "contact": "mailto:help@spring.test",
+        "terms": "https://spring.test/legal#terms",
+    }
+    assert found == found | expected and found["logo"]["path"].endswith(".jpg")
+    assert b"https://api.spring.test wss://relay.test;" in first["index.html"]
+    assert not any(str(ANN).encode() in content for content in first.values())
+
+    (ctl.folder / "logo.png").unlink()
+    shutil.rmtree(site)
+    ctl.save([*ROWS, (CAT, 1)])
+    spring.run("--top-up")
+    assert files_of(site) == first
+    (spring.folder / "options.json").unlink()
+    ctl.ask("publish", "--out", "spring/site")
+    assert files_of(site) == first
+    publish = ["publish", "spring/vouchers.jsonl", "--out", "spring/site", *ctl.network]
+    assert "--unset vouchers-from" in ctl.run(*publish, status=1)[1]
+
+    spring.run("--unset", ",".join(named))
+    assert settings_of(site).keys() & expected.keys() == {"vouchers"} and spring.preview(CAT) == ONE
+    assert not list(site.glob("assets/logo*"))
 
 
 def write_list(ctl, heading, *rows):

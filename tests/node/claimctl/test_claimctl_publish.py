@@ -98,6 +98,31 @@ def test_the_built_in_page_is_the_last_build_and_needs_no_voucher(ctl):
     assert published == built
 
 
+def test_an_option_of_the_site_that_cannot_be_right_is_named_with_its_cause(ctl, owner):
+    owner.save_to_pem(ctl.folder / "key.png")
+    (ctl.folder / "huge.png").write_bytes(bytes(2**20 + 1))
+    for options, cause in [
+        (["--logo", "key.png"], "--logo: expected a PNG, JPEG, WebP or SVG"),
+        (["--logo", "huge.png"], "over the limit of 1 MiB"),
+        (["--logo", "absent.png"], "absent.png"),
+        (["--accent", "red"], '--accent: "red" is not a colour in hex'),
+        (["--description", "a" * 1001], "this has 1001"),
+        (["--terms", "javascript:run()"], "--terms: expected a URL"),
+        (["--contact", "@team"], "--contact: expected an email address"),
+        (["--site-url", "claim.example"], "--site-url: expected a URL"),
+        (["--walletconnect", SECRET.hex()], "--walletconnect: expected a project id"),
+        (["--walletconnect-relay", "wss://relay.test"], "needs a project"),
+        (["--walletconnect", "id", "--walletconnect-relay", "https://relay.test"], "starts with wss://"),
+        (["--vouchers-from", "https://api.test/?key=hunter2"], "--vouchers-from: the URL has a query"),
+        (["--vouchers-from", "https://api.test", "good.jsonl"], "holds no voucher"),
+        # It would say that nobody is owed anything, and ask nobody to accept the terms.
+        (["--vouchers-from", "https://api.test"], "this build of the page is too old"),
+        (["--terms", "https://terms.test"], "this build of the page is too old"),
+    ]:
+        error = refusal(ctl, *options)
+        assert cause in error and SECRET.hex() not in error and "hunter2" not in error
+
+
 def test_a_voucher_that_holds_a_secret_or_would_not_open_leaves_the_last_site(ctl, world):
     publish(ctl, "good.jsonl")
     many = "".join(line(world.plain, PEOPLE[1], total) for total in range(1, 1100))

@@ -80,7 +80,14 @@ def test_a_recipient_in_any_shard_is_paid_once_and_the_budget_counts_the_real_fe
             "budgetLeft": str(ONE - (funds - chain.balance(sponsor.wallet.address))),
             "underWay": 0,
             "turnedAway": {str(it.id): None for it in (escrow, coins)},
+            "minPayout": str(ONE // 100),
+            "minShare": str(ONE // 10),
+            "waits": None,
         }
+        waits = requests.get(f"{sponsor.url}/health?address={near}", timeout=60).json()["waits"]
+        assert waits.keys() == {str(escrow.id), str(coins.id)} and all(
+            3000 < it <= 3600 for it in waits.values()
+        )
         metrics = {
             (sample.name, *sample.labels.values()): sample.value
             for family in text_string_to_metric_families(

@@ -10,7 +10,7 @@ const LONG = 9;
 export function Amounts({ payments, tokens }: { payments: Payment[]; tokens: Tokens }): JSX.Element {
   const { named, nfts } = summary(payments, tokens);
   const line = (key: string, text: string, what: string, title?: string) => {
-    const size = text.length > LONG || payments.length > 1 ? "amount small" : "amount";
+    const size = text.length > LONG || named.length + (nfts ? 1 : 0) > 1 ? "amount small" : "amount";
     return (
       <span key={key} class={title ? size : "amount name"} title={title} translate={false}>
         {" "}

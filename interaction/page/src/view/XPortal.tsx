@@ -52,7 +52,11 @@ export function XPortal({
         <li>Choose xPortal on that page, and claim.</li>
       </ol>
       <CopyLink url={urlToShare(state.address, state.link)} />
-      {state.link && <p class="note">Keep it private: anyone who has the link can claim.</p>}
+      <p class="note">
+        {state.link && "Keep it private: anyone who has the link can claim. "}
+        {!state.address &&
+          "To stay here instead, copy your address from the app, and paste it on the last screen."}
+      </p>
     </>
   );
 }
