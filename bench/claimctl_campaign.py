@@ -129,7 +129,7 @@ def many_rows(desk: Desk, tokens: list[str]) -> bool:
     print(
         f"{ROWS:,} rows, {run.transactions} escrows: {run.seconds:.0f} s, {run.megabytes:.0f} MB, a visit of {visit:.0f} kB"
     )
-    return run.megabytes < MOST_MEGABYTES and visit <= MOST_KILOBYTES
+    return run.megabytes < MOST_MEGABYTES and visit <= MOST_KILOBYTES["Ed25519"]
 
 
 def main() -> None:
@@ -156,7 +156,7 @@ def main() -> None:
             results.append(max(large.seconds / small.seconds, large.requests / small.requests) <= MOST_GROWTH)
         results.append(many_rows(desk("rows"), tokens))
     if not all(results):
-        sys.exit(f"missed a target: {MOST_GROWTH} times, {MOST_MEGABYTES} MB or {MOST_KILOBYTES} kB a visit")
+        sys.exit(f"missed a target: {MOST_GROWTH} times, {MOST_MEGABYTES} MB or the size of a visit")
 
 
 if __name__ == "__main__":

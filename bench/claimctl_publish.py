@@ -106,7 +106,7 @@ def main() -> None:
             claimctl(*command, rows, "--escrow", escrow.id, "--out", vouchers, *network)
             results.append(measure(scheme.name, escrow, vouchers, network))
     if not all(results):
-        sys.exit(f"missed a target: {MOST_MEGABYTES} MB, {MOST_FILES:,} files or {MOST_KILOBYTES} kB a visit")
+        sys.exit(f"missed a target: {MOST_MEGABYTES} MB, {MOST_FILES:,} files or the size of a visit")
 
 
 if __name__ == "__main__":

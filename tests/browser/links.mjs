@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 
 import { balanceOf, ONE, world } from "../client/kit.mjs";
-import { webWallet } from "./mocks.mjs";
+import { extension, webWallet } from "./mocks.mjs";
 import { setHidden, visit } from "./visit.mjs";
 
 const { people, contract } = world;
@@ -84,13 +84,52 @@ test("an escaped link works, and one whose end is cut or missing says so", async
 });
 
 test("a link outlives a tab that the phone discards, and is out of sight again once the tab is back", async (t) => {
-  const it = await visit(t, second.url);
+  const it = await visit(t, second.url, { hasTouch: true });
   await it.says("You’ve been sent 2 EGLD");
   await setHidden(it.page, true);
   const discarded = it.page.url();
   await setHidden(it.page, false);
   await assertKept(it, second);
-  await (await visit(t, discarded)).says("You’ve been sent 2 EGLD");
+  await it.page.goto(new URL("../", world.page).href);
+  await it.page.goBack();
+  assert.ok(!it.page.url().includes(second.secret));
+
+  const desktop = await visit(t, discarded);
+  await desktop.says("You’ve been sent 2 EGLD");
+  await setHidden(desktop.page, true);
+  await assertKept(desktop, second);
+});
+
+test("a link whose claim fails is still there, or after a reload is asked for, and is no other link's", async (t) => {
+  const prepare = async (context) => {
+    await extension(people.helper, { change: { gasLimit: 3_000_000 } })(context);
+    await context.route(`${world.sponsor}/**`, (route) => route.abort());
+  };
+  const { page, says, button, claim, settle } = await visit(t, second.url, { prepare, hasTouch: true });
+  await button("DeFi Wallet").click();
+  await claim();
+  await says("On its way");
+  const otherTab = await page.context().newPage();
+  await otherTab.goto(world.links[4]);
+  await otherTab.getByRole("textbox").fill(people.helper.address);
+  await otherTab.keyboard.press("Enter");
+  await otherTab.getByText("Ready to claim").waitFor();
+  await otherTab.close();
+
+  await setHidden(page, true);
+  const discarded = page.url();
+  await page.goto(new URL("../", world.page).href);
+  await page.goto(discarded);
+  await settle();
+  await says("That didn’t go through", "Claim 2 EGLD");
+
+  await claim();
+  await button("DeFi Wallet").click();
+  await claim();
+  await says("On its way");
+  await page.reload();
+  await settle();
+  await says("That didn’t go through", "Open the link again");
 });
 
 test("a released link is pasted in, and redeemed by a wallet while the sponsor is down", async (t) => {

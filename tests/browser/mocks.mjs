@@ -23,6 +23,7 @@ export const extension =
   async (context) => {
     await context.exposeFunction("extensionAnswers", async (type, data) => {
       conduct.asked?.push(type);
+      await conduct.approval;
       if (type === "logout") return {};
       if (type === "connect") return conduct.refuse ? {} : { address: person.address, ...conduct.login };
       return (await signAll(person, conduct, data.transactions)) ?? { name: "CanceledError" };

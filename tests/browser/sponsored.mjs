@@ -78,16 +78,32 @@ test("a success without logs is doubt, until a gateway shows them", async (t) =>
   await says("You received 12.5 REWARD");
 });
 
-test("a sponsor's hash of somebody else's payment is not a payment", async (t) => {
+test("a sponsor's hash of somebody else's payment, or of an earlier one, is not a payment", async (t) => {
   const other = await visit(t, asking("reloader"));
   await other.claim();
   const [hash] = await other.settle();
+  await other.says("You received 12.5 REWARD");
   const headers = { "access-control-allow-origin": "*" };
   const prepare = (context) =>
     context.route("**/harvest", (route) => route.fulfill({ json: { hash }, headers }));
   const { says, claim } = await visit(t, asking("unsponsored"), { prepare });
   await claim();
   await says("We can’t confirm it yet", "Claim 12.5 REWARD");
+
+  const link = await visit(t, world.links[4], { prepare });
+  await link.enter(people.reloader.address);
+  await link.claim();
+  await link.says("We can’t confirm it yet", "Claim 2 EGLD");
+});
+
+test("a request to the sponsor that is lost can be made again", async (t) => {
+  const { page, says, claim, button } = await visit(t, asking("unsponsored"));
+  await page.route("**/harvest", (route) => route.abort());
+  await claim();
+  await says("isn’t answering", "Connect a wallet to claim");
+  await button("Try again").click();
+  await says("Paid for you", "Claim 12.5 REWARD");
+  assert.equal(await page.getByRole("alert").count(), 0);
 });
 
 test("what the sponsor would refuse is not promised, and the page says why", async (t) => {

@@ -3,12 +3,11 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { balanceOf, node, ONE, until, world } from "../client/kit.mjs";
+import { balanceOf, endow, ONE, until, world } from "../client/kit.mjs";
 import { extension } from "./mocks.mjs";
 import { asking, visit } from "./visit.mjs";
 
 const { people, token } = world;
-const endow = ({ address }, balance) => node("simulator/set-state", [{ address, balance: String(balance) }]);
 
 test("the sponsor's claim is followed to its end", async (t) => {
   const { says, claim } = await visit(t, asking("sponsored"));
@@ -22,7 +21,9 @@ test("a wallet's claim that can't run says why, and is paid once that is mended"
   const { says, button, claim, pending } = await visit(t, "", {
     async prepare(context) {
       await extension(payer)(context);
-      await context.route(/withResults/, (route) => endow(payer, 0n).then(() => route.continue()), { times: 1 });
+      await context.route(/withResults/, (route) => endow(payer, 0n).then(() => route.continue()), {
+        times: 1,
+      });
     },
   });
   await button("DeFi Wallet").click();

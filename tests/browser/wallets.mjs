@@ -3,9 +3,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { balanceOf, blocks, node, nonceOf, ONE, until, useNonce, world } from "../client/kit.mjs";
+import { balanceOf, blocks, endow, node, nonceOf, ONE, until, useNonce, world } from "../client/kit.mjs";
 import { extension, ledger, webWallet, xPortal } from "./mocks.mjs";
-import { asking, holding, rewriting, visit } from "./visit.mjs";
+import { asking, holding, rewriting, setHidden, visit } from "./visit.mjs";
 
 const { people, token } = world;
 const others = Array(6).fill(people.nobody);
@@ -95,6 +95,10 @@ test("a wallet with no EGLD is told so before it signs, and a friend's can pay t
   const own = await visit(t, "", { prepare: extension(people.poor) });
   await own.button("DeFi Wallet").click();
   await own.says("too little EGLD for the network fee");
+  await endow(people.poor, ONE);
+  await setHidden(own.page, false);
+  await until("the warning to go", async () => !/too little/.test(await own.text()));
+  await endow(people.poor, 0n);
 
   const { says, button, claim, settle } = await visit(t, asking("poor"), {
     prepare: extension(people.helper),
@@ -266,6 +270,23 @@ test("a login as a multisig shows the multisig's claims, and a proposal is not s
   await claim();
   await says("logged in as a multisig");
   assert.equal(sent().length, 0);
+});
+
+test("a login that is cancelled and begun again can sign", async (t) => {
+  let approve;
+  const conduct = { refuse: false, approval: new Promise((resolve) => (approve = resolve)), asked: [] };
+  const { says, button, claim } = await visit(t, "", { prepare: extension(people.refuser, conduct) });
+  await button("DeFi Wallet").click();
+  await until("the first login", () => conduct.asked.length === 1);
+  await button("Cancel").click();
+  await button("DeFi Wallet").click();
+  await until("the second login", () => conduct.asked.length === 2);
+  approve();
+  await says("Claim 3 EGLD");
+  conduct.refuse = true;
+  await claim();
+  await says("You didn’t approve it");
+  assert.deepEqual(conduct.asked, ["connect", "connect", "signTransactions"]);
 });
 
 test("a blocked pop-up is explained, and waiting for a wallet can be cancelled", async (t) => {

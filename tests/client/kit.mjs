@@ -29,8 +29,11 @@ export async function node(route, body) {
 
 export const blocks = (count) => node(`simulator/generate-blocks/${count}`, {});
 
+export const endow = ({ address }, balance) =>
+  node("simulator/set-state", [{ address, balance: String(balance) }]);
+
 export async function until(what, check) {
-  for (const giveUp = Date.now() + Number(process.env.P ?? 90_000); Date.now() < giveUp; await sleep(50)) {
+  for (const giveUp = Date.now() + 90_000; Date.now() < giveUp; await sleep(50)) {
     const found = await check();
     if (found) return found;
   }

@@ -5,7 +5,7 @@ import { test } from "node:test";
 
 import * as client from "mx-claims-client";
 
-import { balanceOf, node, nonceOf, ONE, secretOf, sign, world } from "./kit.mjs";
+import { balanceOf, endow, node, nonceOf, ONE, secretOf, sign, world } from "./kit.mjs";
 
 const { people, token } = world;
 const contract = await client.connect({ gateway: world.gateway, contract: world.contract, patience: 60_000 });
@@ -14,7 +14,6 @@ const signer = client.ed25519Signer(secretOf("signer"));
 const voucherOf = ({ address }) => client.signVoucher(scope, { recipient: address, total: 5n }, signer);
 const follow = (hash) => client.follow(contract, hash, { interval: 100 });
 const paid = ({ address }) => ({ status: "paid", paid: [{ token, nonce: 0n, amount: 5n, to: address }] });
-const endow = ({ address }, balance) => node("simulator/set-state", [{ address, balance: String(balance) }]);
 
 async function submit(person, call) {
   const { transactions } = await client.prepare(contract, person.address, [call]);

@@ -1,7 +1,7 @@
 // From an address to a proven claim: a wallet signs its share, the sponsor is asked for the rest, and all
 // are followed.
 
-import { type Abortable, throwIfAborted, unlessAborted } from "./abort.js";
+import { type Abortable, sleep, throwIfAborted, unlessAborted } from "./abort.js";
 import { readAccount } from "./account.js";
 import { type AddressLike, parseAddress } from "./address.js";
 import type { Payment } from "./amount.js";
@@ -13,9 +13,10 @@ import type { Outcome } from "./outcome.js";
 import { type Item, readOwed, sums } from "./owed.js";
 import { type Plan, planClaim } from "./plan.js";
 import { prepare } from "./prepare.js";
-import { follow, type FollowOptions, OVERTAKEN, send } from "./send.js";
+import { follow, type FollowOptions, LOOKS, OVERTAKEN, send } from "./send.js";
 import { openSite, type Site } from "./site.js";
 import { askSponsor, readSponsor, sponsorObjection } from "./sponsor.js";
+import { readHarvested } from "./standing.js";
 import { requireSame, type Transaction, transactionHash } from "./transaction.js";
 
 export interface Wallet {
@@ -32,6 +33,8 @@ export interface SentClaim {
   hashes: string[];
   /** For those that a wallet signed, by hash. */
   nonces?: Record<string, { sender: string; nonce: number }>;
+  /** For those that the sponsor named, by hash: what the address had had from that escrow before. */
+  before?: Record<string, { escrow: string; harvested: string }>;
 }
 
 export interface ClaimResult {
@@ -110,14 +113,14 @@ export async function collect(
       const transactions = await signed(contract, wallet, calls, options);
       onStep?.("sending");
       for (const transaction of transactions) {
-        const [before, hash, { sender, nonce }] = [sent, transactionHash(transaction), transaction];
+        const [earlier, hash, { sender, nonce }] = [sent, transactionHash(transaction), transaction];
         track({
           ...sent,
           hashes: [...sent.hashes, hash],
           nonces: { ...sent.nonces, [hash]: { sender, nonce } },
         });
         await send(contract, transaction).catch((error) => {
-          track(before);
+          track(earlier);
           throw error;
         });
       }
@@ -138,7 +141,10 @@ export async function collect(
         throw new ClaimsError("bad-value", "no sponsor takes this");
       const hash = await askSponsor(site.settings.sponsor, item.voucher, { signal });
       // One payment must not count twice, whatever the sponsor says.
-      if (!sent.hashes.includes(hash)) track({ ...sent, hashes: [...sent.hashes, hash] });
+      if (sent.hashes.includes(hash))
+        throw new ClaimsError("not-sponsored", "the sponsor repeats a hash", "no-answer");
+      const books = { escrow: String(item.voucher.escrow), harvested: String(item.standing.harvested) };
+      track({ ...sent, hashes: [...sent.hashes, hash], before: { ...sent.before, [hash]: books } });
     } catch (error) {
       leave([item], error);
     }
@@ -192,10 +198,14 @@ async function signed(contract: Contract, wallet: Wallet, calls: Call[], options
 /** Follows a claim's transactions to their end. It counts only payments to the claim's own payees. */
 export async function followClaim(
   contract: Contract,
-  { address, payees, hashes, nonces }: SentClaim,
+  { address, payees, hashes, nonces, before }: SentClaim,
   options: Abortable & Pick<FollowOptions, "patience" | "interval"> = {},
 ): Promise<ClaimResult> {
-  const following = hashes.map((hash) => follow(contract, hash, { ...options, transaction: nonces?.[hash] }));
+  const following = hashes.map(async (hash): Promise<Outcome> => {
+    const outcome = await follow(contract, hash, { ...options, transaction: nonces?.[hash] });
+    const books = outcome.status === "paid" && before?.[hash];
+    return !books || (await hasRisen(contract, address, books, options)) ? outcome : { status: "unknown" };
+  });
   const outcomes = await Promise.all(following);
   const ours = (outcome: Outcome) =>
     "paid" in outcome ? outcome.paid.filter(({ to }) => payees.includes(to)) : [];
@@ -212,4 +222,20 @@ export async function followClaim(
     reason: outcomes.map((outcome) => ("reason" in outcome ? outcome.reason : undefined)).find(Boolean),
     hashes,
   };
+}
+
+/** A sponsor could name an earlier payment to the same address. Only the books tell the two apart. */
+async function hasRisen(
+  contract: Contract,
+  address: string,
+  { escrow, harvested }: { escrow: string; harvested: string },
+  { signal, interval = 1000 }: FollowOptions,
+): Promise<boolean> {
+  for (let looks = 1; ; looks++) {
+    const now = await readHarvested(withSignal(contract, signal), BigInt(escrow), address).catch(() => 0n);
+    if (now > BigInt(harvested)) return true;
+    throwIfAborted(signal);
+    if (looks === LOOKS) return false;
+    await sleep(interval, signal);
+  }
 }

@@ -12,7 +12,7 @@ import { type Transaction, transactionHash } from "./transaction.js";
 /** A block had it and did not run it. No fee was taken, and the pool has dropped it. */
 const LEFT_OUT = "not-executable-in-block";
 /** One node's answer may be a block old, so a doubtful one must come this often. */
-const LOOKS = 5;
+export const LOOKS = 5;
 /** Milliseconds by which one node's receipts may lag behind another's. */
 const LATEST_RECEIPT = 20_000;
 export const OVERTAKEN = "another transaction of the sender took its nonce";

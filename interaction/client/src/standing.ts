@@ -72,6 +72,9 @@ export interface Books {
   queue: QueueEntry[];
 }
 
+export const readHarvested = async (contract: Contract, id: bigint, recipient: string): Promise<bigint> =>
+  toNumber(await view(contract, "getHarvested", fromNumber(id), addressBytes(recipient)));
+
 export async function readBooks(contract: Contract, id: bigint, owner?: AddressLike): Promise<Books> {
   const recipient = owner === undefined ? undefined : parseAddress(owner);
   const [escrow, now, paused] = await Promise.all([
@@ -92,7 +95,7 @@ export async function readBooks(contract: Contract, id: bigint, owner?: AddressL
   if (recipient === undefined) return blank;
   const ask = (name: string) => view(contract, name, fromNumber(id), addressBytes(recipient));
   const [harvested, setAside, cap, queue, frozen] = await Promise.all([
-    ask("getHarvested").then(toNumber),
+    readHarvested(contract, id, recipient),
     isOpen(blank) && !escrow.rateLimit ? 0n : ask("getSetAside").then(toNumber),
     escrow.manager === undefined ? undefined : ask("getCap").then(optionalAmount),
     readQueueUpTo(contract, escrow, recipient),

@@ -12,7 +12,6 @@ import {
 
 import { contextOf } from "./connecting";
 import { followStored, showEnd } from "./following";
-import { show } from "./location";
 import { explain, sponsorRefusal } from "./problem";
 import { refresh } from "./refresh";
 import { begin, planOf, state, type State, update } from "./state";
@@ -36,12 +35,12 @@ export async function claimAll(): Promise<void> {
   const context = contextOf(site.settings, signal);
   let claim: Stored | undefined;
   const onSent = (sent: SentClaim) => {
-    claim = sent.hashes.length > 0 ? { ...sent, since: Date.now() } : undefined;
+    claim =
+      sent.hashes.length > 0 ? { ...sent, since: Date.now(), link: link?.escrow.toString() } : undefined;
     store(site.contract.address, address, claim);
   };
   const onStep = (waiting: Step) => {
     if (signal.aborted) return;
-    if (waiting === "following" && link) show(address, "under way");
     update({ waiting, hashes: claim?.hashes ?? [], problem: undefined });
   };
   const signing =
@@ -53,10 +52,9 @@ export async function claimAll(): Promise<void> {
   closeWindow();
   update({ ...whatIsLeft(collected, plan), prompt: undefined });
 
-  const { status, unsent } = collected;
+  const { status } = collected;
   if (claim && status !== "unsent" && status !== "nothing") {
-    const hasLink = !unsent.some(({ items }) => items.some((it) => it.source === "link"));
-    return showEnd(site, { ...claim, hasLink }, { ...collected, status }, signal);
+    return showEnd(site, claim, { ...collected, status }, signal);
   }
   // An earlier receipt stays on show, since nothing has taken its place.
   update({ waiting: undefined });

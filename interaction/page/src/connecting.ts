@@ -22,14 +22,15 @@ export async function connectWallet(kind: WalletKind): Promise<void> {
   update({ waiting: "connection", problem: undefined });
   try {
     const wallet = await kind.connect(contextOf(state.site.settings, signal));
-    if (signal.aborted) return wallet.disconnect?.();
+    // Not `disconnect`: a provider's one answer can settle a cancelled login and the next together.
+    if (signal.aborted) return;
     void wallet.lost?.then(({ message: problem }) => {
       if (state.wallet === wallet)
         update({ wallet: undefined, quote: undefined, choosingWallet: true, problem });
     });
     const address = state.address ?? wallet.actsFor ?? wallet.address;
-    show(address, state.link);
     update({ wallet, address, waiting: undefined, prompt: undefined, choosingWallet: false, stale: true });
+    show();
     await refresh();
   } catch (error) {
     if (signal.aborted) return;

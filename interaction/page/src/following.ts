@@ -2,7 +2,7 @@
 
 import { type ClaimResult, followClaim, type Site, withSignal } from "mx-claims-client";
 
-import { show } from "./location";
+import { LINK_MISSING } from "./problem";
 import { refresh } from "./refresh";
 import { begin, state, update } from "./state";
 import { store, type Stored } from "./stored";
@@ -30,9 +30,8 @@ export async function showEnd(
   if (result.status !== "unknown")
     store(contract.address, address, isPaid ? { ...claim, isPaid } : undefined);
   const before = result.paid.length > 0 || result.status === "queued" ? state.items : undefined;
-  const hasLinkLeft = state.link && !(isPaid && claim.hasLink);
-  show(address, hasLinkLeft ? state.link : undefined);
-  update({ waiting: undefined, hashes: [], result, tokens, stale: true });
+  const problem = claim.link && !state.link && !isPaid ? LINK_MISSING : state.problem;
+  update({ waiting: undefined, hashes: [], result, tokens, problem, stale: true });
   await refresh(before);
 }
 

@@ -2,21 +2,34 @@
 
 import { formatLink, type Link, looksLikeLink } from "mx-claims-client";
 
+import { isLinkSpent, state } from "./state";
+
 /** Stays where a link was, so that the page can tell when its secret is gone. */
 const LINK_MARK = "link";
 
 /** The fragment of a link that can still be claimed. */
 let kept = "";
+let isLeaving = false;
 
 export const pageUrl = (): string => new URL(".", location.href).href;
 
-function write(search: string, hash = document.hidden ? kept : ""): void {
+/**
+ * A phone may discard this tab while its user fetches an address from a wallet, and then loads it again
+ * from the address bar. So the link is there while the tab waits unseen.
+ */
+const mayBeDiscarded = () => document.hidden && !isLeaving && matchMedia("(pointer: coarse)").matches;
+
+function write(search: string, hash = mayBeDiscarded() ? kept : ""): void {
   history.replaceState(null, "", Object.assign(new URL(location.href), { search, hash }));
 }
 
-// A phone may discard this tab while its user fetches an address from a wallet, and then loads it again
-// from the address bar. So the link is there while nobody can see it.
 document.addEventListener("visibilitychange", () => kept && write(location.search));
+for (const name of ["pagehide", "pageshow"]) {
+  addEventListener(name, () => {
+    isLeaving = name === "pagehide";
+    if (kept) write(location.search);
+  });
+}
 
 /** Removes a link from the address bar and from this entry of the history, and returns it. */
 export function takeLink(): string | undefined {
@@ -33,10 +46,11 @@ export const hadLink = (): boolean => new URLSearchParams(location.search).has(L
 export const askedAddress = (): string | undefined =>
   new URLSearchParams(location.search).get("address") ?? undefined;
 
-/** `under way` stands for a link that is being claimed: a reload then follows the claim. */
-export function show(address: string | undefined, link: Link | "under way" | undefined): void {
-  kept = typeof link === "object" ? new URL(formatLink(link, pageUrl())).hash : "";
-  write([link && LINK_MARK, address && `address=${address}`].filter(Boolean).join("&"));
+/** Makes the address bar match the state. A link stays until the chain shows that it is spent. */
+export function show(): void {
+  const { address, link } = state;
+  kept = link && !isLinkSpent(state) ? new URL(formatLink(link, pageUrl())).hash : "";
+  write([kept && LINK_MARK, address && `address=${address}`].filter(Boolean).join("&"));
 }
 
 /** What opens this same screen in another browser. */

@@ -16,14 +16,11 @@ import { applyAccent } from "./accent";
 import { disconnect } from "./connecting";
 import { followStored } from "./following";
 import { askedAddress, hadLink, pageUrl, show } from "./location";
-import { explain, explainFault, explainHerotag, Problem } from "./problem";
-import { isIdle, refresh } from "./refresh";
+import { explain, explainFault, explainHerotag, LINK_MISSING, Problem } from "./problem";
+import { isIdle, refresh, refreshAnew } from "./refresh";
 import { begin, state, update } from "./state";
-import { claimOfThisTab, storedClaim } from "./stored";
+import { claimOfThisTab, forgetInThisTab, storedClaim } from "./stored";
 import { closeWindow } from "./wallets/window";
-
-const LINK_MISSING =
-  "The end of your link is missing. It may have been cut off on the way, and for safety this page forgets it when you reload. Open the link again, or paste all of it here.";
 
 /** How the addresses start that people destroy tokens at. */
 const BURN = "erd1deaddeaddeaddead";
@@ -51,12 +48,10 @@ export async function open(link?: string): Promise<void> {
   if (text !== undefined) return openLink(text);
   // A link's tokens go only to an address that was given for it.
   if (state.link) return load();
-  const { address: contract } = site.contract;
   const asked = state.address ?? askedAddress();
-  const claim = asked === undefined ? claimOfThisTab(contract) : storedClaim(contract, asked);
-  const underWay = claim?.isPaid ? undefined : claim?.address;
-  if (hadLink() && !(asked && underWay)) return update({ problem: LINK_MISSING });
-  const address = asked ?? underWay;
+  const claim = claimOfThisTab(site.contract.address);
+  if (hadLink() && !(claim?.link && claim.address === asked)) return update({ problem: LINK_MISSING });
+  const address = asked ?? (claim?.isPaid ? undefined : claim?.address);
   if (address !== undefined) lookUp(address);
 }
 
@@ -64,7 +59,6 @@ function load(): void {
   const { site, address, link } = state;
   begin();
   closeWindow();
-  show(address, link);
   update({
     items: undefined,
     result: undefined,
@@ -75,9 +69,11 @@ function load(): void {
     choosingWallet: false,
     declined: new Map(),
   });
+  show();
   const claim = site && storedClaim(site.contract.address, address);
-  // An earlier receipt beside a new link would read as the link's.
-  void (site && claim && !(claim.isPaid && link) ? followStored(site, claim) : refresh());
+  // The end of any other claim would read as the link's.
+  const fits = !link || claim?.link === String(link.escrow);
+  void (site && claim && fits ? followStored(site, claim) : refresh());
 }
 
 export function openLink(text: string): void {
@@ -92,7 +88,12 @@ export function openLink(text: string): void {
         "This link belongs to another site. Open it there, or ask the sender for the right page.",
       );
     }
-    update({ link, address: state.wallet?.actsFor ?? state.wallet?.address, herotag: undefined });
+    const claim = claimOfThisTab(link.contract);
+    const isOfLink = claim?.link === String(link.escrow);
+    if (!isOfLink) forgetInThisTab(link.contract);
+    const given =
+      isOfLink && !claim.isPaid ? claim.address : (state.wallet?.actsFor ?? state.wallet?.address);
+    update({ link, address: given, herotag: undefined });
     load();
   } catch (error) {
     startOver();
@@ -134,9 +135,9 @@ async function lookUpHerotag(herotag: string): Promise<void> {
   }
 }
 
-/** For a tab that was left open: the list may have grown, or a wait have ended. */
+/** For a tab that was left open: the list may have grown, a wait have ended, or a wallet been topped up. */
 export function lookAgain(): void {
-  if (isIdle() && state.address && state.items && !state.stale) void refresh();
+  if (isIdle() && state.address && state.items && !state.stale) refreshAnew();
 }
 
 export function changeAddress(): void {

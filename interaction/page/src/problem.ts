@@ -14,6 +14,9 @@ export const wrongNetwork = (chainId: string): Problem =>
     `Your wallet is on another network. Switch it to ${NETWORKS[chainId] ?? `“${chainId}”`}, then try again. Nothing was sent.`,
   );
 
+export const LINK_MISSING =
+  "The end of your link is missing. It may have been cut off on the way, and for safety this page forgets it when you reload. Open the link again, or paste all of it here.";
+
 const NOT_APPROVED = "You didn’t approve it in your wallet, so nothing was sent.";
 
 /** A browser does not fetch a script again that has once failed, so this one comes with a button. */

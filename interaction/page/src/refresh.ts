@@ -2,7 +2,8 @@
 
 import { type Item, prepare, readOwed, readSponsor, type Site, withSignal } from "mx-claims-client";
 
-import { explain, explainFault } from "./problem";
+import { show } from "./location";
+import { explain, explainFault, sponsorRefusal } from "./problem";
 import { begin, planOf, state, type State, update } from "./state";
 import { inOrder, isNft, keyOf, MOST_NAMES, readTokens, withTokensOf } from "./tokens";
 
@@ -53,6 +54,7 @@ export async function refresh(before?: Item[]): Promise<void> {
       fault: undefined,
       quote: undefined,
     });
+    show();
     refreshWhenDue(items);
     const late = async () => {
       const answer = await asking;
@@ -91,14 +93,23 @@ async function quote(signal: AbortSignal): Promise<void> {
   const { site, address, wallet } = state;
   const calls = address ? planOf(state, address).calls : [];
   if (!site || !wallet || calls.length === 0) return;
-  const change = await prepare(withSignal(site.contract, signal), wallet.address, calls).then(
-    ({ fee }) => ({ quote: fee }),
-    (error) => ({ problem: state.problem ?? explain(error) }),
+  const tried = await prepare(withSignal(site.contract, signal), wallet.address, calls).then(
+    ({ fee }) => ({ fee }),
+    (error) => ({ problem: explain(error) }),
   );
-  if (!signal.aborted) update(change);
+  if (!signal.aborted) update({ quote: tried });
 }
 
 export const isIdle = (): boolean => !state.waiting && !state.prompt;
+
+/** Also forgets what the sponsor or a trial has refused, since that may have passed. */
+export function refreshAnew(): void {
+  const { declined, problem, quote: tried } = state;
+  const mayHavePassed =
+    problem === tried?.problem || [...declined.values()].some((it) => problem === sponsorRefusal(it));
+  update({ declined: new Map(), problem: mayHavePassed ? undefined : problem });
+  void refresh();
+}
 
 function refreshWhenDue(items: Item[]): void {
   const waits = items.flatMap(({ voucher, standing: { state: it, now } }) => {
@@ -110,5 +121,5 @@ function refreshWhenDue(items: Item[]): void {
   });
   if (waits.length === 0) return;
   const seconds = Math.max(SOONEST, Math.min(LATEST, ...waits));
-  timer = setTimeout(() => (isIdle() ? void refresh() : refreshWhenDue(items)), seconds * 1000);
+  timer = setTimeout(() => (isIdle() ? refreshAnew() : refreshWhenDue(items)), seconds * 1000);
 }

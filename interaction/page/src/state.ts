@@ -37,10 +37,10 @@ export interface State {
   tokens: Tokens;
   /** A `slow` one may yet answer. Undefined if the site has none. */
   sponsor?: Sponsor | "slow" | "no-answer";
-  /** By escrow, the sponsor's code for what it has turned down or just paid on this visit. */
+  /** By escrow, the sponsor's code for what it has just turned down, or paid. */
   declined: ReadonlyMap<bigint | undefined, string>;
-  /** The fee of the wallet's share, from a trial. */
-  quote?: bigint;
+  /** From a trial of the wallet's share: its fee, or why it would fail. */
+  quote?: { fee?: bigint; problem?: string };
   acceptsTerms?: boolean;
   choosingWallet?: boolean;
   /** What a wallet needs from its user. */
@@ -91,3 +91,6 @@ export const planOf = (shown: State, address: string): Plan =>
     sender: shown.wallet?.address ?? (isContract(address) ? undefined : address),
     isSponsored: (item) => !whyNotSponsored(shown, item),
   });
+
+export const isLinkSpent = ({ items = [] }: State): boolean =>
+  items.some((it) => it.source === "link" && it.standing.state.status === "harvested");

@@ -8,8 +8,8 @@ import type { SentClaim } from "mx-claims-client";
 export interface Stored extends SentClaim {
   /** By the device's clock, in milliseconds. */
   since: number;
-  /** Whether it claims the link that was open. */
-  hasLink?: boolean;
+  /** The escrow of the link that was open. */
+  link?: string | undefined;
   isPaid?: boolean;
 }
 
@@ -45,6 +45,8 @@ export function store(contract: string, address: string, claim: Stored | undefin
   write("localStorage", `${key(contract)}/${address}`, claim?.isPaid ? undefined : claim);
   write("localStorage", key(contract), undefined);
 }
+
+export const forgetInThisTab = (contract: string): void => write("sessionStorage", key(contract), undefined);
 
 export const claimOfThisTab = (contract: string): Stored | undefined => read("sessionStorage", key(contract));
 

@@ -98,6 +98,14 @@ def test_the_built_in_page_is_the_last_build_and_needs_no_voucher(ctl):
     assert published == built
 
 
+def test_a_site_that_loses_its_back_end_or_its_terms_says_so(ctl):
+    command = ["publish", "--out", "site", *ctl.network]
+    ctl.run(*command, "--vouchers-from", "https://api.test", "--terms", "https://terms.test")
+    _, said = ctl.run(*command, "--terms", "https://terms.test")
+    assert "had --vouchers-from" in said and "--terms" not in said
+    assert "had --terms" in ctl.run(*command)[1]
+
+
 def test_an_option_of_the_site_that_cannot_be_right_is_named_with_its_cause(ctl, owner):
     owner.save_to_pem(ctl.folder / "key.png")
     (ctl.folder / "huge.png").write_bytes(bytes(2**20 + 1))

@@ -4,7 +4,7 @@ import type { JSX } from "preact";
 import { stopWaiting } from "../connecting";
 import { shortAddress } from "../format";
 import { changeAddress, open, startOver } from "../lookup";
-import type { State } from "../state";
+import { isLinkSpent, type State } from "../state";
 import { Contact, Footer, Header } from "./Brand";
 import { Claim } from "./Claim";
 import { Details } from "./Details";
@@ -36,9 +36,9 @@ export function App({ state }: { state: State }): JSX.Element {
 }
 
 function Account({ state, address }: { state: State; address: string }): JSX.Element {
-  const { link, result, wallet, waiting, herotag } = state;
+  const { link, wallet, waiting, herotag } = state;
   // A link pays whatever address is given, so all of it is there to be checked.
-  const whole = link !== undefined && result?.status !== "paid";
+  const whole = link !== undefined && !isLinkSpent(state);
   const label =
     wallet?.address === address
       ? "Wallet"

@@ -24,6 +24,7 @@ interface Props {
 const TRICKLE = 3600n;
 /** The sponsor was never going to pay for these, so there is nothing to explain. */
 const UNPROMISED = ["not-served", "would-fail", "would-queue", "unpayable"];
+const PASSING = ["no-answer", "busy", "unavailable"];
 
 function isTrickle({ standing: { escrow, harvested, now } }: Item): boolean {
   const vesting = escrow?.vesting;
@@ -36,7 +37,9 @@ export function Claim(props: Props): JSX.Element | null {
   const plan = planOf(state, address);
   const all = payable(items);
   if (all.length === 0) {
-    return result ? null : (
+    return result ? (
+      <Alert text={state.problem} />
+    ) : (
       <Nothing items={items} settings={site.settings}>
         {items.length === 0 && (
           <button class="plain" onClick={changeAddress}>
@@ -70,7 +73,10 @@ export function Claim(props: Props): JSX.Element | null {
       </div>
       <Alert
         text={
-          state.problem ?? state.missing ?? (spent && `${wordsFor(spent).label}. ${wordsFor(spent).text}`)
+          state.problem ??
+          state.quote?.problem ??
+          state.missing ??
+          (spent && `${wordsFor(spent).label}. ${wordsFor(spent).text}`)
         }
       />
       {claimed.length > 0 && (
@@ -113,7 +119,7 @@ function Fee({ state, site, address, plan }: Props & { plan: Plan }): JSX.Elemen
     <p class="fee" id="fee">
       <span>Network fee</span>{" "}
       {plan.calls.length > 0 ? (
-        <strong>about {fee(state.quote ?? estimate)}</strong>
+        <strong>about {fee(state.quote?.fee ?? estimate)}</strong>
       ) : (
         <strong class="free">
           <Icon name="check" /> Paid for you
@@ -154,7 +160,7 @@ function Notes({ state, site, address, plan }: Props & { plan: Plan }): JSX.Elem
         ) : (
           <p class="note">Only this address’s own wallet can claim {list(plan.own)}.</p>
         ))}
-      {(state.sponsor === "no-answer" || state.missing) && (
+      {((code && PASSING.includes(code)) || state.missing) && (
         <button class="plain" onClick={lookAgain}>
           Try again
         </button>

@@ -35,8 +35,25 @@ impl Publish {
         let published = match airdrop_of_site(&self.out) {
             Some(folder) => self.for_airdrop(&contract, &folder)?,
             None => {
-                let site = site_of(&self.options_over(&SiteOptions::default())?, &self.network)?;
-                write(&site, &contract, &self.vouchers, &self.out)?
+                let options = self.options_over(&SiteOptions::default())?;
+                let last = SiteOptions::of_site(&self.out);
+                let published = write(
+                    &site_of(&options, &self.network)?,
+                    &contract,
+                    &self.vouchers,
+                    &self.out,
+                )?;
+                for (flag, was, is) in [
+                    ("--vouchers-from", last.vouchers_from, options.vouchers_from),
+                    ("--terms", last.terms, options.terms),
+                ] {
+                    if was.is_some() && is.is_none() {
+                        console::warn(format_args!(
+                            "the last site here had {flag}, and this one has not: to keep it, publish again with it"
+                        ));
+                    }
+                }
+                published
             }
         };
         let escrows: Vec<_> = published.escrows.iter().map(u64::to_string).collect();
