@@ -209,6 +209,10 @@ test("a wallet's window, and the list of devices, open in the tap and not after 
   const prepare = async (context) => {
     await webWallet(people.refuser, { refuse: true })(context);
     await ledger(others)(context);
+    await context.addInitScript(() => {
+      const { open } = window;
+      window.open = (url, name) => open(url, (window.lastName = name));
+    });
   };
   const { page, says, button, claim } = await visit(t, "", { prepare });
   const context = page.context();
@@ -218,8 +222,12 @@ test("a wallet's window, and the list of devices, open in the tap and not after 
   await until("the list of devices", () => page.evaluate(() => navigator.hid.allowed.length));
   await button("Cancel").click();
   await Promise.all([context.waitForEvent("page"), button("Web Wallet").click()]);
-  // From here on a browser would block any other.
-  const forbid = () => page.evaluate(() => ([window.allow, window.open] = [window.open, () => null]).length);
+  // From here on a browser would block any new one.
+  const forbid = () =>
+    page.evaluate(() => {
+      window.allow = window.open;
+      window.open = (url, name) => (url && name === window.lastName ? window.allow(url, name) : null);
+    });
   await forbid();
   release();
   await says("Claim 3 EGLD");

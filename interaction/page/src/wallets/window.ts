@@ -6,6 +6,7 @@ import type { Context } from "./wallet";
 
 let opened: Window | null = null;
 let isEmpty = false;
+let name = "";
 
 export function closeWindow(): void {
   opened?.close();
@@ -14,7 +15,8 @@ export function closeWindow(): void {
 
 export function openWindow(): void {
   closeWindow();
-  opened = open("", "_blank");
+  name = `wallet ${Math.random()}`;
+  opened = open("", name);
   if (!opened)
     throw new Problem(
       "Your browser blocked the wallet’s window. Allow pop-ups for this site, and try again.",
@@ -38,6 +40,8 @@ export async function windowAt(
     openWindow();
   }
   isEmpty = false;
-  opened?.location.replace(url);
+  // A window that exists needs no tap. Through its `location`, Safari would send no referrer, from which
+  // the wallet learns whom to answer.
+  open(url, name);
   return opened;
 }
