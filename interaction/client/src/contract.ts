@@ -29,7 +29,7 @@ export interface Contract {
 
 export interface ConnectOptions extends Abortable {
   gateway: string;
-  contract: AddressLike;
+  contract: string;
   /** Refuse a gateway of any other network. */
   chainId?: string;
   /** Milliseconds to wait for one answer, retries included. 15,000 unless given. */
@@ -47,7 +47,9 @@ interface Config {
   erd_max_gas_per_transaction: number;
 }
 
-export async function connect(options: ConnectOptions): Promise<Contract> {
+export async function connect(
+  options: Omit<ConnectOptions, "contract"> & { contract: AddressLike },
+): Promise<Contract> {
   const address = parseAddress(options.contract);
   const gateway = { url: options.gateway, patience: options.patience ?? 15_000 };
   const { config } = await request<{ config: Config }>(
