@@ -54,7 +54,7 @@ const lighter = ([hue, saturation, lightness]: Hsl, by: number): Hsl => [
 ];
 
 /** The colours of one scheme, by the names of their CSS variables. */
-export function palette(hex: string, isDark: boolean): Record<string, number[]> {
+function palette(hex: string, isDark: boolean): Record<string, number[]> {
   const given = hslOf(hex);
   const [hue, saturation, lightness] = given;
   const surface = isDark ? DARK_SURFACE : LIGHT_SURFACE;

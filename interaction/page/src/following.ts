@@ -9,7 +9,7 @@ import { store, type Stored } from "./stored";
 import { inOrder, readTokens } from "./tokens";
 
 const PATIENCE = 5 * 60_000;
-/** The headline names no more NFTs than this. */
+/** Of the payments after these, only an unknown token is read before the receipt shows. */
 const NAMED = 6;
 
 export async function showEnd(

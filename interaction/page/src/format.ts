@@ -2,7 +2,7 @@
 
 import { formatAmount, type Payment } from "mx-claims-client";
 
-import { inOrder, isNft, nftName, type Tokens } from "./tokens";
+import { type Asset, inOrder, isNft, nftName, type Tokens } from "./tokens";
 
 const DIGITS = 4;
 /** The year 9999. A later time means "never". */
@@ -32,7 +32,7 @@ export function figure(amount: bigint, decimals = 0, isExact = false): string {
   return numbers.format(BigInt(whole)) + (kept && POINT + kept);
 }
 
-export function unit({ token, nonce }: Omit<Payment, "amount">, tokens: Tokens): string {
+export function unit({ token, nonce }: Asset, tokens: Tokens): string {
   const known = tokens.get(token);
   const name = known?.decimals === undefined ? `units of ${token}` : known.ticker;
   return nonce === 0n ? name : `${name} #${nonce}`;

@@ -5,7 +5,7 @@ import { type Item, prepare, readOwed, readSponsor, type Site, withSignal } from
 import { show } from "./location";
 import { explain, explainFault, sponsorRefusal } from "./problem";
 import { begin, planOf, state, type State, update } from "./state";
-import { inOrder, isNft, keyOf, MOST_NAMES, readTokens, withTokensOf } from "./tokens";
+import { type Asset, inOrder, isNft, keyOf, MOST_NAMES, readTokens, withTokensOf } from "./tokens";
 
 const STALE_TRIES = 5;
 const STALE_PAUSE = 1_000;
@@ -40,10 +40,12 @@ export async function refresh(before?: Item[]): Promise<void> {
       await pause(STALE_PAUSE);
       ({ items, missing } = await readOwed(site, address, { link, signal }));
     }
-    const naming = nameNfts(site, items, signal);
+    update({ tokens: withTokensOf(state.tokens, items) });
+    const unnamed = unnamedNfts(items);
+    // Only the first few names hold up the screen.
     const [sponsor] = await Promise.all([
       Promise.race([asking, pause(SPONSOR_GRACE).then(() => "slow" as const)]),
-      naming.next(),
+      nameNfts(site, unnamed.slice(0, NAMES_AT_ONCE), signal),
     ]);
     if (signal.aborted) return;
     update({
@@ -61,31 +63,27 @@ export async function refresh(before?: Item[]): Promise<void> {
       if (!signal.aborted) update({ sponsor: answer, quote: undefined });
       await quote(signal);
     };
-    await Promise.all([late(), drain(naming)]);
+    await Promise.all([late(), nameNfts(site, unnamed.slice(NAMES_AT_ONCE), signal)]);
   } catch (error) {
     if (!signal.aborted) update({ items: undefined, fault: explainFault(error) });
   }
 }
 
-/** Yields after every few, so that a large collection does not hold up the screen. */
-async function* nameNfts({ contract }: Site, items: Item[], signal: AbortSignal): AsyncGenerator<void> {
-  update({ tokens: withTokensOf(state.tokens, items) });
-  const nfts = items.map((it) => it.standing).filter((it) => isNft(it, state.tokens));
-  const unnamed = nfts
+const unnamedNfts = (items: Item[]): Asset[] =>
+  items
+    .map((it) => it.standing)
+    .filter((it) => isNft(it, state.tokens))
     .sort(inOrder)
     .slice(0, MOST_NAMES)
     .filter((it) => !state.tokens.has(keyOf(it)));
+
+async function nameNfts({ contract }: Site, nfts: Asset[], signal: AbortSignal): Promise<void> {
   const holders = state.address ? [contract.address, state.address] : [contract.address];
-  while (unnamed.length > 0 && !signal.aborted) {
-    const some = unnamed.splice(0, NAMES_AT_ONCE);
+  for (let start = 0; start < nfts.length && !signal.aborted; start += NAMES_AT_ONCE) {
+    const some = nfts.slice(start, start + NAMES_AT_ONCE);
     const named = await readTokens(withSignal(contract, signal), state.tokens, some, holders);
     update({ tokens: new Map([...state.tokens, ...named]) });
-    yield;
   }
-}
-
-async function drain(steps: AsyncGenerator<void>): Promise<void> {
-  while (!(await steps.next()).done);
 }
 
 /** Tries the wallet's share of the plan, so that its fee is known, and so is a wallet that can't pay it. */

@@ -14,7 +14,7 @@ const LONGEST_DESCRIPTION: usize = 1000;
 const HEAVY_LOGO: usize = 150_000;
 
 /// It serializes as fields of `settings.json`.
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct Brand {
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -69,7 +69,7 @@ impl Brand {
 }
 
 /// Plain text, which may have line breaks.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct Description(pub String);
 
 impl FromStr for Description {
@@ -86,7 +86,7 @@ impl FromStr for Description {
 }
 
 /// As `#rrggbb`.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct Colour(String);
 
 impl FromStr for Colour {

@@ -13,7 +13,7 @@ use crate::lock::sha256;
 use crate::{Result, invalid, require, store};
 
 /// It serializes as `settings.json` has it.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct Logo {
     /// From the site's root. It is named by its content, like every asset.
     pub path: String,

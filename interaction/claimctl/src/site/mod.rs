@@ -197,7 +197,7 @@ impl Site {
 
     /// Refuses options that the page would pass over in silence.
     pub(crate) fn require_fitting_page(&self) -> Result<()> {
-        let has_brand = serde_json::to_string(&self.brand).is_ok_and(|it| it != "{}");
+        let has_brand = self.brand != Brand::default();
         let needs_more = has_brand || self.wallet_connect.is_some() || self.vouchers_from.is_some();
         require!(
             !needs_more || !self.page.is_from_before_brands(),

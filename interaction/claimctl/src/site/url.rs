@@ -107,7 +107,7 @@ impl Serialize for PublicUrl {
 }
 
 /// A page or a mailbox that the site links to. Unlike a service's URL, it may have a query and a fragment.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct OutsideUrl(String);
 
 impl OutsideUrl {

@@ -102,7 +102,7 @@ export function Footer({ settings }: { settings: Settings | undefined }): JSX.El
   return (
     <footer>
       <p>This page never asks for your secret phrase.</p>
-      <p class="links">
+      <p>
         <Contact settings={settings} />
         {settings?.terms && <Outside href={settings.terms}>Terms</Outside>}
         <Outside href="assets/licences.txt">Licences</Outside>

@@ -23,11 +23,11 @@ export async function connect(
   context: Context,
 ): Promise<Wallet> {
   const { settings, signal, ask } = context;
-  let lose: (problem: Problem) => void = () => {};
-  const lost = new Promise<Problem>((resolve) => (lose = resolve));
+  let giveUp = () => {};
+  const lost = new Promise<Problem>((resolve) => (giveUp = () => resolve(new Problem(LOST))));
   const unlessLost = <T>(work: Promise<T>) => Promise.race([work, lost.then((it) => Promise.reject(it))]);
 
-  const handlers = { onClientLogin() {}, onClientEvent() {}, onClientLogout: () => lose(new Problem(LOST)) };
+  const handlers = { onClientLogin() {}, onClientEvent() {}, onClientLogout: giveUp };
   const provider = new WalletConnectV2Provider(
     handlers,
     settings.chainId,
@@ -40,14 +40,13 @@ export async function connect(
   if (!client) throw new Problem("xPortal can’t be connected from this browser.");
   // It would put a frame of WalletConnect's own into the page, which the content security policy forbids.
   client.core.verify.register = async () => "";
-  const stopWatching = watchRelay(client, () => lose(new Problem(LOST)));
+  const stopWatching = watchRelay(client, giveUp);
   const close = () => {
     stopWatching();
     client.core.heartbeat.stop();
     client.core.relayer.transportClose().catch(() => undefined);
   };
   void lost.then(close);
-  const giveUp = () => lose(new Problem(LOST));
   if (signal.aborted) giveUp();
   signal.addEventListener("abort", giveUp);
 
