@@ -15,28 +15,37 @@ LOCALNET := $(BIN)/python -m localnet --wallets .cache/wallets
 # A node makes its blocks on one core, so each worker has a node of its own and takes whole files.
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
-# Runs a contract's meta crate, which does what sc-meta does without the minutes of installing it.
-meta = cd $(1)/meta && $(CURDIR)/scripts/wasm-toolchain $(CARGO_TARGET_DIR)/debug/$(2)-meta
-build_wasm = $(call meta,$(1),$(2)) build --locked --target-dir-wasm $(CARGO_TARGET_DIR)/wasm
+# What the official builder made. output/ has copies, since a plain `sc-meta all build` writes there too.
+OFFICIAL := target/contracts
+# The contracts and the page that claimctl is compiled with. They are committed, for `cargo install`.
+BUILT := interaction/claimctl/built
+sources = $(shell find src $(1)/src $(1)/meta -name target -prune -o -type f -print) \
+	$(wildcard $(1)/Cargo.toml $(1)/sc-config.toml $(1)/wasm*/Cargo.lock) \
+	Cargo.toml Cargo.lock scripts/build-contract scripts/sc-meta $(NODE_MODULES)
+# claimctl is compiled again whenever one of its files is written, so equal files are left alone.
+copy_changed = for it in $(1); do cmp -s $$it $(2)/$$(basename $$it) || cp $$it $(2) || exit; done
 
-.PHONY: build help prerequisites metas wasm contract verifiers depositor page claimctl proxy tools browser demo rehearsal localnet
+.PHONY: build help prerequisites wasm contract verifiers depositor page claimctl proxy tools browser demo rehearsal localnet dist
 .PHONY: quick test lint fresh reproducible api vectors matrix invariants coverage mutants fuzz
 .PHONY: bench bench-check bench-claimctl
 .NOTPARALLEL:
 
-build: wasm claimctl ## the contracts in output/, and target/release/claimctl with the page in it
+build: wasm claimctl ## the contracts in output/, and target/release/claimctl
 
 help: ## this list
 	@sed -nE 's/^([a-z-]+):.*## (.*)/\1|\2/p' Makefile | awk -F '|' '{ printf "%-16s%s\n", $$1, $$2 }'
 
-demo: build tools ## pays a spreadsheet on a local network, and claims through the page; KEEP=1 stays up
+demo: claimctl tools ## pays a spreadsheet on a local network, and claims through the page; KEEP=1 stays up
 	CHROMIUM=$$(scripts/install-chromium) $(LOCALNET) interaction/demo.sh
 
-rehearsal: build tools ## the demo on the test network of GATEWAY=URL, paid from PEM=FILE; YES=1 doesn't ask
+rehearsal: claimctl tools ## the demo on the test network of GATEWAY=URL, paid from PEM=FILE; YES=1 doesn't ask
 	@interaction/demo.sh rehearse --gateway "$${GATEWAY:?name a gateway}" --pem "$${PEM:?name a wallet}" $(if $(filter 1,$(YES)),--yes)
 
 localnet: build tools ## a local network on port 7950, with test wallets in .cache/wallets
 	$(LOCALNET) --port 7950
+
+dist: build ## all that a release publishes, in dist/
+	scripts/dist
 
 quick: prerequisites ## the tests that need no node, for use while editing
 	cargo test --locked --quiet
@@ -50,8 +59,8 @@ test: build depositor tools browser ## every test: Rust VM, node and browser
 lint: tools ## formatting, linters and type checkers
 	cargo fmt --all --check
 	cargo clippy --locked --workspace --all-targets -- -D warnings
-	$(BIN)/ruff check . scripts/code-hash
-	$(BIN)/ruff format --check . scripts/code-hash
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	npm run --silent lint
 	git grep -lE '^#(!/usr/bin/env bash|!/bin/sh| shellcheck shell=)' -- ':!*.md' | \
@@ -59,32 +68,33 @@ lint: tools ## formatting, linters and type checkers
 
 wasm: contract verifiers ## all that goes on the chain
 
-contract: metas ## both builds of the contract
-	$(call build_wasm,.,claims)
+contract: $(OFFICIAL)/claims/.built ## both builds of the contract
+	@mkdir -p output && cp $(<D)/* output
+	@$(call copy_changed,$(<D)/*.wasm,$(BUILT)/contracts)
 
-verifiers: metas ## the four verifiers
-	$(call build_wasm,verifiers,claims-verifiers)
-	mkdir -p output
-	cp verifiers/output/verifier-*.wasm verifiers/output/verifier-*.abi.json output/
-	interaction/claimctl/verifier-hashes/update
+verifiers: $(OFFICIAL)/verifiers/.built ## the four verifiers
+	@mkdir -p output && cp $(<D)/* output
+	@$(call copy_changed,$(<D)/*.wasm,$(BUILT)/contracts)
 
-depositor: metas ## the contract that the tests call with
-	$(call build_wasm,tests/depositor,depositor)
+depositor: $(OFFICIAL)/depositor/.built ## the contract that the tests call with
+	@mkdir -p tests/depositor/output && cp $(<D)/* tests/depositor/output
 
-claimctl: $(PAGE) ## claimctl alone
+claimctl: page ## claimctl alone, with the contracts as they were last built
 	cargo build --locked --release --package claimctl
 
 page: $(PAGE) ## the TypeScript client and the claim page
+	@diff -rq $(<D) $(BUILT)/page >/dev/null 2>&1 || { rm -rf $(BUILT)/page && cp -r $(<D) $(BUILT)/page; }
 
-proxy: metas ## writes src/claims_proxy.rs anew
-	$(call meta,.,claims) proxy
+proxy: $(NODE_MODULES) ## writes src/claims_proxy.rs anew
+	scripts/sc-meta all proxy --target-dir-meta $(CARGO_TARGET_DIR)/wasm
 
 tools: $(VENV)/installed $(NODE_MODULES) ## mxpy, the linters and the test libraries
 
-fresh: wasm depositor proxy ## fails if a generated file that is committed is out of date
-	git diff --exit-code -- src/claims_proxy.rs 'wasm*/*' 'verifiers/wasm*/*' tests/depositor/wasm
+fresh: proxy wasm depositor page ## fails if a generated file that is committed is out of date
+	@! git status --porcelain -- src/claims_proxy.rs 'wasm*/*' 'verifiers/wasm*/*' tests/depositor/wasm $(BUILT) | \
+		grep '^.[^ ]' || { echo "error: these were out of date, and are now written anew: commit them" >&2; exit 1; }
 
-reproducible: wasm ## builds the contracts again in another folder, and compares their hashes
+reproducible: wasm ## builds the contracts again from their source.json alone, and compares them
 	scripts/reproducible
 
 api: prerequisites ## compares the public Rust items with the last release's
@@ -125,11 +135,15 @@ prerequisites:
 browser: prerequisites
 	@scripts/install-chromium >/dev/null
 
-# In one call, or their features would differ and the framework be compiled for each.
-metas: $(NODE_MODULES)
-	cargo build --locked --package claims-meta --package claims-verifiers-meta --package depositor-meta
+$(OFFICIAL)/claims/.built: $(call sources,.)
+	scripts/build-contract . $(@D) && touch $@
 
-# claimctl is compiled again whenever these files are written, so they are written only when needed.
+$(OFFICIAL)/verifiers/.built: $(call sources,verifiers)
+	scripts/build-contract verifiers $(@D) && touch $@
+
+$(OFFICIAL)/depositor/.built: $(call sources,tests/depositor)
+	scripts/build-contract tests/depositor $(@D) && touch $@
+
 $(PAGE): $(PAGE_SOURCES) $(NODE_MODULES)
 	npm run --silent build
 

@@ -3,7 +3,6 @@
 import argparse
 import json
 import re
-import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -22,17 +21,13 @@ from .tables import PEERS, tables
 SNAPSHOT = Path(__file__).with_suffix(".json")
 PAGES = [ROOT / "docs/fees.md", ROOT / "docs/locks.md"]
 
-# Gas is exact for one wasm, but another compiler makes another wasm.
-OTHER_COMPILER_MARGIN = 1.03
-
 OF_THE_PEER = {"harvest": 0.93, "claims.wasm": 1.25, "claims-ledger.wasm": 1.05}
 OF_ED25519 = {"schnorr": 1.2, "sr25519": 1.7, "eip712": 2.0}
 OLD_CLIENTS_GAS = 6_000_000
-# The official builder optimises less, which adds up to 650 bytes at 100 gas each.
-SPARE_GAS = 65_000
 
 # A browser varies what a passkey signs.
 VARYING_PROOF = "`Verifier`, passkey"
+VARYING_MARGIN = 1.03
 
 
 def measured() -> dict[str, Any]:
@@ -53,15 +48,13 @@ def measured() -> dict[str, Any]:
         for group, costs in groups.items():
             print(f"Measuring {group}", file=sys.stderr)
             figures[group] = {name: asdict(cost) for name, cost in costs}
-    compiler = subprocess.check_output([ROOT / "scripts/wasm-toolchain"], text=True).strip()
-    return {"compiler": compiler, "figures": figures}
+    return {"figures": figures}
 
 
 def regressions(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
     for group, rows in new["figures"].items():
         for name, row in rows.items():
-            exact = old["compiler"] == new["compiler"] and name != VARYING_PROOF
-            margin = 1 if exact else OTHER_COMPILER_MARGIN
+            margin = VARYING_MARGIN if name == VARYING_PROOF else 1
             for unit, figure in row.items():
                 before = old["figures"].get(group, {}).get(name, {}).get(unit)
                 if before is None or figure > before * margin:
@@ -76,10 +69,9 @@ def missed_bounds(figures: dict[str, Any]) -> Iterator[str]:
     for name, bound in bounds.items():
         if fees[name] > bound:
             yield f"{name}: the fee {fees[name]:,} is above its bound of {bound:,.0f}"
-    most = OLD_CLIENTS_GAS - SPARE_GAS
     for call in ("addClaim", "removeClaim", "claim"):
-        if figures["crowded ledger"][f"{call} {measure.LEDGER_CROWDS[-1]}"]["gas"] > most:
-            yield f"{call} needs more than {most:,} gas in the largest ledger"
+        if figures["crowded ledger"][f"{call} {measure.LEDGER_CROWDS[-1]}"]["gas"] > OLD_CLIENTS_GAS:
+            yield f"{call} needs more than {OLD_CLIENTS_GAS:,} gas in the largest ledger"
 
 
 def with_tables(page: Path, snapshot: dict[str, Any]) -> str:
@@ -112,7 +104,7 @@ def main() -> None:
     ]
     if faults:
         sys.exit("\n".join([*faults, "If that is intended, run `make bench` and commit what it writes."]))
-    print(f"No figure is worse than the snapshot's ({new['compiler']} against {old['compiler']}).")
+    print("No figure is worse than the snapshot's.")
 
 
 if __name__ == "__main__":

@@ -21,8 +21,7 @@ def tables(snapshot: dict[str, Any]) -> dict[str, str]:
         "peers": _peers(figures["targets"]),
         "sizes": _table(
             ["build", "bytes"], ([f"`{name}`", it["bytes"]] for name, it in figures["sizes"].items())
-        )
-        + f"\n\nBuilt with {snapshot['compiler']}.",
+        ),
         "endpoints": _by_shard("call", figures["endpoints"], figures["endpoints across shards"]),
         "locks": _by_shard(
             "lock",

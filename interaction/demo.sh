@@ -21,7 +21,7 @@ export XDG_STATE_HOME
 servers=()
 trap 'kill "${servers[@]}" 2>/dev/null || true; wait; rm -rf "$XDG_STATE_HOME"' EXIT
 cd "$XDG_STATE_HOME"
-cp "$root/interaction/samples/recipients.xlsx" "$root/output/claims.wasm" "$wallets"/*.pem .
+cp "$root/interaction/samples/recipients.xlsx" "$wallets"/*.pem .
 
 step() { printf '\n== %s\n' "$*"; }
 fail() { echo "error: $*" >&2 && exit 1; }
@@ -54,7 +54,7 @@ claimctl check recipients.xlsx --decimals 18
 
 step "Issue a token, and deploy the contract"
 token=$(PEM=owner.pem "$root/interaction/snippets.sh" issueToken Reward REWARD 1000000000000000000000000 18)
-claimctl deploy claims.wasm --token "$token" --pem owner.pem --yes | tee deployed
+claimctl deploy --token "$token" --pem owner.pem --yes | tee deployed
 CLAIMS_CONTRACT=$(awk '$1 == "contract:" { print $2 }' deployed)
 export CLAIMS_CONTRACT
 

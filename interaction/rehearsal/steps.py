@@ -10,7 +10,7 @@ from multiversx_sdk import Address
 
 from snippets.call import shard_of
 
-from .stage import ROOT, SHARDS, Broken, Stage, egld, tokens
+from .stage import SHARDS, Broken, Stage, egld, tokens
 
 NEEDED = 3 * 10**17
 SHARE = 10**15
@@ -29,7 +29,7 @@ class Step:
 
 
 def deploy(stage: Stage) -> str:
-    deployed = stage.send("deploy", ROOT / "output/claims.wasm", "--token", "EGLD", "--new")
+    deployed = stage.send("deploy", "--token", "EGLD", "--new")
     stage.contract = str(deployed["contract"])
     return stage.contract
 

@@ -12,6 +12,7 @@ from .gateway import EGLD
 NOBODY = Address(bytes(32))
 WASM_VM = b"\x05\x00"
 UPGRADEABLE = b"\x05\x00"
+NOT_UPGRADEABLE = b"\x04\x00"
 FIXED = b"\x00\x00"
 
 

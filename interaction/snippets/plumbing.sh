@@ -32,10 +32,11 @@ settings() {
     printf '%s=%s\n' NETWORK "$NETWORK" GATEWAY "$GATEWAY" CONTRACT "${CONTRACT:-}" WASM "$WASM"
 }
 
-## deploy
+## deploy [--not-upgradeable]
 deploy() {
     local address
-    address=$(send deploy "$WASM" | result_of deployed)
+    [[ $# == 0 || $1 == --not-upgradeable ]] || fail "usage: deploy [--not-upgradeable]"
+    address=$(send deploy "$WASM" "$@" | result_of deployed)
     if ! { mkdir -p "$(dirname "$remembered")" && echo "$address" >"$remembered"; }; then
         echo "warning: the address is not remembered; set CONTRACT to it" >&2
     fi

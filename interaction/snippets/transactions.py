@@ -9,7 +9,7 @@ from pathlib import Path
 from multiversx_sdk import Address
 
 from .arguments import whole
-from .call import FIXED, UPGRADEABLE, Call, require_same_shard
+from .call import FIXED, NOT_UPGRADEABLE, UPGRADEABLE, Call, require_same_shard
 from .errors import Refused
 from .gateway import Gateway
 from .safe import Safe
@@ -33,11 +33,11 @@ class Transactions:
             return self._propose(self.safe, lambda safe: safe.proposal(call, self.gas))
         return self._sender().send(call, self.gas, call.function not in WITHOUT_EVENTS)
 
-    def deploy(self, wasm: str) -> list[str]:
+    def deploy(self, wasm: str, not_upgradeable: str = "") -> list[str]:
         if self.safe:
             raise Refused("a safe can't deploy: do that without MULTISIG, then hand it over with changeOwner")
-        code = Path(wasm).read_bytes()
-        return self._sender().send(Call.deployment(code, UPGRADEABLE), self._gas_for(code))
+        code, metadata = Path(wasm).read_bytes(), NOT_UPGRADEABLE if not_upgradeable else UPGRADEABLE
+        return self._sender().send(Call.deployment(code, metadata), self._gas_for(code))
 
     def deploy_fixed(self, wasm: str, beside: str) -> list[str]:
         """Code that nobody can change, in the shard of `beside`. Its owner has no power over it."""

@@ -121,8 +121,7 @@ class Copy:
 
     def node_failure(self, crate: Crate, selections: Sequence[Sequence[str]]) -> str | None:
         """The id of the first node test that fails on the wasm of the code as it is."""
-        # A mutant leaves the ABI as it is, so its generator need not be compiled again.
-        self.make("--old-file=metas", crate.make_target)
+        self.make(crate.make_target)
         for selection in selections:
             result = self._run([".cache/venv/bin/pytest", "--exitfirst", "--quiet", "--tb=no", *selection])
             if result.returncode:

@@ -7,16 +7,14 @@ from bench.fees import SNAPSHOT, regressions
 from testkit import OUTPUT
 
 
-def test_one_more_gas_is_a_regression_unless_the_compiler_differs():
+def test_one_more_gas_is_a_regression_and_so_is_one_more_byte():
     old = json.loads(SNAPSHOT.read_text())
     new = copy.deepcopy(old)
     assert not list(regressions(old, new))
     new["figures"]["targets"]["harvest"]["gas"] += 1
     assert len(list(regressions(old, new))) == 1
-    new["compiler"] = "another"
-    assert not list(regressions(old, new))
-    new["figures"]["sizes"]["claims.wasm"]["bytes"] += 2000
-    assert len(list(regressions(old, new))) == 1
+    new["figures"]["sizes"]["claims.wasm"]["bytes"] += 1
+    assert len(list(regressions(old, new))) == 2
 
 
 def test_every_endpoint_that_writes_is_measured():

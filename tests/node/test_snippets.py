@@ -1,5 +1,6 @@
 """Every snippet, on the node."""
 
+import base64
 import json
 import subprocess
 from dataclasses import replace
@@ -40,6 +41,7 @@ def test_one_setting_picks_the_network(tmp_path):
         ("usage: refund ID", "refund 1 2"),
         ("no contract on local yet", "isPaused"),
         ("set PEM", "deploy"),
+        ("usage: deploy [--not-upgradeable]", "deploy --not-upgradable"),
         ("not a claim type", "addClaim a Bonus 1"),
         ("not a claim type", "claim Bonus"),
         ("each row is", "removeClaims a Reward 1 b"),
@@ -61,6 +63,15 @@ def test_one_setting_picks_the_network(tmp_path):
 )
 def test_bad_input_is_refused_before_anything_is_sent(tmp_path, cause, words):
     Shell(tmp_path).refuses(cause, *words.split())
+
+
+def test_a_contract_can_be_deployed_so_that_nobody_upgrades_it(chain, tmp_path):
+    with shell_on(chain, tmp_path) as run:
+        owner = chain.wallet()
+        contract = Address.new_from_bech32(run("deploy", "--not-upgradeable", by=owner))
+        assert base64.b64decode(chain.account(contract)["codeMetadata"]) == b"\4\0"
+        run("unpause", by=owner)
+        run.refuses("upgrade is allowed only for owner", "upgrade", by=owner)
 
 
 def test_every_endpoint_and_view_has_a_snippet_that_works(chain, tmp_path):

@@ -53,6 +53,7 @@ macro_rules! serde_as_text {
 mod address;
 mod airdrop;
 mod amount;
+mod builds;
 pub mod chain;
 mod claim_type;
 #[doc(hidden)]
@@ -74,6 +75,7 @@ pub mod sponsor;
 mod store;
 mod time;
 mod token;
+mod upgrade;
 pub mod verifiers;
 pub mod verify;
 mod voucher;

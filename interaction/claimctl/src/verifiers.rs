@@ -1,18 +1,15 @@
 //! Telling the project's verifiers from any other, by the hash of their code.
 
+use crate::builds::{Build, Released};
 use crate::chain::Gateway;
 use crate::{Lock, Locks, Method, Result, VerifierKind, require};
 
-/// Lines of a verifier's name and a hash: those that are committed, and those of this checkout's build.
-const HASHES: &str = include_str!(concat!(env!("OUT_DIR"), "/verifier-hashes.txt"));
-
 /// Which of the project's verifiers has this code hash, if any.
 pub fn kind_of(code_hash: &[u8; 32]) -> Option<VerifierKind> {
-    let is_listed = |kind: &VerifierKind| {
-        let start = format!("{} {}", kind.name(), hex::encode(code_hash));
-        HASHES.lines().any(|line| line.starts_with(&start))
-    };
-    VerifierKind::ALL.iter().copied().find(is_listed)
+    match Released::with_hash(code_hash)?.build {
+        Build::Verifier(kind) => Some(kind),
+        _ => None,
+    }
 }
 
 /// Looks up each lock's verifier. A lock with one of the project's gets its name, and its proofs can

@@ -8,7 +8,8 @@ from claimctl_runner import Claimctl
 from custody import MULTISIG, Safe, mxpy_sign
 from multiversx_sdk import Address
 
-from testkit import OUTPUT
+from release.releases import FIRST, Release
+from testkit import OUTPUT, verifiers
 from testkit.chain import ONE, Payment
 from testkit.contract import CLAIMS, LEDGER, Contract
 from testkit.signers import Scheme, ecdsa_lock
@@ -95,7 +96,50 @@ def test_a_verifier_lands_in_the_contracts_shard_and_can_never_change(ctl, chain
     assert "is unknown" in ctl.run("escrow", "show", escrow + 1, *ctl.network)[1]
 
 
+def code_at(chain, address):
+    account = chain.account(Address.new_from_bech32(address))
+    return bytes.fromhex(account["code"]), base64.b64decode(account["codeMetadata"])
+
+
+def test_every_build_is_inside_and_goes_by_its_name(fresh, chain):
+    wallet = chain.wallet()
+    (fresh.folder / "claims").mkdir()  # As after a clone.
+    builds = [((), CLAIMS), (["claims"], CLAIMS), (["ledger"], LEDGER), (["claims-ledger"], LEDGER)]
+    builds += [([it], OUTPUT / f"verifier-{it}.wasm") for it in verifiers.NAMES]
+    for name, wasm in [*builds, (["verifier-schnorr"], VERIFIER)]:
+        report = fresh.send(wallet, "deploy", *name)
+        assert code_at(chain, report.get("contract") or report["verifier"])[0] == wasm.read_bytes()
+
+    (fresh.folder / "schnorr").write_bytes(LEDGER.read_bytes())
+    out, err = fresh.run("deploy", "schnorr", *fresh.sending(wallet))
+    assert out.startswith("contract:") and "not claimctl's own build" in err
+
+
+def test_a_contract_that_is_not_upgradeable_is_set_up_and_found_again_without_the_option(fresh, chain, gateway):
+    wallet, safe = chain.wallet(), Safe(chain, 1)
+    upgradeable = fresh.send(wallet, "deploy", "ledger")
+    deploy = ["deploy", "ledger", "--token", "EGLD", "--multisig", safe.address]
+    fresh.kill_at_send(gateway, 1, *deploy, "--not-upgradeable", *fresh.sending(wallet), blocks=1)
+    report = fresh.send(wallet, *deploy)
+    assert (upgradeable["upgradeable"], report["upgradeable"], report["transactions"]) == (True, False, 3)
+    contract = deployed(chain, report, wallet)
+    assert not contract.view("isPaused")
+    assert chain.account(contract.address)["ownerAddress"] == safe.address.to_bech32()
+
+    out, err = fresh.run("deploy", "--not-upgradeable", *fresh.sending(wallet), "--json")
+    assert "so that nobody can upgrade it" in err
+    assert code_at(chain, json.loads(out)["contract"]) == (CLAIMS.read_bytes(), b"\4\0")
+    deployed(chain, json.loads(out), wallet).upgrade().fails("upgrade is allowed only for owner")
+
+
+def test_deploying_a_release_with_known_faults_gives_a_warning(fresh, chain):
+    err = fresh.run("deploy", Release(FIRST) / "claims-ledger.wasm", *fresh.sending(chain.wallet()))[1]
+    assert f"warning: this code is of release {FIRST}, which has known faults" in err
+
+
 def test_what_should_not_be_deployed_is_refused(fresh, gateway, owner):
+    assert "the builds are claims, claims-ledger, verifier-schnorr" in fresh.refused(owner, "deploy", "leger")
+    assert "ab" * 32 not in fresh.refused(owner, "deploy", "ab" * 32)
     assert "is not a wasm file" in fresh.refused(owner, "deploy", CLAIMS.with_suffix(".abi.json"))
     assert "neither the claims contract nor a verifier" in fresh.refused(owner, "deploy", MULTISIG)
     assert "does not know the token" in fresh.refused(owner, "deploy", CLAIMS, "--token", "TYPO-a1b2c3")

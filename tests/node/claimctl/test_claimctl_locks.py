@@ -7,14 +7,12 @@ from pathlib import Path
 import eth_account
 import pytest
 
-from testkit import OUTPUT, ROOT, signers, verifiers
+from testkit import OUTPUT, signers, verifiers
 from testkit.chain import ONE
 from testkit.contract import Contract
 from testkit.signers import bls_secret, secret_of
 from testkit.tokens import issue_with_nonce
 from testkit.voucher import Statement
-
-HASHES = ROOT / "interaction/claimctl/verifier-hashes"
 
 
 @pytest.fixture(scope="module")
@@ -143,12 +141,3 @@ def test_an_unknown_verifier_and_an_nfts_nonce_are_shown_before_signing(ctl, cha
     assert shown in ctl.run(*messages)[1]
     save(ctl, "v.jsonl", json.loads((ctl.folder / "v.jsonl").read_text()) | {"nonce": 2})
     assert f"but it holds {collection}-01" in ctl.run(*messages, status=1)[1]
-
-
-def test_the_committed_hashes_are_those_of_the_source():
-    """With a compiler that known.txt doesn't name, only the other tests show that they are recognised."""
-    known, built = ((HASHES / name).read_text().splitlines() for name in ("known.txt", "built.txt"))
-    assert [line.split()[0] for line in built] == list(verifiers.NAMES)
-    compilers = {line.split(maxsplit=2)[2] for line in known if not line.startswith("#")}
-    assert compilers
-    assert [line for line in built if line.split(maxsplit=2)[2] in compilers and line not in known] == []

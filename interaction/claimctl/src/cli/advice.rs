@@ -43,6 +43,11 @@ fn advice(code: &str) -> Option<&'static str> {
         "nonce-used" => ". If it did not, run the command with --unsigned again",
         "no-journal" => ": set XDG_STATE_HOME to a folder that can be written",
         "deployed-before" => ": for another, pass --new",
+        "unknown-code" => ": to replace it all the same, name the build: claims or claims-ledger",
+        "copy-elsewhere" => {
+            ": have any wallet in shard {} run `claimctl deploy --not-upgradeable` with the same build, and \
+             pass that address as --source"
+        }
         "no-role" => {
             ": have the contract's owner call addDepositorAddress for it, as `claimctl owner grant \
              depositor` does"
@@ -99,10 +104,6 @@ fn advice(code: &str) -> Option<&'static str> {
             ". For a grant that its holders can rely on, pass --sealed --scheme merkle"
         }
         "keyless-lock" => ". With --scheme merkle there is no key",
-        "no-page" => {
-            ": pass --page with the folder interaction/page/dist that `npm ci && npm run build` \
-             makes, or use the claimctl of `make build`"
-        }
 
         // The watch and the sponsor.
         "other-state" => ": check --contract, or pass another --state",

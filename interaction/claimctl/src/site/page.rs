@@ -21,7 +21,7 @@ const CARD: &str = "{{card}}";
 const CONNECT: &str = "{{connect}}";
 const DEFAULT_DESCRIPTION: &str = "See what you can claim, and claim it.";
 
-/// The files of `interaction/page/dist` when this crate was built, if there were any.
+/// The files of `built/page`.
 const BUILT_IN: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/page.rs"));
 
 type Content = Cow<'static, [u8]>;
@@ -37,10 +37,6 @@ pub struct Page {
 impl Page {
     /// The page that this crate was built with.
     pub fn built_in() -> Result<Self> {
-        require!(
-            !BUILT_IN.is_empty(),
-            "this claimctl was built without the claim page [code: no-page]"
-        );
         let files = (BUILT_IN.iter()).map(|(name, content)| ((*name).into(), (*content).into()));
         Self::new(files.collect())
     }

@@ -12,6 +12,11 @@ use crate::{
 
 /// The protocol's own function, which every contract has.
 pub(crate) const CHANGE_OWNER: &str = "ChangeOwnerAddress";
+/// Another of the protocol's. Its arguments are the code and its metadata.
+pub(crate) const UPGRADE: &str = "upgradeContract";
+/// Stands for a safe's upgrade, which is no call but an action of its own kind. Its arguments are the
+/// address of a copy of the code, and the metadata. No function that is read from elsewhere has a hyphen.
+pub(crate) const UPGRADE_FROM: &str = "upgrade-from";
 
 /// An endpoint, its arguments and any payment.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -166,6 +171,9 @@ impl Call {
 
     /// What it does, as a sentence without its first capital.
     pub fn describe(&self, gateway: &Gateway) -> Result<String> {
+        if let Some(words) = describe::upgrade(self, gateway)? {
+            return Ok(words);
+        }
         let shown = |it: &Payment| Ok(gateway.denomination(&it.token)?.show(it.amount));
         let payment: Option<Result<_>> = self.payment.as_ref().map(shown);
         Ok(describe::in_words(self, payment.transpose()?))
@@ -234,6 +242,12 @@ impl Call {
             .first()
             .filter(|_| self.function == "fundEscrow")?;
         codec::number(id).ok()
+    }
+
+    /// The copy that it takes the code from, if it is a safe's upgrade.
+    pub(crate) fn upgrade_source(&self) -> Option<Address> {
+        let source = (self.arguments.first()).filter(|_| self.function == UPGRADE_FROM)?;
+        source[..].try_into().ok().map(Address)
     }
 
     /// The locks that it puts on an escrow, if it does.

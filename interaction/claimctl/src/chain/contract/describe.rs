@@ -4,11 +4,12 @@ use std::cmp::Ordering;
 
 use ruint::aliases::U512;
 
-use super::call::{CHANGE_OWNER, Call};
+use super::call::{CHANGE_OWNER, Call, UPGRADE};
 use super::codec;
 use super::due::unlocked;
 use super::escrow::{PERCENT_DECIMALS, Terms, Vesting};
-use crate::{Address, Amount, Denomination, Lock, Locks, Time};
+use crate::chain::{Gateway, READABLE, UPGRADEABLE};
+use crate::{Address, Amount, Denomination, Lock, Locks, Result, Time, builds};
 
 /// `payment` is what it pays, as it is to be shown.
 pub(super) fn in_words(call: &Call, payment: Option<String>) -> String {
@@ -21,6 +22,34 @@ pub(super) fn in_words(call: &Call, payment: Option<String>) -> String {
         let count = call.arguments.len();
         format!("call {} with {count} arguments{paying}", call.function)
     })
+}
+
+/// What an upgrade does, if the call is one. A copy of the code is looked up on the chain.
+pub(super) fn upgrade(call: &Call, gateway: &Gateway) -> Result<Option<String>> {
+    let [code, metadata, rest @ ..] = &call.arguments[..] else {
+        return Ok(None);
+    };
+    let to = match call.upgrade_source() {
+        Some(source) => {
+            let copy = gateway.account(source)?;
+            match copy.code_hash.filter(|_| !copy.is_upgradeable()) {
+                Some(hash) => format!("{}, copied from {source}", builds::in_words(&hash)),
+                None => format!("whatever code someone puts at {source} by then, which can be any"),
+            }
+        }
+        None if call.function == UPGRADE => builds::in_words(&builds::hash_of(code)),
+        None => return Ok(None),
+    };
+    let flags = match metadata[..] {
+        [flags, 0] if flags == UPGRADEABLE | READABLE => String::new(),
+        [READABLE, 0] => ", so that nobody can upgrade it again".to_owned(),
+        _ => format!(", with the unusual metadata {}", hex::encode(metadata)),
+    };
+    let more = match rest.is_empty() && call.payment.is_none() {
+        true => "",
+        false => ", and with arguments or EGLD, which no release takes",
+    };
+    Ok(Some(format!("upgrade the contract to {to}{flags}{more}")))
 }
 
 fn with_payment(call: &Call, payment: &str) -> Option<String> {

@@ -20,8 +20,8 @@ use base64::prelude::BASE64_STANDARD;
 use serde::Deserialize;
 
 pub(crate) use self::books::{Books, read_claims, read_usage};
-pub(crate) use self::call::CHANGE_OWNER;
 pub use self::call::Call;
+pub(crate) use self::call::{CHANGE_OWNER, UPGRADE, UPGRADE_FROM};
 use self::codec::Fields;
 pub(crate) use self::codec::{nested, nested_bytes, saturated, unexpected};
 pub(crate) use self::describe::schedule_in_words;

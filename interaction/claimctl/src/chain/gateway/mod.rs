@@ -24,7 +24,7 @@ use serde::de::{DeserializeOwned, IgnoredAny};
 use serde_json::{Value, json};
 
 use self::http::{CONFIG_ROUTE, Client, Request};
-pub(crate) use self::network::{Account, BlockInfo, Gas, UPGRADEABLE, block_time};
+pub(crate) use self::network::{Account, BlockInfo, Gas, READABLE, UPGRADEABLE, block_time};
 use self::network::{Height, Network};
 pub(crate) use self::pace::Wait;
 pub use self::receipt::Receipt;

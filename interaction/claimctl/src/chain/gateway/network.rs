@@ -13,6 +13,7 @@ use crate::{Address, Amount, Time};
 const SHARE_DECIMALS: u8 = 9;
 /// In the first byte of a contract's metadata.
 pub(crate) const UPGRADEABLE: u8 = 1;
+pub(crate) const READABLE: u8 = 4;
 
 #[derive(Clone, Deserialize)]
 pub(crate) struct Network {
@@ -149,7 +150,11 @@ pub(crate) struct Account {
 
 impl Account {
     pub fn is_upgradeable(&self) -> bool {
-        (self.code_metadata).is_some_and(|[flags, _]| flags & UPGRADEABLE != 0)
+        self.has_flag(UPGRADEABLE)
+    }
+
+    pub fn has_flag(&self, flag: u8) -> bool {
+        (self.code_metadata).is_some_and(|[flags, _]| flags & flag != 0)
     }
 }
 

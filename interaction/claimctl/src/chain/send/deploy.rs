@@ -5,19 +5,21 @@
 
 use std::path::Path;
 
-use blake2::{Blake2b256, Digest as _};
-use sha3::Keccak256;
+use sha3::{Digest as _, Keccak256};
 
 use super::sender::{Sender, node_is_behind};
+use crate::builds::{self, Build};
 use crate::chain::{
-    Account, Attempt, Call, Envelope, Failure, Gas, Reason, Transaction, UPGRADEABLE,
+    Account, Attempt, Call, Envelope, Failure, Gas, READABLE, Reason, Transaction, UPGRADE,
+    UPGRADE_FROM, UPGRADEABLE,
 };
 use crate::{Address, Amount, Error, Result, TokenId, invalid, require, store};
 
 /// Where a deployment is sent.
 pub(super) const NOWHERE: Address = Address([0; 32]);
 const WASM_VM: [u8; 2] = [5, 0];
-const READABLE: u8 = 4;
+/// The flags of code that is only there to be called or copied: it never changes, and is never set up.
+const FIXED: u8 = 0;
 const MAX_CODE: u64 = 1 << 20;
 /// How many of the sender's last transactions are looked at, and how many in one request.
 const LOOK_BACK: u64 = 1000;
@@ -33,6 +35,8 @@ const DEPLOY_GAS_PER_BYTE: u64 = 300;
 pub struct Code {
     bytes: Vec<u8>,
     is_verifier: bool,
+    /// The first byte of the metadata that it is put on the chain with.
+    flags: u8,
 }
 
 /// What is left to do until a contract is on the chain, and ready.
@@ -44,6 +48,7 @@ pub struct Deployment {
     pub exists: bool,
     /// Whether it is paused and stays so, because it is in use or is no longer the sender's.
     pub stays_paused: bool,
+    pub(crate) is_upgradeable: bool,
     /// The steps. Each must have succeeded before the next is sent.
     pub transactions: Vec<Transaction>,
 }
@@ -85,7 +90,60 @@ impl Code {
         };
         let is_claims = exports("setClaimToken") && exports("addClaimsPacked");
         let is_verifier = exports("checkKey") && exports("verify");
-        (is_claims != is_verifier).then_some(Self { bytes, is_verifier })
+        (is_claims != is_verifier).then(|| Self::with_kind(bytes, is_verifier))
+    }
+
+    /// A contract that this crate was built with.
+    pub(crate) fn of(build: Build) -> Self {
+        Self::with_kind(build.wasm().to_vec(), matches!(build, Build::Verifier(_)))
+    }
+
+    fn with_kind(bytes: Vec<u8>, is_verifier: bool) -> Self {
+        let flags = if is_verifier {
+            FIXED
+        } else {
+            UPGRADEABLE | READABLE
+        };
+        Self {
+            bytes,
+            is_verifier,
+            flags,
+        }
+    }
+
+    /// The same code, put on the chain so that nobody can upgrade it.
+    pub(crate) fn not_upgradeable(self) -> Self {
+        Self {
+            flags: self.flags & !UPGRADEABLE,
+            ..self
+        }
+    }
+
+    /// The same code, deployed only for a safe to upgrade from.
+    pub(crate) fn as_copy(&self) -> Self {
+        Self {
+            bytes: self.bytes.clone(),
+            flags: FIXED,
+            ..*self
+        }
+    }
+
+    pub(crate) fn is_upgradeable(&self) -> bool {
+        self.flags & UPGRADEABLE != 0
+    }
+
+    /// A wallet's call that gives a contract this code.
+    pub(crate) fn upgrade(&self) -> Call {
+        Call::new(UPGRADE)
+            .with(&self.bytes[..])
+            .with(&[self.flags, 0][..])
+    }
+
+    /// A safe's call that gives a contract this code, from its copy at `source`.
+    pub(crate) fn upgrade_from(&self, source: Address) -> Call {
+        Call::new(UPGRADE_FROM)
+            .with(source)
+            .with(&[self.flags, 0][..])
     }
 
     /// Whether it is a verifier, which is deployed so that it can never be upgraded.
@@ -95,16 +153,21 @@ impl Code {
 
     /// The hash that the chain shows for it.
     pub fn hash(&self) -> [u8; 32] {
-        Blake2b256::digest(&self.bytes).into()
+        builds::hash_of(&self.bytes)
+    }
+
+    /// Whether the account can be an earlier deployment of it. One that can't be upgraded counts for one
+    /// that can, or a rerun with fewer options would deploy a second contract.
+    fn is_at(&self, account: &Account) -> bool {
+        let fits = match account.is_upgradeable() {
+            true => self.is_upgradeable(),
+            false => self.flags == FIXED || account.has_flag(READABLE),
+        };
+        fits && account.code_hash == Some(self.hash())
     }
 
     fn envelope(&self) -> Envelope {
-        let flags = if self.is_verifier {
-            0
-        } else {
-            UPGRADEABLE | READABLE
-        };
-        let parts = [&self.bytes[..], &WASM_VM, &[flags, 0]];
+        let parts = [&self.bytes[..], &WASM_VM, &[self.flags, 0]];
         Envelope {
             receiver: NOWHERE,
             value: Amount::ZERO,
@@ -152,6 +215,7 @@ impl Deployment {
             Ok(Self {
                 address: deployed.address,
                 exists,
+                is_upgradeable: deployed.is_upgradeable,
                 stays_paused: deployed.is_paused && !calls.contains(&Call::unpause()),
                 transactions: sender.sign_all(account.nonce, steps, &[])?,
             })
@@ -165,6 +229,7 @@ struct Deployed {
     owner: String,
     /// Whether the sender can still set it up.
     is_ours: bool,
+    is_upgradeable: bool,
     token: Vec<u8>,
     is_paused: bool,
     is_in_use: bool,
@@ -175,14 +240,15 @@ impl Deployed {
         Self {
             address: address_of(sender.address(), nonce),
             owner: sender.address().to_string(),
-            is_ours: !code.is_verifier,
+            is_ours: code.flags != FIXED,
+            is_upgradeable: code.is_upgradeable(),
             token: Vec::new(),
             is_paused: !code.is_verifier,
             is_in_use: false,
         }
     }
 
-    fn read(sender: &Sender, address: Address, account: &Account) -> Result<Self> {
+    fn read(sender: &Sender, address: Address, account: &Account, code: &Code) -> Result<Self> {
         let view = |call: Call| match sender.gateway.view(address, &call) {
             // The ledger's build has no view of escrows, and a verifier has none of these.
             Err(Error::Invalid(_)) => Ok(Vec::new()),
@@ -194,8 +260,8 @@ impl Deployed {
         Ok(Self {
             address,
             owner: account.owner_address.clone(),
-            is_ours: account.owner_address == sender.address().to_string()
-                && account.is_upgradeable(),
+            is_ours: account.owner_address == sender.address().to_string() && code.flags != FIXED,
+            is_upgradeable: account.is_upgradeable(),
             is_paused: view(Call::new("isPaused"))? == [1],
             is_in_use: owes || !view(Call::new("getEscrowCount"))?.is_empty(),
             token,
@@ -248,13 +314,10 @@ fn find(
             return Err(node_is_behind());
         }
         for address in addresses {
-            let is_same = |it: &&Account| {
-                it.code_hash == Some(code.hash()) && it.is_upgradeable() != code.is_verifier
-            };
-            let Some(found) = accounts.get(address).filter(is_same) else {
+            let Some(found) = accounts.get(address).filter(|it| code.is_at(it)) else {
                 continue;
             };
-            let deployed = Deployed::read(sender, *address, found)?;
+            let deployed = Deployed::read(sender, *address, found, code)?;
             let fits = |token: &TokenId| match &deployed.token[..] {
                 [] => deployed.is_ours,
                 id => str::from_utf8(id).is_ok_and(|id| id.parse().ok().as_ref() == Some(token)),

@@ -6,14 +6,15 @@
 use super::follow::LOOKS;
 use crate::chain::codec::Fields;
 use crate::chain::{
-    Attempt, CHANGE_OWNER, Call, Contract, Envelope, Gateway, QUIETLY, Reason, Receipt, ask_each,
-    codec, nested, nested_bytes, unexpected,
+    Attempt, CHANGE_OWNER, Call, Contract, Envelope, Gateway, QUIETLY, Reason, Receipt,
+    UPGRADE_FROM, ask_each, codec, nested, nested_bytes, unexpected,
 };
-use crate::{Address, Amount, Error, Payment, Result, invalid};
+use crate::{Address, Amount, Error, Payment, Result, TokenId, invalid};
 
 /// What `performAction` takes besides the call: it reads, logs and clears the action.
 const PERFORM_GAS: u64 = 15_000_000;
 const PERFORM_GAS_PER_BYTE: u64 = 3_000;
+const PROPOSE_UPGRADE: &str = "proposeSCUpgradeFromSource";
 /// A safe keeps each waiting action under this key and its id. Its views for them are often left out.
 const ACTION_KEY: &[u8] = b"action_data.item";
 const LAST_ID_KEY: &[u8] = b"action_data.len";
@@ -64,11 +65,28 @@ impl Safe {
         })
     }
 
+    /// How many signatures an action needs, and how many the board has to give.
+    pub fn quorum(&self, gateway: &Gateway) -> Result<(u64, u64)> {
+        let number = |view| {
+            codec::number(
+                &gateway
+                    .view(self.address, &Call::new(view))?
+                    .parts?
+                    .concat(),
+            )
+        };
+        Ok((number("getQuorum")?, number("getNumBoardMembers")?))
+    }
+
     /// The safe's own call that proposes `call`.
     ///
     /// Transfer-and-execute is used wherever it can be. Within a shard its failure leaves the action
     /// waiting, and from another the VM lets it make the promise that a payout may need.
     pub fn propose(&self, gateway: &Gateway, contract: Address, call: &Call) -> Call {
+        if call.function == UPGRADE_FROM {
+            let proposal = Call::new(PROPOSE_UPGRADE).with(contract).with(call.value());
+            return (call.arguments.iter()).fold(proposal, |it, argument| it.with(&argument[..]));
+        }
         // Within a shard, the call gets whatever its performer gives.
         let gas = if gateway.network.crosses_shards(self.address, contract) {
             [&[1], &gas_for(call).to_be_bytes()[..]].concat()
@@ -108,7 +126,7 @@ impl Safe {
     /// can carry no token, but any payment shows whether an escrow's locks and terms will pass.
     pub fn try_out(&self, contract: &Contract, call: &Call) -> Attempt<()> {
         let value = match (&*call.function, &call.payment, &call.arguments[..]) {
-            (CHANGE_OWNER, ..) => return Ok(()),
+            (CHANGE_OWNER | UPGRADE_FROM, ..) => return Ok(()),
             ("openEscrow", Some(payment), _) => payment.amount,
             ("fundEscrow", _, [id]) => {
                 let escrow = contract.escrow(codec::number(id)?)?;
@@ -135,8 +153,14 @@ impl Safe {
     /// The contract and the call that a proposal to this safe stands for.
     pub fn proposed(&self, proposal: &Call) -> Option<(Address, Call)> {
         let ([to, payment], rest) = proposal.arguments.split_first_chunk()?;
-        let (function, arguments) = rest.get(usize::from(!self.is_older)..)?.split_first()?;
         let to = Address(to[..].try_into().ok()?);
+        if proposal.function == PROPOSE_UPGRADE {
+            return Some((
+                to,
+                upgrade(Amount::from_bytes(payment).ok()?, rest.to_vec()),
+            ));
+        }
+        let (function, arguments) = rest.get(usize::from(!self.is_older)..)?.split_first()?;
         let call = Call::of_parts(function, arguments.to_vec())?;
         match &*proposal.function {
             "proposeTransferExecuteEsdt" => {
@@ -184,21 +208,25 @@ impl Safe {
         gateway.stored(self.address, &[ACTION_KEY, &id.to_be_bytes()].concat())
     }
 
-    /// Reads an action that calls a contract with at most one payment.
+    /// Reads an action that upgrades a contract, or calls it with at most one payment.
     fn action(&self, fields: &mut Fields) -> Result<(Address, Call)> {
         let (kind, to) = (fields.u8()?, fields.address()?);
         let (value, payment) = match (kind, self.is_older) {
             (6, false) if fields.u32()? == 1 => (Amount::ZERO, Some(read_payment(fields)?)),
             (5, _) | (7, false) | (6, true) => (fields.amount()?, None),
+            (9, false) | (8, true) => {
+                let (value, source) = (fields.amount()?, fields.address()?);
+                let copy = [source.0.to_vec(), vec![fields.u8()?, fields.u8()?]];
+                let arguments = [copy.to_vec(), read_arguments(fields)?].concat();
+                return Ok((to, upgrade(value, arguments)));
+            }
             _ => return Err(unexpected()),
         };
         if !self.is_older {
             fields.option(Fields::u64)?;
         }
         let function = fields.bytes()?;
-        let arguments = (0..fields.u32()?).map(|_| fields.bytes().map(<[u8]>::to_vec));
-        let call = Call::of_parts(function, arguments.collect::<Result<_>>()?);
-        let call = call.ok_or_else(unexpected)?;
+        let call = Call::of_parts(function, read_arguments(fields)?).ok_or_else(unexpected)?;
         match payment {
             Some(payment) => Ok((to, call.paying(payment))),
             None => self.unwrapped(to, value, &call).ok_or_else(unexpected),
@@ -230,9 +258,29 @@ fn gas_for(call: &Call) -> u64 {
         (_, "release", [_, count]) => {
             30_000_000 + 14_000_000 * count.first().map_or(0, |count| u64::from(*count))
         }
+        // The code is copied, sent and compiled.
+        (_, UPGRADE_FROM, _) => 150_000_000,
         _ => 30_000_000 + 150_000 * call.size(),
     }
     .min(MOST)
+}
+
+fn upgrade(value: Amount, arguments: Vec<Vec<u8>>) -> Call {
+    let payment = (value > Amount::ZERO).then(|| Payment {
+        token: TokenId::egld().into(),
+        amount: value,
+    });
+    Call {
+        function: UPGRADE_FROM.into(),
+        arguments,
+        payment,
+    }
+}
+
+fn read_arguments(fields: &mut Fields) -> Result<Vec<Vec<u8>>> {
+    (0..fields.u32()?)
+        .map(|_| fields.bytes().map(<[u8]>::to_vec))
+        .collect()
 }
 
 fn read_payment(fields: &mut Fields) -> Result<Payment> {

@@ -7,7 +7,7 @@ use super::follow::{follow_to_end, overtaken, send_one};
 use super::journal::Journal;
 use super::safe::Safe;
 use super::{deploy, transaction_file};
-use crate::chain::{Call, Gateway, Outcome, Reason, Receipt, Transaction, Trial};
+use crate::chain::{Call, Gateway, Outcome, Reason, Receipt, Transaction, Trial, UPGRADEABLE};
 use crate::{Address, Error, Result, invalid, require};
 
 /// What a transaction does, as its bytes say.
@@ -48,16 +48,19 @@ impl Purpose {
             invalid!("it is nothing that claimctl would send")
         });
         if body.receiver == NOWHERE {
-            let code = body
-                .data
-                .split('@')
-                .next()
-                .and_then(|it| hex::decode(it).ok());
+            let mut parts = body.data.split('@').map(|it| hex::decode(it).ok());
+            let (code, metadata) = (parts.next().flatten(), parts.nth(1).flatten());
             let code = code.and_then(Code::new).ok_or_else(unknown)?;
             let kind = if code.is_verifier() {
                 "a verifier"
             } else {
                 "the claims contract"
+            };
+            let flags = metadata.and_then(|it| it.first().copied());
+            let for_good = match code.is_verifier() || flags.is_some_and(|it| it & UPGRADEABLE != 0)
+            {
+                true => "",
+                false => ", so that nobody can upgrade it",
             };
             let (contract, hash) = (deploy::address_of(body.sender, body.nonce), code.hash());
             return Ok(Self {
@@ -65,7 +68,7 @@ impl Purpose {
                 call: None,
                 safe: None,
                 words: format!(
-                    "deploy {kind} with the code hash {} at {contract}",
+                    "deploy {kind} with the code hash {} at {contract}{for_good}",
                     hex::encode(hash)
                 ),
             });

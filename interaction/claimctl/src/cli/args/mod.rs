@@ -1,6 +1,7 @@
 //! Groups of arguments that several commands share.
 
 mod campaign;
+mod code;
 mod key;
 mod list;
 mod network;
@@ -17,6 +18,7 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 
 pub use self::campaign::*;
+pub use self::code::*;
 pub use self::key::*;
 pub use self::list::*;
 pub use self::network::*;

@@ -1,25 +1,33 @@
 //! `deploy`.
 
+use std::ops::ControlFlow::{self, Break, Continue};
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use clap::Args;
 
+use crate::builds::Build;
 use crate::chain::{
-    Code, Deployment, Fees, Gateway, Sender, Session, Setup, Transaction, transaction_file,
+    Code, Deployment, Fees, Gateway, Receipt, Sender, Session, Setup, Transaction, transaction_file,
 };
-use crate::cli::args::{GatewayArgs, WalletArgs};
+use crate::cli::args::{GatewayArgs, WalletArgs, read_code, warn_of_code};
 use crate::cli::output::Output;
 use crate::cli::{console, delivery};
 use crate::{Amount, TokenId, verifiers};
 
 #[derive(Args)]
 pub struct Deploy {
-    /// A build of the contract, or a verifier
-    wasm: PathBuf,
+    /// A build that claimctl carries, or a wasm file [default: claims]
+    ///
+    /// `claims` has the ledger and escrows, and `claims-ledger` the ledger alone. The verifiers are
+    /// `schnorr`, `sr25519`, `eip712` and `passkey`.
+    wasm: Option<PathBuf>,
     /// The ledger's token, which can be set only once; escrows take any token without it
     #[arg(long)]
     token: Option<TokenId>,
+    /// Let nobody change the code, ever: not a thief of the owner's key, and not the owner to mend a fault
+    #[arg(long)]
+    not_upgradeable: bool,
     /// Deploy another, although the wallet has deployed this code before
     #[arg(long)]
     new: bool,
@@ -31,7 +39,14 @@ pub struct Deploy {
 
 impl Deploy {
     pub fn run(self, session: &mut Session) -> Result<Output> {
-        let (code, gateway) = (Code::read(&self.wasm)?, self.network.connect()?);
+        let mut code = match &self.wasm {
+            Some(wasm) => read_code(wasm)?,
+            None => Code::of(Build::Claims),
+        };
+        if self.not_upgradeable {
+            code = code.not_upgradeable();
+        }
+        let gateway = self.network.connect()?;
         let sender = self.wallet.sender(&gateway)?;
         let setup = self.setup(&code, &gateway, &sender)?;
         let deployment = Deployment::prepare(&sender, &code, &setup)?;
@@ -41,35 +56,20 @@ impl Deploy {
                 "this wallet has deployed this code already, at {address}: for another, pass --new"
             ));
         }
-        match verifiers::kind_of(&code.hash()).map(|kind| kind.name()) {
-            Some(kind) => console::note(format_args!(
+        if let Some(kind) = verifiers::kind_of(&code.hash()).map(|kind| kind.name()) {
+            console::note(format_args!(
                 "its locks come from `claimctl lock public KEY --scheme {kind} --verifier {address}`"
-            )),
-            None if code.is_verifier() => console::warn("this verifier is none of this project's"),
-            None => {}
+            ));
         }
+        warn_of_code(&code);
         if deployment.stays_paused {
             console::warn("it is paused, and stays so until `claimctl owner unpause`");
         }
 
-        if !transactions.is_empty() {
-            let steps = (transactions.iter()).map(|it| Ok(it.purpose(&gateway)?.words));
-            let what = console::sentence(&steps.collect::<Result<Vec<_>>>()?.join(",\nthen "));
-
-            self.wallet
-                .confirm_from(&gateway, sender.address(), &what, Fees::of(transactions))?;
-            if let Some(path) = &self.wallet.unsigned {
-                let paths = transaction_file::write(path, transactions)?;
-                return Ok(delivery::written(&paths, transactions)?.text("contract", address));
-            }
-        }
-        let mut fees = Vec::new();
-        for transaction in transactions {
-            console::tell(format_args!("Sending {}", transaction.hash()));
-            let receipt = console::while_busy("Waiting for it", || gateway.send(transaction))?;
-            session.note(&receipt);
-            fees.push(receipt.fee());
-        }
+        let receipts = match take_steps(session, &self.wallet, &sender, transactions)? {
+            Continue(receipts) => receipts,
+            Break(written) => return Ok(written.text("contract", address)),
+        };
         let hashes: Vec<_> = transactions.iter().map(Transaction::hash).collect();
         Ok(Output::default()
             .text(
@@ -81,10 +81,11 @@ impl Deploy {
                 address,
             )
             .text("code_hash", hex::encode(code.hash()))
+            .flag("upgradeable", deployment.is_upgradeable)
             .number("shard", gateway.shard_of(address))
             .number("transactions", hashes.len())
             .json_only("hashes", hashes)
-            .fee(Amount::sum(fees)?))
+            .fee(Amount::sum(receipts.iter().map(Receipt::fee))?))
     }
 
     fn setup(&self, code: &Code, gateway: &Gateway, sender: &Sender) -> Result<Setup> {
@@ -124,4 +125,32 @@ impl Deploy {
             is_another: self.new,
         })
     }
+}
+
+/// Asks, and sends a deployment's steps in turn. It breaks with the command's output if they are left
+/// to be signed elsewhere.
+pub(super) fn take_steps(
+    session: &mut Session,
+    wallet: &WalletArgs,
+    sender: &Sender,
+    transactions: &[Transaction],
+) -> Result<ControlFlow<Output, Vec<Receipt>>> {
+    let gateway = sender.gateway;
+    if !transactions.is_empty() {
+        let steps = (transactions.iter()).map(|it| Ok(it.purpose(gateway)?.words));
+        let what = console::sentence(&steps.collect::<Result<Vec<_>>>()?.join(",\nthen "));
+        wallet.confirm_from(gateway, sender.address(), &what, Fees::of(transactions))?;
+        if let Some(path) = &wallet.unsigned {
+            let paths = transaction_file::write(path, transactions)?;
+            return Ok(Break(delivery::written(&paths, transactions)?));
+        }
+    }
+    let mut receipts = Vec::new();
+    for transaction in transactions {
+        console::tell(format_args!("Sending {}", transaction.hash()));
+        let receipt = console::while_busy("Waiting for it", || gateway.send(transaction))?;
+        session.note(&receipt);
+        receipts.push(receipt);
+    }
+    Ok(Continue(receipts))
 }

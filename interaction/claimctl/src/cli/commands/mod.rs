@@ -6,6 +6,7 @@ mod cosign;
 mod deploy;
 mod escrow;
 mod harvest;
+mod inspect;
 mod link;
 mod lock;
 mod owner;
@@ -18,6 +19,7 @@ mod send;
 mod sign;
 mod sponsor;
 mod status;
+mod upgrade;
 mod verify;
 mod watch;
 
@@ -61,9 +63,13 @@ pub enum Command {
     /// Put the contract or a verifier on the chain, and make it ready
     #[command(
         after_help = "With --multisig, the wallet deploys the contract and hands it to that safe.\n\n\
-        Example:\n  claimctl deploy claims.wasm --token REWARD-a1b2c3 --gateway https://devnet-gateway.multiversx.com --pem wallet.pem"
+        Example:\n  claimctl deploy --gateway https://devnet-gateway.multiversx.com --pem wallet.pem"
     )]
     Deploy(deploy::Deploy),
+    /// Say which release a contract is, who can upgrade it, and whether it has a known fault
+    Inspect(inspect::Inspect),
+    /// Give the contract this release's code, as its owner
+    Upgrade(upgrade::Upgrade),
     /// Put a list in the ledger, exactly once
     #[command(after_help = "Example:\n  claimctl reserve june.xlsx --label june")]
     Reserve(reserve::Reserve),
@@ -141,6 +147,8 @@ impl Command {
             Self::Status(it) => it.run(),
             Self::Solvency(it) => it.run(),
             Self::Deploy(it) => it.run(session),
+            Self::Inspect(it) => it.run(),
+            Self::Upgrade(it) => it.run(session),
             Self::Reserve(it) => it.run(session),
             Self::Escrow(it) => it.run(session),
             Self::Harvest(it) => it.run(session),

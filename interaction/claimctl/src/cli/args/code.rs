@@ -1,0 +1,47 @@
+//! The code to deploy or to upgrade to: a build by its name, or a file.
+
+use std::path::Path;
+
+use anyhow::{Result, ensure};
+
+use crate::builds::{Build, Released};
+use crate::chain::Code;
+use crate::cli::console;
+
+/// A file of that name comes before a build, and a folder doesn't.
+pub fn read_code(wasm: &Path) -> Result<Code> {
+    let named = wasm.to_str().and_then(Build::named);
+    match named {
+        Some(build) if !wasm.is_file() => return Ok(Code::of(build)),
+        Some(_) => console::note(format_args!(
+            "this is the file {} in the current folder, and not claimctl's own build of that name",
+            wasm.display()
+        )),
+        None => ensure!(
+            wasm.exists() || !resembles_name(wasm),
+            "there is no file {}, and no build of that name: the builds are {}",
+            wasm.display(),
+            Vec::from_iter(Build::all().map(|it| it.to_string())).join(", ")
+        ),
+    }
+    Ok(Code::read(wasm)?)
+}
+
+/// Anything longer may be a secret, which no message should repeat.
+fn resembles_name(wasm: &Path) -> bool {
+    wasm.extension().is_none() && wasm.as_os_str().len() < 24
+}
+
+/// Says so if the code is not one that a release vouches for.
+pub fn warn_of_code(code: &Code) {
+    match Released::with_hash(&code.hash()) {
+        Some(it) if it.faults.is_empty() => {}
+        Some(it) => console::warn(format_args!(
+            "this code is of release {}, which has known faults: {}",
+            it.release,
+            it.faults.join("; ")
+        )),
+        None if code.is_verifier() => console::warn("this verifier is none of this project's"),
+        None => console::warn("this code is of no release that this claimctl knows"),
+    }
+}

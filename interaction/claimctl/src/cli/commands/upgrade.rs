@@ -1,0 +1,110 @@
+//! `upgrade`.
+
+use std::ops::ControlFlow::{self, Break, Continue};
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::Args;
+
+use super::deploy::take_steps;
+use crate::chain::{Call, Session, Wallet};
+use crate::cli::args::{NetworkArgs, WalletArgs, read_code, warn_of_code};
+use crate::cli::console;
+use crate::cli::output::Output;
+use crate::{Address, builds, upgrade};
+
+const AFTERWARDS: &str =
+    "compare `claimctl solvency` with your books, and then run `claimctl owner unpause`";
+
+#[derive(Args)]
+#[command(
+    after_help = "An upgrade keeps every claim, escrow and voucher, and pauses the contract.\n\
+    With --multisig, the wallet deploys a copy of the code, and proposes that the safe upgrades from it.\n\n\
+    Example:\n  claimctl upgrade --gateway URL --contract erd1… --pem owner.pem"
+)]
+pub struct Upgrade {
+    /// claims, claims-ledger or a wasm file [default: this release of the build that the contract has]
+    wasm: Option<PathBuf>,
+    /// Make this the last upgrade: nobody can change the code again, not even to mend a fault
+    #[arg(long)]
+    not_upgradeable: bool,
+    /// A copy of the code in the safe's shard, for a wallet that is in another
+    #[arg(long, value_name = "ADDRESS", requires = "multisig")]
+    source: Option<Address>,
+    #[command(flatten)]
+    network: NetworkArgs,
+    #[command(flatten)]
+    wallet: WalletArgs,
+}
+
+impl Upgrade {
+    pub fn run(self, session: &mut Session) -> Result<Output> {
+        let code = self.wasm.as_deref().map(read_code).transpose()?;
+        let contract = self.network.connect()?;
+        let wallet = self.wallet.open(&contract)?;
+        let upgrade = upgrade::Upgrade::new(&wallet, code, !self.not_upgradeable)?;
+        let output = Output::default()
+            .text("contract", contract.address())
+            .text("code_hash", hex::encode(upgrade.code.hash()));
+        if upgrade.is_done {
+            console::note("the contract has this code already, so nothing was sent");
+            if contract.is_paused()? {
+                console::note(format_args!("it is paused: {AFTERWARDS}"));
+            }
+            return Ok(output);
+        }
+        warn_of_code(&upgrade.code);
+        console::tell(format_args!(
+            "The contract now has {}",
+            builds::in_words(&upgrade.from)
+        ));
+        let call = match wallet.is_proposer() {
+            false => upgrade.code.upgrade(),
+            true => match self.proposal(session, &wallet, &upgrade)? {
+                Continue(call) => call,
+                Break(written) => return Ok(written),
+            },
+        };
+        let what = format!(
+            "{}\nThat pauses it, and a running `claimctl watch` raises its alarm",
+            console::sentence(&call.describe(contract.gateway())?)
+        );
+        let output =
+            (self.wallet).send(session, &wallet, call, &what, |it| Ok(output.receipt(&it)))?;
+        console::note(format_args!(
+            "the upgrade leaves the contract paused: {AFTERWARDS}"
+        ));
+        Ok(output)
+    }
+
+    /// The safe's call, once its copy of the code is on the chain. It breaks with the command's output if
+    /// the copy's deployment is left to be signed elsewhere.
+    fn proposal(
+        &self,
+        session: &mut Session,
+        wallet: &Wallet,
+        upgrade: &upgrade::Upgrade,
+    ) -> Result<ControlFlow<Output, Call>> {
+        let (waiting, gateway) = (upgrade.waiting()?, wallet.contract().gateway());
+        let source = upgrade.source(&waiting, self.source)?;
+        let call = upgrade.code.upgrade_from(source.address);
+        for other in waiting.iter().filter(|it| it.call != call) {
+            console::warn(format_args!(
+                "action {} waits in the safe, and would {}. The board should perform only one upgrade",
+                other.id,
+                other.call.describe(gateway)?
+            ));
+        }
+        if source.transactions.is_empty() {
+            return Ok(Continue(call));
+        }
+        console::tell("A safe can't carry code, so first it needs a copy");
+        let (sender, steps) = (wallet.sender(), &source.transactions);
+        if let Break(output) = take_steps(session, &self.wallet, sender, steps)? {
+            console::note("once that has run, run this again for the proposal");
+            return Ok(Break(output.text("source", source.address)));
+        }
+        upgrade.await_copy(source.address)?;
+        Ok(Continue(call))
+    }
+}
