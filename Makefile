@@ -45,13 +45,21 @@ localnet: build tools ## a local network on port 7950, with test wallets in .cac
 	$(LOCALNET) --port 7950
 
 dist: build ## all that a release publishes, in dist/
-	scripts/dist
+	rm -rf dist target/package
+	python3 scripts/pack_claimctl.py dist
+	cp $(foreach it,claims verifiers,$(addprefix $(OFFICIAL)/$(it)/*.,wasm abi.json source.json)) dist
+	cargo package --locked --quiet --allow-dirty --package claims --package claims-verifiers
+# The tests install claimctl from its crate, so it isn't compiled here too.
+	cargo package --locked --quiet --allow-dirty --package claimctl --no-verify
+	cp target/package/*.crate dist
+	npm pack --silent --workspace mx-claims-client --pack-destination dist
+	cd dist && sha256sum -- * >SHA256SUMS
 
 quick: prerequisites ## the tests that need no node, for use while editing
 	cargo test --locked --quiet
 	cargo test --locked --quiet --package claimctl
 
-test: build depositor tools browser ## every test: Rust VM, node and browser
+test: dist depositor tools browser ## every test: Rust VM, node and browser
 	cargo test --locked
 	cargo test --locked --release --package claimctl
 	$(PYTEST)
@@ -94,7 +102,7 @@ fresh: proxy wasm depositor page ## fails if a generated file that is committed 
 	@! git status --porcelain -- src/claims_proxy.rs 'wasm*/*' 'verifiers/wasm*/*' tests/depositor/wasm $(BUILT) | \
 		grep '^.[^ ]' || { echo "error: these were out of date, and are now written anew: commit them" >&2; exit 1; }
 
-reproducible: wasm ## builds the contracts again from their source.json alone, and compares them
+reproducible: wasm depositor ## builds the contracts again from their source.json alone, and compares them
 	scripts/reproducible
 
 api: prerequisites ## compares the public Rust items with the last release's

@@ -1,5 +1,7 @@
 """The docs' examples, run as they stand."""
 
+import hashlib
+import json
 import os
 import re
 import shutil
@@ -8,15 +10,17 @@ import sys
 
 import pytest
 from cryptography.hazmat.primitives import serialization
-from multiversx_sdk import Address
+from multiversx_sdk import Address, Message, MessageComputer
 
 from localnet import local_network
 from localnet.wallets import SHARDS, derived_wallet, write_wallets
-from testkit import CLAIMCTL, ROOT, signers
+from testkit import CLAIMCTL, OUTPUT, ROOT, signers
 from testkit.chain import ONE, Chain, Payment, number
-from testkit.contract import Contract
+from testkit.contract import CLAIMS, Contract
 from testkit.escrow import Escrow
+from testkit.faulty_gateway import FaultyGateway
 from testkit.tokens import issue
+from testkit.upstream import Answer
 
 QUORUM_SIGN = f"""#!{sys.executable}
 from types import SimpleNamespace
@@ -102,14 +106,33 @@ def test_every_recipe_pays(tmp_path):
     assert paid == [listed, listed // 10, 5 * ONE, 40 * ONE, listed, listed, 40 * ONE, 40 * ONE]
 
 
-def test_the_chain_knows_the_code_by_the_hash_that_the_docs_compute(chain, claims):
-    _, *commands = code_of("docs/upgrading.md", "sh").partition("make wasm\n")[1:]
-    settings = {"GATEWAY": chain.url, "CONTRACT": str(claims.address)}
-    output = subprocess.check_output(
-        ["bash", "-ec", *commands], cwd=ROOT, env=os.environ | settings, text=True
-    )
-    built, deployed = output.split()
-    assert built == deployed
+def test_the_request_for_the_explorers_badge_carries_the_source_and_the_owners_signature(
+    chain, claims, owner, tmp_path
+):
+    (command,) = re.findall(r"```bash\n(.*?)```", (ROOT / "docs/releases.md").read_text(), flags=re.DOTALL)
+    (source,) = OUTPUT.glob("claims-[0-9]*.source.json")
+    shutil.copy(source, tmp_path)
+    owner.save_to_pem(tmp_path / "owner.pem")
+    requests = []
+
+    def service(request):
+        requests.append(request.body)
+        return Answer(200, {"status": "success"})
+
+    with FaultyGateway(chain.url).serving() as stand_in:
+        stand_in.fault = service
+        settings = {"SERVICE": stand_in.url, "CLAIMS_CONTRACT": str(claims.address)}
+        settings["PATH"] = os.pathsep.join([str(ROOT / "scripts"), os.environ["PATH"]])
+        subprocess.run(
+            ["bash", "-ec", command], cwd=tmp_path, env=os.environ | settings, input=b"y\n", check=True
+        )
+
+    (request,) = requests
+    assert request["payload"]["sourceCode"] == json.loads(source.read_text())
+    assert (OUTPUT / f"{request['payload']['contractVariant']}.wasm") == CLAIMS
+    digest = hashlib.sha256(json.dumps(request["payload"], separators=(",", ":")).encode()).hexdigest()
+    signed = MessageComputer().compute_bytes_for_signing(Message(f"{claims.address}{digest}".encode()))
+    assert owner.verify(signed, bytes.fromhex(request["signature"]))
 
 
 def test_every_link_between_pages_leads_somewhere():

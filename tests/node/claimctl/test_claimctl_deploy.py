@@ -115,7 +115,9 @@ def test_every_build_is_inside_and_goes_by_its_name(fresh, chain):
     assert out.startswith("contract:") and "not claimctl's own build" in err
 
 
-def test_a_contract_that_is_not_upgradeable_is_set_up_and_found_again_without_the_option(fresh, chain, gateway):
+def test_a_contract_that_is_not_upgradeable_is_set_up_and_found_again_without_the_option(
+    fresh, chain, gateway
+):
     wallet, safe = chain.wallet(), Safe(chain, 1)
     upgradeable = fresh.send(wallet, "deploy", "ledger")
     deploy = ["deploy", "ledger", "--token", "EGLD", "--multisig", safe.address]

@@ -1,4 +1,4 @@
-"""The operator's guide, run as a new user would: with two files from the build, outside the checkout."""
+"""The operator's guide, run as a new user would: with claimctl alone, outside the checkout."""
 
 import os
 import re
@@ -8,9 +8,10 @@ from decimal import Decimal
 
 from multiversx_sdk import Address, AddressComputer
 
+from release.releases import Release
 from testkit import CLAIMCTL, ROOT
 from testkit.chain import ONE
-from testkit.contract import CLAIMS
+from testkit.contract import Contract
 from testkit.tokens import issue
 
 TOKEN = r"REWARD-[0-9a-f]{6}"
@@ -23,7 +24,7 @@ VARYING = [
     r"\d{4}-\d\d-\d\dT[\d:]+Z",
     r"[\d.]+ EGLD",
     r"(?<=From )erd1\w+",
-    r"manager:? +erd1\w+",
+    r"(manager|owner):? +erd1\w+",
     r"\b(files:|block:) +\d+",
     r"watch-\w+",
 ]
@@ -39,17 +40,13 @@ def steady(output):
     return re.sub("|".join(VARYING), "…", output)
 
 
-def test_the_guides_commands_print_what_it_shows_and_pay_everyone(tmp_path, chain, gateway):
-    operator = chain.wallet()
-    token = issue(chain, operator)
-    operator.save_to_pem(tmp_path / "owner.pem")
-    for file in (CLAIMCTL, CLAIMS, ROOT / "interaction/samples/recipients.csv"):
-        shutil.copy(file, tmp_path)
-    contract = AddressComputer().compute_contract_address(operator.address, 1).to_bech32()
-    environment = {"PATH": f"{tmp_path}{os.pathsep}{os.defpath}", "HOME": str(tmp_path)}
+def run_examples(pages, folder, gateway, operator, token, contract, **settings):
+    operator.save_to_pem(folder / "owner.pem")
+    shutil.copy(CLAIMCTL, folder)
+    environment = {"PATH": f"{folder}{os.pathsep}{os.defpath}", "HOME": str(folder), **settings}
     environment |= {"CLAIMS_GATEWAY": gateway.url, "CLAIMS_PEM": "owner.pem"}
 
-    for command, shown in examples("docs/claimctl.md") + examples("docs/hosting.md"):
+    for command, shown in (example for page in pages for example in examples(page)):
         command = re.sub(TOKEN, token, re.sub(CONTRACT, contract, command))
         if command.startswith("export "):
             environment.update([command.removeprefix("export ").split("=")])
@@ -57,7 +54,7 @@ def test_the_guides_commands_print_what_it_shows_and_pay_everyone(tmp_path, chai
         script = ["bash", "-c", f"{command} 2>&1"]
         ran = subprocess.run(
             script,
-            cwd=tmp_path,
+            cwd=folder,
             env=environment,
             input="y\n",
             capture_output=True,
@@ -68,6 +65,21 @@ def test_the_guides_commands_print_what_it_shows_and_pay_everyone(tmp_path, chai
         printed = ran.stdout.replace("[y/N] ", "[y/N] y\n")
         assert steady(printed) == steady(shown), command
         assert ran.returncode == (1 if "error: " in shown else 0), command
+
+
+def test_the_upgrade_prints_what_its_page_shows(tmp_path, chain, gateway, owner, token):
+    contract = Contract.running(chain, owner, token, Release("0146d0a") / "claims.wasm")
+    address = contract.address.to_bech32()
+    run_examples(["docs/upgrading.md"], tmp_path, gateway, owner, token, address, CLAIMS_CONTRACT=address)
+    assert contract.view("getFormatVersion") == 2
+
+
+def test_the_guides_commands_print_what_it_shows_and_pay_everyone(tmp_path, chain, gateway):
+    operator = chain.wallet()
+    token = issue(chain, operator)
+    shutil.copy(ROOT / "interaction/samples/recipients.csv", tmp_path)
+    contract = AddressComputer().compute_contract_address(operator.address, 1).to_bech32()
+    run_examples(["docs/claimctl.md", "docs/hosting.md"], tmp_path, gateway, operator, token, contract)
 
     for row in (ROOT / "interaction/samples/recipients.csv").read_text().splitlines()[1:]:
         _, address, _, amount = row.split(",")

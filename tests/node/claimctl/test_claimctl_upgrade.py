@@ -75,7 +75,11 @@ def test_inspect_says_who_can_upgrade_and_what_to_do(ctl, claims, chain, owner):
 
 
 def test_unknown_code_is_never_called_free_of_faults(ctl, chain, owner):
-    for wasm, says in [(OLD, "with their known faults"), (CLAIMS, "may be anything"), (DEPOSITOR, "anything")]:
+    for wasm, says in [
+        (OLD, "with their known faults"),
+        (CLAIMS, "may be anything"),
+        (DEPOSITOR, "anything"),
+    ]:
         address = Contract.deploy(chain, owner, changed(ctl, wasm)).address
         report = ctl.ask("inspect", address, status=1)
         assert (report["release"], report["build"], report["known_faults"]) == (None, None, None)
@@ -194,7 +198,9 @@ def test_a_member_in_another_shard_names_a_copy_and_one_that_can_change_is_point
     assert "which can be any, with the unusual metadata 0502" in seen["does"]
 
     copy = Address.new_from_bech32(ctl.send(chain.wallet(1), "deploy", "--not-upgradeable")["contract"])
-    assert "warning: action 2 waits in the safe" in ctl.run(*upgrade, "--source", copy, *ctl.sending(member))[1]
+    assert (
+        "warning: action 2 waits in the safe" in ctl.run(*upgrade, "--source", copy, *ctl.sending(member))[1]
+    )
     safe.call(safe.board[0], "sign", 3).succeeds()
     safe.perform(ctl.ask("proposals", "--multisig", safe.address, "--action", 3)["proposals"][0])
     assert code_of(claims)[0] == code_hash(CLAIMS)

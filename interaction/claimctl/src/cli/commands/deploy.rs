@@ -52,8 +52,12 @@ impl Deploy {
         let deployment = Deployment::prepare(&sender, &code, &setup)?;
         let (address, transactions) = (deployment.address, &deployment.transactions);
         if deployment.exists {
+            let how = match code.is_upgradeable() && !deployment.is_upgradeable {
+                true => " as not upgradeable",
+                false => "",
+            };
             console::note(format_args!(
-                "this wallet has deployed this code already, at {address}: for another, pass --new"
+                "this wallet has deployed this code already{how}, at {address}: for another, pass --new"
             ));
         }
         if let Some(kind) = verifiers::kind_of(&code.hash()).map(|kind| kind.name()) {

@@ -1,0 +1,124 @@
+"""What `make dist` leaves, and claimctl as someone installs it who has no checkout."""
+
+import base64
+import json
+import os
+import re
+import shutil
+import subprocess
+import tarfile
+from decimal import Decimal
+
+import pytest
+from multiversx_sdk import Address
+
+from testkit import OUTPUT, ROOT
+from testkit.chain import ONE
+from testkit.faulty_gateway import FaultyGateway
+from testkit.tokens import issue
+
+DIST = ROOT / "dist"
+LIST = ROOT / "interaction/samples/recipients.csv"
+
+
+def only(pattern):
+    (file,) = DIST.glob(pattern)
+    return file
+
+
+def unpacked(archive, folder):
+    with tarfile.open(archive) as opened:
+        opened.extractall(folder, filter="data")
+    (inner,) = folder.iterdir()
+    return inner
+
+
+def files_of(folder):
+    return {it.name: it.read_bytes() for it in folder.iterdir()}
+
+
+def cargo_install(folder, *source):
+    """To save minutes, it shares the compiled dependencies of `make build`, and optimises only those."""
+    settings = {"CARGO_BUILD_BUILD_DIR": str(ROOT / "target"), "CARGO_TARGET_DIR": str(folder / "target")}
+    command = ["cargo", "install", "--locked", "--root", folder, *source]
+    command += ["--config", "profile.release.package.claimctl.opt-level=0"]
+    subprocess.run(command, cwd=folder, env=os.environ | settings, check=True)
+    return folder / "bin"
+
+
+def from_the_archive(folder):
+    inner = unpacked(only("claimctl-*.tar.gz"), folder)
+    assert "==== calamine " in (inner / "THIRD-PARTY-LICENCES").read_text()
+    return inner
+
+
+def from_the_crate(folder):
+    return cargo_install(folder, "--path", unpacked(only("claimctl-*.crate"), folder))
+
+
+def from_git(folder):
+    """From a repository with what a commit would hold now, so nothing that is ignored."""
+    git = ["git", "--git-dir", folder / "repository", "-c", "user.name=test", "-c", "user.email=test@test"]
+    subprocess.run([*git, "init", "--quiet", "--bare"], check=True)
+    for command in (["add", "--all"], ["commit", "--quiet", "--no-gpg-sign", "--message", "All"]):
+        subprocess.run([*git, "--work-tree", ROOT, *command], cwd=ROOT, check=True)
+    return cargo_install(folder, "--git", (folder / "repository").as_uri(), "claimctl")
+
+
+def test_a_release_has_every_part_and_a_checksum_for_each():
+    checked = subprocess.check_output(["sha256sum", "--check", "SHA256SUMS"], cwd=DIST, text=True)
+    assert {*re.findall(r"^(.*): OK$", checked, flags=re.MULTILINE), "SHA256SUMS"} == set(files_of(DIST))
+    built = files_of(ROOT / "interaction/claimctl/built/contracts")
+    assert len(built) == 6
+    for name, code in built.items():
+        assert (DIST / name).read_bytes() == (OUTPUT / name).read_bytes() == code
+        assert json.loads((DIST / name).with_suffix(".abi.json").read_text())["endpoints"]
+    for pattern in ("claims-[0-9]*.crate", "claims-verifiers-*.crate", "mx-claims-client-*.tgz"):
+        with tarfile.open(only(pattern)) as package:
+            assert any(it.endswith(("/src/lib.rs", "/dist/index.js")) for it in package.getnames())
+
+
+@pytest.mark.parametrize(
+    ("pattern", "own"),
+    [
+        ("claims-[0-9]*.source.json", r"(src|meta|wasm-[\w-]+)/"),
+        ("claims-verifiers-*.source.json", r"src/|verifiers/(src|meta|wasm-[\w-]+)/"),
+    ],
+)
+def test_a_source_json_has_the_repositorys_files_and_no_code_but_the_contracts(pattern, own):
+    entries = json.loads(only(pattern).read_text())["entries"]
+    assert "src/lib.rs" in [it["path"] for it in entries]
+    for entry in entries:
+        assert base64.b64decode(entry["content"]) == (ROOT / entry["path"]).read_bytes(), entry["path"]
+        assert re.match(own, entry["path"]) or not entry["path"].endswith(".rs")
+
+
+@pytest.mark.parametrize("install", [from_the_archive, from_the_crate, from_git])
+def test_an_installed_claimctl_runs_the_readmes_commands_in_an_empty_folder(chain, tmp_path, install):
+    for name in ("install", "program", "empty"):
+        (tmp_path / name).mkdir()
+    shutil.copy(install(tmp_path / "install") / "claimctl", tmp_path / "program")
+    shutil.rmtree(tmp_path / "install")
+
+    folder, operator = tmp_path / "empty", chain.wallet()
+    token = issue(chain, operator)
+    operator.save_to_pem(tmp_path / "wallet.pem")
+    shutil.copy(LIST, folder / "list.csv")
+    commands = re.findall(
+        r"^claimctl (\w.*?)(?: +#.*)?$", (ROOT / "README.md").read_text(), flags=re.MULTILINE
+    )
+    assert [it.split()[0] for it in commands] == ["deploy", "airdrop", "push"]
+    settings = {"PATH": str(tmp_path / "program"), "HOME": str(folder), "CLAIMS_PEM": "../wallet.pem"}
+    with FaultyGateway(chain.url).serving() as gateway:
+        settings["CLAIMS_GATEWAY"] = gateway.url
+        for command in commands:
+            words = ["claimctl", *command.replace("REWARD-a1b2c3", token).split(), "--json"]
+            out = subprocess.check_output(words, cwd=folder, env=settings, input=b"y\n", timeout=240)
+            settings.setdefault("CLAIMS_CONTRACT", json.loads(out).get("contract"))
+
+    contract = chain.account(Address.new_from_bech32(settings["CLAIMS_CONTRACT"]))
+    assert bytes.fromhex(contract["code"]) == (DIST / "claims.wasm").read_bytes()
+    assert files_of(folder / "spring/site/assets") == files_of(ROOT / "interaction/page/dist/assets")
+    for row in LIST.read_text().splitlines()[1:]:
+        _, address, _, amount = row.split(",")
+        assert chain.balance(Address.new_from_bech32(address), token) == Decimal(amount) * ONE
