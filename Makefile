@@ -20,12 +20,13 @@ OFFICIAL := target/contracts
 # The contracts and the page that claimctl is compiled with. They are committed, for `cargo install`.
 BUILT := interaction/claimctl/built
 sources = $(shell find src $(1)/src $(1)/meta -name target -prune -o -type f -print) \
-	$(wildcard $(1)/Cargo.toml $(1)/sc-config.toml $(1)/wasm*/Cargo.lock) \
-	Cargo.toml Cargo.lock scripts/build-contract scripts/sc-meta $(NODE_MODULES)
+	$(wildcard $(addprefix $(1)/,sc-config.toml multiversx.json wasm*/Cargo.*)) \
+	$(wildcard $(addsuffix /Cargo.toml,. meta verifiers verifiers/meta interaction/* tests/* tests/*/meta)) \
+	Cargo.lock scripts/build-contract scripts/sc-meta $(NODE_MODULES)
 # claimctl is compiled again whenever one of its files is written, so equal files are left alone.
 copy_changed = for it in $(1); do cmp -s $$it $(2)/$$(basename $$it) || cp $$it $(2) || exit; done
 
-.PHONY: build help prerequisites wasm contract verifiers depositor page claimctl proxy tools browser demo rehearsal localnet dist
+.PHONY: build help prerequisites wasm contract verifiers depositor page claimctl proxy tools browser demo rehearsal localnet dist locks
 .PHONY: quick test lint fresh reproducible api vectors matrix invariants coverage mutants fuzz
 .PHONY: bench bench-check bench-claimctl
 .NOTPARALLEL:
@@ -95,6 +96,9 @@ page: $(PAGE) ## the TypeScript client and the claim page
 
 proxy: $(NODE_MODULES) ## writes src/claims_proxy.rs anew
 	scripts/sc-meta all proxy --target-dir-meta $(CARGO_TARGET_DIR)/wasm
+
+locks: ## brings every Cargo.lock up to date with the manifests, as after a new version
+	for it in . wasm-*/ verifiers/wasm-*/ tests/depositor/wasm; do (cd $$it && cargo update --workspace) || exit; done
 
 tools: $(VENV)/installed $(NODE_MODULES) ## mxpy, the linters and the test libraries
 

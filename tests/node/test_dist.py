@@ -112,7 +112,7 @@ def test_an_installed_claimctl_runs_the_readmes_commands_in_an_empty_folder(chai
     with FaultyGateway(chain.url).serving() as gateway:
         settings["CLAIMS_GATEWAY"] = gateway.url
         for command in commands:
-            words = ["claimctl", *command.replace("REWARD-a1b2c3", token).split(), "--json"]
+            words = ["claimctl", *command.replace("EGLD", token).split(), "--json"]
             out = subprocess.check_output(words, cwd=folder, env=settings, input=b"y\n", timeout=240)
             settings.setdefault("CLAIMS_CONTRACT", json.loads(out).get("contract"))
 

@@ -134,10 +134,12 @@ mod tests {
     use super::*;
 
     #[test]
-    fn every_line_names_a_build_and_faults_that_exist() {
-        let lines = RELEASES.lines();
+    fn a_release_has_one_line_for_a_build_and_faults_that_exist() {
+        let (lines, mut seen) = (RELEASES.lines(), Vec::new());
         for line in lines.filter(|it| !it.is_empty() && !it.starts_with('#')) {
-            assert!(Released::of_line(line).is_some(), "{line}");
+            let it = Released::of_line(line).expect(line);
+            assert!(!seen.contains(&(it.release, it.build)), "{line}");
+            seen.push((it.release, it.build));
         }
     }
 

@@ -127,11 +127,13 @@ impl<'a> Upgrade<'a> {
                 });
             }
         }
+        let build = Released::with_hash(&self.code.hash()).map(|it| it.build.to_string());
         require!(
             gateway.shard_of(sender.address()) == shard,
-            "the safe needs a copy of the code in its own shard, and this wallet can deploy only in \
-             shard {} [code: copy-elsewhere {shard}]",
-            gateway.shard_of(sender.address())
+            "the safe needs a copy of the code in its own shard, {shard}, and this wallet can deploy only \
+             in shard {} [code: copy-elsewhere {}]",
+            gateway.shard_of(sender.address()),
+            build.as_deref().unwrap_or("FILE")
         );
         let copy = Deployment::prepare(sender, &self.code.as_copy(), &Setup::default())?;
         // The copy is dear, so a wallet that may not propose must find that out first.

@@ -5,7 +5,6 @@ import base64
 import pytest
 from claimctl_runner import Claimctl, on_both_gateways
 from custody import Safe, guard, mxpy_sign
-from multiversx_sdk import Address
 
 from release.releases import FIRST, RELEASES, Release, code_hash
 from testkit import OUTPUT
@@ -105,6 +104,15 @@ def test_an_owner_in_any_shard_upgrades_once_and_a_voucher_stays_good(ctl, claim
     assert chain.balance(recipient.address, token) == 70
 
 
+def test_an_upgrade_that_was_killed_between_shards_is_not_paid_for_again(ctl, claims, chain, gateway):
+    owner = chain.wallet(2)
+    hand_over(claims, owner.address)
+    ctl.kill_at_send(gateway, 1, "upgrade", *ctl.sending(owner), blocks=1)
+    assert (chain.account(owner.address)["nonce"], code_of(claims)[0]) == (1, code_hash(OLD))
+    assert "has this code already" in ctl.run("upgrade", *ctl.sending(owner))[1]
+    assert (chain.account(owner.address)["nonce"], code_of(claims)[0]) == (1, code_hash(CLAIMS))
+
+
 def test_the_ledger_keeps_its_build_unless_told_and_an_upgrade_can_be_the_last(ctl, chain, owner, token):
     contract = Contract.running(chain, owner, token, EARLIER / "claims-ledger.wasm")
     ctl = at(ctl, contract)
@@ -129,7 +137,9 @@ def test_an_upgrade_that_would_do_harm_is_not_sent(ctl, claims, chain, gateway, 
     assert "name the build" in at(ctl, unknown).refused(owner, "upgrade")
     assert not gateway.accepted
 
-    at(ctl, unknown).send(owner, "upgrade", "claims")
+    unknown.call(owner, "unpause").succeeds()
+    other = at(ctl, unknown)
+    assert "Pause it and wait a minute first" in other.run("upgrade", "claims", *other.sending(owner))[1]
     assert code_of(unknown)[0] == code_hash(CLAIMS)
 
 
@@ -186,7 +196,7 @@ def test_a_member_in_another_shard_names_a_copy_and_one_that_can_change_is_point
     safe.call(safe.board[0], "proposeAddProposer", member.address).succeeds()
     safe.perform({"action": 1, "gas_to_perform": 20_000_000})
     upgrade = ["upgrade", "--multisig", safe.address]
-    assert "have any wallet in shard 1 run" in ctl.refused(member, *upgrade)
+    assert "run `claimctl deploy claims --copy`" in ctl.refused(member, *upgrade)
 
     changeable = Contract.deploy(chain, chain.wallet(1), CLAIMS).address
     for unfit in (changeable, Contract.deploy(chain, member, CLAIMS, READABLE).address):
@@ -197,7 +207,10 @@ def test_a_member_in_another_shard_names_a_copy_and_one_that_can_change_is_point
     (seen,) = ctl.ask("proposals", "--multisig", safe.address)["proposals"]
     assert "which can be any, with the unusual metadata 0502" in seen["does"]
 
-    copy = Address.new_from_bech32(ctl.send(chain.wallet(1), "deploy", "--not-upgradeable")["contract"])
+    helper = chain.wallet(1)
+    copy = ctl.send(helper, "deploy", "claims", "--copy")["contract"]
+    assert chain.account(helper.address)["nonce"] == 1
+    assert ctl.send(helper, "deploy")["contract"] != copy
     assert (
         "warning: action 2 waits in the safe" in ctl.run(*upgrade, "--source", copy, *ctl.sending(member))[1]
     )

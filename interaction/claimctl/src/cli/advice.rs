@@ -45,8 +45,8 @@ fn advice(code: &str) -> Option<&'static str> {
         "deployed-before" => ": for another, pass --new",
         "unknown-code" => ": to replace it all the same, name the build: claims or claims-ledger",
         "copy-elsewhere" => {
-            ": have any wallet in shard {} run `claimctl deploy --not-upgradeable` with the same build, and \
-             pass that address as --source"
+            ": have any wallet of the safe's shard run `claimctl deploy {} --copy`, and pass that address \
+             as --source"
         }
         "no-role" => {
             ": have the contract's owner call addDepositorAddress for it, as `claimctl owner grant \

@@ -243,7 +243,7 @@ impl Deployed {
             is_ours: code.flags != FIXED,
             is_upgradeable: code.is_upgradeable(),
             token: Vec::new(),
-            is_paused: !code.is_verifier,
+            is_paused: code.flags != FIXED,
             is_in_use: false,
         }
     }
@@ -262,7 +262,7 @@ impl Deployed {
             owner: account.owner_address.clone(),
             is_ours: account.owner_address == sender.address().to_string() && code.flags != FIXED,
             is_upgradeable: account.is_upgradeable(),
-            is_paused: view(Call::new("isPaused"))? == [1],
+            is_paused: code.flags != FIXED && view(Call::new("isPaused"))? == [1],
             is_in_use: owes || !view(Call::new("getEscrowCount"))?.is_empty(),
             token,
         })

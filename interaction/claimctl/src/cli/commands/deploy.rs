@@ -28,6 +28,9 @@ pub struct Deploy {
     /// Let nobody change the code, ever: not a thief of the owner's key, and not the owner to mend a fault
     #[arg(long)]
     not_upgradeable: bool,
+    /// Deploy only a copy of the code, for a safe's `upgrade --source`
+    #[arg(long, conflicts_with_all = ["token", "not_upgradeable", "multisig"])]
+    copy: bool,
     /// Deploy another, although the wallet has deployed this code before
     #[arg(long)]
     new: bool,
@@ -45,6 +48,8 @@ impl Deploy {
         };
         if self.not_upgradeable {
             code = code.not_upgradeable();
+        } else if self.copy {
+            code = code.as_copy();
         }
         let gateway = self.network.connect()?;
         let sender = self.wallet.sender(&gateway)?;
@@ -59,6 +64,11 @@ impl Deploy {
             console::note(format_args!(
                 "this wallet has deployed this code already{how}, at {address}: for another, pass --new"
             ));
+        }
+        if self.not_upgradeable && !deployment.exists {
+            console::note(
+                "this is a new contract: for one that you have, use `claimctl upgrade --not-upgradeable`",
+            );
         }
         if let Some(kind) = verifiers::kind_of(&code.hash()).map(|kind| kind.name()) {
             console::note(format_args!(

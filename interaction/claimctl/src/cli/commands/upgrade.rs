@@ -7,11 +7,12 @@ use anyhow::Result;
 use clap::Args;
 
 use super::deploy::take_steps;
+use crate::builds::{self, Released};
 use crate::chain::{Call, Session, Wallet};
 use crate::cli::args::{NetworkArgs, WalletArgs, read_code, warn_of_code};
 use crate::cli::console;
 use crate::cli::output::Output;
-use crate::{Address, builds, upgrade};
+use crate::{Address, upgrade};
 
 const AFTERWARDS: &str =
     "compare `claimctl solvency` with your books, and then run `claimctl owner unpause`";
@@ -42,6 +43,12 @@ impl Upgrade {
         let code = self.wasm.as_deref().map(read_code).transpose()?;
         let contract = self.network.connect()?;
         let wallet = self.wallet.open(&contract)?;
+        // An earlier run's upgrade may be on its way from another shard, and each costs about 0.1 EGLD.
+        if !wallet.is_proposer() && wallet.address() == contract.owner() {
+            console::while_busy("Waiting for what the wallet has sent", || {
+                wallet.await_crossing()
+            })?;
+        }
         let upgrade = upgrade::Upgrade::new(&wallet, code, !self.not_upgradeable)?;
         let output = Output::default()
             .text("contract", contract.address())
@@ -58,6 +65,12 @@ impl Upgrade {
             "The contract now has {}",
             builds::in_words(&upgrade.from)
         ));
+        if Released::with_hash(&upgrade.from).is_none() && !contract.is_paused()? {
+            console::warn(
+                "this unknown code is running. Pause it and wait a minute first, or a payout that is \
+                 crossing shards may be lost",
+            );
+        }
         let call = match wallet.is_proposer() {
             false => upgrade.code.upgrade(),
             true => match self.proposal(session, &wallet, &upgrade)? {
