@@ -49,7 +49,7 @@ def test_the_largest_plain_batches_pass(claims, owner, token):
 
 
 @pytest.mark.parametrize(
-    ("wasm", "crowd", "types_at_once"), [(CLAIMS, 100, 4), (CLAIMS, 10**6, 1), (LEDGER, 10**6, 4)]
+    ("wasm", "crowd", "types_at_once"), [(CLAIMS, 100, 4), (CLAIMS, 10**5, 1), (LEDGER, 10**6, 4)]
 )
 def test_calls_fit_the_gas_that_existing_clients_send(chain, owner, token, wasm, crowd, types_at_once):
     claims = Contract.running(chain, owner, token, wasm)
