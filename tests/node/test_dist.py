@@ -15,6 +15,7 @@ from multiversx_sdk import Address
 from testkit import OUTPUT, ROOT
 from testkit.chain import ONE
 from testkit.faulty_gateway import FaultyGateway
+from testkit.site import files_of
 from testkit.tokens import issue
 
 DIST = ROOT / "dist"
@@ -31,10 +32,6 @@ def unpacked(archive, folder):
         opened.extractall(folder, filter="data")
     (inner,) = folder.iterdir()
     return inner
-
-
-def files_of(folder):
-    return {it.name: it.read_bytes() for it in folder.iterdir()}
 
 
 def cargo_install(folder, *source):

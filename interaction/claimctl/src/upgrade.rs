@@ -4,7 +4,7 @@
 //! shard. Nobody must be able to change the copy, or its board would sign for one code and get another.
 
 use crate::builds::{Build, Released};
-use crate::chain::{Account, Call, Code, Deployment, Proposal, Setup, Transaction, Wallet};
+use crate::chain::{Account, Code, Deployment, Proposal, Setup, Transaction, Wallet};
 use crate::{Address, Error, Result, invalid, require};
 
 /// An upgrade that the wallet may make.
@@ -36,14 +36,10 @@ impl<'a> Upgrade<'a> {
         let account = gateway.account(address)?;
         let from = account.code_hash.unwrap_or_default();
         // Itheum's contract has this view too.
-        if let Err(error) = gateway.view(address, &Call::new("viewClaims")) {
-            return Err(match error {
-                Error::Invalid(_) => {
-                    invalid!("{address} is not a claims contract [code: wrong-contract]")
-                }
-                other => other,
-            });
-        }
+        require!(
+            gateway.has_function(address, "viewClaims")?,
+            "{address} is not a claims contract [code: wrong-contract]"
+        );
         let code = match (code, Released::with_hash(&from)) {
             (Some(code), _) => code,
             (None, Some(released)) => Code::of(released.build),
@@ -78,12 +74,7 @@ impl<'a> Upgrade<'a> {
                 account.is_upgradeable(),
                 "{address} is not upgradeable, so nobody can change its code: deploy another"
             );
-            require!(
-                wallet.address() == contract.owner(),
-                "the contract's owner is {}, not {}",
-                contract.owner(),
-                wallet.address()
-            );
+            wallet.require_owner()?;
         }
         Ok(Self {
             wallet,

@@ -385,16 +385,21 @@ impl Call {
                 (to, Some(payment(id, nonce, amount)?), &function[..], rest)
             }
             (function, arguments) => {
-                let egld = (envelope.value > Amount::ZERO).then(|| Payment {
-                    token: TokenId::egld().into(),
-                    amount: envelope.value,
-                });
+                let egld = egld_payment(envelope.value);
                 (envelope.receiver, egld, function.as_bytes(), arguments)
             }
         };
         let call = Self::of_parts(function, arguments.to_vec())?;
         Some((contract, Self { payment, ..call }))
     }
+}
+
+/// What a transaction or a safe's action with this value pays.
+pub(crate) fn egld_payment(value: Amount) -> Option<Payment> {
+    (value > Amount::ZERO).then(|| Payment {
+        token: TokenId::egld().into(),
+        amount: value,
+    })
 }
 
 /// The locks that the arguments start with, and the arguments that follow them.

@@ -21,7 +21,7 @@ use serde::Deserialize;
 
 pub(crate) use self::books::{Books, read_claims, read_usage};
 pub use self::call::Call;
-pub(crate) use self::call::{CHANGE_OWNER, UPGRADE, UPGRADE_FROM};
+pub(crate) use self::call::{CHANGE_OWNER, UPGRADE, UPGRADE_FROM, egld_payment};
 use self::codec::Fields;
 pub(crate) use self::codec::{nested, nested_bytes, saturated, unexpected};
 pub(crate) use self::describe::schedule_in_words;

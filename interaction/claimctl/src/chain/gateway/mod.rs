@@ -365,6 +365,14 @@ impl Gateway {
         self.view_as(None, contract, call)
     }
 
+    /// Whether the contract has a function of this name, whatever that answers to no arguments.
+    pub(crate) fn has_function(&self, contract: Address, name: &'static str) -> Result<bool> {
+        match self.view(contract, &Call::new(name)) {
+            Err(Error::Invalid(_)) => Ok(false),
+            answer => answer.map(|_| true),
+        }
+    }
+
     /// Runs a call as a view. With a `caller`, that is a trial run which needs no EGLD for fees.
     pub(crate) fn view_as(
         &self,

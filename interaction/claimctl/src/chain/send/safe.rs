@@ -7,9 +7,9 @@ use super::follow::LOOKS;
 use crate::chain::codec::Fields;
 use crate::chain::{
     Attempt, CHANGE_OWNER, Call, Contract, Envelope, Gateway, QUIETLY, Reason, Receipt,
-    UPGRADE_FROM, ask_each, codec, nested, nested_bytes, unexpected,
+    UPGRADE_FROM, ask_each, codec, egld_payment, nested, nested_bytes, unexpected,
 };
-use crate::{Address, Amount, Error, Payment, Result, TokenId, invalid};
+use crate::{Address, Amount, Payment, Result, invalid};
 
 /// What `performAction` takes besides the call: it reads, logs and clears the action.
 const PERFORM_GAS: u64 = 15_000_000;
@@ -49,10 +49,7 @@ pub(crate) struct Safe {
 
 impl Safe {
     pub fn at(gateway: &Gateway, address: Address) -> Result<Self> {
-        let has = |function| match gateway.view(address, &Call::new(function)) {
-            Err(Error::Invalid(_)) => Ok(false),
-            answer => answer.map(|_| true),
-        };
+        let has = |function| gateway.has_function(address, function);
         if gateway.account(address)?.code_hash.is_none() || !has("proposeAsyncCall")? {
             return Err(invalid!(
                 "{address} is not a multisig safe on chain {} [code: not-a-safe]",
@@ -266,14 +263,10 @@ fn gas_for(call: &Call) -> u64 {
 }
 
 fn upgrade(value: Amount, arguments: Vec<Vec<u8>>) -> Call {
-    let payment = (value > Amount::ZERO).then(|| Payment {
-        token: TokenId::egld().into(),
-        amount: value,
-    });
     Call {
         function: UPGRADE_FROM.into(),
         arguments,
-        payment,
+        payment: egld_payment(value),
     }
 }
 

@@ -12,7 +12,7 @@ use crate::chain::{
     Account, Attempt, Call, Contract, Envelope, Failure, Gas, Gateway, Outcome, Reason, Receipt,
     Transaction, unexpected,
 };
-use crate::{Address, Amount, Error, Payment, Result, Signer};
+use crate::{Address, Amount, Error, Payment, Result, Signer, require};
 
 /// The most transactions under way at once. The node takes nonces up to 100 ahead.
 pub(crate) const WINDOW: usize = 50;
@@ -135,6 +135,13 @@ impl<'a> Wallet<'a> {
         if self.is_in_another_shard() {
             self.contract.await_crossing()?;
         }
+        Ok(())
+    }
+
+    /// From another shard or a safe, no trial run shows this for the protocol's own functions.
+    pub(crate) fn require_owner(&self) -> Result<()> {
+        let (owner, own) = (self.contract.owner(), self.address());
+        require!(own == owner, "the contract's owner is {owner}, not {own}");
         Ok(())
     }
 

@@ -1,6 +1,6 @@
 //! `owner`.
 
-use anyhow::{Context as _, Result, ensure};
+use anyhow::{Context as _, Result};
 use clap::{Args, Subcommand, ValueEnum};
 
 use crate::chain::{Call, Role, Session};
@@ -93,13 +93,9 @@ impl Command {
         };
         let contract = caller.network.connect()?;
         let (wallet, gateway) = (caller.wallet.open(&contract)?, contract.gateway());
-        // From another shard or a safe, no trial run shows this for a change of owner.
-        ensure!(
-            matches!(self, Self::Pause(_)) || wallet.address() == contract.owner(),
-            "the contract's owner is {}, not {}",
-            contract.owner(),
-            wallet.address()
-        );
+        if !matches!(self, Self::Pause(_)) {
+            wallet.require_owner()?;
+        }
         match self {
             Self::Transfer { address, .. } => contract.require_fit_owner(address)?,
             Self::SetToken { ref token, .. }
