@@ -38,6 +38,8 @@ use super::contract::{Call, unexpected};
 use crate::error::require;
 use crate::{Address, Amount, Denomination, Error, Result, Token, invalid};
 
+/// The most that a node gives in one answer. Asked for more, it answers that there are none.
+pub(crate) const ACCOUNTS_AT_ONCE: usize = 100;
 /// No call of a contract runs on less gas.
 const LEAST_EXECUTION: u64 = 1_000_000;
 /// The system contract that keeps every token's properties.
@@ -215,16 +217,18 @@ impl Gateway {
         })
     }
 
-    /// Many accounts in one request.
+    /// Many accounts, with a request for each [`ACCOUNTS_AT_ONCE`] of them.
     pub(crate) fn accounts(&self, addresses: &[Address]) -> Result<HashMap<Address, Account>> {
         #[derive(Deserialize)]
         struct Data {
             accounts: HashMap<Address, Account>,
         }
 
-        Ok(self
-            .post::<Data>("address/bulk", &json!(addresses))?
-            .accounts)
+        let mut accounts = HashMap::new();
+        for some in addresses.chunks(ACCOUNTS_AT_ONCE) {
+            accounts.extend(self.post::<Data>("address/bulk", &json!(some))?.accounts);
+        }
+        Ok(accounts)
     }
 
     /// How many requests it has made, counting each try.

@@ -10,7 +10,7 @@ use sha3::{Digest as _, Keccak256};
 use super::sender::{Sender, node_is_behind};
 use crate::builds::{self, Build};
 use crate::chain::{
-    Account, Attempt, Call, Envelope, Failure, Gas, READABLE, Reason, Transaction, UPGRADE,
+    ACCOUNTS_AT_ONCE, Account, Attempt, Call, Envelope, Failure, Gas, READABLE, Reason, Transaction, UPGRADE,
     UPGRADE_FROM, UPGRADEABLE,
 };
 use crate::{Address, Amount, Error, Result, TokenId, invalid, require, store};
@@ -21,9 +21,8 @@ const WASM_VM: [u8; 2] = [5, 0];
 /// The flags of code that is only there to be called or copied: it never changes, and is never set up.
 const FIXED: u8 = 0;
 const MAX_CODE: u64 = 1 << 20;
-/// How many of the sender's last transactions are looked at, and how many in one request.
+/// How many of the sender's last transactions are looked at.
 const LOOK_BACK: u64 = 1000;
-const AT_ONCE: usize = 100;
 /// What a small call of the contract takes. It can't be tried before the contract exists.
 const CALL_GAS: u64 = 2_000_000;
 const CALL_GAS_PER_BYTE_OF_CODE: u64 = 100;
@@ -303,7 +302,8 @@ fn find(
     let deployer = sender.address();
     let nonces = (account.nonce.saturating_sub(LOOK_BACK)..account.nonce).rev();
     let candidates: Vec<_> = nonces.map(|nonce| address_of(deployer, nonce)).collect();
-    for addresses in candidates.chunks(AT_ONCE) {
+    // Each request also asks for the deployer, whose nonce shows whether that node is behind.
+    for addresses in candidates.chunks(ACCOUNTS_AT_ONCE - 1) {
         let accounts = sender
             .gateway
             .accounts(&[addresses, &[deployer]].concat())?;
