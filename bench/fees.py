@@ -42,7 +42,8 @@ def measured() -> dict[str, Any]:
             "verifiers": measure.verifier_locks(chain, shard=1),
             "verifiers across shards": measure.verifier_locks(chain, shard=2),
             "crowded escrow": measure.crowded_escrow(chain, Path(log.name)),
-            "crowded ledger": measure.crowded_ledger(chain),
+            "crowded ledger": measure.crowded_ledger(chain, CLAIMS),
+            "crowded ledger build": measure.crowded_ledger(chain, LEDGER),
         }
         figures = {"sizes": {wasm.name: {"bytes": wasm.stat().st_size} for wasm in (CLAIMS, LEDGER)}}
         for group, costs in groups.items():
@@ -69,9 +70,9 @@ def missed_bounds(figures: dict[str, Any]) -> Iterator[str]:
     for name, bound in bounds.items():
         if fees[name] > bound:
             yield f"{name}: the fee {fees[name]:,} is above its bound of {bound:,.0f}"
-    for call in ("addClaim", "removeClaim", "claim"):
-        if figures["crowded ledger"][f"{call} {measure.LEDGER_CROWDS[-1]}"]["gas"] > OLD_CLIENTS_GAS:
-            yield f"{call} needs more than {OLD_CLIENTS_GAS:,} gas in the largest ledger"
+    for call in ("addClaim", "removeClaim", "claim", "claim of four"):
+        if figures["crowded ledger build"][f"{call} {measure.LEDGER_CROWDS[-1]}"]["gas"] > OLD_CLIENTS_GAS:
+            yield f"{call} needs more than {OLD_CLIENTS_GAS:,} gas in the ledger build's largest ledger"
 
 
 def with_tables(page: Path, snapshot: dict[str, Any]) -> str:

@@ -216,9 +216,9 @@ def crowded_escrow(chain: Chain, gas_log: Path) -> Costs:
             yield f"merkle {crowd}", bench.harvest(bench.escrow(tree))
 
 
-def crowded_ledger(chain: Chain) -> Costs:
+def crowded_ledger(chain: Chain, wasm: Path) -> Costs:
     """As `crowded_escrow`, for the calls that Itheum's clients make."""
-    bench = Bench(chain)
+    bench = Bench(chain, wasm=wasm)
     depositor, recipient = bench.wallet("depositor"), bench.recipient.address
     bench.call("addDepositorAddress", depositor.address)
     for planted, crowd in pairwise((0, 0, *LEDGER_CROWDS)):

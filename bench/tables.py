@@ -30,7 +30,7 @@ def tables(snapshot: dict[str, Any]) -> dict[str, str]:
         ),
         "whole job": _whole_job(figures),
         "crowds": _crowds(figures["crowded escrow"]),
-        "six million": _six_million(figures["crowded ledger"]),
+        "six million": _six_million(figures["crowded ledger build"]),
         "campaigns": _campaigns(figures),
     }
 

@@ -794,6 +794,27 @@ where
             .original_result()
     }
 
+    /// The funder's escrows among the ids from `first` to `last`. Each id costs a read, so ask for 
+    /// about 1,000 at a time. 
+    pub fn find_escrows<
+        Arg0: ProxyArg<ManagedAddress<Env::Api>>,
+        Arg1: ProxyArg<u64>,
+        Arg2: ProxyArg<u64>,
+    >(
+        self,
+        funder: Arg0,
+        first: Arg1,
+        last: Arg2,
+    ) -> TxTypedCall<Env, From, To, NotPayable, Gas, ManagedVec<Env::Api, FoundEscrow<Env::Api>>> {
+        self.wrapped_tx
+            .payment(NotPayable)
+            .raw_call("findEscrows")
+            .argument(&funder)
+            .argument(&first)
+            .argument(&last)
+            .original_result()
+    }
+
     /// What an address has had from an escrow, with anything set aside for it. 
     pub fn get_harvested<
         Arg0: ProxyArg<u64>,
@@ -1033,6 +1054,18 @@ where
     pub escrow: Escrow<Api>,
     pub locks: Locks<Api>,
     pub queue_length: u32,
+}
+
+#[type_abi]
+#[derive(TopEncode, TopDecode, NestedEncode, NestedDecode, ManagedVecItem)]
+pub struct FoundEscrow<Api>
+where
+    Api: ManagedTypeApi,
+{
+    pub id: u64,
+    pub token: TokenId<Api>,
+    pub nonce: u64,
+    pub paid_in: BigUint<Api>,
 }
 
 #[type_abi]

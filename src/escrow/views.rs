@@ -23,6 +23,17 @@ pub struct EscrowView<M: ManagedTypeApi> {
     pub queue_length: u32,
 }
 
+/// Enough of an escrow to tell whether it is the one that a reader looks for.
+#[type_abi]
+#[derive(TopEncode, TopDecode, NestedEncode, NestedDecode, ManagedVecItem)]
+pub struct FoundEscrow<M: ManagedTypeApi> {
+    pub id: u64,
+    pub token: TokenId<M>,
+    pub nonce: u64,
+    /// All that was ever paid in. 0 for an escrow from before storage format 2.
+    pub paid_in: BigUint<M>,
+}
+
 #[multiversx_sc::module]
 pub trait EscrowViewsModule:
     storage::StorageModule
@@ -58,6 +69,29 @@ pub trait EscrowViewsModule:
         view.append(self.locks(id).get().bytes());
         append(&mut view, &self.queue(id, escrow.queue_generation).len());
         Encoded::from_parts(view)
+    }
+
+    /// The funder's escrows among the ids from `first` to `last`. Each id costs a read, so ask for
+    /// about 1,000 at a time.
+    #[view(findEscrows)]
+    #[label("escrow")]
+    fn find_escrows(
+        &self,
+        funder: ManagedAddress,
+        first: u64,
+        last: u64,
+    ) -> List<Self::Api, FoundEscrow<Self::Api>> {
+        let mut found = ManagedBuffer::new();
+        for id in first.max(1)..last.min(self.escrow_count().get()) + 1 {
+            let escrow = self.stored_escrow(id).get().decode();
+            if escrow.funder == funder {
+                append(&mut found, &id);
+                append(&mut found, &escrow.token);
+                append(&mut found, &escrow.nonce);
+                append(&mut found, &self.paid_in(id).get());
+            }
+        }
+        Encoded::from_parts(found)
     }
 
     /// What an address has had from an escrow, with anything set aside for it.

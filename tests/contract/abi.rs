@@ -4,7 +4,13 @@ use multiversx_sc::contract_base::ContractAbiProvider;
 #[test]
 fn the_abi_describes_what_the_views_return() {
     let types = claims::AbiProvider::abi().type_descriptions;
-    for name in ["DatedClaim", "EscrowView", "Locks", "QueueEntry"] {
+    for name in [
+        "DatedClaim",
+        "EscrowView",
+        "FoundEscrow",
+        "Locks",
+        "QueueEntry",
+    ] {
         assert!(types.find(name).is_some(), "{name}");
     }
 }

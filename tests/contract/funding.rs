@@ -212,3 +212,22 @@ fn all_that_is_paid_in_is_counted_unless_the_escrow_is_older_than_the_count() {
     world.call(FUNDER, fund()).succeeds();
     assert!(world.storage().get(&key).is_none_or(Vec::is_empty));
 }
+
+#[test]
+fn a_funders_escrows_are_found_among_anyones_in_a_range_of_ids() {
+    let (ref mut world, first) = with_escrow(&[]);
+    let opening = || one_lock().open_escrow(DEADLINE, &[]);
+    Opened::by(world, STRANGER, opening().paying(REWARD, 1));
+    Opened::by(world, FUNDER, opening().paying(TICKET, 3));
+    first.harvest(world, ALICE, 100).succeeds();
+    let top_up = proxy().fund_escrow(first.id).paying(REWARD, 24);
+    world.call(FUNDER, top_up).succeeds();
+
+    let both = [(1, REWARD, 1_024), (3, TICKET, 3)];
+    assert_eq!(world.found_escrows(FUNDER, 0, u64::MAX), both);
+    assert_eq!(world.found_escrows(FUNDER, 1, 2), both[..1]);
+    assert_eq!(world.found_escrows(FUNDER, 2, 3), both[1..]);
+    assert_eq!(world.found_escrows(FUNDER, 4, 9), []);
+    assert_eq!(world.found_escrows(FUNDER, 3, 1), []);
+    assert_eq!(world.found_escrows(STRANGER, 1, 3), [(2, REWARD, 1)]);
+}

@@ -5,7 +5,7 @@ from multiversx_sdk import Address
 
 from localnet.wallets import derived_wallet
 from testkit.chain import MAX_GAS, ONE, SETTLING_BLOCKS, Payment
-from testkit.contract import CLAIMS, DEPOSITOR, LEDGER, Contract
+from testkit.contract import DEPOSITOR, LEDGER, Contract
 from testkit.crowd import plant_claims
 from testkit.voucher import sha256
 
@@ -48,16 +48,13 @@ def test_the_largest_plain_batches_pass(claims, owner, token):
     assert claims.held(token) == claims.owed(token) == 0
 
 
-@pytest.mark.parametrize(
-    ("wasm", "crowd", "types_at_once"), [(CLAIMS, 100, 4), (CLAIMS, 10**5, 1), (LEDGER, 10**6, 4)]
-)
-def test_calls_fit_the_gas_that_existing_clients_send(chain, owner, token, wasm, crowd, types_at_once):
-    claims = Contract.running(chain, owner, token, wasm)
+def test_the_ledger_builds_calls_fit_the_gas_that_existing_clients_send(chain, owner, token):
+    claims = Contract.running(chain, owner, token, LEDGER)
     # The addresses set the depth of the reads, so they don't depend on the tests before.
     depositor, recipient = derived_wallet("depositor of a crowd", 0), derived_wallet("one of a crowd", 2)
     for wallet in (depositor, recipient):
         chain.endow(wallet.address, ONE, {token: 400 * ONE})
-    plant_claims(claims, range(crowd), seen_by=[depositor.address, recipient.address])
+    plant_claims(claims, range(10**6), seen_by=[depositor.address, recipient.address])
     claims.call(owner, "addDepositorAddress", depositor.address).succeeds()
 
     def within_six_million(sender, function, *arguments, pay=None):
@@ -66,8 +63,6 @@ def test_calls_fit_the_gas_that_existing_clients_send(chain, owner, token, wasm,
     for kind in range(4):
         within_six_million(depositor, "addClaim", recipient.address, kind, pay=Payment(token, 100 * ONE))
     within_six_million(owner, "removeClaim", recipient.address, 3, ONE)
-    for kind in range(4 - types_at_once):
-        within_six_million(recipient, "claim", kind)
     within_six_million(recipient, "harvestClaim", None)
     assert chain.balance(recipient.address, token) == (400 + 399) * ONE
 

@@ -6,10 +6,10 @@
 
 // Init:                                 1
 // Upgrade:                              1
-// Endpoints:                           51
+// Endpoints:                           52
 // Async Callback (empty):               1
 // Promise callbacks:                    2
-// Total number of exported functions:  56
+// Total number of exported functions:  57
 
 #![no_std]
 
@@ -67,6 +67,7 @@ multiversx_sc_wasm_adapter::endpoints! {
         getDomain => get_domain
         getEscrowCount => get_escrow_count
         getEscrow => get_escrow
+        findEscrows => find_escrows
         getHarvested => get_harvested
         getSetAside => get_set_aside
         getCap => get_cap

@@ -9,6 +9,21 @@ impl World {
         (&self.view(proxy().get_escrow(id)).escrow).into()
     }
 
+    /// The id, the token and the sum paid in of each.
+    pub fn found_escrows(
+        &mut self,
+        funder: Actor,
+        first: u64,
+        last: u64,
+    ) -> Vec<(u64, Token, u128)> {
+        let found = self.view(proxy().find_escrows(funder, first, last));
+        let plain = found.iter().map(|escrow| {
+            let token = Token::known(&escrow.token.as_managed_buffer().to_vec(), escrow.nonce);
+            (escrow.id, token, amount(&escrow.paid_in))
+        });
+        plain.collect()
+    }
+
     pub fn queue_page(&mut self, id: u64, offset: u64, limit: u64) -> Vec<QueueEntry> {
         let page = self.view(proxy().get_queue(id, offset, limit));
         let entries = page.iter().map(|entry| QueueEntry {
