@@ -5,6 +5,7 @@ import pytest
 from localnet import local_network
 from testkit.chain import Chain
 from testkit.contract import Contract
+from testkit.strangers import lived_in
 from testkit.tokens import issue
 
 
@@ -38,5 +39,5 @@ def token(chain, owner):
 
 @pytest.fixture
 def claims(chain, owner, token):
-    """A new, unpaused `claims.wasm` in shard 1, with `token` as its claim token."""
-    return Contract.running(chain, owner, token)
+    """An unpaused `claims.wasm` in shard 1, with `token` as its claim token, and strangers' escrows."""
+    return lived_in(Contract.running(chain, owner, token))

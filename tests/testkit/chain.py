@@ -24,6 +24,10 @@ SETTLING_BLOCKS = 5
 WALLETS_AT_ONCE = 20
 USUAL_BALANCE = 1000 * ONE
 
+# A wallet has a past: it has sent this many transactions, and holds tokens that are none of a test's business.
+PAST_NONCE = 5_000
+OTHER_TOKENS = {"OLD-0a1b2c": 7 * ONE, "DUST-3d4e5f": 1}
+
 
 @dataclass(frozen=True)
 class Payment:
@@ -46,6 +50,15 @@ def holding(token: str, amount: int, frozen: bool = False) -> dict[str, str]:
     value = b"\0" + (number(amount) or b"\0")
     properties = b"\x1a\x02\x01\x00" if frozen else b""
     return {f"ELRONDesdt{token}".encode().hex(): (bytes([0x12, len(value)]) + value + properties).hex()}
+
+
+def _with_balances(egld: int, tokens: dict[str, int]) -> dict[str, object]:
+    pairs = {key: value for it in tokens.items() for key, value in holding(*it).items()}
+    return {"balance": str(egld), "pairs": pairs}
+
+
+def _with_a_past(egld: int, tokens: dict[str, int]) -> dict[str, object]:
+    return _with_balances(egld, OTHER_TOKENS | tokens) | {"nonce": PAST_NONCE}
 
 
 class Chain:
@@ -90,18 +103,21 @@ class Chain:
     def wallet(
         self, shard: int = 1, egld: int = USUAL_BALANCE, tokens: dict[str, int] | None = None
     ) -> Account:
-        """A new wallet, with planted balances."""
+        """Another wallet, with planted balances and a past. With no balance, the chain has never seen it."""
         if egld == USUAL_BALANCE and not tokens:
             return self._spare_wallet(shard)
         wallet = self._new_wallet(shard)
         if egld or tokens:
-            self.endow(wallet.address, egld, tokens or {})
+            self.set_state(wallet.address, **_with_a_past(egld, tokens or {}))
         return wallet
 
     def endow(self, address: Address, egld: int, tokens: dict[str, int]) -> None:
         """Sets the EGLD balance, and those of fungible tokens that need never have been issued."""
-        pairs = {key: value for it in tokens.items() for key, value in holding(*it).items()}
-        self.set_state(address, balance=str(egld), pairs=pairs)
+        self.set_state(address, **_with_balances(egld, tokens))
+
+    def sent_by(self, wallet: Account) -> int:
+        """How many transactions a wallet has sent since it was made."""
+        return int(self.account(wallet.address)["nonce"]) - PAST_NONCE
 
     def account(self, address: Address) -> Any:
         return self.get(f"address/{address.to_bech32()}")["account"]
@@ -209,7 +225,7 @@ class Chain:
         spare = self.spare_wallets.setdefault(shard, [])
         if not spare:
             spare += [self._new_wallet(shard) for _ in range(WALLETS_AT_ONCE)]
-            state = [{"address": it.address.to_bech32(), "balance": str(USUAL_BALANCE)} for it in spare]
+            state = [{"address": it.address.to_bech32(), **_with_a_past(USUAL_BALANCE, {})} for it in spare]
             self.post("simulator/set-state", state)
         return spare.pop(0)
 

@@ -4,6 +4,7 @@ from claimctl_runner import Claimctl
 
 from testkit.contract import Contract
 from testkit.faulty_gateway import FaultyGateway
+from testkit.strangers import lived_in
 
 
 @pytest.fixture
@@ -30,4 +31,4 @@ def offline(tmp_path):
 @pytest.fixture(scope="module")
 def shared_claims(chain, owner, token):
     """One contract for a whole file, for tests that count from where it stands."""
-    return Contract.running(chain, owner, token)
+    return lived_in(Contract.running(chain, owner, token))
