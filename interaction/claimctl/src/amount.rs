@@ -17,6 +17,8 @@ pub struct Amount(pub(crate) U256);
 impl Amount {
     /// Nothing.
     pub const ZERO: Self = Self(U256::ZERO);
+    /// The largest. An amount that is read from the chain and is larger still reads as this.
+    pub(crate) const MAX: Self = Self(U256::MAX);
 
     /// Parses whole tokens written plainly, as `1500` or `0.25`.
     pub fn from_tokens(text: &str, decimals: u8) -> Result<Self> {

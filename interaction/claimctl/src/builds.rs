@@ -26,11 +26,11 @@ const FAULTS: [(&str, &str); 5] = [
         "thin-callback",
         "a stranger can make a payout's callback run out of gas, so that a payout which comes back is no longer owed",
     ),
-    (
-        "stuck-pause",
-        "it can't be unpaused if it replaced a release 436837f that was paused while block times were in milliseconds",
-    ),
+    ("stuck-pause", STUCK_PAUSE),
 ];
+
+const STUCK_PAUSE: &str = "it can't be unpaused if it replaced a release 436837f that was paused while block \
+    times were in milliseconds";
 
 /// One of the contracts that a release has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -97,6 +97,20 @@ impl Released {
         let hash = hex::encode(code_hash);
         let line = RELEASES.lines().rfind(|line| line.contains(&hash))?;
         Some(Self::of_line(line).expect("a test reads every line"))
+    }
+
+    /// That fault can harm only a contract that is still paused.
+    pub fn has_only_the_stuck_pause(&self) -> bool {
+        self.faults == [STUCK_PAUSE]
+    }
+
+    /// Goes on from "the code is".
+    pub fn faults_in_words(&self) -> String {
+        let faults = self.faults.join("; ");
+        format!(
+            "of release {}, which has known faults: {faults}",
+            self.release
+        )
     }
 
     fn of_line(line: &'static str) -> Option<Self> {

@@ -93,6 +93,17 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// An indented line for each of the first items, and a count of the others.
+pub(crate) fn some_of(items: impl ExactSizeIterator<Item = impl fmt::Display>) -> String {
+    const NAMED: usize = 20;
+    let others = items.len().saturating_sub(NAMED);
+    let mut lines = String::from_iter(items.take(NAMED).map(|item| format!("\n  {item}")));
+    if others > 0 {
+        lines += &format!("\n  and {others} more");
+    }
+    lines
+}
+
 /// Quotes input in a message: escaped, and cut short in case a secret was pasted by mistake.
 pub(crate) fn quote(text: &str) -> String {
     const SHOWN: usize = 30;

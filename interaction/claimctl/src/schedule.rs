@@ -5,12 +5,15 @@ use std::str::FromStr;
 
 use jiff::tz::Offset;
 use jiff::{Span, Timestamp};
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
+use crate::amount::is_digits;
 use crate::chain::{Terms, Vesting};
 use crate::{Amount, Error, Result, Seconds, Time, date, invalid, quote, require};
 
 const AVERAGE_MONTH: u64 = 2_629_746;
+/// The time that people get to claim the last of their tokens, unless the whole schedule is short.
+const TIME_TO_CLAIM: Seconds = Seconds(7 * 86_400);
 
 /// A length of time. A month is the calendar's: one month after 31 January is the last of February.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -86,13 +89,14 @@ impl FromStr for Length {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
+        require_no_bare_m(text)?;
         let worded = || {
             let (number, unit) = text.split_at(text.find(char::is_alphabetic)?);
             Self::of_unit(unit)?.times(number.trim_end())
         };
         (text.parse().ok().map(Self::Exact).or_else(worded)).ok_or_else(|| {
             invalid!(
-                "{} is not a duration: write 45s, 90m, 12h, 30d, 6mo or 2y",
+                "{} is not a duration: write 45s, 90min, 12h, 30d, 6mo or 2y",
                 quote(text)
             )
         })
@@ -102,13 +106,38 @@ impl FromStr for Length {
 impl fmt::Display for Length {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Exact(seconds) => seconds.fmt(f),
+            Self::Exact(seconds) => f.write_str(&seconds.to_string().replace('m', "min")),
             Self::Months(months) => write!(f, "{months}mo"),
         }
     }
 }
 
-serde_as_text!(Length);
+impl Serialize for Length {
+    fn serialize<S: Serializer>(&self, out: S) -> std::result::Result<S::Ok, S::Error> {
+        out.collect_str(self)
+    }
+}
+
+impl<'de> Deserialize<'de> for Length {
+    /// Folders have minutes stored as `90m` too.
+    fn deserialize<D: Deserializer<'de>>(input: D) -> std::result::Result<Self, D::Error> {
+        let text = String::deserialize(input)?;
+        let exact = text.parse().map(Self::Exact);
+        exact.or_else(|_| text.parse()).map_err(de::Error::custom)
+    }
+}
+
+/// Refuses `6m`, which some write for minutes and others for months.
+pub(crate) fn require_no_bare_m(text: &str) -> Result<()> {
+    let number = text.strip_suffix(['m', 'M']).map(str::trim_end);
+    match number.filter(|number| is_digits(number)) {
+        Some(number) => Err(invalid!(
+            "{} could be minutes or months: write {number}min or {number}mo",
+            quote(text)
+        )),
+        None => Ok(()),
+    }
+}
 
 /// A time, or a length from some other time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -130,6 +159,7 @@ impl FromStr for When {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
+        require_no_bare_m(text)?;
         (text.parse().map(Self::In))
             .or_else(|_| date::read(text, None).map(Self::At))
             .map_err(|cause| invalid!("{cause}; or give a time from now, like 30d or 6mo"))
@@ -172,6 +202,23 @@ impl Timing {
             starts_at: terms.starts_at,
             vesting: terms.vesting,
         }
+    }
+
+    /// Refuses a deadline that leaves too little time to claim the last of what is paid in `now`: under a
+    /// week, or under a tenth of the time since the escrow or its vesting `began`, if that is less.
+    pub fn require_time_to_claim(self, deadline: Time, began: Time, now: Time) -> Result<()> {
+        let last_unlock = self.starts_at.max(self.vesting.map(|vesting| vesting.end));
+        let last = last_unlock.map_or(now, |unlock| unlock.max(now));
+        let vesting = self.vesting.filter(|vesting| vesting.end > now);
+        let first = vesting.map_or(began, |vesting| vesting.start.min(began));
+        let needed = TIME_TO_CLAIM.min(Seconds(last.since(first).0 / 10));
+        require!(
+            deadline.since(last) >= needed,
+            "claims would stop at {deadline}, and the last tokens can't be claimed before {last}. People \
+             need at least {} for that",
+            needed.in_words()
+        );
+        Ok(())
     }
 
     /// The other `terms` with this schedule.

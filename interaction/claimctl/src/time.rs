@@ -111,10 +111,13 @@ impl FromStr for Seconds {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
+        let short = text.strip_suffix("in").filter(|rest| rest.ends_with('m'));
         UNITS
             .iter()
             .find_map(|(unit, size)| {
-                text.strip_suffix(*unit)?
+                short
+                    .unwrap_or(text)
+                    .strip_suffix(*unit)?
                     .parse::<u64>()
                     .ok()?
                     .checked_mul(*size)
@@ -122,7 +125,7 @@ impl FromStr for Seconds {
             .map(Self)
             .ok_or_else(|| {
                 invalid!(
-                    "{} is not a duration: write 45s, 90m, 12h or 30d",
+                    "{} is not a duration: write 45s, 90min, 12h or 30d",
                     quote(text)
                 )
             })

@@ -144,6 +144,7 @@ impl Denomination {
     /// The amount with its unit, as `1.5 REWARD-a1b2c3`.
     pub fn show(&self, amount: Amount) -> String {
         match self.decimals {
+            _ if amount == Amount::MAX => format!("at least {amount} base units of {}", self.token),
             Some(decimals) => format!("{} {}", amount.to_tokens(decimals), self.token),
             None => format!("{amount} base units of {}", self.token),
         }

@@ -63,13 +63,7 @@ impl<'a> Upgrade<'a> {
                 Build::Claims,
                 Build::Ledger
             );
-            if let Some(it) = Released::with_hash(&code.hash()).filter(|it| !it.faults.is_empty()) {
-                return Err(invalid!(
-                    "that code is of release {}, which has known faults: {}",
-                    it.release,
-                    it.faults.join("; ")
-                ));
-            }
+            code.require_no_known_fault()?;
             require!(
                 account.is_upgradeable(),
                 "{address} is not upgradeable, so nobody can change its code: deploy another"

@@ -2,7 +2,7 @@
 
 use crate::builds::{Build, Released};
 use crate::chain::Gateway;
-use crate::{Lock, Locks, Method, Result, VerifierKind, require};
+use crate::{Lock, Locks, Method, Result, VerifierKind, invalid, require};
 
 /// Which of the project's verifiers has this code hash, if any.
 pub fn kind_of(code_hash: &[u8; 32]) -> Option<VerifierKind> {
@@ -21,6 +21,16 @@ pub fn identify(gateway: &Gateway, locks: &mut Locks) -> Result<Vec<String>> {
         .iter_mut()
         .map(|lock| identify_one(gateway, lock));
     warnings.filter_map(Result::transpose).collect()
+}
+
+/// Refuses a lock that names one of the project's verifiers, and has other code at that address.
+pub(crate) fn require_as_named(gateway: &Gateway, locks: &Locks) -> Result<()> {
+    for lock in locks.list.iter().filter(|lock| lock.is_verifiable()) {
+        if let Some(doubt) = identify_one(gateway, &mut lock.clone())? {
+            return Err(invalid!("{doubt} [code: unknown-verifier]"));
+        }
+    }
+    Ok(())
 }
 
 fn identify_one(gateway: &Gateway, lock: &mut Lock) -> Result<Option<String>> {

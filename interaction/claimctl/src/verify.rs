@@ -12,13 +12,11 @@ use std::mem;
 use rayon::prelude::*;
 
 use crate::chain::{
-    Books, Contract, Escrow, Forecast, Preview, Progress, Reason, Refusal, Standing, ask_each,
+    Books, Contract, Escrow, FEW_ADDRESSES, Forecast, Preview, Progress, Reason, Refusal, Standing,
+    ask_each,
 };
 use crate::{Amount, Denomination, Error, Locks, Result, Scope, Voucher, verifiers};
 
-/// Up to this many vouchers are asked about one by one, which costs a node less than listing a large
-/// contract's storage.
-const FEW: usize = 16;
 /// Vouchers in memory at once.
 const WAVE: usize = 4096;
 
@@ -209,7 +207,7 @@ impl<'a> Verifier<'a> {
     ) -> Result<()> {
         let mut next_wave = || vouchers.by_ref().take(WAVE).collect::<Result<Vec<_>>>();
         let mut wave = next_wave()?;
-        let mut forecast = (wave.len() > FEW)
+        let mut forecast = (wave.len() > FEW_ADDRESSES)
             .then(|| self.forecast(progress))
             .transpose()?
             .flatten();
@@ -242,7 +240,7 @@ impl<'a> Verifier<'a> {
     }
 
     fn forecast(&self, progress: Progress) -> Result<Option<Forecast<'_>>> {
-        let Some(books) = Books::whole(self.contract, &self.escrow, 0, progress)? else {
+        let Some(books) = Books::listed(self.contract, &self.escrow, 0, progress)? else {
             return Ok(None);
         };
         Ok(Some(Forecast {

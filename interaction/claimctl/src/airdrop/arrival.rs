@@ -104,9 +104,8 @@ pub(super) fn arrivals(
         };
         for escrow in candidates {
             let total = payment.list.total.saturating_add(part.surplus);
-            if escrow.balance >= total
-                || paid_in(contract, &escrow, &recipients(*place, &payment.list))?.0 >= total
-            {
+            let recipients = || recipients(*place, &payment.list);
+            if escrow.balance >= total || paid_in(contract, &escrow, recipients)? >= total {
                 return Ok(Some((*place, escrow.id)));
             }
         }
@@ -115,22 +114,25 @@ pub(super) fn arrivals(
     Ok(found.into_iter().flatten().collect())
 }
 
-/// What the escrow's balance and its harvests prove to have been paid in, and its books.
+/// All that was paid into the escrow. An older one keeps no such count, and then this is what its balance
+/// and the harvests of the `recipients` prove.
 pub(super) fn paid_in(
     contract: &Contract,
     escrow: &Escrow,
-    recipients: &[Address],
-) -> Result<(Amount, Books)> {
-    let books = Books::read(contract, escrow, recipients, QUIETLY)?;
+    recipients: impl FnOnce() -> Vec<Address>,
+) -> Result<Amount> {
+    if let Some(counted) = contract.paid_in(escrow.id)? {
+        return Ok(counted);
+    }
+    let books = Books::read(contract, escrow, &recipients(), QUIETLY)?;
     // A balance from before one of those harvests would count it twice.
     let (escrow, _) = contract.escrow_since(escrow.id, books.block)?;
     let balance = escrow.balance.max(books.balance.unwrap_or_default());
     let harvests = books.standings.values().map(|it| it.harvested);
-    Ok((Amount::sum(harvests.chain([balance]))?, books))
+    Ok(harvests.fold(balance, Amount::saturating_add))
 }
 
 /// As [`paid_in`], for an escrow that pays this list.
 pub(crate) fn paid_in_for(contract: &Contract, escrow: &Escrow, list: &List) -> Result<Amount> {
-    let recipients = Vec::from_iter(list.rows().iter().map(|row| row.address));
-    Ok(paid_in(contract, escrow, &recipients)?.0)
+    paid_in(contract, escrow, || list.addresses())
 }

@@ -11,11 +11,10 @@ use super::rounds::Round;
 use super::sorted_list::{Growth, ListId, SortedList};
 use super::vouchers::Prover;
 use super::{stale, summary};
-use crate::chain::{Books, Call, Escrow, Proposal, QUIETLY, Terms, ask_each};
+use crate::chain::{Call, Escrow, Proposal, QUIETLY, Terms, ask_each};
 use crate::list::List;
 use crate::list::campaign::require_few_enough;
 use crate::schedule::Schedule;
-use crate::voucher::IssuedVouchers;
 use crate::{
     Address, Amount, Error, Locks, Payment, Result, Scheme, Seconds, Signer, Time, invalid, require,
 };
@@ -25,9 +24,6 @@ pub(super) const SHARED: [Choice; 3] = [Choice::Deadline, Choice::Manager, Choic
 
 /// A run that began longer ago than this is not the one that is speaking.
 const A_MOMENT: Seconds = Seconds(3_600);
-
-/// The place of a part that leaves the list, and its escrow.
-type Dropped = (usize, Escrow);
 
 /// One escrow, as this run wants it.
 pub(crate) struct Wanted<'a> {
@@ -49,8 +45,10 @@ pub(crate) struct Order<'a> {
     pub round: Option<&'a Round>,
     /// Whether the list may differ from the one that was paid.
     pub top_up: bool,
-    /// Whether to open escrows although the chain seems to have them.
-    pub resend: bool,
+    /// Whether to pay although the same seems to have been paid.
+    pub again: bool,
+    /// Whether to pay contracts other than safes.
+    pub allows_contracts: bool,
     /// Whether to leave aside what an escrow has had besides the folder's payments.
     pub accepts_surplus: bool,
 }
@@ -70,6 +68,8 @@ pub(crate) struct Bill {
     pub summary: String,
     /// The record from when they may leave.
     pub(super) record: AirdropRecord,
+    /// How many escrows the contract had before any was looked at.
+    pub(super) escrows_before: u64,
 }
 
 pub(crate) struct Item {
@@ -79,8 +79,15 @@ pub(crate) struct Item {
     pub index: usize,
     pub call: Call,
     pub(super) amount: Amount,
-    /// The escrow that it adds to, and how its list has grown since any vouchers were written.
-    pub(super) top_up: Option<(Escrow, Option<Growth>)>,
+    pub(super) top_up: Option<TopUp>,
+}
+
+/// The escrow that a payment adds to, as it stood when the bill was drawn up.
+pub(super) struct TopUp {
+    pub escrow: Escrow,
+    pub paid_in: Amount,
+    /// How its list has grown since any vouchers were written.
+    pub growth: Option<Growth>,
 }
 
 /// A part whose escrow does not cover its list.
@@ -103,6 +110,21 @@ impl Change {
 }
 
 impl Bill {
+    /// The escrows that the folder has.
+    pub fn escrows(&self) -> BTreeSet<u64> {
+        let funded = self
+            .record
+            .parts
+            .iter()
+            .filter_map(|part| part.funded.as_ref());
+        funded.map(|funded| funded.escrow).collect()
+    }
+
+    /// Whether an earlier run wrote the item to a file that can still be signed.
+    pub fn is_out(&self, item: &Item) -> bool {
+        self.record.parts[item.place].route().is_some()
+    }
+
     /// Makes an item the payment of a proposal that waits already, whose times may be another run's.
     pub fn adopt(&mut self, item: usize, proposal: &Proposal) {
         let payment = self.record.parts[self.items[item].place].payment.as_mut();
@@ -143,7 +165,8 @@ impl Campaign<'_> {
         if order.round.is_none_or(Round::is_new) {
             record.schedule = order.schedule.or(record.schedule);
         }
-        let (places, dropped) = self.assign(&mut record, order)?;
+        let escrows_before = self.contract.escrow_count()?;
+        let (places, leaving) = self.assign(&mut record, order, escrows_before)?;
         let (mut changes, mut is_awaited, mut is_approved) = (Vec::new(), false, true);
         for (index, (wanted, place)) in order.parts.iter().zip(places.iter().copied()).enumerate() {
             let (part, list) = (&record.parts[place], ListId::of(wanted.list));
@@ -207,43 +230,14 @@ impl Campaign<'_> {
         if is_new && now.since(order.now) < A_MOMENT {
             now = order.now;
         }
-        let mut summary = summary::bill(order, &items, now)?;
-        for (place, escrow) in dropped {
-            summary += &self.paid_by_dropped(&record, place, &escrow)?;
-        }
+        self.require_time_to_claim(&record, order, &items, now)?;
+        self.require_fit_payees(&record, order, &items, &leaving)?;
         Ok(Next::Pay(Box::new(Bill {
+            summary: summary::bill(order, &items, now)?,
             items,
-            summary,
             record,
+            escrows_before,
         })))
-    }
-
-    /// A line of the summary, if the escrow has paid anyone: the rows that replace its own may be the same grants.
-    fn paid_by_dropped(
-        &self,
-        record: &AirdropRecord,
-        place: usize,
-        escrow: &Escrow,
-    ) -> Result<String> {
-        let file = voucher_file(self.folder.root(), record, place);
-        let issued = file.and_then(|it| IssuedVouchers::read(&[it], QUIETLY).ok());
-        let books = Books::read(
-            self.contract,
-            escrow,
-            issued.as_ref().map_or(&[], |it| it.recipients()),
-            QUIETLY,
-        )?;
-        let paid = Amount::sum(books.standings.values().map(|it| it.harvested))?;
-        if paid == Amount::ZERO {
-            return Ok(String::new());
-        }
-        let unit = self.contract.gateway().denomination(&escrow.token)?;
-        Ok(format!(
-            "\nEscrow {} has left the list, and has paid {} already. That is not taken off any other row: \
-             `claimctl report` says who had it.",
-            escrow.id,
-            unit.show(paid)
-        ))
     }
 
     /// Writes what must be in the folder before [`Self::approve`], besides the record.
@@ -265,12 +259,14 @@ impl Campaign<'_> {
     }
 
     /// The place of each part that is wanted. The record gains those that are new, and loses those that
-    /// were never paid and are no longer wanted. The closed escrows that leave the list now come back too.
+    /// were never paid and are no longer wanted. The places of the closed escrows that leave the list now come
+    /// back too.
     fn assign(
         &self,
         record: &mut AirdropRecord,
         order: &Order,
-    ) -> Result<(Vec<usize>, Vec<Dropped>)> {
+        escrows_before: u64,
+    ) -> Result<(Vec<usize>, Vec<usize>)> {
         let wanted = BTreeSet::from_iter(record.places(order.parts).into_iter().flatten());
         let mut place = 0..;
         record.parts.retain(|part| {
@@ -286,15 +282,12 @@ impl Campaign<'_> {
         for (place, part) in record.parts.iter_mut().enumerate() {
             let was_dropped = std::mem::replace(&mut part.is_dropped, !wanted.contains(&place));
             if part.is_dropped && !was_dropped {
-                dropped.push((place, self.closed_escrow_of(part)?));
+                self.require_closed(part)?;
+                dropped.push(place);
                 part.payment = None;
             }
         }
 
-        let escrows_before = match places.contains(&None) {
-            true => self.contract.escrow_count()?,
-            false => 0,
-        };
         let mut assigned = Vec::new();
         for (Wanted { plan, .. }, place) in order.parts.iter().zip(places) {
             match place.map(|it| &record.parts[it]) {
@@ -312,7 +305,7 @@ impl Campaign<'_> {
     }
 
     /// Only a closed escrow may leave the list.
-    fn closed_escrow_of(&self, part: &PartRecord) -> Result<Escrow> {
+    fn require_closed(&self, part: &PartRecord) -> Result<()> {
         let funded = part.funded.as_ref().filter(|_| part.route().is_none());
         let id = funded
             .ok_or_else(|| invalid!("{CHANGED_WHILE_PENDING}"))?
@@ -324,7 +317,7 @@ impl Campaign<'_> {
              vesting is {vesting}. Its vouchers stay valid, so put those rows and their schedule back \
              [code: part-gone {id}]"
         );
-        Ok(escrow)
+        Ok(())
     }
 
     /// Whether an earlier run's payment waits in a safe. It fails if that payment is elsewhere, and
@@ -452,8 +445,10 @@ impl Campaign<'_> {
                 .transpose()
         })?;
         let mut covered = BTreeSet::new();
+        let mut paid_in = HashMap::new();
         for (place, cover) in covers.into_iter().flatten() {
             record.parts[place].surplus = cover.surplus;
+            paid_in.insert(place, cover.paid_in);
             covered.extend(cover.is_enough.then_some(place));
         }
 
@@ -496,9 +491,6 @@ impl Campaign<'_> {
             let call = match &funded {
                 Some(funded) => Call::fund_escrow(funded.escrow, paying),
                 None => {
-                    if order.parts.len() > 1 {
-                        plan.require_in_time(Time(payment.deadline))?;
-                    }
                     let locks = Locks::new(vec![payment.lock.clone()], None)?;
                     Call::open_escrow(
                         paying,
@@ -509,7 +501,11 @@ impl Campaign<'_> {
                 }
             };
             part.payment = Some(payment);
-            let top_up = funded.map(|it| (escrows[&it.escrow].clone(), growth));
+            let top_up = funded.map(|funded| TopUp {
+                escrow: escrows[&funded.escrow].clone(),
+                paid_in: paid_in[&place],
+                growth,
+            });
             items.push(Item {
                 place,
                 index,

@@ -1,7 +1,8 @@
 //! An airdrop's folder: what is where, and who may write to it.
 
 use std::fs;
-use std::fs::File;
+use std::fs::{File, OpenOptions};
+use std::io::Write as _;
 use std::path::{Path, PathBuf};
 
 use super::options::OPTIONS;
@@ -15,6 +16,9 @@ pub(super) const VOUCHERS: &str = "vouchers.jsonl";
 pub(super) const VOUCHER_FOLDER: &str = "vouchers";
 pub(super) const ROUNDS: &str = "rounds";
 pub(super) const SITE: &str = "site";
+const GITIGNORE: &str = ".gitignore";
+/// A repository is a common way to host a site, and `git add` must not take the key along.
+const ONLY_THE_SITE: &str = "# All but the site is secret.\n/*\n!/site/\n";
 
 /// Where the vouchers of a funded part belong. A lone escrow has one file, and keeps it when others join.
 pub(super) fn voucher_file(root: &Path, record: &AirdropRecord, place: usize) -> Option<PathBuf> {
@@ -92,7 +96,20 @@ impl Folder {
                 self.root.display()
             );
         }
+        self.hide_from_git()?;
         record.write(&path)
+    }
+
+    fn hide_from_git(&self) -> Result<()> {
+        let path = self.path(GITIGNORE);
+        let rules = fs::read_to_string(&path).unwrap_or_default();
+        if rules.replace('\r', "").contains(ONLY_THE_SITE) {
+            return Ok(());
+        }
+        let gap = if rules.is_empty() { "" } else { "\n" };
+        let file = OpenOptions::new().create(true).append(true).open(&path);
+        file.and_then(|mut file| write!(file, "{gap}{ONLY_THE_SITE}"))
+            .map_err(Error::file(&path))
     }
 
     /// Removes all that comes before a payment, and the folder if that empties it.
@@ -101,6 +118,9 @@ impl Folder {
             fs::remove_file(self.path(name)).ok();
         }
         fs::remove_dir_all(self.path(ROUNDS)).ok();
+        if fs::read_to_string(self.path(GITIGNORE)).is_ok_and(|rules| rules == ONLY_THE_SITE) {
+            fs::remove_file(self.path(GITIGNORE)).ok();
+        }
         fs::remove_dir(&self.root).ok();
     }
 }

@@ -8,9 +8,11 @@
 mod arrival;
 mod bill;
 mod campaign;
+mod deadline;
 mod folder;
 mod options;
 mod overview;
+mod payees;
 mod plan;
 mod record;
 mod rounds;
@@ -22,7 +24,7 @@ mod twin;
 mod vouchers;
 
 pub(crate) use self::arrival::paid_in_for;
-pub(crate) use self::bill::{Bill, Next, Order, Wanted};
+pub(crate) use self::bill::{Bill, Item, Next, Order, Wanted};
 pub use self::campaign::Issued;
 pub(crate) use self::campaign::{Campaign, Choices, Progress};
 pub(crate) use self::folder::airdrop_of_site;
@@ -33,5 +35,6 @@ pub use self::plan::{Origin, Plan};
 pub use self::record::Route;
 pub(crate) use self::rounds::Round;
 pub use self::single::{Airdrop, Due, Step};
+pub(crate) use self::stale::require_still_due;
 pub(crate) use self::summary::recipients;
-pub(crate) use self::twin::{Likeness, Twins, is_twin};
+pub(crate) use self::twin::{Likeness, Twins, is_twin, open_twins};

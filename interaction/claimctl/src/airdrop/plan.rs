@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::chain::{PERCENT_DECIMALS, RateLimit, Terms, Vesting};
-use crate::{Address, Denomination, Result, Scheme, Time, require};
+use crate::{Address, Denomination, Scheme, Time};
 
 /// An airdrop, but for its list.
 #[derive(Clone, Debug)]
@@ -90,22 +90,6 @@ impl Plan {
         (self.choices().into_iter().filter(is_shown))
             .map(|(choice, value)| format!("\n  {:<11} {value}", format!("{}:", choice.name())))
             .collect()
-    }
-
-    /// The contract refuses this too, but does not say for which of many schedules.
-    pub(super) fn require_in_time(&self, deadline: Time) -> Result<()> {
-        let last = self
-            .terms
-            .starts_at
-            .max(self.terms.vesting.map(|it| it.end));
-        if let Some(last) = last {
-            require!(
-                last < deadline,
-                "some of the {} is not free until {last}, and claims stop at {deadline}: choose a later deadline",
-                self.unit.token
-            );
-        }
-        Ok(())
     }
 
     /// Who could take the tokens against the terms.

@@ -26,8 +26,6 @@ pub(crate) struct Round {
     all: Vec<RoundRecord>,
     /// The rounds that the folder has yet to get, by their fingerprints.
     unsaved: Vec<(String, Vec<Part>)>,
-    /// The last round with the same rows.
-    pub twin: Option<String>,
 }
 
 impl Round {
@@ -91,6 +89,40 @@ impl Campaign<'_> {
         round.map(|it| Time(it.began))
     }
 
+    /// Whether the `round` is the folder's first, or would be.
+    pub fn begins_with(&self, round: &str) -> bool {
+        self.binding()
+            .is_none_or(|record| (record.rounds.first()).is_some_and(|first| first.name == round))
+    }
+
+    /// Whether any of these parts has the rows that an earlier run approved. A `round` must have all of its own.
+    pub fn has_approved_any(&self, round: Option<&str>, parts: &[Part]) -> bool {
+        self.approved(round, parts).contains(&true)
+    }
+
+    /// Whether all of them have, and tokens are in or on their way.
+    pub fn has_paid(&self, round: Option<&str>, parts: &[Part]) -> bool {
+        self.binding().is_some() && !self.approved(round, parts).contains(&false)
+    }
+
+    fn approved(&self, round: Option<&str>, parts: &[Part]) -> Vec<bool> {
+        let Some(record) = &self.record else {
+            return vec![false];
+        };
+        if let Some(name) = round {
+            let rows = digest(parts.iter().map(rows_of));
+            let is_own = |known: &RoundRecord| known.name == name && known.rows == rows;
+            return vec![record.rounds.iter().any(is_own)];
+        }
+        let mut known = BTreeSet::new();
+        for part in &record.parts {
+            known.extend(part.funded.iter().map(|funded| &funded.list.fingerprint));
+            known.extend(part.payment.iter().map(|payment| &payment.list.fingerprint));
+        }
+        let is_known = |part: &Part| known.contains(&ListId::of(&part.list).fingerprint);
+        parts.iter().map(is_known).collect()
+    }
+
     /// Refuses a list of totals where lists are rounds.
     pub fn require_no_rounds(&self) -> Result<()> {
         match self.binding().and_then(|it| it.rounds.last()) {
@@ -103,7 +135,7 @@ impl Campaign<'_> {
     }
 
     /// The round of these `parts`, and everyone's totals with it. `began` and `schedule` are how it was read.
-    /// `may_repeat` what was paid before there were rounds, and `may_replace` a round that is unfinished.
+    /// `may_repeat` the rows of an earlier list, and `may_replace` a round that is unfinished.
     pub fn with_round(
         &self,
         name: &str,
@@ -124,7 +156,6 @@ impl Campaign<'_> {
             name: name.to_owned(),
             all: record.map(|it| it.rounds.clone()).unwrap_or_default(),
             unsaved: Vec::new(),
-            twin: None,
         };
         if let Some(record) = record.filter(|it| it.rounds.is_empty()) {
             let earlier = self.paid_before_rounds(record)?;
@@ -134,7 +165,7 @@ impl Campaign<'_> {
             );
             require!(
                 may_repeat || !parts.iter().all(|it| paid.contains(&rows_of(it))),
-                "this list was paid before, with no round's name, and as {shown} it would be paid again [code: round-repeats]"
+                "this list was paid before, with no round's name, and as {shown} it would be paid again [code: paid-before]"
             );
             round.unsaved.push((first.fingerprint.clone(), earlier));
             round.all.push(first);
@@ -159,14 +190,17 @@ impl Campaign<'_> {
         match round.all.iter().find(|it| it.name == name) {
             Some(known) => require!(
                 known.fingerprint == own.fingerprint,
-                "the round {shown} was paid with another list, and a name is paid once: give this list a name of its own"
+                "the round {shown} was paid with another list, and a name is paid once [code: round-edited]"
             ),
             None => {
-                let twin = round
-                    .all
-                    .iter()
-                    .rfind(|it| it.rows == own.rows && !it.name.is_empty());
-                round.twin = twin.map(|it| it.name.clone());
+                if let Some(twin) = round.all.iter().rfind(|earlier| earlier.rows == own.rows) {
+                    require!(
+                        may_repeat,
+                        "the round {} had the very same rows, so this seems to be its list. Nothing was sent \
+                         [code: paid-before]",
+                        quote(&twin.name)
+                    );
+                }
                 round.unsaved.push((own.fingerprint.clone(), parts.clone()));
                 round.all.push(own.clone());
             }

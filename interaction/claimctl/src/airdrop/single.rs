@@ -92,7 +92,8 @@ impl<'a> Airdrop<'a> {
             schedule: None,
             round: None,
             top_up,
-            resend: false,
+            again: false,
+            allows_contracts: false,
             accepts_surplus: false,
         };
         Ok(match self.campaign.next(&order)? {

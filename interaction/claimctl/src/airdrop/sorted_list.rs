@@ -22,10 +22,12 @@ pub(super) struct SortedList {
 }
 
 /// How a list differs from the vouchers that are out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Growth {
     pub added: usize,
     pub raised: usize,
+    /// Those who were added or raised, sorted.
+    pub gainers: Vec<Address>,
 }
 
 impl ListId {
@@ -48,19 +50,19 @@ impl SortedList {
         Self { rows, id }
     }
 
-    pub fn addresses(&self) -> Vec<Address> {
-        self.rows.iter().map(|(address, _)| *address).collect()
-    }
-
     /// Fails if the list gives anyone less than their voucher: that would stay valid, and be paid
     /// out of other people's tokens.
     pub fn growth_over(&self, vouchers: &Path, show: impl Fn(Amount) -> String) -> Result<Growth> {
-        let (scope, vouchers) = voucher_file::read(vouchers)?;
+        let (_, vouchers) = voucher_file::read(vouchers)?;
+        let mut gains = vec![true; self.rows.len()];
         let (mut kept, mut raised, mut cuts, mut first_cut) = (0, 0, 0, None);
         for voucher in vouchers {
             let issued = voucher?.entitlement;
             let row = (self.rows).binary_search_by_key(&issued.recipient, |(address, _)| *address);
             let listed = row.map_or(Amount::ZERO, |index| self.rows[index].1);
+            if let Ok(index) = row {
+                gains[index] = listed > issued.total;
+            }
             kept += 1;
             raised += usize::from(listed > issued.total);
             if listed < issued.total {
@@ -70,16 +72,21 @@ impl SortedList {
         }
         let Some((issued, listed)) = first_cut else {
             let added = self.rows.len().saturating_sub(kept);
-            return Ok(Growth { added, raised });
+            let rows = self.rows.iter().zip(gains);
+            let gainers = rows.filter_map(|((address, _), gains)| gains.then_some(*address));
+            return Ok(Growth {
+                added,
+                raised,
+                gainers: gainers.collect(),
+            });
         };
         Err(invalid!(
             "the list gives {cuts} of its recipients less than their vouchers, which stay valid: {} has one \
              for {}, and the list says {}. A list has everyone's total, earlier amounts included, so put \
-             those rows back [code: cut-voucher {}]",
+             those rows back",
             issued.recipient,
             show(issued.total),
-            show(listed),
-            scope.escrow
+            show(listed)
         ))
     }
 }

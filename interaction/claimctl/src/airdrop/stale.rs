@@ -1,9 +1,9 @@
 //! Whether the chain has payments that the folder does not know of, as when a newer copy of it made them.
 
 use super::arrival::paid_in_for;
-use super::bill::{Change, Order, Wanted};
+use super::bill::{Bill, Change, Item, Order, Wanted};
 use super::record::PartRecord;
-use crate::chain::{Contract, Escrow};
+use crate::chain::{Contract, Escrow, QUIETLY, ask_each};
 use crate::schedule::Timing;
 use crate::{Address, Amount, Lock, Result, require};
 
@@ -12,6 +12,7 @@ pub(super) struct Cover {
     /// Whether it has had enough for that list already.
     pub is_enough: bool,
     pub surplus: Amount,
+    pub paid_in: Amount,
 }
 
 pub(super) fn cover(
@@ -40,6 +41,7 @@ pub(super) fn cover(
         wanted.plan.unit.show(known.saturating_add(part.surplus))
     );
     Ok(Cover {
+        paid_in,
         is_enough: total <= known || is_paid,
         surplus: match order.accepts_surplus {
             true => part.surplus.max(paid_in.saturating_sub(known)),
@@ -63,7 +65,7 @@ pub(super) fn require_unopened(
             .filter(|it| it.funded.is_none())
             .map(|it| &order.parts[it.index]),
     );
-    if new.is_empty() || order.resend {
+    if new.is_empty() || order.again {
         return Ok(());
     }
     // Anyone can copy a lock, but not the funder.
@@ -91,3 +93,53 @@ pub(super) fn require_unopened(
     }
     Ok(())
 }
+
+/// Refuses a bill if one of its payments has been made since it was drawn up, as by another copy of the
+/// folder. The answers are of the block `since` or later.
+pub(crate) fn require_still_due(
+    contract: &Contract,
+    bill: &Bill,
+    order: &Order,
+    since: u64,
+) -> Result<()> {
+    // Any listing that was shared so far is too old.
+    let contract = &contract.sharing();
+    ask_each(&bill.items, "", QUIETLY, |item| {
+        let Some(top_up) = &item.top_up else {
+            return Ok(());
+        };
+        let (escrow, _) = contract.escrow_since(top_up.escrow.id, since)?;
+        let paid_in = paid_in_for(contract, &escrow, order.parts[item.index].list)?;
+        // Only the balance is known to be of that block.
+        require!(
+            paid_in <= top_up.paid_in && escrow.balance <= top_up.escrow.balance,
+            "something else has just paid into escrow {}, perhaps another copy of this folder. {NOT_SENT}",
+            escrow.id
+        );
+        Ok(())
+    })?;
+
+    let openings = Vec::from_iter(bill.items.iter().filter(|item| item.top_up.is_none()));
+    if openings.is_empty() || order.again {
+        return Ok(());
+    }
+    for escrow in contract.escrows_since(order.payer, bill.escrows_before, since)? {
+        let paid_in = contract.paid_in(escrow.id)?.unwrap_or(escrow.balance);
+        let is_same = |item: &&Item| {
+            let has_token = item
+                .call
+                .payment()
+                .is_some_and(|it| it.token == escrow.token);
+            let has_locks = item.call.new_locks().as_ref() == Some(&escrow.locks);
+            has_token && (has_locks || paid_in == item.amount)
+        };
+        require!(
+            !openings.iter().any(is_same),
+            "something else has just opened escrow {}, which seems to pay this list. {NOT_SENT}",
+            escrow.id
+        );
+    }
+    Ok(())
+}
+
+const NOT_SENT: &str = "Nothing was sent: run this again to see what is left";

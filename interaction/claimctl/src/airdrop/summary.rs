@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::bill::{Change, Item, Order, SHARED, Wanted};
+use super::bill::{Change, Item, Order, SHARED, TopUp, Wanted};
 use super::plan::Choice;
 use super::sorted_list::Growth;
 use crate::chain::schedule_in_words;
@@ -15,7 +15,7 @@ const CHANGES_NAMED: usize = 5;
 
 /// How a list differs from the one that was paid.
 pub(super) fn changes(parts: &[Wanted], changes: &[Change]) -> String {
-    let need = |it: &Change| more(&parts[it.index].plan.unit, it.amount(), it.growth);
+    let need = |it: &Change| more(&parts[it.index].plan.unit, it.amount(), it.growth.as_ref());
     if let [
         only @ Change {
             funded: Some(funded),
@@ -47,9 +47,9 @@ pub(super) fn changes(parts: &[Wanted], changes: &[Change]) -> String {
     )
 }
 
-fn more(unit: &Denomination, amount: Amount, growth: Option<Growth>) -> String {
-    let rows =
-        growth.map(|Growth { added, raised }| format!(", with {added} added and {raised} raised"));
+fn more(unit: &Denomination, amount: Amount, growth: Option<&Growth>) -> String {
+    let rows = growth
+        .map(|Growth { added, raised, .. }| format!(", with {added} added and {raised} raised"));
     format!("{} more{}", unit.show(amount), rows.unwrap_or_default())
 }
 
@@ -68,10 +68,10 @@ fn lone(Wanted { plan, list }: &Wanted, item: &Item, now: Time) -> String {
     let (unit, total) = (&plan.unit, list.total());
     let shown = unit.show(total);
     match &item.top_up {
-        Some((escrow, growth)) => format!(
+        Some(TopUp { escrow, growth, .. }) => format!(
             "Top up escrow {} to a total of {shown}: {}{}",
             escrow.id,
-            more(unit, item.amount, *growth),
+            more(unit, item.amount, growth.as_ref()),
             schedule_in_words(&escrow.terms, total, unit, now)
         ),
         None => format!(
@@ -106,10 +106,10 @@ fn several(parts: &[Wanted], items: &[Item], now: Time) -> Result<String> {
                 "recipient",
             );
             text += &match (&item.top_up, same.len()) {
-                (Some((escrow, growth)), 1) => format!(
+                (Some(TopUp { escrow, growth, .. }), 1) => format!(
                     "Top up escrow {} to a total of {shown}: {}",
                     escrow.id,
-                    more(&unit, amount, *growth)
+                    more(&unit, amount, growth.as_ref())
                 ),
                 (Some(_), _) => format!(
                     "Top up {escrows} to a total of {shown}: {}",

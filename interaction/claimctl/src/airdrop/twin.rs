@@ -1,26 +1,26 @@
-//! Keeping a safe from paying for one airdrop twice, when two of its members each begin it.
+//! Keeping a funder from paying for one list twice: from another folder, or as two members of a safe.
 //!
-//! Each has a folder and a key of their own, and may give other terms. The chain shows no list, so
-//! the same total of the same token counts as the same airdrop, until the operator says otherwise.
+//! The chain shows no list. So an open escrow with the same token, total and kinds of terms counts as the
+//! same airdrop, until the operator says otherwise. A safe's members may each give other terms, or have
+//! their own copy of the list, so for a safe less is enough.
 
 use std::cell::OnceCell;
 use std::collections::BTreeSet;
 
-use super::arrival;
-use super::sorted_list::SortedList;
-use crate::chain::{Call, Contract, Escrow, Proposal, Terms};
-use crate::list::List;
+use super::arrival::paid_in;
+use crate::chain::{
+    Books, Call, Contract, Escrow, Found, Proposal, QUIETLY, Terms, UNREADABLE, ask_each,
+};
+use crate::escrow_ids::in_ranges;
+use crate::list::{List, Row};
 use crate::reserve::is_same_batch;
 use crate::schedule::Timing;
-use crate::{Address, Amount, Result, Time, Token};
+use crate::{Address, Amount, Payment, Result, Token};
 
-/// How many of the safe's other payments are named.
-const NAMED: usize = 5;
-
-/// What else a safe has that may pay for the same list, in words.
+/// What else a funder has that may pay for the same list, in words.
 pub(crate) enum Likeness {
     None,
-    /// It pays the same token. It may be an edited copy of the list, or as well the next month's.
+    /// It pays the same token. It may be an edited copy of the list, or as well the last month's.
     Possible(String),
     /// It counts as the same payment.
     Twin(String),
@@ -41,110 +41,150 @@ pub(crate) fn is_twin(call: &Call, other: &Call) -> bool {
     }
 }
 
-/// Compares calls with what a safe has done already, which it reads once for all of them.
+/// The funder's open escrows that have had just this payment, and have the same kinds of terms.
+pub(crate) fn open_twins(
+    contract: &Contract,
+    funder: Address,
+    payment: &Payment,
+    terms: &Terms,
+) -> Result<Vec<Escrow>> {
+    let twins = Twins::new(contract, funder, BTreeSet::new(), BTreeSet::new());
+    let mut same = Vec::new();
+    for escrow in twins.open_with(&payment.token, |had| had == payment.amount)? {
+        if escrow.terms.kinds() == terms.kinds()
+            && paid_in(contract, &escrow, Vec::new)? == payment.amount
+        {
+            same.push(escrow);
+        }
+    }
+    Ok(same)
+}
+
+/// Compares calls with what a funder has done already, which it reads once for all of them.
 pub(crate) struct Twins<'a> {
     contract: &'a Contract,
-    safe: Address,
+    funder: Address,
     /// The schedules and tokens of the campaign. Equal tranches are no twins of each other.
     parts: BTreeSet<(Timing, Token)>,
-    escrows: OnceCell<(Time, Vec<Escrow>)>,
+    /// The escrows that the campaign is known to have.
+    own: BTreeSet<u64>,
+    escrows: OnceCell<Vec<Found>>,
 }
 
 impl<'a> Twins<'a> {
-    /// The safe's proposals must be read before this, so that one which is performed meanwhile is found
-    /// among the escrows.
-    pub fn new(contract: &'a Contract, safe: Address, parts: BTreeSet<(Timing, Token)>) -> Self {
+    /// A safe's proposals must be read before this, and any crossing of shards awaited, so that one which
+    /// is performed meanwhile is found among the escrows.
+    pub fn new(
+        contract: &'a Contract,
+        funder: Address,
+        parts: BTreeSet<(Timing, Token)>,
+        own: BTreeSet<u64>,
+    ) -> Self {
         Self {
             contract,
-            safe,
+            funder,
             parts,
+            own,
             escrows: OnceCell::new(),
         }
     }
 
-    /// `call` is for `list`, and `waiting` are the safe's proposals but the one that is being judged.
+    /// `call` is for `list`, and `waiting` are a safe's proposals but the one that is being judged.
     pub fn find(&self, waiting: &[&Proposal], call: &Call, list: &List) -> Result<Likeness> {
-        let own = call.opening().map(|it| Timing::of(&it.terms));
-        let is_sibling = |terms: &Terms, token: &Token| {
-            own != Some(Timing::of(terms))
-                && self.parts.contains(&(Timing::of(terms), token.clone()))
-        };
-        let opens_sibling = |other: &Call| {
-            other
-                .opening()
-                .zip(other.payment())
-                .is_some_and(|(it, payment)| is_sibling(&it.terms, &payment.token))
-        };
-        if let Some(twin) = waiting
-            .iter()
-            .find(|it| is_twin(call, &it.call) && !opens_sibling(&it.call))
-        {
-            let does = twin.call.describe(self.contract.gateway())?;
+        if let Some(rival) = waiting.iter().find(|other| self.rivals(call, &other.call)) {
+            let does = (rival.call).describe(self.contract.gateway(), self.contract.address())?;
             return Ok(Likeness::Twin(format!(
                 "action {} waits in the safe already, to {does}",
-                twin.id
+                rival.id
             )));
         }
         if let Some((key, _)) = call.batch() {
-            let was_reserved =
-                (self.contract.batch_keys(0)?.iter()).any(|it| is_same_batch(key, it));
-            return Ok(match was_reserved {
-                true => Likeness::Possible("the same rows have been reserved before".to_owned()),
-                false => Likeness::None,
-            });
+            let keys = self.contract.batch_keys(0)?;
+            if keys.iter().any(|other| is_same_batch(key, other)) {
+                let words = "the same rows have been reserved before, under another label";
+                return Ok(Likeness::Possible(words.to_owned()));
+            }
         }
-        let Some((payment, _)) = call.payment().zip(own) else {
+        let Some((payment, opening)) = call.payment().zip(call.opening()) else {
             return Ok(Likeness::None);
         };
 
-        let ((now, escrows), mut others) = (self.escrows()?, Vec::new());
-        for escrow in escrows
-            .iter()
-            .filter(|it| it.token == payment.token && !is_sibling(&it.terms, &it.token))
-        {
-            if escrow.is_open(*now) && pays(self.contract, escrow, &SortedList::new(list))? {
+        let is_safe = self.funder.is_contract();
+        let could_be = |had: Amount| is_safe || had == list.total();
+        let mut others = self.open_with(&payment.token, could_be)?;
+        others.retain(|escrow| !self.is_sibling(&opening.terms, &escrow.terms, &escrow.token));
+        others.retain(|escrow| is_safe || escrow.terms.kinds() == opening.terms.kinds());
+        for escrow in &others {
+            let had = paid_in(self.contract, escrow, || list.addresses())?;
+            if had == list.total()
+                || is_safe && had > list.total() && self.has_paid_a_row(escrow, list)?
+            {
                 return Ok(Likeness::Twin(format!(
-                    "the safe has opened escrow {} already, which seems to pay this list",
-                    escrow.id
+                    "{} has opened escrow {} already, which is still open and seems to pay this list",
+                    self.funder, escrow.id
                 )));
             }
-            others.push(format!("escrow {}", escrow.id));
         }
-        let opens_alike = |call: &Call| {
-            call.payment().is_some_and(|it| it.token == payment.token)
-                && call.opening().is_some()
-                && !opens_sibling(call)
-        };
-        let proposed = waiting.iter().filter(|it| opens_alike(&it.call));
-        others.extend(proposed.map(|it| format!("action {}", it.id)));
-        Ok(match &others[others.len().saturating_sub(NAMED)..] {
-            [] => Likeness::None,
-            newest => Likeness::Possible(format!(
-                "the safe has paid or proposed {} in {}",
-                payment.token,
-                newest.join(", ")
-            )),
-        })
+        if !is_safe || others.is_empty() {
+            return Ok(Likeness::None);
+        }
+        Ok(Likeness::Possible(format!(
+            "the safe's other open escrows of {} are {}",
+            payment.token,
+            in_ranges(others.iter().map(|escrow| escrow.id))
+        )))
     }
 
-    /// The safe's escrows, and the time when they were read.
-    fn escrows(&self) -> Result<&(Time, Vec<Escrow>)> {
-        if let Some(known) = self.escrows.get() {
-            return Ok(known);
+    /// Whether a proposal that waits may pay what the call does. Two lists that differ by a row open
+    /// escrows of two totals, so any other opening of the token counts.
+    fn rivals(&self, call: &Call, waiting: &Call) -> bool {
+        let (Some(own), Some(other), Some(payment)) =
+            (call.opening(), waiting.opening(), waiting.payment())
+        else {
+            return waiting.function() == UNREADABLE || is_twin(call, waiting);
+        };
+        let has_token = call.payment().is_some_and(|own| own.token == payment.token);
+        has_token && !self.is_sibling(&own.terms, &other.terms, &payment.token)
+    }
+
+    /// Whether `other` terms are those of another part of the campaign than the one with the `own`.
+    fn is_sibling(&self, own: &Terms, other: &Terms, token: &Token) -> bool {
+        let timing = Timing::of(other);
+        timing != Timing::of(own) && self.parts.contains(&(timing, token.clone()))
+    }
+
+    /// The funder's other open escrows of the token, but those whose sum paid in is known not to fit.
+    fn open_with(&self, token: &Token, fits: impl Fn(Amount) -> bool) -> Result<Vec<Escrow>> {
+        let all = match self.escrows.get() {
+            Some(all) => all,
+            None => {
+                let all = self.contract.find_escrows(self.funder, 0, 0)?;
+                self.escrows.get_or_init(|| all)
+            }
+        };
+        let candidates = Vec::from_iter(all.iter().filter(|found| {
+            found.token == *token
+                && !self.own.contains(&found.id)
+                && found.paid_in.is_none_or(&fits)
+        }));
+        if candidates.is_empty() {
+            return Ok(Vec::new());
         }
         let contract = self.contract;
-        if (contract.gateway().network).crosses_shards(self.safe, contract.address()) {
-            contract.await_crossing()?;
-        }
-        let read = (contract.now()?, contract.escrows_of(self.safe, 0)?);
-        Ok(self.escrows.get_or_init(|| read))
+        let mut escrows = ask_each(&candidates, "", QUIETLY, |found| {
+            contract.await_escrow(found.id)
+        })?;
+        let now = contract.now()?;
+        escrows.retain(|escrow| escrow.is_open(now));
+        Ok(escrows)
     }
-}
 
-/// Whether the escrow has had the list's total. If it has had more, it may have been topped up, and
-/// then counts if it has paid anyone exactly what the list says.
-fn pays(contract: &Contract, escrow: &Escrow, list: &SortedList) -> Result<bool> {
-    let (paid_in, books) = arrival::paid_in(contract, escrow, &list.addresses())?;
-    let is_paid = |(address, amount): &(Address, Amount)| books.of(*address).harvested == *amount;
-    Ok(paid_in == list.id.total || paid_in > list.id.total && list.rows.iter().any(is_paid))
+    /// An escrow that has had more than the list's total may have been topped up. It counts if it has paid
+    /// anyone exactly what the list says.
+    fn has_paid_a_row(&self, escrow: &Escrow, list: &List) -> Result<bool> {
+        let addresses = list.addresses();
+        let books = Books::harvests_of(self.contract, escrow, &addresses, QUIETLY)?;
+        let is_paid = |row: &Row| books.of(row.address).harvested == row.amount;
+        Ok(list.rows().iter().any(is_paid))
+    }
 }

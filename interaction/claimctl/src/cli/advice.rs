@@ -43,6 +43,10 @@ fn advice(code: &str) -> Option<&'static str> {
         "nonce-used" => ". If it did not, run the command with --unsigned again",
         "no-journal" => ": set XDG_STATE_HOME to a folder that can be written",
         "deployed-before" => ": for another, pass --new",
+        "upgrade-first" => {
+            ". Its owner can mend that with `claimctl upgrade`, or you can deploy another with `claimctl deploy --new`"
+        }
+        "unknown-verifier" => ". If you do, write its lock as verifier:ADDRESS:KEY",
         "unknown-code" => ": to replace it all the same, name the build: claims or claims-ledger",
         "copy-elsewhere" => {
             ": have any wallet of the safe's shard run `claimctl deploy {} --copy`, and pass that address \
@@ -63,8 +67,11 @@ fn advice(code: &str) -> Option<&'static str> {
         // An airdrop and its site.
         "other-airdrop" => ": check --contract and --gateway, or choose another --out",
         "other-terms" => {
-            ". Leave that option out, or choose another --out for a new airdrop. A manager can \
-             change an escrow with `claimctl escrow`"
+            ". Leave that option out. A manager can change an escrow with `claimctl escrow`"
+        }
+        "later-deadline" => ": choose a later --deadline",
+        "extend-first" => {
+            ". Have the manager run `claimctl escrow extend --campaign {} --deadline TIME` first"
         }
         "unsigned-payment" => ": go on with that sender, or pass --resend if it will never be sent",
         "changed-while-pending" => {
@@ -77,33 +84,42 @@ fn advice(code: &str) -> Option<&'static str> {
         "part-gone" => ", or close it with `claimctl escrow cancel {}`",
         "unfinished" => ": finish it with `claimctl airdrop`",
         "needs-round" => ": pass --round with this list's name, a new one or that one",
-        "round-repeats" => ": if that is meant, pass --top-up",
+        "paid-before" => ". To pay the same once more, pass --again",
+        "round-edited" => {
+            ": restore that list. If someone got too little, pay only the difference, in a round of its own"
+        }
+        "contracts" => {
+            "\nLeave them out with --exclude FILE, or pass --allow-contracts to pay them"
+        }
+        "tranche-paid" => {
+            "\nDelete the rows that they have had in full. Only if the list is to pay them on top of that, pass --again"
+        }
+        "capped" => {
+            "\nTake them off this list, and pay what they should still get as another airdrop. If a cap is no \
+             longer meant, the manager can raise it to their whole total with `claimctl escrow cap`"
+        }
         "round-begun" => ": restore that list, or pass --resend to put this one in its place",
         "key-gone" => ": put it back, or destroy that transaction and pass --resend",
-        "record-gone" => ": put that file back, or choose another --out for a new airdrop",
+        "record-gone" => ": put that file back",
         "fixed-list" => {
-            ": restore that, and pay the additions as another airdrop, with another --out"
+            ": restore that, and pay only the additions as another airdrop, with another --out"
         }
-        "top-up" => {
-            ". Pass --top-up to pay in that difference, or restore the list, or choose another --out \
-             for a separate airdrop"
-        }
+        "top-up" => ". Pass --top-up to pay in that difference, or restore the list",
         "stale-folder" => {
             ": use its newest copy. If the rest came by `escrow fund`, give a list with the escrow's \
              total, or pass --accept-surplus to leave that rest aside"
         }
         "opened-elsewhere" => {
-            ": use its newest copy. If that escrow is for something else, pass --resend"
+            ": use its newest copy. If that escrow is for something else, pass --again"
         }
-        "cut-voucher" => ". A manager can cut a voucher with `claimctl escrow cap {}`",
         "locks-replaced" => {
             ": put the new key in place of the folder's signer.pem, or go on with `claimctl sign` and \
              `claimctl publish`"
         }
         "revocable-grant" => {
-            ". For a grant that its holders can rely on, pass --sealed --scheme merkle"
+            ". For a grant that its holders can rely on, pass --sealed, and no --scheme"
         }
-        "keyless-lock" => ". With --scheme merkle there is no key",
+        "keyless-lock" => ". Without --scheme there is no key",
 
         // The watch and the sponsor.
         "other-state" => ": check --contract, or pass another --state",
@@ -136,21 +152,30 @@ fn advice(code: &str) -> Option<&'static str> {
         }
         "no-header" => ": name the columns address and amount in a header, or pass --columns",
         "unnamed-amount" => {
-            ": for amounts, pass --columns {}; for weights, pass --split TOTAL; to give every address \
-             the same, pass --each AMOUNT"
+            ": if it holds the amounts, head it \"amount\"; for weights, pass --split TOTAL; to give every \
+             address the same, pass --each AMOUNT"
         }
-        "amounts-overridden" => ": leave out --each, or pass --columns {}",
+        "amounts-overridden" => {
+            ": leave out --each, or skip that column with --columns, which takes address or skip for each column"
+        }
         "two-columns" => ": delete one, or say which with --columns",
         "two-amounts" => {
-            ": delete one, or say which with --columns, as in --columns {} for the second"
+            ". If both are to be paid, give each part a row of its own. If one is a length of time, head it \
+             cliff or vesting, with its unit in brackets. If one changes nobody's amount or dates, delete it, \
+             or pass --columns with address, amount or skip for each column"
         }
         "hidden-column" => ": show it, or choose the columns with --columns",
         "unread-column" => {
-            ". If it changes nothing, skip it with --columns {}. `claimctl airdrop` reads tokens and \
-             schedules from columns headed token, nonce, unlock, vesting start, cliff, vesting end, upfront and step"
+            ". `claimctl airdrop` reads columns headed token, nonce, unlock, vesting start, cliff, vesting \
+             end, upfront and step. Only if it changes nobody's amount or dates, delete it, or pass --columns \
+             with address, amount or skip for each column"
         }
-        "other-party" => ": export the owners too, or if these are to be paid, pass --columns {}",
-        "nft-weight" => ". If it is, pass --columns {}. To pay by the number of NFTs, pass --count",
+        "other-party" => {
+            ": export the owners too, or if these are to be paid, head that column \"address\""
+        }
+        "nft-weight" => {
+            ". If it is, head it \"weight\". To pay by the number of NFTs, pass --count"
+        }
         "unit-stated" => ": leave out --unit",
         "unit-in-doubt" => {
             ". If they are whole tokens or base units, pass --unit tokens or --unit base-units. If \

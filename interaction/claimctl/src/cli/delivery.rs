@@ -87,7 +87,9 @@ fn proposed(wallet: &Wallet, prepared: &Prepared, receipts: Vec<Receipt>) -> Res
     all.retain(|it| opens_with_one_key(wallet.contract(), &it.call).unwrap_or(false));
     warn_of_single_keys(&Vec::from_iter(all.iter().map(|it| it.id)));
     console::note(
-        "nothing has moved yet: the board must sign each action, and one of them perform it",
+        "nothing has moved yet: the board must sign each action, and one of them perform it with its \
+         `gas to perform`. A safe's app may offer less, which uses the action up, and may hide the \
+         arguments, which `claimctl proposals` shows",
     );
     Ok(Output::default()
         .text("safe", wallet.address())
@@ -107,7 +109,7 @@ pub fn proposal(gateway: &Gateway, contract: Address, proposal: &Proposal) -> Re
     };
     Ok(Output::default()
         .number("action", proposal.id)
-        .text("does", call.describe(gateway)?)
+        .text("does", call.describe(gateway, contract)?)
         .text("to", contract)
         .optional("pays", pays.transpose()?, |output, key, (amount, unit)| {
             output.token(&unit).amount(key, amount, &unit)
@@ -143,10 +145,4 @@ pub fn warn_of_single_keys(actions: &[u32]) {
             ids.join(", ")
         ));
     }
-}
-
-pub fn warn_of_others(others: &str) {
-    console::warn(format_args!(
-        "{others}: make sure that none of that was for this list, or for a copy of it"
-    ));
 }

@@ -441,11 +441,18 @@ impl Checker<'_> {
             Some(HiddenRows::Skip) => self.count("hidden rows skipped", self.hidden),
             _ => self.count("hidden rows read", self.hidden),
         }
+        if self.may_be_base_units(unit) {
+            doubts.push(Problem {
+                row: self.rows[0].number,
+                cause: "the amounts are large whole numbers, as balances in base units are, and nothing \
+                        says what they count [code: unit-in-doubt]"
+                    .to_owned(),
+            });
+        }
         let list = List {
             total: Amount::sum(self.rows.iter().map(|row| row.amount))?,
             has_types: self.type_column().is_some()
                 || self.options.claim_type != ClaimType::default(),
-            may_be_base_units: self.may_be_base_units(unit),
             has_schedules: self.layout.has_schedules(),
             origin: self.layout.origin(unit, self.options),
             rows: self.rows,

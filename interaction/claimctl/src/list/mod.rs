@@ -70,14 +70,16 @@ pub struct List {
     pub(crate) doubts: Vec<Problem>,
     /// Whether any column is of a schedule.
     pub(crate) has_schedules: bool,
-    /// Whether its amounts look like base units, although they were read as whole tokens.
-    pub(crate) may_be_base_units: bool,
 }
 
 impl List {
     /// The rows.
     pub fn rows(&self) -> &[Row] {
         &self.rows
+    }
+
+    pub(crate) fn addresses(&self) -> Vec<Address> {
+        Vec::from_iter(self.rows.iter().map(|row| row.address))
     }
 
     /// The sum of all amounts.
@@ -154,7 +156,6 @@ impl List {
             notes: Vec::new(),
             doubts: Vec::new(),
             has_schedules: false,
-            may_be_base_units: false,
         })
     }
 }

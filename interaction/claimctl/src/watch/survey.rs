@@ -93,7 +93,7 @@ impl Watch<'_> {
         let (sender, news) = mpsc::channel();
         thread::spawn(move || {
             let progress = |what, done, of| drop(sender.send(News::Progress(what, done, of)));
-            let books = match Books::whole(&contract, &escrow, head, &progress) {
+            let books = match Books::whole(&contract, &escrow, &known, head, &progress) {
                 Ok(None) if unlisted == Unlisted::AskForEach => {
                     Books::partial(&contract, &escrow, &known, head, &progress).map(Some)
                 }

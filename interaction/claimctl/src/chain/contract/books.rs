@@ -1,7 +1,8 @@
 //! Where many addresses stand, with an escrow or in the ledger.
 //!
-//! It is read from the contract's storage, whose keys are in the contract's `storage.rs`. If the
-//! gateway will not list all of that, the views are asked for each address that the caller knows of.
+//! A few addresses are asked for one by one, since a listing has all of everyone's keys. Many are read from
+//! a listing of the contract's storage, whose keys are in the contract's `storage.rs`. If the gateway will
+//! not list all of that, the views are asked for each address that the caller knows of.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -16,6 +17,8 @@ use crate::{Address, Amount, ClaimType, Result, Time};
 
 const ASKING: &str = "Asking for each recipient";
 const QUEUE_PAGE: u64 = 100;
+/// A command asks for up to this many addresses one by one, before it asks for a listing.
+pub(crate) const FEW_ADDRESSES: usize = 100;
 
 /// Where addresses stand with one escrow.
 #[derive(Clone, Default)]
@@ -34,22 +37,104 @@ pub(crate) struct Books {
 }
 
 impl Books {
-    /// The whole books if the gateway lists them, and else those of `addresses`.
+    /// The whole books if they can be had, and else those of `addresses`.
     pub fn read(
         contract: &Contract,
         escrow: &Escrow,
         addresses: &[Address],
         progress: Progress,
     ) -> Result<Self> {
-        match Self::whole(contract, escrow, 0, progress)? {
+        match Self::whole(contract, escrow, addresses, 0, progress)? {
             Some(books) => Ok(books),
             None => Self::partial(contract, escrow, addresses, 0, progress),
         }
     }
 
+    /// As of the block `since` or later. `expected` are those who have vouchers. Nothing, if a listing
+    /// is needed and the gateway gives none.
+    pub fn whole(
+        contract: &Contract,
+        escrow: &Escrow,
+        expected: &[Address],
+        since: u64,
+        progress: Progress,
+    ) -> Result<Option<Self>> {
+        let shared = contract.shared.as_ref();
+        let asked = shared.map_or(expected.len(), |shared| shared.count_asked(expected.len()));
+        if asked <= FEW_ADDRESSES
+            && let Some(books) = Self::of_only(contract, escrow, expected, since, progress)?
+        {
+            return Ok(Some(books));
+        }
+        Self::listed(contract, escrow, since, progress)
+    }
+
+    /// The books of `addresses`, if their harvests and the balance add up to all that was paid in.
+    /// Then nobody else has had anything.
+    fn of_only(
+        contract: &Contract,
+        escrow: &Escrow,
+        addresses: &[Address],
+        since: u64,
+        progress: Progress,
+    ) -> Result<Option<Self>> {
+        let Some(paid_in) = contract.paid_in(escrow.id)? else {
+            return Ok(None);
+        };
+        let mut books = Self::partial(contract, escrow, addresses, since, progress)?;
+        // A balance from before one of those harvests would count it twice.
+        let (later, block) = contract.escrow_since(escrow.id, books.block)?;
+        let harvests = books.standings.values().map(|standing| standing.harvested);
+        if harvests.fold(later.balance, Amount::saturating_add) != paid_in {
+            return Ok(None);
+        }
+        books.add_caps(contract, escrow, addresses, progress)?;
+        if escrow.terms.rate_limit.is_some() {
+            books.usage = read_usage(contract, escrow.id)?;
+        }
+        Ok(Some(Self {
+            is_whole: true,
+            block,
+            balance: Some(later.balance),
+            asked_at: HashMap::new(),
+            ..books
+        }))
+    }
+
+    /// Books with what `addresses` have harvested, and perhaps no more.
+    pub fn harvests_of(
+        contract: &Contract,
+        escrow: &Escrow,
+        addresses: &[Address],
+        progress: Progress,
+    ) -> Result<Self> {
+        match addresses.len() {
+            ..=FEW_ADDRESSES => Self::harvests(contract, escrow.id, addresses, 0, progress),
+            _ => Self::read(contract, escrow, addresses, progress),
+        }
+    }
+
+    /// Books with the caps of `addresses`, and perhaps no more.
+    pub fn caps(
+        contract: &Contract,
+        escrow: &Escrow,
+        addresses: &[Address],
+        progress: Progress,
+    ) -> Result<Self> {
+        if addresses.len() > FEW_ADDRESSES
+            && escrow.terms.manager.is_some()
+            && let Some(books) = Self::listed(contract, escrow, 0, progress)?
+        {
+            return Ok(books);
+        }
+        let mut books = Self::default();
+        books.add_caps(contract, escrow, addresses, progress)?;
+        Ok(books)
+    }
+
     /// As of the block `since` or later. Nothing, if the gateway will not list them, or may have listed
     /// only a part.
-    pub fn whole(
+    pub fn listed(
         contract: &Contract,
         escrow: &Escrow,
         since: u64,
@@ -157,6 +242,22 @@ impl Books {
         self.standings.entry(address).or_default()
     }
 
+    fn add_caps(
+        &mut self,
+        contract: &Contract,
+        escrow: &Escrow,
+        addresses: &[Address],
+        progress: Progress,
+    ) -> Result<()> {
+        let caps = ask_each(addresses, ASKING, progress, |address| {
+            contract.cap(escrow, *address)
+        })?;
+        for (address, cap) in addresses.iter().zip(caps) {
+            self.entry(*address).cap = cap;
+        }
+        Ok(())
+    }
+
     fn add_queue(
         &mut self,
         contract: &Contract,
@@ -211,7 +312,7 @@ fn list_anew(
     progress: Progress,
 ) -> Result<Option<Arc<Storage>>> {
     let listed = || {
-        let storage = Storage::list(contract, progress);
+        let storage = Storage::list(contract.gateway(), contract.address(), progress);
         let block = storage.as_ref().map_or(since, |storage| storage.block);
         Ok((storage, block))
     };
@@ -232,7 +333,8 @@ fn has_harvests(contract: &Contract, storage: &Storage, id: u64) -> Result<bool>
     if storage.get(&escrow_key("escrow", id)).is_none() {
         return Ok(false);
     }
-    (storage.has_all_harvests(id)).map_or_else(|| storage.is_uncut(contract), Ok)
+    let is_uncut = || storage.is_uncut(contract.gateway(), contract.address());
+    storage.has_all_harvests(id).map_or_else(is_uncut, Ok)
 }
 
 fn queued_total(fields: &mut Fields) -> Result<(Address, Amount)> {
@@ -260,12 +362,14 @@ pub(crate) fn read_claims(
     wanted: &[(Address, ClaimType)],
     progress: Progress,
 ) -> Result<Vec<Claim>> {
-    let storage = Storage::list(contract, progress);
+    let (gateway, holder) = (contract.gateway(), contract.address());
+    let list = || Storage::list(gateway, holder, progress);
+    let storage = (wanted.len() > FEW_ADDRESSES).then(list).flatten();
     let has_all_amounts = storage.as_ref().is_some_and(Storage::has_all_claims);
     let has_all_dates = has_all_amounts
         && storage
             .as_ref()
-            .map_or(Ok(false), |it| it.is_uncut(contract))?;
+            .map_or(Ok(false), |it| it.is_uncut(gateway, holder))?;
     // Every claim that was ever reserved has a date. Without one, the listing may be a part.
     let listed = |address: Address, claim_type: ClaimType| {
         let get = |name: &[u8], is_complete: bool| {

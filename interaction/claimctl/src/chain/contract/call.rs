@@ -17,6 +17,8 @@ pub(crate) const UPGRADE: &str = "upgradeContract";
 /// Stands for a safe's upgrade, which is no call but an action of its own kind. Its arguments are the
 /// address of a copy of the code, and the metadata. No function that is read from elsewhere has a hyphen.
 pub(crate) const UPGRADE_FROM: &str = "upgrade-from";
+/// Stands for an action of a safe that can't be read. Its argument is the action as the safe stores it.
+pub(crate) const UNREADABLE: &str = "unreadable-action";
 
 /// An endpoint, its arguments and any payment.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -169,14 +171,9 @@ impl Call {
         (Self::new("sweepSurplus").with(&token.id).with(token.nonce)).with(to)
     }
 
-    /// What it does, as a sentence without its first capital.
-    pub fn describe(&self, gateway: &Gateway) -> Result<String> {
-        if let Some(words) = describe::upgrade(self, gateway)? {
-            return Ok(words);
-        }
-        let shown = |it: &Payment| Ok(gateway.denomination(&it.token)?.show(it.amount));
-        let payment: Option<Result<_>> = self.payment.as_ref().map(shown);
-        Ok(describe::in_words(self, payment.transpose()?))
+    /// What it does to that contract, as a sentence without its first capital.
+    pub fn describe(&self, gateway: &Gateway, contract: Address) -> Result<String> {
+        describe::in_words(self, gateway, contract)
     }
 
     /// The data of a transaction that makes this call, but for the transfer of any token.
@@ -380,6 +377,12 @@ impl Call {
             }
             ("ESDTNFTTransfer", [id, nonce, amount, to, function, rest @ ..])
                 if envelope.receiver == sender =>
+            {
+                let to = Address(to[..].try_into().ok()?);
+                (to, Some(payment(id, nonce, amount)?), &function[..], rest)
+            }
+            ("MultiESDTNFTTransfer", [to, count, id, nonce, amount, function, rest @ ..])
+                if envelope.receiver == sender && count[..] == [1] =>
             {
                 let to = Address(to[..].try_into().ok()?);
                 (to, Some(payment(id, nonce, amount)?), &function[..], rest)

@@ -1,7 +1,5 @@
 //! The contract's encoding of arguments and results.
 
-use ruint::aliases::U256;
-
 use crate::{Address, Amount, Error, Result, Time, Token, TokenId};
 
 /// A value that can be a whole argument of a call.
@@ -102,7 +100,7 @@ impl<'a> Fields<'a> {
     }
 
     pub fn amount(&mut self) -> Result<Amount> {
-        Amount::from_bytes(self.bytes()?)
+        self.bytes().map(saturated)
     }
 
     pub fn token(&mut self) -> Result<Token> {
@@ -122,7 +120,7 @@ impl<'a> Fields<'a> {
     }
 }
 
-/// Reads an amount of any length. The contract takes any, and a thief's must not stop the reading.
+/// Reads an amount of any length. The contract takes any, and a stranger's or a thief's must not stop the reading.
 pub fn saturated(bytes: &[u8]) -> Amount {
-    Amount::from_bytes(bytes).unwrap_or(Amount(U256::MAX))
+    Amount::from_bytes(bytes).unwrap_or(Amount::MAX)
 }

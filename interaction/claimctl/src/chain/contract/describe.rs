@@ -4,28 +4,51 @@ use std::cmp::Ordering;
 
 use ruint::aliases::U512;
 
-use super::call::{CHANGE_OWNER, Call, UPGRADE};
-use super::codec;
+use super::call::{CHANGE_OWNER, Call, UNREADABLE, UPGRADE};
 use super::due::unlocked;
 use super::escrow::{PERCENT_DECIMALS, Terms, Vesting};
+use super::{Contract, codec};
 use crate::chain::{Gateway, READABLE, UPGRADEABLE};
-use crate::{Address, Amount, Denomination, Lock, Locks, Result, Time, builds};
+use crate::{Address, Amount, Denomination, Error, Lock, Locks, Result, Time, builds};
 
-/// `payment` is what it pays, as it is to be shown.
-pub(super) fn in_words(call: &Call, payment: Option<String>) -> String {
-    let known = match &payment {
-        Some(payment) => with_payment(call, payment),
-        None => without_payment(call),
+pub(super) fn in_words(call: &Call, gateway: &Gateway, contract: Address) -> Result<String> {
+    if let Some(words) = upgrade(call, gateway)? {
+        return Ok(words);
+    }
+    let unknown = format!(
+        "call {} with {} arguments",
+        call.function,
+        call.arguments.len()
+    );
+    let Some(payment) = &call.payment else {
+        let known = cap(call, gateway, contract)?.or_else(|| without_payment(call));
+        return Ok(known.unwrap_or(unknown));
     };
-    known.unwrap_or_else(|| {
-        let paying = payment.map_or(String::new(), |it| format!(", paying {it}"));
-        let count = call.arguments.len();
-        format!("call {} with {count} arguments{paying}", call.function)
-    })
+    let unit = gateway.denomination(&payment.token)?;
+    let paid = unit.show(payment.amount);
+    Ok(with_payment(call, &paid, &unit).unwrap_or(format!("{unknown}, paying {paid}")))
+}
+
+/// What a cap does, if the call sets one. The escrow is looked up for its token.
+fn cap(call: &Call, gateway: &Gateway, contract: Address) -> Result<Option<String>> {
+    let ("setCap", [id, whom, cap]) = (&*call.function, &call.arguments[..]) else {
+        return Ok(None);
+    };
+    let Some((id, whom)) = number(id).zip(address(whom)) else {
+        return Ok(None);
+    };
+    let cap = codec::saturated(cap);
+    let shown = match Contract::at(gateway.copy(), contract)?.escrow(id) {
+        Ok(escrow) => gateway.denomination(&escrow.token)?.show(cap),
+        // The escrow has yet to be opened.
+        Err(Error::Refused(_)) => format!("{cap} base units"),
+        Err(error) => return Err(error),
+    };
+    Ok(Some(format!("cap {whom} at {shown} in escrow {id}")))
 }
 
 /// What an upgrade does, if the call is one. A copy of the code is looked up on the chain.
-pub(super) fn upgrade(call: &Call, gateway: &Gateway) -> Result<Option<String>> {
+fn upgrade(call: &Call, gateway: &Gateway) -> Result<Option<String>> {
     let [code, metadata, rest @ ..] = &call.arguments[..] else {
         return Ok(None);
     };
@@ -52,7 +75,7 @@ pub(super) fn upgrade(call: &Call, gateway: &Gateway) -> Result<Option<String>> 
     Ok(Some(format!("upgrade the contract to {to}{flags}{more}")))
 }
 
-fn with_payment(call: &Call, payment: &str) -> Option<String> {
+fn with_payment(call: &Call, payment: &str, unit: &Denomination) -> Option<String> {
     Some(match (&*call.function, &call.arguments[..]) {
         ("openEscrow", _) => {
             let it = call.opening()?;
@@ -60,7 +83,7 @@ fn with_payment(call: &Call, payment: &str) -> Option<String> {
                 "lock {payment} until {} behind {}{}",
                 it.deadline,
                 locks(&it.locks),
-                terms(&it.terms)
+                terms(&it.terms, unit)
             )
         }
         ("fundEscrow", [id]) => format!("add {payment} to escrow {}", number(id)?),
@@ -73,6 +96,9 @@ fn with_payment(call: &Call, payment: &str) -> Option<String> {
 
 fn without_payment(call: &Call) -> Option<String> {
     Some(match (&*call.function, &call.arguments[..]) {
+        (UNREADABLE, _) => {
+            "do something that claimctl can't read, perhaps with this contract".to_owned()
+        }
         ("pause", []) => "pause the contract".to_owned(),
         ("unpause", []) => "unpause the contract".to_owned(),
         ("claim", [] | [_]) => "collect the sender's claims".to_owned(),
@@ -100,10 +126,6 @@ fn without_payment(call: &Call) -> Option<String> {
                 number(id)?,
                 locks(&call.new_locks()?)
             )
-        }
-        ("setCap", [id, whom, cap]) => {
-            let (whom, cap) = (address(whom)?, Amount::from_bytes(cap).ok()?);
-            format!("cap {whom} at {cap} base units in escrow {}", number(id)?)
         }
         ("extendDeadline", [id, to]) => {
             format!(
@@ -145,7 +167,7 @@ fn locks(Locks { threshold, list }: &Locks) -> String {
     format!("{threshold} of [{}]", list.join(", "))
 }
 
-fn terms(terms: &Terms) -> String {
+fn terms(terms: &Terms, unit: &Denomination) -> String {
     let clauses = [
         Some(terms.manager.map_or("sealed".to_owned(), |it| format!("managed by {it}"))),
         terms.starts_at.map(|start| format!("starting at {start}")),
@@ -155,8 +177,8 @@ fn terms(terms: &Terms) -> String {
             format!("vesting from {start} to {end} in steps of {step} ({upfront}% upfront, cliff at {cliff})")
         }),
         terms.rate_limit.map(|it| {
-            let (allowance, window, delay) = (it.allowance, it.window, it.delay);
-            format!("delaying by {delay} what is over {allowance} base units in {window}")
+            let (allowance, window, delay) = (unit.show(it.allowance), it.window, it.delay);
+            format!("delaying by {delay} what is over {allowance} in {window}")
         }),
     ];
     clauses

@@ -139,6 +139,11 @@ impl Terms {
         Ok(())
     }
 
+    /// Which terms there are, whatever they say.
+    pub(crate) fn kinds(&self) -> Vec<u8> {
+        Vec::from_iter(self.encode().iter().map(|term| term[0]))
+    }
+
     /// Reads terms back from their arguments, joined.
     pub(crate) fn of_arguments(joined: &[u8]) -> Result<Self> {
         let (mut terms, mut fields) = (Self::default(), Fields(joined));

@@ -8,6 +8,7 @@ mod due;
 mod escrow;
 mod event;
 mod history;
+mod search;
 mod shared;
 mod storage;
 
@@ -19,9 +20,9 @@ use base64::Engine as _;
 use base64::prelude::BASE64_STANDARD;
 use serde::Deserialize;
 
-pub(crate) use self::books::{Books, read_claims, read_usage};
+pub(crate) use self::books::{Books, FEW_ADDRESSES, read_claims, read_usage};
 pub use self::call::Call;
-pub(crate) use self::call::{CHANGE_OWNER, UPGRADE, UPGRADE_FROM, egld_payment};
+pub(crate) use self::call::{CHANGE_OWNER, UNREADABLE, UPGRADE, UPGRADE_FROM, egld_payment};
 use self::codec::Fields;
 pub(crate) use self::codec::{nested, nested_bytes, saturated, unexpected};
 pub(crate) use self::describe::schedule_in_words;
@@ -30,9 +31,11 @@ pub(crate) use self::escrow::PERCENT_DECIMALS;
 pub use self::escrow::{Escrow, QueueEntry, RateLimit, Terms, Vesting};
 pub(crate) use self::event::Event;
 pub(crate) use self::history::{Block, Origin};
+pub(crate) use self::search::Found;
 use self::shared::Shared;
-use super::bulk::{QUIETLY, ask_each};
+pub(crate) use self::storage::Storage;
 use super::gateway::{BlockInfo, Gateway, View};
+use crate::builds::Released;
 use crate::{
     Address, Amount, ClaimType, Domain, Error, Result, Scope, Time, Token, TokenId, Voucher,
     invalid, require,
@@ -48,6 +51,7 @@ pub struct Contract {
     gateway: Gateway,
     address: Address,
     owner: Address,
+    code_hash: Option<[u8; 32]>,
     pub(crate) shared: Option<Arc<Shared>>,
 }
 
@@ -89,20 +93,18 @@ pub struct Standing {
 impl Contract {
     /// The contract at `address`, which must exist on the gateway's network.
     pub fn at(gateway: Gateway, address: Address) -> Result<Self> {
-        let owner = gateway
-            .account(address)?
-            .owner_address
-            .parse()
-            .map_err(|_| {
-                invalid!(
-                    "{address} is not a contract on chain {} [code: wrong-contract]",
-                    gateway.chain_id()
-                )
-            })?;
+        let account = gateway.account(address)?;
+        let owner = account.owner_address.parse().map_err(|_| {
+            invalid!(
+                "{address} is not a contract on chain {} [code: wrong-contract]",
+                gateway.chain_id()
+            )
+        })?;
         Ok(Self {
             gateway,
             address,
             owner,
+            code_hash: account.code_hash,
             shared: None,
         })
     }
@@ -227,12 +229,25 @@ impl Contract {
         Escrow::decode(id, &mut Fields(&result))
     }
 
-    /// The funder's escrows with an id above `after`. Each id takes a request.
-    pub fn escrows_of(&self, funder: Address, after: u64) -> Result<Vec<Escrow>> {
-        let ids = Vec::from_iter(after + 1..=self.escrow_count()?);
-        let mut escrows = ask_each(&ids, "", QUIETLY, |id| self.escrow(*id))?;
-        escrows.retain(|escrow| escrow.funder == funder);
-        Ok(escrows)
+    /// All that was ever paid into the escrow. Nothing, for one from before storage format 2.
+    pub(crate) fn paid_in(&self, id: u64) -> Result<Option<Amount>> {
+        let key = storage::escrow_key("paidIn", id);
+        let stored = self.gateway.stored(self.address, &key)?;
+        Ok((!stored.is_empty()).then(|| saturated(&stored)))
+    }
+
+    /// Refuses to pay into code with a known fault that could lose the tokens or lock them in.
+    pub(crate) fn require_fit_for_payments(&self) -> Result<()> {
+        let released = self.code_hash.and_then(|hash| Released::with_hash(&hash));
+        let Some(released) = released.filter(|code| !code.faults.is_empty()) else {
+            return Ok(());
+        };
+        require!(
+            released.has_only_the_stuck_pause() && !self.is_paused()?,
+            "nothing was paid in, because the contract's code is {} [code: upgrade-first]",
+            released.faults_in_words()
+        );
+        Ok(())
     }
 
     /// The escrow that vouchers draw on, if they are for this contract.
@@ -269,12 +284,18 @@ impl Contract {
         if standing.harvested > Amount::ZERO {
             standing.set_aside = self.amount(call("getSetAside"))?;
         }
-        if escrow.terms.manager.is_some()
-            && let [1, cap @ ..] = &self.view(call("getCap"))?[..]
-        {
-            standing.cap = Some(Fields(cap).amount()?);
-        }
+        standing.cap = self.cap(escrow, address)?;
         Ok(standing)
+    }
+
+    fn cap(&self, escrow: &Escrow, address: Address) -> Result<Option<Amount>> {
+        if escrow.terms.manager.is_none() {
+            return Ok(None);
+        }
+        match &self.view(Call::new("getCap").with(escrow.id).with(address))?[..] {
+            [1, cap @ ..] => Fields(cap).amount().map(Some),
+            _ => Ok(None),
+        }
     }
 
     /// What it holds of one token, and what the ledger and all escrows owe in it.
@@ -288,7 +309,7 @@ impl Contract {
         loop {
             for _ in 0..2 {
                 let View { parts, block } = self.gateway.view(self.address, &call)?;
-                let owes = Amount::from_bytes(&parts?.concat())?;
+                let owes = saturated(&parts?.concat());
                 debts.insert(block, owes);
                 let (holds, block) = self.gateway.holding(self.address, token)?;
                 holdings.insert(block, holds);
@@ -450,7 +471,7 @@ impl Contract {
     }
 
     fn amount(&self, call: Call) -> Result<Amount> {
-        Amount::from_bytes(&self.view(call)?)
+        Ok(saturated(&self.view(call)?))
     }
 
     pub(crate) fn view(&self, call: Call) -> Result<Vec<u8>> {

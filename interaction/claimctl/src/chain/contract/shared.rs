@@ -2,6 +2,7 @@
 //! them for each escrow would take a time that grows with the square of their number.
 
 use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use super::history::ContractBlock;
@@ -14,6 +15,8 @@ pub(crate) struct Shared {
     pub(super) domain: OnceLock<Domain>,
     /// `Some(None)` once the gateway has failed to list the storage.
     listing: Mutex<Option<Option<Arc<Storage>>>>,
+    /// How many addresses have been wanted, in all escrows.
+    asked: AtomicUsize,
     blocks: Mutex<BTreeMap<u64, Arc<ContractBlock>>>,
     /// Whoever reads a block holds one of these, by its number.
     readers: [Mutex<()>; 32],
@@ -22,6 +25,11 @@ pub(crate) struct Shared {
 impl Shared {
     pub(super) fn listing(&self) -> MutexGuard<'_, Option<Option<Arc<Storage>>>> {
         lock(&self.listing)
+    }
+
+    /// Counts these addresses too, and returns the sum.
+    pub(super) fn count_asked(&self, addresses: usize) -> usize {
+        self.asked.fetch_add(addresses, Ordering::Relaxed) + addresses
     }
 
     pub(super) fn blocks(&self) -> MutexGuard<'_, BTreeMap<u64, Arc<ContractBlock>>> {
@@ -49,6 +57,7 @@ impl Shared {
     /// Drops the storage, and the blocks before this one.
     pub fn forget_before(&self, block: u64) {
         *self.listing() = None;
+        self.asked.store(0, Ordering::Relaxed);
         self.blocks().retain(|number, _| *number >= block);
     }
 }

@@ -10,10 +10,9 @@ use std::collections::{BTreeMap, HashMap};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::codec::{Fields, saturated, unexpected};
-use super::{Contract, codec};
-use crate::chain::{BlockInfo, Progress};
-use crate::{Amount, Result};
+use super::codec::{self, Fields, saturated, unexpected};
+use crate::chain::{BlockInfo, Gateway, Progress};
+use crate::{Address, Amount, Result};
 
 const KEYS_PER_PAGE: usize = 20_000;
 const READING: &str = "Reading the contract's storage";
@@ -38,8 +37,7 @@ struct Listing {
 
 impl Storage {
     /// Nothing, if the gateway will not list it.
-    pub fn list(contract: &Contract, progress: Progress) -> Option<Self> {
-        let (gateway, address) = (contract.gateway(), contract.address());
+    pub fn list(gateway: &Gateway, address: Address, progress: Progress) -> Option<Self> {
         let iterated = Self::of_pages(progress, |state| {
             let state = state.unwrap_or(json!([]));
             let body =
@@ -100,13 +98,8 @@ impl Storage {
 
     /// Whether the gateway is known not to have cut the listing short. A node from before Supernova
     /// never does.
-    pub fn is_uncut(&self, contract: &Contract) -> Result<bool> {
-        Ok(self.reached_last_page
-            || contract
-                .gateway()
-                .height(contract.address())?
-                .run_ahead
-                .is_none())
+    pub fn is_uncut(&self, gateway: &Gateway, address: Address) -> Result<bool> {
+        Ok(self.reached_last_page || gateway.height(address)?.run_ahead.is_none())
     }
 
     /// Whether it has every escrow, and all that they owe in each token.

@@ -8,10 +8,10 @@ use std::path::Path;
 use sha3::{Digest as _, Keccak256};
 
 use super::sender::{Sender, node_is_behind};
-use crate::builds::{self, Build};
+use crate::builds::{self, Build, Released};
 use crate::chain::{
-    ACCOUNTS_AT_ONCE, Account, Attempt, Call, Envelope, Failure, Gas, READABLE, Reason, Transaction, UPGRADE,
-    UPGRADE_FROM, UPGRADEABLE,
+    ACCOUNTS_AT_ONCE, Account, Attempt, Call, Envelope, Failure, Gas, READABLE, Reason,
+    Transaction, UPGRADE, UPGRADE_FROM, UPGRADEABLE,
 };
 use crate::{Address, Amount, Error, Result, TokenId, invalid, require, store};
 
@@ -155,6 +155,15 @@ impl Code {
         builds::hash_of(&self.bytes)
     }
 
+    pub(crate) fn require_no_known_fault(&self) -> Result<()> {
+        match Released::with_hash(&self.hash()) {
+            Some(released) if !released.faults.is_empty() => {
+                Err(invalid!("that code is {}", released.faults_in_words()))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// Whether the account can be an earlier deployment of it. One that can't be upgraded counts for one
     /// that can, or a rerun with fewer options would deploy a second contract.
     fn is_at(&self, account: &Account) -> bool {
@@ -178,6 +187,7 @@ impl Code {
 impl Deployment {
     /// Finds what is left to do, checks the balance and signs. Nothing is sent.
     pub fn prepare(sender: &Sender, code: &Code, setup: &Setup) -> Result<Self> {
+        code.require_no_known_fault()?;
         Ok(sender.at_rest(|account, _| {
             // Even when another contract is wanted, an earlier one that a run left paused is finished
             // first.

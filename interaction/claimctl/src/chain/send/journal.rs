@@ -13,7 +13,7 @@ use super::follow::follow_to_end;
 use crate::chain::{Gateway, Outcome, Receipt, Transaction};
 use crate::lock::sha256;
 use crate::store::{LockFile, RecordFile};
-use crate::{Error, Result};
+use crate::{Error, Result, invalid};
 
 /// The transactions of unfinished runs that had one purpose.
 #[derive(Clone, Debug)]
@@ -120,5 +120,15 @@ impl Journal {
             hashes.join(" or "),
             self.path.display()
         )))
+    }
+}
+
+/// Without its journal, a run that is cut short could be paid again by the next.
+pub(super) fn unrecorded(cause: Error) -> Error {
+    match cause {
+        Error::File { .. } => invalid!(
+            "{cause}. Nothing was sent, because a rerun could not tell that it had been [code: no-journal]"
+        ),
+        other => other,
     }
 }

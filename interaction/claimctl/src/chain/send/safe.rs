@@ -6,16 +6,16 @@
 use super::follow::LOOKS;
 use crate::chain::codec::Fields;
 use crate::chain::{
-    Attempt, CHANGE_OWNER, Call, Contract, Envelope, Gateway, QUIETLY, Reason, Receipt,
-    UPGRADE_FROM, ask_each, codec, egld_payment, nested, nested_bytes, unexpected,
+    Attempt, CHANGE_OWNER, Call, Contract, Envelope, Gateway, QUIETLY, Reason, Receipt, Storage,
+    UNREADABLE, UPGRADE_FROM, ask_each, codec, egld_payment, nested, nested_bytes, unexpected,
 };
-use crate::{Address, Amount, Payment, Result, invalid};
+use crate::{Address, Amount, Error, Payment, Result, invalid};
 
 /// What `performAction` takes besides the call: it reads, logs and clears the action.
 const PERFORM_GAS: u64 = 15_000_000;
 const PERFORM_GAS_PER_BYTE: u64 = 3_000;
 const PROPOSE_UPGRADE: &str = "proposeSCUpgradeFromSource";
-/// A safe keeps each waiting action under this key and its id. Its views for them are often left out.
+/// A safe keeps each waiting action under this key and its id, and its views give them in several forms.
 const ACTION_KEY: &[u8] = b"action_data.item";
 const LAST_ID_KEY: &[u8] = b"action_data.len";
 
@@ -166,24 +166,54 @@ impl Safe {
                     _ => None,
                 }
             }
-            "proposeTransferExecute" | "proposeAsyncCall" => {
+            "proposeTransferExecute" | "proposeAsyncCall" | "proposeSyncCall" => {
                 self.unwrapped(to, Amount::from_bytes(payment).ok()?, &call)
             }
             _ => None,
         }
     }
 
-    /// The actions that wait to call the contract, oldest first. Each id is asked for, as nothing
-    /// would show that a listing of the safe's storage had left one out.
+    /// The actions that wait to call the contract, oldest first, with any that can't be read and may call it.
     pub fn waiting(&self, gateway: &Gateway, contract: Address) -> Result<Vec<Proposal>> {
-        let last = codec::number(&gateway.stored(self.address, LAST_ID_KEY)?)?;
-        let ids = Vec::from_iter(1..=u32::try_from(last).map_err(|_| unexpected())?);
+        let ids = self.ids_that_may_wait(gateway)?;
         let stored = ask_each(&ids, "", QUIETLY, |id| self.stored_action(gateway, *id))?;
         let proposals = ids.into_iter().zip(stored).filter_map(|(id, stored)| {
-            let (to, call) = self.action(&mut Fields(&stored)).ok()?;
-            (to == contract).then_some(Proposal { id, call })
+            let call = self.call_of(contract, &stored)?;
+            Some(Proposal { id, call })
         });
         Ok(proposals.collect())
+    }
+
+    fn ids_that_may_wait(&self, gateway: &Gateway) -> Result<Vec<u32>> {
+        // Some builds leave this view out, and after many thousand actions it runs out of gas.
+        let pending = gateway.view(self.address, &Call::new("getPendingActionFullInfo"));
+        match pending.and_then(|view| Ok(view.parts?)) {
+            Ok(actions) => return actions.iter().map(|action| Fields(action).u32()).collect(),
+            Err(Error::Invalid(_) | Error::Refused(_)) => {}
+            Err(error) => return Err(error),
+        }
+        // A safe keeps no total that would show that a listing had left an action out.
+        if let Some(storage) = Storage::list(gateway, self.address, QUIETLY)
+            && storage.is_uncut(gateway, self.address)?
+        {
+            let actions = storage.under(ACTION_KEY.to_vec());
+            return Ok(actions.map(|(id, _)| u32::from_be_bytes(id)).collect());
+        }
+        let last = codec::number(&gateway.stored(self.address, LAST_ID_KEY)?)?;
+        Ok((1..=u32::try_from(last).map_err(|_| unexpected())?).collect())
+    }
+
+    /// What a stored action does to the contract, unless it has nothing to do with it.
+    fn call_of(&self, contract: Address, stored: &[u8]) -> Option<Call> {
+        let kind = *stored.first()?;
+        let is_unknown = kind > if self.is_older { 8 } else { 10 };
+        let names_contract = stored.windows(32).any(|bytes| bytes == contract.0);
+        match self.action(&mut Fields(stored)) {
+            Ok((to, call)) if to == contract => Some(call),
+            // A transfer of several tokens is addressed to its sender.
+            Ok((to, _)) if to != self.address => None,
+            _ => (is_unknown || names_contract).then(|| Call::new(UNREADABLE).with(stored)),
+        }
     }
 
     /// An action that was proposed, unless it has since been performed or discarded.
@@ -210,7 +240,8 @@ impl Safe {
         let (kind, to) = (fields.u8()?, fields.address()?);
         let (value, payment) = match (kind, self.is_older) {
             (6, false) if fields.u32()? == 1 => (Amount::ZERO, Some(read_payment(fields)?)),
-            (5, _) | (7, false) | (6, true) => (fields.amount()?, None),
+            // A transfer with a call, an asynchronous call, or a synchronous one.
+            (5, _) | (7 | 10, false) | (6, true) => (fields.amount()?, None),
             (9, false) | (8, true) => {
                 let (value, source) = (fields.amount()?, fields.address()?);
                 let copy = [source.0.to_vec(), vec![fields.u8()?, fields.u8()?]];

@@ -1,11 +1,14 @@
 //! The account that signs transactions and pays their fees.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
+use std::sync::Mutex;
 
 use crate::chain::{
     Account, Attempt, Body, Envelope, Failure, Gas, Gateway, QUIETLY, Reason, Transaction, WINDOW,
     Wait, ask_each,
 };
+use crate::lock::sha256;
+use crate::mutex::lock;
 use crate::{Address, Amount, Denomination, Error, Payment, Result, Signer, Token};
 
 /// A campaign may have thousands of tokens.
@@ -17,6 +20,8 @@ pub struct Sender<'a> {
     address: Address,
     key: Option<Signer>,
     guardian: Option<Address>,
+    /// The gas of each trial run that has passed, for as long as [`Self::at_rest`] runs.
+    passed: Mutex<Option<HashMap<[u8; 32], Gas>>>,
 }
 
 impl<'a> Sender<'a> {
@@ -27,6 +32,7 @@ impl<'a> Sender<'a> {
             address: key.address()?,
             key: Some(key.clone()),
             guardian: None,
+            passed: Mutex::default(),
         })
     }
 
@@ -37,6 +43,7 @@ impl<'a> Sender<'a> {
             address,
             key: None,
             guardian: gateway.guardian_of(address)?,
+            passed: Mutex::default(),
         })
     }
 
@@ -56,12 +63,27 @@ impl<'a> Sender<'a> {
 
     /// Runs `work` on the account as it stands, and again if it is refused for its nonce, or while a
     /// transaction of the account lands. `work` may restart the wait when it sees progress.
+    ///
+    /// A trial run that has passed is not repeated, so a long job gets there although the account sends
+    /// now and then.
     pub(crate) fn at_rest<T>(
+        &self,
+        work: impl FnMut(&Account, &mut Wait) -> Attempt<T>,
+    ) -> Attempt<T> {
+        *lock(&self.passed) = Some(HashMap::new());
+        let outcome = self.repeat_until_at_rest(work);
+        *lock(&self.passed) = None;
+        outcome
+    }
+
+    fn repeat_until_at_rest<T>(
         &self,
         mut work: impl FnMut(&Account, &mut Wait) -> Attempt<T>,
     ) -> Attempt<T> {
+        let trials_passed = || lock(&self.passed).as_ref().map_or(0, HashMap::len);
         let mut wait = self.gateway.wait();
         loop {
+            let passed_before = trials_passed();
             let account = self.account()?;
             let words = match work(&account, &mut wait) {
                 Err(Failure::Refused(it))
@@ -71,6 +93,9 @@ impl<'a> Sender<'a> {
                 }
                 done => return done,
             };
+            if trials_passed() > passed_before {
+                wait = self.gateway.wait();
+            }
             if !wait.again() {
                 let cause = format!(
                     "something else keeps sending from this wallet ({words}): let it finish"
@@ -94,6 +119,26 @@ impl<'a> Sender<'a> {
 
     /// Runs a transaction on trial, at the account's current nonce, with the gas that it can pay for.
     pub(crate) fn simulate(&self, envelope: &Envelope, account: &Account) -> Attempt<Gas> {
+        let Envelope {
+            receiver,
+            value,
+            data,
+        } = envelope;
+        let key = sha256(format!("{receiver} {value} {data}").as_bytes());
+        if let Some(gas) = lock(&self.passed)
+            .as_ref()
+            .and_then(|passed| passed.get(&key))
+        {
+            return Ok(*gas);
+        }
+        let gas = self.simulate_anew(envelope, account)?;
+        if let Some(passed) = lock(&self.passed).as_mut() {
+            passed.insert(key, gas);
+        }
+        Ok(gas)
+    }
+
+    fn simulate_anew(&self, envelope: &Envelope, account: &Account) -> Attempt<Gas> {
         let (network, data) = (&self.gateway.network, self.data_gas(envelope));
         let most = network.most_execution(data, account.balance.saturating_sub(envelope.value));
         let priced = match most {
@@ -123,21 +168,30 @@ impl<'a> Sender<'a> {
         }
     }
 
-    /// Tries each transaction, checks the balances for all, and signs them with consecutive nonces.
-    /// `payments` are those that they carry.
+    /// Tries each transaction, and signs them with consecutive nonces. `payments` are those that they
+    /// carry, of which only the EGLD is checked here, with the fees.
     pub(crate) fn prepare(
         &self,
         account: &Account,
         envelopes: Vec<Envelope>,
         payments: &[&Payment],
     ) -> Attempt<Vec<Transaction>> {
-        self.require_funds(self.address, payments, Amount::ZERO)?;
-        let gas = try_each(&envelopes, payments, |it| self.simulate(it, account))?;
-        Ok(self.sign_all(
-            account.nonce,
-            envelopes.into_iter().zip(gas).collect(),
-            payments,
-        )?)
+        let are_many = envelopes.len() > 1;
+        let trial = |envelope: &Envelope| match self.simulate(envelope, account) {
+            // The account has sent something. That must not waste all the trials that follow.
+            Err(failure) if are_many && failure.is(Reason::WrongNonce) => {
+                self.simulate(envelope, &self.account()?)
+            }
+            outcome => outcome,
+        };
+        let gas = try_each(&envelopes, payments, trial)?;
+        if are_many {
+            self.require_unmoved(account)?;
+        }
+        let priced = Vec::from_iter(envelopes.into_iter().zip(gas));
+        let mut in_egld = payments.to_vec();
+        in_egld.retain(|payment| payment.token.id.is_egld());
+        Ok(self.sign_all(account.nonce, priced, &in_egld)?)
     }
 
     /// Checks the balances, and signs. Each gas limit gets as much margin as the EGLD that is left pays for.

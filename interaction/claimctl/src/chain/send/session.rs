@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::journal::Journal;
+use super::journal::{Journal, unrecorded};
 use super::signed::Signed;
 use super::transaction_file;
 use super::wallet::{Prepared, Wallet};
@@ -56,7 +56,7 @@ impl Session {
         if let Some(path) = unsigned.filter(|_| !transactions.is_empty()) {
             return transaction_file::write(path, transactions).map(Delivery::Written);
         }
-        self.warn_unless_recorded(prepared.record());
+        prepared.record().map_err(unrecorded)?;
         let mut receipts = Vec::new();
         wallet.deliver(prepared, |receipt| {
             // If the run's only call moved nothing, the journal has nothing to remember.
@@ -77,7 +77,7 @@ impl Session {
 
     /// Sends a transaction that was signed elsewhere, and waits until it has succeeded.
     pub fn send_signed(&mut self, gateway: &Gateway, file: &Signed) -> Result<Receipt> {
-        self.warn_unless_recorded(file.record());
+        file.record().map_err(unrecorded)?;
         let receipt = file.send(gateway)?;
         self.note(&receipt);
         self.finished.push(file.journal.clone());
@@ -102,15 +102,6 @@ impl Session {
     pub fn finish(self) {
         for cause in self.finished.iter().filter_map(|it| it.close().err()) {
             (self.warn)(&cause.to_string());
-        }
-    }
-
-    /// A home folder that can't be written to must not stop a payment.
-    fn warn_unless_recorded(&self, recorded: Result<()>) {
-        if let Err(cause) = recorded {
-            (self.warn)(&format!(
-                "{cause}. If this run is cut short, the next can't know what it sent [code: no-journal]"
-            ));
         }
     }
 }

@@ -87,7 +87,7 @@ impl Purpose {
         });
         Ok(Self {
             contract,
-            words: proposing + &call.describe(gateway)?,
+            words: proposing + &call.describe(gateway, contract)?,
             call: Some(call),
             safe,
         })

@@ -151,6 +151,9 @@ impl<'a> Wallet<'a> {
 
     /// Returns the EGLD that is left over.
     pub(crate) fn require_funds(&self, payment: Option<&Payment>, fee: Amount) -> Result<Amount> {
+        if payment.is_some() {
+            self.contract.require_fit_for_payments()?;
+        }
         (self.sender).require_funds(self.address(), payment.as_slice(), fee)
     }
 
@@ -205,6 +208,7 @@ impl<'a> Wallet<'a> {
             Journal::new(folder, self.gateway(), &purpose).held()
         });
         let journal = journal.transpose()?;
+        let mut is_checked = false;
         self.sender.at_rest(|account, _| {
             let mut prepared = Prepared {
                 journal: journal.clone(),
@@ -243,9 +247,12 @@ impl<'a> Wallet<'a> {
                 }
             }
             let mut payments: Vec<_> = left.iter().flat_map(|call| &call.payment).collect();
-            if let Some(safe) = &self.safe {
-                (self.sender).require_funds(self.address(), &payments, Amount::ZERO)?;
-                try_each(&left, &payments, |call| safe.try_out(self.contract, call))?;
+            // This takes long for many calls, and holds at any nonce.
+            if !is_checked && !left.is_empty() {
+                self.check(&left, &payments)?;
+                is_checked = true;
+            }
+            if self.is_proposer() {
                 payments.clear();
             }
             let envelopes = left.iter().map(|call| self.envelope(call)).collect();
@@ -261,6 +268,18 @@ impl<'a> Wallet<'a> {
             }
             Ok(prepared)
         })
+    }
+
+    /// All that is checked of the calls besides the sender's own trial runs. `payments` are those that they carry.
+    fn check(&self, calls: &[&Call], payments: &[&Payment]) -> Attempt<()> {
+        if !payments.is_empty() {
+            self.contract.require_fit_for_payments()?;
+            (self.sender).require_funds(self.address(), payments, Amount::ZERO)?;
+        }
+        if let Some(safe) = &self.safe {
+            try_each(calls, payments, |call| safe.try_out(self.contract, call))?;
+        }
+        Ok(())
     }
 
     /// Sends what was prepared, and reports each transaction in turn as it ends, well or not.

@@ -32,16 +32,9 @@ fn resembles_name(wasm: &Path) -> bool {
     wasm.extension().is_none() && wasm.as_os_str().len() < 24
 }
 
-/// Says so if the code is not one that a release vouches for.
-pub fn warn_of_code(code: &Code) {
-    match Released::with_hash(&code.hash()) {
-        Some(it) if it.faults.is_empty() => {}
-        Some(it) => console::warn(format_args!(
-            "this code is of release {}, which has known faults: {}",
-            it.release,
-            it.faults.join("; ")
-        )),
-        None if code.is_verifier() => console::warn("this verifier is none of this project's"),
-        None => console::warn("this code is of no release that this claimctl knows"),
+/// Says so if the file that the user named is no release's.
+pub fn note_unknown_code(code: &Code) {
+    if Released::with_hash(&code.hash()).is_none() {
+        console::note("this code is of no release that this claimctl knows");
     }
 }

@@ -10,16 +10,11 @@ use clap::builder::RangedI64ValueParser;
 use serde::{Deserialize, Serialize};
 
 use super::per_token::{PerToken, for_token};
-use crate::chain::Wallet;
 use crate::cli::console;
+use crate::error::some_of;
 use crate::list::campaign::Lookup;
 use crate::list::{Amounts, Column, DecimalMark, HiddenRows, List, Options, Row, Source, Unit};
-use crate::{Address, Amount, ClaimType, Error, MAX_DECIMALS, Payment, Token};
-
-const IN_BASE_UNITS: &str = "the list looks like a snapshot in base units, and was read as whole tokens. \
-    Pass --unit base-units or --unit tokens, or --split TOTAL to share a total out by these balances";
-/// A snapshot may have thousands.
-const CONTRACTS_NAMED: usize = 20;
+use crate::{Address, Amount, ClaimType, Error, MAX_DECIMALS, Token};
 
 pub fn decimals() -> RangedI64ValueParser<u8> {
     clap::value_parser!(u8).range(..=i64::from(MAX_DECIMALS))
@@ -77,6 +72,10 @@ pub struct ListArgs {
     /// Pay a burn address such as erd1deaddead…, whose tokens are lost for good
     #[arg(long, help_heading = "List")]
     pub allow_burn: bool,
+    /// Pay contracts other than multisig safes, although they may keep their tokens for good
+    #[arg(long, help_heading = "List", conflicts_with = "exclude_contracts")]
+    #[serde(skip)]
+    pub allow_contracts: bool,
     /// `point` or `comma`, for a list that does not show which it uses
     #[arg(long, value_name = "MARK", help_heading = "List", value_parser = typed::<DecimalMark>)]
     decimal_mark: Option<String>,
@@ -190,53 +189,23 @@ pub fn show_notes<'a>(readings: &[&List], rows: impl Iterator<Item = &'a Row>) {
             .chain(list.notes().iter().map(String::as_str));
         notes.filter(|it| shown.insert(*it)).for_each(console::note);
     }
-    if readings.iter().any(|it| it.may_be_base_units) {
-        console::warn(IN_BASE_UNITS);
+    let contracts = BTreeSet::from_iter(
+        rows.map(|row| row.address)
+            .filter(|address| address.is_contract()),
+    );
+    if !contracts.is_empty() {
+        let named = some_of(contracts.iter());
+        console::note(format_args!("these recipients are contracts:{named}"));
     }
-    name_contracts(rows);
 }
 
 /// Refuses a list for its doubts, unless it has been paid before.
 pub fn settle_doubts(list: &List, was_paid: bool) -> Result<()> {
     match list.require_no_doubts() {
-        Err(doubts) if was_paid => console::warn(format_args!(
+        Err(doubts) if was_paid => console::note(format_args!(
             "it is read as when it was paid, although {doubts}"
         )),
         settled => settled?,
     }
     Ok(())
-}
-
-/// Repeats the warning about base units in a refusal, if the wallet holds less than the list needs.
-pub fn explain_lack(
-    error: anyhow::Error,
-    reading: &List,
-    wallet: &Wallet,
-    Payment { token, amount }: &Payment,
-) -> anyhow::Error {
-    let held = || wallet.contract().gateway().balance(wallet.address(), token);
-    let is_refusal = matches!(error.downcast_ref(), Some(Error::Refused(_)));
-    match reading.may_be_base_units && is_refusal && held().is_ok_and(|held| held < *amount) {
-        true => anyhow!("{error:#}. Perhaps that is because {IN_BASE_UNITS}"),
-        false => error,
-    }
-}
-
-fn name_contracts<'a>(rows: impl Iterator<Item = &'a Row>) {
-    let contracts = BTreeSet::from_iter(
-        rows.filter(|row| row.address.is_contract())
-            .map(|row| (row.number, row.address)),
-    );
-    let named = contracts.iter().take(CONTRACTS_NAMED);
-    let mut rows: String = named
-        .map(|(number, address)| format!("\n  row {number}: {address}"))
-        .collect();
-    match contracts.len() {
-        0 => return,
-        1..=CONTRACTS_NAMED => {}
-        count => rows += &format!("\n  and {} more", count - CONTRACTS_NAMED),
-    }
-    console::warn(format_args!(
-        "the list pays contracts. A safe can use its tokens, but a marketplace or a pool may keep them for good:{rows}"
-    ));
 }

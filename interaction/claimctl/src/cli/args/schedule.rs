@@ -1,11 +1,10 @@
 //! When tokens unlock.
 
-use anyhow::{Context as _, Result, ensure};
+use anyhow::{Context as _, Result, bail, ensure};
 use clap::builder::Resettable;
 use clap::{Arg, Args};
 
 use crate::chain::{PERCENT_DECIMALS, Vesting};
-use crate::cli::console;
 use crate::schedule::{Length, Schedule, Timing, When};
 use crate::{Amount, Time};
 
@@ -62,7 +61,7 @@ impl ScheduleArgs {
         }
     }
 
-    /// Refuses or points out what is likely a slip, in schedules that are yet to be paid for.
+    /// Refuses what is likely a slip, in schedules that are yet to be paid for.
     pub fn review(&self, timings: &[Timing], now: Time) -> Result<()> {
         let vestings = || timings.iter().filter_map(|it| it.vesting);
         ensure!(
@@ -78,24 +77,13 @@ impl ScheduleArgs {
                 && let Some(it) =
                     vestings().find(|it| it.start != now && time_in(it) == length.after(now))
             {
-                let start = if self.vesting_start.is_some() {
-                    "--vesting-start"
-                } else {
-                    "a row's vesting start"
-                };
-                console::warn(format_args!(
-                    "{flag} {length} counts from now, not from {start}: it is {} after that start",
-                    time_in(&it).since(it.start).in_words()
-                ));
+                bail!(
+                    "{flag} {length} is {} if it counts from now, and {} if it counts from the vesting \
+                     start: write the date that you mean",
+                    length.after(now),
+                    length.after(it.start)
+                );
             }
-        }
-        if let Some(it) =
-            vestings().find(|it| it.start < it.end && it.end.since(it.start).0 < 86_400)
-        {
-            console::warn(format_args!(
-                "vesting takes only {}. In a duration, m is minutes: write months as in 6mo",
-                it.end.since(it.start).in_words()
-            ));
         }
         Ok(())
     }

@@ -1,13 +1,13 @@
 //! The arguments that describe an escrow: its payment, deadline, locks and terms.
 
-use anyhow::{Context as _, Result, bail, ensure};
+use anyhow::{Context as _, Result, anyhow, bail, ensure};
 use clap::Args;
 
 use super::schedule::ScheduleArgs;
 use crate::chain::{Contract, RateLimit, Terms};
 use crate::cli::args::{PerToken, for_token};
 use crate::cli::{args, console};
-use crate::schedule::When;
+use crate::schedule::{When, require_no_bare_m};
 use crate::{Address, Amount, Denomination, Lock, Locks, Payment, Seconds, Time, Token, verifiers};
 
 #[derive(Args)]
@@ -72,12 +72,13 @@ pub struct LocksArgs {
 }
 
 impl LocksArgs {
-    /// The locks, with a warning for each verifier that is not known.
+    /// The locks. A verifier that is not known is taken only if its lock says so, as `verifier:…`.
     pub fn locks(&self, contract: &Contract) -> Result<Locks> {
         let mut locks = Locks::new(self.locks.clone(), self.threshold)?;
+        verifiers::require_as_named(contract.gateway(), &locks)?;
         verifiers::identify(contract.gateway(), &mut locks)?
             .iter()
-            .for_each(console::warn);
+            .for_each(console::note);
         Ok(locks)
     }
 }
@@ -94,19 +95,30 @@ pub struct TermsArgs {
     #[arg(long, value_name = "AMOUNT", requires_all = ["window", "delay", "manager"])]
     pub rate_limit: Vec<PerToken>,
     /// The rate limit's window, as in 1d
-    #[arg(long, value_name = "DURATION", requires = "rate_limit")]
+    #[arg(long, value_name = "DURATION", requires = "rate_limit", value_parser = window)]
     window: Option<Seconds>,
     /// How long a harvest beyond the rate limit waits
     #[arg(long, value_name = "DURATION", requires = "rate_limit")]
     delay: Option<Seconds>,
 }
 
+/// A minute in place of a month would let a thief take 43,200 times as much.
+fn window(text: &str) -> Result<Seconds> {
+    ensure!(
+        require_no_bare_m(text).is_ok(),
+        "m could be minutes or months: write min, or days as in 30d"
+    );
+    Ok(text.parse()?)
+}
+
 impl TermsArgs {
-    /// The terms of one escrow, with a warning for what is likely a slip.
-    pub fn terms(&self, now: Time, unit: &Denomination) -> Result<Terms> {
+    /// The terms of one escrow. What is likely a slip is refused.
+    pub fn terms(&self, now: Time, deadline: Time, unit: &Denomination) -> Result<Terms> {
         self.require_limits_of(&[&unit.token])?;
         let timing = self.schedule.given().timing(now)?;
         self.schedule.review(&[timing], now)?;
+        let in_time = timing.require_time_to_claim(deadline, now, now);
+        in_time.map_err(|cause| anyhow!("{cause}: choose a later --deadline"))?;
         self.schedule
             .given()
             .step_note()

@@ -36,8 +36,8 @@ pub struct WalletArgs {
     /// Propose the call to this multisig safe, of which the wallet is a member or a proposer
     #[arg(long, value_name = "ADDRESS")]
     pub multisig: Option<Address>,
-    /// Propose a payment although the same one was proposed, performed or discarded before
-    #[arg(long, requires = "multisig")]
+    /// Pay or propose although the same seems to have been paid or proposed before
+    #[arg(long)]
     pub again: bool,
     /// Send without asking
     #[arg(long, short)]

@@ -10,7 +10,7 @@ use crate::builds::Build;
 use crate::chain::{
     Code, Deployment, Fees, Gateway, Receipt, Sender, Session, Setup, Transaction, transaction_file,
 };
-use crate::cli::args::{GatewayArgs, WalletArgs, read_code, warn_of_code};
+use crate::cli::args::{GatewayArgs, WalletArgs, note_unknown_code, read_code};
 use crate::cli::output::Output;
 use crate::cli::{console, delivery};
 use crate::{Amount, TokenId, verifiers};
@@ -75,9 +75,9 @@ impl Deploy {
                 "its locks come from `claimctl lock public KEY --scheme {kind} --verifier {address}`"
             ));
         }
-        warn_of_code(&code);
+        note_unknown_code(&code);
         if deployment.stays_paused {
-            console::warn("it is paused, and stays so until `claimctl owner unpause`");
+            console::note("it is paused, and stays so until `claimctl owner unpause`");
         }
 
         let receipts = match take_steps(session, &self.wallet, &sender, transactions)? {

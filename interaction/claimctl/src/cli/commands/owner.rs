@@ -108,7 +108,7 @@ impl Command {
             }
             _ => {}
         }
-        let does = call.describe(gateway)?;
+        let does = call.describe(gateway, contract.address())?;
         let what = console::sentence(&does);
         caller
             .wallet

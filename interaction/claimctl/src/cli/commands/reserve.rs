@@ -10,7 +10,7 @@ use crate::cli::output::Output;
 use crate::cli::{args, console};
 use crate::list::List;
 use crate::reserve::{Outcome, Reservation};
-use crate::{ClaimType, Denomination, Payment};
+use crate::{ClaimType, Denomination};
 
 #[derive(Args)]
 pub struct Reserve {
@@ -49,12 +49,7 @@ impl Reserve {
             claim_type,
         )?;
         let wallet = self.wallet.open(&contract)?;
-        let reserved = self.reserve(session, &wallet, &list, &unit);
-        let need = Payment {
-            token,
-            amount: list.total(),
-        };
-        reserved.map_err(|error| args::explain_lack(error, &list, &wallet, &need))
+        self.reserve(session, &wallet, &list, &unit)
     }
 
     fn reserve(

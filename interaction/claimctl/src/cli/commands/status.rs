@@ -110,9 +110,12 @@ impl Status {
 #[derive(Args)]
 #[command(after_help = "Example:\n  claimctl solvency --gateway URL --contract erd1…")]
 pub struct Solvency {
-    /// Compare only this token; repeat for each [default: the ledger's and every escrow's]
+    /// Compare only this token; repeat for each [default: the ledger's, and those of the owner's escrows]
     #[arg(long = "token", value_name = "TOKEN")]
     tokens: Vec<Token>,
+    /// Compare the tokens of this funder's escrows too; repeat for each
+    #[arg(long = "funder", value_name = "ADDRESS", conflicts_with = "tokens")]
+    funders: Vec<Address>,
     #[command(flatten)]
     network: NetworkArgs,
 }
@@ -122,13 +125,8 @@ impl Solvency {
         let contract = self.network.connect()?;
         let mut tokens = BTreeSet::from_iter(self.tokens);
         if tokens.is_empty() {
-            tokens.extend(contract.claim_token()?);
-            let count = contract.escrow_count()?;
-            for id in
-                console::progress("Reading escrows", Some(count as usize)).wrap_iter(1..=count)
-            {
-                tokens.insert(contract.escrow(id)?.token);
-            }
+            let find = || tokens_of(&contract, self.funders);
+            tokens = console::while_busy("Reading escrows", find)?;
         }
         let (mut outputs, mut short) = (Vec::new(), Vec::new());
         for token in tokens {
@@ -156,4 +154,22 @@ impl Solvency {
                     .then(|| format!("the contract is short of {}", short.join(" and "))),
             ))
     }
+}
+
+/// Anyone can open escrows in tokens of their own, and wipe those. That says nothing about the others.
+fn tokens_of(contract: &Contract, funders: Vec<Address>) -> Result<BTreeSet<Token>> {
+    let mut tokens = BTreeSet::from_iter(contract.claim_token()?);
+    let mut others = contract.escrow_count()?;
+    for funder in BTreeSet::from_iter(funders.into_iter().chain([contract.owner()])) {
+        let found = contract.find_escrows(funder, 0, 0)?;
+        others = others.saturating_sub(found.len() as u64);
+        tokens.extend(found.into_iter().map(|escrow| escrow.token));
+    }
+    if others > 0 {
+        console::note(format_args!(
+            "other funders have {}, whose further tokens are compared with --funder ADDRESS",
+            console::counted(others as usize, "escrow")
+        ));
+    }
+    Ok(tokens)
 }

@@ -3,13 +3,13 @@
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::Args;
 
 use super::deploy::take_steps;
 use crate::builds::{self, Released};
 use crate::chain::{Call, Session, Wallet};
-use crate::cli::args::{NetworkArgs, WalletArgs, read_code, warn_of_code};
+use crate::cli::args::{NetworkArgs, WalletArgs, note_unknown_code, read_code};
 use crate::cli::console;
 use crate::cli::output::Output;
 use crate::{Address, upgrade};
@@ -60,16 +60,18 @@ impl Upgrade {
             }
             return Ok(output);
         }
-        warn_of_code(&upgrade.code);
+        note_unknown_code(&upgrade.code);
         console::tell(format_args!(
             "The contract now has {}",
             builds::in_words(&upgrade.from)
         ));
-        if Released::with_hash(&upgrade.from).is_none() && !contract.is_paused()? {
-            console::warn(
-                "this unknown code is running. Pause it and wait a minute first, or a payout that is \
-                 crossing shards may be lost",
+        if Released::with_hash(&upgrade.from).is_none() {
+            ensure!(
+                contract.is_paused()?,
+                "this unknown code is running, and a payout of its that is crossing shards could be lost. \
+                 Nothing was sent: first run `claimctl owner pause`"
             );
+            console::while_busy("Waiting for its last payouts", || contract.await_crossing())?;
         }
         let call = match wallet.is_proposer() {
             false => upgrade.code.upgrade(),
@@ -80,7 +82,7 @@ impl Upgrade {
         };
         let what = format!(
             "{}\nThat pauses it, and a running `claimctl watch` raises its alarm",
-            console::sentence(&call.describe(contract.gateway())?)
+            console::sentence(&call.describe(contract.gateway(), contract.address())?)
         );
         let output =
             (self.wallet).send(session, &wallet, call, &what, |it| Ok(output.receipt(&it)))?;
@@ -101,12 +103,14 @@ impl Upgrade {
         let (waiting, gateway) = (upgrade.waiting()?, wallet.contract().gateway());
         let source = upgrade.source(&waiting, self.source)?;
         let call = upgrade.code.upgrade_from(source.address);
-        for other in waiting.iter().filter(|it| it.call != call) {
-            console::warn(format_args!(
-                "action {} waits in the safe, and would {}. The board should perform only one upgrade",
+        if let Some(other) = waiting.iter().find(|proposal| proposal.call != call) {
+            ensure!(
+                self.wallet.again,
+                "action {} waits in the safe, and would {}. Have the board discard it, or pass --again to \
+                 propose this upgrade too",
                 other.id,
-                other.call.describe(gateway)?
-            ));
+                other.call.describe(gateway, wallet.contract().address())?
+            );
         }
         if source.transactions.is_empty() {
             return Ok(Continue(call));

@@ -89,9 +89,8 @@ impl Head<'_> {
         if let Amounts::Each(_) = options.amounts {
             if let Some(column) = named(rivals_each).first() {
                 return Err(invalid!(
-                    "{} may hold amounts, and every row is to get the same [code: amounts-overridden {}]",
-                    self.name(*column),
-                    self.spelled(None)
+                    "{} may hold amounts, and every row is to get the same [code: amounts-overridden]",
+                    self.name(*column)
                 ));
             }
             return match named(is_held) {
@@ -123,9 +122,8 @@ impl Head<'_> {
         require!(
             names_amount(self.heading(column)),
             "the header has no column named amount, and {} may hold the amounts or weights \
-             [code: unnamed-amount {}]",
-            self.name(column),
-            self.spelled(Some(column))
+             [code: unnamed-amount]",
+            self.name(column)
         );
         Ok(Some(column))
     }
@@ -166,20 +164,13 @@ impl Head<'_> {
         name(column, self.heading(column))
     }
 
-    /// The columns, as [`Options::columns`] is typed, with that one as the amount.
-    fn spelled(&self, amount: Option<usize>) -> String {
-        let address = self.address().ok();
-        let claim_type = self.claim_type().ok().flatten();
-        spell(self.width(), [address, amount, claim_type], &self.terms)
-    }
-
     pub fn at_most_one(&self, columns: &[usize], what: &str) -> Result<Option<usize>> {
         let [first, .., last] = *columns else {
             return Ok(columns.first().copied());
         };
         let code = match what {
-            "amount" => format!("[code: two-amounts {}]", self.spelled(Some(last))),
-            _ => "[code: two-columns]".to_owned(),
+            "amount" => "[code: two-amounts]",
+            _ => "[code: two-columns]",
         };
         Err(invalid!(
             "{} and {} could both be the {what} {code}",
@@ -237,17 +228,4 @@ pub fn name(column: usize, heading: &str) -> String {
         "" => format!("column {}", column + 1),
         _ => format!("column {} ({})", column + 1, quote(heading)),
     }
-}
-
-/// The columns as [`Options::columns`] is typed, given those of the address, the amount and the type,
-/// and those of a campaign.
-pub fn spell(width: usize, read: [Option<usize>; 3], terms: &[(Column, usize)]) -> String {
-    let name = |column| {
-        let found = read.iter().rposition(|it| *it == Some(column));
-        let term = terms.iter().find(|(_, it)| *it == column);
-        found.map_or(term.map_or("skip", |(kind, _)| kind.name()), |index| {
-            ["address", "amount", "type"][index]
-        })
-    };
-    (0..width).map(name).collect::<Vec<_>>().join(",")
 }

@@ -38,7 +38,6 @@ pub struct Layout {
     /// Whether a row under a header leaves out its last cells, so that a split amount would fit.
     pub is_ragged: bool,
     /// Whether every row gets the same, so that `amount` is only what a row holds.
-    is_each: bool,
     /// Whether every row weighs one, whatever numbers it has.
     is_counted: bool,
 }
@@ -155,7 +154,6 @@ impl Layout {
             given: options.columns.as_ref().map(Vec::len),
             width: sample.cells.len(),
             rivals: rivals.unwrap_or_default(),
-            is_each: matches!(options.amounts, Amounts::Each(_)),
             is_counted: options.count,
             is_ragged: top.body.iter().any(|record| record.cells.len() < named),
             terms: top.terms,
@@ -184,16 +182,6 @@ impl Layout {
 
     pub fn has_schedules(&self) -> bool {
         self.terms.iter().any(|(kind, _)| SCHEDULE.contains(kind))
-    }
-
-    /// The columns as [`Options::columns`] is typed, for a row of at least this width.
-    pub fn spelled(&self, width: usize) -> String {
-        let read = [
-            Some(self.address),
-            self.amount.filter(|_| !self.is_each),
-            self.claim_type,
-        ];
-        choose::spell(width.max(self.headings.len()), read, &self.terms)
     }
 
     /// What may be wrong with the layout itself, each with its row. `head` is what it was found in.
@@ -236,9 +224,9 @@ impl Layout {
             names_amount(self.heading(it)) && !HOLDING.occurs_in(self.heading(it))
         });
         if self.given.is_none() && !is_payout && OTHER_PARTY.occurs_in(self.heading(self.address)) {
-            let (name, columns) = (self.name(self.address), self.spelled(self.width));
+            let name = self.name(self.address);
             let cause = format!(
-                "the only addresses are in {name}, which does not name recipients [code: other-party {columns}]"
+                "the only addresses are in {name}, which does not name recipients [code: other-party]"
             );
             doubts.push((head[self.start].number, cause));
         }

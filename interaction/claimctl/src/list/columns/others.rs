@@ -293,11 +293,10 @@ impl<'a> OtherColumns<'a> {
         let is_skipped = self.layout.given.is_some() && role != Role::Decimals;
         require!(
             agrees || own.is_empty() || is_skipped,
-            "{} says {}, but the row is paid in {token} with {} decimals [code: unread-column {}]",
+            "{} says {}, but the row is paid in {token} with {} decimals [code: unread-column]",
             self.layout.name(column),
             quote(own),
-            paid.decimals.unwrap_or(0),
-            self.layout.spelled(record.cells.len())
+            paid.decimals.unwrap_or(0)
         );
         Ok(())
     }
@@ -340,9 +339,9 @@ impl<'a> OtherColumns<'a> {
             && is_inferred
             && !(is_held(layout.heading(column)) || names_amount(layout.heading(column)))
         {
-            let (name, columns) = (layout.name(column), layout.spelled(layout.width));
+            let name = layout.name(column);
             let cause = format!(
-                "each row names an NFT, and nothing says that {name} is its weight [code: nft-weight {columns}]"
+                "each row names an NFT, and nothing says that {name} is its weight [code: nft-weight]"
             );
             doubts.push((*row, cause));
         }

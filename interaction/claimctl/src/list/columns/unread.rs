@@ -95,10 +95,9 @@ impl<'a> UnreadColumns<'a> {
             };
             doubts.push(format!(
                 "{} says {}, which may change who gets what, or when, and would be left out \
-                 [code: unread-column {}]",
+                 [code: unread-column]",
                 self.layout.name(column),
-                quote(&cell.text),
-                self.layout.spelled(record.cells.len())
+                quote(&cell.text)
             ));
             false
         };

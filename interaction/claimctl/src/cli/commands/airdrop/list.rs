@@ -19,6 +19,11 @@ use crate::{Amount, Denomination};
 /// Each of these says what the list's numbers are, so a new one replaces whichever was kept.
 const OF_AMOUNTS: [&str; 3] = ["each", "split", "unit"];
 
+/// These say who is paid, and hold for every round. The others settle a doubt about one file.
+const OF_EVERY_ROUND: [&str; 4] = ["each", "split", "exclude", "exclude-contracts"];
+/// With these, a file of another layout would be misread and not refused.
+const OF_THE_LAYOUT: [&str; 5] = ["columns", "unit", "sheet", "decimal-mark", "date-order"];
+
 type Flags = Map<String, Value>;
 
 pub struct Reading<'a> {
@@ -52,7 +57,8 @@ impl Reading<'_> {
         let names_amounts = OF_AMOUNTS.iter().any(|it| named.contains_key(*it));
         let names_tokens = self.list.shares().any(|it| it.token.is_some());
         let is_replaced = |name: &str| match name {
-            "token" => is_new_round || names_tokens,
+            _ if is_new_round && !OF_EVERY_ROUND.contains(&name) => true,
+            "token" => names_tokens,
             "sum" => named.contains_key("once"),
             "once" => named.contains_key("sum"),
             _ => names_amounts && OF_AMOUNTS.contains(&name),
@@ -103,12 +109,38 @@ impl Reading<'_> {
             }
         }
         match sheet {
-            Ok(sheet) => Ok(Read { sheet, named, kept }),
+            Ok(sheet) => {
+                self.require_same_layout(campaign, &sheet, &kept)?;
+                Ok(Read { sheet, named, kept })
+            }
             Err(error) => {
                 note_kept(&kept);
                 Err(error)
             }
         }
+    }
+
+    /// Options that were kept for one file are trusted only if some amounts come out as they did.
+    fn require_same_layout(&self, campaign: &Campaign, sheet: &Sheet, kept: &Flags) -> Result<()> {
+        let of_layout = kept
+            .iter()
+            .filter(|(name, _)| OF_THE_LAYOUT.contains(&name.as_str()));
+        let typed = Vec::from_iter(of_layout.map(as_typed));
+        let repeats = || {
+            sheet
+                .parts
+                .iter()
+                .any(|part| self.repeats_an_amount(&part.list))
+        };
+        ensure!(
+            typed.is_empty()
+                || campaign.has_approved_any(self.round, &sheet.parts)
+                || self.round.is_none() && repeats(),
+            "an earlier list was read with {}, and with that none of this one's amounts are as they were. If \
+             it holds for this file too, pass it again. If not, pass --unset list-options",
+            typed.join(" ")
+        );
+        Ok(())
     }
 
     /// Shows the notes, and refuses a list that is in doubt or that new decimals have changed. The folder
@@ -142,7 +174,7 @@ impl Reading<'_> {
             .filter(|_| sheet.parts.len() == 1)
         {
             Some(paid) => self.settle_lone(&sheet, paid, options, is_in_base_units)?,
-            None => sheet.settle_doubts(false)?,
+            None => sheet.settle_doubts(campaign.has_paid(self.round, &sheet.parts))?,
         }
         if campaign.origin().is_none() {
             (options.decimals, options.token_decimals) = (first.unit.decimals, Default::default());
@@ -208,12 +240,14 @@ impl Reading<'_> {
         IssuedVouchers::read(&Overview::read(self.folder).ok()?.voucher_files(), QUIETLY).ok()
     }
 
-    /// Whether anyone gets just what their voucher says, which shows that the numbers mean what they did.
+    /// Whether anyone gets just what a voucher of theirs says, which shows that the numbers mean what they did.
     fn repeats_an_amount(&self, list: &List) -> bool {
+        let files = Overview::read(self.folder).map(|overview| overview.voucher_files());
+        let read = |file| IssuedVouchers::read(&[file], QUIETLY).ok();
         let repeats = |issued: IssuedVouchers| {
             (list.rows().iter()).any(|row| issued.total(row.address) == Some(row.amount))
         };
-        self.issued().is_some_and(repeats)
+        files.into_iter().flatten().filter_map(read).any(repeats)
     }
 
     fn burns_more(&self, list: &List) -> bool {

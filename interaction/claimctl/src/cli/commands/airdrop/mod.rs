@@ -1,5 +1,6 @@
 //! `airdrop`.
 
+mod crossing;
 mod list;
 mod outcome;
 mod payment;
@@ -29,7 +30,7 @@ use crate::list::Source;
 use crate::list::campaign::Part;
 use crate::schedule::{Schedule, When};
 use crate::site::Site;
-use crate::{Payment, Scheme, Time, quote};
+use crate::{Scheme, Time};
 
 #[derive(Args)]
 #[command(
@@ -58,11 +59,11 @@ pub struct RunAirdrop {
     /// The list has one round's amounts, which are added to the totals; a name is paid once
     #[arg(long, value_name = "NAME", value_parser = NonEmptyStringValueParser::new())]
     round: Option<String>,
-    /// The lock: a new signer key (bls is cheaper to harvest), or merkle, which fixes the list and has no key [default: ed25519]
+    /// The lock: a new signer key (bls is cheaper to harvest), or merkle, which fixes the list and has no key [default: ed25519, or merkle with --multisig or --sealed]
     #[arg(long, value_parser =
         PossibleValuesParser::new(["ed25519", "bls", "merkle"]).try_map(|name| name.parse::<Scheme>()))]
     scheme: Option<Scheme>,
-    /// Have no manager, so that the escrow can't be changed or cancelled
+    /// Have no manager and no key, so that the escrow can't be changed or cancelled
     #[arg(long, conflicts_with_all = ["manager", "rate_limit"])]
     sealed: bool,
     /// Take a list with people added or amounts raised, and pay in the difference
@@ -129,47 +130,46 @@ impl RunAirdrop {
         if campaign.origin().is_none() || round.as_ref().is_some_and(Round::is_new) {
             self.terms.schedule.review(&timings, now)?;
         }
+        let deadline = self.deadline(origin, now, kept.as_ref())?;
         let parts = (parts
             .iter()
-            .map(|it| self.wanted(it, origin, kept.as_ref())))
+            .map(|it| self.wanted(it, origin, deadline, kept.as_ref())))
         .collect::<Result<Vec<_>>>()?;
         let scheme = parts[0].plan.scheme;
         ensure!(
             round.is_none() || scheme != Scheme::Merkle,
-            "a Merkle lock fixes its list, so no round could follow: leave out --scheme merkle, or --round"
+            "rounds need a signer key, since a Merkle lock fixes its list. Whoever has that key can take all \
+             that is in the escrows, also if they are sealed or a safe's. To have one, pass --scheme ed25519"
         );
         if contract.is_paused()? {
-            console::warn("the contract is paused: nobody can claim until its owner unpauses it");
+            console::note("the contract is paused: nobody can claim until its owner unpauses it");
         }
 
+        let is_later_round =
+            (self.round.as_deref()).is_some_and(|name| !campaign.begins_with(name));
         let order = Order {
             parts: &parts,
             payer: wallet.address(),
             now,
             kept: &kept
-                .map(|_| self.unnamed(sheet.has_schedules()))
+                .map(|_| self.unnamed(sheet.has_schedules(), is_later_round))
                 .unwrap_or_default(),
             schedule: (parts.len() > 1 || round.is_some() || sheet.has_schedules())
                 .then_some(schedule),
             round: round.as_ref(),
             top_up: self.top_up,
-            resend: self.resend,
+            again: self.wallet.again,
+            allows_contracts: self.list.allow_contracts,
             accepts_surplus: self.accept_surplus,
         };
         let payer = Payer {
             args: &self.wallet,
             wallet: wallet.minding_schedules(parts.len() > 1),
-            parts: &parts,
+            order: &order,
         };
         let receipts = match campaign.next(&order)? {
             Next::Pay(mut bill) => {
-                let need = Payment {
-                    token: parts[0].plan.unit.token.clone(),
-                    amount: parts[0].list.total(),
-                };
-                let prepared = (payer.approve(&mut bill)).map_err(|it| {
-                    args::explain_lack(it, &sheet.readings[0], &payer.wallet, &need)
-                })?;
+                let prepared = payer.approve(&mut bill)?;
                 options.save(&self.out)?;
                 campaign.save_round(order.round)?;
                 match payer.pay(session, &mut campaign, &bill, &prepared)? {
@@ -199,9 +199,6 @@ impl RunAirdrop {
         );
         let issued = campaign.issue(&lists, scheme, |done| bar.set_position(done as u64))?;
         drop(bar);
-        if issued.iter().any(|(it, _)| it.is_short) {
-            console::warn("an escrow holds too little for some vouchers: see `claimctl watch`");
-        }
         let files = [
             Overview::read(&self.out)?.voucher_files(),
             options.site.more_vouchers,
@@ -209,7 +206,10 @@ impl RunAirdrop {
         .concat();
         publish::write(&site, &contract, &files, &folder)?;
         let key = (scheme != Scheme::Merkle).then(|| campaign.key_file());
-        outcome::published(&parts, &issued, key.as_deref(), &folder, &receipts)
+        let output = outcome::published(&parts, &issued, key.as_deref(), &folder, &receipts)?;
+        let is_short = issued.iter().any(|(issued, _)| issued.is_short);
+        let short = "the site is written, but an escrow holds too little for some of its vouchers: see `claimctl watch`";
+        Ok(output.failing(is_short.then(|| short.to_owned())))
     }
 
     /// Reads the list, and finds out what became of any earlier payment.
@@ -306,35 +306,38 @@ impl RunAirdrop {
             return Ok((campaign.require_no_rounds().map(|()| None)?, parts));
         };
         let (round, totals) =
-            campaign.with_round(name, parts, read_with, [self.top_up, self.resend])?;
-        if let Some(twin) = &round.twin {
-            console::warn(format_args!(
-                "the round {} had the very same list: make sure that this is not its file",
-                quote(twin)
-            ));
-        }
-        if let (Some(When::In(length)), Some(origin), true) =
-            (self.deadline, campaign.origin(), round.is_new())
-        {
-            console::note(format_args!(
-                "--deadline {length} counts from the first round, so it is {}: `claimctl escrow extend --campaign` moves it",
-                length.after(origin.time)
-            ));
-        }
+            campaign.with_round(name, parts, read_with, [self.wallet.again, self.resend])?;
         Ok((Some(round), totals))
+    }
+
+    /// A length counts from the first run, or for a round from its own, which was `now`.
+    fn deadline(&self, origin: Origin, now: Time, kept: Option<&Choices>) -> Result<Time> {
+        let began = if self.round.is_some() {
+            now
+        } else {
+            origin.time
+        };
+        let named = self.deadline.map(|when| when.from(began));
+        named
+            .or(kept.and_then(|kept| kept.deadline))
+            .context("say when claims stop: pass --deadline, as in --deadline 90d")
     }
 
     fn wanted<'a>(
         &self,
         part: &'a Part,
         origin: Origin,
+        deadline: Time,
         kept: Option<&Choices>,
     ) -> Result<Wanted<'a>> {
         let Part { unit, timing, list } = part;
-        let deadline = self.deadline.map(|it| it.from(origin.time));
-        let deadline = deadline
-            .or(kept.and_then(|it| it.deadline))
-            .context("say when claims stop: pass --deadline, as in --deadline 90d")?;
+        // A key would let one person undo the seal, or act without the safe's other members.
+        let wants_no_key = self.sealed || self.wallet.multisig.is_some();
+        let usual_scheme = if wants_no_key {
+            Scheme::Merkle
+        } else {
+            Scheme::Ed25519
+        };
         let manager = match self.terms.manager {
             None if !self.sealed => kept
                 .and_then(|it| it.manager)
@@ -357,15 +360,17 @@ impl RunAirdrop {
             scheme: self
                 .scheme
                 .or(kept.map(|it| it.scheme))
-                .unwrap_or(Scheme::Ed25519),
+                .unwrap_or(usual_scheme),
         };
         Ok(Wanted { plan, list })
     }
 
     /// The choices that neither the options nor the list make, and that are therefore not compared.
-    fn unnamed(&self, has_schedules: bool) -> Vec<Choice> {
+    /// A later round's deadline is its own.
+    fn unnamed(&self, has_schedules: bool, is_later_round: bool) -> Vec<Choice> {
         let (terms, schedule) = (&self.terms, self.terms.schedule.given());
         let named = [
+            (Choice::Deadline, !is_later_round),
             (Choice::Manager, terms.manager.is_some() || self.sealed),
             (Choice::Start, schedule.unlock.is_some() || has_schedules),
             (Choice::Vesting, schedule.vests() || has_schedules),

@@ -3,44 +3,53 @@
 use std::collections::{BTreeSet, HashMap};
 use std::ops::ControlFlow;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 
-use crate::airdrop::{Bill, Campaign, Likeness, Progress, Route, Twins, Wanted, is_twin};
-use crate::chain::{Call, Delivery, Prepared, Receipt, Session, Transaction, Wallet};
+use super::crossing::Crossing;
+use crate::airdrop::{
+    Bill, Campaign, Item, Likeness, Order, Progress, Route, Twins, is_twin, require_still_due,
+};
+use crate::chain::{
+    Call, Delivery, Outcome, Prepared, Proposal, Receipt, Session, Transaction, Wallet,
+};
 use crate::cli::args::WalletArgs;
 use crate::cli::output::Output;
 use crate::cli::{args, console, delivery};
 use crate::schedule::Timing;
 use crate::{Error, Locks};
 
-/// The most warnings about what else a safe has paid.
+/// The most notes about what else a safe has paid.
 const LIKENESSES_SHOWN: usize = 5;
 
 pub struct Payer<'a> {
     pub args: &'a WalletArgs,
     pub wallet: Wallet<'a>,
-    pub parts: &'a [Wanted<'a>],
+    pub order: &'a Order<'a>,
 }
 
 impl Payer<'_> {
-    /// Tries the payments, and asks. A safe is not asked to pay what it seems to have been asked already.
+    /// Tries the payments, and asks. Nobody is asked to pay what seems to have been paid or proposed.
     pub fn approve(&self, bill: &mut Bill) -> Result<Prepared> {
         let (wallet, mut what) = (&self.wallet, bill.summary.clone());
         let calls = Vec::from_iter(bill.items.iter().map(|it| it.call.clone()));
-        if wallet.is_proposer() && !self.args.again {
-            let others =
-                console::while_busy("Looking in the safe", || self.require_no_twin(bill, &calls))?;
-            others
-                .iter()
-                .take(LIKENESSES_SHOWN)
-                .for_each(|it| delivery::warn_of_others(it));
-        }
+        let crossing = console::while_busy("Looking for an earlier payment", || {
+            let waiting = wallet.waiting()?;
+            let crossing = Crossing::await_for(wallet, &calls)?;
+            if !self.args.again {
+                self.require_no_twin(bill, &calls, &waiting)?;
+            }
+            anyhow::Ok(crossing)
+        })?;
         let has_key = |locks: Locks| locks.opens_with_one_key();
         if wallet.is_proposer() && calls.iter().any(|it| it.new_locks().is_some_and(has_key)) {
             what += "\nYou alone will have the signer key, so you could take all of this without the safe's other \
-                 members. With --scheme merkle there is no key, and they can check the list.";
+                 members. Without --scheme there is no key, and they can check the list.";
         }
         let prepared = self.args.approve(wallet, &calls, &what, None)?;
+        console::while_busy("Looking once more", || {
+            crossing.await_again()?;
+            self.require_still_due(bill, &prepared)
+        })?;
         let waiting = (0..calls.len()).filter(|item| prepared.is_waiting[*item]);
         waiting
             .zip(&prepared.waiting)
@@ -48,37 +57,63 @@ impl Payer<'_> {
         Ok(prepared)
     }
 
-    /// Returns what else the safe has that is only like these payments.
-    fn require_no_twin(&self, bill: &Bill, calls: &[Call]) -> Result<BTreeSet<String>> {
-        let (waiting, contract) = (self.wallet.waiting()?, self.wallet.contract().sharing());
-        let own = BTreeSet::from_iter(
-            self.wallet
-                .find_proposed(calls, &waiting)
-                .iter()
-                .flatten()
-                .map(|it| it.id),
+    /// Whatever the wallet sent with a lower nonce than these transactions shows in the contract by now,
+    /// and whatever it sends with the same excludes them. So nothing is paid twice.
+    fn require_still_due(&self, bill: &Bill, prepared: &Prepared) -> Result<()> {
+        let Some(first) = prepared.transactions.first() else {
+            return Ok(());
+        };
+        let contract = self.wallet.contract();
+        ensure!(
+            matches!(
+                contract.gateway().outcome(first.hash())?,
+                Outcome::Unknown | Outcome::LeftOut
+            ),
+            "something else has just sent this very payment, as {}. Nothing more was sent: run this \
+             again to see what is left",
+            first.hash()
         );
+        let block = contract.gateway().height(contract.address())?.executed();
+        Ok(require_still_due(contract, bill, self.order, block)?)
+    }
+
+    fn require_no_twin(&self, bill: &Bill, calls: &[Call], waiting: &[Proposal]) -> Result<()> {
+        let proposed = self.wallet.find_proposed(calls, waiting);
+        let own = BTreeSet::from_iter(proposed.iter().flatten().map(|proposal| proposal.id));
         let others = Vec::from_iter(waiting.iter().filter(|it| !own.contains(&it.id)));
-        let keys = self
-            .parts
-            .iter()
-            .map(|it| (Timing::of(&it.plan.terms), it.plan.unit.token.clone()));
-        let (twins, mut possible) = (
-            Twins::new(&contract, self.wallet.address(), keys.collect()),
-            BTreeSet::new(),
+        let parts = self.order.parts;
+        let keys =
+            (parts.iter()).map(|it| (Timing::of(&it.plan.terms), it.plan.unit.token.clone()));
+        let contract = self.wallet.contract().sharing();
+        let twins = Twins::new(
+            &contract,
+            self.wallet.address(),
+            keys.collect(),
+            bill.escrows(),
         );
-        for item in &bill.items {
-            match twins.find(&others, &item.call, self.parts[item.index].list)? {
-                Likeness::Twin(twin) => bail!(
+        let mut possible = BTreeSet::new();
+        // A wallet's file that is out to be signed was judged when it was written.
+        let is_new = |item: &&Item| self.wallet.is_proposer() || !bill.is_out(item);
+        for item in bill.items.iter().filter(is_new) {
+            match twins.find(&others, &item.call, parts[item.index].list)? {
+                Likeness::Twin(twin) if self.wallet.is_proposer() => bail!(
                     "{twin}. Nothing was proposed. If another member began this airdrop, their folder goes on \
                      with it, and `claimctl proposals LIST` checks their proposal. If this is another payment, \
                      pass --again"
+                ),
+                Likeness::Twin(twin) => bail!(
+                    "{twin}: it has the same token, total and kinds of terms. Nothing was sent. Go on in the \
+                     folder that opened it. If this is another payment, pass --again"
                 ),
                 Likeness::Possible(others) => drop(possible.insert(others)),
                 Likeness::None => {}
             }
         }
-        Ok(possible)
+        possible
+            .iter()
+            .take(LIKENESSES_SHOWN)
+            .for_each(console::note);
+        Ok(())
     }
 
     /// Breaks with the command's output if the payments are left waiting for signatures.
@@ -135,8 +170,7 @@ impl Payer<'_> {
                 console::note(format_args!(
                     "once {payments} arrived, run the same command again to go on"
                 ));
-                self.warn_of_a_race(bill);
-                Ok(ControlFlow::Break(waiting))
+                Ok(ControlFlow::Break(waiting.failing(self.race(bill))))
             }
             (Err(error), _) => {
                 if !matches!(error.downcast_ref(), Some(Error::Refused(_)))
@@ -207,42 +241,28 @@ impl Payer<'_> {
     }
 
     /// Two members can both find the safe empty, and then both propose.
-    fn warn_of_a_race(&self, bill: &Bill) {
+    fn race(&self, bill: &Bill) -> Option<String> {
         if self.args.again || !self.wallet.sender().has_key() || !self.wallet.is_proposer() {
-            return;
+            return None;
         }
         let waiting = self.wallet.waiting().unwrap_or_default();
-        for item in &bill.items {
-            let twins = Vec::from_iter(
-                waiting
-                    .iter()
-                    .filter(|it| is_twin(&item.call, &it.call))
-                    .map(|it| it.id),
-            );
-            let (token, total) = (
-                &self.parts[item.index].plan.unit.token,
-                self.parts[item.index].list.total(),
-            );
-            // Equal tranches look alike too.
-            let equals = self
-                .parts
-                .iter()
-                .filter(|it| it.plan.unit.token == *token && it.list.total() == total);
-            let own = if item.call.opening().is_some() {
-                equals.count()
-            } else {
-                1
+        bill.items.iter().find_map(|item| {
+            let token = item.call.payment().map(|payment| &payment.token);
+            let is_alike = |call: &Call| match item.call.opening().and(call.opening()) {
+                Some(_) => call.payment().map(|payment| &payment.token) == token,
+                None => is_twin(&item.call, call),
             };
-            if twins.len() > own {
-                let most = if own == 1 {
-                    "one".to_owned()
-                } else {
-                    own.to_string()
-                };
-                return console::warn(format_args!(
-                    "the actions {twins:?} all seem to pay for this airdrop: the board must perform only {most}, and discard the others"
-                ));
-            }
-        }
+            let alike = waiting.iter().filter(|proposal| is_alike(&proposal.call));
+            let ids = Vec::from_iter(alike.map(|proposal| proposal.id));
+            // A campaign opens an escrow for each of a token's schedules.
+            let of_token = (self.order.parts.iter()).filter(|it| Some(&it.plan.unit.token) == token);
+            let own = item.call.opening().map_or(1, |_| of_token.count());
+            (ids.len() > own).then(|| {
+                format!(
+                    "the actions {ids:?} all seem to pay for this airdrop: the board must perform only \
+                     {own}, and discard the others"
+                )
+            })
+        })
     }
 }

@@ -1,16 +1,14 @@
 //! `escrow open`.
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use clap::Args;
 
-use crate::chain::{Call, Contract, Session, schedule_in_words};
+use crate::airdrop::open_twins;
+use crate::chain::{Call, Fees, Session, Terms, Wallet, schedule_in_words};
 use crate::cli::args::{DepositArgs, LocksArgs, NetworkArgs, TermsArgs, WalletArgs};
 use crate::cli::output::Output;
 use crate::cli::{console, delivery};
-use crate::{Address, Locks};
-
-/// How many of the latest escrows are looked at for a twin.
-const RECENT: u64 = 10;
+use crate::{Locks, Payment};
 
 #[derive(Args)]
 pub struct Open {
@@ -33,7 +31,7 @@ impl Open {
         let (payment, unit) = (self.deposit.amount).payment(&contract, &self.deposit.token)?;
         let now = contract.now()?;
         let mut deadline = self.deposit.deadline.from(now);
-        let terms = self.terms.terms(now, &unit)?;
+        let terms = self.terms.terms(now, deadline, &unit)?;
         terms.require_enforceable(&locks)?;
         let schedule = schedule_in_words(&terms, payment.amount, &unit, now);
         let what = format!(
@@ -46,12 +44,16 @@ impl Open {
                 |manager| format!("managed by {manager}")
             )
         );
-        let call = Call::open_escrow(payment, deadline, &locks, &terms);
+        let call = Call::open_escrow(payment.clone(), deadline, &locks, &terms);
         let wallet = self.wallet.open(&contract)?;
-        note_twin(&contract, wallet.address(), &locks);
-        let prepared = self
-            .wallet
-            .approve(&wallet, &[call], &what, Some(session.journals()))?;
+        let journals = Some(session.journals());
+        let prepared = console::while_busy("Trying it", || wallet.prepare_all(&[call], journals))?;
+        if !prepared.transactions.is_empty() {
+            if !self.wallet.again {
+                require_no_twin(&wallet, &payment, &locks, &terms)?;
+            }
+            (self.wallet).confirm(&wallet, &what, Fees::of(&prepared.transactions))?;
+        }
         let delivered = self.wallet.deliver(session, &wallet, &prepared, |_| {})?;
         delivery::output(&wallet, &prepared, delivered, |receipts| {
             let receipt = delivery::succeeded(&wallet, receipts)?;
@@ -68,16 +70,16 @@ impl Open {
     }
 }
 
-/// Points out an escrow that this command may have opened already. No journal here knows of a run
-/// that ended well, or that was on another machine.
-fn note_twin(contract: &Contract, funder: Address, locks: &Locks) {
-    let recent = (contract.escrow_count())
-        .and_then(|count| contract.escrows_of(funder, count.saturating_sub(RECENT)));
-    if let Some(twin) = recent
-        .iter()
-        .flatten()
-        .rfind(|escrow| escrow.locks == *locks)
-    {
-        console::note(format_args!("your escrow {} has the same locks", twin.id));
+/// No journal here knows of a run that ended well, or that was on another machine.
+fn require_no_twin(wallet: &Wallet, payment: &Payment, locks: &Locks, terms: &Terms) -> Result<()> {
+    let find = || open_twins(wallet.contract(), wallet.address(), payment, terms);
+    let twins = console::while_busy("Looking for an earlier payment", find)?;
+    if let Some(twin) = twins.iter().find(|twin| twin.locks == *locks) {
+        bail!(
+            "your escrow {} is open, with the same locks, payment and kinds of terms. Nothing was sent. To \
+             open another, pass --again",
+            twin.id
+        );
     }
+    Ok(())
 }

@@ -15,7 +15,8 @@ use crate::cli::args::{CampaignArgs, ListArgs, NetworkArgs, ScheduleArgs};
 use crate::cli::output::Output;
 use crate::cli::{args, console, delivery};
 use crate::list::List;
-use crate::{Address, Amount, ClaimType, Lock, MerkleTree, Payment, Scheme, Time, reserve};
+use crate::schedule::Timing;
+use crate::{Address, Amount, ClaimType, Lock, MerkleTree, Payment, Scheme, Time, Token, reserve};
 
 #[derive(Args)]
 #[command(
@@ -117,11 +118,7 @@ impl Proposals {
         let parts = lists.map(|it| it.parts).unwrap_or_default();
         let failure = match self.list.is_some() && fitting.is_empty() {
             true => Some("no proposal here pays this list".to_owned()),
-            false => second_payment(
-                &Twins::new(&contract, self.multisig, parts),
-                &waiting,
-                &fitting,
-            )?,
+            false => second_payment(&contract, self.multisig, parts, &waiting, &fitting)?,
         };
         delivery::warn_of_single_keys(&keyed);
         Ok(Output::default()
@@ -131,12 +128,21 @@ impl Proposals {
     }
 }
 
-/// Names the first of the `fitting` proposals that has a twin, and warns of looser likenesses.
+/// Names the first of the `fitting` proposals that has a twin, and notes looser likenesses.
 fn second_payment(
-    twins: &Twins,
+    contract: &Contract,
+    safe: Address,
+    parts: BTreeSet<(Timing, Token)>,
     waiting: &[Proposal],
     fitting: &[(&Proposal, Rc<List>)],
 ) -> Result<Option<String>> {
+    let opens = fitting
+        .iter()
+        .any(|(proposal, _)| proposal.call.opening().is_some());
+    if opens && (contract.gateway().network).crosses_shards(safe, contract.address()) {
+        contract.await_crossing()?;
+    }
+    let twins = Twins::new(contract, safe, parts, BTreeSet::new());
     let mut told = BTreeSet::new();
     for (Proposal { id, call, .. }, list) in fitting {
         let others: Vec<_> = waiting.iter().filter(|it| it.id != *id).collect();
@@ -146,7 +152,7 @@ fn second_payment(
                     "action {id} may pay the list a second time: {it}"
                 )));
             }
-            Likeness::Possible(it) if told.insert(it.clone()) => delivery::warn_of_others(&it),
+            Likeness::Possible(it) if told.insert(it.clone()) => console::note(it),
             _ => {}
         }
     }

@@ -1,0 +1,23 @@
+//! Payees that may never hand their tokens on.
+
+use std::collections::BTreeSet;
+
+use super::{Gateway, QUIETLY, Safe, ask_each};
+use crate::{Address, Error, Result};
+
+/// Those of the addresses that are a contract's, and not a multisig safe's, sorted and without repeats.
+/// A marketplace or a pool that takes a payment keeps it for good. A wallet takes no request.
+pub(crate) fn contracts_but_safes(
+    gateway: &Gateway,
+    addresses: impl IntoIterator<Item = Address>,
+) -> Result<Vec<Address>> {
+    let contracts = addresses.into_iter().filter(|it| it.is_contract());
+    let contracts = Vec::from_iter(BTreeSet::from_iter(contracts));
+    let unless_safe = |address: &Address| match Safe::at(gateway, *address) {
+        Ok(_) => Ok(None),
+        Err(Error::Invalid(_)) => Ok(Some(*address)),
+        Err(error) => Err(error),
+    };
+    let others = ask_each(&contracts, "", QUIETLY, unless_safe)?;
+    Ok(others.into_iter().flatten().collect())
+}
