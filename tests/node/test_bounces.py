@@ -10,6 +10,7 @@ from testkit.contract import DEPOSITOR, PAYABLE, Contract
 from testkit.crowd import plant_harvests
 from testkit.escrow import Escrow, manager, rate_limit, starts_at, try_open, vesting
 from testkit.signers import ed25519_lock
+from testkit.strangers import FIRST
 from testkit.tokens import issue_with_nonce, set_frozen
 
 UNDELIVERABLE = "payee is frozen or not payable"
@@ -119,12 +120,12 @@ def test_a_refund_that_is_not_taken_stays_the_funders(chain, claims, owner, toke
         funder.call(wallet, "openEscrow", *arguments, pay=Payment(paid_in, 100))
     chain.pass_time_to(deadline)
 
-    receipt = claims.call(owner, "refund", 1)
+    receipt = claims.call(owner, "refund", FIRST)
     if shard == 1:
         receipt.fails(UNDELIVERABLE)
     else:
         assert receipt.event_names(claims.address) == ["escrowRefunded", "refundBounced"]
-    assert claims.view("getEscrow", 1).escrow.balance == 100
+    assert claims.view("getEscrow", FIRST).escrow.balance == 100
     assert_owed(claims, paid_in, 100)
 
     # A contract in this shard can have nobody paid in another.

@@ -14,8 +14,10 @@ from multiversx_sdk import Address
 
 from testkit import OUTPUT, ROOT
 from testkit.chain import ONE
+from testkit.contract import Contract
 from testkit.faulty_gateway import FaultyGateway
 from testkit.site import files_of
+from testkit.strangers import lived_in
 from testkit.tokens import issue
 
 DIST = ROOT / "dist"
@@ -98,6 +100,7 @@ def test_an_installed_claimctl_runs_the_readmes_commands_in_an_empty_folder(chai
     shutil.rmtree(tmp_path / "install")
 
     folder, operator = tmp_path / "empty", chain.wallet()
+    assert chain.account(operator.address)["nonce"] == 5_000
     token = issue(chain, operator)
     operator.save_to_pem(tmp_path / "wallet.pem")
     shutil.copy(LIST, folder / "list.csv")
@@ -111,7 +114,9 @@ def test_an_installed_claimctl_runs_the_readmes_commands_in_an_empty_folder(chai
         for command in commands:
             words = ["claimctl", *command.replace("EGLD", token).split(), "--json"]
             out = subprocess.check_output(words, cwd=folder, env=settings, input=b"y\n", timeout=240)
-            settings.setdefault("CLAIMS_CONTRACT", json.loads(out).get("contract"))
+            if deployed := json.loads(out).get("contract"):
+                settings["CLAIMS_CONTRACT"] = deployed
+                lived_in(Contract(chain, Address.new_from_bech32(deployed), operator))
 
     contract = chain.account(Address.new_from_bech32(settings["CLAIMS_CONTRACT"]))
     assert bytes.fromhex(contract["code"]) == (DIST / "claims.wasm").read_bytes()

@@ -315,7 +315,7 @@ mod tests {
     }
 
     #[test]
-    fn months_are_the_calendars_and_m_stays_a_minute() {
+    fn months_are_the_calendars_and_a_bare_m_is_refused() {
         let after = |length: &str, from| {
             length
                 .parse::<Length>()
@@ -329,8 +329,9 @@ mod tests {
         assert_eq!(after("1mo", "2028-01-31"), "2028-02-29T00:00:00Z");
         assert_eq!(after("1y", "2028-02-29"), "2029-02-28T00:00:00Z");
         assert_eq!(after("2 weeks", "2027-01-01"), "2027-01-15T00:00:00Z");
-        assert_eq!(after("6m", "2027-01-01"), "2027-01-01T00:06:00Z");
+        assert_eq!(after("6min", "2027-01-01"), "2027-01-01T00:06:00Z");
         for text in [
+            "6m",
             "6M",
             "6 m",
             "1.5mo",
@@ -341,6 +342,14 @@ mod tests {
             "1y6mo",
         ] {
             assert!(text.parse::<Length>().is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn minutes_that_a_folder_has_stored_with_a_bare_m_are_read() {
+        for stored in ["\"90m\"", "\"90min\""] {
+            let length: Length = serde_json::from_str(stored).unwrap();
+            assert_eq!(length, Length::Exact(Seconds(5_400)));
         }
     }
 

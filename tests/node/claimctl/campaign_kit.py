@@ -26,7 +26,7 @@ def totals(claims, folder, recipient):
 
 
 class Operator:
-    """One folder and one list, on a contract that has no other escrows."""
+    """One folder and one list, whose escrows are all those that open from now on."""
 
     def __init__(self, ctl, claims, wallet, name="launch"):
         self.ctl, self.claims, self.wallet = ctl, claims, wallet

@@ -5,7 +5,6 @@ import json
 import shutil
 import stat
 
-import pytest
 from airdrop_runner import ANN, BEN, CAT, ROWS, TOTAL, Campaign
 
 from localnet.wallets import derived_wallet
@@ -14,11 +13,6 @@ from testkit.escrow import DAY, Escrow
 from testkit.faulty_gateway import HANG_UP
 from testkit.signers import Lock, Scheme
 from testkit.site import files_of
-
-
-@pytest.fixture
-def claims(shared_claims):
-    return shared_claims
 
 
 def test_one_question_funds_signs_and_publishes_and_a_no_leaves_nothing(spring, ctl, owner, gateway):
@@ -55,13 +49,13 @@ def test_one_question_funds_signs_and_publishes_and_a_no_leaves_nothing(spring, 
 
 def test_it_takes_every_term_and_a_rate_limit_needs_no_named_manager(spring, owner):
     spring.terms += ["--starts-at", "1d", "--rate-limit", "5", "--window", "1d", "--delay", "6h"]
-    spring.terms += ["--vesting-start", "1d", "--cliff", "2d", "--vesting-end", "80d"]
+    spring.terms += ["--vesting-start", "0s", "--cliff", "2d", "--vesting-end", "80d"]
     _, shown = spring.ctl.run(*spring.command("--upfront", "10%", "--step", "1d"))
 
     assert "vested or not" in shown
     terms, start = spring.escrow.terms, spring.escrow.deadline - 89 * DAY
     assert (terms.manager, terms.starts_at) == (owner.address.pubkey, start)
-    assert (terms.vesting.start, terms.vesting.cliff, terms.vesting.step) == (start, start + DAY, DAY)
+    assert (terms.vesting.start, terms.vesting.cliff, terms.vesting.step) == (start - DAY, start + DAY, DAY)
     assert (terms.rate_limit.allowance, terms.rate_limit.delay) == (5 * ONE, DAY // 4)
     assert "another vesting" in spring.refusal("--upfront", "20%", "--step", "1d")
 
@@ -143,7 +137,7 @@ def killed_at(step, campaign, gateway, *more):
     def state():
         record, chain = campaign.folder / "airdrop.json", campaign.claims.chain
         files = {it.name: it.stat().st_mtime_ns for it in campaign.folder.glob("*")}
-        on_chain = len(gateway.accepted), chain.account(campaign.wallet.address)["nonce"], campaign.held
+        on_chain = len(gateway.accepted), chain.sent_by(campaign.wallet), campaign.held
         return files, record.exists() and record.read_text(), on_chain
 
     return campaign.ctl.kill_at_change(gateway, step, state, *campaign.command(*more))
@@ -155,6 +149,8 @@ def test_killed_at_each_step_and_run_again_it_pays_in_once(ctl, claims, token, c
     wallet = chain.wallet(shard=0, tokens={token: 1000 * ONE})
     for step in itertools.count(1):
         campaign = Campaign(ctl, claims, token, wallet, f"step-{step}")
+        # Each step pays the same list on purpose, and so does its rerun unless the first run has paid.
+        campaign.terms += ["--again"]
         balance, kills = chain.balance(wallet.address, token), []
         for rows, total in ((ROWS, TOTAL), ([*ROWS, (CAT, 1)], TOTAL + ONE)):
             ctl.save(rows)
@@ -167,4 +163,4 @@ def test_killed_at_each_step_and_run_again_it_pays_in_once(ctl, claims, token, c
             break
     # The key, the record, the sending, each shard, the receipt and the vouchers.
     assert step > 7
-    assert chain.account(wallet.address)["nonce"] == len(gateway.accepted) == 2 * step
+    assert chain.sent_by(wallet) == len(gateway.accepted) == 2 * step

@@ -6,7 +6,7 @@ import pytest
 from airdrop_runner import ANN, CAT, ROWS, TOTAL, Campaign
 from custody import Safe, mxpy_sign
 
-from testkit.chain import ONE, Payment
+from testkit.chain import ONE, PAST_NONCE, Payment
 
 
 @pytest.fixture
@@ -47,10 +47,10 @@ def test_an_unsigned_payment_is_written_again_unchanged_and_carried_on_from_once
 
 
 def test_a_used_nonce_with_no_escrow_is_doubt_until_the_operator_says_resend(cold, chain):
-    assert cold.run()["nonce"] == 0
+    assert cold.run()["nonce"] == PAST_NONCE
     chain.send(cold.wallet, ANN, "", 0).succeeds()
     assert "--resend" in cold.refusal(status=3)
-    assert cold.run("--resend")["nonce"] == 1
+    assert cold.run("--resend")["nonce"] == PAST_NONCE + 1
 
 
 def test_a_safe_gets_one_proposal_for_the_escrow_and_one_for_a_top_up(ctl, claims, chain, token):
@@ -58,7 +58,7 @@ def test_a_safe_gets_one_proposal_for_the_escrow_and_one_for_a_top_up(ctl, claim
     transfer = Payment(token, 100 * ONE)
     chain.send(claims.owner, safe.address, "", 1_000_000, transfer).succeeds()
     spring = Campaign(ctl, claims, token, safe.board[0])
-    spring.custody += ["--multisig", safe.address]
+    spring.custody += ["--multisig", safe.address, "--scheme", "ed25519"]
 
     (proposal,) = spring.run()["proposals"]
     assert spring.run() == {"state": "proposed"}
@@ -77,7 +77,7 @@ def test_a_safe_gets_one_proposal_for_the_escrow_and_one_for_a_top_up(ctl, claim
 
 
 def test_a_merkle_airdrop_takes_no_escrow_of_its_list_with_another_token_or_terms(cold, ctl, token):
-    cold.terms += ["--scheme", "merkle", "--vesting-start", "1d", "--vesting-end", "9d", "--upfront", "2.5%"]
+    cold.terms += ["--scheme", "merkle", "--vesting-start", "0s", "--vesting-end", "9d", "--upfront", "2.5%"]
     cold.run()
     lock = ctl.line("merkle", "root", "list.csv", "--decimals", 18)
     opening = ["escrow", "open", "--amount", 13, "--deadline", "91d", "--lock", lock]

@@ -25,11 +25,6 @@ CHOSEN = {
 FLAGS = [word for name, value in CHOSEN.items() for word in (f"--{name}", value)]
 
 
-@pytest.fixture
-def claims(shared_claims):
-    return shared_claims
-
-
 def settings(campaign):
     found = json.loads((campaign.folder / "site/settings.json").read_text())
     return [found[it] for it in ("title", "sponsor", "gateway", "explorer", "webWallet")], found["vouchers"]
@@ -156,7 +151,7 @@ def test_a_folder_of_a_release_keeps_what_its_site_shows(spring):
 def test_a_payment_that_is_sent_again_keeps_its_terms_unless_they_are_unset(spring, ctl, chain):
     wallet = chain.wallet(tokens={spring.token: 100 * ONE})
     spring.custody = ["--sender", wallet.address, "--unsigned", "tx.json"]
-    spring.run("--vesting-start", "1d", "--vesting-end", "9d", "--scheme", "merkle", *FLAGS)
+    spring.run("--vesting-start", "0s", "--vesting-end", "9d", "--scheme", "merkle", *FLAGS)
     first = (ctl.folder / "tx.json").read_text()
     spring.run()
     assert (ctl.folder / "tx.json").read_text() == first
@@ -178,13 +173,14 @@ def test_the_summary_says_what_unlocks_when(spring, ctl, gateway):
     spring.terms = ["--deadline", "900d"]
     assert "the year 1970" in shown("--vesting-start", "0", "--vesting-end", "720d")
 
-    in_minutes = shown("--vesting-start", "0s", "--cliff", "6m", "--vesting-end", "24m", "--upfront", "20%")
+    in_minutes = shown(
+        "--vesting-start", "0s", "--cliff", "6min", "--vesting-end", "24min", "--upfront", "20%"
+    )
     assert f"Free today: 2.5 {spring.token} (20%)" in in_minutes
     assert f"in 6 minutes, the cliff of 6 minutes ends: 5 {spring.token} (40%) is free" in in_minutes
-    assert "vesting ends, after 24 minutes" in in_minutes and "m is minutes" in in_minutes
+    assert "vesting ends, after 24 minutes" in in_minutes
 
-    later = shown("--vesting-start", "30d", "--cliff", "180d", "--vesting-end", "750d", "--step", "30d")
-    assert "--cliff 180d counts from now, not from --vesting-start: it is 150 days after" in later
+    later = shown("--vesting-start", "0s", "--cliff", "180d", "--vesting-end", "720d", "--step", "30d")
     assert "Free today: 0 " in later and "after 720 days of unlocking in steps of 30 days" in later
     assert not spring.folder.exists() and not gateway.accepted
 
@@ -234,10 +230,3 @@ def test_a_list_that_has_paid_is_read_as_before_but_a_top_up_burns_nothing(sprin
     save(*ROWS, (CAT, 1), (BURN, 1))
     assert "--allow-burn" in spring.refusal("--top-up")
     assert spring.escrow.balance == TOTAL + ONE
-
-
-def test_a_refusal_for_lack_of_funds_repeats_that_a_list_may_be_in_base_units(spring, ctl, owner):
-    (ctl.folder / "list.csv").write_text(f"address,balance\n{ANN},{25 * ONE}\n")
-    for refusal in (spring.refusal(), ctl.refused(owner, "reserve", "list.csv")):
-        error = refusal.splitlines()[-1]
-        assert "is too low" in error and "looks like a snapshot in base units" in error

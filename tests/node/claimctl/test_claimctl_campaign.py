@@ -14,6 +14,7 @@ from oversight_kit import closing, person
 from testkit import herotags
 from testkit.chain import ONE
 from testkit.escrow import DAY
+from testkit.strangers import FIRST
 from testkit.tokens import issue, issue_nfts, issue_with_nonce
 
 ANN, BEN, CAT = (person(name) for name in ("ann", "ben", "cat"))
@@ -95,7 +96,7 @@ def test_what_can_be_refused_is_refused_before_anything_is_paid(launch, chain, o
         ([(ANN, nft, 1, ""), (BEN, nft, 1, "")], f"only one {nft}, and row 2 gets it"),
         ([(ANN, token, 1, ""), (BEN, "NONE-123456", 1, "")], "row 3: the network does not know"),
         ([("@nobody", token, 1, "")], 'nobody has the herotag "@nobody"'),
-        ([("@Alice", token, 1, "")], "is not a herotag"),
+        ([("@al-ice", token, 1, "")], "is not a herotag"),
     ]:
         launch.save(HEADER, rows)
         assert cause in launch.refusal()
@@ -106,7 +107,7 @@ def killed_at(step, operator, gateway, *more):
     def state():
         # A file that is being written has a name of its own, and may be gone at any moment.
         files = {it: it.stat().st_mtime_ns for it in operator.folder.glob("[!.]*")}
-        nonce = operator.claims.chain.account(operator.wallet.address)["nonce"]
+        nonce = operator.claims.chain.sent_by(operator.wallet)
         return files, len(gateway.accepted), nonce, operator.held
 
     return operator.ctl.kill_at_change(gateway, step, state, *operator.command(*more))
@@ -126,6 +127,8 @@ def test_killed_at_each_step_of_two_rounds_it_pays_in_once(ctl, claims, chain, g
     ]
     for step in itertools.count(1):
         operator, kills = Operator(ctl, claims, wallet, f"step-{step}"), []
+        # Each step pays the same lists on purpose.
+        operator.terms += ["--again"]
         for name, rows, held in rounds:
             operator.save(HEADER, rows)
             kills.append(killed_at(step, operator, gateway, "--round", name))
@@ -135,7 +138,7 @@ def test_killed_at_each_step_of_two_rounds_it_pays_in_once(ctl, claims, chain, g
         if not any(kills):
             break
     assert step > 7
-    assert chain.account(wallet.address)["nonce"] == len(gateway.accepted) == 4 * step
+    assert chain.sent_by(wallet) == len(gateway.accepted) == 4 * step
 
 
 def test_a_kill_between_waves_leaves_the_rest_to_a_rerun(launch, ctl, chain, owner, gateway):
@@ -185,8 +188,8 @@ def test_a_top_up_raises_adds_and_opens_but_drops_nothing(launch, ctl, owner, ro
 
     moved = [*grown[:-1], (CAT, usd, 1, "91d")]
     launch.save(HEADER, moved)
-    assert "the list has no row for escrow 5" in launch.refusal("--top-up")
-    ctl.send(owner, "escrow", "cancel", 5)
+    assert f"the list has no row for escrow {FIRST + 4}" in launch.refusal("--top-up")
+    ctl.send(owner, "escrow", "cancel", FIRST + 4)
     assert len(launch.run("--top-up")["transactions"]) == 1
     launch.save(HEADER, [(ANN, token, 14, ""), *moved[1:]])
     assert "less than their vouchers" in launch.refusal("--top-up")
@@ -203,7 +206,7 @@ def test_a_folder_of_one_escrow_grows_into_a_campaign_and_into_rounds(spring, ct
     report = operator.run("--round", "two")
     assert [it["vouchers"] for it in report["escrows"]] == [
         "spring/vouchers.jsonl",
-        "spring/vouchers/2.jsonl",
+        f"spring/vouchers/{FIRST + 1}.jsonl",
     ]
     assert [it["total"] for it in report["totals"]] == [str(27 * ONE // 2), "4000000"]
     assert "pass --round" in operator.refusal("--top-up")
@@ -219,17 +222,17 @@ def test_a_rounds_name_is_paid_once(launch, ctl, token, usd):
     launch.save("address,token,amount", reversed(first))
     assert launch.run("--round", "one")["transactions"] == []
     shutil.copytree(launch.folder, ctl.folder / "copy")
-    assert 'the round "one" had the very same list' in launch.says("--round", "three")
+    launch.run("--round", "three", "--again")
     assert launch.totals(ANN) == [(token, 12 * ONE), (usd, 2 * 10**6)]
     assert launch.held == [(token, 6 * ONE), (usd, 10**6)]
 
     # A copy that lacks a round can't take its tokens for another's.
     launch.folder = ctl.folder / "copy"
-    assert "use its newest copy" in launch.refusal("--round", "other")
+    assert "use its newest copy" in launch.refusal("--round", "other", "--again")
     launch.folder = ctl.folder / "launch"
     for file in (launch.folder / "rounds").iterdir():
         file.write_text(file.read_text().replace(f",{2 * ONE},", f",{3 * ONE},"))
-    assert 'what the round "two" paid is unknown' in launch.refusal("--round", "four")
+    assert 'what the round "two" paid is unknown' in launch.refusal("--round", "four", "--again")
 
 
 def test_each_round_has_its_own_amounts_and_its_own_time(launch, chain, token):
@@ -244,7 +247,7 @@ def test_each_round_has_its_own_amounts_and_its_own_time(launch, chain, token):
     launch.terms = []
     assert launch.run("--round", "one")["transactions"] == launch.run("--round", "two")["transactions"] == []
     launch.run("--round", "one")
-    assert "had the very same list" in launch.says("--round", "three", "--each", 1, "--token", token)
+    launch.run("--round", "three", "--each", 1, "--token", token, "--again")
     assert [it.balance for it in launch.escrows] == [10 * ONE, 4 * ONE]
 
 
@@ -259,13 +262,14 @@ def test_an_older_copy_of_the_folder_opens_nothing_twice(launch, ctl, token):
     launch.save(HEADER, [(CAT, token, 1, "7d")])
     launch.run("--round", "two")
     launch.folder = ctl.folder / "copy"
-    assert "escrow 5 has this folder's lock" in launch.refusal("--round", "two")
+    assert f"escrow {FIRST + 4} has this folder's lock" in launch.refusal("--round", "two")
 
 
 def test_rounds_go_on_after_an_escrow_was_refilled_by_hand(launch, ctl, owner, token):
     launch.save("address,token,amount", [(ANN, token, 5)])
     launch.run("--round", "one")
-    ctl.send(owner, "escrow", "fund", 1, "--amount", 9)
+    ctl.send(owner, "escrow", "fund", FIRST, "--amount", 9)
+    launch.terms += ["--again"]
     assert "pass --accept-surplus" in launch.refusal("--round", "two")
     launch.run("--round", "two", "--accept-surplus")
     launch.custody = ["--sender", owner.address, "--unsigned", "pay.json"]
@@ -279,15 +283,15 @@ def test_a_cancelled_escrow_leaves_the_list_and_sets_no_terms(launch, ctl, owner
     launch.save(HEADER, [(ANN, token, 10, ""), (CAT, token, 1, ""), later])
     launch.run()
     launch.harvest(ANN).succeeds()
-    ctl.send(owner, "escrow", "cancel", 1)
+    ctl.send(owner, "escrow", "cancel", FIRST)
     ctl.send(owner, "escrow", "extend", "--campaign", "launch", "--deadline", "3y")
     ctl.send(owner, "escrow", "set-manager", "--campaign", "launch", "--manager", BEN)
     launch.save(HEADER, [(ANN, token, 10, "1d"), later])
-    assert f"Escrow 1 has left the list, and has paid 10 {token} already" in launch.says("--top-up")
+    launch.run("--top-up", "--again")
     _, kept, new = launch.escrows
     assert (new.deadline, new.terms.manager) == (kept.deadline, BEN.pubkey)
     assert (ctl.send(owner, "push", "launch")["unpaid"], ctl.ask("verify", "launch")["failing"]) == ([], 0)
-    assert ctl.ask("report", "launch", "--out", "report.csv")["escrows"] == [1, 2, 3]
+    assert ctl.ask("report", "launch", "--out", "report.csv")["escrows"] == [FIRST, FIRST + 1, FIRST + 2]
 
 
 def test_a_folder_that_kept_one_amount_for_each_is_read_as_before(launch, token):
@@ -358,7 +362,7 @@ def test_a_safe_gets_each_proposal_once_and_its_members_check_them(ctl, claims, 
 
     proposals = operator.run("--scheme", "merkle")["proposals"]
     assert (len(proposals), operator.run()["state"]) == (3, "proposed")
-    assert "waits in the safe already" in other.refusal()
+    assert "waits in the safe already" in other.refusal("--scheme", "ed25519")
     checked = ctl.ask("proposals", "list.csv", "--multisig", safe.address)["proposals"]
     assert [it["because"] for it in checked] == ["its Merkle root is this list's, row for row"] * 3
     operator.save(HEADER, [(ANN, token, 5, day(chain, 31)), *rows[1:]])
@@ -372,7 +376,7 @@ def test_a_safe_gets_each_proposal_once_and_its_members_check_them(ctl, claims, 
     safe.call(safe.board[0], "discardAction", proposals[2]["action"]).succeeds()
     assert operator.run()["state"] == "proposed"
     left = operator.run("--resend")["proposals"]
-    assert ([it["action"] for it in left], safe.proposals_made()) == ([1, 4], 4)
+    assert ([it["action"] for it in left], safe.proposals_made()) == ([safe.action(1), safe.action(4)], 4)
     for proposal in left:
         safe.perform(proposal)
     assert operator.run()["state"] == "published"
@@ -383,7 +387,7 @@ def test_a_safe_pays_rounds_that_its_members_check_by_that_rounds_list(ctl, clai
     safe = Safe(chain, 1)
     chain.endow(safe.address, 100 * ONE, {token: 100 * ONE})
     operator = Operator(ctl, claims, safe.board[0])
-    operator.custody += ["--multisig", safe.address]
+    operator.custody += ["--multisig", safe.address, "--scheme", "ed25519"]
     for name, amount in [("one", 5), ("two", 2)]:
         operator.save("address,token,amount", [(ANN, token, amount), (BEN, "EGLD", amount)])
         proposals = operator.run("--round", name)["proposals"]
@@ -405,9 +409,9 @@ def test_a_discarded_proposal_is_the_only_one_made_again_although_lengths_count_
     operator.custody += ["--multisig", safe.address]
     operator.save(HEADER, [(ANN, token, 5, "7d"), (ANN, token, 5, "14d")])
     operator.run()
-    safe.call(safe.board[0], "unsign", 1).succeeds()
-    safe.call(safe.board[0], "discardAction", 1).succeeds()
-    assert [it["action"] for it in operator.run("--resend")["proposals"]] == [2, 3]
+    safe.call(safe.board[0], "unsign", safe.action(1)).succeeds()
+    safe.call(safe.board[0], "discardAction", safe.action(1)).succeeds()
+    assert [it["action"] for it in operator.run("--resend")["proposals"]] == [safe.action(2), safe.action(3)]
 
 
 def test_check_prints_a_campaign_as_a_list_that_pays_the_same(launch, ctl, held):

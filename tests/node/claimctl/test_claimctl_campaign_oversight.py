@@ -15,9 +15,12 @@ from testkit import CLAIMCTL
 from testkit.chain import ONE
 from testkit.site import harvest_arguments, vouchers_of
 from testkit.sponsor import Sponsor, wait_until
+from testkit.strangers import FIRST
 from testkit.tokens import SYSTEM_CONTRACT, SYSTEM_GAS, issue
 
 ANN, BEN, CAT, THIEF = person("ann"), person("ben", shard=0), person("cat"), person("thief")
+# The ids of the escrows that a test opens.
+A, B, C, D, E, F = range(FIRST, FIRST + 6)
 HEADER = "address,token,amount,unlock"
 
 
@@ -28,7 +31,7 @@ def usd(chain, owner):
 
 @pytest.fixture
 def launch(ctl, claims, owner, token, usd):
-    """Escrow 1 has EGLD, 2 the token, 3 the dollars, and 4 a later tranche of the token."""
+    """Escrow A has EGLD, B the token, C the dollars, and D a later tranche of the token."""
     operator = Operator(ctl, claims, owner)
     rows = [(ANN, "EGLD", 1, ""), (ANN, token, 10, ""), (BEN, token, 2, ""), (ANN, usd, 4, "")]
     operator.save(HEADER, [*rows, (BEN, token, 5, "30d")])
@@ -41,7 +44,7 @@ def steal(launch, escrow, amount):
     ctl = launch.ctl
     ctl.save([(THIEF, amount)], "theft.csv")
     domain = launch.claims.query("getDomain")[0].hex()
-    where = ["--escrow", escrow, "--domain", domain, "--decimals", 18 if escrow in (1, 2, 4) else 6]
+    where = ["--escrow", escrow, "--domain", domain, "--decimals", 18 if escrow in (A, B, D) else 6]
     ctl.run("sign", "theft.csv", *where, "--key", "launch/signer.pem", "--out", "theft.jsonl")
     voucher = json.loads((ctl.folder / "theft.jsonl").read_text())
     return launch.claims.call(launch.claims.owner, "harvestFor", *harvest_arguments(voucher))
@@ -55,7 +58,7 @@ def by_token(report, field):
 def test_push_verify_and_report_take_the_folder_and_total_by_token(launch, ctl, chain, owner, token, usd):
     verified = ctl.ask("verify", "launch")
     assert (verified["verified"], verified["waiting"], verified["failing"]) == (5, 1, 0)
-    assert [it["escrow"] for it in ctl.ask("verify", "launch", "--address", BEN)["vouchers"]] == [2, 4]
+    assert [it["escrow"] for it in ctl.ask("verify", "launch", "--address", BEN)["vouchers"]] == [B, D]
 
     pushed = ctl.send(owner, "push", "launch")
     assert by_token(pushed, "paid") == {"EGLD": ONE, token: 12 * ONE, usd: 4 * 10**6}
@@ -68,8 +71,8 @@ def test_push_verify_and_report_take_the_folder_and_total_by_token(launch, ctl, 
     assert by_token(report, "remaining") == {"EGLD": 0, token: 5 * ONE, usd: 0}
     rows = csv.DictReader((ctl.folder / "report.csv").read_text().splitlines())
     assert [(it["escrow"], it["token"], it["harvested"]) for it in rows][3:] == [
-        ("3", usd, "4"),
-        ("4", token, "0"),
+        (str(C), usd, "4"),
+        (str(D), token, "0"),
     ]
     ctl.ask("report", "launch", "--out", "report.html")
     assert f"<dt>Total</dt><dd>17 <small>{token}</small>" in (ctl.folder / "report.html").read_text()
@@ -79,12 +82,12 @@ def test_push_verify_and_report_take_the_folder_and_total_by_token(launch, ctl, 
 
 def test_a_push_leaves_out_an_escrow_that_cannot_pay(launch, ctl, chain, owner, usd):
     chain.send(owner, SYSTEM_CONTRACT, f"pause@{usd.encode().hex()}", SYSTEM_GAS).succeeds()
-    steal(launch, 2, 1).succeeds()
+    steal(launch, B, 1).succeeds()
     pushed = ctl.send(owner, "push", "launch")
     assert by_token(pushed, "paid") == {"EGLD": ONE}
-    assert "escrow 2 is 1 REWARD" in pushed["left_out"][0]
+    assert f"escrow {B} is 1 REWARD" in pushed["left_out"][0]
     assert "its issuer has paused it" in pushed["left_out"][1]
-    assert "escrow 2 is" in ctl.refused(owner, "push", "launch")
+    assert f"escrow {B} is" in ctl.refused(owner, "push", "launch")
 
 
 def test_a_folder_must_be_an_airdrops_and_of_this_contract(launch, ctl, shared_claims):
@@ -100,24 +103,24 @@ def test_the_managers_commands_act_everywhere_once(launch, ctl, chain, claims, o
     def refusal(*arguments, status=1):
         return ctl.refused(owner, "escrow", *arguments, "--campaign", "launch", status=status)
 
-    assert "vouchers in the escrows 2, 4" in refusal("cap", "--recipient", BEN, "--amount", 1)
-    assert manage("cap", "--recipient", BEN, "--amount", 0)["escrows"] == [2, 4]
-    assert [claims.view("getCap", it, BEN) for it in (1, 2, 4)] == [None, 0, 0]
-    assert "escrows 1-4: open until" in refusal("refund")
-    assert manage("extend", "--deadline", "3y")["escrows"] == [1, 2, 3, 4]
+    assert f"vouchers in the escrows {B}, {D}" in refusal("cap", "--recipient", BEN, "--amount", 1)
+    assert manage("cap", "--recipient", BEN, "--amount", 0)["escrows"] == [B, D]
+    assert [claims.view("getCap", it, BEN) for it in (A, B, D)] == [None, 0, 0]
+    assert f"escrows {A}-{D}: open until" in refusal("refund")
+    assert manage("extend", "--deadline", "3y")["escrows"] == [A, B, C, D]
 
-    ctl.send(owner, "escrow", "cancel", 1)
-    ctl.send(owner, "escrow", "set-manager", 3, "--manager", CAT)
+    ctl.send(owner, "escrow", "cancel", A)
+    ctl.send(owner, "escrow", "set-manager", C, "--manager", CAT)
     lock = ctl.line("lock", "new", "--out", "new.pem")
-    assert f"escrow 3: the manager is {CAT.to_bech32()}" in refusal("set-locks", "--lock", lock, status=3)
-    assert steal(launch, 2, 1).error
-    steal(launch, 3, 1).succeeds()
-    nonce = chain.account(owner.address)["nonce"]
-    assert "escrow 3: the manager is" in refusal("set-locks", "--lock", lock)
-    assert chain.account(owner.address)["nonce"] == nonce
+    assert f"escrow {C}: the manager is {CAT.to_bech32()}" in refusal("set-locks", "--lock", lock, status=3)
+    assert steal(launch, B, 1).error
+    steal(launch, C, 1).succeeds()
+    nonce = chain.sent_by(owner)
+    assert f"escrow {C}: the manager is" in refusal("set-locks", "--lock", lock)
+    assert chain.sent_by(owner) == nonce
 
     launch.save(HEADER, [(CAT, usd, 1, "")])
-    assert "locks of escrow 2 were replaced" in launch.refusal("--round", "two")
+    assert f"locks of escrow {B} were replaced" in launch.refusal("--round", "two")
     out, _ = ctl.run("escrow", "cancel", "--campaign", "launch", *ctl.sending(owner), "--json", status=3)
     assert by_token(json.loads(out), "paid") == {token: 17 * ONE}
 
@@ -131,7 +134,7 @@ def test_what_is_left_is_refunded_after_the_deadline(ctl, claims, chain, owner, 
     chain.pass_time_to(deadline)
     refunded = ctl.send(owner, "escrow", "refund", "--campaign", "launch")
     assert by_token(refunded, "paid") == {"EGLD": ONE, usd: 4 * 10**6}
-    assert refunded["skipped"] == ["escrow 2: empty"]
+    assert refunded["skipped"] == [f"escrow {B}: empty"]
 
 
 def test_a_key_is_replaced_in_escrows_that_a_killed_run_never_saw_open(ctl, claims, gateway, owner, token):
@@ -139,7 +142,7 @@ def test_a_key_is_replaced_in_escrows_that_a_killed_run_never_saw_open(ctl, clai
     operator.save(HEADER, [(ANN, token, 10, ""), (CAT, "EGLD", 1, "")])
     ctl.kill_at_send(gateway, 2, *operator.command(), blocks=2)
     lock = ctl.line("lock", "new", "--out", "new.pem")
-    assert ctl.send(owner, "escrow", "set-locks", "--campaign", "launch", "--lock", lock)["escrows"] == [1, 2]
+    assert ctl.send(owner, "escrow", "set-locks", "--campaign", "launch", "--lock", lock)["escrows"] == [A, B]
     (ctl.folder / "new.pem").replace(operator.folder / "signer.pem")
     assert operator.run()["transactions"] == []
     operator.harvest(ANN).succeeds()
@@ -165,18 +168,18 @@ def test_a_theft_from_a_later_rounds_escrow_has_the_key_replaced_everywhere(laun
         launch.harvest(ANN).succeeds()
         launch.save(HEADER, [(CAT, usd, 3, "1s"), (ANN, usd, 1, "")])
         launch.run("--round", "two")
-        watch.says("made a state for escrow 5")
-        steal(launch, 5, 2).succeeds()
+        watch.says(f"made a state for escrow {E}")
+        steal(launch, E, 2).succeeds()
         report = watch.report()
     (alarm,) = report["alarms"]
-    assert (alarm["escrow"], alarm["recipient"], report["command_succeeded"]) == (5, THIEF.to_bech32(), True)
-    assert (ctl.folder / "robbed").read_text() == "5\n"
-    assert all(steal(launch, escrow, 1).error for escrow in (2, 3, 5))
+    assert (alarm["escrow"], alarm["recipient"], report["command_succeeded"]) == (E, THIEF.to_bech32(), True)
+    assert (ctl.folder / "robbed").read_text() == f"{E}\n"
+    assert all(steal(launch, escrow, 1).error for escrow in (B, C, E))
 
     found = ctl.ask("watch", "launch", "--once", status=4)["alarms"]
     assert [(it["cause"], it["escrow"]) for it in found] == [
-        ("paid", 5),
-        *(("locks", it) for it in range(1, 6)),
+        ("paid", E),
+        *(("locks", it) for it in range(A, F)),
     ]
     assert ctl.ask("watch", "launch", "--accept")["found"] == 6
     assert ctl.ask("watch", "launch", "--once")["found"] == 0
@@ -189,8 +192,8 @@ def test_a_watch_finds_a_theft_through_a_gateway_that_closes_a_route(launch, ctl
     try:
         watch = Running(ctl, process)
         watch.says("made a state")
-        steal(launch, 3, 1).succeeds()
-        assert [it["escrow"] for it in watch.report()["alarms"]] == [3]
+        steal(launch, C, 1).succeeds()
+        assert [it["escrow"] for it in watch.report()["alarms"]] == [C]
     finally:
         process.kill()
 
@@ -211,8 +214,8 @@ def test_a_pause_is_one_warning_and_an_announced_key_no_alarm(launch, ctl, claim
         ctl.send(owner, "escrow", "set-locks", "--campaign", "launch", "--lock", lock)
         claims.call(owner, "pause").succeeds()
         watch.says("the contract is paused")
-        claims.call(owner, "setCap", 4, BEN, 0).succeeds()
-        watch.says("escrow 4: the manager capped")
+        claims.call(owner, "setCap", D, BEN, 0).succeeds()
+        watch.says(f"escrow {D}: the manager capped")
         wait_until(lambda: "capped" in (ctl.folder / "warned").read_text())
     assert (ctl.folder / "warned").read_text() == "paused 1\ncapped 1\n"
     assert [it["cause"] for it in ctl.ask("watch", "launch", "--once")["warnings"]].count("paused") == 1
@@ -220,7 +223,7 @@ def test_a_pause_is_one_warning_and_an_announced_key_no_alarm(launch, ctl, claim
 
 def test_all_escrows_share_one_listing_and_each_block(ctl, claims, gateway, owner, token):
     operator = Operator(ctl, claims, owner)
-    operator.save(HEADER, [(person(n), token, 1, f"{day}s") for n in range(20) for day in range(1, 13)])
+    operator.save(HEADER, [(person(n), token, 1, f"{day}s") for n in range(101) for day in range(1, 13)])
     operator.run()
     for command in (
         ["report", "launch", "--out", "r.csv"],
@@ -245,8 +248,8 @@ def test_a_sponsor_serves_the_campaign_as_it_grows_and_no_escrow_beside_it(
         stranger = Operator(ctl, claims, owner, "other")
         stranger.save(HEADER, [(CAT, usd, 3, "1s"), (BEN, usd, 1, "1s")])
         stranger.run()
-        launch.run("--round", "two")
-        wait_until(lambda: sponsor.health()["escrows"] == [["1", "4"], ["6", "6"]])
+        launch.run("--round", "two", "--again")
+        wait_until(lambda: sponsor.health()["escrows"] == [[str(A), str(D)], [str(F), str(F)]])
         assert sponsor.ask(voucher(CAT, stranger.folder)).code == "not-served"
         assert sponsor.ask(voucher(CAT)).code == "ok"
         sponsor.settle()

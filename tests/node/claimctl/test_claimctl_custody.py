@@ -7,10 +7,11 @@ from claimctl_runner import Claimctl
 from custody import Safe, guard, mxpy_sign
 from multiversx_sdk import Address, Transaction
 
-from testkit.chain import ONE, Payment
+from testkit.chain import ONE, PAST_NONCE, Payment
 from testkit.contract import CLAIMS, Contract
 from testkit.escrow import DAY, Escrow, manager, rate_limit
 from testkit.faulty_gateway import remembering
+from testkit.strangers import FIRST, lived_in
 from testkit.tokens import issue_with_nonce
 from testkit.upstream import Answer, Request, refusal
 
@@ -76,12 +77,12 @@ def test_send_refuses_what_cannot_run_or_is_not_meant(ctl, claims, chain, gatewa
         return ctl.run("send", signed, *ctl.network, "--yes", status=1)[1]
 
     assert 'is for chain "1"' in refused(chainID="1")
-    assert "send the earlier ones too" in refused(nonce=1)
+    assert "send the earlier ones too" in refused(nonce=PAST_NONCE + 1)
     assert "pass it as --contract" in refused(receiver=wallet.address.to_bech32())
     assert "nothing that claimctl would send" in refused(data="")
     assert "gas limit is too low" in refused(gasLimit=2_000_000)
     chain.send(wallet, wallet.address, "", 0)
-    assert "has the nonce 0, which is used" in refused()
+    assert f"has the nonce {PAST_NONCE}, which is used" in refused()
     assert not gateway.accepted
 
     key = ctl.pem(wallet)
@@ -110,7 +111,7 @@ def test_a_list_signed_elsewhere_is_sent_in_order_and_finished_after_a_kill(
 def test_a_safe_owns_the_contract_unpauses_it_reserves_and_manages_an_escrow(
     tmp_path, chain, gateway, owner, token
 ):
-    safe, claims = Safe(chain, 1), Contract.deploy(chain, owner, CLAIMS)
+    safe, claims = Safe(chain, 1), lived_in(Contract.deploy(chain, owner, CLAIMS))
     ctl = Claimctl(tmp_path, ["--gateway", gateway.url, "--contract", claims.address])
     safe.call(owner, "deposit", pay=Payment(token, 2000 * ONE)).succeeds()
     ctl.send(owner, "owner", "set-token", token)
@@ -142,15 +143,15 @@ def test_a_safe_owns_the_contract_unpauses_it_reserves_and_manages_an_escrow(
     assert safe.proposals_made() == 5
     safe.perform(opened)
     held = safe.held(token)
-    fund = ["escrow", "fund", 1, "--amount", 2]
+    fund = ["escrow", "fund", FIRST, "--amount", 2]
     safe.perform(*propose(*fund))
     rerun = [*fund, "--multisig", safe.address, "--timeout", "1s"]
     assert "pass --again" in ctl.refused(safe.board[0], *rerun)
     safe.perform(*propose(*fund, "--again"))
-    assert claims.view("getEscrow", 1).escrow.balance == 9 * ONE
-    safe.perform(*propose("escrow", "cap", 1, "--recipient", owner.address, "--amount", 0))
-    assert claims.query("getCap", 1, owner.address) == [b"\1\0\0\0\0"]
-    safe.perform(*propose("escrow", "cancel", 1))
+    assert claims.view("getEscrow", FIRST).escrow.balance == 9 * ONE
+    safe.perform(*propose("escrow", "cap", FIRST, "--recipient", owner.address, "--amount", 0))
+    assert claims.query("getCap", FIRST, owner.address) == [b"\1\0\0\0\0"]
+    safe.perform(*propose("escrow", "cancel", FIRST))
     assert safe.held(token) == held + 5 * ONE
 
     safe.perform(*propose("owner", "transfer", owner.address))
@@ -197,9 +198,10 @@ def test_nothing_is_proposed_that_would_fail_or_that_a_killed_run_proposed(
     ctl, chain, gateway, token, far_safe
 ):
     member, through = far_safe.board[0], ["--multisig", far_safe.address]
+    past_its_window = ["--manager", member.address, "--rate-limit", 1, "--window", "1h", "--delay", "2h"]
     assert "only board members" in ctl.refused(chain.wallet(2), *opening(token), *through)
     assert "is too low" in ctl.refused(member, *opening(token, 10**6), *through)
-    assert "it was not sent" in ctl.refused(member, *opening(token), "--starts-at", "91d", *through)
+    assert "it was not sent" in ctl.refused(member, *opening(token), *past_its_window, *through)
     assert "lacks the role" in ctl.refused(member, "owner", "pause", *through)
     assert "is not a multisig" in ctl.refused(member, *opening(token), "--multisig", member.address)
     assert not gateway.accepted
@@ -207,7 +209,7 @@ def test_nothing_is_proposed_that_would_fail_or_that_a_killed_run_proposed(
     before = far_safe.proposals_made()
     ctl.kill_at_send(gateway, 1, *opening(token), *through, *ctl.sending(member), blocks=1)
     (proposal,) = ctl.send(member, *opening(token), *through)["proposals"]
-    assert proposal["action"] == far_safe.proposals_made() == before + 1
+    assert (proposal["action"], far_safe.proposals_made()) == (far_safe.action(before + 1), before + 1)
 
 
 def test_an_older_safe_gets_no_gas_argument_and_tokens_by_an_asynchronous_call(
@@ -249,7 +251,7 @@ def test_a_payment_proposed_again_is_not_doubled_by_a_kill(ctl, gateway, token, 
     ctl.kill_at_send(gateway, 1, *command, *ctl.sending(member), blocks=1)
     gateway.fault = lambda it: old.get(repr(it)) if "/key/" in it.route else None
     (proposal,) = ctl.send(member, *command)["proposals"]
-    assert proposal["action"] == far_safe.proposals_made() == before + 1
+    assert (proposal["action"], far_safe.proposals_made()) == (far_safe.action(before + 1), before + 1)
 
 
 def test_a_safe_in_another_shard_proposes_a_release_once_with_gas_for_its_queue(
@@ -260,10 +262,10 @@ def test_a_safe_in_another_shard_proposes_a_release_once_with_gas_for_its_queue(
     claims.call(owner, "harvestMany", [escrow.voucher(it, 1) for it in payees], gas=200_000_000).succeeds()
     chain.blocks(1)
     release = ["escrow", "release", escrow.id, "--multisig", far_safe.address]
-    route, before = f"/address/{far_safe.address}/key/{b'action_data.len'.hex()}", far_safe.proposals_made()
-    stale = [gateway.forward(Request(route, None))]
+    pending = Request("/vm-values/query", far_safe.query_body("getPendingActionFullInfo", None))
+    stale, before = [gateway.forward(pending)], far_safe.proposals_made()
     ctl.kill_at_send(gateway, 1, *release, *ctl.sending(far_safe.board[0]), blocks=1)
-    gateway.fault = lambda it: stale.pop() if stale and it.route == route else None
+    gateway.fault = lambda it: stale.pop() if stale and it == pending else None
     far_safe.perform(*ctl.send(far_safe.board[0], *release)["proposals"])
     assert not stale and far_safe.proposals_made() == before + 1
     assert [chain.balance(it, token) for it in payees] == [1] * 8

@@ -43,7 +43,7 @@ def test_a_killed_deployment_is_finished_and_not_repeated(fresh, chain, gateway,
     assert base64.b64decode(account["codeHash"]).hex() == report["code_hash"]
     assert base64.b64decode(account["codeMetadata"]) == b"\5\0"
     assert fresh.send(wallet, *deploy)["contract"] == report["contract"]
-    assert chain.account(wallet.address)["nonce"] == 3
+    assert chain.sent_by(wallet) == 3
 
 
 def test_a_rerun_leaves_a_contract_in_use_paused_and_new_deploys_another(fresh, chain, gateway):
@@ -57,10 +57,10 @@ def test_a_rerun_leaves_a_contract_in_use_paused_and_new_deploys_another(fresh, 
     contract.call(wallet, "pause").succeeds()
     assert "stays so" in fresh.run(*deploy, *fresh.sending(wallet))[1]
     assert contract.view("isPaused")
-    nonce = chain.account(wallet.address)["nonce"]
+    nonce = chain.sent_by(wallet)
     fresh.kill_at_send(gateway, 1, *deploy, "--new", *fresh.sending(wallet), blocks=1)
     assert deployed(chain, fresh.send(wallet, *deploy, "--new"), wallet).address != contract.address
-    assert chain.account(wallet.address)["nonce"] == nonce + 3
+    assert chain.sent_by(wallet) == nonce + 3
 
 
 def test_a_wallet_whose_key_is_elsewhere_deploys_for_a_safe(fresh, chain):
@@ -92,7 +92,8 @@ def test_a_verifier_lands_in_the_contracts_shard_and_can_never_change(ctl, chain
     # A custom section changes the hash, and nothing else.
     (ctl.folder / "other.wasm").write_bytes(VERIFIER.read_bytes() + b"\0\2\1x")
     other = ctl.send(wallet, "deploy", "other.wasm")["verifier"]
-    assert "is unknown" in ctl.run(*opening, f"schnorr:{other}:{key}", *ctl.sending(wallet))[1]
+    assert "write its lock as verifier:" in ctl.refused(wallet, *opening, f"schnorr:{other}:{key}")
+    assert "is unknown" in ctl.run(*opening, f"verifier:{other}:{key}", *ctl.sending(wallet))[1]
     assert "is unknown" in ctl.run("escrow", "show", escrow + 1, *ctl.network)[1]
 
 
@@ -134,9 +135,9 @@ def test_a_contract_that_is_not_upgradeable_is_set_up_and_found_again_without_th
     deployed(chain, json.loads(out), wallet).upgrade().fails("upgrade is allowed only for owner")
 
 
-def test_deploying_a_release_with_known_faults_gives_a_warning(fresh, chain):
-    err = fresh.run("deploy", Release(FIRST) / "claims-ledger.wasm", *fresh.sending(chain.wallet()))[1]
-    assert f"warning: this code is of release {FIRST}, which has known faults" in err
+def test_a_release_with_known_faults_is_not_deployed(fresh, gateway, owner):
+    refusal = fresh.refused(owner, "deploy", Release(FIRST) / "claims-ledger.wasm")
+    assert f"that code is of release {FIRST}, which has known faults" in refusal and not gateway.accepted
 
 
 def test_what_should_not_be_deployed_is_refused(fresh, gateway, owner):
@@ -173,7 +174,9 @@ def test_the_environment_fills_in_what_a_line_leaves_open(offline, claims, gatew
     lock = ctl.line("lock", "key", "--key", key)
     opening = ["escrow", "open", "--token", "EGLD", "--amount", 1, "--deadline", "1d", "--lock", lock]
     escrow = ctl.ask(*opening, "--yes")["escrow"]
-    assert ctl.ask(*opening, "--sender", owner.address, "--unsigned", "tx.json")["unsigned"] == ["tx.json"]
+    assert ctl.ask(*opening, "--sender", owner.address, "--unsigned", "tx.json", "--again")["unsigned"] == [
+        "tx.json"
+    ]
     sign = ["sign", ctl.save([(owner.address, 1)]), "--escrow", escrow, "--key", key, "--out", "v.jsonl"]
     ctl.run(*sign)
     online = json.loads((ctl.folder / "v.jsonl").read_text())

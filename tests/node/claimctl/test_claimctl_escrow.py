@@ -15,6 +15,7 @@ from testkit.escrow import Escrow
 from testkit.escrow import vesting as vesting_term
 from testkit.faulty_gateway import HANG_UP
 from testkit.signers import Scheme
+from testkit.strangers import FIRST
 from testkit.tokens import issue_with_nonce, set_frozen
 from testkit.voucher import Statement
 
@@ -114,7 +115,7 @@ def test_signing_with_a_gateway_warns_of_a_short_escrow_and_refuses_a_stranger(
     assert "domain is" in ctl.run(*command, "--key", key, "--domain", "00" * 32, status=1)[1]
     assert not (ctl.folder / "v.jsonl").exists()
     assert f"can't cover the list: it holds 100 {token}" in ctl.run(*command, "--key", key)[1]
-    ctl.send(owner, "escrow", "fund", 1, "--amount", 2700)
+    ctl.send(owner, "escrow", "fund", FIRST, "--amount", 2700)
     assert "warning" not in ctl.run(*command, "--key", key)[1]
 
 
@@ -137,10 +138,10 @@ def test_proofs_of_every_scheme_are_imported_and_open_their_locks(ctl, claims, c
     wallet = chain.wallet()
     ctl.save([(wallet.address, 7)])
     domain = claims.query("getDomain")[0]
-    for escrow, schemes in enumerate([signers.BUILT_IN[:6], signers.BUILT_IN[6:]], 1):
+    for escrow, schemes in enumerate([signers.BUILT_IN[:6], signers.BUILT_IN[6:]], FIRST):
         statement = Statement(domain, escrow, token, wallet.address, 7 * ONE, 0)
         locks = [signers.lock_of(scheme, statement) for scheme in schemes]
-        if escrow == 1:
+        if escrow == FIRST:
             locks[4] = signers.ecdsa_lock(Scheme.Secp256r1, "r1", "DER, high s", compressed=False)
         names = [f"{lock.scheme.name}:{lock.key.hex()}" for lock in locks]
         open_escrow("--threshold", 6, locks=names)
@@ -244,7 +245,7 @@ def test_a_manager_runs_a_rate_limited_escrow(ctl, chain, gateway, owner, token,
 
 def test_a_refund_waits_for_the_deadline(ctl, chain, owner, token, open_escrow, sign):
     wallet = chain.wallet()
-    escrow = open_escrow(deadline="3m")
+    escrow = open_escrow(deadline="3min")
     assert "is open until" in ctl.refused(owner, "escrow", "refund", escrow)
     sign(escrow, [(wallet, 1)])
     chain.pass_time_to(ctl.ask("escrow", "show", escrow)["deadline"])
@@ -281,7 +282,7 @@ def test_a_link_whose_making_was_cut_short_still_pays(ctl, chain, gateway, owner
     chain.blocks(1)
 
     assert "pass --escrow" in ctl.refused(wallet, "link", "redeem", "link")
-    ctl.send(wallet, "link", "redeem", "link", "--escrow", 1)
+    ctl.send(wallet, "link", "redeem", "link", "--escrow", FIRST)
     assert chain.balance(wallet.address, token, 1) == 3
 
 
@@ -294,7 +295,7 @@ def test_an_escrow_is_opened_once_when_the_gateway_loses_its_answer(claims, gate
             return HANG_UP
 
     gateway.fault = fault
-    assert open_escrow() == claims.view("getEscrowCount") == 1
+    assert open_escrow() == claims.view("getEscrowCount") == FIRST
 
 
 def test_solvency_shows_a_surplus_and_fails_on_a_shortfall(ctl, claims, chain, token, open_escrow):

@@ -118,7 +118,7 @@ def test_a_killed_top_up_is_paid_once(ctl, claims, chain, gateway, shard, blocks
     ctl.kill_at_send(gateway, 1, *fund, *ctl.sending(wallet), blocks=blocks)
     ctl.send(wallet, *fund)
     assert claims.view("getEscrow", escrow).escrow.balance == 3 * ONE
-    assert chain.account(wallet.address)["nonce"] == 2
+    assert chain.sent_by(wallet) == 2
 
 
 def test_a_killed_opening_that_lands_during_the_rerun_is_the_only_one(ctl, claims, chain, gateway):
@@ -263,7 +263,7 @@ def test_the_systems_certificates_are_trusted(tmp_path, chain, claims):
 
 def test_vesting_that_hash_locks_alone_can_open_is_refused(ctl, gateway, owner):
     hashes = [["--lock", f"hash-lock:{digit * 64}{owner.address.to_hex()}"] for digit in "12"]
-    vesting = ["--vesting-start", "1m", "--vesting-end", "1h", "--manager", owner.address]
+    vesting = ["--vesting-start", "0s", "--vesting-end", "1h", "--manager", owner.address]
     mixed = [*OPEN, *hashes[0], *vesting, "--threshold"]
     assert "skip the vesting" in ctl.refused(owner, *mixed, 1)
     escrow = ctl.send(owner, *mixed, 2)["escrow"]

@@ -10,7 +10,7 @@ from multiversx_sdk import Address, AddressComputer
 
 from release.releases import Release
 from testkit import CLAIMCTL, ROOT
-from testkit.chain import ONE
+from testkit.chain import ONE, PAST_NONCE
 from testkit.contract import Contract
 from testkit.tokens import issue
 
@@ -78,7 +78,7 @@ def test_the_guides_commands_print_what_it_shows_and_pay_everyone(tmp_path, chai
     operator = chain.wallet()
     token = issue(chain, operator)
     shutil.copy(ROOT / "interaction/samples/recipients.csv", tmp_path)
-    contract = AddressComputer().compute_contract_address(operator.address, 1).to_bech32()
+    contract = AddressComputer().compute_contract_address(operator.address, PAST_NONCE + 1).to_bech32()
     run_examples(["docs/claimctl.md", "docs/hosting.md"], tmp_path, gateway, operator, token, contract)
 
     for row in (ROOT / "interaction/samples/recipients.csv").read_text().splitlines()[1:]:

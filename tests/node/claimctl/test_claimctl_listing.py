@@ -8,18 +8,21 @@ from multiversx_sdk import Address
 from oversight_kit import counting, harvest_many, issue, person
 
 from testkit.chain import EGLD, ONE, Payment
+from testkit.contract import Contract
 from testkit.escrow import DAY, Escrow, manager, rate_limit
 from testkit.upstream import success
 
 pytestmark = on_supernova
 
 PEOPLE = [person(f"listed {n}") for n in range(4)]
+# With these, a list is too long to be asked for one by one.
+IDLE = [person(f"idle {n}") for n in range(100)]
 
 
 def statuses(ctl, source):
     ctl.ask("report", source, "--out", "report.csv")
     with (ctl.folder / "report.csv").open() as file:
-        return [row["status"] for row in csv.DictReader(file)]
+        return [row["status"] for row in csv.DictReader(file)][: -len(IDLE)]
 
 
 def each_key_left_out(chain, claims, gateway):
@@ -32,6 +35,12 @@ def each_key_left_out(chain, claims, gateway):
 
 
 @pytest.fixture
+def claims(chain, owner, token):
+    """With no strangers, since a test runs once for each of its keys."""
+    return Contract.running(chain, owner, token)
+
+
+@pytest.fixture
 def escrow(ctl, gateway, chain, claims, owner):
     """Of its four people, one has harvested, one has queued, and for one it is set aside."""
     gateway.blocks_per_wait = 0
@@ -41,7 +50,7 @@ def escrow(ctl, gateway, chain, claims, owner):
     claims.call(owner, "fundEscrow", escrow.id, pay=Payment(EGLD, ONE)).succeeds()
     absent = Address(bytes(8) + b"\5\0" + b"\7" * 21 + b"\1")
     people = [*PEOPLE[:2], absent, PEOPLE[3]]
-    issue(ctl, escrow, [(it, ONE) for it in people])
+    issue(ctl, escrow, [(it, ONE) for it in (*people, *IDLE)])
     harvest_many(escrow, [(it, ONE) for it in (people[0], absent, people[1])])
     claims.call(owner, "release", escrow.id, 1).succeeds()
     return escrow
@@ -82,7 +91,7 @@ def test_the_ledgers_report_is_true_whichever_key_is_left_out(ctl, chain, claims
     rows = [(claimed.address, 0, ONE), (PEOPLE[0], 0, ONE)]
     claims.call(owner, "addClaims", rows, pay=Payment(token, 2 * ONE)).succeeds()
     claims.call(claimed, "claim", None).succeeds()
-    ctl.save([(it, 1) for it in (claimed.address, *PEOPLE[:2])])
+    ctl.save([(it, 1) for it in (claimed.address, *PEOPLE[:2], *IDLE)])
     for key in each_key_left_out(chain, claims, gateway):
         assert statuses(ctl, "list.csv") == ["harvested", "not harvested", "not reserved"], key
 

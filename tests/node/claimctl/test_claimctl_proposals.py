@@ -32,6 +32,12 @@ def members(ctl, claims, token, safe):
     return campaigns
 
 
+def with_keys(members):
+    for member in members:
+        member.terms += ["--scheme", "ed25519"]
+    return members
+
+
 def check(ctl, safe, *arguments, status=0):
     """Each proposal, and what is said beside them."""
     command = ["proposals", *arguments, "--multisig", safe.address, *ctl.network, "--json"]
@@ -40,11 +46,11 @@ def check(ctl, safe, *arguments, status=0):
 
 
 def test_a_second_member_proposes_nothing_before_or_after_the_first_is_performed(ctl, gateway, safe, members):
-    first, second = members
+    first, second = with_keys(members)
     gateway.fault = closing(*STORAGE)
     out, said = ctl.run(*first.command("--json"))
-    assert "You alone will have the signer key" in said and "--scheme merkle" in said
-    assert "action 1 waits in the safe already" in second.refusal("--starts-at", "1d")
+    assert "You alone will have the signer key" in said and "Without --scheme there is no key" in said
+    assert f"action {safe.action(1)} waits in the safe already" in second.refusal("--starts-at", "1d")
     assert not second.folder.exists()
 
     safe.perform(json.loads(out)["proposals"][0])
@@ -62,14 +68,14 @@ def test_a_second_member_proposes_nothing_before_or_after_the_first_is_performed
     assert "has opened escrow" in second.refusal()
     assert (safe.proposals_made(), first.opened) == (2, 1)
 
-    assert second.run("--again")["proposals"][0]["action"] == 3
+    assert second.run("--again")["proposals"][0]["action"] == safe.action(3)
     assert "may pay the list a second time" in check(ctl, safe, "list.csv", status=1)[1]
     extend = ["escrow", "extend", first.escrows_before + 1, "--deadline", "100d", "--multisig", safe.address]
-    assert ctl.send(safe.board[0], *extend)["proposals"][0]["action"] == 4
+    assert ctl.send(safe.board[0], *extend)["proposals"][0]["action"] == safe.action(4)
 
 
 def test_two_who_propose_at_the_same_moment_are_told_and_so_is_each_signer(ctl, gateway, safe, members):
-    first, second = members
+    first, second = with_keys(members)
 
     def meanwhile(request):
         if request.is_send:
@@ -77,13 +83,14 @@ def test_two_who_propose_at_the_same_moment_are_told_and_so_is_each_signer(ctl, 
             first.run()
 
     gateway.fault = meanwhile
-    assert "the actions [1, 2] all seem to pay for this airdrop" in ctl.run(*second.command())[1]
-    assert "action 2 waits in the safe already" in check(ctl, safe, "list.csv", "--action", 1, status=1)[1]
+    one, two = safe.action(1), safe.action(2)
+    assert f"the actions [{one}, {two}] all seem to pay for this airdrop" in second.refusal(status=3)
+    assert f"action {two} waits in the safe" in check(ctl, safe, "list.csv", "--action", one, status=1)[1]
 
 
 def test_a_merkle_airdrop_is_checked_row_for_row_and_either_member_can_finish_it(ctl, chain, safe, members):
     for member in members:
-        member.terms += ["--scheme", "merkle", "--vesting-start", "1d", "--vesting-end", "9d"]
+        member.terms += ["--scheme", "merkle", "--vesting-start", "0s", "--vesting-end", "9d"]
         (proposal,) = member.run()["proposals"]
         chain.blocks(1)
     (found,), said = check(ctl, safe, "list.csv")
@@ -98,7 +105,7 @@ def test_a_merkle_airdrop_is_checked_row_for_row_and_either_member_can_finish_it
 
 
 def test_a_check_says_what_it_cannot_prove_and_reads_the_ledgers_batches(ctl, claims, safe, members):
-    members[0].run()
+    with_keys(members)[0].run()
     claims.call(claims.owner, "addDepositorAddress", safe.address).succeeds()
     ctl.send(safe.board[0], "reserve", "list.csv", "--label", "june", "--multisig", safe.address)
 
@@ -108,13 +115,16 @@ def test_a_check_says_what_it_cannot_prove_and_reads_the_ledgers_batches(ctl, cl
     assert batch["because"] == "it is batch 1 of the list's 1, row for row"
 
     ctl.save([(ANN, 10), (CAT, "2.5")], "other.csv")
-    assert not check(ctl, safe, "other.csv", "--action", 2, status=1)[0][0]["fits_list"]
+    assert not check(ctl, safe, "other.csv", "--action", safe.action(2), status=1)[0][0]["fits_list"]
     ctl.save([(ANN, 10)], "short.csv")
     assert "no proposal here pays this list" in check(ctl, safe, "short.csv", status=1)[1]
-    assert [it["action"] for it in check(ctl, safe)[0]] == [1, 2]
+    assert [it["action"] for it in check(ctl, safe)[0]] == [safe.action(1), safe.action(2)]
 
     ctl.send(safe.board[1], "reserve", "list.csv", "--label", "June", "--multisig", safe.address)
-    assert "action 3 waits in the safe already" in check(ctl, safe, "list.csv", "--action", 2, status=1)[1]
+    assert (
+        f"action {safe.action(3)} waits"
+        in check(ctl, safe, "list.csv", "--action", safe.action(2), status=1)[1]
+    )
 
 
 def test_an_edited_copy_a_wallet_as_manager_and_anothers_escrow_are_pointed_out(
@@ -123,12 +133,12 @@ def test_an_edited_copy_a_wallet_as_manager_and_anothers_escrow_are_pointed_out(
     first, second = members
     safe.perform(first.run()["proposals"][0])
     ctl.save([*ROWS, (CAT, 1)])
-    others = f"has paid or proposed {token} in escrow {first.escrows_before + 1}"
+    others = f"other open escrows of {token} are {first.escrows_before + 1}"
     assert others in ctl.run(*second.command("--scheme", "merkle", "--manager", second.wallet.address))[1]
     (found,), said = check(ctl, safe, "list.csv")
     assert others in said and found["one_key_opens"]
 
     anothers = Escrow.open(claims, Payment(token, ONE), terms=[manager(safe.address)])
     ctl.send(safe.board[0], "escrow", "fund", anothers.id, "--amount", "12.5", "--multisig", safe.address)
-    (found,), _ = check(ctl, safe, "list.csv", "--action", 3, status=1)
+    (found,), _ = check(ctl, safe, "list.csv", "--action", safe.action(3), status=1)
     assert "who gets whatever is left" in found["because"]

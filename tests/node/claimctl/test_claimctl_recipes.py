@@ -13,6 +13,7 @@ from oversight_kit import person
 from testkit import CLAIMCTL, ROOT, herotags
 from testkit.chain import ONE
 from testkit.site import harvest_arguments, vouchers_of
+from testkit.strangers import STRANGERS
 from testkit.tokens import issue, issue_nfts
 
 PAGE = (ROOT / "docs/campaigns.md").read_text()
@@ -102,7 +103,7 @@ def test_a_token_launch_gives_each_of_three_groups_its_own_vesting(recipes, clai
     )
     printed = recipes.shell(block[1]).replace("[y/N] ", "[y/N] y\n")
     assert words_of(printed) == words_of(block[2]), printed
-    assert claims.view("getEscrowCount") == 3
+    assert claims.view("getEscrowCount") == STRANGERS + 3
     assert claims.held(gem) == sum(int(row[3]) for row in groups + others) * ONE
 
     start, time = recipes.time(2028, 3, 1), recipes.time
@@ -134,7 +135,7 @@ def test_irregular_tranches_open_on_their_days(recipes, claims):
     time = recipes.time
     assert tranches(ANN) == [(time(2028, 3, 15), 1000), (time(2028, 9, 1), 2500), (time(2029, 1, 10), 500)]
     assert tranches(BEN) == [(time(2028, 3, 15), 700)]
-    assert claims.view("getEscrowCount") == 3
+    assert claims.view("getEscrowCount") == STRANGERS + 3
 
 
 def test_nft_holders_are_paid_by_the_pot_the_nft_or_the_holder(recipes, gem):
@@ -166,7 +167,7 @@ def test_weekly_rewards_add_up_and_one_command_replaces_their_key(recipes, claim
     assert recipes.totals("rewards", ANN) == [("EGLD", ONE // 2), (gem, 100 * ONE)]
     assert recipes.totals("rewards", BEN) == [(gem, 100 * ONE)]
     assert recipes.totals("rewards", CAT) == [("EGLD", ONE // 4)]
-    assert (claims.view("getEscrowCount"), claims.held(gem)) == (2, 200 * ONE)
+    assert (claims.view("getEscrowCount"), claims.held(gem)) == (STRANGERS + 2, 200 * ONE)
 
     def harvests():
         return [harvest_arguments(it) for it in vouchers_of(recipes.folder / "rewards/site", ANN)]

@@ -69,7 +69,7 @@ def test_a_wallet_that_was_emptied_is_the_cause_and_the_rerun_pays_once(
     chain.endow(wallet.address, 10 * ONE, {})
     assert ctl.send(wallet, *OPEN)["escrow"] == before + 1
     chain.blocks(2)
-    assert (claims.view("getEscrowCount"), chain.account(wallet.address)["nonce"]) == (before + 1, 1)
+    assert (claims.view("getEscrowCount"), chain.sent_by(wallet)) == (before + 1, 1)
 
 
 def test_a_guardian_that_came_in_between_is_the_cause(ctl, chain, gateway, node):
@@ -132,7 +132,7 @@ def test_a_waiting_proposal_is_seen_whatever_a_listing_leaves_out(ctl, chain, no
     node.drops_marker = lambda: True
     for member in safe.board:
         (proposal,) = ctl.send(member, *OPEN, "--multisig", safe.address)["proposals"]
-        assert proposal["action"] == safe.proposals_made() == 1
+        assert (proposal["action"], safe.proposals_made()) == (safe.action(1), 1)
 
 
 def test_links_and_batches_are_each_paid_once(ctl, claims, chain, gateway, owner, token):

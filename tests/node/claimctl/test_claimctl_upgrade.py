@@ -45,9 +45,12 @@ def changed(ctl, wasm):
 
 def test_every_contract_of_every_release_is_known_with_its_faults(ctl, chain, owner):
     version = ctl.line("--version").split()[1]
-    for release, folder in [(version, OUTPUT), *((str(it), it.folder) for it in RELEASES)]:
+    names = {"d6e44e2": "0.1.0"}
+    today = {code_hash(wasm) for wasm in OUTPUT.glob("*.wasm")}
+    for name, folder in [(version, OUTPUT), *((names.get(str(it), str(it)), it.folder) for it in RELEASES)]:
         for wasm in folder.glob("*.wasm"):
-            is_faulty = release != version and wasm.stem.startswith("claims")
+            release = version if code_hash(wasm) in today else name
+            is_faulty = release in (FIRST, str(EARLIER)) and wasm.stem.startswith("claims")
             address = Contract.deploy(chain, owner, wasm, READABLE).address
             report = ctl.ask("inspect", address, status=int(is_faulty))
             assert (report["release"], report["build"]) == (release, wasm.stem)
@@ -98,7 +101,7 @@ def test_an_owner_in_any_shard_upgrades_once_and_a_voucher_stays_good(ctl, claim
     assert ctl.ask("inspect")["known_faults"] == []
 
     assert "has this code already" in ctl.run("upgrade", *ctl.sending(owner))[1]
-    assert chain.account(owner.address)["nonce"] == 1
+    assert chain.sent_by(owner) == 1
     ctl.send(owner, "owner", "unpause")
     claims.call(recipient, "harvestFor", *voucher).succeeds()
     assert chain.balance(recipient.address, token) == 70
@@ -108,9 +111,9 @@ def test_an_upgrade_that_was_killed_between_shards_is_not_paid_for_again(ctl, cl
     owner = chain.wallet(2)
     hand_over(claims, owner.address)
     ctl.kill_at_send(gateway, 1, "upgrade", *ctl.sending(owner), blocks=1)
-    assert (chain.account(owner.address)["nonce"], code_of(claims)[0]) == (1, code_hash(OLD))
+    assert (chain.sent_by(owner), code_of(claims)[0]) == (1, code_hash(OLD))
     assert "has this code already" in ctl.run("upgrade", *ctl.sending(owner))[1]
-    assert (chain.account(owner.address)["nonce"], code_of(claims)[0]) == (1, code_hash(CLAIMS))
+    assert (chain.sent_by(owner), code_of(claims)[0]) == (1, code_hash(CLAIMS))
 
 
 def test_the_ledger_keeps_its_build_unless_told_and_an_upgrade_can_be_the_last(ctl, chain, owner, token):
@@ -139,7 +142,9 @@ def test_an_upgrade_that_would_do_harm_is_not_sent(ctl, claims, chain, gateway, 
 
     unknown.call(owner, "unpause").succeeds()
     other = at(ctl, unknown)
-    assert "Pause it and wait a minute first" in other.run("upgrade", "claims", *other.sending(owner))[1]
+    assert "first run `claimctl owner pause`" in other.refused(owner, "upgrade", "claims")
+    other.send(owner, "owner", "pause")
+    other.send(owner, "upgrade", "claims")
     assert code_of(unknown)[0] == code_hash(CLAIMS)
 
 
@@ -164,9 +169,9 @@ def test_a_safe_upgrades_by_one_proposal_whoever_runs_the_command(ctl, claims, c
 
     ctl.kill_at_send(gateway, 1, *upgrade, *ctl.sending(safe.board[2]), blocks=1)
     (proposal,) = ctl.send(safe.board[2], *upgrade)["proposals"]
-    assert chain.account(safe.board[2].address)["nonce"] == 2
+    assert chain.sent_by(safe.board[2]) == 2
     assert ctl.send(safe.board[1], *upgrade)["proposals"][0]["action"] == proposal["action"]
-    assert (safe.proposals_made(), chain.account(safe.board[1].address)["nonce"]) == (1, 0)
+    assert (safe.proposals_made(), chain.sent_by(safe.board[1])) == (1, 0)
     (seen,) = ctl.ask("proposals", "--multisig", safe.address)["proposals"]
     assert f"(code hash {code_hash(CLAIMS)}), copied from" in seen["does"]
 
@@ -194,7 +199,7 @@ def test_a_member_in_another_shard_names_a_copy_and_one_that_can_change_is_point
     safe, member = Safe(chain, 1), chain.wallet(0)
     hand_over(claims, safe.address)
     safe.call(safe.board[0], "proposeAddProposer", member.address).succeeds()
-    safe.perform({"action": 1, "gas_to_perform": 20_000_000})
+    safe.perform({"action": safe.action(1), "gas_to_perform": 20_000_000})
     upgrade = ["upgrade", "--multisig", safe.address]
     assert "run `claimctl deploy claims --copy`" in ctl.refused(member, *upgrade)
 
@@ -209,11 +214,10 @@ def test_a_member_in_another_shard_names_a_copy_and_one_that_can_change_is_point
 
     helper = chain.wallet(1)
     copy = ctl.send(helper, "deploy", "claims", "--copy")["contract"]
-    assert chain.account(helper.address)["nonce"] == 1
+    assert chain.sent_by(helper) == 1
     assert ctl.send(helper, "deploy")["contract"] != copy
-    assert (
-        "warning: action 2 waits in the safe" in ctl.run(*upgrade, "--source", copy, *ctl.sending(member))[1]
-    )
-    safe.call(safe.board[0], "sign", 3).succeeds()
-    safe.perform(ctl.ask("proposals", "--multisig", safe.address, "--action", 3)["proposals"][0])
+    assert f"action {safe.action(2)} waits in the safe" in ctl.refused(member, *upgrade, "--source", copy)
+    (proposal,) = ctl.send(member, *upgrade, "--source", copy, "--again")["proposals"]
+    safe.call(safe.board[0], "sign", proposal["action"]).succeeds()
+    safe.perform(proposal)
     assert code_of(claims)[0] == code_hash(CLAIMS)

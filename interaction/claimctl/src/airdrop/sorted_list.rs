@@ -127,9 +127,14 @@ mod tests {
     fn a_list_may_grow_but_take_from_nobody_even_if_its_total_rises() {
         let issued = [(1, 5), (2, 6)];
         let (added, raised) = (2, 1);
+        let gainers = [2, 3, 4].map(|byte| Address([byte; 32])).to_vec();
         assert_eq!(
             growth(&issued, &[(4, 1), (2, 7), (1, 5), (3, 1)]).unwrap(),
-            Growth { added, raised }
+            Growth {
+                added,
+                raised,
+                gainers
+            }
         );
         assert!(growth(&issued, &[(1, 4), (2, 60)]).is_err());
         assert!(growth(&issued, &[(2, 6), (3, 50)]).is_err());

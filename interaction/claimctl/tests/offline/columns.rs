@@ -23,7 +23,11 @@ fn a_second_column_that_could_be_the_amount_is_refused_with_advice_that_works() 
     ] {
         let text = format!("Address,{header}\n@1,90000,9\n@2,20000,2");
         assert_has(read(&text), "could both be the amount");
-        assert_has(read(&text), "--columns address,skip,amount");
+        assert_has(read(&text), "give each part a row of its own");
+        assert!(
+            !read(&text).contains("address,"),
+            "the advice names no column as the amount"
+        );
         let columns = vec![Column::Address, Column::Skip, Column::Amount];
         assert_eq!(
             read_with(&text, |options| options.columns = Some(columns)),

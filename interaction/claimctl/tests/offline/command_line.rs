@@ -297,7 +297,7 @@ fn there_is_no_default_gateway() {
 }
 
 #[test]
-fn contracts_and_balances_in_base_units_are_pointed_out() {
+fn contracts_are_pointed_out_and_balances_in_base_units_are_refused() {
     let folder = Folder::new();
     let contract = "erd1qqqqqqqqqqqqqpgqcjphhrh05z0zxd2t40s4dhe34plv5ylswapskwphjq";
     folder.write(
@@ -306,15 +306,10 @@ fn contracts_and_balances_in_base_units_are_pointed_out() {
             "address,balance\n@1,2500000000\n{contract},750000"
         )),
     );
-    let (_, warnings) = folder.run(0, "check list --decimals 6");
-    assert_has(&warnings, &format!("row 3: {contract}"));
-    assert_has(&warnings, "looks like a snapshot in base units");
-    for quiet in ["--decimals 6 --unit tokens", "--decimals 18"] {
-        assert!(
-            !folder
-                .run(0, &format!("check list {quiet}"))
-                .1
-                .contains("snapshot")
-        );
+    let (_, refusal) = folder.run(1, "check list --decimals 6");
+    assert_has(refusal, "as balances in base units are");
+    for settled in ["--decimals 6 --unit tokens", "--decimals 18"] {
+        let (_, notes) = folder.run(0, &format!("check list {settled}"));
+        assert_has(notes, &format!("are contracts:\n  {contract}"));
     }
 }

@@ -17,7 +17,7 @@ fn spaces_and_signs_separate_too() {
         assert_eq!(read(text), "12 7.25", "{text}");
     }
     let grouped = "@1 staff 1,700,000,000 2,500,000\n@2 staff 1,700,000,000 40,000";
-    assert_has(read(grouped), "--columns address,skip,skip,amount");
+    assert_has(read(grouped), "could both be the amount");
     let columns = vec![Column::Address, Column::Skip, Column::Skip, Column::Amount];
     assert_eq!(
         read_with(grouped, |options| options.columns = Some(columns)),

@@ -60,7 +60,7 @@ fn a_column_of_dates_lengths_tokens_units_or_numbers_is_refused() {
             &refusal,
             &format!("row 3: column 3 ({heading:?}) says {cell:?}"),
         );
-        assert_has(&refusal, "--columns address,amount,skip");
+        assert_has(&refusal, "Only if it changes nobody's amount or dates");
     }
     assert_has(
         read("address,amount,dimension\n@1,5,tokens\n@2,4.2,percentage"),

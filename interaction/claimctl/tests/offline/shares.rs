@@ -47,7 +47,7 @@ fn addresses_alone_are_read_with_each() {
 #[test]
 fn each_overrides_no_amounts_unasked() {
     for text in ["@1,5", "address,amount\n@1,5"] {
-        assert_has(each(text), "--columns address,skip");
+        assert_has(each(text), "skip that column with --columns");
         let chosen = |options: &mut Options| {
             options.amounts = Amounts::Each(10_u128.pow(18).into());
             options.columns = Some(vec![Column::Address, Column::Skip]);
