@@ -32,6 +32,8 @@ impl Payer<'_> {
     pub fn approve(&self, bill: &mut Bill) -> Result<Prepared> {
         let (wallet, mut what) = (&self.wallet, bill.summary.clone());
         let calls = Vec::from_iter(bill.items.iter().map(|it| it.call.clone()));
+        // Before the search for a twin, which is slow in just such a contract.
+        wallet.contract().require_fit_for_payments()?;
         let crossing = console::while_busy("Looking for an earlier payment", || {
             let waiting = wallet.waiting()?;
             let crossing = Crossing::await_for(wallet, &calls)?;
