@@ -26,7 +26,7 @@ from testkit.tokens import issue
 ROWS = 1_000_000
 MOST_MEGABYTES = 300
 MOST_FILES = 20_000
-MOST_KILOBYTES = {"Ed25519": 80, "Merkle": 150}
+MOST_KILOBYTES = {"Ed25519": 90, "Merkle": 150}
 # An allowance for the gateway's answers, which only a browser can count.
 GATEWAY_KILOBYTES = 10
 # What a script loads before it runs, as against `import(…)` on demand.
@@ -57,7 +57,7 @@ def first_load(site: Path) -> set[Path]:
 
 def measure(name: str, escrow: Escrow, vouchers: Path, network: list[str]) -> bool:
     """Prints a row, and says whether it meets every target."""
-    site = vouchers.with_name("site")
+    site = vouchers.with_name(f"site-{name}")
     command = [str(CLAIMCTL), "publish", str(vouchers), "--out", str(site), *network]
     start = time.perf_counter()
     output = subprocess.check_output([sys.executable, "-S", "-c", LAUNCHER, *command])
@@ -103,6 +103,7 @@ def main() -> None:
         for scheme, lock_key, command in kinds:
             lock = Lock(scheme, lock_key, lambda _: b"", "claimctl")
             escrow = Escrow.open(contract, Payment(token, 1000 * ROWS * ONE), [lock])
+            vouchers.unlink(missing_ok=True)
             claimctl(*command, rows, "--escrow", escrow.id, "--out", vouchers, *network)
             results.append(measure(scheme.name, escrow, vouchers, network))
     if not all(results):

@@ -1,41 +1,45 @@
 // The client's example of a back end, behind `--vouchers-from`, with the key that `airdrop` made.
 
 import assert from "node:assert/strict";
-import { spawn } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { readdirSync } from "node:fs";
+import { appendFileSync, readdirSync, readFileSync } from "node:fs";
 import { after, test } from "node:test";
 import { fileURLToPath } from "node:url";
 
 import * as client from "mx-claims-client";
 
 import { balanceOf, ONE, ownerCalls, secretOf, world } from "../client/kit.mjs";
-import { publishTo, saved } from "./sites.mjs";
+import { claimctl, publishTo, saved } from "./sites.mjs";
 import { asking, visit } from "./visit.mjs";
 
 const { player, idler } = world.people;
 const earn = (total) => saved("totals.json", JSON.stringify({ [player.address]: total }));
 
+const read = (name) => readFileSync(`${world.folder}/${name}`, "utf8");
+const { escrow } = JSON.parse(read("prizes/vouchers.jsonl"));
+const record = `signed-${escrow}.jsonl`;
+
 const example = fileURLToPath(new URL("../../interaction/client/examples/backend.mjs", import.meta.url));
 const settings = {
   GATEWAY: world.gateway,
   CONTRACT: world.contract,
-  ESCROW: "1",
+  ESCROW: String(escrow),
   KEY: "prizes/signer.pem",
   PORT: "0",
 };
-const backEnd = spawn("node", [example], {
-  cwd: world.folder,
-  env: { ...process.env, ...settings, TOTALS: earn("12.5") },
-  stdio: ["ignore", "pipe", "ignore"],
-});
+const options = { cwd: world.folder, env: { ...process.env, ...settings, TOTALS: earn("12.5") } };
+const start = () => spawn("node", [example], { ...options, stdio: ["ignore", "pipe", "ignore"] });
+const urlOf = async ({ stdout }) =>
+  `http://127.0.0.1:${JSON.parse((await once(stdout, "data"))[0]).port}/vouchers`;
+const backEnd = start();
 after(() => backEnd.kill());
-const url = `http://127.0.0.1:${JSON.parse((await once(backEnd.stdout, "data"))[0]).port}/vouchers`;
+const url = await urlOf(backEnd);
 publishTo("prizes/site", "--vouchers-from", url);
 
 const contract = await client.connect(world);
-async function signed(escrow, total, expiry) {
-  const scope = await client.readScope(contract, BigInt(world.escrows[escrow]));
+async function signed(name, total, expiry) {
+  const scope = await client.readScope(contract, BigInt(world.escrows[name]));
   const what = { recipient: player.address, total: total * ONE, expiry };
   return client.voucherToJson(
     await client.signVoucher(scope, what, client.ed25519Signer(secretOf("signer"))),
@@ -62,6 +66,34 @@ test("the site holds no voucher, and what the back end signs is paid", async (t)
   await says("Claim 7.5 REWARD", "Total 20 REWARD");
 });
 
+test("report and watch take what it paid for no theft, by the file in which it records what it signs", () => {
+  const report = JSON.parse(claimctl("report", record, "--out", "report.csv").stdout);
+  assert.deepEqual(
+    [report.total, report.harvested, report.excess],
+    [String(20n * ONE), String((25n * ONE) / 2n), null],
+  );
+  const watch = claimctl("watch", record, "--once");
+  assert.equal(watch.status, 0, watch.stderr);
+  assert.deepEqual(JSON.parse(watch.stdout).alarms, []);
+});
+
+test("after a crash it goes on with its record, and it writes to no other file", async (t) => {
+  const before = read(record);
+  assert.equal(before.split("\n").length - 1, 2, "one line for each new total");
+  appendFileSync(`${world.folder}/${record}`, before.slice(0, 150));
+  const again = start();
+  t.after(() => again.kill());
+  assert.equal((await fetch(`${await urlOf(again)}/${player.address}`)).status, 200);
+  assert.equal(read(record), before);
+
+  for (const SIGNED of ["prizes/signer.pem", "totals.json", "prizes/vouchers.jsonl"]) {
+    const content = read(SIGNED);
+    const { stderr } = spawnSync("node", [example], { ...options, env: { ...options.env, SIGNED } });
+    assert.match(String(stderr), /is not this back end's record/);
+    assert.equal(read(SIGNED), content);
+  }
+});
+
 test("the page believes no figure that the contract has not accepted", async (t) => {
   const [early, open] = [await signed("early", 5n), await signed("open", 3n)];
   const inflated = (voucher) => ({ ...voucher, total: String(777n * ONE) });
@@ -72,13 +104,13 @@ test("the page believes no figure that the contract has not accepted", async (t)
     [[inflated(early)], "No longer valid"],
     [[inflated(open)], "No longer valid"],
     [
-      [inflated(open), open, await signed("open", 2n), open, { ...open, escrow: "99" }],
+      [inflated(open), open, await signed("open", 2n), open, { ...open, escrow: "9999999" }],
       "Ready to claim 3 REWARD",
     ],
     [[expired], "Expired"],
     [[expired, open], "Claim 3 REWARD"],
     [[{ ...inflated(open), address: idler.address }], "Nothing for this address"],
-    [[{ ...open, escrow: "99" }], "damaged"],
+    [[{ ...open, escrow: "9999999" }], "damaged"],
     [[{ ...open, proofs: "<b>" }], "damaged"],
     [{ vouchers: [open] }, "damaged"],
   ]) {

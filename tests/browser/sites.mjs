@@ -6,10 +6,17 @@ import { join } from "node:path";
 
 import { world } from "../client/kit.mjs";
 
+/** Runs another command of claimctl's on the world's network. */
+export function claimctl(...words) {
+  const [program, , ...options] = world.publish;
+  const network = options.slice(0, 4);
+  return spawnSync(program, [...words, ...network, "--json"], { cwd: world.folder, encoding: "utf8" });
+}
+
 /** Runs `claimctl publish`, and returns what it said. */
 export function publishTo(out, ...options) {
-  const [claimctl, ...common] = world.publish;
-  const { status, stderr } = spawnSync(claimctl, [...common, "--out", out, ...options], {
+  const [program, ...common] = world.publish;
+  const { status, stderr } = spawnSync(program, [...common, "--out", out, ...options], {
     cwd: world.folder,
     encoding: "utf8",
   });

@@ -151,8 +151,11 @@ def test_a_site_is_read_by_todays_page_and_replaced_by_publish_and_its_vouchers_
     site = tool.folder / "site"
     tool.ask(f"publish --out site --public-gateway {work.chain.url} $NET")
     assert (site / "index.html").read_text() != (released / "index.html").read_text()
-    assert all(files_of(site).values()) and not (site / "vouchers").exists()
+    assert all(files_of(site).values()) and settings_of(site)["title"] == "Spring"
+    bob = work.release.address("bob")
+    assert vouchers_of(site, bob) == vouchers_of(released, bob) != []
 
+    shutil.rmtree(site / "vouchers")
     shutil.copytree(released / "vouchers", site / "vouchers")
     settings = settings_of(released) | {"gateway": work.chain.url, "sponsor": None}
     (site / "settings.json").write_text(json.dumps(settings))

@@ -1,10 +1,13 @@
 // A site that `claimctl publish` wrote: its settings, and the vouchers that it or its back end has.
 
+import { base64 } from "@scure/base";
+
 import type { Abortable } from "./abort.js";
 import { addressBytes, type AddressLike, isContract, parseAddress } from "./address.js";
 import { connect, type Contract } from "./contract.js";
 import { ClaimsError, type ErrorCode } from "./errors.js";
 import { fetchJson } from "./http.js";
+import { keysOf, unseal } from "./sealed.js";
 import { type Voucher, voucherFromJson } from "./voucher.js";
 
 /** A site's `settings.json`. */
@@ -36,6 +39,14 @@ export interface Site {
   contract: Contract;
 }
 
+/** An item of a site's file, which nothing has checked. Format 1 has an `address`, and format 2 the rest. */
+interface Entry {
+  address?: string;
+  id?: string;
+  escrow: string;
+  sealed: string;
+}
+
 const PATIENCE = 30_000;
 /** A campaign has no more escrows than this. */
 const MOST_VOUCHERS = 2_000;
@@ -59,7 +70,7 @@ export async function readSettings(page: string | URL, options: Abortable = {}):
     await read(new URL("settings.json", url), "no-cache", "site-down", options),
   );
   const texts = [settings.gateway, settings.contract, settings.chainId];
-  if (settings.version !== 1 || texts.some((it) => typeof it !== "string")) {
+  if (![1, 2].includes(settings.version) || texts.some((it) => typeof it !== "string")) {
     throw new ClaimsError("bad-site", "the site's settings are damaged, or newer than this client");
   }
   return { ...settings, url };
@@ -75,34 +86,45 @@ export async function openSite(
   return { settings, contract: await connect({ gateway, contract, chainId, patience, signal }) };
 }
 
-/** The first bits of an address, or of a contract's after the 10 bytes that all contracts share. */
-function fileOf(address: string, bits: number): number {
-  const { buffer, byteOffset } = addressBytes(address);
-  return new DataView(buffer, byteOffset).getUint16(isContract(address) ? 10 : 0) >> (16 - bits);
-}
-
 /** The vouchers that the site or its back end has for the address. Nothing has checked their proofs. */
 export async function readSiteVouchers(
-  { url, vouchers, vouchersFrom }: Settings,
+  { url, version, contract, vouchers, vouchersFrom }: Settings,
   recipient: AddressLike,
   options: Abortable = {},
 ): Promise<Voucher[]> {
   const address = parseAddress(recipient);
-  let all: unknown = [];
   if (vouchersFrom) {
-    all = await read(new URL(`${vouchersFrom}/${address}`), "no-store", "back-end-down", options);
-  } else if (vouchers) {
-    const file = new URL(`${vouchers.folder}/${fileOf(address, vouchers.bits)}.json`, url);
-    all = await read(file, "default", "site-down", options);
+    const answer = await read(new URL(`${vouchersFrom}/${address}`), "no-store", "back-end-down", options);
+    return decode(answer, () => true, voucherFromJson).filter((voucher) => voucher.recipient === address);
   }
-  const damaged = (cause: string) => new ClaimsError("bad-site", `the list of vouchers is damaged: ${cause}`);
-  if (!Array.isArray(all)) throw damaged("it is not an array");
+  if (!vouchers) return [];
+
+  const readFileOf = ([high = 0, low = 0]: Uint8Array) => {
+    const number = (high * 256 + low) >> (16 - vouchers.bits);
+    return read(new URL(`${vouchers.folder}/${number}.json`, url), "default", "site-down", options);
+  };
+  if (version === 1) {
+    // All contracts' addresses start with the same 10 bytes.
+    const file = await readFileOf(addressBytes(address).subarray(isContract(address) ? 10 : 0));
+    return decode(file, (entry) => entry?.address === address, voucherFromJson);
+  }
+  const keys = keysOf(contract, address);
+  const id = base64.encode(keys.id);
+  const isOwn = (entry: Entry) => {
+    if (typeof entry?.id !== "string") throw new Error("an entry has no id");
+    return entry.id === id;
+  };
+  return decode(await readFileOf(keys.id), isOwn, (entry) => unseal(keys, entry));
+}
+
+/** Of a site's file, only the address's own entries are worth decoding. */
+function decode(all: unknown, isOwn: (entry: Entry) => boolean, toVoucher: (entry: Entry) => Voucher) {
   try {
-    // Of a site's file, only the address's own entries are worth decoding.
-    const entries = vouchersFrom ? all : all.filter((entry) => entry?.address === address);
+    if (!Array.isArray(all)) throw new Error("it is not an array");
+    const entries = all.filter(isOwn);
     if (entries.length > MOST_VOUCHERS) throw new Error(`it has over ${MOST_VOUCHERS}`);
-    return entries.map(voucherFromJson).filter((voucher) => voucher.recipient === address);
+    return entries.map(toVoucher);
   } catch (error) {
-    throw damaged((error as Error).message);
+    throw new ClaimsError("bad-site", `the list of vouchers is damaged: ${(error as Error).message}`);
   }
 }

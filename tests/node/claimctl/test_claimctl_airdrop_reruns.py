@@ -46,7 +46,7 @@ def test_a_rerun_a_top_up_and_publish_keep_what_they_do_not_name(spring, ctl, ga
     ctl.ask("publish", "spring/vouchers.jsonl", other, "--out", "spring/site")
     spring.run()
     assert len(ctl.ask("publish", "spring/vouchers.jsonl", "--out", "spring/site")["escrows"]) == 2
-    assert "will lack the airdrop's own" in ctl.run("publish", other, "--out", "spring/site", *ctl.network)[1]
+    assert len(ctl.ask("publish", other, "--out", "spring/site")["escrows"]) == 2
     spring.run()
     assert len(settings(spring)[1]["escrows"]) == 2
     other.unlink()

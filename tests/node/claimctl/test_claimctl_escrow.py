@@ -145,6 +145,7 @@ def test_proofs_of_every_scheme_are_imported_and_open_their_locks(ctl, claims, c
             locks[4] = signers.ecdsa_lock(Scheme.Secp256r1, "r1", "DER, high s", compressed=False)
         names = [f"{lock.scheme.name}:{lock.key.hex()}" for lock in locks]
         open_escrow("--threshold", 6, locks=names)
+        (ctl.folder / "v.jsonl").unlink(missing_ok=True)
         ctl.ask("draft", "list.csv", "--escrow", escrow, "--out", "v.jsonl")
         assert ctl.line("messages", "v.jsonl", "--scheme", "bls") == statement.message.hex()
         assert ctl.line("messages", "v.jsonl", "--scheme", "ethereum-wallet") == statement.text
@@ -172,6 +173,7 @@ def test_verify_says_why_a_voucher_would_fail(ctl, claims, chain, owner, token, 
 
     ctl.run(*by_hand, "--key", key, "--domain", "11" * 32)
     assert "another contract or network" in reasons(ctl)
+    (ctl.folder / "v.jsonl").unlink()
     ctl.run(*by_hand, "--key", ctl.pem(owner), "--domain", domain)
     assert "not this key's signature" in reasons(ctl)
     ctl.run(*by_hand, "--key", key, "--domain", domain, "--scheme", "multiversx-wallet", "--token", token)
@@ -206,6 +208,7 @@ def test_terms_are_set_shown_and_explained(ctl, claims, chain, owner, open_escro
 
     escrow = open_escrow("--starts-at", "2100-01-01", deadline="2102-01-01")
     assert ctl.ask("escrow", "show", escrow)["state"] == "not started"
+    (ctl.folder / "v.jsonl").unlink()
     sign(escrow, [(wallet, 1)])
     assert reasons(ctl) == "escrow has not started: it starts at 2100-01-01T00:00:00Z"
 

@@ -45,6 +45,7 @@ def voucher_for(ctl, owner, token):
         deposit = ["--token", token, "--amount", 1, "--deadline", "1d"]
         opened = ctl.send(owner, "escrow", "open", *deposit, "--lock", ctl.line("lock", "key", "--key", key))
         rows = ctl.save([(wallet.address, 1)])
+        (ctl.folder / "v.jsonl").unlink(missing_ok=True)
         ctl.ask("sign", rows, "--escrow", opened["escrow"], "--key", key, "--out", "v.jsonl")
         return ["harvest", "v.jsonl", "--for", wallet.address]
 

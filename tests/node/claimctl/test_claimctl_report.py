@@ -2,13 +2,16 @@
 
 import csv
 import re
+import subprocess
 import zipfile
 from html.parser import HTMLParser
 
 from oversight_kit import STORAGE, closing, counting, harvest_many, issue, person
 
+from testkit import ROOT
 from testkit.chain import EGLD, ONE, Payment
 from testkit.escrow import DAY, Escrow, manager, rate_limit
+from testkit.typescript import run_tests
 
 HOSTILE = '=1+1<script>alert("x")<\\script><img src=x onerror=alert(1)>&amp;'
 
@@ -71,7 +74,8 @@ def test_a_report_says_who_has_harvested_what_in_each_format(ctl, gateway, claim
     ctl.ask("report", HOSTILE, "--out", "report.HTML")
     page = Page((ctl.folder / "report.HTML").read_text())
     assert {"svg", "table"} <= page.tags and not {"script", "img", "link"} & page.tags
-    assert {HOSTILE, "9.000000000000000001", "1 of 5 · 20%", thief.to_bech32()} <= set(page.text)
+    assert {HOSTILE, "1 of 5 · 20%", thief.to_bech32()} <= set(page.text)
+    assert "9.0000…" in page.text and "1.000000000000000001" in "".join(page.text)
 
     gateway.fault = closing(*STORAGE)
     assert rows(ctl, HOSTILE, *columns) == expected[:4]
@@ -100,3 +104,15 @@ def test_a_ledger_list_tells_claimed_from_owed_and_from_never_reserved(
         ]
     assert "=" not in (ctl.folder / "report.csv").read_text()
     assert "would overwrite" in ctl.run("report", "list.csv", "--out", "list.csv", *ctl.network, status=1)[1]
+
+
+def test_a_report_reads_well_on_a_phone_and_on_paper(ctl, gateway, claims, token):
+    gateway.blocks_per_wait = 0
+    escrow = Escrow.open(claims, Payment(token, 1_000_000 * ONE))
+    totals = [(person(n), 1_000 * (n + 1) * ONE // 13) for n in range(159)]
+    totals.append((person("last"), 1_000_000 * ONE - sum(total for _, total in totals)))
+    issue(ctl, escrow, totals)
+    harvest_many(escrow, totals[-1:])
+    ctl.ask("report", "v.jsonl", "--out", "report.html", "--title", "Spring airdrop")
+    chromium = subprocess.check_output([ROOT / "scripts/install-chromium"], text=True).strip()
+    run_tests(ROOT / "tests/browser/report.test.mjs", {"folder": str(ctl.folder)}, CHROMIUM=chromium)

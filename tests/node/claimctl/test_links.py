@@ -100,16 +100,68 @@ def test_a_making_that_was_killed_finishes_and_opens_none_twice(
     ctl, chain, claims, gateway, count, shard, send, blocks
 ):
     giver, before, out = chain.wallet(shard), escrows(claims), ctl.folder / "links.csv"
+    nonce = chain.account(giver.address)["nonce"]
     ctl.kill_at_send(gateway, send, *make(count), *ctl.sending(giver), blocks=blocks)
     secrets = re.findall("[0-9a-f]{64}", out.read_text())
     assert len(secrets) == (count or 1) and stat.S_IMODE(out.stat().st_mode) == 0o600
 
     gateway.blocks_per_wait = 1
     ctl.send(giver, *make(count))
-    assert escrows(claims) - before == chain.account(giver.address)["nonce"] == (count or 1)
+    assert escrows(claims) - before == chain.account(giver.address)["nonce"] - nonce == (count or 1)
     assert re.findall("[0-9a-f]{64}", out.read_text()) == secrets
     assert not out.with_suffix(".csv.journal").exists()
     assert redeem(ctl, chain, rows(ctl)[-1]["link"] if count else out.read_text()) == ONE // 2
+
+
+def test_cards_need_a_page_and_a_rerun_with_one_prints_them(ctl, chain, claims):
+    giver, before, sheet = chain.wallet(), escrows(claims), ctl.folder / "links.html"
+    plain = [*make(None), "--count", 2]
+    assert "a card needs a page" in ctl.refused(giver, *plain, "--title", "Fair")
+    assert "--allow-http" in ctl.refused(giver, *plain, "--page", "http://example.org/")
+    assert escrows(claims) == before and not list(ctl.folder.glob("links*"))
+
+    assert ctl.send(giver, *plain)["sheet"] is None and not sheet.exists()
+    table = rows(ctl)
+    ctl.send(giver, *make(2))
+    as_urls = [row["link"].replace("#", "/").replace("mx-claims:", f"{PAGE}?link#") for row in table]
+    assert scanned(sheet) == sorted(as_urls)
+    assert rows(ctl) == table and escrows(claims) == before + 2
+
+
+def test_a_rerun_keeps_the_title_and_the_page_of_the_cards(ctl, chain, claims, gateway):
+    giver, sheet = chain.wallet(), ctl.folder / "links.html"
+    bare = [*make(None), "--count", 2]
+    ctl.kill_at_send(gateway, 1, *make(2), "--title", TITLE, *ctl.sending(giver))
+    gateway.blocks_per_wait = 1
+    ctl.send(giver, *bare)
+    first = sheet.read_text()
+    assert first.count("&lt;script&gt;alert(1)") == first.count("example.org") == 2
+    ctl.send(giver, *bare)
+    assert sheet.read_text() == first
+    ctl.send(giver, *bare, "--title", "")
+    assert "<h2>" not in sheet.read_text()
+
+
+def test_a_sheet_replaces_only_that_of_the_same_links(ctl, chain, claims):
+    giver, sheet = chain.wallet(), ctl.folder / "links.html"
+    ctl.send(giver, *make(2))
+    ctl.send(giver, *make(2)[:-1], "other.csv")
+    for content in ("<h1>My home page</h1>", (ctl.folder / "other.html").read_text()):
+        sheet.write_text(content)
+        assert "is not the QR sheet of the links in links.csv" in ctl.refused(giver, *make(2))
+        assert sheet.read_text() == content
+
+
+def test_a_link_is_not_burnt_and_a_refund_that_leaves_one_out_fails(ctl, chain, claims):
+    giver = chain.wallet()
+    made = ctl.send(giver, *make(None, deadline="60s"))
+    burn = "erd1deaddeaddeaddeaddeaddeaddeaddeaddeaddeaddeaddeaddeaqtv0gag"
+    assert "lost for good" in ctl.refused(giver, "link", "redeem", "links.csv", "--to", burn)
+    with (ctl.folder / "links.csv").open("a") as file:
+        print(f"mx-claims:link/1/{claims.address.to_bech32()}/0#{'08' * 32}", file=file)
+    chain.pass_time_to(made["deadline"])
+    out, error = ctl.run("link", "refund", "links.csv", *ctl.sending(giver), "--json", status=3)
+    assert json.loads(out)["refunded"] == 1 and "left out 1 link" in error
 
 
 def test_a_link_that_was_saved_with_no_journal_and_never_opened_is_finished(ctl, chain, claims):

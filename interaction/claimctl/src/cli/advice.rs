@@ -38,7 +38,6 @@ fn advice(code: &str) -> Option<&'static str> {
         "not-a-safe" => ": check --multisig",
         "proposed-before" => ": to propose it once more, pass --again",
         "not-signed" => ": sign it with `mxpy tx sign --infile FILE --outfile FILE`",
-        "unsigned-name" => ": choose another name for --unsigned",
         "other-contract" => ": if that is meant, pass it as --contract",
         "nonce-used" => ". If it did not, run the command with --unsigned again",
         "no-journal" => ": set XDG_STATE_HOME to a folder that can be written",
@@ -120,6 +119,9 @@ fn advice(code: &str) -> Option<&'static str> {
             ". For a grant that its holders can rely on, pass --sealed, and no --scheme"
         }
         "keyless-lock" => ". Without --scheme there is no key",
+        "site-vouchers" => {
+            ", or pass --unset more-vouchers for a site with no vouchers but those of this run's files"
+        }
 
         // The watch and the sponsor.
         "other-state" => ": check --contract, or pass another --state",

@@ -10,9 +10,10 @@ use std::slice;
 use serde::{Deserialize, Serialize};
 
 use super::Link;
-use super::handout::{MAX_LINKS, Order, is_table_of, write_sheet, write_table};
+use super::handout::{MAX_LINKS, Order, is_table_of, page_of_table, write_table};
+use super::sheet::Sheet;
 use crate::chain::{Call, Escrow, Outcome, Reason, Receipt, Terms, Transaction, Wallet};
-use crate::store::Log;
+use crate::store::{FileKind as _, Log};
 use crate::{Address, Amount, Error, Locks, Payment, Result, Time, invalid, require};
 
 /// The making of the links of one file.
@@ -49,6 +50,9 @@ impl<'a> LinkMaker<'a> {
             is_rerun || earlier.is_none(),
             "{name} is missing, and its links may hold tokens: put it back, or choose a new name"
         );
+        if let Some(handout) = &mut order.handout {
+            handout.page = handout.page.take().or_else(|| page_of_table(&order.out));
+        }
         let links = if is_rerun {
             own_links(&order, wallet.contract().address(), earlier.is_some())?
         } else {
@@ -65,6 +69,18 @@ impl<'a> LinkMaker<'a> {
             attempts.deadline = link.escrow_in(wallet.contract())?.deadline.0;
         }
         order.deadline = Time(attempts.deadline);
+        if let Some(sheet) = Sheet::of(&order, &links) {
+            require!(
+                sheet.path != order.out,
+                "the QR codes would overwrite {name}: choose a name that ends in .csv"
+            );
+            sheet.require_replaceable(&sheet.path)?;
+            let named = order
+                .handout
+                .as_ref()
+                .and_then(|handout| handout.title.clone());
+            attempts.title = named.or(attempts.title).or_else(|| sheet.earlier_title());
+        }
 
         let keys = links.iter().map(|link| Ok(link.lock()?.key().to_vec()));
         let keys: Vec<_> = keys.collect::<Result<_>>()?;
@@ -146,8 +162,8 @@ impl<'a> LinkMaker<'a> {
                 "{missing} of the links did not open: run this again"
             )));
         }
-        if let Some((handout, path)) = self.order.handout.as_ref().zip(self.order.sheet()) {
-            write_sheet(&path, &self.order, handout, &self.links)?;
+        if let Some(sheet) = Sheet::of(&self.order, &self.links) {
+            sheet.write(self.attempts.title.as_deref())?;
         }
         self.journal.remove();
         Ok(())
@@ -231,12 +247,6 @@ impl<'a> LinkMaker<'a> {
 }
 
 fn new_links(order: &Order, contract: Address) -> Result<Vec<Link>> {
-    if let Some(sheet) = order.sheet().filter(|it| *it == order.out || it.exists()) {
-        return Err(invalid!(
-            "the QR codes would overwrite {}: choose a new name for the CSV file",
-            sheet.display()
-        ));
-    }
     (0..order.count())
         .map(|_| Link::generate(contract))
         .collect()
@@ -280,6 +290,9 @@ struct Attempts {
     tries: Vec<Try>,
     /// Whether they may have gone to a safe instead, where they hold no nonce.
     is_proposed: bool,
+    /// The heading of the cards.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    title: Option<String>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -301,6 +314,7 @@ impl Attempts {
             escrows_before: 0,
             tries: Vec::new(),
             is_proposed: false,
+            title: None,
         }
     }
 
@@ -355,6 +369,7 @@ fn a_link_whose_transaction_may_still_run_keeps_its_nonce() {
         deadline: 0,
         escrows_before: 0,
         is_proposed: false,
+        title: None,
         tries: (tries.iter())
             .map(|&(place, nonce)| Try {
                 place,

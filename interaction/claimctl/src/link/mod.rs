@@ -2,6 +2,7 @@
 
 mod handout;
 mod make;
+mod sheet;
 mod text;
 
 use std::fmt;

@@ -80,6 +80,13 @@ pub fn of(link: &Link, page: Option<&PageUrl>) -> Zeroizing<String> {
     Zeroizing::new([start.as_str(), &Zeroizing::new(hex::encode(*link.secret))].concat())
 }
 
+/// The page of a link that [`of`] wrote as a URL.
+pub fn page_of(link: &str) -> Option<PageUrl> {
+    let (url, _) = link.split_once('#')?;
+    let page = url.strip_suffix("?link").or(url.strip_suffix("&link"))?;
+    page.parse().ok()
+}
+
 /// Each different link in a file, in order. An error never quotes the text.
 pub fn find_all(bytes: &[u8]) -> std::result::Result<Vec<Link>, String> {
     let mut decoded = Zeroizing::new(Vec::with_capacity(bytes.len()));

@@ -8,10 +8,21 @@ use html_escape::encode_safe as escape;
 use super::{Report, Reports, Row, RowState, Totals};
 use crate::escrow_ids::in_ranges;
 use crate::token::by_token;
-use crate::{Amount, Denomination};
+use crate::{Amount, Denomination, Time};
 
 /// The chart of harvests by size has this many bars.
 const SIZE_GROUPS: usize = 5;
+/// Further decimals are in small print in the rows, and are left out above them.
+const PLAIN_DECIMALS: usize = 4;
+/// Every release's report starts so.
+const START: &str = r#"<!doctype html>
+<html lang="en"><head><meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<meta name="viewport" content="width=device-width, initial-scale=1">"#;
+
+pub(super) fn is_report(start: &str) -> bool {
+    start.starts_with(START) && start.contains("<p>As of ")
+}
 
 pub(super) fn write(reports: Reports, title: &str, out: impl Write) -> io::Result<()> {
     let mut page = Html {
@@ -49,7 +60,7 @@ impl<W: Write> Html<'_, W> {
                     .map(|it| it.deadline)
                     .min();
                 let mut end = first
-                    .map(|it| format!(" The first deadline is {it}."))
+                    .map(|it| format!(" The first deadline is {}.", in_words(it)))
                     .unwrap_or_default();
                 if escrows().any(|it| it.cancelled) {
                     end += &format!(
@@ -69,16 +80,14 @@ impl<W: Write> Html<'_, W> {
             ),
             Some(escrow) => (
                 format!("Escrow {}", escrow.id),
-                format!(" Its deadline is {}.", escrow.deadline),
+                format!(" Its deadline is {}.", in_words(escrow.deadline)),
             ),
         };
+        let time = in_words(*time);
         let (title, style) = (escape(title), include_str!("html.css"));
         writeln!(
             self.out,
-            r#"<!doctype html>
-<html lang="en"><head><meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<meta name="viewport" content="width=device-width, initial-scale=1">
+            r#"{START}
 <title>{title}</title>
 <style>
 {style}</style></head><body><main>
@@ -120,7 +129,7 @@ impl<W: Write> Html<'_, W> {
             ];
             writeln!(self.out, "<dl>")?;
             for (name, amount) in amounts {
-                if let Some(amount) = amount.map(|amount| tokens(amount, unit)) {
+                if let Some(amount) = amount.map(|amount| short_tokens(amount, unit)) {
                     writeln!(
                         self.out,
                         "<div><dt>{name}</dt><dd>{amount} <small>{token}</small></dd></div>"
@@ -178,7 +187,10 @@ impl<W: Write> Html<'_, W> {
         while let Some(last) = rest.get(size.min(rest.len()).wrapping_sub(1)) {
             let group;
             (group, rest) = rest.split_at(rest.partition_point(|row| row.total <= last.total));
-            let (least, most) = (tokens(group[0].total, unit), tokens(last.total, unit));
+            let (least, most) = (
+                short_tokens(group[0].total, unit),
+                short_tokens(last.total, unit),
+            );
             let label = match least == most {
                 true => format!("Totals of {most}"),
                 false => format!("Totals from {least} to {most}"),
@@ -205,7 +217,8 @@ impl<W: Write> Html<'_, W> {
         )
     }
 
-    /// A browser lays out nothing of a closed group, so a long list opens quickly.
+    /// A browser lays out nothing of a closed group, so a long list opens quickly. The style hides each
+    /// table, as one inside its `details` would be hidden on paper too.
     fn recipients(&mut self) -> io::Result<()> {
         let (reports, is_one) = (self.reports, self.reports.all.len() == 1);
         let (kind, of_token) = match (is_one, reports.is_ledger()) {
@@ -222,8 +235,8 @@ impl<W: Write> Html<'_, W> {
         for (state, rows) in self.states() {
             writeln!(
                 self.out,
-                r#"<details{}><summary>{} ({})</summary><div tabindex="0"><table>
-<tr><th>Address{kind}<th>Total<th>Harvested<th>Remaining"#,
+                r#"<details{}><summary>{} ({})</summary></details><table>
+<thead><tr><th>Address{kind}<th>Total<th>Harvested<th>Remaining<tbody>"#,
                 if rows <= 20 { " open" } else { "" },
                 name(state),
                 count(rows)
@@ -232,21 +245,25 @@ impl<W: Write> Html<'_, W> {
                 reports.rows().filter(|(_, row)| row.state == state)
             {
                 let kind = match escrow.as_ref().filter(|_| !is_one) {
-                    Some(escrow) => format!("<td>{}<td>{}", escrow.id, token(unit)),
+                    Some(escrow) => format!(
+                        "<td class=escrow>{}<td class=token>{}",
+                        escrow.id,
+                        token(unit)
+                    ),
                     None => row
                         .claim_type
-                        .map(|it| format!("<td>{it}"))
+                        .map(|it| format!("<td class=type>{it}"))
                         .unwrap_or_default(),
                 };
                 let [total, harvested, remaining] =
-                    [row.total, row.harvested, row.remaining()].map(|it| tokens(it, unit));
+                    [row.total, row.harvested, row.remaining()].map(|it| exact_tokens(it, unit));
                 writeln!(
                     self.out,
                     "<tr><td>{}{kind}<td>{total}<td>{harvested}<td>{remaining}",
                     row.address
                 )?;
             }
-            writeln!(self.out, "</table></div></details>")?;
+            writeln!(self.out, "</table>")?;
         }
         writeln!(self.out, "</section>")
     }
@@ -267,8 +284,35 @@ fn token(unit: &Denomination) -> String {
     format!("{prefix}{}", escape(&unit.token.to_string()))
 }
 
-fn tokens(amount: Amount, unit: &Denomination) -> String {
-    grouped(&amount.to_tokens(unit.decimals.unwrap_or(0)))
+/// The amount in whole tokens, and apart from it any decimals beyond the plain ones.
+fn split_tokens(amount: Amount, unit: &Denomination) -> (String, String) {
+    let mut plain = grouped(&amount.to_tokens(unit.decimals.unwrap_or(0)));
+    let end = plain
+        .find('.')
+        .map_or(plain.len(), |point| point + 1 + PLAIN_DECIMALS);
+    let rest = plain.split_off(end.min(plain.len()));
+    (plain, rest)
+}
+
+fn exact_tokens(amount: Amount, unit: &Denomination) -> String {
+    let (plain, rest) = split_tokens(amount, unit);
+    if rest.is_empty() {
+        return plain;
+    }
+    format!("{plain}<small>{rest}</small>")
+}
+
+/// An amount that would read as nothing stays exact.
+fn short_tokens(amount: Amount, unit: &Denomination) -> String {
+    let (plain, rest) = split_tokens(amount, unit);
+    if rest.is_empty() || plain.trim_matches(['0', '.']).is_empty() {
+        return exact_tokens(amount, unit);
+    }
+    format!(r#"<span title="{plain}{rest}">{plain}…</span>"#)
+}
+
+fn in_words(time: Time) -> String {
+    time.to_string().replace('T', " ").replace('Z', " UTC")
 }
 
 fn share_harvested(rows: &[&Row]) -> f64 {

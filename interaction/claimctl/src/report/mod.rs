@@ -8,8 +8,9 @@ use std::path::Path;
 
 use crate::chain::{Books, Claim, Contract, Escrow, Progress, Standing, read_claims};
 use crate::list::List;
+use crate::store::{FileKind, start_of};
 use crate::voucher::IssuedVouchers;
-use crate::{Address, Amount, ClaimType, Denomination, Error, Result, Time, invalid, store};
+use crate::{Address, Amount, ClaimType, Denomination, Error, Result, Time, invalid};
 
 /// Where every recipient of a voucher file or a ledger list stands.
 #[derive(Clone, Debug)]
@@ -202,7 +203,7 @@ impl Report {
         })
     }
 
-    /// Writes it whole or not at all. Only a page shows the `title`.
+    /// Writes it whole or not at all, and over nothing but an earlier report. Only a page shows the `title`.
     pub fn write(&self, path: &Path, format: Format, title: &str) -> Result<()> {
         Reports {
             all: std::slice::from_ref(self),
@@ -222,7 +223,7 @@ pub(crate) struct Reports<'a> {
 
 impl<'a> Reports<'a> {
     pub fn write(self, path: &Path, format: Format, title: &str) -> Result<()> {
-        store::write_private(path, |out| match format {
+        format.replace(path, |out| match format {
             Format::Csv => table::write_csv(self, out).map_err(Error::file(path)),
             Format::Xlsx => out
                 .write_all(&table::workbook(self)?)
@@ -325,6 +326,20 @@ impl Format {
                 "{} names no format: end it in .csv, .xlsx or .html",
                 path.display()
             )),
+        }
+    }
+}
+
+impl FileKind for Format {
+    fn name(&self) -> String {
+        "a report as claimctl wrote it".to_owned()
+    }
+
+    fn recognises(&self, path: &Path) -> bool {
+        match self {
+            Self::Csv => table::is_csv_report(&start_of(path)),
+            Self::Xlsx => table::is_workbook_report(path).unwrap_or(false),
+            Self::Html => html::is_report(&start_of(path)),
         }
     }
 }

@@ -2,16 +2,35 @@
 //!
 //! No cell holds free text: each is an address, a number, a token's id or a word of ours, so none can be a formula.
 
+use std::fs::File;
 use std::io;
-use std::io::Write;
+use std::io::{Read as _, Write};
+use std::path::Path;
 
 use rust_xlsxwriter::{Format, Workbook, XlsxError};
+use zip::ZipArchive;
 
 use super::{Report, Reports, Row, Totals};
 use crate::token::by_token;
 use crate::{Amount, Result, invalid, require};
 
 const MOST_SHEET_ROWS: usize = 1_048_575;
+/// Every heading that a release has written.
+const HEADINGS: [&str; 13] = [
+    "address",
+    "escrow",
+    "token",
+    "type",
+    "status",
+    "total",
+    "harvested",
+    "remaining",
+    "total_base_units",
+    "harvested_base_units",
+    "remaining_base_units",
+    "queued_base_units",
+    "set_aside_base_units",
+];
 
 enum Column {
     Text(fn(&Row) -> String),
@@ -74,6 +93,30 @@ fn columns(reports: Reports) -> Vec<(&'static str, Column)> {
         ]);
     }
     columns
+}
+
+/// One to which somebody has added a column is their work, and no longer only a report.
+fn are_a_reports(headings: &[&str]) -> bool {
+    headings.contains(&"harvested_base_units")
+        && headings.iter().all(|heading| HEADINGS.contains(heading))
+}
+
+pub(super) fn is_csv_report(start: &str) -> bool {
+    let first_line = start.lines().next().unwrap_or_default();
+    are_a_reports(&Vec::from_iter(first_line.split(',')))
+}
+
+/// Ours have their headings in the sheet itself. A spreadsheet program that saves one moves them out.
+pub(super) fn is_workbook_report(path: &Path) -> io::Result<bool> {
+    let mut archive = ZipArchive::new(File::open(path)?)?;
+    let sheet = archive.by_name("xl/worksheets/sheet1.xml")?;
+    let mut start = Vec::new();
+    sheet.take(1 << 14).read_to_end(&mut start)?;
+    let start = String::from_utf8_lossy(&start);
+    let first_row = start.split("</row>").next().unwrap_or_default();
+    let cells = first_row.split("<t>").skip(1);
+    let headings = cells.filter_map(|cell| cell.split('<').next());
+    Ok(are_a_reports(&Vec::from_iter(headings)))
 }
 
 pub(super) fn write_csv(reports: Reports, out: impl Write) -> io::Result<()> {

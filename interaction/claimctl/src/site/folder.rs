@@ -30,7 +30,7 @@ impl Staging {
         let name = out.file_name().unwrap_or_default().display();
         let holder = out.with_file_name(format!(".{name}.claimctl-publishing"));
         fs::create_dir_all(&holder).map_err(Error::file(&holder))?;
-        let lock = LockFile::take(holder.join("lock"))?;
+        let lock = Some(LockFile::take(holder.join("lock"))?);
         let staging = Self { out, holder, lock };
         (staging.tidy())
             .and_then(|()| fs::create_dir(staging.path()))

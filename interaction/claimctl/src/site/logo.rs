@@ -9,8 +9,16 @@ use quick_xml::events::{BytesStart, Event};
 use serde::Serialize;
 
 use super::page::ASSETS;
+use super::picture::{is_whole_jpeg, is_whole_png, is_whole_webp};
 use crate::lock::sha256;
 use crate::{Result, invalid, require, store};
+
+/// How a logo's name starts, among the assets.
+pub(super) const LOGO_PREFIX: &str = "logo-";
+/// A small file can hold a vast picture, which a phone has no memory to unpack.
+const LONGEST_SIDE: usize = 8192;
+/// What stands before the project's SVG in ours.
+const FRAMED: &str = "data:image/svg+xml;base64,";
 
 /// It serializes as `settings.json` has it.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -26,13 +34,21 @@ pub(crate) struct Logo {
 impl Logo {
     /// Goes by the content, whatever the file was called.
     pub fn parse(file: &[u8]) -> Result<Self> {
-        let ending = match imagesize::image_type(file) {
-            Ok(ImageType::Png) => "png",
-            Ok(ImageType::Jpeg) => "jpg",
-            Ok(ImageType::Webp) => "webp",
+        let (ending, is_whole) = match imagesize::image_type(file) {
+            Ok(ImageType::Png) => ("png", is_whole_png(file)),
+            Ok(ImageType::Jpeg) => ("jpg", is_whole_jpeg(file)),
+            Ok(ImageType::Webp) => ("webp", is_whole_webp(file)),
             _ => return Self::of_svg(file),
         };
-        let size = imagesize::blob_size(file).map_err(|_| invalid!("the picture is damaged"))?;
+        let size = imagesize::blob_size(file).ok().filter(|_| is_whole);
+        let size = size.ok_or_else(|| invalid!("the picture is damaged or cut short"))?;
+        require!(
+            size.width.max(size.height) <= LONGEST_SIDE,
+            "the picture has {} by {} pixels, and a phone may fail to show more than {LONGEST_SIDE} a \
+             side: 600 on its longer side are enough",
+            size.width,
+            size.height
+        );
         Self::new(file.into(), ending, size.width as f64, size.height as f64)
     }
 
@@ -42,10 +58,19 @@ impl Logo {
         let (width, height) = svg_size(file)?;
         let size = format!(r#"width="{width}" height="{height}""#);
         let frame = format!(
-            r#"<svg xmlns="http://www.w3.org/2000/svg" {size} viewBox="0 0 {width} {height}"><image {size} href="data:image/svg+xml;base64,{}"/></svg>"#,
+            r#"<svg xmlns="http://www.w3.org/2000/svg" {size} viewBox="0 0 {width} {height}"><image {size} href="{FRAMED}{}"/></svg>"#,
             BASE64_STANDARD.encode(file)
         );
         Self::new(frame.into_bytes(), "svg", width, height)
+    }
+
+    /// The file that a published logo was made from.
+    pub(super) fn original(published: Vec<u8>) -> Vec<u8> {
+        let unframed = || {
+            let (_, rest) = str::from_utf8(&published).ok()?.split_once(FRAMED)?;
+            BASE64_STANDARD.decode(rest.split('"').next()?).ok()
+        };
+        unframed().unwrap_or(published)
     }
 
     fn new(content: Vec<u8>, ending: &str, width: f64, height: f64) -> Result<Self> {
@@ -55,7 +80,7 @@ impl Logo {
         );
         let hash = hex::encode(&sha256(&content)[..4]);
         Ok(Self {
-            path: format!("{ASSETS}/logo-{hash}.{ending}"),
+            path: format!("{ASSETS}/{LOGO_PREFIX}{hash}.{ending}"),
             width,
             height,
             content,

@@ -1,35 +1,43 @@
 //! The claim page as a folder of static files, for any web host.
 //!
-//! `page` has the files that every site shares, and `brand` what makes one a project's own. `shards`
-//! spreads the vouchers over small files, and `folder` puts the result in place of the last one.
+//! `page` has the files that every site shares, and `brand` what makes one a project's own. `seal`
+//! hides each voucher, and `shards` spreads them over small files. `earlier` has those of the last site,
+//! and `folder` puts the result in its place.
 
 mod brand;
+mod earlier;
 mod folder;
 mod logo;
 mod options;
 mod page;
+mod picture;
+mod seal;
 mod shards;
 mod url;
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 pub(crate) use self::brand::Brand;
+use self::earlier::EarlierSite;
+pub(crate) use self::earlier::Keep;
 use self::folder::{SETTINGS, Staging};
 pub(crate) use self::logo::Logo;
 pub(crate) use self::options::{LogoFile, SiteOptions};
 pub use self::page::Page;
+use self::seal::{Content, Keys};
 use self::shards::{Layout, Spool};
 pub(crate) use self::url::OutsideUrl;
 pub use self::url::PublicUrl;
 use crate::chain::Contract;
 use crate::{
-    Address, Error, Locks, Result, Scheme, Scope, Time, Voucher, invalid, require, voucher_file,
+    Address, Entitlement, Error, Locks, Result, Scheme, Scope, Time, Voucher, invalid, require,
+    voucher_file,
 };
 
-const SETTINGS_VERSION: u32 = 1;
+const SETTINGS_VERSION: u32 = 2;
 const DEFAULT_TITLE: &str = "Claim your tokens";
 const PUBLIC_RELAY: &str = "wss://relay.walletconnect.com";
 /// WalletConnect's have 32 characters. Anything much longer may be a secret key.
@@ -58,6 +66,7 @@ pub struct Site {
     pub(crate) wallet_connect: Option<WalletConnect>,
     /// The back end that the page asks for vouchers. The site then holds none.
     pub(crate) vouchers_from: Option<PublicUrl>,
+    pub(crate) keep: Keep,
 }
 
 /// How the page reaches xPortal from outside the app.
@@ -117,7 +126,7 @@ struct Settings<'a> {
     brand: &'a Brand,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize)]
 struct VoucherSettings {
     folder: String,
     bits: u32,
@@ -137,41 +146,39 @@ impl Site {
             brand: Brand::default(),
             wallet_connect: None,
             vouchers_from: None,
+            keep: Keep::EveryRecipient,
         }
     }
 
     /// Writes the site to `out`, whole or not at all. `out` must be new, empty or an earlier site.
     ///
-    /// With no voucher file it serves the ledger and links. `progress` gets the vouchers read so far.
+    /// It keeps an earlier site's vouchers for the escrows that no file is for. With no voucher at all it
+    /// serves the ledger and links. `progress` gets the vouchers read so far.
     pub fn publish(
         &self,
         contract: &Contract,
         voucher_files: &[PathBuf],
         out: &Path,
-        mut progress: impl FnMut(usize),
+        progress: impl FnMut(usize),
     ) -> Result<Published> {
         // Any contract has an address, but only ours answers this.
         contract.claim_token()?;
         let staging = Staging::begin(out)?;
         let root = staging.path();
-        let (mut published, mut spool) = (Published::default(), Spool::new(&root)?);
-        let now = contract.now()?;
+        let earlier = EarlierSite::read(out, contract)?;
+        let mut published = Published::default();
+        let mut vouchers = None;
         // With a back end the list stays private, whichever command has vouchers to hand.
-        for file in voucher_files
-            .iter()
-            .filter(|_| self.vouchers_from.is_none())
-        {
-            let escrow =
-                read_publishable(contract, file, now, &mut published.warnings, |voucher| {
-                    spool.add(voucher).map(&mut progress)
-                })?;
-            published.escrows.push(escrow);
+        if self.vouchers_from.is_none() {
+            let now = contract.now()?;
+            let mut spool = Spool::new(&root)?;
+            published.read_files(contract, voucher_files, now, &mut spool, progress)?;
+            if let Some(earlier) = earlier {
+                let kept = earlier.carry_over(self.keep, &published.escrows, &mut spool)?;
+                published.escrows.extend(kept);
+            }
+            vouchers = spool.spread(now)?.map(|layout| published.record(layout));
         }
-        published.escrows.sort_unstable();
-        published.escrows.dedup();
-
-        let layout = spool.spread(now)?;
-        let vouchers = layout.map(|layout| published.record(layout));
         let title = self.title.as_deref().unwrap_or(DEFAULT_TITLE);
         self.write_settings(&root.join(SETTINGS), contract, title, vouchers)?;
         let services = [
@@ -195,17 +202,6 @@ impl Site {
         folder::require_replaceable(out)
     }
 
-    /// Refuses options that the page would pass over in silence.
-    pub(crate) fn require_fitting_page(&self) -> Result<()> {
-        let has_brand = self.brand != Brand::default();
-        let needs_more = has_brand || self.wallet_connect.is_some() || self.vouchers_from.is_some();
-        require!(
-            !needs_more || !self.page.is_from_before_brands(),
-            "this build of the page is too old for a brand, WalletConnect or a back end"
-        );
-        Ok(())
-    }
-
     fn write_settings(
         &self,
         path: &Path,
@@ -221,7 +217,7 @@ impl Site {
             gateway: self.gateway.as_str(),
             contract: contract.address(),
             chain_id,
-            explorer: explorer.or(public_explorer(chain_id)),
+            explorer: explorer.or(public_chain(chain_id).map(|chain| chain.explorer)),
             sponsor: self.sponsor.as_ref().map(PublicUrl::as_str),
             web_wallet: self.web_wallet.as_ref().map(PublicUrl::as_str),
             vouchers,
@@ -235,10 +231,37 @@ impl Site {
 }
 
 impl Published {
+    fn read_files(
+        &mut self,
+        contract: &Contract,
+        files: &[PathBuf],
+        now: Time,
+        spool: &mut Spool,
+        mut progress: impl FnMut(usize),
+    ) -> Result<()> {
+        for file in files {
+            let escrow = read_publishable(contract, file, now, &mut self.warnings, |voucher| {
+                let Entitlement {
+                    recipient,
+                    total,
+                    expiry,
+                } = voucher.entitlement;
+                let keys = Keys::of(contract.address(), recipient);
+                let content = Content::new(total, expiry, &voucher.proofs);
+                spool.add(&keys, voucher.scope.escrow, &content)?;
+                progress(spool.len());
+                Ok(())
+            })?;
+            self.escrows.push(escrow);
+        }
+        Ok(())
+    }
+
     fn record(&mut self, layout: Layout) -> VoucherSettings {
         self.vouchers = layout.vouchers;
         self.files += 1 << layout.bits;
-        self.warnings.extend(layout.warning());
+        self.escrows.sort_unstable();
+        self.escrows.dedup();
         VoucherSettings {
             folder: layout.folder,
             bits: layout.bits,
@@ -247,11 +270,26 @@ impl Published {
     }
 }
 
-fn public_explorer(chain_id: &str) -> Option<&'static str> {
+/// The official services of mainnet, devnet or testnet.
+pub(crate) struct PublicChain {
+    pub gateway: &'static str,
+    explorer: &'static str,
+}
+
+pub(crate) fn public_chain(chain_id: &str) -> Option<PublicChain> {
     match chain_id {
-        "1" => Some("https://explorer.multiversx.com"),
-        "D" => Some("https://devnet-explorer.multiversx.com"),
-        "T" => Some("https://testnet-explorer.multiversx.com"),
+        "1" => Some(PublicChain {
+            gateway: "https://gateway.multiversx.com",
+            explorer: "https://explorer.multiversx.com",
+        }),
+        "D" => Some(PublicChain {
+            gateway: "https://devnet-gateway.multiversx.com",
+            explorer: "https://devnet-explorer.multiversx.com",
+        }),
+        "T" => Some(PublicChain {
+            gateway: "https://testnet-gateway.multiversx.com",
+            explorer: "https://testnet-explorer.multiversx.com",
+        }),
         _ => None,
     }
 }

@@ -9,8 +9,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::folder::SETTINGS;
-use super::page::ASSETS;
-use super::{DEFAULT_TITLE, Logo, PUBLIC_RELAY, public_explorer};
+use super::page::{ASSETS, has_own_page};
+use super::{DEFAULT_TITLE, Logo, PUBLIC_RELAY, public_chain};
 use crate::{Result, invalid, store};
 
 const LARGEST_LOGO: u64 = 1 << 20;
@@ -37,6 +37,9 @@ pub(crate) struct SiteOptions {
     pub page: Option<PathBuf>,
     /// Files that are published beside the airdrop's own.
     pub more_vouchers: Vec<PathBuf>,
+    /// Whether this one run was asked to drop the vouchers that the last site had.
+    #[serde(skip)]
+    pub drops_vouchers: bool,
 }
 
 /// The content of a logo's file, in base64. A path would lead nowhere on another machine.
@@ -47,6 +50,12 @@ impl LogoFile {
     pub fn read(path: &Path) -> Result<Self> {
         let content = store::read_up_to(path, LARGEST_LOGO)?;
         Ok(Self(BASE64_STANDARD.encode(content)))
+    }
+
+    /// The logo at `path`, as a site's settings name it.
+    fn of_site(site: &Path, path: &str) -> Option<Self> {
+        let published = fs::read(site.join(ASSETS).join(Path::new(path).file_name()?)).ok()?;
+        Some(Self(BASE64_STANDARD.encode(Logo::original(published))))
     }
 
     pub fn parse(&self) -> Result<Logo> {
@@ -65,19 +74,15 @@ impl SiteOptions {
             let value = settings.pointer(&format!("/{key}"))?.as_str();
             value.filter(|it| Some(*it) != default).map(str::to_owned)
         };
-        let logo = chosen("logo/path", None).and_then(|path| {
-            LogoFile::read(&site.join(ASSETS).join(Path::new(&path).file_name()?)).ok()
-        });
+        let official = settings["chainId"].as_str().and_then(public_chain);
+        let official = official.as_ref();
         Self {
             title: chosen("title", Some(DEFAULT_TITLE)),
             sponsor: chosen("sponsor", None),
-            public_gateway: chosen("gateway", None),
-            explorer: chosen(
-                "explorer",
-                settings["chainId"].as_str().and_then(public_explorer),
-            ),
+            public_gateway: chosen("gateway", official.map(|chain| chain.gateway)),
+            explorer: chosen("explorer", official.map(|chain| chain.explorer)),
             web_wallet: chosen("webWallet", None),
-            logo,
+            logo: chosen("logo/path", None).and_then(|path| LogoFile::of_site(site, &path)),
             description: chosen("description", None),
             accent: chosen("accent", None),
             site_url: chosen("siteUrl", None),
@@ -86,6 +91,9 @@ impl SiteOptions {
             walletconnect: chosen("walletConnect/projectId", None),
             walletconnect_relay: chosen("walletConnect/relay", Some(PUBLIC_RELAY)),
             vouchers_from: chosen("vouchersFrom", None),
+            page: std::path::absolute(site)
+                .ok()
+                .filter(|site| has_own_page(site, &settings)),
             ..Self::default()
         }
     }

@@ -5,8 +5,12 @@ use std::fs;
 use std::path::Path;
 
 use html_escape::encode_quoted_attribute;
+use serde_json::Value;
 
 use super::brand::Brand;
+use super::folder::SETTINGS;
+use super::logo::LOGO_PREFIX;
+use super::seal::LABEL;
 use super::url::PublicUrl;
 use crate::{Error, Result, invalid, require, store};
 
@@ -14,6 +18,14 @@ pub(super) const INDEX: &str = "index.html";
 pub(super) const ASSETS: &str = "assets";
 const ASSET_KINDS: [&str; 9] = [
     "js", "css", "svg", "png", "jpg", "webp", "ico", "woff2", "txt",
+];
+/// A site whose page is not the built-in one has its `index.html` here too, with the blanks unfilled, so
+/// that it can be published again with that page.
+const TEMPLATE: &str = "assets/index.txt";
+/// Sites of format 1 have no such mark. These are the script and the style of each release's own page.
+const RELEASED_PAGES: [[&str; 2]; 2] = [
+    ["page-XT5Q4NCR.js", "style-JIKEHG6E.css"],
+    ["page-4VNR25ZW.js", "style-ADHKZIN4.css"],
 ];
 const TITLE: &str = "{{title}}";
 const DESCRIPTION: &str = "{{description}}";
@@ -41,28 +53,30 @@ impl Page {
         Self::new(files.collect())
     }
 
-    /// Reads `index.html` and `assets` from the folder, and nothing else that lies there.
+    /// Reads `index.html` and `assets` from a build's folder, and nothing else that lies there. The folder
+    /// can also be a site that was published from such a build.
     pub fn read(folder: &Path) -> Result<Self> {
+        let mut files = Vec::new();
         let assets = folder.join(ASSETS);
-        let mut names = vec![INDEX.to_owned()];
+        let is_site = folder.join(SETTINGS).exists();
         for asset in fs::read_dir(&assets).map_err(Error::file(&assets))? {
             let name = asset.map_err(Error::file(&assets))?.file_name();
-            if !name.as_encoded_bytes().starts_with(b".") {
-                names.push(format!("{ASSETS}/{}", name.display()));
+            let name = name.to_string_lossy();
+            let is_skipped = name.starts_with('.') || is_site && name.starts_with(LOGO_PREFIX);
+            if !is_skipped {
+                let name = format!("{ASSETS}/{name}");
+                let content = read_ordinary(&folder.join(&name))?;
+                files.push((name, content));
             }
         }
-        let read = |name: String| {
-            let path = folder.join(&name);
-            // A link could lead to any file of the user's.
-            let metadata = path.symlink_metadata().map_err(Error::file(&path))?;
-            require!(
-                metadata.is_file(),
-                "{} is not an ordinary file",
-                path.display()
-            );
-            Ok((name, fs::read(&path).map_err(Error::file(&path))?.into()))
-        };
-        Self::new(names.into_iter().map(read).collect::<Result<_>>()?)
+        let has_template = is_site && folder.join(TEMPLATE).exists();
+        let index = read_ordinary(&folder.join(if has_template { TEMPLATE } else { INDEX }))?;
+        files.retain(|(name, _)| name != TEMPLATE);
+        files.push((INDEX.to_owned(), index.clone()));
+
+        let mut page = Self::new(files)?;
+        page.assets.push((TEMPLATE.to_owned(), index));
+        Ok(page)
     }
 
     fn new(files: Vec<(String, Content)>) -> Result<Self> {
@@ -74,6 +88,16 @@ impl Page {
                 "{name} is no part of the claim page, and may be a secret: take it out of the page's folder"
             );
         }
+        let has_label = |(_, content): &(String, Content)| {
+            content
+                .windows(LABEL.len())
+                .any(|text| text == LABEL.as_bytes())
+        };
+        require!(
+            index.iter().chain(&assets).any(has_label),
+            "this build of the page reads only sites of format 1, which show every address and amount, \
+             so it would show nobody their tokens: build it again with this release's client"
+        );
         let index = (index.first())
             .and_then(|(_, content)| str::from_utf8(content).ok())
             .filter(|index| index.contains(CONNECT))
@@ -86,11 +110,6 @@ impl Page {
             index: index.to_owned(),
             assets,
         })
-    }
-
-    /// A page from before sites had a brand would pass over it, and over a back end and WalletConnect too.
-    pub(super) fn is_from_before_brands(&self) -> bool {
-        !self.index.contains(CARD)
     }
 
     /// Writes the page, allowed to connect to `services`, and returns the number of its files.
@@ -138,6 +157,26 @@ impl Page {
     }
 }
 
+/// A link could lead to any file of the user's.
+fn read_ordinary(path: &Path) -> Result<Content> {
+    let metadata = path.symlink_metadata().map_err(Error::file(path))?;
+    require!(
+        metadata.is_file(),
+        "{} is not an ordinary file",
+        path.display()
+    );
+    Ok(fs::read(path).map_err(Error::file(path))?.into())
+}
+
+/// Whether the site with these settings was published with another page than the built-in one.
+pub(super) fn has_own_page(site: &Path, settings: &Value) -> bool {
+    if settings["version"] != 1 {
+        return site.join(TEMPLATE).exists();
+    }
+    let has = |name: &&str| site.join(ASSETS).join(name).exists();
+    site.join(ASSETS).exists() && !RELEASED_PAGES.iter().any(|names| names.iter().all(has))
+}
+
 /// Whether a build of the page can have a file of this name among its assets.
 pub(super) fn is_asset(name: &str) -> bool {
     name.rsplit_once('.')
@@ -163,12 +202,13 @@ fn resembles_secret(content: &[u8]) -> bool {
 mod tests {
     use super::*;
 
-    const TEMPLATE: &str =
+    const BLANK_INDEX: &str =
         r#"<meta content="connect-src {{connect}}"><title>{{title}}</title>{{description}}"#;
 
     fn page(asset: &str, content: &str) -> Result<Page> {
         Page::new(vec![
-            (INDEX.into(), TEMPLATE.as_bytes().into()),
+            (INDEX.into(), BLANK_INDEX.as_bytes().into()),
+            ("assets/client.js".into(), LABEL.as_bytes().into()),
             (asset.into(), content.as_bytes().to_vec().into()),
         ])
     }

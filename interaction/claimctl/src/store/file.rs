@@ -104,6 +104,8 @@ pub(crate) fn create_secret(path: &Path, content: &[u8]) -> Result<()> {
 }
 
 /// Writes a file that only the user can read. It appears whole or not at all.
+///
+/// This is for names that claimctl chose. One that the user gave goes through [`super::FileKind`].
 pub(crate) fn write_private<T>(
     path: &Path,
     fill: impl FnOnce(&mut (dyn Write + Send)) -> Result<T>,

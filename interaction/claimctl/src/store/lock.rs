@@ -42,13 +42,10 @@ pub(crate) struct LockFile {
 }
 
 impl LockFile {
-    /// Nothing, on a file system that can't be written to or has no locks: that stops no work.
-    pub fn take(path: PathBuf) -> Result<Option<Self>> {
-        match lock(&path) {
-            Ok(_file) => Ok(Some(Self { path, _file })),
-            Err(Error::File { .. }) => Ok(None),
-            Err(busy) => Err(busy),
-        }
+    /// Fails if another process has it, and on a file system that can't be written to or has no locks.
+    pub fn take(path: PathBuf) -> Result<Self> {
+        let _file = lock(&path)?;
+        Ok(Self { path, _file })
     }
 }
 
@@ -56,4 +53,15 @@ impl Drop for LockFile {
     fn drop(&mut self) {
         fs::remove_file(&self.path).ok();
     }
+}
+
+#[test]
+fn a_lock_that_cannot_be_taken_is_an_error() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("lock");
+    let held = LockFile::take(path.clone()).unwrap();
+    assert!(LockFile::take(path.clone()).is_err());
+    assert!(LockFile::take(path.join("below a file")).is_err());
+    drop(held);
+    assert!(LockFile::take(path).is_ok());
 }

@@ -5,8 +5,12 @@ use std::io::BufRead as _;
 use std::path::Path;
 
 use rayon::prelude::*;
+use serde::Deserialize;
 
-use crate::{Address, Amount, Entitlement, Error, Result, Scope, Voucher, invalid, require, store};
+use crate::store::FileKind;
+use crate::{
+    Address, Amount, Domain, Entitlement, Error, Result, Scope, Voucher, invalid, require, store,
+};
 
 /// Vouchers that are completed together, while those before them are written.
 const WAVE: usize = 4096;
@@ -140,10 +144,48 @@ pub(crate) fn read_of(
     Ok(vouchers)
 }
 
+/// A voucher file as a kind: one of another escrow may be the only copy of its vouchers.
+#[derive(PartialEq, Deserialize)]
+struct VouchersOf {
+    domain: Domain,
+    escrow: u64,
+}
+
+impl FileKind for VouchersOf {
+    fn name(&self) -> String {
+        format!(
+            "a file of vouchers for escrow {} of this contract",
+            self.escrow
+        )
+    }
+
+    /// A line that is damaged does not count, so that a file which was cut short can be made again.
+    fn recognises(&self, path: &Path) -> bool {
+        let Ok(text) = File::open(path).and_then(store::decode) else {
+            return false;
+        };
+        let is_own = |other: &Self| other == self;
+        let mut lines = text.lines().map_while(std::result::Result::ok);
+        let starts_with_own = read(path).is_ok_and(|(scope, _)| is_own(&Self::of(&scope)));
+        starts_with_own
+            && lines.all(|line| serde_json::from_str(&line).ok().as_ref().is_none_or(is_own))
+    }
+}
+
+impl VouchersOf {
+    fn of(scope: &Scope) -> Self {
+        Self {
+            domain: scope.domain,
+            escrow: scope.escrow,
+        }
+    }
+}
+
 /// Writes `vouchers` in their order, after `complete` has added to each, on all cores.
 ///
 /// `complete` also gets the voucher's index, and `progress` the number done so far. The file is
-/// private to the user, and appears whole or not at all, so it may be the one being read.
+/// private to the user, and appears whole or not at all, so it may be the one being read. It
+/// replaces only an earlier file of vouchers for the same escrow.
 pub fn write(
     path: &Path,
     mut vouchers: impl Iterator<Item = Result<Voucher>> + Send,
@@ -160,11 +202,16 @@ pub fn write(
         Ok(line)
     };
     let mut next_wave = || vouchers.by_ref().take(WAVE).collect::<Result<Vec<_>>>();
+    let mut wave = next_wave()?;
+    let first = wave
+        .first()
+        .ok_or_else(|| invalid!("there is no voucher to write"))?;
 
-    store::write_private(path, |out| {
+    VouchersOf::of(&first.scope).replace(path, |out| {
         let mut write =
             |lines: Vec<Vec<u8>>| out.write_all(&lines.concat()).map_err(Error::file(path));
-        let (mut summary, mut wave, mut ready) = (Summary::default(), next_wave()?, Vec::new());
+        let mut summary = Summary::default();
+        let mut ready = Vec::new();
         while !wave.is_empty() {
             let start = summary.count;
             summary.count += wave.len();

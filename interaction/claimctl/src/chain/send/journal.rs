@@ -42,8 +42,9 @@ impl Journal {
     /// The lock that keeps other runs out. One of them could remove an entry that this run has yet to
     /// read.
     pub(crate) fn held(self) -> Result<Self> {
-        self.path.parent().map(fs::create_dir_all);
-        let _lock = LockFile::take(self.path.with_extension("lock"))?.map(Arc::new);
+        self.make_folder().map_err(unrecorded)?;
+        let lock = LockFile::take(self.path.with_extension("lock")).map_err(unrecorded)?;
+        let _lock = Some(Arc::new(lock));
         Ok(Self { _lock, ..self })
     }
 
@@ -79,10 +80,13 @@ impl Journal {
     }
 
     pub(crate) fn write(&self, all: Vec<Transaction>) -> Result<()> {
-        if let Some(folder) = self.path.parent() {
-            fs::create_dir_all(folder).map_err(Error::file(folder))?;
-        }
+        self.make_folder()?;
         all.write(&self.path)
+    }
+
+    fn make_folder(&self) -> Result<()> {
+        let folder = self.path.parent().unwrap_or(&self.path);
+        fs::create_dir_all(folder).map_err(Error::file(folder))
     }
 
     /// Follows the transactions whose nonces are below `nonce`, and returns the last that did its work.

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 
 use crate::chain::{Body, Gateway, Transaction};
+use crate::store::FileKind;
 use crate::{Error, Result, invalid, require, store};
 
 const KEY: &str = "emittedTransaction";
@@ -12,6 +13,18 @@ const KEY: &str = "emittedTransaction";
 const MAX_FILE: u64 = 4 << 20;
 /// Fields that are signed, and that are never written here.
 const FOREIGN_FIELDS: [&str; 3] = ["relayer", "senderUsername", "receiverUsername"];
+
+struct TransactionFile;
+
+impl FileKind for TransactionFile {
+    fn name(&self) -> String {
+        "a transaction".to_owned()
+    }
+
+    fn recognises(&self, path: &Path) -> bool {
+        read_body(path).is_ok()
+    }
+}
 
 /// Writes one transaction to `path`, or several to `NAME-1.json`, `NAME-2.json` and so on, with
 /// numbers of one width so that a shell lists them in order.
@@ -30,16 +43,11 @@ pub fn write(path: &Path, transactions: &[Transaction]) -> Result<Vec<PathBuf>> 
         path.with_file_name(name)
     };
     let paths: Vec<_> = (1..=transactions.len()).map(name).collect();
-    for path in paths.iter().filter(|path| path.exists()) {
-        let is_empty = path.metadata().is_ok_and(|file| file.len() == 0);
-        require!(
-            is_empty || read_body(path).is_ok(),
-            "{} exists and is not a transaction [code: unsigned-name]",
-            path.display()
-        );
+    for path in &paths {
+        TransactionFile.require_replaceable(path)?;
     }
     for (path, transaction) in paths.iter().zip(transactions) {
-        store::write_private(path, |out| {
+        TransactionFile.replace(path, |out| {
             writeln!(out, "{:#}", json!({KEY: transaction.body})).map_err(Error::file(path))
         })?;
     }

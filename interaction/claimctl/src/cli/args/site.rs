@@ -6,7 +6,11 @@ use anyhow::{Context as _, Result, anyhow, bail, ensure};
 use clap::{Args, ValueEnum};
 
 use super::NetworkArgs;
-use crate::site::{Brand, LogoFile, OutsideUrl, Page, PublicUrl, Site, SiteOptions, WalletConnect};
+use crate::chain::Contract;
+use crate::site::{
+    Brand, Keep, LogoFile, OutsideUrl, Page, PublicUrl, Site, SiteOptions, WalletConnect,
+    public_chain,
+};
 
 // The URLs are parsed here rather than by clap, whose errors would repeat a secret in one.
 #[derive(Args)]
@@ -45,7 +49,7 @@ pub struct SiteArgs {
     /// Where `claimctl sponsor` listens, to pay the recipients' fees
     #[arg(long, value_name = "URL")]
     sponsor: Option<String>,
-    /// The gateway for visitors, if yours is private or has a key in its URL [default: --gateway]
+    /// The gateway for visitors [default: the public network's official one, and on any other --gateway]
     #[arg(long, value_name = "URL")]
     public_gateway: Option<String>,
     /// Where visitors look up transactions [default: the public network's own]
@@ -57,7 +61,7 @@ pub struct SiteArgs {
     /// A build of the claim page [default: the one in this claimctl]
     #[arg(long, value_name = "DIR")]
     page: Option<PathBuf>,
-    /// Go back to the default for this option, which an airdrop's folder would otherwise keep
+    /// Go back to the default for this option, which the site would otherwise keep
     #[arg(long, value_name = "OPTION", value_delimiter = ',')]
     pub unset: Vec<Kept>,
 }
@@ -80,7 +84,7 @@ pub enum Kept {
     Explorer,
     WebWallet,
     Page,
-    // The files that `publish` added to the airdrop's own
+    // All vouchers but those of the named files and an airdrop's own
     MoreVouchers,
     // All that says how the list is read, such as --each and --columns
     ListOptions,
@@ -91,6 +95,12 @@ pub enum Kept {
 impl SiteArgs {
     /// The options that are named here, and else those that were `kept`.
     pub fn over(&self, kept: &SiteOptions) -> Result<SiteOptions> {
+        let is_blank = |title: &String| title.trim().is_empty();
+        ensure!(
+            !self.title.as_ref().is_some_and(is_blank),
+            "--title is empty: give the page a heading, or pass --unset title for the usual one"
+        );
+        let kept_title = kept.title.clone().filter(|title| !is_blank(title));
         let page = self.page.as_deref().map(std::path::absolute).transpose()?;
         let more = Some(kept.more_vouchers.clone());
         let logo = self.logo.as_deref().map(LogoFile::read).transpose();
@@ -118,7 +128,7 @@ impl SiteArgs {
                 &self.vouchers_from,
                 &kept.vouchers_from,
             )?,
-            title: self.choose(Kept::Title, &self.title, &kept.title)?,
+            title: self.choose(Kept::Title, &self.title, &kept_title)?,
             sponsor: self.choose(Kept::Sponsor, &self.sponsor, &kept.sponsor)?,
             public_gateway: self.choose(
                 Kept::PublicGateway,
@@ -131,6 +141,7 @@ impl SiteArgs {
             more_vouchers: self
                 .choose(Kept::MoreVouchers, &None, &more)?
                 .unwrap_or_default(),
+            drops_vouchers: self.unset.contains(&Kept::MoreVouchers),
         })
     }
 
@@ -153,14 +164,8 @@ impl SiteArgs {
 }
 
 /// Checks the options, and reads the page.
-pub fn site_of(options: &SiteOptions, network: &NetworkArgs) -> Result<Site> {
-    let gateway =
-        match parsed("--public-gateway", &options.public_gateway, str::parse)? {
-            Some(url) => url,
-            None => PublicUrl::from_private(network.gateway_url().unwrap_or_default()).map_err(
-                |cause| anyhow!("--gateway: {cause}. Pass --public-gateway with one for visitors"),
-            )?,
-        };
+pub fn site_of(options: &SiteOptions, network: &NetworkArgs, contract: &Contract) -> Result<Site> {
+    let gateway = visitors_gateway(options, network, contract)?;
     if let Some(gone) = options.more_vouchers.iter().find(|file| !file.exists()) {
         bail!(
             "the site has the vouchers of {}, which is gone: put it back, or pass --unset more-vouchers",
@@ -168,8 +173,13 @@ pub fn site_of(options: &SiteOptions, network: &NetworkArgs) -> Result<Site> {
         );
     }
     let page = match &options.page {
-        Some(folder) => Page::read(folder)
-            .context("the page can't be read: check --page, or pass --unset page")?,
+        Some(folder) => Page::read(folder).map_err(|cause| {
+            anyhow!(
+                "the page in {} can't be published: {cause}. Name a build with --page, or pass --unset \
+                 page for the one inside claimctl",
+                folder.display()
+            )
+        })?,
         None => Page::built_in()?,
     };
     let relay = parsed(
@@ -181,7 +191,7 @@ pub fn site_of(options: &SiteOptions, network: &NetworkArgs) -> Result<Site> {
         relay.is_none() || options.walletconnect.is_some(),
         "--walletconnect-relay needs a project: pass --walletconnect PROJECT_ID"
     );
-    let site = Site {
+    Ok(Site {
         page,
         gateway,
         title: options.title.clone(),
@@ -200,9 +210,28 @@ pub fn site_of(options: &SiteOptions, network: &NetworkArgs) -> Result<Site> {
             WalletConnect::new(id, relay)
         })?,
         vouchers_from: parsed("--vouchers-from", &options.vouchers_from, str::parse)?,
-    };
-    (site.require_fitting_page()).context("name a newer --page, or pass --unset page")?;
-    Ok(site)
+        keep: if options.drops_vouchers {
+            Keep::Nothing
+        } else {
+            Keep::OtherEscrows
+        },
+    })
+}
+
+/// The operator's own gateway may be private or paid for, and nothing in its URL need show that.
+fn visitors_gateway(
+    options: &SiteOptions,
+    network: &NetworkArgs,
+    contract: &Contract,
+) -> Result<PublicUrl> {
+    if let Some(chosen) = parsed("--public-gateway", &options.public_gateway, str::parse)? {
+        return Ok(chosen);
+    }
+    if let Some(chain) = public_chain(contract.gateway().chain_id()) {
+        return Ok(chain.gateway.parse()?);
+    }
+    PublicUrl::from_private(network.gateway_url().unwrap_or_default())
+        .map_err(|cause| anyhow!("--gateway: {cause}. Pass --public-gateway with one for visitors"))
 }
 
 fn parsed<T>(

@@ -83,6 +83,10 @@ impl Redeem {
             "the link is for the contract {}",
             link.contract
         );
+        ensure!(
+            !self.to.is_some_and(Address::is_for_burning),
+            "--to is an address that belongs to nobody, so the tokens would be lost for good"
+        );
         let contract = args::connect(&self.gateway, link.contract, self.timeout)?;
         let wallet = self.wallet.open(&contract)?;
         let voucher = link.voucher(&contract, self.to.unwrap_or(wallet.address()))?;
@@ -95,12 +99,13 @@ impl Refund {
         let (links, contract) = (Link::read_all(&self.links)?, self.network.connect()?);
         let left =
             console::while_busy("Looking up the links", || Leftovers::of(&links, &contract))?;
-        if left.unfinished > 0 {
-            console::warn(format_args!(
-                "left out {} with no escrow id: `link make`, run again, finds any that opened",
+        let unfinished = (left.unfinished > 0).then(|| {
+            format!(
+                "left out {} with no escrow id, which may hold tokens: `link make`, run again, finds any \
+                 that opened and opens the rest",
                 console::counted(left.unfinished, "link")
-            ));
-        }
+            )
+        });
         let output = Output::default()
             .number("links", links.len())
             .number("already_empty", left.empty)
@@ -108,7 +113,7 @@ impl Refund {
         let Some(first) = left.due.first() else {
             let deadline = left.open.iter().map(|escrow| escrow.deadline).min();
             let early = deadline.map(|time| format!("no link can be refunded before {time}"));
-            return Ok(output.number("refunded", 0).failing(early));
+            return Ok(output.number("refunded", 0).failing(unfinished.or(early)));
         };
         ensure!(
             (left.due.iter()).all(|it| it.token == first.token && it.funder == first.funder),
@@ -145,7 +150,7 @@ impl Refund {
                     .amount("paid", Amount::sum(paid)?, &unit)
                     .text("to", first.funder)
                     .fee(fee(&receipts)?)
-                    .failing(failure))
+                    .failing(failure.or(unfinished)))
             })
     }
 }
@@ -158,13 +163,16 @@ pub struct Make {
     /// A new file for the link, which is a secret
     #[arg(long, value_name = "FILE")]
     out: PathBuf,
-    /// Make this many, each with --amount: --out is a CSV file, with QR codes beside it as .html
+    /// Make this many, each with --amount: --out is a CSV file
     #[arg(long, value_name = "N", group = "handout", value_parser = value_parser!(u16).range(1..=MAX_LINKS as i64))]
     count: Option<u16>,
-    /// Write the links as URLs of this claim page, in a CSV file as with --count
+    /// Write the links as URLs of this claim page, in a CSV file with QR codes beside it as .html
     #[arg(long, value_name = "URL", group = "handout")]
     page: Option<PageUrl>,
-    /// A heading for each QR code, of up to 80 characters
+    /// Take a --page that is not https, although anyone on a recipient's network can then take their link
+    #[arg(long, requires = "page")]
+    allow_http: bool,
+    /// A heading for each QR code, of up to 80 characters; a rerun keeps it, and "" removes it
     #[arg(long, value_name = "TEXT", requires = "handout", value_parser = title)]
     title: Option<String>,
     #[command(flatten)]
@@ -182,14 +190,18 @@ fn title(text: &str) -> Result<String, &'static str> {
 
 impl Make {
     pub fn run(self, session: &mut Session) -> Result<Output> {
-        if self.page.as_ref().is_some_and(PageUrl::is_exposed) {
-            console::warn(
-                "the page is not https, so anyone on a recipient's network can take their link",
-            );
-        }
+        ensure!(
+            self.allow_http || !self.page.as_ref().is_some_and(PageUrl::is_exposed),
+            "the page is not https, so anyone on a recipient's network could take their link: \
+             name an https page, or pass --allow-http"
+        );
         let contract = self.network.connect()?;
         let wallet = self.wallet.open(&contract)?;
         let mut maker = LinkMaker::open(&wallet, self.order(&contract)?)?;
+        ensure!(
+            self.title.is_none() || maker.order().sheet().is_some(),
+            "--title is for the QR cards, and a card needs a page to open: pass --page"
+        );
         let calls = console::while_busy("Looking for earlier links", || maker.remaining())?;
         let earlier = maker.escrows().len();
         if earlier > 0 {
@@ -274,7 +286,7 @@ fn finish(maker: LinkMaker, receipts: &[Receipt]) -> Result<Output> {
 
 fn output(maker: &LinkMaker, receipts: &[Receipt]) -> Result<Output> {
     let (order, escrows) = (maker.order(), maker.escrows());
-    let Some(sheet) = order.sheet() else {
+    if order.handout.is_none() {
         let output = Output::default()
             .optional("escrow", escrows.first().copied(), Output::number)
             .time("deadline", order.deadline)
@@ -283,7 +295,13 @@ fn output(maker: &LinkMaker, receipts: &[Receipt]) -> Result<Output> {
             Some(receipt) => output.receipt(receipt),
             None => (output.json_only("transaction", ())).json_only("fee", ()),
         });
-    };
+    }
+    let sheet = order.sheet().map(|path| path.display().to_string());
+    if sheet.is_none() {
+        console::note(
+            "these links are for pasting into a claim page: for QR cards, run this again with --page",
+        );
+    }
     Ok(Output::default()
         .number("links", order.count())
         .token(&order.unit)
@@ -291,7 +309,7 @@ fn output(maker: &LinkMaker, receipts: &[Receipt]) -> Result<Output> {
         .text("escrows", EscrowIds::of_links(escrows))
         .time("deadline", order.deadline)
         .text("file", order.out.display())
-        .text("sheet", sheet.display())
+        .optional("sheet", sheet, Output::text)
         .fee(fee(receipts)?))
 }
 

@@ -11,16 +11,17 @@ use crate::chain::Contract;
 use crate::cli::args::{NetworkArgs, SiteArgs, site_of};
 use crate::cli::console;
 use crate::cli::output::Output;
-use crate::site::{Published, Site, SiteOptions};
+use crate::site::{Keep, Published, Site, SiteOptions};
+use crate::voucher_file;
 
 #[derive(Args)]
 #[command(after_help = "Example:\n  \
     claimctl publish vouchers.jsonl --out site --title \"Spring airdrop\" --gateway URL --contract erd1…")]
 pub struct Publish {
-    /// Files of vouchers, which become public; with none, an airdrop's site keeps its own, and another serves the ledger and links
+    /// Files of vouchers; the site keeps those that it has for other escrows. With no voucher it serves the ledger and links
     #[arg(value_name = "VOUCHERS")]
     vouchers: Vec<PathBuf>,
-    /// The site's folder: a new one, or an earlier site, which is replaced
+    /// The site's folder: a new one, or an earlier site, which keeps what you don't name
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
     #[command(flatten)]
@@ -35,25 +36,8 @@ impl Publish {
         let published = match airdrop_of_site(&self.out) {
             Some(folder) => self.for_airdrop(&contract, &folder)?,
             None => {
-                let options = self.options_over(&SiteOptions::default())?;
-                let last = SiteOptions::of_site(&self.out);
-                let published = write(
-                    &site_of(&options, &self.network)?,
-                    &contract,
-                    &self.vouchers,
-                    &self.out,
-                )?;
-                for (flag, was, is) in [
-                    ("--vouchers-from", last.vouchers_from, options.vouchers_from),
-                    ("--terms", last.terms, options.terms),
-                ] {
-                    if was.is_some() && is.is_none() {
-                        console::warn(format_args!(
-                            "the last site here had {flag}, and this one has not: to keep it, publish again with it"
-                        ));
-                    }
-                }
-                published
+                let options = self.options_over(&SiteOptions::of_site(&self.out))?;
+                self.publish(&contract, &options, &self.vouchers)?
             }
         };
         let escrows: Vec<_> = published.escrows.iter().map(u64::to_string).collect();
@@ -74,46 +58,52 @@ impl Publish {
         ensure!(
             options.vouchers_from.is_none() || self.vouchers.is_empty(),
             "a site with --vouchers-from holds no voucher, so that its list stays private: \
-             name no file, or go without that option, by --unset vouchers-from if the folder keeps it"
+             name no file, or go without that option, by --unset vouchers-from if the site has it"
         );
         Ok(options)
     }
 
-    /// Keeps what is not named, and remembers what is.
+    fn publish(
+        &self,
+        contract: &Contract,
+        options: &SiteOptions,
+        files: &[PathBuf],
+    ) -> Result<Published> {
+        let mut site = site_of(options, &self.network, contract)?;
+        // A named file may be only a part of its escrow's vouchers.
+        if !self.vouchers.is_empty() && !options.drops_vouchers {
+            site.keep = Keep::EveryRecipient;
+        }
+        write(&site, contract, files, &self.out)
+    }
+
+    /// The folder remembers what is named, so that `airdrop` can make the site again from nothing.
     fn for_airdrop(&self, contract: &Contract, folder: &Path) -> Result<Published> {
-        let own = Overview::read(folder)?.voucher_files();
-        let is_own = |file: &PathBuf| own.contains(file);
+        let overview = Overview::read(folder)?;
         let mut options = FolderOptions::load(folder)?;
         options.site = self.options_over(&options.site)?;
-        let whole = |file: &PathBuf| fs::canonicalize(file).unwrap_or_else(|_| file.clone());
-        let named: Vec<_> = self.vouchers.iter().map(whole).collect();
-        let mut vouchers = self.vouchers.clone();
-        let mut left_out = own
+
+        // A pipe can be read only once.
+        let named = self.vouchers.iter().filter(|file| file.is_file());
+        let named: Vec<_> = named.map(fs::canonicalize).collect::<Result<_, _>>()?;
+        let named_escrows = named
             .iter()
-            .filter(|file| file.exists() && !named.contains(file));
-        if named.is_empty() {
-            vouchers.extend(left_out.cloned());
-        } else if let Some(file) = left_out.next() {
-            console::warn(format_args!(
-                "the site will lack the airdrop's own vouchers: to keep them, name {} too{}",
-                file.display(),
-                left_out.next().map_or("", |_| ", and the files beside it")
-            ));
+            .map(|file| Ok(voucher_file::read(file)?.0.escrow));
+        let named_escrows: Vec<_> = named_escrows.collect::<Result<_>>()?;
+
+        let mut files = self.vouchers.clone();
+        for (escrow, file) in overview.issued() {
+            if file.exists() && !named_escrows.contains(escrow) {
+                files.push(file.clone());
+            }
         }
         let more = &mut options.site.more_vouchers;
         more.retain(|file| !named.contains(file));
-        vouchers.extend_from_slice(more);
-        more.extend(
-            named
-                .into_iter()
-                .filter(|file| !is_own(file) && file.is_file()),
-        );
-        let published = write(
-            &site_of(&options.site, &self.network)?,
-            contract,
-            &vouchers,
-            &self.out,
-        )?;
+        files.extend_from_slice(more);
+        let own = overview.voucher_files();
+        more.extend(named.into_iter().filter(|file| !own.contains(file)));
+
+        let published = self.publish(contract, &options.site, &files)?;
         options.save(folder)?;
         Ok(published)
     }
@@ -133,7 +123,7 @@ pub fn write(
     published.warnings.iter().for_each(console::warn);
     if published.vouchers > 0 {
         console::note(
-            "once it is hosted, the site shows the list to everyone, and anyone can send a recipient their tokens",
+            "once it is hosted, whoever knows or tries an address can see what it is owed, and send it its tokens",
         );
     } else if let Some(url) = &site.vouchers_from {
         console::note(format_args!(

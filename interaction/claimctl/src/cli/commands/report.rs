@@ -11,6 +11,7 @@ use crate::cli::console::Meter;
 use crate::cli::output::Output;
 use crate::cli::{args, console};
 use crate::report::{Format, Report, Reports, RowState, Totals};
+use crate::store::FileKind as _;
 use crate::voucher::IssuedVouchers;
 use crate::{Amount, ClaimType, Denomination};
 
@@ -44,6 +45,7 @@ impl WriteReport {
     pub fn run(self) -> Result<Output> {
         let (path, format) = (&self.source.list, Format::of(&self.out)?);
         args::require_distinct(&self.out, path)?;
+        format.require_replaceable(&self.out)?;
         let all = self.reports()?;
         let reports = Reports {
             all: &all,

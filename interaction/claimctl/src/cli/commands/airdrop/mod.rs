@@ -107,7 +107,7 @@ impl RunAirdrop {
         let contract = self.network.connect()?.sharing();
         let mut options = FolderOptions::load(&self.out)?;
         options.site = self.site.over(&options.site)?;
-        let site = args::site_of(&options.site, &self.network)?;
+        let site = args::site_of(&options.site, &self.network, &contract)?;
         let mut campaign = Campaign::open(&contract, &self.out)?;
         let folder = campaign.site_folder();
         Site::require_replaceable(&folder)?;
