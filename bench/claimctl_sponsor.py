@@ -53,6 +53,8 @@ def launch_days(contract: Contract, token: str) -> None:
         print(f"  the last was answered after {day.longest_wait:.0f} s", flush=True)
         if has_stranger:
             print(f"  a stranger paid {day.paid_by_stranger} just ahead, and asked {day.pestered:,} times")
+        if day.asked_again or not day.is_well:
+            sys.exit(f"{day.asked_again} had to ask again, or the sponsor ended up turning people away")
         if rate < LEAST_RATE[has_stranger] or (each > MOST_REQUESTS and not has_stranger):
             sys.exit("that is too slow, or too many requests")
 

@@ -27,6 +27,7 @@ function collect(options) {
 
 test("a signal stops a claim while the wallet signs, and the signature is never sent", async () => {
   const stop = new AbortController();
+  const nonce = await nonceOf(app);
   let signing;
   const slow = { ...wallet, sign: (all) => (stop.abort(new Error("enough")), (signing = wallet.sign(all))) };
   await assert.rejects(collect({ wallet: slow, signal: stop.signal }), /enough/);
@@ -36,7 +37,7 @@ test("a signal stops a claim while the wallet signs, and the signature is never 
     await collect({ wallet: { ...wallet, sign: async () => [] } }).then((it) => it.status),
     "unsent",
   );
-  assert.deepEqual([await nonceOf(app), await balanceOf(app, token)], [0, 0n]);
+  assert.deepEqual([await nonceOf(app), await balanceOf(app, token)], [nonce, 0n]);
 });
 
 test("one call claims what the sponsor pays for and names the rest, and with a wallet claims that too", async () => {

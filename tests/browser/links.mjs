@@ -62,8 +62,9 @@ test("a link pays a stranger with no EGLD once, and its secret is in no request,
   await says("You received 2 EGLD", "View transaction");
 
   await page.goto(`${page.url()}#${first.fragment}`);
-  await says("Link already used");
+  await says("You received 2 EGLD", "All claimed");
   await assertKept(it, first);
+  await (await visit(t, first.url)).says("Link already used", "If you claimed it");
 });
 
 test("an escaped link works, and one whose end is cut or missing says so", async (t) => {

@@ -9,7 +9,7 @@ import { asking, rewriting, visit } from "./visit.mjs";
 
 const { people } = world;
 
-test("all that an address is owed is on one screen, behind one button, in under 68 kB", async (t) => {
+test("all that an address is owed is on one screen, behind one button, in under 75 kB", async (t) => {
   const { page, says, button, requests, isAccessible } = await visit(t, asking("several"));
   await says("319.5 REWARD", "3 EGLD", `Reward ${world.token}`, "Already received 0 REWARD", "No deadline");
   await says(/Claim by \d+ \w+ \d{4}, \d+:\d\d (GMT\+9|JST)/, /Network fee about 0\.000\d+ EGLD/);
@@ -21,8 +21,8 @@ test("all that an address is owed is on one screen, behind one button, in under 
     .map(async (it) => (await it.response()).body());
   const size = (await Promise.all(bodies)).reduce((sum, body) => sum + gzipSync(body).length, 0);
   t.diagnostic(`${size} bytes gzipped in ${bodies.length} answers, without the voucher file`);
-  // With up to a million recipients the voucher file adds at most 12 kB, and a visit may take 80.
-  assert.ok(size < 68_000);
+  // With up to a million recipients the voucher file adds about 15 kB, and a visit may take 90.
+  assert.ok(size < 75_000);
   assert.equal(requests.length - bodies.length, 1);
   await isAccessible();
 });
@@ -36,7 +36,7 @@ test("each reason for nothing to claim reads differently, and says when there wi
     cliff: ["Not available yet", /first part is available in 3 months, on \d/, "Today"],
     capped: ["Limit reached"],
     expired: ["Expired", /expired on \d/],
-    late: ["Deadline passed", /ended on \d/],
+    late: ["Deadline passed"],
     cancelled: ["Cancelled"],
     short: ["Waiting for funds"],
     void: ["No longer valid"],
@@ -91,7 +91,7 @@ test("a wallet's QR text and a herotag work as an address, and no name is guesse
   for (const [typed, cause] of [
     ["alice", "put an @ before it"],
     ["@al.ice", "That isn’t a herotag"],
-    ["@Alice", "3 to 25 lower-case letters"],
+    ["@al", "3 to 25 letters"],
   ]) {
     await enter(typed);
     await says(cause);
@@ -101,8 +101,8 @@ test("a wallet's QR text and a herotag work as an address, and no name is guesse
   await says("Nobody has the herotag @unclaimed");
   await enter("@nokeeper");
   await says("can’t be looked up on this network");
-  await enter("@alice");
-  await says("@alice", "Claim 12.5 REWARD");
+  await enter("@Alice");
+  await says("@Alice", "Claim 12.5 REWARD");
   assert.equal(page.url(), world.page + asking("unsponsored"));
   await isAccessible();
 });

@@ -16,7 +16,12 @@ const BRANDS = {
   wide: ["--title", "Community airdrop", "--accent", "ffe45c", "--description", LONG_DESCRIPTION, ...LINKS],
   tall: ["--title", "The first anniversary of the Droplet collective", "--accent", "e11d74", ...LINKS],
   pale: ["--title", "Lumen season one", "--accent", "d9f2ff", "--description", SHORT],
+  grey: ["--title", "Slate", "--description", "Season one is over.\nClaim by the end of May."],
+  yellow: ["--title", "Honey", "--accent", "f2c200"],
 };
+const ring = (colour) =>
+  `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 8 8"><circle cx="4" cy="4" r="3" fill="none" stroke="${colour}"/></svg>`;
+const logos = { ...LOGOS, grey: ring("#555555"), yellow: ring("#f2c200") };
 
 function publish(brand) {
   const services = [
@@ -27,7 +32,7 @@ function publish(brand) {
     "--walletconnect-relay",
     relay.url,
   ];
-  const look = ["--logo", saved(`${brand}.svg`, LOGOS[brand]), ...BRANDS[brand]];
+  const look = ["--logo", saved(`${brand}.svg`, logos[brand]), ...BRANDS[brand]];
   publishTo(`host/campaigns/${brand}`, ...Object.values(world.voucherFiles), ...services, ...look);
   return new URL(`../${brand}/`, world.page).href;
 }
@@ -64,8 +69,10 @@ async function tour(name, site) {
 }
 
 try {
-  const [square, wide, tall, pale] = Object.keys(BRANDS).map(publish);
-  for (const [name, site] of folder ? Object.entries({ plain: world.page, wide, tall, pale }) : [])
+  const [square, wide, tall, pale, grey, yellow] = Object.keys(BRANDS).map(publish);
+  for (const [name, site] of folder
+    ? Object.entries({ plain: world.page, wide, tall, pale, grey, yellow })
+    : [])
     await tour(name, site);
 
   await page.goto(world.links[0].replace(world.page, wide));
@@ -87,6 +94,22 @@ try {
   await shoot("mistyped", "valid address");
   await show(tall, "nobody");
   await shoot("nothing", "Nothing for");
+  await show(square, "held");
+  await shoot("token-paused", "Token paused");
+  await show(square, "late");
+  await shoot("late", "Deadline passed");
+  await page.route("**/health*", async (route) => {
+    const response = await route.fetch();
+    await route.fulfill({ response, json: { ...(await response.json()), ok: false, budgetBackIn: 20_000 } });
+  });
+  await show(square, "grantee");
+  await shoot("come-back", "come back after");
+  await page.unrouteAll();
+  await page.goto(world.links[1]);
+  await page.getByText("been sent").waitFor();
+  await page.getByRole("textbox").fill(world.links[1].slice(0, -9));
+  await page.keyboard.press("Enter");
+  await shoot("cut-paste", "cut short");
   await show(square, "collector");
   await shoot("nfts", "Ready to claim");
   await show(square, "several");
@@ -96,10 +119,25 @@ try {
   await shoot("nft", "Ready to claim");
   await show(square, "grantee");
   await shoot("grant", "Ready to claim", "light");
+  let release;
+  const released = new Promise((resolve) => (release = resolve));
+  await page.route("**/harvest", (route) => released.then(() => route.continue()));
   await press(/^Claim /);
-  await shoot("sending", "On its way");
+  await shoot("sending", "Keep this page open");
+  release();
+  await shoot("following", "On its way");
   await settle((await page.getByRole("link", { name: "View transaction" }).getAttribute("href")).slice(-64));
   await shoot("paid", "More to come", "dark");
+  await page.goto(world.links[1].replace(world.page, square));
+  await page.getByRole("textbox").fill(world.people.nobody.address);
+  await page.keyboard.press("Enter");
+  await press(/^Claim /);
+  await settle((await page.getByRole("link", { name: "View transaction" }).getAttribute("href")).slice(-64));
+  await shoot("link-receipt", "All claimed");
+  // As in another browser.
+  await page.evaluate(() => [localStorage, sessionStorage].forEach((storage) => storage.clear()));
+  await page.goto(world.links[1].replace(world.page, square));
+  await shoot("link-used", "Link already used");
 
   const images = phones.map((png) => `<img src="data:image/png;base64,${png.toString("base64")}">`);
   const style = "body{display:flex;gap:24px;margin:2px}img{border-radius:24px;outline:1px solid #8884}";

@@ -129,7 +129,8 @@ test("a grant that vests by the second offers no dust after its receipt", async 
   await says(/You received 300[.\d]* REWARD/, "More becomes yours all the time");
   assert.equal(await button(/^Claim /).count(), 0);
   await button("See what is ready now").click();
-  await says(/Claim 0\.\d+ REWARD/, "Network fee about", "paid for you a short while ago");
+  await says(/Claim 0\.\d+ REWARD/, "Network fee about", "paid for your last claim");
+  await says(/To claim for free, come back after \d+ \w+ \d{4}, \d+:\d\d/);
   assert.doesNotMatch(await text(), /Paid for you/);
 });
 
@@ -157,12 +158,13 @@ test("the client foresees the sponsor's refusals with the sponsor's own codes", 
 test("an older sponsor, which says nothing of its limits, can still refuse, and the page then offers the wallet", async (t) => {
   const prepare = (context) =>
     rewriting(context, "**/health*", (health) => {
-      for (const field of ["minPayout", "minShare", "waits", "turnedAway"]) delete health[field];
+      for (const field of ["minPayout", "minPayouts", "budgetBackIn", "minShare", "waits", "turnedAway"])
+        delete health[field];
     });
   const { says, claim } = await visit(t, asking("trickler"), { prepare });
   await says("Paid for you");
   await claim();
-  await says("paid for you a short while ago", "Connect a wallet to claim", "Network fee about");
+  await says("paid for your last claim", "Connect a wallet to claim", "Network fee about");
 });
 
 test("a slow sponsor is waited for, and one that is down is named as the cause", async (t) => {

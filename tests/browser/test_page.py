@@ -9,13 +9,13 @@ from multiversx_sdk import Address
 
 from browser.campaign import HERE, PAGE, campaign, network, serving
 from testkit import CLAIMCTL, herotags, verifiers
-from testkit.chain import EGLD, ONE, Payment
+from testkit.chain import EGLD, ONE, Payment, call_data
 from testkit.contract import Contract
 from testkit.escrow import DAY, manager, rate_limit, starts_at, vesting
 from testkit.faulty_gateway import FaultyGateway
 from testkit.signers import ed25519_lock, lock_arguments
 from testkit.sponsor import Sponsor
-from testkit.tokens import issue_nfts, set_frozen
+from testkit.tokens import SYSTEM_CONTRACT, SYSTEM_GAS, give_transfer_role, issue, issue_nfts, set_frozen
 from testkit.typescript import describe_wallets, open_all, run_tests
 
 TITLE = 'Spring <img src=x onerror="alert(1)"> & {{connect}}'
@@ -141,6 +141,56 @@ def chromium():
 
 def test_the_page_and_the_client_in_a_browser(world, chromium):
     run_tests(HERE / "all.test.mjs", world, CHROMIUM=chromium)
+
+
+def test_the_page_when_things_go_wrong(chain, claims, owner, token, chromium, tmp_path):
+    people = {name: chain.wallet(0) for name in ["friend", "dropper", "device", "phone", "frozen"]}
+    penniless = ["giftee", "returner", "unanswered", "unaware", "held", "twice", "stepper", "trickler"]
+    people |= {name: chain.wallet(2, egld=0) for name in [*penniless, "first", "second", "modest"]}
+    people["whale"] = chain.wallet(tokens={"HUGE-123456": 2**256})
+    address = {name: wallet.address for name, wallet in people.items()}
+    paused, restricted, iced = (issue(chain, owner, ticker=it) for it in ["PAUSED", "ROLED", "ICED"])
+    (nft,) = issue_nfts(chain, owner, 1)
+
+    now, fund = chain.now(), Payment(token, 10_000 * ONE)
+    year = {"deadline": now + 400 * DAY}
+    wanted = {
+        "drop": (fund, {}),
+        "egld": (Payment(EGLD, 10 * ONE), {}),
+        "nft": (Payment(nft.rpartition("-")[0], 1, 1), {}),
+        "later": (fund, year | {"terms": [vesting(now, now + 300 * DAY, cliff=now + 100 * DAY)]}),
+        "sooner": (fund, year | {"terms": [vesting(now, now + 300 * DAY, cliff=now + 10 * DAY + 7_200)]}),
+        "steps": (fund, year | {"terms": [vesting(now - 600, now + 59_400, step=60)]}),
+        "trickle": (fund, year | {"terms": [vesting(now - 100 * DAY, now + 200 * DAY)]}),
+    } | {it: (Payment(it, 9 * ONE), {}) for it in [paused, restricted, iced]}
+    escrows = open_all(claims, wanted)
+    dropped = ["dropper", "device", "phone", "frozen", "unanswered", "unaware", "first", "second"]
+    vouchers = {
+        "drop": [(address[name], 9 * ONE, 0) for name in dropped],
+        "egld": [(address["modest"], ONE // 200, 0)],
+        "nft": [(address["modest"], 1, 0)],
+        "later": [(address["twice"], ONE, 0)],
+        "sooner": [(address["twice"], ONE, 0)],
+        "steps": [(address["stepper"], 1_000 * ONE, 0)],
+        "trickle": [(address["trickler"], 900 * ONE, 0)],
+    } | {it: [(address["held"], ONE, 0)] for it in [paused, restricted, iced]}
+    claims.call(
+        owner, "addClaims", [(address["returner"], 1, 7 * ONE)], pay=Payment(token, 7 * ONE)
+    ).succeeds()
+    chain.send(owner, SYSTEM_CONTRACT, call_data("pause", [paused.encode()]), SYSTEM_GAS).succeeds()
+    give_transfer_role(chain, owner, restricted, owner.address)
+    set_frozen(chain, owner, iced, claims.address, True)
+
+    # Its budget lasts for one claim.
+    thrifty = ["--daily-budget", "0.0012", "--min-payout", 5, "--escrow"]
+    thrifty += [escrows[name].id for name in ["drop", "egld", "nft"]]
+    with (
+        campaign(claims, escrows, vouchers, ["drop", "trickle", paused], "Spring", tmp_path, links=4) as urls,
+        Sponsor(tmp_path, claims, chain.wallet(), *thrifty) as sponsor,
+    ):
+        world = urls | {"token": token, "thriftySponsor": sponsor.url}
+        world["people"] = describe_wallets(people | {"owner": owner})
+        run_tests(HERE / "mishaps.test.mjs", world, CHROMIUM=chromium)
 
 
 def test_the_page_holds_only_packages_whose_licence_fits(tmp_path):

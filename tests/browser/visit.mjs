@@ -41,7 +41,11 @@ export async function visit(t, path = "", { prepare, waitUntil, ...options } = {
   const text = async () => (await page.locator("body").innerText()).replace(/\s+/g, " ");
   const button = (name) => page.getByRole("button", { name });
   const pending = () =>
-    page.evaluate(() => Object.values(localStorage).flatMap((it) => JSON.parse(it).hashes));
+    page.evaluate(() =>
+      Object.entries(localStorage)
+        .filter(([key]) => key.startsWith("claims/pending/"))
+        .flatMap(([, claim]) => JSON.parse(claim).hashes),
+    );
 
   /** Waits until the page shows all of these. It must fit its width, and use none of our words. */
   async function says(...phrases) {
@@ -66,6 +70,9 @@ export async function visit(t, path = "", { prepare, waitUntil, ...options } = {
     says,
     button,
     pending,
+    /** With the page's clock installed, moves it on until the page shows this. */
+    soonSays: (phrase) =>
+      until(phrase, () => page.clock.fastForward(5_000).then(async () => (await text()).includes(phrase))),
     claim: () => button(/^Claim /).click(),
     sent: () =>
       requests.filter((it) => it.method() === "POST" && /transaction\/send|\/harvest$/.test(it.url())),

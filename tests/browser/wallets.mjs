@@ -53,12 +53,13 @@ for (const [name, [person, mock]] of Object.entries(WALLETS)) {
 
 test("one press claims from the ledger and from three escrows, by the sponsor and the wallet", async (t) => {
   const { says, button, claim, settle } = await visit(t, "", { prepare: extension(people.several) });
+  const nonce = await nonceOf(people.several);
   await button("DeFi Wallet").click();
   await claim();
   assert.equal((await settle()).length, 4);
   await says(/You received .*319\.5 REWARD/, /You received .*3 EGLD .*It’s in/, "More to come");
   assert.equal(await balanceOf(people.several, token), (639n * ONE) / 2n);
-  assert.equal(await nonceOf(people.several), 2);
+  assert.equal(await nonceOf(people.several), nonce + 2);
 });
 
 test("a wallet that refuses to connect, is on another network or signs something else sends nothing", async (t) => {
@@ -160,6 +161,7 @@ test("a guarded Ledger gets its guardian's signature from the Web Wallet", async
 
 test("a wallet that uses its nonce before it signs is asked again, with a new one", async (t) => {
   let uses = 1;
+  const nonce = await nonceOf(people.racer);
   const meanwhile = () => uses-- > 0 && useNonce(people.racer);
   const { says, button, claim, settle, sent } = await visit(t, "", {
     prepare: webWallet(people.racer, { meanwhile }),
@@ -173,7 +175,7 @@ test("a wallet that uses its nonce before it signs is asked again, with a new on
   await says("You received 3 EGLD");
   assert.deepEqual(
     sent().map((it) => it.postDataJSON().nonce),
-    [1],
+    [nonce + 1],
   );
 });
 
@@ -252,12 +254,13 @@ test("another wallet or account can be chosen, and the last one forgets the site
   await says("pays the fee");
   await button("Use another wallet").click();
   await until("the extension to log out", () => asked.includes("logout"));
-  for (let times = 0; times < 2; times++) {
-    await button("Web Wallet").click();
-    await says("Wallet erd1", "Claim 3 EGLD");
-    await button("Use another wallet").click();
-    await says("See what you can claim");
-  }
+  await button("Web Wallet").click();
+  await says("Wallet erd1", "Claim 3 EGLD");
+  await button("Change").click();
+  await button("Web Wallet").click();
+  await says("Wallet erd1", "Claim 3 EGLD");
+  await button("Use another wallet").click();
+  await says("See what you can claim");
   assert.equal(new Set(sessions).size, 2);
 });
 

@@ -88,6 +88,23 @@ test("a token that was issued under the ticker EGLD does not pass for the coin",
   assert.equal(await tickerOf(client.EGLD), "EGLD");
 });
 
+test("a herotag is lowered, and both of its endings are asked of the contract that keeps it on mainnet", async (t) => {
+  const keeper = "erd1qqqqqqqqqqqqqpgqf97pgqdy0tstwauxu09kszz020hp5kgqqzzsscqtww";
+  const { mock } = t.mock.method(globalThis, "fetch");
+  answers(ok({ data: { returnCode: "ok", returnData: [] } }));
+  for (const [typed, name] of [
+    ["@Alice", "alice.elrond"],
+    ["alice.x", "alice.x"],
+    ["ALICE.X", "alice.x"],
+  ]) {
+    await client.resolveHerotag(contract, typed);
+    const { scAddress, args } = JSON.parse(mock.calls.at(-1).arguments[1].body);
+    assert.deepEqual([scAddress, args], [keeper, [Buffer.from(name).toString("hex")]]);
+  }
+  // The Kelvin sign, which `toLowerCase` would make a k.
+  await assert.rejects(client.resolveHerotag(contract, "@\u212aate"), { code: "bad-address" });
+});
+
 test("sending throws only when the first copy was refused, and otherwise gives the hash", async () => {
   answers(error(400, "transaction generation failed: insufficient funds"));
   await assert.rejects(client.send(contract, signed), { code: "rejected" });

@@ -81,4 +81,16 @@ async function transact(person, receiver, data, gasLimit) {
 
 export const ownerCalls = (data) => transact(world.people.owner, world.contract, data, 20_000_000n);
 
+const SYSTEM_CONTRACT = "erd1qqqqqqqqqqqqqqqpqqqqqqqqqqqqqqqqqqqqqqqqqqqqqqqzllls8a5w6u";
+
+/** The owner has issued the world's token. */
+export async function freeze({ address }) {
+  const data = `freeze@${hex(world.token)}@${new Address(address).toHex()}`;
+  await transact(world.people.owner, SYSTEM_CONTRACT, data, 60_000_000n);
+  await until("the freeze to arrive", async () => {
+    await blocks(1);
+    return (await node(`address/${address}/esdt/${world.token}`)).tokenData.properties?.startsWith("01");
+  });
+}
+
 export const useNonce = (person) => transact(person, person.address, "", 50_000n);

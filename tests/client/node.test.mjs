@@ -5,7 +5,19 @@ import { test } from "node:test";
 
 import * as client from "mx-claims-client";
 
-import { balanceOf, blocks, hex, inPool, node, passTimeTo, secretOf, settle, sign, world } from "./kit.mjs";
+import {
+  balanceOf,
+  blocks,
+  hex,
+  inPool,
+  node,
+  nonceOf,
+  passTimeTo,
+  secretOf,
+  settle,
+  sign,
+  world,
+} from "./kit.mjs";
 
 const { people, token, nft } = world;
 const escrows = Object.fromEntries(Object.entries(world.escrows).map(([name, id]) => [name, BigInt(id)]));
@@ -26,6 +38,18 @@ async function submit(person, ...calls) {
     hashes.push(await client.send(contract, await sign(person, transaction)));
   for (const hash of hashes) await inPool(hash);
   return { hash: hashes[0], hashes, fee, transactions };
+}
+
+const signedUntried = async (person, call) => {
+  const options = { sender: person.address, nonce: await nonceOf(person), executionGas: 20_000_000n };
+  return sign(person, client.buildTransaction(contract, call, options));
+};
+
+/** As another program would. */
+async function submitUnguarded(person, call) {
+  const { txHash: hash } = await node("transaction/send", await signedUntried(person, call));
+  await inPool(hash);
+  return { hash };
 }
 
 async function run(person, call) {
@@ -91,7 +115,9 @@ test("every kind of payout has its true outcome, and none before there is proof"
     amount: 30n,
   });
   const sent = [];
-  for (const [person, call] of cases) sent.push(await submit(person, call));
+  for (const [person, call] of cases) {
+    sent.push(await (person === frozenOwn ? submitUnguarded : submit)(person, call));
+  }
 
   let waits = 0;
   for (let block = 0; block < 6; block++) {
@@ -132,6 +158,27 @@ test("every kind of payout has its true outcome, and none before there is proof"
   assert.deepEqual(await stateOf(cases[0][1].vouchers[0]), { status: "harvested" });
   assert.deepEqual((await client.readLedger(contract, ledger.address)).state, { status: "harvested" });
   assert.equal(await client.readLedger(contract, near.address), undefined);
+});
+
+test("no call that would lose a frozen wallet's tokens is prepared or sent, and any other is", async () => {
+  const { frozen, far } = people;
+  const own = await voucherOf("plain", frozen, 9n);
+  const anothers = await voucherOf("plain", far, 7n);
+  const losing = [
+    client.claim(),
+    client.harvest(own),
+    client.harvestFor(own),
+    client.harvestTo(frozen.address, own),
+    client.harvestMany([anothers, own]),
+  ];
+  for (const call of losing) {
+    await assert.rejects(client.prepare(contract, frozen.address, [call]), { code: "frozen" });
+    await assert.rejects(client.send(contract, await signedUntried(frozen, call)), { code: "frozen" });
+  }
+  const release = client.release(escrows.limited, [{ destination: frozen.address }]);
+  await assert.rejects(client.send(contract, await signedUntried(frozen, release)), { code: "frozen" });
+  const safe = [client.harvestFor(anothers), client.harvest(await voucherOf("egld", frozen, 1n))];
+  assert.equal((await client.prepare(contract, frozen.address, safe)).transactions.length, 2);
 });
 
 test("a call that fails in another shard has failed, although its status is success", async () => {
@@ -211,7 +258,8 @@ test("a link is made from another shard and redeemed once, and its secret is in 
   const requests = t.mock.method(globalThis, "fetch");
   const { secret, lock } = client.newLinkKey();
   const deadline = (await client.readTime(contract)) + 3600n;
-  const { escrow } = await run(far, client.openEscrow({ token, nonce: 0n, amount: 4n }, deadline, [lock]));
+  const { escrow } = await run(far, client.openLink({ token, nonce: 0n, amount: 4n }, deadline, lock));
+  assert.equal((await client.readEscrow(contract, escrow)).startsAt, 1n);
   const link = client.parseLink(
     client.formatLink({ contract: contract.address, escrow, secret }, "https://a.test/"),
   );
@@ -219,7 +267,7 @@ test("a link is made from another shard and redeemed once, and its secret is in 
   await assert.rejects(client.readLink(contract, { ...link, secret: secretOf("guess") }), {
     code: "bad-link",
   });
-  await assert.rejects(client.readLink(contract, { ...link, escrow: 999n }), { code: "bad-link" });
+  await assert.rejects(client.readLink(contract, { ...link, escrow: escrow + 999n }), { code: "bad-link" });
   const { voucher, standing } = await client.readLink(contract, link, stranger.address);
   assert.deepEqual(standing.state, { status: "ready", amount: 4n });
   assert.deepEqual(await run(near, client.harvestFor(voucher)), paid(payout(stranger, 4n)));

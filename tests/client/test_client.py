@@ -36,7 +36,8 @@ def test_the_client_reads_harvests_and_judges_on_the_node(chain, claims, owner, 
     for name in ["frozen", "frozenOwn", "frozenNear"]:
         set_frozen(chain, owner, token, people[name].address, True)
     rows = [(people["ledger"].address, 0, 10), (people["ledger"].address, 2, 20)]
-    claims.call(owner, "addClaims", rows, pay=Payment(token, 30)).succeeds()
+    rows.append((people["frozen"].address, 0, 5))
+    claims.call(owner, "addClaims", rows, pay=Payment(token, 35)).succeeds()
 
     nft, now, managed = issue_with_nonce(chain, owner, "SFT", 5), chain.now(), manager(owner.address)
     schedule = vesting(now - 1000, now + DAY, cliff=now - 500, upfront="0.25", step=7)

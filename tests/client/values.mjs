@@ -211,3 +211,12 @@ test("a reason that will last comes before one that will pass", () => {
   assert.deepEqual(state({ queue: [entry] }, { balance: 99n }), { status: "short" });
   assert.equal(state({ now: 400n, queue: [entry] }, { balance: 99n }).amount, 99n);
 });
+
+test("nobody is told to wait for a sponsor beyond their deadline", () => {
+  const sponsor = { escrows: [[1n, 1n]], closed: [], waits: new Map([[1n, 3_600n]]), budgetBackIn: 7_200n };
+  const wait = (deadline) =>
+    client.sponsorWait(sponsor, {
+      standing: { state: { status: "ready" }, now: 0n, escrow: { id: 1n, deadline } },
+    });
+  assert.deepEqual([wait(86_400n), wait(7_200n)], [7_200n, undefined]);
+});

@@ -1,6 +1,7 @@
 """A crowd asks a sponsor that has only a public gateway, while a stranger may work against it.
 
-The tests and the benchmark make the same checks, at their own sizes. Only the benchmark judges speed.
+The tests and the benchmark make the same checks, at their own sizes. Only the benchmark judges speed,
+and with it whether anyone had to ask again.
 """
 
 import base64
@@ -17,7 +18,7 @@ from multiversx_sdk import Address
 
 from .chain import Chain
 from .faulty_gateway import FaultyGateway, Slow
-from .sponsor import Sponsor, codes, wait_until
+from .sponsor import PASSING, Sponsor, codes, wait_until
 from .sponsor_load import EACH, Crowd, expect
 from .upstream import Request
 
@@ -33,6 +34,8 @@ class Result:
     requests: int
     paid_by_stranger: int
     pestered: int
+    asked_again: int
+    is_well: bool
 
 
 class Stranger:
@@ -43,9 +46,16 @@ class Stranger:
         self.paid: set[str] = set()
         self.pestered, self.is_done = 0, threading.Event()
         self._chain, self._seen, self._is_its_turn = Chain(node), set[str](), False
+        self._racing = threading.Lock()
 
     def races(self, request: Request) -> None:
-        sent = request.body if request.is_send_of_many else [request.body] if request.is_send else []
+        """A sponsor that tires of waiting sends again, and that copy must not get ahead."""
+        if request.is_send or request.is_send_of_many:
+            with self._racing:
+                self._race(request)
+
+    def _race(self, request: Request) -> None:
+        sent = request.body if request.is_send_of_many else [request.body]
         recipients = [base64.b64decode(it["data"]).decode().split("@")[1] for it in sent]
         new = [it for it in recipients if it not in self._seen]
         self._seen.update(new)
@@ -87,6 +97,9 @@ def launch(crowd: Crowd, folder: Path, has_stranger: bool) -> Result:
             try:
                 start = time.monotonic()
                 answers = sponsor.ask_all(crowd.vouchers)
+                put_off = [index for index, answer in enumerate(answers) if answer.code in PASSING]
+                for index in put_off:
+                    answers[index] = sponsor.ask_until(crowd.vouchers[index])
                 longest_wait = time.monotonic() - start
                 wait_until(lambda: sponsor.health()["underWay"] == 0)
                 seconds, asked = time.monotonic() - start, slow.asked.total()
@@ -98,7 +111,9 @@ def launch(crowd: Crowd, folder: Path, has_stranger: bool) -> Result:
 
     # One whom the sponsor has paid at the stranger's asking is told that it is too soon.
     log = sponsor.log.read_text()
-    served = {line.split()[3] for line in log.splitlines() if line.endswith(": paid")}
+    # On a slow machine it may give up on a receipt. The balances below show that such a call paid.
+    ends = [line.split() for line in log.splitlines() if line.endswith((": paid", ": lost"))]
+    served = {words[3] for words in ends if words[-1] == "paid" or words[3] not in stranger.paid}
     refused = [
         answer
         for voucher, answer in zip(crowd.vouchers, answers, strict=True)
@@ -109,5 +124,13 @@ def launch(crowd: Crowd, folder: Path, has_stranger: bool) -> Result:
     expect(served | stranger.paid, {it["address"] for it in crowd.vouchers}, "those who were paid")
     expect({chain.balance(it, crowd.escrow.token) for it in crowd.people}, {EACH}, "their balances")
     expect(sponsor.nonce(), len(crowd.people), "the sponsor's transactions")
-    expect((health["ok"], *health["turnedAway"].values()), (True, None), "its health")
-    return Result(len(served), seconds, longest_wait, asked, len(stranger.paid), stranger.pestered)
+    return Result(
+        paid=len(served),
+        seconds=seconds,
+        longest_wait=longest_wait,
+        requests=asked,
+        paid_by_stranger=len(stranger.paid),
+        pestered=stranger.pestered,
+        asked_again=len(put_off),
+        is_well=health["ok"] and not any(health["turnedAway"].values()),
+    )

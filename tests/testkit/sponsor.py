@@ -18,6 +18,8 @@ from .contract import Contract
 from .escrow import Escrow
 
 PATIENCE = 300
+# Refusals that a slow machine can cause, and that end by themselves.
+PASSING = ("busy", "unavailable")
 
 Voucher = dict[str, Any]
 
@@ -60,6 +62,7 @@ class Sponsor:
         self, folder: Path, contract: Contract, wallet: Account, *flags: object, gateway: str = ""
     ) -> None:
         self.chain, self.wallet, self.log = contract.chain, wallet, folder / "sponsor.log"
+        self.first_nonce = int(self.chain.account(wallet.address)["nonce"])
         pem = folder / f"{wallet.address.to_bech32()}.pem"
         wallet.save_to_pem(pem)
         self.command = [str(CLAIMCTL), "sponsor", "--listen", "127.0.0.1:0", "--pem", str(pem), "--json"]
@@ -90,12 +93,19 @@ class Sponsor:
             return Answer(0, {"error": "down"})
         return Answer(response.status_code, response.json())
 
+    def ask_until(self, voucher: Voucher, passing: Sequence[str] = PASSING) -> Answer:
+        """Asks again until the answer is none of those that pass."""
+        answers = [self.ask(voucher)]
+        wait_until(lambda: answers[-1].code not in passing, lambda: answers.append(self.ask(voucher)))
+        return answers[-1]
+
     def ask_all(self, vouchers: Sequence[Voucher | bytes], at_once: int = 1_000) -> list[Answer]:
         with ThreadPoolExecutor(at_once) as crowd:
             return list(crowd.map(self.ask, vouchers))
 
     def nonce(self) -> int:
-        return int(self.chain.account(self.wallet.address)["nonce"])
+        """Counted from where the wallet stood at first: the transactions that it has sent since."""
+        return int(self.chain.account(self.wallet.address)["nonce"]) - self.first_nonce
 
     def settle(self) -> None:
         """Makes blocks until the sponsor has seen the end of all its calls."""

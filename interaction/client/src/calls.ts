@@ -96,6 +96,15 @@ export function openEscrow(
   };
 }
 
+/** The term `StartsAt(1)`. It holds nobody up, and tells a sponsor to pay for one harvest only. */
+const LINK_MARK = Uint8Array.of(1, 0, 0, 0, 0, 0, 0, 0, 1);
+
+/** Opens the escrow of a claim link, with the lock from `newLinkKey`. */
+export function openLink(payment: Payment, deadline: bigint, lock: Lock): Call {
+  const call = openEscrow(payment, deadline, [lock]);
+  return { ...call, args: [...call.args, LINK_MARK] };
+}
+
 /** The fewest calls by which `sender` harvests all of these vouchers. */
 export function harvestAll(sender: AddressLike, vouchers: Voucher[]): Call[] {
   // Half the most, so that a call which pays across shards fits a transaction's gas with its margin.

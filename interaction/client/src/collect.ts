@@ -1,7 +1,7 @@
 // From an address to a proven claim: a wallet signs its share, the sponsor is asked for the rest, and all
 // are followed.
 
-import { type Abortable, sleep, throwIfAborted, unlessAborted } from "./abort.js";
+import { sleep, throwIfAborted, unlessAborted } from "./abort.js";
 import { readAccount } from "./account.js";
 import { type AddressLike, parseAddress } from "./address.js";
 import type { Payment } from "./amount.js";
@@ -13,7 +13,7 @@ import type { Outcome } from "./outcome.js";
 import { type Item, readOwed, sums } from "./owed.js";
 import { type Plan, planClaim } from "./plan.js";
 import { prepare } from "./prepare.js";
-import { follow, type FollowOptions, LOOKS, OVERTAKEN, send } from "./send.js";
+import { deliver, follow, type FollowOptions, LOOKS, offer, OVERTAKEN, USUAL_PATIENCE } from "./send.js";
 import { openSite, type Site } from "./site.js";
 import { askSponsor, readSponsor, sponsorObjection } from "./sponsor.js";
 import { readHarvested } from "./standing.js";
@@ -33,6 +33,8 @@ export interface SentClaim {
   hashes: string[];
   /** For those that a wallet signed, by hash. */
   nonces?: Record<string, { sender: string; nonce: number }>;
+  /** Those of them that no gateway is known to have. `followClaim` sends them again. */
+  undelivered?: Transaction[];
   /** For those that the sponsor named, by hash: what the address had had from that escrow before. */
   before?: Record<string, { escrow: string; harvested: string }>;
 }
@@ -59,6 +61,7 @@ export interface Collected extends Omit<ClaimResult, "status"> {
   unsent: Unsent[];
 }
 
+/** From `following` on, the claim is out, and goes on without this device. */
 export type Step = "signing" | "signing-again" | "sending" | "following";
 
 export interface CollectOptions extends Omit<FollowOptions, "transaction"> {
@@ -68,7 +71,7 @@ export interface CollectOptions extends Omit<FollowOptions, "transaction"> {
   /** What your user was shown. Without one, it reads what is owed and asks the sponsor what it pays for. */
   plan?: Plan;
   onStep?(step: Step): void;
-  /** Called whenever the hashes change, and for a wallet's transaction before it goes out. */
+  /** Called whenever the claim changes, and for a wallet's transaction before it goes out. */
   onSent?(claim: SentClaim): void;
 }
 
@@ -113,16 +116,21 @@ export async function collect(
       const transactions = await signed(contract, wallet, calls, options);
       onStep?.("sending");
       for (const transaction of transactions) {
-        const [earlier, hash, { sender, nonce }] = [sent, transactionHash(transaction), transaction];
-        track({
+        const earlier = sent;
+        const hash = transactionHash(transaction);
+        const { sender, nonce } = transaction;
+        const delivered = {
           ...sent,
           hashes: [...sent.hashes, hash],
           nonces: { ...sent.nonces, [hash]: { sender, nonce } },
-        });
-        await send(contract, transaction).catch((error) => {
+        };
+        track({ ...delivered, undelivered: [...(sent.undelivered ?? []), transaction] });
+        const isOut = await offer(contract, transaction).catch((error) => {
+          if (hasCode(error, "unreachable")) return false;
           track(earlier);
           throw error;
         });
+        if (isOut) track(delivered);
       }
     } catch (error) {
       leave(paying, error);
@@ -152,7 +160,6 @@ export async function collect(
   if (sent.hashes.length === 0) {
     return { status: unsent.length > 0 ? "unsent" : "nothing", paid: [], hashes: [], unsent };
   }
-  onStep?.("following");
   return { ...(await followClaim(contract, sent, options)), unsent };
 }
 
@@ -189,20 +196,45 @@ async function signed(contract: Contract, wallet: Wallet, calls: Call[], options
       return answer;
     });
     // Signing takes a person a while. If the wallet has sent something else since, these can never run.
-    const { nonce } = await readAccount(contract, sender);
+    // With the network gone that can't be told, and they are kept to be sent once it is back.
+    const { nonce } = await readAccount(contract, sender).catch((error) =>
+      hasCode(error, "unreachable") ? { nonce: 0 } : Promise.reject(error),
+    );
     if (answers.every((it) => it.nonce >= nonce)) return answers;
   }
   throw new ClaimsError("rejected", `${OVERTAKEN}, ${SIGNINGS} times`, OVERTAKEN);
 }
 
+type FollowClaimOptions = Pick<CollectOptions, "signal" | "patience" | "interval" | "onStep" | "onSent">;
+
+/** Says `following` only once the network has all of the claim. */
+async function deliverClaim(
+  contract: Contract,
+  claim: SentClaim,
+  giveUp: number,
+  options: FollowClaimOptions,
+) {
+  const { undelivered = [], ...delivered } = claim;
+  for (const transaction of undelivered) {
+    options.onStep?.("sending");
+    if (!(await deliver(contract, transaction, giveUp, options.interval))) return;
+  }
+  if (undelivered.length > 0) options.onSent?.(delivered);
+  options.onStep?.("following");
+}
+
 /** Follows a claim's transactions to their end. It counts only payments to the claim's own payees. */
 export async function followClaim(
   contract: Contract,
-  { address, payees, hashes, nonces, before }: SentClaim,
-  options: Abortable & Pick<FollowOptions, "patience" | "interval"> = {},
+  claim: SentClaim,
+  options: FollowClaimOptions = {},
 ): Promise<ClaimResult> {
+  const { address, payees, hashes, nonces, before } = claim;
+  const giveUp = Date.now() + (options.patience ?? USUAL_PATIENCE);
+  await deliverClaim(withSignal(contract, options.signal), claim, giveUp, options);
+  const patience = giveUp - Date.now();
   const following = hashes.map(async (hash): Promise<Outcome> => {
-    const outcome = await follow(contract, hash, { ...options, transaction: nonces?.[hash] });
+    const outcome = await follow(contract, hash, { ...options, patience, transaction: nonces?.[hash] });
     const books = outcome.status === "paid" && before?.[hash];
     return !books || (await hasRisen(contract, address, books, options)) ? outcome : { status: "unknown" };
   });

@@ -25,6 +25,8 @@ export interface Contract {
   address: string;
   gateway: Gateway;
   network: Network;
+  /** Set while many vouchers are read together, so that what they share is asked for once. */
+  shared?: Map<string, Promise<unknown>>;
 }
 
 export interface ConnectOptions extends Abortable {
@@ -76,6 +78,13 @@ export async function connect(
 /** The same contract, whose requests stop at this signal. Without one, it keeps any that it has. */
 export const withSignal = (contract: Contract, signal: AbortSignal | undefined): Contract =>
   signal ? { ...contract, gateway: { ...contract.gateway, signal } } : contract;
+
+/** What `read` gives, or has already given under this key to a contract with `shared` answers. */
+export function once<T>({ shared }: Contract, key: string, read: () => Promise<T>): Promise<T> {
+  const answer = (shared?.get(key) as Promise<T> | undefined) ?? read();
+  shared?.set(key, answer);
+  return answer;
+}
 
 interface Output {
   returnData: (string | null)[] | null;

@@ -14,6 +14,8 @@ export type ErrorCode =
   | "refused"
   | "wrong-network"
   | "cannot-pay"
+  /** The token's issuer has frozen the sender, who would lose what the call pays it. */
+  | "frozen"
   /** A wallet returned another transaction than the one that it was given. */
   | "altered"
   /** A wallet's user, or with the reason `guardian` its guardian, did not sign. */

@@ -6,14 +6,16 @@ import { type Contract, query } from "./contract.js";
 import { ClaimsError } from "./errors.js";
 
 /**
- * The address of `@alice` or `alice.elrond`, or undefined if nobody has that name. No character is
- * dropped or changed, as that could make it another person's.
+ * The address of `@alice`, `alice.elrond` or `alice.x`, or undefined if nobody has that name. Capitals are
+ * lowered, since no name has any. Nothing else is changed, as that could make it another person's.
  */
 export async function resolveHerotag(contract: Contract, herotag: string): Promise<string | undefined> {
-  const [, bare, suffix = ".elrond"] = /^@?([a-z\d]{3,25})(\.elrond|\.x)?$/.exec(herotag.trim()) ?? [];
-  if (!bare) throw new ClaimsError("bad-address", "a herotag has 3 to 25 lower-case letters and digits");
-  const name = utf8(bare + suffix);
-  const key = concat(...(await query({ ...contract, address: await keeperOf(name) }, "resolve", [name])));
+  const lowered = herotag.trim().replace(/[A-Z]/g, (capital) => capital.toLowerCase());
+  const [, bare, suffix = ".elrond"] = /^@?([a-z\d]{3,25})(\.elrond|\.x)?$/.exec(lowered) ?? [];
+  if (!bare) throw new ClaimsError("bad-address", "a herotag has 3 to 25 letters and digits");
+  // Both endings of a name are kept by one contract.
+  const keeper = await keeperOf(utf8(`${bare}.elrond`));
+  const key = concat(...(await query({ ...contract, address: keeper }, "resolve", [utf8(bare + suffix)])));
   if (key.length !== 0 && key.length !== 32)
     throw new ClaimsError("bad-answer", "the name contract gave no address");
   return key.length === 0 ? undefined : addressOf(key);

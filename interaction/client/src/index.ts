@@ -18,6 +18,7 @@ export {
   harvestMany,
   harvestTo,
   openEscrow,
+  openLink,
   release,
 } from "./calls.js";
 export {
@@ -61,7 +62,7 @@ export { estimateFee, prepare, type Prepared } from "./prepare.js";
 export { follow, type FollowOptions, readOutcome, send } from "./send.js";
 export { ecdsaDigest, type EcdsaScheme, ecdsaSigner, walletSigner } from "./signers.js";
 export { openSite, readSettings, readSiteVouchers, type Settings, type Site } from "./site.js";
-export { askSponsor, readSponsor, type Sponsor, sponsorObjection } from "./sponsor.js";
+export { askSponsor, readSponsor, type Sponsor, sponsorObjection, sponsorWait } from "./sponsor.js";
 export {
   type Books,
   readBooks,

@@ -36,7 +36,7 @@ export async function readOwed(
   { link, signal }: Abortable & { link?: Link | undefined } = {},
 ): Promise<Owed> {
   const address = recipient === undefined ? undefined : parseAddress(recipient);
-  const contract = withSignal(site.contract, signal);
+  const contract: Contract = { ...withSignal(site.contract, signal), shared: new Map() };
   const [linked, listed, ledger] = await Promise.all([
     link && readLink(contract, link, address),
     address ? readListed({ ...site, contract }, address).catch(faultOfTheList) : [],
@@ -46,12 +46,10 @@ export async function readOwed(
   if (linked) found.unshift({ source: "link", ...linked });
   if (ledger) found.push({ source: "ledger", standing: ledger });
 
-  const tokens = new Map<string, Promise<Token>>();
-  const items = await inTurns(found, async (it) => {
-    const token = tokens.get(it.standing.token) ?? readToken(contract, it.standing.token);
-    tokens.set(it.standing.token, token);
-    return { ...it, token: await token };
-  });
+  const items = await inTurns(found, async (it) => ({
+    ...it,
+    token: await readToken(contract, it.standing.token),
+  }));
   if (Array.isArray(listed)) return { items };
   if (payable(items).length === 0) throw listed;
   return { items, missing: listed };

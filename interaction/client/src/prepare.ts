@@ -6,6 +6,7 @@ import { EGLD, formatAmount, min } from "./amount.js";
 import { type Call, previewHarvest } from "./calls.js";
 import { type Contract, inOtherShard } from "./contract.js";
 import { ClaimsError, hasCode } from "./errors.js";
+import { requireNotFrozen } from "./frozen.js";
 import { request } from "./gateway.js";
 import { buildTransaction, type Sender, type Transaction } from "./transaction.js";
 
@@ -50,7 +51,7 @@ export function estimateFee(contract: Contract, from: AddressLike, call: Call): 
   );
 }
 
-/** Tries each call, so that none is signed which the contract would refuse or the sender can't afford. */
+/** Tries each call, so that none is signed that would be refused, lose tokens or cost too much. */
 export async function prepare(contract: Contract, sender: AddressLike, calls: Call[]): Promise<Prepared> {
   const account = await readAccount(contract, parseAddress(sender));
   const prepared: Prepared = { transactions: [], fee: 0n };
@@ -58,7 +59,9 @@ export async function prepare(contract: Contract, sender: AddressLike, calls: Ca
     if (call.payment?.token === EGLD) account.funds -= call.payment.amount;
     const { used, limit } = await gasOf(contract, account, call);
     const nonce = account.nonce + index;
-    prepared.transactions.push(buildTransaction(contract, call, { ...account, nonce, executionGas: limit }));
+    const transaction = buildTransaction(contract, call, { ...account, nonce, executionGas: limit });
+    await requireNotFrozen(contract, transaction);
+    prepared.transactions.push(transaction);
     prepared.fee += feeOf(contract, account, call, used);
     account.funds -= feeOf(contract, account, call, limit);
   }

@@ -5,6 +5,7 @@ import { obstacleTo, readAccount } from "./account.js";
 import { shardOf } from "./address.js";
 import { type Contract, inOtherShard, withSignal } from "./contract.js";
 import { ClaimsError, hasCode } from "./errors.js";
+import { requireNotFrozen } from "./frozen.js";
 import { request, requestOnce } from "./gateway.js";
 import { type Outcome, outcomeOf, type Receipt } from "./outcome.js";
 import { type Transaction, transactionHash } from "./transaction.js";
@@ -15,24 +16,48 @@ const LEFT_OUT = "not-executable-in-block";
 export const LOOKS = 5;
 /** Milliseconds by which one node's receipts may lag behind another's. */
 const LATEST_RECEIPT = 20_000;
+export const USUAL_PATIENCE = 300_000;
 export const OVERTAKEN = "another transaction of the sender took its nonce";
 
 /** Returns the hash if it may have been accepted, and throws only if it surely was not. */
 export async function send(contract: Contract, signed: Transaction): Promise<string> {
-  const hash = transactionHash(signed);
+  await offer(contract, signed);
+  return transactionHash(signed);
+}
+
+/** As `send`. False if no gateway has answered, so that it may never have left this device. */
+export async function offer(contract: Contract, signed: Transaction): Promise<boolean> {
   throwIfAborted(contract.gateway.signal);
+  await requireNotFrozen(contract, signed);
   try {
     await requestOnce(contract.gateway, "transaction/send", signed);
+    return true;
   } catch (error) {
     if (hasCode(error, "rejected") && /invalid chain ?ID/i.test(error.reason)) {
       throw new ClaimsError("wrong-network", `the transaction is for chain ${signed.chainID}`);
     }
-    // A used nonce may be this very transaction's, sent before.
-    if (hasCode(error, "rejected") && !/nonce/i.test(error.reason)) throw error;
-    // The first copy may have got through, so no answer to another proves anything.
-    await request(contract.gateway, "transaction/send", signed).catch(() => undefined);
+    if (hasCode(error, "rejected") && !isAboutNonce(error)) throw error;
+    // The first copy may have got through, so no refusal of another proves that it did not.
+    return request(contract.gateway, "transaction/send", signed).then(() => true, isAboutNonce);
   }
-  return hash;
+}
+
+/** A used nonce may be this very transaction's, sent before. Either way, no further copy would help. */
+const isAboutNonce = (error: unknown) => hasCode(error, "rejected") && /nonce/i.test(error.reason);
+
+/** Offers a transaction again until the network has it. False if it still has not by the time `giveUp`. */
+export async function deliver(
+  contract: Contract,
+  signed: Transaction,
+  giveUp: number,
+  interval = 1000,
+): Promise<boolean> {
+  for (;;) {
+    if (await readReceipt(contract, transactionHash(signed))) return true;
+    if (await offer(contract, signed).catch(unanswered)) return true;
+    if (Date.now() >= giveUp) return false;
+    await sleep(interval, contract.gateway.signal);
+  }
 }
 
 /** What is known of a transaction now. */
@@ -74,7 +99,7 @@ export interface FollowOptions extends Abortable {
  */
 export async function follow(given: Contract, hash: string, options: FollowOptions = {}): Promise<Outcome> {
   const contract = withSignal(given, options.signal);
-  const giveUp = Date.now() + (options.patience ?? 300_000);
+  const giveUp = Date.now() + (options.patience ?? USUAL_PATIENCE);
   const stall: Stall = { looks: 0 };
   let [wasInBlock, overdueLooks] = [false, 0];
   for (let looks = 1; ; looks++) {
@@ -138,7 +163,9 @@ async function examine(contract: Contract, hash: string, receipt: Found, stall: 
   stall.looks = stall.reason ? stall.looks + 1 : 0;
   if (!account || receipt.status !== LEFT_OUT) return;
   const signed = signedIn(receipt);
-  if (transactionHash(signed) === hash) await requestOnce(contract.gateway, "transaction/send", signed);
+  if (transactionHash(signed) !== hash) return;
+  await requireNotFrozen(contract, signed);
+  await requestOnce(contract.gateway, "transaction/send", signed);
 }
 
 const SIGNED_FIELD =

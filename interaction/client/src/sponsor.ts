@@ -3,7 +3,7 @@
 import { type Abortable, sleep } from "./abort.js";
 import { type AddressLike, isContract, parseAddress } from "./address.js";
 import { min } from "./amount.js";
-import { ClaimsError } from "./errors.js";
+import { ClaimsError, hasCode } from "./errors.js";
 import { fetchJson } from "./http.js";
 import { endOf, type Item } from "./owed.js";
 import { vestedAt } from "./vesting.js";
@@ -17,7 +17,11 @@ export interface Sponsor {
   escrows: Range[];
   /** Those that it turns away for a reason of its own, such as a spent budget. */
   closed: Range[];
-  /** The least that a harvest must pay, with 10¹⁸ for a whole token. */
+  /** While its budget is low or spent, the seconds until that pays for any call again. */
+  budgetBackIn: bigint | undefined;
+  /** By token, the least that a harvest must pay, with 10¹⁸ for a whole token. */
+  minPayouts: Map<string, bigint>;
+  /** The same, for a token that it does not list. */
   minPayout: bigint;
   /** The least share of its voucher that a harvest must pay while that vests, with 10¹⁸ for all of it. */
   minShare: bigint;
@@ -31,15 +35,17 @@ interface Health {
   contract: string;
   escrows: [string, string][];
   turnedAway?: Record<string, string | null>;
+  budgetBackIn?: number | null;
   minPayout?: string;
+  minPayouts?: Record<string, string>;
   minShare?: string;
   waits?: Record<string, number> | null;
 }
 
 const HEALTH_PATIENCE = 20_000;
 const HARVEST_PATIENCE = 60_000;
-const BUSY_TRIES = 4;
-const BUSY_PAUSE = 2_000;
+const TRIES = 4;
+const BETWEEN_TRIES = 2_000;
 const WHOLE = 10n ** 18n;
 const FOUR_WEEKS = 28n * 86_400n;
 /** The seconds that a voucher must still last for a sponsor to take it, with time to ask. */
@@ -67,6 +73,8 @@ export async function readSponsor(
     return {
       escrows,
       closed: health.ok ? turnedAway.map(([ids]) => range(ids.split("-"))) : escrows,
+      budgetBackIn: health.budgetBackIn ? BigInt(health.budgetBackIn) : undefined,
+      minPayouts: new Map(Object.entries(health.minPayouts ?? {}).map(([id, least]) => [id, BigInt(least)])),
       minPayout: BigInt(health.minPayout ?? 0),
       minShare: BigInt(health.minShare ?? 0),
       waits: new Map(Object.entries(health.waits ?? {}).map(([id, wait]) => [BigInt(id), BigInt(wait)])),
@@ -87,10 +95,25 @@ export function sponsorObjection(sponsor: Sponsor, item: Item): string | undefin
   if (item.voucher && isContract(item.voucher.recipient)) return "unpayable";
   if (sponsor.waits.has(escrow.id)) return "too-soon";
   const payout = state.amount * 10n ** BigInt(18 - (item.token.decimals ?? 18));
-  if (payout < sponsor.minPayout || state.amount < leastVested(sponsor, item, state.amount))
-    return "too-small";
+  const minPayout = sponsor.minPayouts.get(escrow.token) ?? sponsor.minPayout;
+  if (payout < minPayout || state.amount < leastVested(sponsor, item, state.amount)) return "too-small";
   if ((endOf(item) ?? now) <= now + LAST_CALL) return "too-late";
-  return has(sponsor.closed) ? "unavailable" : undefined;
+  if (!has(sponsor.closed)) return undefined;
+  return sponsor.budgetBackIn ? "budget-spent" : "unavailable";
+}
+
+/**
+ * The seconds until the sponsor's pause is over and its budget is back, if one of them stands in the way.
+ * Undefined too if the item would have ended by then.
+ */
+export function sponsorWait(sponsor: Sponsor, item: Item): bigint | undefined {
+  const { escrow, now } = item.standing;
+  const objection = sponsorObjection(sponsor, item);
+  if (!escrow || (objection !== "too-soon" && objection !== "budget-spent")) return undefined;
+  const pause = sponsor.waits.get(escrow.id) ?? 0n;
+  const budget = sponsor.budgetBackIn ?? 0n;
+  const wait = pause > budget ? pause : budget;
+  return now + wait + LAST_CALL < (endOf(item) ?? now) ? wait : undefined;
 }
 
 /** A share of the voucher, or four weeks' worth, or for a first harvest the upfront share. */
@@ -108,15 +131,25 @@ function leastVested({ minShare }: Sponsor, { standing }: Item, amount: bigint):
  * whose `reason` is the sponsor's code, or `no-answer`.
  */
 export async function askSponsor(url: string, voucher: Voucher, { signal }: Abortable = {}): Promise<string> {
-  const options = { body: voucherToJson(voucher), signal, patience: HARVEST_PATIENCE, unanswered };
+  const giveUp = Date.now() + HARVEST_PATIENCE;
   for (let tries = 1; ; tries++) {
-    const { ok, json } = await fetchJson(`${url}/harvest`, options);
-    const { hash, error, message } = Object(json);
-    if (ok && typeof hash === "string" && /^[\da-f]{64}$/.test(hash)) return hash;
-    if (typeof error !== "string") throw unanswered("is down, or is something else");
-    if (error !== "busy" || tries === BUSY_TRIES) {
-      throw new ClaimsError("not-sponsored", `the sponsor refused: ${message ?? error}`, error);
+    try {
+      return await askOnce(url, voucher, signal);
+    } catch (error) {
+      const reason = hasCode(error, "not-sponsored") && error.reason;
+      // Only the answer may have been lost. A repeat then gets the hash of the call that is under way.
+      const mayPass = reason === "busy" || (reason === "no-answer" && Date.now() < giveUp);
+      if (!mayPass || tries === TRIES) throw error;
     }
-    await sleep(BUSY_PAUSE, signal);
+    await sleep(BETWEEN_TRIES, signal);
   }
+}
+
+async function askOnce(url: string, voucher: Voucher, signal: AbortSignal | undefined): Promise<string> {
+  const options = { body: voucherToJson(voucher), signal, patience: HARVEST_PATIENCE, unanswered };
+  const { ok, json } = await fetchJson(`${url}/harvest`, options);
+  const { hash, error, message } = Object(json);
+  if (ok && typeof hash === "string" && /^[\da-f]{64}$/.test(hash)) return hash;
+  if (typeof error !== "string") throw unanswered("is down, or is something else");
+  throw new ClaimsError("not-sponsored", `the sponsor refused: ${message ?? error}`, error);
 }

@@ -7,7 +7,7 @@ import { MAX_PAYOUTS, previewHarvest } from "./calls.js";
 import { type Contract, readTime, view } from "./contract.js";
 import { hasCode } from "./errors.js";
 import { type Escrow, type QueueEntry, readEscrow, readQueueUpTo } from "./escrow.js";
-import { isFrozen } from "./token.js";
+import { type Hold, readHold } from "./token.js";
 import { nextUnlock, vestedAt } from "./vesting.js";
 import type { Voucher } from "./voucher.js";
 
@@ -16,9 +16,10 @@ export type State =
   | { status: "ready"; amount: bigint; delay?: bigint }
   /** It waits in the queue. Once due, `release` with these `entries` pays it. */
   | { status: "queued"; amount: bigint; at: bigint; entries?: QueueEntry[] }
+  /** For `ended` it is the latest that it can have been, since each later pause of the contract adds to it. */
   | { status: "not-started" | "not-vested" | "ended" | "expired"; at: bigint }
-  /** `short`: the escrow holds too little. `frozen`: the token's issuer has frozen the address. */
-  | { status: "harvested" | "cancelled" | "capped" | "paused" | "short" | "frozen" }
+  /** `short`: the escrow holds too little. */
+  | { status: "harvested" | "cancelled" | "capped" | "paused" | "short" | Hold }
   /** The contract would refuse the voucher, for example because a manager replaced the locks. */
   | { status: "invalid"; reason: string };
 
@@ -38,23 +39,30 @@ export interface Standing {
 export const readPaused = async (contract: Contract): Promise<boolean> =>
   toNumber(await view(contract, "isPaused")) !== 0n;
 
+export async function readClaimToken(contract: Contract): Promise<string> {
+  const id = toText(await view(contract, "viewTokenIdentifier"));
+  return id === "EGLD" ? EGLD : id;
+}
+
 /** The address's claims in the ledger, summed. Undefined if it never had one. */
 export async function readLedger(contract: Contract, owner: AddressLike): Promise<Standing | undefined> {
   const address = parseAddress(owner);
   const read = new Reader(await view(contract, "viewClaimWithDate", addressBytes(address)));
   const claims = read.rest(() => ({ amount: read.amount(), date: read.u64() }));
   if (claims.every(({ amount, date }) => amount === 0n && date === 0n)) return undefined;
-  const [id, paused, now] = await Promise.all([
-    view(contract, "viewTokenIdentifier").then(toText),
+  const [token, paused, now] = await Promise.all([
+    readClaimToken(contract),
     readPaused(contract),
     readTime(contract),
   ]);
-  const token = id === "EGLD" ? EGLD : id;
   const total = claims.reduce((sum, claim) => sum + claim.amount, 0n);
   let state: State = { status: "ready", amount: total };
   if (total === 0n) state = { status: "harvested" };
   else if (paused) state = { status: "paused" };
-  else if (await isFrozen(contract, address, token, 0n)) state = { status: "frozen" };
+  else {
+    const hold = await readHold(contract, address, token, 0n);
+    if (hold) state = { status: hold };
+  }
   return { state, token, nonce: 0n, total, harvested: undefined, now };
 }
 
@@ -63,7 +71,7 @@ export interface Books {
   escrow: Escrow;
   now: bigint;
   paused: boolean;
-  frozen: boolean;
+  hold: Hold | undefined;
   /** With anything set aside. */
   harvested: bigint;
   setAside: bigint;
@@ -86,22 +94,23 @@ export async function readBooks(contract: Contract, id: bigint, owner?: AddressL
     escrow,
     now,
     paused,
-    frozen: false,
+    hold: undefined,
     harvested: 0n,
     setAside: 0n,
     cap: undefined,
     queue: [],
   };
-  if (recipient === undefined) return blank;
+  const holding = readHold(contract, recipient, escrow.token, escrow.nonce);
+  if (recipient === undefined) return { ...blank, hold: await holding };
   const ask = (name: string) => view(contract, name, fromNumber(id), addressBytes(recipient));
-  const [harvested, setAside, cap, queue, frozen] = await Promise.all([
+  const [harvested, setAside, cap, queue, hold] = await Promise.all([
     readHarvested(contract, id, recipient),
     isOpen(blank) && !escrow.rateLimit ? 0n : ask("getSetAside").then(toNumber),
     escrow.manager === undefined ? undefined : ask("getCap").then(optionalAmount),
     readQueueUpTo(contract, escrow, recipient),
-    isFrozen(contract, recipient, escrow.token, escrow.nonce),
+    holding,
   ]);
-  return { ...blank, harvested, setAside, queue, frozen, cap };
+  return { ...blank, harvested, setAside, queue, hold, cap };
 }
 
 function optionalAmount(bytes: Uint8Array): bigint | undefined {
@@ -117,8 +126,9 @@ export function standingOf(books: Books, { total, expiry }: { total: bigint; exp
   const { escrow, now, cap, harvested, setAside, queue } = books;
   const { vesting, startsAt = 0n } = escrow;
   const due = (of: bigint) => min(vesting ? vestedAt(vesting, of, now) : of, cap ?? of) - harvested;
-  const blocked: State | false =
-    (books.paused && { status: "paused" }) || (books.frozen && { status: "frozen" });
+  const blocked: State | undefined = books.paused
+    ? { status: "paused" }
+    : books.hold && { status: books.hold };
 
   function state(): State {
     if (setAside > 0n) return blocked || { status: "ready", amount: setAside };

@@ -34,10 +34,10 @@ export async function claimAll(): Promise<void> {
   const signal = begin();
   const context = contextOf(site.settings, signal);
   let claim: Stored | undefined;
+  const claimsLink = [...plan.sponsored, ...plan.paying].some((item) => item.source === "link");
   const onSent = (sent: SentClaim) => {
-    claim =
-      sent.hashes.length > 0 ? { ...sent, since: Date.now(), link: link?.escrow.toString() } : undefined;
-    store(site.contract.address, address, claim);
+    claim = { ...sent, since: Date.now(), link: claimsLink ? link?.escrow.toString() : undefined };
+    store(site.contract.address, claim);
   };
   const onStep = (waiting: Step) => {
     if (signal.aborted) return;
@@ -56,8 +56,10 @@ export async function claimAll(): Promise<void> {
   if (claim && status !== "unsent" && status !== "nothing") {
     return showEnd(site, claim, { ...collected, status }, signal);
   }
+  // A sponsor that seemed to refuse may have paid, so no wallet is asked for until the chain has been read.
+  const mayBePaid = collected.unsent.some(({ error }) => hasCode(error, "not-sponsored"));
   // An earlier receipt stays on show, since nothing has taken its place.
-  update({ waiting: undefined });
+  update({ waiting: undefined, stale: mayBePaid });
   await refresh();
 }
 
@@ -82,7 +84,10 @@ function whatIsLeft({ unsent, hashes, status }: Collected, plan: Plan): Partial<
 }
 
 export function checkAgain(): void {
-  const { site, address } = state;
-  const claim = site && storedClaim(site.contract.address, address);
+  const { site, address, link } = state;
+  const contract = site?.contract.address ?? "";
+  const hash = state.result?.hashes[0];
+  const claims = [storedClaim(contract, address), storedClaim(contract, address, link)];
+  const claim = claims.find((stored) => stored?.hashes[0] === hash);
   void (site && claim ? followStored(site, claim) : refresh());
 }

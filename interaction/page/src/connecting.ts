@@ -5,7 +5,7 @@ import type { Settings } from "mx-claims-client";
 import { show } from "./location";
 import { Problem } from "./problem";
 import { refresh } from "./refresh";
-import { begin, state, update } from "./state";
+import { begin, planOf, state, update } from "./state";
 import type { Context, WalletKind } from "./wallets/wallet";
 import { closeWindow } from "./wallets/window";
 
@@ -24,12 +24,9 @@ export async function connectWallet(kind: WalletKind): Promise<void> {
     const wallet = await kind.connect(contextOf(state.site.settings, signal));
     // Not `disconnect`: a provider's one answer can settle a cancelled login and the next together.
     if (signal.aborted) return;
-    void wallet.lost?.then(({ message: problem }) => {
-      if (state.wallet === wallet)
-        update({ wallet: undefined, quote: undefined, choosingWallet: true, problem });
-    });
-    const address = state.address ?? wallet.actsFor ?? wallet.address;
-    update({ wallet, address, waiting: undefined, prompt: undefined, choosingWallet: false, stale: true });
+    void wallet.lost?.then(({ message }) => state.wallet === wallet && loseWallet(message));
+    if (!state.address) update({ address: wallet.actsFor ?? wallet.address, isFromWallet: true });
+    update({ wallet, waiting: undefined, prompt: undefined, choosingWallet: false, stale: true });
     show();
     await refresh();
   } catch (error) {
@@ -39,6 +36,13 @@ export async function connectWallet(kind: WalletKind): Promise<void> {
       error instanceof Problem ? error.message : "Your wallet didn’t connect. Unlock it, and try again.";
     update({ problem });
   }
+}
+
+/** It is worth saying only while there is something left to sign. */
+function loseWallet(cause: string): void {
+  const { address, waiting, stale } = state;
+  const isNeeded = address && !waiting && !stale && planOf(state, address).calls.length > 0;
+  update({ wallet: undefined, quote: undefined, choosingWallet: true, ...(isNeeded && { problem: cause }) });
 }
 
 /** Stops waiting for a wallet, which may never answer. A signature that comes later is not sent. */

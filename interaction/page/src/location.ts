@@ -1,8 +1,8 @@
 // The address bar. It names an address, and never a contract or a gateway.
 
-import { formatLink, type Link, looksLikeLink } from "mx-claims-client";
+import { formatLink, looksLikeLink } from "mx-claims-client";
 
-import { isLinkSpent, state } from "./state";
+import { isLinkSpent, state, type State } from "./state";
 
 /** Stays where a link was, so that the page can tell when its secret is gone. */
 const LINK_MARK = "link";
@@ -18,6 +18,10 @@ export const pageUrl = (): string => new URL(".", location.href).href;
  * from the address bar. So the link is there while the tab waits unseen.
  */
 const mayBeDiscarded = () => document.hidden && !isLeaving && matchMedia("(pointer: coarse)").matches;
+
+/** An address beside the mark was given for the link, and must outlast the tab as the link does. */
+const searchFor = (address: string | undefined, hasLink: boolean): string =>
+  [hasLink && LINK_MARK, address && `address=${encodeURIComponent(address)}`].filter(Boolean).join("&");
 
 function write(search: string, hash = mayBeDiscarded() ? kept : ""): void {
   history.replaceState(null, "", Object.assign(new URL(location.href), { search, hash }));
@@ -36,26 +40,31 @@ export function takeLink(): string | undefined {
   const text = [location.hash, location.search].find(looksLikeLink);
   if (text !== undefined) {
     kept = text;
-    write(LINK_MARK);
+    write(searchFor(hadLink() ? askedAddress() : undefined, true));
   }
   return text;
 }
 
 export const hadLink = (): boolean => new URLSearchParams(location.search).has(LINK_MARK);
 
+/** What follows a `#` that a mail filter has escaped is a link, and no part of the address. */
 export const askedAddress = (): string | undefined =>
-  new URLSearchParams(location.search).get("address") ?? undefined;
+  new URLSearchParams(location.search).get("address")?.replace(/(#|%23).*/s, "");
 
 /** Makes the address bar match the state. A link stays until the chain shows that it is spent. */
 export function show(): void {
   const { address, link } = state;
   kept = link && !isLinkSpent(state) ? new URL(formatLink(link, pageUrl())).hash : "";
-  write([kept && LINK_MARK, address && `address=${address}`].filter(Boolean).join("&"));
+  write(searchFor(address, kept !== ""));
 }
 
 /** What opens this same screen in another browser. */
-export const urlToShare = (address: string | undefined, link: Link | undefined): string =>
-  link ? formatLink(link, pageUrl()) : pageUrl() + (address ? `?address=${address}` : "");
+export function urlToShare(shown: State): string {
+  const { address, link } = shown;
+  const isClaimable = link && !isLinkSpent(shown);
+  const page = pageUrl() + (address ? `?address=${address}` : "");
+  return isClaimable ? formatLink(link, page) : page;
+}
 
 /** Unlike the browser's own reload, it keeps the link. */
 export function reload(): void {

@@ -1,11 +1,13 @@
 // Opening the page, and choosing whose claims it shows: by address, by herotag or by link.
 
 import {
+  type Link,
   looksLikeHerotag,
   looksLikeLink,
   openSite,
   parseAddress,
   parseLink,
+  readLink,
   readSettings,
   resolveHerotag,
   type Site,
@@ -16,10 +18,10 @@ import { applyAccent } from "./accent";
 import { disconnect } from "./connecting";
 import { followStored } from "./following";
 import { askedAddress, hadLink, pageUrl, show } from "./location";
-import { explain, explainFault, explainHerotag, LINK_MISSING, Problem } from "./problem";
+import { explain, explainFault, explainHerotag, explainSecondLink, LINK_MISSING, Problem } from "./problem";
 import { isIdle, refresh, refreshAnew } from "./refresh";
-import { begin, state, update } from "./state";
-import { claimOfThisTab, forgetInThisTab, storedClaim } from "./stored";
+import { begin, isLinkSpent, state, update } from "./state";
+import { claimOfLink, claimOfThisTab, forgetInThisTab, storedClaim } from "./stored";
 import { closeWindow } from "./wallets/window";
 
 /** How the addresses start that people destroy tokens at. */
@@ -45,7 +47,7 @@ export async function open(link?: string): Promise<void> {
   update({ site });
   const text = early;
   early = undefined;
-  if (text !== undefined) return openLink(text);
+  if (text !== undefined) return openLinkOfUrl(text);
   // A link's tokens go only to an address that was given for it.
   if (state.link) return load();
   const asked = state.address ?? askedAddress();
@@ -70,49 +72,79 @@ function load(): void {
     declined: new Map(),
   });
   show();
-  const claim = site && storedClaim(site.contract.address, address);
-  // The end of any other claim would read as the link's.
-  const fits = !link || claim?.link === String(link.escrow);
-  void (site && claim && fits ? followStored(site, claim) : refresh());
+  const claim = site && storedClaim(site.contract.address, address, link);
+  void (site && claim ? followStored(site, claim) : refresh());
 }
 
-export function openLink(text: string): void {
-  if (!state.site) {
+/**
+ * Only an address that came in one URL with the secret counts as given for a link. Otherwise anyone could
+ * send a URL with their own address, and wait for a link to be pasted in.
+ */
+export const openLinkOfUrl = (text: string): Promise<void> => openLink(text, givenAddress());
+
+async function openLink(text: string, given?: string): Promise<void> {
+  const { site } = state;
+  if (!site) {
     early = text;
     return;
   }
+  const hasGoodLink = state.link && state.items && !isLinkSpent(state);
   try {
     const link = parseLink(text);
-    if (link.contract !== state.site.contract.address) {
+    if (link.contract !== site.contract.address) {
       throw new Problem(
         "This link belongs to another site. Open it there, or ask the sender for the right page.",
       );
     }
-    const claim = claimOfThisTab(link.contract);
-    const isOfLink = claim?.link === String(link.escrow);
-    if (!isOfLink) forgetInThisTab(link.contract);
-    const given =
-      isOfLink && !claim.isPaid ? claim.address : (state.wallet?.actsFor ?? state.wallet?.address);
-    update({ link, address: given, herotag: undefined });
-    load();
+    // The page has the only copy of the link on show, which gives way only to one that works.
+    if (hasGoodLink) await readLink(site.contract, link);
+    showLink(link, given);
   } catch (error) {
-    startOver();
-    update({ problem: explain(error) });
+    if (hasGoodLink) show();
+    else startOver();
+    update({ problem: hasGoodLink ? explainSecondLink(error) : explain(error) });
   }
+}
+
+/** Its tokens go to an address that was given for it. A wallet that only pays the fee gives none. */
+function showLink(link: Link, given: string | undefined): void {
+  const claim = claimOfLink(link);
+  if (!claim) forgetInThisTab(link.contract);
+  const address = given ?? claim?.address ?? (state.isFromWallet ? state.address : undefined);
+  update({
+    link,
+    address,
+    isFromWallet: state.isFromWallet && address === state.address,
+    herotag: undefined,
+  });
+  load();
+}
+
+/** What the address bar has kept for a link. */
+function givenAddress(): string | undefined {
+  try {
+    return hadLink() ? parseRecipient(askedAddress() ?? "") : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function parseRecipient(text: string): string {
+  const address = parseAddress(text);
+  if (address.startsWith(BURN)) throw new Problem(BURN_REFUSED);
+  return address;
 }
 
 /** Takes what was typed or pasted: an address, a herotag or a link. */
 export function lookUp(text: string, herotag?: string): void {
-  if (looksLikeLink(text)) return openLink(text);
+  if (looksLikeLink(text)) return void openLink(text);
   if (looksLikeHerotag(text)) return void lookUpHerotag(text.trim());
   if (text.trim() === "") return update({ problem: "Paste your address first. It starts with erd1." });
   try {
     if (/^(?!erd1)[a-z\d]{3,25}$/i.test(text.trim())) {
       throw new Problem("An address starts with erd1. If that is your herotag, put an @ before it.");
     }
-    const address = parseAddress(text);
-    if (address.startsWith(BURN)) throw new Problem(BURN_REFUSED);
-    update({ address, herotag });
+    update({ address: parseRecipient(text), isFromWallet: false, herotag });
     load();
   } catch (error) {
     update({ problem: explain(error) });
@@ -137,19 +169,19 @@ async function lookUpHerotag(herotag: string): Promise<void> {
 
 /** For a tab that was left open: the list may have grown, a wait have ended, or a wallet been topped up. */
 export function lookAgain(): void {
-  if (isIdle() && state.address && state.items && !state.stale) refreshAnew();
+  if (isIdle() && state.items && !state.stale) refreshAnew();
 }
 
 export function changeAddress(): void {
   disconnect();
-  update({ address: undefined, herotag: undefined });
+  update({ address: undefined, isFromWallet: false, herotag: undefined });
   load();
 }
 
-/** An address that came from the wallet goes with it. */
+/** An address that came from the wallet goes with it, but not a link's: the next wallet may be a friend's. */
 export function changeWallet(): void {
-  const { wallet, address } = state;
-  if (wallet?.address === address) return changeAddress();
+  const { wallet, address, isFromWallet, link } = state;
+  if (isFromWallet && wallet?.address === address && !link) return changeAddress();
   disconnect();
   update({ choosingWallet: true, problem: undefined });
 }

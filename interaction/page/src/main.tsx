@@ -1,7 +1,7 @@
 import { render } from "preact";
 
 import { takeLink } from "./location";
-import { lookAgain, open, openLink } from "./lookup";
+import { lookAgain, open, openLinkOfUrl } from "./lookup";
 import { state, subscribe, update } from "./state";
 import { App } from "./view/App";
 import { surviveTranslation } from "./view/translation";
@@ -27,6 +27,6 @@ whenInXPortal(() => update({ inXPortal: true }));
 // A second link opened in this tab changes only the fragment, and does not load the page again.
 addEventListener("hashchange", () => {
   const another = takeLink();
-  if (another !== undefined) openLink(another);
+  if (another !== undefined) void openLinkOfUrl(another);
 });
 document.addEventListener("visibilitychange", () => document.hidden || lookAgain());

@@ -15,7 +15,7 @@ export const wrongNetwork = (chainId: string): Problem =>
   );
 
 export const LINK_MISSING =
-  "The end of your link is missing. It may have been cut off on the way, and for safety this page forgets it when you reload. Open the link again, or paste all of it here.";
+  "The end of your link is missing. It may have been cut off on the way, and for safety this page forgets it when you reload. Open the link again, from the message that it came in.";
 
 const NOT_APPROVED = "You didn’t approve it in your wallet, so nothing was sent.";
 
@@ -29,10 +29,10 @@ export const fetched = <T>(script: Promise<T>): Promise<T> =>
 const NOT_SPONSORED = new Map([
   ["slow", "The service that pays the fee for you is slow to answer. We’re still waiting for it."],
   ["no-answer", "The service that pays the fee for you isn’t answering."],
-  ["too-soon", "The fee was paid for you a short while ago, and will be again later."],
+  ["too-soon", "The fee was paid for your last claim, and can’t be again yet."],
   ["too-small", "This amount is too small for the fee to be paid for you."],
   ["too-late", "The deadline is too close for the fee to be paid for you."],
-  ["budget-spent", "Today’s free claims are used up. There will be more tomorrow."],
+  ["budget-spent", "The free claims are used up for now."],
 ]);
 
 /** By the sponsor's own code. */
@@ -47,7 +47,7 @@ const REFUSALS: [RegExp, string][] = [
   [/not started|has vested|is due/, "It isn’t available yet."],
   [/cap is reached/, "The organiser has limited this address."],
   [/too little|could not be paid/, "There aren’t enough tokens to pay it right now."],
-  [/frozen|not payable|is paused|payee/, "This address can’t receive the token right now."],
+  [/frozen|not payable|is paused|payee/, "The token can’t be sent right now."],
   [/gas|insufficient/, "The network fee wasn’t covered."],
   [/took its nonce/, "Your wallet sent something else in its place."],
   [/guard/i, "Your wallet’s guardian didn’t approve it."],
@@ -60,6 +60,12 @@ export const refusal = (reason: string): string =>
 export const explainFault = (error: unknown): string =>
   hasCode(error, "refused") || hasCode(error, "rejected")
     ? "The network couldn’t answer. Try again in a moment, and if this keeps happening, tell whoever runs this site."
+    : explain(error);
+
+/** For a link that was pasted over one that works. */
+export const explainSecondLink = (error: unknown): string =>
+  hasCode(error, "bad-link")
+    ? `What you pasted can’t be used: ${error.message}. The link that you opened first is still here.`
     : explain(error);
 
 export function explainHerotag(error: unknown): string {
@@ -77,7 +83,7 @@ export function explain(error: unknown): string {
     case "bad-address":
       return `That isn’t a valid address: ${error.message}. Copy it again from your wallet.`;
     case "bad-link":
-      return `This link can’t be used: ${error.message.replace(/before its escrow.*/, "before it was ready")}. Copy the whole link from the message it came in, and paste it here.`;
+      return `This link can’t be used: ${error.message.replace(/before its escrow.*/, "before it was ready")}. Copy the whole link from the message that it came in, and open it again.`;
     case "unreachable":
       return "We can’t reach the network right now. Check your connection, and try again in a moment.";
     case "wrong-network":
@@ -94,6 +100,8 @@ export function explain(error: unknown): string {
         : NOT_APPROVED;
     case "cannot-pay":
       return "Your wallet has too little EGLD for the network fee. Add a little, then try again.";
+    case "frozen":
+      return "The token’s issuer has frozen your wallet, so it can’t receive the token. Nothing was sent.";
     case "altered":
       return "Your wallet signed something other than this claim, perhaps with another account. Nothing was sent.";
     case "refused":

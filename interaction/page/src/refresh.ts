@@ -1,10 +1,21 @@
 // Reading what is owed into the state, and keeping it fresh.
 
-import { type Item, prepare, readOwed, readSponsor, type Site, withSignal } from "mx-claims-client";
+import {
+  endOf,
+  type Item,
+  nextUnlock,
+  payable,
+  prepare,
+  readOwed,
+  readSponsor,
+  type Site,
+  vestedAt,
+  withSignal,
+} from "mx-claims-client";
 
 import { show } from "./location";
 import { explain, explainFault, sponsorRefusal } from "./problem";
-import { begin, planOf, state, type State, update } from "./state";
+import { begin, freeAgainIn, planOf, state, type State, update } from "./state";
 import { type Asset, inOrder, isNft, keyOf, MOST_NAMES, readTokens, withTokensOf } from "./tokens";
 
 const STALE_TRIES = 5;
@@ -16,6 +27,8 @@ const [SOONEST, LATEST] = [15, 3600];
 /** A back end's voucher is fetched anew this many seconds before it expires. */
 const RENEWAL = 120n;
 const NAMES_AT_ONCE = 6;
+/** Milliseconds after which a receipt makes way for anything new that can be claimed. */
+const RECEIPT_LASTS = 10 * 60_000;
 
 let timer: ReturnType<typeof setTimeout> | undefined;
 
@@ -55,12 +68,15 @@ export async function refresh(before?: Item[]): Promise<void> {
       stale: false,
       fault: undefined,
       quote: undefined,
+      ...withoutWhatHasPassed(items),
     });
     show();
-    refreshWhenDue(items);
+    refreshWhenDue();
     const late = async () => {
       const answer = await asking;
-      if (!signal.aborted) update({ sponsor: answer, quote: undefined });
+      if (signal.aborted) return;
+      update({ sponsor: answer, quote: undefined });
+      refreshWhenDue();
       await quote(signal);
     };
     await Promise.all([late(), nameNfts(site, unnamed.slice(NAMES_AT_ONCE), signal)]);
@@ -68,6 +84,21 @@ export async function refresh(before?: Item[]): Promise<void> {
     if (!signal.aborted) update({ items: undefined, fault: explainFault(error) });
   }
 }
+
+/** An old receipt must not hide a new button, and a sponsor's refusal is void once the tokens have come. */
+function withoutWhatHasPassed(items: Item[]): Partial<State> {
+  const { result, declined, problem } = state;
+  const ready = items.filter((item) => payable([item]).length > 0);
+  const isOld = result?.status === "paid" && Date.now() - result.since > RECEIPT_LASTS;
+  const isVoid = isSponsorsRefusal(problem) && !ready.some((item) => declined.has(item.standing.escrow?.id));
+  return {
+    ...(isOld && ready.length > 0 && { result: undefined }),
+    ...(isVoid && { problem: undefined, choosingWallet: false }),
+  };
+}
+
+const isSponsorsRefusal = (problem: string | undefined): boolean =>
+  [...state.declined.values()].some((code) => problem === sponsorRefusal(code));
 
 const unnamedNfts = (items: Item[]): Asset[] =>
   items
@@ -102,22 +133,40 @@ export const isIdle = (): boolean => !state.waiting && !state.prompt;
 
 /** Also forgets what the sponsor or a trial has refused, since that may have passed. */
 export function refreshAnew(): void {
-  const { declined, problem, quote: tried } = state;
-  const mayHavePassed =
-    problem === tried?.problem || [...declined.values()].some((it) => problem === sponsorRefusal(it));
+  const { problem, quote: tried } = state;
+  const mayHavePassed = problem === tried?.problem || isSponsorsRefusal(problem);
   update({ declined: new Map(), problem: mayHavePassed ? undefined : problem });
   void refresh();
 }
 
-function refreshWhenDue(items: Item[]): void {
-  const waits = items.flatMap(({ voucher, standing: { state: it, now } }) => {
-    const renewal = state.settings?.vouchersFrom && voucher?.expiry && voucher.expiry > now;
-    return [
-      ...("at" in it && it.at > now ? [Number(it.at - now)] : []),
-      ...(renewal ? [Number(voucher.expiry - RENEWAL - now)] : []),
-    ];
-  });
+/** The chain's times at which what is shown of an item stops being true. Some may be past. */
+function changesOf(item: Item): (bigint | undefined)[] {
+  const { state: itemState, escrow, total, now } = item.standing;
+  if (itemState.status === "harvested") return [];
+  const vesting = escrow?.vesting;
+  const end = endOf(item);
+  const isOpen = end !== undefined && now < end && !escrow?.cancelled;
+  const expiry = state.settings?.vouchersFrom ? item.voucher?.expiry : undefined;
+  const sponsorWait = freeAgainIn(state, item);
+  const soon = now + 1n;
+  return [
+    "at" in itemState ? itemState.at : undefined,
+    isOpen ? end : undefined,
+    isOpen && vesting ? nextUnlock(vesting, total, vestedAt(vesting, total, now)) : undefined,
+    expiry && expiry > now ? (expiry - RENEWAL > now ? expiry - RENEWAL : soon) : undefined,
+    sponsorWait && now + sponsorWait,
+    // The sponsor's answer may have been lost, with the tokens on their way.
+    state.declined.get(escrow?.id) === "no-answer" ? soon : undefined,
+  ];
+}
+
+function refreshWhenDue(): void {
+  clearTimeout(timer);
+  const waits = (state.items ?? [])
+    .flatMap((item) => changesOf(item).map((time) => Number((time ?? 0n) - item.standing.now)))
+    .filter((wait) => wait > 0);
   if (waits.length === 0) return;
   const seconds = Math.max(SOONEST, Math.min(LATEST, ...waits));
-  timer = setTimeout(() => (isIdle() ? refreshAnew() : refreshWhenDue(items)), seconds * 1000);
+  // A hidden tab is read again when it is shown.
+  timer = setTimeout(() => (isIdle() && !document.hidden ? refreshAnew() : refreshWhenDue()), seconds * 1000);
 }

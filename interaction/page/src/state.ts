@@ -11,6 +11,7 @@ import {
   type Site,
   type Sponsor,
   sponsorObjection,
+  sponsorWait,
   type Step,
 } from "mx-claims-client";
 
@@ -22,6 +23,8 @@ export interface State {
   settings?: Settings;
   site?: Site;
   address?: string;
+  /** A wallet gave the address, and nobody typed it. */
+  isFromWallet?: boolean;
   /** What was typed, if the address came from a herotag. */
   herotag?: string;
   /** Kept here, and in no storage. */
@@ -48,7 +51,8 @@ export interface State {
   waiting?: "herotag" | "connection" | Step;
   /** The transactions being followed. */
   hashes: string[];
-  result?: ClaimResult;
+  /** With when its claim was sent, by the device's clock. */
+  result?: ClaimResult & { since: number };
   /** Why nothing could be loaded. */
   fault?: string;
   /** What went wrong with the last thing that the user did. */
@@ -84,6 +88,10 @@ export function whyNotSponsored({ sponsor, declined }: State, item: Item): strin
   if (typeof sponsor === "string") return sponsor;
   return sponsorObjection(sponsor, item) ?? declined.get(item.standing.escrow?.id);
 }
+
+/** The seconds after which the item's fee can be paid for its recipient again, if that is known. */
+export const freeAgainIn = ({ sponsor }: State, item: Item): bigint | undefined =>
+  typeof sponsor === "object" ? sponsorWait(sponsor, item) : undefined;
 
 export const planOf = (shown: State, address: string): Plan =>
   planClaim(address, shown.items ?? [], {

@@ -53,15 +53,29 @@ export function wordsFor({ source, standing: { state, now, harvested } }: Item):
         "Address frozen",
         "The token’s issuer has frozen this address, so it can’t receive the token. Ask them to lift that first.",
       );
+    case "token-paused":
+      return waiting(
+        "Token paused",
+        "The token’s issuer has paused all transfers of it. You can claim once they lift that, so check back later.",
+      );
+    case "token-restricted":
+      return waiting(
+        "Token restricted",
+        "The token’s issuer doesn’t allow it to be paid from here. Ask the organiser to settle that with them.",
+      );
     case "harvested":
       if (source === "ledger")
         return closed("Nothing left", "This has been claimed, or the organiser took it back.");
       if (source === "link" && !harvested) {
-        return closed("Link already used", "Its tokens have been claimed, or have gone back to the sender.");
+        return closed(
+          "Link already used",
+          "If you claimed it, the tokens are at the address that you gave. If not, someone else did, or they went back to the sender.",
+        );
       }
       return { label: "All claimed", tone: "good", text: "You’ve received all of this." };
     case "ended":
-      return closed("Deadline passed", `The time to claim this ended on ${moment(state.at)}.`);
+      // With no date, since every later pause moves the one that the contract gives.
+      return closed("Deadline passed", "The time to claim this has run out.");
     case "expired":
       return closed(
         "Expired",

@@ -12,6 +12,7 @@ from dataclasses import replace
 
 import pytest
 import requests
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from multiversx_sdk import Address
 from oversight_kit import closing, counting
 from prometheus_client.parser import text_string_to_metric_families
@@ -23,9 +24,9 @@ from testkit.faulty_gateway import HANG_UP
 from testkit.launch_day import launch
 from testkit.receipt import topics
 from testkit.signers import Scheme, ecdsa_lock, ed25519_lock, lock_arguments, merkle_lock
-from testkit.sponsor import Sponsor, codes, published, wait_until
+from testkit.sponsor import PASSING, Sponsor, codes, published, wait_until
 from testkit.sponsor_load import Crowd
-from testkit.tokens import ISSUE_COST, SYSTEM_CONTRACT, SYSTEM_GAS, set_frozen
+from testkit.tokens import ISSUE_COST, SYSTEM_CONTRACT, SYSTEM_GAS, issue, issue_with_nonce, set_frozen
 from testkit.upstream import Answer
 
 # What a node says of a transaction that it takes, and then loses.
@@ -80,7 +81,9 @@ def test_a_recipient_in_any_shard_is_paid_once_and_the_budget_counts_the_real_fe
             "budgetLeft": str(ONE - (funds - chain.balance(sponsor.wallet.address))),
             "underWay": 0,
             "turnedAway": {str(it.id): None for it in (escrow, coins)},
-            "minPayout": str(ONE // 100),
+            "budgetBackIn": None,
+            "minPayout": str(ONE // 1_000),
+            "minPayouts": {escrow.token: str(ONE // 100), "EGLD-000000": str(ONE // 1_000)},
             "minShare": str(ONE // 10),
             "waits": None,
         }
@@ -221,10 +224,12 @@ def test_a_vesting_voucher_is_not_harvested_for_dust(sponsor_of, chain, claims, 
         }
         assert "previewHarvest" not in asked
         vouchers = [published(it, people[0], total) for it in escrows[1:]]
-        assert codes(sponsor.ask_all(vouchers)) == {"ok": 3}
+        assert [sponsor.ask_until(voucher).code for voucher in vouchers] == ["ok"] * 3
         sponsor.settle()
-        time.sleep(1.1)
-        assert codes(sponsor.ask_all(vouchers)) == {"too-small": 3}
+        # Only a block after the harvests' own makes any dust vest.
+        chain.blocks(1)
+        answers = [sponsor.ask_until(voucher, passing=(*PASSING, "too-soon")) for voucher in vouchers]
+        assert codes(answers) == {"too-small": 3}
 
 
 def test_a_stranger_who_harvests_just_ahead_shuts_out_nobody_else_but_bounces_rest_an_escrow(
@@ -257,7 +262,7 @@ def test_a_stranger_who_harvests_just_ahead_shuts_out_nobody_else_but_bounces_re
 
 @pytest.mark.parametrize("has_stranger", [False, True])
 def test_a_launch_day_on_a_slow_gateway_serves_everyone(claims, token, tmp_path, has_stranger):
-    # The benchmark has 1,000, and judges the speed.
+    # The benchmark has 1,000, and judges the speed and how many had to ask again.
     day = launch(Crowd.gather(claims, token, 150), tmp_path, has_stranger)
     assert (day.paid_by_stranger > 0, day.paid + day.paid_by_stranger) == (has_stranger, 150)
 
@@ -326,7 +331,8 @@ def test_it_is_not_well_while_its_first_nonce_is_dropped(sponsor_of, escrow, gat
     with sponsor_of(escrow.id, gateway=gateway.url) as sponsor:
         assert sponsor.ask(published(escrow, person(), ONE)).code == "ok"
         wait_until(lambda: not sponsor.health()["ok"])
-        assert "can't send: the network accepts nonce 0 and does not run it" in sponsor.log.read_text()
+        cause = f"can't send: the network accepts nonce {sponsor.first_nonce} and does not run it"
+        assert cause in sponsor.log.read_text()
         gateway.fault = None
         sponsor.settle()
         wait_until(lambda: sponsor.health()["ok"])
@@ -416,7 +422,8 @@ def test_the_budget_holds_across_a_kill_and_against_a_second_copy(
         with sponsor:
             assert codes(sponsor.ask_all(vouchers)) == {"ok": 3, "budget-spent": 7}
             sponsor.settle()
-            assert not sponsor.health()["ok"]
+            health = sponsor.health()
+            assert not health["ok"] and DAY // 2 < health["budgetBackIn"] <= DAY
         # A copy with a journal of its own still sees the wallet's nonce move.
         assert elsewhere.ask(published(escrow, person(), ONE)).code == "budget-spent"
     assert 0 < funds - chain.balance(wallet.address) <= budget
@@ -443,6 +450,74 @@ def test_any_page_may_ask_and_can_read_a_refusal(sponsor_of, escrow):
     assert "POST /harvest" in astray.json()["message"]
 
 
-def test_it_does_not_start_for_an_escrow_that_anyone_could_open(sponsor_of):
-    with pytest.raises(RuntimeError, match="escrow 999 does not exist"), sponsor_of("1-999"):
+def test_it_does_not_start_for_an_escrow_that_anyone_could_open(sponsor_of, claims):
+    last = claims.view("getEscrowCount") + 1
+    with pytest.raises(RuntimeError, match=f"escrow {last} does not exist"), sponsor_of(f"1-{last}"):
         pass
+
+
+@pytest.mark.parametrize("form", ["{0}", "{0}-{0}"])
+def test_a_link_is_paid_for_once_whatever_form_its_id_has(
+    sponsor_of, ctl, chain, claims, escrow, person, form
+):
+    deposit = ["--token", "EGLD", "--amount", 1, "--deadline", "30d"]
+    made = ctl.send(chain.wallet(), "link", "make", *deposit, "--out", "gift.txt")["escrow"]
+    secret = Ed25519PrivateKey.from_private_bytes(
+        bytes.fromhex((ctl.folder / "gift.txt").read_text().strip()[-64:])
+    )
+
+    def voucher(total):
+        to = person()
+        statement = replace(escrow, id=made, token=EGLD).statement(to, total)
+        fields = {"address": to.to_bech32(), "escrow": made, "total": str(total)}
+        return fields | {"proofs": [secret.sign(statement.message).hex()]}
+
+    # The other escrow is an airdrop with one ed25519 lock and no terms.
+    with sponsor_of(f"{form.format(made)},{escrow.id}") as sponsor:
+        assert codes(sponsor.ask_all([voucher(ONE // 20) for _ in range(5)])) == {"too-small": 5}
+        assert sponsor.ask(voucher(ONE)).code == "ok"
+        assert codes(sponsor.ask_all([published(escrow, person(), ONE) for _ in range(2)])) == {"ok": 2}
+        sponsor.settle()
+    assert sponsor.log.read_text().count(": paid") == 3
+
+
+def test_each_token_has_its_own_minimum(sponsor_of, chain, claims, owner, escrow, person):
+    gem = Escrow.open(claims, Payment(issue(chain, owner, ticker="GEM", decimals=6), 10**9))
+    coins = Escrow.open(claims, Payment(EGLD, ONE))
+    tickets = Escrow.open(claims, Payment(issue_with_nonce(chain, owner, "SFT", 5), 5, 1))
+    least = [(escrow, 5 * ONE), (gem, 500_000), (coins, ONE // 1_000), (tickets, 1)]
+    ids = ",".join(str(it.id) for it, _ in least)
+    with sponsor_of(ids, "--min-payout", 5, "--min-payout", f"{gem.token}=0.5") as sponsor:
+        dust = [published(it, person(), amount - 1) for it, amount in least[:3]]
+        assert codes(sponsor.ask_all(dust)) == {"too-small": 3}
+        assert codes(sponsor.ask_all([published(it, person(), amount) for it, amount in least])) == {"ok": 4}
+        # A released page holds every token to this figure.
+        assert sponsor.health()["minPayout"] == str(ONE // 1_000)
+    with sponsor_of(coins.id, "--min-payout", "0.5") as sponsor:
+        assert sponsor.ask(published(coins, person(), ONE // 4)).code == "too-small"
+
+
+@pytest.mark.parametrize(
+    ("minimums", "cause"),
+    [
+        (["EGLD=1", "EGLD=2"], "a second minimum"),
+        (["TYPO-123456=1"], "this network does not know"),
+        (["THING-123456-01=1"], "write THING-123456=1"),
+    ],
+)
+def test_a_minimum_that_would_not_count_is_refused(sponsor_of, escrow, minimums, cause):
+    flags = [f"--min-payout={minimum}" for minimum in minimums]
+    with pytest.raises(RuntimeError, match=cause), sponsor_of(escrow.id, *flags):
+        pass
+
+
+def test_a_strangers_huge_escrow_in_a_range_stops_nobody(sponsor_of, chain, claims, token, person):
+    first = Escrow.open(claims, Payment(token, ONE))
+    whale = chain.wallet(tokens={"HUGE-123456": 2**256})
+    huge = Escrow.open(claims, Payment("HUGE-123456", 2**256), funder=whale)
+    last = Escrow.open(claims, Payment(token, ONE))
+    with sponsor_of(f"{first.id}-{last.id}") as sponsor:
+        answers = sponsor.ask_all([published(it, person(), ONE) for it in (huge, first, huge, last)])
+        assert [answer.code == "ok" for answer in answers] == [False, True, False, True]
+        sponsor.settle()
+        assert sponsor.health()["ok"]

@@ -185,7 +185,12 @@ impl<'a> LinkMaker<'a> {
             amount: self.order.amount,
         };
         let locks = Locks::new(vec![self.links[place].lock()?], None)?;
-        let (deadline, terms) = (self.order.deadline, Terms::default());
+        let deadline = self.order.deadline;
+        let terms = if self.attempts.is_marked {
+            super::link_terms()
+        } else {
+            Terms::default()
+        };
         Ok(Call::open_escrow(payment, deadline, &locks, &terms))
     }
 
@@ -293,6 +298,10 @@ struct Attempts {
     /// The heading of the cards.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     title: Option<String>,
+    /// Links that an earlier release began have no terms. They must go on with the same calls, or a
+    /// proposal that waits in a safe would be made again.
+    #[serde(default)]
+    is_marked: bool,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -315,6 +324,7 @@ impl Attempts {
             tries: Vec::new(),
             is_proposed: false,
             title: None,
+            is_marked: true,
         }
     }
 
@@ -370,6 +380,7 @@ fn a_link_whose_transaction_may_still_run_keeps_its_nonce() {
         escrows_before: 0,
         is_proposed: false,
         title: None,
+        is_marked: true,
         tries: (tries.iter())
             .map(|&(place, nonce)| Try {
                 place,

@@ -2,6 +2,7 @@
 
 mod handout;
 mod make;
+mod mark;
 mod sheet;
 mod text;
 
@@ -13,6 +14,7 @@ use zeroize::Zeroizing;
 pub use self::handout::{Handout, MAX_LINKS, Order};
 pub use self::make::LinkMaker as Issue;
 pub(crate) use self::make::LinkMaker;
+pub(crate) use self::mark::link_terms;
 pub use self::text::PageUrl as Page;
 pub(crate) use self::text::PageUrl;
 use crate::chain::{Contract, Escrow};

@@ -159,9 +159,37 @@ impl Journal {
 
     /// The fees of the last 24 hours, and the most that the calls under way can add.
     pub fn spent(&self, now: u64) -> Result<Amount> {
-        let harvests = (self.harvests()).filter(|it| it.is_under_way() || now < it.since + DAY);
-        let strays = self.strays.iter().filter(|it| now < it.since + DAY);
-        Amount::sum(harvests.map(|it| it.fee).chain(strays.map(|it| it.fee)))
+        Amount::sum(self.fees(now).map(|(_, fee)| fee))
+    }
+
+    /// The seconds until no more than `most` counts as spent, unless that is so now.
+    pub fn wait_until_spent_is(&self, most: Amount, now: u64) -> Option<u64> {
+        let mut fees: Vec<_> = self.fees(now).collect();
+        fees.sort_unstable();
+        let mut newer = Amount::ZERO;
+        for (until, fee) in fees.into_iter().rev() {
+            newer = newer.saturating_add(fee);
+            if newer > most {
+                return Some(until - now);
+            }
+        }
+        None
+    }
+
+    /// Each fee that counts, after the time when it will stop counting.
+    fn fees(&self, now: u64) -> impl Iterator<Item = (u64, Amount)> {
+        let harvests = self.harvests().map(move |harvest| {
+            let ended = if harvest.is_under_way() {
+                now
+            } else {
+                harvest.since
+            };
+            (ended + DAY, harvest.fee)
+        });
+        let strays = (self.strays.iter()).map(|strays| (strays.since + DAY, strays.fee));
+        harvests
+            .chain(strays)
+            .filter(move |(until, _)| now < *until)
     }
 
     /// The hash of the recipient's call that is under way, or nothing if it may have a new one.
@@ -372,6 +400,22 @@ mod tests {
             assert_eq!(journal.turn(1, person(1), now).unwrap().unwrap(), "ab");
             assert_eq!((journal.oldest_nonce(), journal.next_nonce()), (1, 2));
         }
+    }
+
+    #[test]
+    fn the_budget_is_back_when_enough_of_the_oldest_fees_are_a_day_old() {
+        let folder = TempDir::new().unwrap();
+        let mut journal = open(&folder, START);
+        journal.record(harvest(0, START, CallState::Paid)).unwrap();
+        journal
+            .record(harvest(1, START + 50, CallState::Paid))
+            .unwrap();
+        journal.record(harvest(2, START, under_way())).unwrap();
+        let wait = |most: u128| journal.wait_until_spent_is(most.into(), START + 100);
+        assert_eq!(wait(30), None);
+        assert_eq!(wait(20), Some(DAY - 100));
+        assert_eq!(wait(19), Some(DAY - 50));
+        assert_eq!(wait(0), Some(DAY));
     }
 
     #[test]

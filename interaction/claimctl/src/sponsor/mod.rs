@@ -7,6 +7,7 @@
 mod courier;
 mod follower;
 mod journal;
+mod minimum;
 mod monitor;
 mod policy;
 mod queue;
@@ -25,9 +26,12 @@ use std::{panic, process, thread};
 
 use self::courier::Courier;
 use self::follower::Follower;
+pub use self::minimum::Minimums;
 pub use self::policy::Policy;
 use self::review::Reviewer;
+use self::served::Served;
 use self::shared::Shared;
+use self::snapshot::read_escrow;
 use crate::chain::{QUIETLY, Wallet, ask_each};
 use crate::{Amount, Result, require};
 
@@ -47,7 +51,7 @@ impl<'a> Sponsor<'a> {
     /// `log` gets a line, with the time, for each call's end, each trouble and each kind of refusal.
     pub fn open(
         wallet: &'a Wallet<'a>,
-        policy: Policy,
+        mut policy: Policy,
         path: &Path,
         log: fn(&str),
     ) -> Result<Self> {
@@ -66,7 +70,15 @@ impl<'a> Sponsor<'a> {
             "{address} is guarded, so its key alone can't send"
         );
 
-        let shared = Shared::open(wallet, policy, path, log)?;
+        let contract = wallet.contract();
+        let served = Served::new(contract, &policy)?;
+        let ids: Vec<_> = (served.all().ranges().flatten().take(READ_AT_START)).collect();
+        let escrows = ask_each(&ids, "", QUIETLY, |id| read_escrow(contract, *id))?;
+        let escrows: Vec<_> = escrows.into_iter().flatten().collect();
+        let tokens: Vec<_> = escrows.iter().map(|escrow| escrow.token.clone()).collect();
+        policy.min_payout.settle_for(&tokens);
+
+        let shared = Shared::open(wallet, policy, served, path, log)?;
         let account = wallet.sender().account()?;
         require!(
             shared.journal().oldest_nonce() <= account.nonce + NONCE_SLACK,
@@ -74,10 +86,8 @@ impl<'a> Sponsor<'a> {
             path.display()
         );
         shared.observe(&account)?;
-        let ids: Vec<_> = (shared.served.all().ranges().flatten().take(READ_AT_START)).collect();
-        let contract = wallet.contract();
-        ask_each(&ids, "", QUIETLY, |id| {
-            shared.learn(contract, &contract.escrow(*id)?)
+        ask_each(&escrows, "", QUIETLY, |escrow| {
+            shared.learn(contract, escrow)
         })?;
         Ok(Self {
             wallet,

@@ -161,14 +161,18 @@ pub fn health(shared: &Shared, recipient: Option<Address>) -> Result<Value> {
     }
     let ranges = served.ranges();
     let escrows = ranges.map(|ids| [ids.start().to_string(), ids.end().to_string()]);
+    let minimums = shared.minimums();
     Ok(json!({
         "ok": left >= usual_fee && shared.trouble().is_none(),
         "contract": shared.contract,
         "escrows": escrows.collect::<Vec<_>>(),
         "budgetLeft": left,
+        "budgetBackIn": shared.budget_back_in(&journal),
         "underWay": journal.under_way().count(),
         "turnedAway": turned_away,
-        "minPayout": shared.policy.min_payout,
+        // A released page holds every token to this one, so any but the lowest would shut some out.
+        "minPayout": minimums.values().min().unwrap_or(&Amount::ZERO),
+        "minPayouts": minimums,
         "minShare": shared.policy.min_share,
         "waits": recipient.map(|it| journal.waits_of(it, now())),
     }))

@@ -2,8 +2,10 @@
 
 use std::path::PathBuf;
 
+use super::Minimums;
 use crate::chain::{Escrow, Terms, share, unlocked};
-use crate::{Amount, EscrowIds, MAX_DECIMALS, Scheme, Seconds, Time};
+use crate::link::link_terms;
+use crate::{Amount, EscrowIds, Scheme, Seconds, Time};
 
 const FOUR_WEEKS: u64 = 28 * 86_400;
 
@@ -19,8 +21,8 @@ pub struct Policy {
     pub daily_budget: Amount,
     /// The most that one call may cost, in base units of EGLD.
     pub max_fee: Amount,
-    /// The least that a harvest must pay, with 10¹⁸ for one whole token of any kind.
-    pub min_payout: Amount,
+    /// The least that a harvest must pay.
+    pub min_payout: Minimums,
     /// The least time between one recipient's harvests from one escrow.
     pub pause: Seconds,
     /// The least share of its voucher that a harvest must pay while that vests, with 10¹⁸ for all of it.
@@ -29,25 +31,17 @@ pub struct Policy {
 }
 
 impl Policy {
-    /// At most 0.005 EGLD for a call, which must pay 0.01 tokens and a tenth of a voucher that vests,
-    /// and an hour's pause.
+    /// At most 0.005 EGLD for a call, which must pay a tenth of a voucher that vests, and an hour's pause.
     pub fn new(escrows: EscrowIds, daily_budget: Amount) -> Self {
         Self {
             escrows,
             campaigns: Vec::new(),
             daily_budget,
             max_fee: 5_000_000_000_000_000.into(),
-            min_payout: 10_000_000_000_000_000.into(),
+            min_payout: Minimums::default(),
             pause: Seconds(3_600),
             min_share: 100_000_000_000_000_000.into(),
         }
-    }
-
-    /// The minimum payout in base units, rounded up. Unknown decimals count as the most.
-    pub(super) fn least(&self, decimals: Option<u8>) -> Amount {
-        let missing = MAX_DECIMALS.saturating_sub(decimals.unwrap_or(MAX_DECIMALS));
-        let step = Amount::from(10_u128.pow(missing.into()));
-        Amount(self.min_payout.0.div_ceil(step.0))
     }
 
     /// The least that a harvest of a voucher must pay while it vests. A site's vouchers are public, so
@@ -80,19 +74,11 @@ impl Policy {
 
     /// Whoever holds a link holds its key, and could split it into any number of harvests.
     pub(super) fn is_link(&self, escrow: &Escrow) -> bool {
-        self.escrows.contains(escrow.id)
-            && !self.escrows.names(escrow.id)
-            && escrow.terms == Terms::default()
-            && matches!(&escrow.locks.list[..], [lock] if lock.scheme() == Scheme::Ed25519)
+        let has_one_key =
+            matches!(&escrow.locks.list[..], [lock] if lock.scheme() == Scheme::Ed25519);
+        // An earlier release's links have no terms. Only a range tells them from sealed airdrops.
+        let is_in_range = self.escrows.contains(escrow.id) && !self.escrows.names(escrow.id);
+        let is_unmarked_link = is_in_range && escrow.terms == Terms::default();
+        has_one_key && (escrow.terms == link_terms() || is_unmarked_link)
     }
-}
-
-#[test]
-fn the_minimum_payout_is_in_whole_tokens_and_rounds_up() {
-    let policy = Policy::new(EscrowIds::default(), Amount::ZERO);
-    let least = |decimals| policy.least(decimals).to_string();
-    assert_eq!(least(Some(0)), "1");
-    assert_eq!(least(Some(6)), "10000");
-    assert_eq!(least(Some(18)), "10000000000000000");
-    assert_eq!(least(None), least(Some(18)));
 }

@@ -1,6 +1,6 @@
 //! What the sponsor's threads share, and the checks that need nothing else.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
@@ -13,7 +13,7 @@ use super::request::{Answer, Request, refuse_unless};
 use super::served::Served;
 use crate::chain::{Account, Contract, Escrow, Wallet};
 use crate::mutex::lock;
-use crate::{Address, Amount, Domain, Locks, Result, Scope, Voucher, verifiers};
+use crate::{Address, Amount, Domain, Locks, Result, Scope, TokenId, Voucher, verifiers};
 
 /// About what one call may cost with the usual locks. With less to spend, the sponsor is not well.
 const USUAL_FEE: u128 = 1_000_000_000_000_000;
@@ -32,6 +32,8 @@ pub struct Shared {
     journal: Mutex<Journal>,
     queue: Mutex<Queue>,
     escrows: Mutex<HashMap<u64, KnownEscrow>>,
+    /// The minimum payout of each token that those escrows pay.
+    minimums: Mutex<BTreeMap<TokenId, Amount>>,
     /// For each link, when it will have all its reviews again.
     link_reviews: Mutex<HashMap<u64, Instant>>,
     wallet: Mutex<WalletState>,
@@ -70,11 +72,17 @@ pub struct WalletState {
 }
 
 impl Shared {
-    pub fn open(wallet: &Wallet, policy: Policy, path: &Path, log: fn(&str)) -> Result<Self> {
+    pub fn open(
+        wallet: &Wallet,
+        policy: Policy,
+        served: Served,
+        path: &Path,
+        log: fn(&str),
+    ) -> Result<Self> {
         let domain = wallet.contract().domain()?;
         let journal = Journal::open(path, wallet.address(), domain, policy.pause, now())?;
         Ok(Self {
-            served: Served::new(wallet.contract(), &policy)?,
+            served,
             policy,
             contract: wallet.contract().address(),
             domain,
@@ -82,6 +90,7 @@ impl Shared {
             journal: Mutex::new(journal),
             queue: Mutex::default(),
             escrows: Mutex::default(),
+            minimums: Mutex::default(),
             link_reviews: Mutex::default(),
             wallet: Mutex::default(),
             trouble: Mutex::default(),
@@ -106,6 +115,10 @@ impl Shared {
         *lock(&self.wallet)
     }
 
+    pub fn minimums(&self) -> BTreeMap<TokenId, Amount> {
+        lock(&self.minimums).clone()
+    }
+
     pub fn usual_fee(&self) -> Amount {
         self.policy.max_fee.min(USUAL_FEE.into())
     }
@@ -115,6 +128,12 @@ impl Shared {
             .policy
             .daily_budget
             .saturating_sub(journal.spent(now())?))
+    }
+
+    /// The seconds until the budget pays for any call again, unless it does now.
+    pub fn budget_back_in(&self, journal: &Journal) -> Option<u64> {
+        let room = self.policy.daily_budget.saturating_sub(self.policy.max_fee);
+        journal.wait_until_spent_is(room, now())
     }
 
     /// Takes note of the wallet's account on the chain.
@@ -141,7 +160,7 @@ impl Shared {
         Ok(())
     }
 
-    /// Takes note of an escrow's locks.
+    /// Takes note of an escrow's locks and token.
     pub fn learn(&self, contract: &Contract, escrow: &Escrow) -> Result<()> {
         let known = lock(&self.escrows)
             .get(&escrow.id)
@@ -158,6 +177,8 @@ impl Shared {
             escrow: escrow.id,
             token: Some(escrow.token.id.clone()),
         };
+        let minimum = self.policy.min_payout.of(&escrow.token);
+        lock(&self.minimums).insert(escrow.token.id.clone(), minimum);
         let read = escrow.terms.manager.map(|_| Instant::now());
         lock(&self.escrows).insert(
             escrow.id,

@@ -75,13 +75,17 @@ const WALLET_WAITS = {
 function Screen({ state }: { state: State }): JSX.Element | null {
   const { site, address, link, items, waiting, fault, result, prompt } = state;
   if (prompt) return <Prompted state={state} prompt={prompt} />;
-  if (waiting === "sending" || waiting === "following") {
+  if (waiting === "sending") {
     return (
-      <Busy title={waiting === "sending" ? "Sending your claim" : "On its way"}>
-        <p class="quiet">
-          This usually takes less than a minute.
-          {waiting === "following" && " It carries on if you close this page."}
-        </p>
+      <Busy title="Sending your claim">
+        <p class="quiet">Keep this page open until it has been sent.</p>
+      </Busy>
+    );
+  }
+  if (waiting === "following") {
+    return (
+      <Busy title="On its way">
+        <p class="quiet">This usually takes less than a minute. It carries on if you close this page.</p>
         <Receipts state={state} hashes={state.hashes} />
       </Busy>
     );

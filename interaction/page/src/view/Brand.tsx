@@ -10,6 +10,9 @@ import { Icon, Outside } from "./parts";
 
 /** A logo this many times wider than high gets a line of its own. */
 const WIDE = 1.8;
+/** Ink of a lower luminance has a contrast under 3 with the dark page, and of a higher one with the light page. */
+const DARKEST = 0.14;
+const PALEST = 0.26;
 
 export function Header({ settings }: { settings: Settings | undefined }): JSX.Element {
   const { logo, title = document.title, chainId = "1", description } = settings ?? {};
@@ -60,9 +63,10 @@ function kindOf(image: HTMLImageElement): string {
         inks.push(luminance(pixels.subarray(at)));
     }
     if (covered > 0.9 * side * side) return "solid";
-    const isMuch = (part: number[]) => part.length > inks.length / 3;
-    if (isMuch(inks.filter((it) => it < 0.06))) return "dark-ink";
-    return isMuch(inks.filter((it) => it > 0.7)) ? "pale-ink" : "";
+    const dark = inks.filter((ink) => ink < DARKEST).length;
+    const pale = inks.filter((ink) => ink > PALEST).length;
+    if (Math.max(dark, pale) <= inks.length / 3) return "";
+    return dark >= pale ? "dark-ink" : "pale-ink";
   } catch {
     return "";
   }

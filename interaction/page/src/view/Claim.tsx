@@ -4,10 +4,10 @@ import { estimateFee, isContract, type Item, payable, type Plan, type Site } fro
 import type { JSX } from "preact";
 
 import { claimAll } from "../claiming";
-import { fee, moneyList, shortAddress } from "../format";
+import { fee, moment, moneyList, shortAddress } from "../format";
 import { changeAddress, changeWallet, lookAgain } from "../lookup";
 import { sponsorRefusal } from "../problem";
-import { planOf, type State, update, whyNotSponsored } from "../state";
+import { freeAgainIn, planOf, type State, update, whyNotSponsored } from "../state";
 import { wordsFor } from "../words";
 import { Amounts } from "./Amounts";
 import { Nothing } from "./Nothing";
@@ -129,17 +129,28 @@ function Fee({ state, site, address, plan }: Props & { plan: Plan }): JSX.Elemen
   );
 }
 
+/** When the fee of all these can be paid for their recipient again, if the sponsor has said so for each. */
+function comeBack(state: State, items: Item[]): string | undefined {
+  const waits = items.map((item) => Number(freeAgainIn(state, item) ?? Infinity));
+  const longest = Math.max(...waits);
+  if (!items[0] || longest === Infinity) return undefined;
+  // A time is shown to the minute, and must not be too early.
+  const time = items[0].standing.now + BigInt(longest) + 59n;
+  return `To claim for free, come back after ${moment(time)}.`;
+}
+
 function Notes({ state, site, address, plan }: Props & { plan: Plan }): JSX.Element {
   const { wallet, tokens } = state;
   const list = (items: Item[]) => moneyList(payable(items), tokens);
   const other = wallet?.address === address ? undefined : wallet?.address;
-  const code = plan.paying
-    .map((it) => whyNotSponsored(state, it))
-    .find((it) => it && !UNPROMISED.includes(it));
+  const refused = plan.paying.filter((item) => !UNPROMISED.includes(whyNotSponsored(state, item) ?? ""));
+  const code = refused[0] && whyNotSponsored(state, refused[0]);
   const excuse = code && sponsorRefusal(code);
+  const later = comeBack(state, refused);
   return (
     <div class="notes">
       {excuse && excuse !== state.problem && <p class="note">{excuse}</p>}
+      {later && <p class="note">{later}</p>}
       {plan.sponsored.length > 0 && plan.paying.length > 0 && (
         <p class="note">
           {list(plan.sponsored)} is free to claim. The fee is for the other {list(plan.paying)}, which needs

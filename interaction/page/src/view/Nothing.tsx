@@ -19,9 +19,11 @@ interface Props {
   children?: ComponentChildren;
 }
 
-/** Why there is nothing to claim. Of several causes it leads with one that will pass. */
+const timeOf = ({ standing: { state } }: Item): number => ("at" in state ? Number(state.at) : 0);
+
+/** Why there is nothing to claim. Of several causes it leads with one that will pass, and then the soonest. */
 export function Nothing({ items, settings, children }: Props): JSX.Element {
-  const all = items.map(wordsFor);
+  const all = [...items].sort((left, right) => timeOf(left) - timeOf(right)).map(wordsFor);
   const { label, tone, text } =
     all.find((it) => it.tone === "waiting") ?? all.find((it) => it.tone === "closed") ?? all[0] ?? NONE;
   return (

@@ -18,7 +18,7 @@ const ENDS = {
   ],
   bounced: [
     "The tokens came back",
-    "This address can’t receive the token right now. They are still yours to claim once it can.",
+    "They can’t be delivered right now. They are still yours, so you can claim them again.",
   ],
   lost: [
     "The tokens didn’t arrive",

@@ -4,10 +4,12 @@ import { EGLD, type Item, looksLikeLink, payable, type Site } from "mx-claims-cl
 import type { JSX } from "preact";
 import { useRef } from "preact/hooks";
 
+import { connectWallet } from "../connecting";
 import { moment } from "../format";
 import { lookUp, startOver } from "../lookup";
 import { type State, whyNotSponsored } from "../state";
 import { webWalletUrl } from "../wallets";
+import type { WalletKind } from "../wallets/wallet";
 import { Amounts } from "./Amounts";
 import { Nothing } from "./Nothing";
 import { Alert, Badge, Heading, Icon, Outside } from "./parts";
@@ -37,7 +39,12 @@ export function Start({ state, site }: { state: State; site: Site }): JSX.Elemen
           </div>
         )}
         <AddressForm state={state} forGift={gift !== undefined} />
-        <Wallets settings={site.settings} lead="or connect a wallet" inXPortal={state.inXPortal} />
+        <Wallets
+          settings={site.settings}
+          lead="or connect a wallet"
+          inXPortal={state.inXPortal}
+          onPick={gift && pickForGift}
+        />
       </section>
       <div class="card questions">
         <NoWallet site={site} gift={gift} free={free === true} />
@@ -55,6 +62,13 @@ export function Start({ state, site }: { state: State; site: Site }): JSX.Elemen
       </div>
     </>
   );
+}
+
+/** An address that is in the field comes first, or the gift would go to the wallet that was to pay its fee. */
+function pickForGift(kind: WalletKind): void {
+  const field = document.querySelector<HTMLInputElement>("#address");
+  if (field?.value.trim()) field.form?.querySelector<HTMLElement>("button.primary")?.click();
+  else void connectWallet(kind);
 }
 
 function Gift({ gift, state }: { gift: Item; state: State }): JSX.Element {

@@ -4,7 +4,7 @@ import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 
 import { urlToShare } from "../location";
-import type { State } from "../state";
+import { isLinkSpent, type State } from "../state";
 import { isPhone } from "../wallets";
 import type { Pairing, Prompt } from "../wallets/wallet";
 import { Alert, Badge, Heading, Icon } from "./parts";
@@ -51,9 +51,9 @@ export function XPortal({
         <li>In xPortal on your phone, open the browser and paste it.</li>
         <li>Choose xPortal on that page, and claim.</li>
       </ol>
-      <CopyLink url={urlToShare(state.address, state.link)} />
+      <CopyLink url={urlToShare(state)} />
       <p class="note">
-        {state.link && "Keep it private: anyone who has the link can claim. "}
+        {state.link && !isLinkSpent(state) && "Keep it private: anyone who has the link can claim. "}
         {!state.address &&
           "To stay here instead, copy your address from the app, and paste it on the last screen."}
       </p>

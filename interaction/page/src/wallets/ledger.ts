@@ -10,6 +10,8 @@ import type { Context, Wallet } from "./wallet";
 const ACCOUNTS_A_PAGE = 5;
 /** The MultiversX app's status when its "Contract data" setting is off. */
 const CONTRACT_DATA_OFF = 0x6e07;
+/** Its status when its user rejects. Any other failure is of a device that is locked, unplugged or in another app. */
+const REJECTED = 0x6985;
 
 /** The browser opens a device only once, so a second try must first let go of it. */
 let held: { close(): Promise<void> } | undefined;
@@ -36,7 +38,8 @@ export async function connect({ ask }: Context): Promise<Wallet> {
   }
   const advise = (error: { statusCode?: number }) => {
     const off = "Turn on “Contract data” in the settings of your Ledger’s MultiversX app, and try again.";
-    return Promise.reject(error.statusCode === CONTRACT_DATA_OFF ? new Problem(off) : error);
+    if (error.statusCode === CONTRACT_DATA_OFF) throw new Problem(off);
+    throw error.statusCode === REJECTED ? error : absent;
   };
   return walletOf(
     (it) => provider.signTransactions(it).catch(advise),

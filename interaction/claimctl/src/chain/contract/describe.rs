@@ -9,6 +9,7 @@ use super::due::unlocked;
 use super::escrow::{PERCENT_DECIMALS, Terms, Vesting};
 use super::{Contract, codec};
 use crate::chain::{Gateway, READABLE, UPGRADEABLE};
+use crate::link::link_terms;
 use crate::{Address, Amount, Denomination, Error, Lock, Locks, Result, Time, builds};
 
 pub(super) fn in_words(call: &Call, gateway: &Gateway, contract: Address) -> Result<String> {
@@ -168,6 +169,9 @@ fn locks(Locks { threshold, list }: &Locks) -> String {
 }
 
 fn terms(terms: &Terms, unit: &Denomination) -> String {
+    if *terms == link_terms() {
+        return ", as a claim link".to_owned();
+    }
     let clauses = [
         Some(terms.manager.map_or("sealed".to_owned(), |it| format!("managed by {it}"))),
         terms.starts_at.map(|start| format!("starting at {start}")),

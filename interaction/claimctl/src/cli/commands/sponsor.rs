@@ -5,15 +5,16 @@ use std::net::TcpListener;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Context as _, Result};
+use anyhow::{Context as _, Result, ensure};
 use clap::Args;
 
 use crate::airdrop::Overview;
-use crate::cli::args::{NetworkArgs, WalletArgs, percent};
+use crate::chain::Gateway;
+use crate::cli::args::{NetworkArgs, PerToken, WalletArgs, percent};
 use crate::cli::console;
 use crate::cli::output::Output;
 use crate::escrow_ids::in_ranges;
-use crate::sponsor::{Policy, Sponsor};
+use crate::sponsor::{Minimums, Policy, Sponsor};
 use crate::{Amount, Denomination, EscrowIds, MAX_DECIMALS, Seconds};
 
 /// A recipient is waiting, and has a wallet to turn to if the gateway is down.
@@ -21,7 +22,7 @@ const PATIENCE: Duration = Duration::from_secs(30);
 
 #[derive(Args)]
 pub struct Serve {
-    /// The escrows to serve: ids, and for links ranges such as 5-104
+    /// The escrows to serve: ids, and ranges such as 5-104
     #[arg(long = "escrow", value_name = "IDS", required_unless_present = "campaigns", num_args = 1..)]
     escrows: Vec<EscrowIds>,
     /// Serve every escrow of this airdrop's folder, and those that it opens later; may be repeated
@@ -33,9 +34,10 @@ pub struct Serve {
     /// The most to spend in any 24 hours
     #[arg(long, value_name = "EGLD", value_parser = tokens)]
     daily_budget: Amount,
-    /// The least that a harvest must pay, in whole tokens [default: 0.01]
-    #[arg(long, value_name = "AMOUNT", value_parser = tokens)]
-    min_payout: Option<Amount>,
+    /// The least that a harvest must pay, in whole tokens; may be repeated. With no token, it is for all
+    /// fungible tokens, and for EGLD only if nothing else is paid [default: 0.01, and EGLD=0.001]
+    #[arg(long, value_name = "[TOKEN=]AMOUNT")]
+    min_payout: Vec<PerToken>,
     /// The least share of its voucher that a harvest must pay while that vests, unless it is four weeks' worth [default: 10%]
     #[arg(long, value_name = "PERCENT", value_parser = percent)]
     min_share: Option<Amount>,
@@ -62,7 +64,8 @@ impl Serve {
     pub fn run(self, json: bool) -> Result<()> {
         let contract = self.network.connect_within(PATIENCE)?;
         let wallet = self.wallet.open_with_key(&contract)?;
-        let (journal, policy) = (self.journal()?, self.policy());
+        let journal = self.journal()?;
+        let policy = self.policy(self.minimums(contract.gateway())?);
         let mut escrows = vec![policy.escrows.to_string()];
         for folder in &policy.campaigns {
             escrows.push(in_ranges(Overview::of(&contract, folder)?.ids()).replace(' ', ""));
@@ -81,14 +84,42 @@ impl Serve {
         sponsor.serve(listener)
     }
 
-    fn policy(&self) -> Policy {
+    fn policy(&self, minimums: Minimums) -> Policy {
         let mut policy = Policy::new(self.escrows.iter().cloned().collect(), self.daily_budget);
         policy.campaigns.clone_from(&self.campaigns);
-        policy.min_payout = self.min_payout.unwrap_or(policy.min_payout);
+        policy.min_payout = minimums;
         policy.min_share = self.min_share.unwrap_or(policy.min_share);
         policy.pause = self.pause.unwrap_or(policy.pause);
         policy.max_fee = self.max_fee.unwrap_or(policy.max_fee);
         policy
+    }
+
+    fn minimums(&self, gateway: &Gateway) -> Result<Minimums> {
+        let mut minimums = Minimums::default();
+        for given in &self.min_payout {
+            let amount = tokens(&given.amount).context("--min-payout")?;
+            let earlier = match &given.token {
+                None => minimums.unnamed.replace(amount),
+                Some(token) => {
+                    ensure!(
+                        token.nonce == 0,
+                        "--min-payout is for a whole collection: write {}={}",
+                        token.id,
+                        given.amount
+                    );
+                    ensure!(
+                        gateway.denomination(token)?.decimals.is_some(),
+                        "--min-payout names {token}, which this network does not know"
+                    );
+                    minimums.named.insert(token.id.clone(), amount)
+                }
+            };
+            ensure!(
+                earlier.is_none(),
+                "--min-payout {given} is a second minimum for the same tokens: give one"
+            );
+        }
+        Ok(minimums)
     }
 
     /// Beside the key, so that a second copy finds it from any folder.
