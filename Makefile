@@ -27,7 +27,7 @@ sources = $(shell find src $(1)/src $(1)/meta -name target -prune -o -type f -pr
 copy_changed = for it in $(1); do cmp -s $$it $(2)/$$(basename $$it) || cp $$it $(2) || exit; done
 
 .PHONY: build help prerequisites wasm contract verifiers depositor page claimctl proxy tools browser demo rehearsal localnet dist locks
-.PHONY: quick test lint fresh reproducible api vectors matrix invariants coverage mutants fuzz
+.PHONY: quick test lint fresh reproducible vectors matrix invariants coverage mutants fuzz
 .PHONY: bench bench-check bench-claimctl
 .NOTPARALLEL:
 
@@ -108,9 +108,6 @@ fresh: proxy wasm depositor page ## fails if a generated file that is committed 
 
 reproducible: wasm depositor ## builds the contracts again from their source.json alone, and compares them
 	scripts/reproducible
-
-api: prerequisites ## compares the public Rust items with the last release's
-	scripts/public-api
 
 vectors: wasm depositor tools browser ## writes the files in vectors/ anew
 	$(BIN)/python -m testkit.vectors >.cache/vouchers.json

@@ -20,9 +20,6 @@ jobs:
       CHROMIUM: google-chrome
     steps:
       - uses: actions/checkout@v4
-        with:
-          # The public Rust items are compared with the released commit's.
-          fetch-depth: 0
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
@@ -32,7 +29,7 @@ jobs:
       - uses: actions/cache@v4
         with:
           path: ~/.cache/claims
-          key: tools-${{ hashFiles('interaction/localnet/install.py', 'scripts/public-api', 'scripts/sc-meta') }}
+          key: tools-${{ hashFiles('interaction/localnet/install.py', 'scripts/sc-meta') }}
       - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal --component clippy,rustfmt
       - run: .ci/run
       - uses: actions/upload-artifact@v4

@@ -12,6 +12,7 @@ from localnet.wallets import derived_wallet
 
 HERE = Path(__file__).parent
 FIRST = "436837f"
+VERSIONS = {"d6e44e2": "0.1.0"}
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,11 @@ class Release:
 
     def __str__(self) -> str:
         return self.commit
+
+    @property
+    def name(self) -> str:
+        """As `claimctl inspect` gives it."""
+        return VERSIONS.get(self.commit, self.commit)
 
     @property
     def folder(self) -> Path:
@@ -50,13 +56,16 @@ class Release:
         middle = b"\x07" * 21 if self.commit == FIRST else self.commit.encode() * 3
         return Address(bytes(8) + b"\x05\x00" + middle + b"\x02")
 
+    @property
+    def jobs(self) -> dict[str, str]:
+        """For each folder in `work/`, the command that was running there. The first release left none."""
+        return {} if self.commit == FIRST else dict(self.read("work/jobs.json"))
+
     def code_hashes(self) -> dict[str, str]:
         return {wasm.name: code_hash(wasm) for wasm in sorted(self.folder.glob("*.wasm"))}
 
 
-RELEASES = [Release(it.parent.name) for it in sorted(HERE.glob("*/flags.json"))]
-# The first had no airdrop, site, journal, verifier or client.
-LATER = [it for it in RELEASES if it.commit != FIRST]
+RELEASES = [Release(it.parent.name) for it in sorted(HERE.glob("*/code-hashes.json"))]
 
 
 def code_hash(wasm: Path) -> str:

@@ -1,15 +1,14 @@
 """A release's contract and vouchers, put back on a network and used."""
 
-import json
 import shutil
-from collections.abc import Iterable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 from testkit.chain import EGLD, ONE, Chain
 
 from .releases import Release
-from .state import deploy_safe, endow, restored
+from .state import endow, restored
 from .tool import Tool
 
 LIST = "address,type,amount\n$ALICE,reward,12\n$BOB,airdrop,20\n$CAROL,reward,30\n"
@@ -23,8 +22,7 @@ class Scene:
         state, owner = release.read("state.json"), release.wallet("owner")
         self.chain, self.release, self.token = chain, release, state["token"]
         self.stored = {bytes.fromhex(key): bytes.fromhex(it) for key, it in state["storage"].items()}
-        endow(chain, map(release.wallet, ("alice", "bob", "deployer", "founder")), ONE)
-        self.safe = deploy_safe(chain, release.wallet("founder"), owner.address)
+        endow(chain, map(release.wallet, ("alice", "bob")), ONE)
         self.claims = restored(chain, state, owner, release / "claims.wasm", wasm)
 
     def views(self) -> dict[str, list[str]]:
@@ -50,32 +48,11 @@ class Scene:
             for view, *rest in calls
         }
 
-    def play(self, binary: Path, folder: Path, steps: Iterable[str]) -> list[dict[str, Any]]:
-        """The exit status and the output of each step, which is one of these:
-
-        a command of claimctl   with `>/dev/null` at its end if its output depends on the date
-        a file's name           its output is the file
-        wallet-signs FILE       the owner signs a file of `--unsigned`
-        """
-        for name in (*FILES, *self.release.code_hashes()):
+    @contextmanager
+    def tool(self, binary: Path, folder: Path) -> Iterator[Tool]:
+        """claimctl, in a folder with the release's files and the list that they were made from."""
+        for name in FILES:
             shutil.copyfile(self.release / name, folder / name)
         with Tool.serving(binary, folder, self.release, self.claims, self.token) as tool:
-            vouchers = map(json.loads, (folder / "vouchers.jsonl").read_text().splitlines())
-            tool.write("proofs.txt", "".join(f"{it['proofs'][0]}\n" for it in vouchers))
             tool.write("list.csv", LIST)
-            tool.words["SAFE"] = self.safe.address
-            return [_played(tool, step) for step in steps]
-
-
-def _played(tool: Tool, step: str) -> dict[str, Any]:
-    status, text = 0, ""
-    match step.split():
-        case [name]:
-            text = (tool.folder / name).read_text()
-        case ["wallet-signs", name]:
-            tool.sign(name)
-        case [*words, ">/dev/null"]:
-            status, _ = tool.run(" ".join(words))
-        case _:
-            status, text = tool.run(step)
-    return {"command": step, "status": status, "lines": text.splitlines()}
+            yield tool

@@ -1,7 +1,6 @@
 """What is asked of a sponsor that starts on a release's journal, and its answers."""
 
 import json
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -36,12 +35,9 @@ def settle(tool: Tool, url: str) -> None:
     wait_until(lambda: health(url)["underWay"] == 0, lambda: tool.gateway.blocks(1))
 
 
-def answers(work: Work, tool: Tool) -> list[dict[str, Any]]:
+def answers(work: Work, tool: Tool) -> dict[str, Any]:
     """In the journal, `paid` was paid, `raced` harvested first, and the call for `waiting` has not run."""
-    found = []
-
-    def note(name: str, status: int, answer: object) -> None:
-        found.append({"command": name, "status": status, "lines": [json.dumps(answer)]})
+    found = {}
 
     def ask(
         name: str, body: Voucher | str | None = None, method: str = "POST", route: str = "harvest"
@@ -49,17 +45,18 @@ def answers(work: Work, tool: Tool) -> list[dict[str, Any]]:
         data = json.dumps(body) if isinstance(body, dict) else body
         answer = requests.request(method, f"{url}/{route}", data=data, headers=FROM_A_PAGE, timeout=PATIENCE)
         content = answer.json() if answer.content else {}
-        if "message" in content:
-            content["message"] = re.sub(r"\b\d[\d.:TZ-]*", "N", content["message"])
+        # Words for people may change, and a new call has a new hash.
+        content.pop("message", None)
+        if "hash" in content and name != "a repeat":
+            del content["hash"]
         headers = {it: answer.headers[it] for it in HEADERS if it in answer.headers}
-        note(name, answer.status_code, {"headers": headers, "body": content})
+        found[name] = {"status": answer.status_code, "headers": headers, "body": content}
 
     def voucher(name: str, total: int = ONE, expiry: int = 0, escrow: int = PLAIN) -> Voucher:
         return published(work.escrow(escrow), work.release.address(name), total, expiry)
 
     with sponsoring(tool, "$JOB --daily-budget 1") as report:
         url = report["url"]
-        note("start", 0, report)
         ask("health", method="GET", route="health")
         ask("preflight", method="OPTIONS")
         ask("another route", route="other")

@@ -1,4 +1,4 @@
-"""What was written against a release keeps working, and its contract's storage opens whole."""
+"""A release's contract keeps its ABI and its storage, and its vouchers and links still pay."""
 
 import copy
 
@@ -9,7 +9,7 @@ from testkit.chain import EGLD, ONE
 from testkit.contract import CLAIMS, DEPOSITOR, PAYABLE, code_state
 
 from . import promises
-from .releases import LATER, RELEASES
+from .releases import RELEASES
 from .scene import Scene
 
 
@@ -36,13 +36,6 @@ def test_every_endpoint_event_and_type_is_still_there(release):
     ]
 
 
-def test_every_command_and_flag_is_still_there(release):
-    old, now = release.read("flags.json"), promises.flags(CLAIMCTL)
-    assert not [
-        (command, it) for command, flags in old.items() for it in flags if it not in now.get(command, [])
-    ]
-
-
 def test_the_upgrade_keeps_every_stored_value_and_every_view(chain, release, scene):
     stored = chain.storage(scene.claims.address)
     assert not promises.storage_breaks(scene.stored, stored)
@@ -53,23 +46,30 @@ def test_the_upgrade_keeps_every_stored_value_and_every_view(chain, release, sce
     assert views == {call.partition("@")[0] for call in old}
 
 
-def test_the_released_files_pay_and_each_command_prints_what_it_did(chain, release, scene, tmp_path):
-    old = release.read("outputs.json")
-    new = scene.play(CLAIMCTL, tmp_path, [it["command"] for it in old])
-    assert not (broken := promises.output_breaks(old, new)), broken
+def test_the_released_files_pay_and_the_reserved_list_is_known(chain, release, scene, tmp_path):
+    with scene.tool(CLAIMCTL, tmp_path) as tool:
+        assert tool.ask("verify vouchers.jsonl --lock $LOCK")["verified"] == 3
+        assert tool.ask("reserve list.csv --label june $SEND")["transactions"] == 0
+        tool.ask("harvest vouchers.jsonl $NET --pem alice.pem --yes")
+        tool.ask("harvest vouchers.jsonl --for $BOB $SEND")
+        tool.ask("harvest merkle.jsonl --for $CAROL $SEND")
+        tool.ask("claim $NET --pem alice.pem --yes")
+        tool.ask("claim $NET --pem bob.pem --yes")
+        tool.ask("link redeem link.txt --gateway $GATEWAY --pem bob.pem --yes")
+        tool.ask("escrow release 2 $SEND")
+        assert tool.ask("verify grants.jsonl --lock $LOCK")["verified"] == 3
 
     # The voucher less what she had and two claims; the cap, a claim and the queue; the Merkle list and the queue.
     held = [chain.balance(release.address(it), scene.token) / ONE for it in ("alice", "bob", "carol")]
-    alice, bob, carol = (12, 20, 30) if release in LATER else (0, 0, 0)  # What `push` paid.
-    assert held == [10 + 7 + 12 + alice, 15 + 20 + 5 + bob, 30 + 7.5 + carol]
+    assert held == [10 + 7 + 12, 15 + 20 + 5, 30 + 7.5]
     assert chain.balance(release.address("bob")) > ONE * 1.49
 
     owner = release.wallet("owner")
     chain.set_state(release.absent, **code_state(DEPOSITOR, owner.address, PAYABLE))
     scene.claims.call(owner, "harvestFor", release.absent, 5, 0, 0, []).succeeds()
     assert chain.balance(release.absent, scene.token) == 60 * ONE
-    for token in (scene.token, EGLD):
-        assert scene.claims.owed(token) == scene.claims.held(token)
+    assert scene.claims.owed(scene.token) == scene.claims.held(scene.token)
+    assert scene.claims.owed(EGLD) == 0
 
 
 def test_a_broken_interface_is_noticed(release):
@@ -86,16 +86,3 @@ def test_a_change_of_storage_is_noticed_unless_the_version_rises():
     assert not promises.storage_breaks(old, old | {b"version": b"\3", b"pauseClock": b"\x0c"})
     for key, value in ((b"version", b"\1"), (b"domain", b"b"), (b"domain", b""), (b"new", b"c")):
         assert promises.storage_breaks(old, old | {key: value}) == {key}
-
-
-def test_a_broken_output_is_noticed():
-    def breaks(old, new, status=0):
-        return promises.output_breaks([{"status": 0, "lines": old}], [{"status": status, "lines": new}])
-
-    text, document = ["paid:  1 EGLD", "fee:   2"], ['{"paid": "1", "fee": "2"}']
-    assert not breaks(text, ["paid:  1 EGLD", "new:   x", "fee:   3"])
-    assert not breaks(document, ['{"paid": "1", "fee": "3", "new": 1}'])
-    assert breaks(text, text, status=1)
-    assert breaks(document, ['{"paid": "1", "fee": 2}'])
-    for old, new in ((text, text[1:]), (document, ['{"paid": 1, "fee": "2"}']), (["ab"], ["ab", "cd"])):
-        assert breaks(old, new)

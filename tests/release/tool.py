@@ -36,6 +36,7 @@ class Tool:
     def __init__(self, binary: Path, folder: Path, gateway: SameNetwork, words: dict[str, object]) -> None:
         self.binary, self.folder, self.gateway, self.words = binary, folder, gateway, words
         self.wallets: dict[str, Account] = {}
+        self.safe: Contract | None = None
 
     @classmethod
     @contextmanager
@@ -62,6 +63,16 @@ class Tool:
                 words[name.upper()] = tool.wallets[name].address
             (folder / "signer.hex").write_text(secret_of("signer").hex())
             yield tool
+
+    def take_job(self, command: str, safe: Contract | None) -> None:
+        """Gives `$JOB` and `$SAFE` their meaning."""
+        self.safe = safe
+        self.words["SAFE"] = safe and safe.address
+        self.words["JOB"] = self.expand(command)
+
+    def perform(self, action: int) -> None:
+        """The owner is the safe's whole board."""
+        self.safe.call(self.wallets["owner"], "performAction", action, gas=100_000_000).succeeds()
 
     def expand(self, text: str) -> str:
         return re.sub(r"\$(\w+)", lambda it: str(self.words[it[1]]), text)
@@ -93,8 +104,8 @@ class Tool:
         assert ended == status, f"{command}: exit status {ended}\n{text}"
         return json.loads(text)
 
-    def sign(self, name: str) -> None:
-        """Signs the file of `--unsigned` as a wallet would, into `signed-NAME`."""
+    def sign(self, name: str) -> str:
+        """Signs a file of `--unsigned` as a wallet would, and returns the signed file's name."""
         transaction = Transaction.new_from_dictionary(
             json.loads((self.folder / name).read_text())["emittedTransaction"]
         )
@@ -102,3 +113,4 @@ class Tool:
         (self.folder / f"signed-{name}").write_text(
             json.dumps({"emittedTransaction": transaction.to_dictionary()})
         )
+        return f"signed-{name}"

@@ -9,16 +9,18 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import pytest
 from multiversx_sdk import Address
 
 from testkit import verifiers
-from testkit.chain import ONE, Chain
+from testkit.chain import EGLD, ONE, Chain
 from testkit.contract import Contract
 from testkit.escrow import Escrow
 from testkit.signers import ed25519_lock
+from testkit.site import harvest_arguments, vouchers_of
 from testkit.sponsor import wait_until
 
-from .releases import Release
+from .releases import RELEASES, Release
 from .state import deploy_safe, endow, restored
 from .tool import Tool
 
@@ -26,17 +28,24 @@ from .tool import Tool
 IN_FLIGHT = "in-flight.json"
 
 
-def deploy_neighbours(chain: Chain, release: Release) -> tuple[Contract, dict[str, Address]]:
-    """A safe and the release's verifiers, each at the same address on every network."""
+def deploy_neighbours(chain: Chain, release: Release) -> tuple[dict[str, Contract], dict[str, Address]]:
+    """One job's safe and the release's verifiers, each at the same address on every network."""
     deployer = release.wallet("neighbour")
     endow(chain, [deployer], 10 * ONE)
     safe = deploy_safe(chain, deployer, release.address("airdrop-proposed"))
-    return safe, {
+    return {"airdrop-proposed": safe}, {
         name: Contract.deploy(
             chain, deployer, release / f"verifier-{name}.wasm", verifiers.NOT_UPGRADEABLE
         ).address
         for name in verifiers.NAMES
     }
+
+
+def deploy_safe_of(chain: Chain, release: Release, job: str) -> Contract:
+    """Any other job's safe, likewise."""
+    founder = release.wallet(f"{job} founder")
+    endow(chain, [founder], 10 * ONE)
+    return deploy_safe(chain, founder, release.address(job))
 
 
 def arrive(chain: Chain, folder: Path) -> str:
@@ -53,8 +62,11 @@ class Work:
     def __init__(self, chain: Chain, release: Release, wasm: Path, binary: Path) -> None:
         state, owner = release.read("work/state.json"), release.wallet("keeper")
         self.chain, self.release, self.binary, self.token = chain, release, binary, state["token"]
-        self.jobs = release.read("work/jobs.json")
-        self.safe, self.verifiers = deploy_neighbours(chain, release)
+        self.jobs = release.jobs
+        self.safes, self.verifiers = deploy_neighbours(chain, release)
+        for name, command in self.jobs.items():
+            if "$SAFE" in command and name not in self.safes:
+                self.safes[name] = deploy_safe_of(chain, release, name)
         self.claims = restored(chain, state, owner, release / "claims.wasm", wasm)
 
     @contextmanager
@@ -63,8 +75,7 @@ class Work:
         shutil.copytree(self.release / f"work/{name}", folder, dirs_exist_ok=True)
         self._move_to_now(folder)
         with Tool.serving(self.binary, folder, self.release, self.claims, self.token, name) as tool:
-            tool.words["SAFE"] = self.safe.address
-            tool.words["JOB"] = tool.expand(self.jobs[name])
+            tool.take_job(self.jobs[name], self.safes.get(name))
             yield tool
 
     def escrows_of(self, funder: Address) -> dict[int, Any]:
@@ -73,8 +84,20 @@ class Work:
         return {it: escrow for it, escrow in escrows.items() if escrow.funder == funder.pubkey}
 
     def paid_in(self, funder: Address) -> list[float]:
-        """The whole tokens in each of its escrows."""
-        return [it.balance / ONE for it in self.escrows_of(funder).values()]
+        """The whole tokens in each of its escrows, the least first."""
+        return sorted(it.balance / ONE for it in self.escrows_of(funder).values())
+
+    def harvest(self, site: Path, name: str) -> float:
+        """Sends each of the site's vouchers for that recipient, and returns the whole tokens and EGLD that came."""
+
+        def held() -> int:
+            return sum(self.chain.balance(recipient, token) for token in (self.token, EGLD))
+
+        recipient = self.release.address(name)
+        before = held()
+        for entry in vouchers_of(site, recipient):
+            self.claims.call(self.claims.owner, "harvestFor", *harvest_arguments(entry))
+        return (held() - before) / ONE
 
     def escrow(self, number: int) -> Escrow:
         """One that is locked by the test signer."""
@@ -84,5 +107,12 @@ class Work:
         """The only edits to a fixture: the sponsor's times and a watch's block, as if it had just stopped."""
         block = self.chain.get("network/status/1")["status"]["erd_nonce"]
         for files, field, now in (("*.pem.journal", "since", int(time.time())), ("watch-*", "block", block)):
-            for path in folder.glob(files):
+            for path in folder.rglob(files):
                 path.write_text(re.sub(rf'("{field}": ?)\d+', rf"\g<1>{now}", path.read_text()))
+
+
+def recorded(*names: str) -> pytest.MarkDecorator:
+    """Runs a test for each of these jobs, from every release that has it, with the fixtures of `conftest.py`."""
+    cases = [(release, name) for release in RELEASES for name in names if name in release.jobs]
+    assert {name for _, name in cases} == set(names)
+    return pytest.mark.parametrize(("release", "name"), cases, ids=str)
