@@ -23,7 +23,9 @@ impl Gateway {
 }
 
 /// The last byte of the name's hash picks the deployer, and the contract is the first that it made.
+/// A name that ends in `.x` is hashed as the same name with `.elrond`.
 fn keeper_of(name: &str) -> Address {
+    let name = (name.strip_suffix(".x")).map_or(name.to_owned(), |bare| format!("{bare}.elrond"));
     let mut deployer = [1; 32];
     (deployer[30], deployer[31]) = (0, Keccak256::digest(name)[31]);
     address_of(Address(deployer), 0)
@@ -31,8 +33,10 @@ fn keeper_of(name: &str) -> Address {
 
 #[test]
 fn a_name_is_kept_where_mainnet_keeps_it() {
-    assert_eq!(
-        keeper_of("alice.elrond").to_string(),
-        "erd1qqqqqqqqqqqqqpgqf97pgqdy0tstwauxu09kszz020hp5kgqqzzsscqtww"
-    );
+    for name in ["alice.elrond", "alice.x"] {
+        assert_eq!(
+            keeper_of(name).to_string(),
+            "erd1qqqqqqqqqqqqqpgqf97pgqdy0tstwauxu09kszz020hp5kgqqzzsscqtww"
+        );
+    }
 }
