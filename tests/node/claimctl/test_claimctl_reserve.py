@@ -104,8 +104,25 @@ def test_only_a_new_label_pays_a_list_again(ctl, claims, owner, token):
     other = ctl.save([(address(3), 1)], "other.csv")
     assert "a different list was reserved" in ctl.refused(owner, "reserve", other, "--label", "june")
     assert "the label is empty" in ctl.refused(owner, "reserve", other, "--label", "")
-    assert "paid on top" in ctl.run("reserve", other, *ctl.sending(owner))[1]
-    assert len(ledger(claims)) == 3
+    assert len(ledger(claims)) == 2
+
+
+def test_a_list_with_no_label_is_never_paid_on_top_of_an_earlier_one(ctl, claims, chain, owner, token):
+    ctl.send(owner, "reserve", ctl.save([(address(1), 5)]), "--label", "june")
+    assert "reserved before, under a label" in ctl.refused(owner, "reserve", "list.csv")
+
+    rows = [(address(2), 1), (address(3), 2)]
+    ctl.send(owner, "reserve", ctl.save(rows))
+    before = ledger(claims)
+    ctl.save([*rows, (address(4), 3)])
+    other = depositor(claims, token, 1)
+    assert "reserved in full with no label" in ctl.refused(other, "reserve", "list.csv")
+    unsigned = ["--sender", other.address, "--unsigned", "tx.json", *ctl.network]
+    assert "reserved in full with no label" in ctl.run("reserve", "list.csv", *unsigned, status=1)[1]
+    assert ledger(claims) == before
+    assert (
+        ctl.send(other, "reserve", ctl.save([(address(4), 3)]), "--label", "forgotten")["transactions"] == 1
+    )
 
 
 def test_role_balances_and_list_are_checked_before_anything_is_sent(

@@ -11,6 +11,8 @@ pub struct History {
     own: Run,
     keys_read: usize,
     runs: BTreeMap<Run, BTreeSet<u32>>,
+    /// Whether this very list has a batch under another label.
+    has_another_label: bool,
 }
 
 impl History {
@@ -19,6 +21,7 @@ impl History {
             own,
             keys_read: 0,
             runs: BTreeMap::new(),
+            has_another_label: false,
         }
     }
 
@@ -30,6 +33,8 @@ impl History {
         for (run, index) in keys.iter().filter_map(|key| Run::of_key(key)) {
             if run.label == self.own.label {
                 has_grown |= self.runs.entry(run).or_default().insert(index);
+            } else if run.fingerprint == self.own.fingerprint {
+                self.has_another_label = true;
             }
         }
         Ok(has_grown)
@@ -44,11 +49,6 @@ impl History {
     /// How many of this run's batches are in the ledger.
     pub fn accepted(&self) -> usize {
         self.runs.get(&self.own).map_or(0, BTreeSet::len)
-    }
-
-    /// How many other lists have this label.
-    pub fn other_lists(&self) -> usize {
-        self.runs.keys().filter(|run| **run != self.own).count()
     }
 
     /// Refuses a list whose label is on another that waits in a safe, under these ids and keys.
@@ -87,12 +87,22 @@ impl History {
                 run.batches
             )));
         }
-        match label {
-            Some(label) if self.other_lists() > 0 => Err(Error::Refused(format!(
-                "a different list was reserved in full under the label {label:?}. If this one is an edited copy, \
+        if !self.runs.is_empty() {
+            let named = label.map_or("with no label".to_owned(), |it| {
+                format!("under the label {it:?}")
+            });
+            return Err(Error::Refused(format!(
+                "a different list was reserved in full {named}. If this one is an edited copy, \
                  reserve only the difference [code: label-used]"
-            ))),
-            _ => Ok(()),
+            )));
         }
+        if label.is_none() && self.has_another_label {
+            return Err(Error::Refused(
+                "this list was reserved before, under a label, and would now be paid a second time. \
+                 To finish that payment, give the same label, and for another payment a new one"
+                    .to_owned(),
+            ));
+        }
+        Ok(())
     }
 }

@@ -34,8 +34,6 @@ pub struct Plan {
     pub transactions: usize,
     /// An estimate of the fee, in base units of EGLD.
     pub fee: Amount,
-    /// How many different lists were reserved without a label, if this one has none.
-    pub other_lists: usize,
 }
 
 impl Plan {
@@ -338,10 +336,6 @@ impl<'a> Reservation<'a> {
             total: Amount::sum(rows().map(|row| row.amount))?,
             transactions: self.missing().count(),
             fee: Amount::ZERO,
-            other_lists: match self.history.accepted() {
-                0 => self.history.other_lists(),
-                _ => 0,
-            },
         })
     }
 

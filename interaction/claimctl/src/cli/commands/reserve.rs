@@ -16,7 +16,7 @@ use crate::{ClaimType, Denomination};
 pub struct Reserve {
     #[command(flatten)]
     list: ListArgs,
-    /// Names this payment; the same list is paid again only under a new label
+    /// Names this payment; only a contract's first list needs none
     #[arg(long)]
     label: Option<String>,
     /// The claim type of rows that name none
@@ -83,12 +83,6 @@ impl Reserve {
             if done > 0 {
                 console::note(format_args!(
                     "an earlier run reserved {done} of the {count} rows"
-                ));
-            }
-            if plan.other_lists > 0 {
-                let earlier = counted(plan.other_lists, "earlier list");
-                console::warn(format_args!(
-                    "this list differs from the {earlier} without a label, so all of it is paid on top"
                 ));
             }
             if is_direct && plan.transactions > 2 && reservation.is_in_another_shard() {
