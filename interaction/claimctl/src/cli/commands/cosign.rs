@@ -7,7 +7,7 @@ use clap::Args;
 use serde_json::json;
 
 use crate::chain::Escrow;
-use crate::cli::args::{FileArgs, KeyArgs, NetworkArgs, PositionArgs};
+use crate::cli::args::{CoverArgs, FileArgs, KeyArgs, NetworkArgs, PositionArgs};
 use crate::cli::console::counted;
 use crate::cli::output::Output;
 use crate::cli::{args, console};
@@ -23,6 +23,8 @@ struct AmendArgs {
     #[command(flatten)]
     position: PositionArgs,
     #[command(flatten)]
+    cover: CoverArgs,
+    #[command(flatten)]
     network: NetworkArgs,
 }
 
@@ -31,17 +33,20 @@ impl AmendArgs {
         self.out.as_ref().unwrap_or(&self.file.vouchers)
     }
 
-    /// The file's escrow and its token, if there is a gateway to ask.
+    /// The file's escrow and its token, if there is a gateway to ask. That escrow must cover the file.
     fn look_up(&self) -> Result<Option<(Escrow, Denomination)>> {
         let Some(contract) = self.network.connect_if_given()? else {
             return Ok(None);
         };
-        let (scope, _) = self.file.read(None)?;
+        let (scope, vouchers) = self.file.read(None)?;
         let mut escrow = contract.escrow_of(&scope)?;
         verifiers::identify(contract.gateway(), &mut escrow.locks)?
             .iter()
             .for_each(console::warn);
         let unit = contract.gateway().denomination(&escrow.token)?;
+        let entitlements = vouchers.map(|voucher| voucher.map(|it| it.entitlement));
+        let entitlements = entitlements.collect::<crate::Result<Vec<_>>>()?.into_iter();
+        (self.cover).check(&contract, &escrow, &unit, entitlements, self.out())?;
         Ok(Some((escrow, unit)))
     }
 

@@ -6,14 +6,13 @@ use std::time::UNIX_EPOCH;
 use anyhow::{Context as _, Result, ensure};
 use clap::{Args, Subcommand};
 
-use crate::chain::{Contract, Escrow};
-use crate::cli::args::{KeyArgs, ListArgs, NetworkArgs, PositionArgs, show_token_nonce};
+use crate::chain::Escrow;
+use crate::cli::args::{CoverArgs, KeyArgs, ListArgs, NetworkArgs, PositionArgs, show_token_nonce};
 use crate::cli::output::Output;
 use crate::cli::{args, console};
 use crate::list::List;
 use crate::{
-    Amount, Denomination, Domain, Lock, MerkleTree, Scheme, Scope, Time, Token, Voucher, verifiers,
-    voucher_file,
+    Domain, Lock, MerkleTree, Scheme, Scope, Time, Token, Voucher, verifiers, voucher_file,
 };
 
 #[derive(Args)]
@@ -38,6 +37,8 @@ pub struct Draft {
     /// When the vouchers stop working, as in 2027-01-31 [default: with the escrow]
     #[arg(long, value_name = "TIME")]
     expiry: Option<Time>,
+    #[command(flatten)]
+    cover: CoverArgs,
     #[command(flatten)]
     network: NetworkArgs,
 }
@@ -98,7 +99,7 @@ impl Draft {
     fn prepare(&self) -> Result<Issue<'_>> {
         args::require_distinct(&self.out, &self.list.list)?;
         let Some(contract) = self.network.connect_if_given()? else {
-            self.warn_if_expired(Time(UNIX_EPOCH.elapsed()?.as_secs()));
+            require_unexpired(self.expiry, Time(UNIX_EPOCH.elapsed()?.as_secs()))?;
             let (decimals, domain) = self
                 .decimals
                 .zip(self.domain)
@@ -142,7 +143,9 @@ impl Draft {
         let list = self
             .list
             .read(decimals, Some(&unit.token), Some(contract.address()), None)?;
-        self.warn_of_shortfalls(&contract, &escrow, list.total(), &unit)?;
+        require_unexpired(self.expiry, contract.now()?)?;
+        let entitlements = list.entitlements(Time::NEVER);
+        (self.cover).check(&contract, &escrow, &unit, entitlements, &self.out)?;
         Ok(Issue {
             draft: self,
             list,
@@ -151,39 +154,14 @@ impl Draft {
             escrow: Some(escrow),
         })
     }
+}
 
-    fn warn_of_shortfalls(
-        &self,
-        contract: &Contract,
-        escrow: &Escrow,
-        total: Amount,
-        unit: &Denomination,
-    ) -> Result<()> {
-        if total > escrow.balance {
-            console::warn(format_args!(
-                "the escrow can't cover the list: it holds {} of {}. Unless these recipients have already \
-                 harvested the missing {}, add it with `claimctl escrow fund`",
-                unit.show(escrow.balance),
-                unit.show(total),
-                unit.show(total.saturating_sub(escrow.balance))
-            ));
-        }
-        let now = contract.now()?;
-        if !escrow.is_open(now) {
-            console::warn("the escrow has closed, so it pays no voucher");
-        }
-        self.warn_if_expired(now);
-        Ok(())
-    }
-
-    fn warn_if_expired(&self, now: Time) {
-        if self
-            .expiry
-            .is_some_and(|expiry| expiry != Time::NEVER && expiry <= now)
-        {
-            console::warn(format_args!("the expiry has passed: it is now {now}"));
-        }
-    }
+fn require_unexpired(expiry: Option<Time>, now: Time) -> Result<()> {
+    ensure!(
+        expiry.is_none_or(|expiry| expiry == Time::NEVER || now < expiry),
+        "the expiry has passed, so the vouchers would pay nothing: it is now {now}"
+    );
+    Ok(())
 }
 
 impl Issue<'_> {
@@ -265,6 +243,7 @@ impl Merkle {
                 token,
                 expiry,
             } => {
+                require_unexpired(expiry, Time(UNIX_EPOCH.elapsed()?.as_secs()))?;
                 let list = list.read(decimals, token.as_ref(), None, None)?;
                 let count = list.rows().len();
                 console::tell(format_args!(
