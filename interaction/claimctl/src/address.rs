@@ -50,6 +50,16 @@ impl Address {
         Ok(Self(bytes))
     }
 
+    /// Parses a payee, a manager or an owner. It refuses an address that nobody controls.
+    pub(crate) fn parse_usable(text: &str) -> Result<Self> {
+        let address: Self = text.parse()?;
+        require!(
+            address.require_payable().is_ok() && !address.is_for_burning(),
+            "it is a burn address, or one that the chain keeps for itself: what it is given is lost for good"
+        );
+        Ok(address)
+    }
+
     /// Refuses an address that no wallet or contract can have, or that the chain keeps for itself.
     pub(crate) fn require_payable(self) -> Result<()> {
         let is_all = |byte: u8, range: Range<usize>| self.0[range].iter().all(|it| *it == byte);

@@ -364,9 +364,8 @@ impl<'a> Watch<'a> {
             .accepted_causes
             .extend(for_good.map(|it| it.cause.to_string()));
         state.accepted_caps = self.state.accepted_caps.clone();
-        state
-            .accepted_caps
-            .extend(look.warnings.iter().filter_map(|it| it.cap));
+        // An earlier look of this run may have told of a cap, and then this one leaves it out.
+        (state.accepted_caps).extend(self.told.iter().filter_map(|it| it.cap));
         // A payout that bounced was never received, so accepting it must not allow it from now on.
         for (taker, amount) in takers.into_iter().zip(amounts) {
             state

@@ -16,10 +16,10 @@ pub struct Harvest {
     /// A file of vouchers; the recipient's largest is used
     vouchers: PathBuf,
     /// Harvest this recipient's voucher, and pay them [default: the wallet]
-    #[arg(long = "for", value_name = "ADDRESS")]
+    #[arg(long = "for", value_name = "ADDRESS", value_parser = Address::parse_usable)]
     recipient: Option<Address>,
     /// Have your own tokens paid to this address
-    #[arg(long, value_name = "ADDRESS", conflicts_with = "recipient")]
+    #[arg(long, value_name = "ADDRESS", conflicts_with = "recipient", value_parser = Address::parse_usable)]
     to: Option<Address>,
     #[command(flatten)]
     network: NetworkArgs,

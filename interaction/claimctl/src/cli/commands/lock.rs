@@ -62,7 +62,7 @@ pub enum Command {
         #[arg(long, value_name = "FILE")]
         secret: PathBuf,
         /// The one address that can harvest
-        #[arg(long, value_name = "ADDRESS")]
+        #[arg(long, value_name = "ADDRESS", value_parser = Address::parse_usable)]
         recipient: Address,
     },
     /// Your BLS key with its proof of possession, for `lock committee`; it holds no secret

@@ -1,13 +1,13 @@
 //! `owner`.
 
-use anyhow::{Context as _, Result};
+use anyhow::{Context as _, Result, bail, ensure};
 use clap::{Args, Subcommand, ValueEnum};
 
-use crate::chain::{Call, Role, Session};
+use crate::chain::{Call, Gateway, Role, Session, Wallet};
 use crate::cli::args::{NetworkArgs, WalletArgs};
 use crate::cli::console;
 use crate::cli::output::Output;
-use crate::{Address, Token, TokenId};
+use crate::{Address, Amount, Token, TokenId};
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -19,6 +19,7 @@ pub enum Command {
     Unpause(Caller),
     /// Give an address a role
     #[command(after_help = "Example:\n  claimctl owner grant depositor erd1…")]
+    #[command(mut_arg("address", |arg| arg.value_parser(Address::parse_usable)))]
     Grant(Holder),
     /// Take a role from an address
     #[command(after_help = "Example:\n  claimctl owner revoke privileged erd1…")]
@@ -27,6 +28,7 @@ pub enum Command {
     #[command(after_help = "Example:\n  claimctl owner transfer erd1…")]
     Transfer {
         /// The new owner: a wallet or a multisig safe
+        #[arg(value_parser = Address::parse_usable)]
         address: Address,
         #[command(flatten)]
         caller: Caller,
@@ -45,7 +47,7 @@ pub enum Command {
         /// EGLD, a token's id, or a collection's id and nonce
         token: Token,
         /// Who gets it
-        #[arg(long, value_name = "ADDRESS")]
+        #[arg(long, value_name = "ADDRESS", value_parser = Address::parse_usable)]
         to: Address,
         #[command(flatten)]
         caller: Caller,
@@ -96,15 +98,11 @@ impl Command {
         if !matches!(self, Self::Pause(_)) {
             wallet.require_owner()?;
         }
-        match self {
-            Self::Transfer { address, .. } => contract.require_fit_owner(address)?,
-            Self::SetToken { ref token, .. }
-                if gateway
-                    .denomination(&token.clone().into())?
-                    .decimals
-                    .is_none() =>
-            {
-                console::warn(format_args!("the network does not know the token {token}"));
+        match &self {
+            Self::Transfer { address, .. } => contract.require_fit_owner(*address)?,
+            Self::SetToken { token, .. } => require_fit_token(gateway, token)?,
+            Self::Sweep { token, to, .. } => {
+                return sweep(session, &caller.wallet, &wallet, token, *to);
             }
             _ => {}
         }
@@ -116,6 +114,57 @@ impl Command {
                 Ok(Output::default().text("did", does).receipt(&receipt))
             })
     }
+}
+
+/// The ledger's token can't be changed, so one that it could never pay would leave it useless.
+fn require_fit_token(gateway: &Gateway, id: &TokenId) -> Result<()> {
+    if id.is_egld() {
+        return Ok(());
+    }
+    let Some(kind) = gateway.token_type(&id.clone().into())? else {
+        bail!("the network does not know the token {id}: check its id and --gateway");
+    };
+    ensure!(
+        kind == "FungibleESDT",
+        "{id} is a collection, and the ledger pays only EGLD or a fungible token"
+    );
+    Ok(())
+}
+
+fn sweep(
+    session: &mut Session,
+    args: &WalletArgs,
+    wallet: &Wallet,
+    token: &Token,
+    to: Address,
+) -> Result<Output> {
+    let contract = wallet.contract();
+    let gateway = contract.gateway();
+    // In another shard it would bounce unseen by the trial run.
+    ensure!(
+        !gateway.is_frozen(to, token)?,
+        "the issuer of {token} has frozen {to}, so it can't be paid"
+    );
+    let unit = gateway.denomination(token)?;
+    let surplus = contract.view(Call::new("getSurplus").with(&token.id).with(token.nonce))?;
+    let surplus = unit.show(Amount::from_bytes(&surplus)?);
+    let what = format!("Send the surplus, which is {surplus}, to {to}");
+    let call = Call::sweep_surplus(token, to);
+    let does = call.describe(gateway)?;
+    args.send(session, wallet, call, &what, |receipt| {
+        let mut events = receipt.events(contract.address());
+        let swept = events.find(|topics| topics.first().is_some_and(|it| it == b"surplusSwept"));
+        let paid = swept.and_then(|mut topics| topics.pop());
+        Ok(Output::default()
+            .text("did", does)
+            .token(&unit)
+            .amount(
+                "paid",
+                Amount::from_bytes(&paid.unwrap_or_default())?,
+                &unit,
+            )
+            .receipt(&receipt))
+    })
 }
 
 impl Holder {

@@ -1,7 +1,10 @@
 //! What can be done to an escrow that exists.
 
+use std::path::Path;
+
 use anyhow::Result;
 
+use super::unclaimed;
 use crate::chain::{Call, Contract, Escrow};
 use crate::cli::args::AmountArgs;
 use crate::{Address, Amount, Denomination, Locks, Time};
@@ -18,12 +21,13 @@ pub enum Action {
 }
 
 impl Action {
-    /// The call, and what it does in words.
+    /// The call, and what it does in words. `vouchers` is the escrow's file of them, if that is known.
     pub fn call(
         &self,
         contract: &Contract,
         escrow: &Escrow,
         unit: &Denomination,
+        vouchers: Option<&Path>,
     ) -> Result<(Call, String)> {
         let Escrow {
             id,
@@ -79,8 +83,9 @@ impl Action {
             Self::Cancel => (
                 Call::cancel_escrow(id),
                 format!(
-                    "cancel it for good, and refund {} to {funder}",
-                    unit.show(balance)
+                    "cancel it for good, and refund {} to {funder}. {}",
+                    unit.show(balance),
+                    unclaimed::in_words(contract, escrow, unit, vouchers)?
                 ),
             ),
         })

@@ -1,12 +1,12 @@
 //! One action on every escrow of a campaign. An escrow that refuses it holds up no other, and fails the command.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail, ensure};
 
 use super::action::Action;
-use super::is_cancelled_unrefunded;
+use super::left_unpaid;
 use crate::airdrop::Overview;
 use crate::chain::{Call, Contract, Escrow, Failure, QUIETLY, Receipt, Session, Wallet, ask_each};
 use crate::cli::args::WalletArgs;
@@ -53,13 +53,15 @@ impl Remarks {
         all.iter().take(LINES).map(line).chain(rest).collect()
     }
 
-    fn failure(&self) -> Option<String> {
-        (!self.0.is_empty()).then(|| {
-            format!(
-                "it was not done everywhere\n  {}",
-                self.lines().join("\n  ")
-            )
-        })
+    /// `unopened` is how many of the campaign's escrows were approved, and have not opened yet.
+    fn failure(&self, unopened: usize) -> Option<String> {
+        let mut lines = self.lines();
+        if unopened > 0 {
+            lines.push(format!(
+                "{unopened} of the campaign's escrows have not opened yet: run this again once they have"
+            ));
+        }
+        (!lines.is_empty()).then(|| format!("it was not done everywhere\n  {}", lines.join("\n  ")))
     }
 }
 
@@ -74,18 +76,13 @@ pub fn send(
         Overview::up_to_date(contract, folder)?,
         args.open(contract)?,
     );
-    if overview.unopened > 0 {
-        console::warn(format_args!(
-            "{} of the campaign's escrows have not opened yet, and are left out",
-            overview.unopened
-        ));
-    }
     let ids = match action {
         Action::Cap(recipient, amount) => with_a_voucher(&overview, *recipient, amount.is_zero())?,
         _ => overview.ids(),
     };
+    let files = BTreeMap::from_iter(overview.issued().cloned());
     let (mut skipped, mut failed) = (Remarks::default(), Remarks::default());
-    let mut steps = plan(&wallet, &ids, action, &mut skipped, &mut failed)?;
+    let mut steps = plan(&wallet, &ids, &files, action, &mut skipped, &mut failed)?;
     let approve = |steps: &[Step], session: &Session| {
         let mut what = Remarks::default();
         steps.iter().for_each(|it| what.add(it.escrow.id, &it.what));
@@ -131,7 +128,7 @@ pub fn send(
     }
     Ok(output
         .lines("skipped", &skipped.lines())
-        .failing(failed.failure()))
+        .failing(failed.failure(overview.unopened)))
 }
 
 /// A cap is in one escrow's token, so only zero means the same in several.
@@ -157,6 +154,7 @@ fn with_a_voucher(overview: &Overview, recipient: Address, is_zero: bool) -> Res
 fn plan(
     wallet: &Wallet,
     ids: &[u64],
+    files: &BTreeMap<u64, PathBuf>,
     action: &Action,
     skipped: &mut Remarks,
     failed: &mut Remarks,
@@ -182,7 +180,12 @@ fn plan(
             );
         } else {
             let unit = contract.gateway().denomination(&escrow.token)?;
-            let (call, what) = action.call(contract, &escrow, &unit)?;
+            let (call, what) = action.call(
+                contract,
+                &escrow,
+                &unit,
+                files.get(&id).map(PathBuf::as_path),
+            )?;
             steps.push(Step {
                 escrow,
                 unit,
@@ -225,13 +228,8 @@ fn outcome(
             continue;
         }
         done.push(escrow.id);
-        if is_cancelled_unrefunded(contract, receipt) && escrow.balance > Amount::ZERO {
-            failed.add(
-                escrow.id,
-                "cancelled, but not refunded: run `claimctl escrow refund`",
-            );
-        } else if receipt.took_back(contract.address()) {
-            failed.add(escrow.id, "a payout came back, and is still owed");
+        if let Some(cause) = left_unpaid(contract, escrow, receipt) {
+            failed.add(escrow.id, cause);
         }
         paid.push((unit, receipt.paid(contract.address())?));
     }

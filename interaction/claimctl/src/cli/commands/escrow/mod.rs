@@ -4,6 +4,7 @@ mod action;
 mod campaign;
 mod open;
 mod show;
+mod unclaimed;
 
 use std::path::PathBuf;
 
@@ -13,9 +14,8 @@ use clap::{Args, Subcommand};
 use self::action::Action;
 use self::open::Open;
 pub use self::show::{schedule, show};
-use crate::chain::{Contract, Event, Receipt, Session};
+use crate::chain::{Contract, Escrow, Event, Receipt, Session};
 use crate::cli::args::{AmountArgs, LocksArgs, NetworkArgs, WalletArgs};
-use crate::cli::console;
 use crate::cli::output::Output;
 use crate::schedule::When;
 use crate::{Address, Amount};
@@ -54,7 +54,7 @@ pub enum Command {
     #[command(after_help = "Example:\n  claimctl escrow refund 1")]
     Refund {
         /// Pay this address instead; only the funder may
-        #[arg(long, value_name = "ADDRESS")]
+        #[arg(long, value_name = "ADDRESS", value_parser = Address::parse_usable)]
         to: Option<Address>,
         #[command(flatten)]
         target: Target,
@@ -102,7 +102,7 @@ pub enum Command {
     #[command(after_help = "Example:\n  claimctl escrow set-manager 1 --manager erd1…")]
     SetManager {
         /// The new manager
-        #[arg(long, value_name = "ADDRESS")]
+        #[arg(long, value_name = "ADDRESS", value_parser = Address::parse_usable)]
         manager: Address,
         #[command(flatten)]
         target: Target,
@@ -185,24 +185,43 @@ impl Target {
                 escrow.deadline
             );
         }
-        let (call, what) = action.call(&contract, &escrow, &unit)?;
+        let (call, what) = action.call(&contract, &escrow, &unit, None)?;
         let wallet = self.wallet.open(&contract)?;
-        self.wallet.send(session, &wallet, call, &format!("Escrow {id}: {what}"), |receipt| {
-            if is_cancelled_unrefunded(&contract, &receipt) && escrow.balance > Amount::ZERO {
-                console::warn(format_args!("it is cancelled, but this call could not refund it: run `claimctl escrow refund {id}`"));
-            }
-            let paid = Some(receipt.paid(contract.address())?).filter(|paid| *paid > Amount::ZERO);
-            Ok(Output::default()
-                .number("escrow", id)
-                .token(&unit)
-                .optional("paid", paid, |output, key, paid| output.amount(key, paid, &unit))
-                .receipt(&receipt))
-        })
+        self.wallet.send(
+            session,
+            &wallet,
+            call,
+            &format!("Escrow {id}: {what}"),
+            |receipt| {
+                let paid =
+                    Some(receipt.paid(contract.address())?).filter(|paid| *paid > Amount::ZERO);
+                Ok(Output::default()
+                    .number("escrow", id)
+                    .token(&unit)
+                    .optional("paid", paid, |output, key, paid| {
+                        output.amount(key, paid, &unit)
+                    })
+                    .receipt(&receipt)
+                    .failing(left_unpaid(&contract, &escrow, &receipt)))
+            },
+        )
     }
 }
 
-fn is_cancelled_unrefunded(contract: &Contract, receipt: &Receipt) -> bool {
-    let has =
-        |test: fn(&Event) -> bool| receipt.typed_events(contract.address()).any(|it| test(&it));
-    has(|it| *it == Event::Cancelled) && !has(|it| matches!(it, Event::Refunded(..)))
+/// What a call that went through has left unpaid, if anything.
+fn left_unpaid(contract: &Contract, escrow: &Escrow, receipt: &Receipt) -> Option<String> {
+    let events = Vec::from_iter(receipt.typed_events(contract.address()));
+    let is_unrefunded = events.contains(&Event::Cancelled)
+        && escrow.balance > Amount::ZERO
+        && !events.iter().any(|it| matches!(it, Event::Refunded(..)));
+    if is_unrefunded {
+        return Some(format!(
+            "it is cancelled, but this call could not refund it: run `claimctl escrow refund {}`",
+            escrow.id
+        ));
+    }
+    receipt.took_back(contract.address()).then(|| {
+        "a payee is still owed its tokens: it is frozen or not payable, or their issuer holds them back"
+            .to_owned()
+    })
 }

@@ -1,0 +1,68 @@
+//! What a cancellation takes from recipients who could harvest it now.
+
+use std::path::Path;
+
+use anyhow::Result;
+
+use crate::chain::{Books, Contract, Escrow, QUIETLY, ask_each, due, unlocked};
+use crate::voucher::IssuedVouchers;
+use crate::{Amount, Denomination, Time};
+
+/// Up to this many recipients are asked about one by one, in place of listing the contract's storage.
+const FEW: usize = 50;
+
+/// The end of the sentence that says what `escrow cancel` does.
+pub fn in_words(
+    contract: &Contract,
+    escrow: &Escrow,
+    unit: &Denomination,
+    vouchers: Option<&Path>,
+) -> Result<String> {
+    let now = contract.now()?;
+    let has_started = escrow.terms.starts_at.is_none_or(|start| start <= now);
+    if !has_started || !escrow.is_open(now) {
+        return Ok("Nobody can claim any of that now".to_owned());
+    }
+    // A cancellation may be urgent, so a file that is lost or damaged must not hold it up.
+    let exact = vouchers.and_then(|file| by_vouchers(contract, escrow, file, now).ok()?);
+    let amount = match exact {
+        Some(amount) => unit.show(amount),
+        None => format!("up to {}", unit.show(at_most(contract, escrow, now)?)),
+    };
+    Ok(format!(
+        "Of that, {amount} has vested and is unclaimed, and its recipients lose it"
+    ))
+}
+
+/// Nothing, if the recipients are many and the gateway does not list the contract's storage.
+fn by_vouchers(
+    contract: &Contract,
+    escrow: &Escrow,
+    file: &Path,
+    now: Time,
+) -> Result<Option<Amount>> {
+    let issued = IssuedVouchers::read(&[file.to_owned()], QUIETLY)?;
+    let recipients = issued.recipients();
+    let standings = if recipients.len() <= FEW {
+        ask_each(recipients, "", QUIETLY, |it| contract.standing(escrow, *it))?
+    } else if let Some(books) = Books::whole(contract, escrow, 0, QUIETLY)? {
+        recipients.iter().map(|it| books.of(*it)).collect()
+    } else {
+        return Ok(None);
+    };
+    let amounts = recipients
+        .iter()
+        .zip(standings)
+        .map(|(recipient, standing)| {
+            let total = issued.total(*recipient).unwrap_or_default();
+            due(escrow, total, standing, now).unwrap_or_default()
+        });
+    Ok(Some(Amount::sum(amounts)?.min(escrow.balance)))
+}
+
+/// As if the vouchers added up to all that was paid in.
+fn at_most(contract: &Contract, escrow: &Escrow, now: Time) -> Result<Amount> {
+    let paid_in = contract.paid_in(escrow)?.unwrap_or(escrow.balance);
+    let harvested = paid_in.saturating_sub(escrow.balance);
+    Ok(unlocked(escrow.terms.vesting, paid_in, now).saturating_sub(harvested))
+}
