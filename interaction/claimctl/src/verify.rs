@@ -12,10 +12,10 @@ use std::mem;
 use rayon::prelude::*;
 
 use crate::chain::{
-    Books, Contract, Escrow, FEW_ADDRESSES, Forecast, Preview, Progress, Reason, Refusal, Standing,
+    Books, Contract, Escrow, FEW_ADDRESSES, Forecast, Preview, Progress, QUIETLY, Reason, Refusal, Standing,
     ask_each,
 };
-use crate::{Amount, Denomination, Error, Locks, Result, Scope, Voucher, verifiers};
+use crate::{Address, Amount, Denomination, Error, Locks, Result, Scope, Voucher, verifiers};
 
 /// Vouchers in memory at once.
 const WAVE: usize = 4096;
@@ -37,6 +37,8 @@ pub(crate) struct Judgement {
     pub verdict: Verdict,
     /// Why the contract refuses a voucher whose proofs are sound.
     pub reason: Option<Reason>,
+    /// The manager's cap on the recipient, if it keeps a sound voucher from paying its total.
+    pub cap: Option<Amount>,
     preview: Preview,
 }
 
@@ -93,6 +95,15 @@ impl<'a> Verifier<'a> {
         self.judge_each(vouchers, progress, |voucher, it| each(voucher, it.verdict))
     }
 
+    /// Those of the recipients whom the token's issuer has frozen, which no verdict shows. Each takes a request.
+    pub(crate) fn frozen(&self, recipients: &[Address]) -> Result<HashSet<Address>> {
+        let (gateway, token) = (self.contract.gateway(), &self.escrow.token);
+        let frozen = ask_each(recipients, "", QUIETLY, |recipient| {
+            Ok(gateway.is_frozen(*recipient, token)?.then_some(*recipient))
+        })?;
+        Ok(frozen.into_iter().flatten().collect())
+    }
+
     /// Judges a voucher by asking the contract.
     pub(crate) fn ask(&self, voucher: &Voucher) -> Result<Judgement> {
         let standing = || (self.contract).standing(&self.escrow, voucher.entitlement.recipient);
@@ -113,7 +124,7 @@ impl<'a> Verifier<'a> {
             Err(Refusal { reason, words }) => {
                 let mut causes = proof_faults();
                 let has_sound_proofs = causes.is_empty();
-                match self.detail(*reason, voucher, standing)? {
+                match self.detail(*reason, voucher, &standing)? {
                     Some(detail) => causes.push(format!("{words}: {detail}")),
                     None if has_sound_proofs => causes.push(words.clone()),
                     None => {}
@@ -121,9 +132,18 @@ impl<'a> Verifier<'a> {
                 (Verdict::Fails(causes), has_sound_proofs.then_some(*reason))
             }
         };
+        let total = voucher.entitlement.total;
+        let may_be_capped = reason == Some(Reason::CapReached)
+            || self.escrow.terms.manager.is_some()
+                && preview.as_ref().is_ok_and(|pays| *pays < total);
+        let cap = may_be_capped
+            .then(standing)
+            .transpose()?
+            .and_then(|it| it.cap);
         Ok(Judgement {
             verdict,
             reason,
+            cap: cap.filter(|cap| *cap < total),
             preview,
         })
     }

@@ -4,12 +4,14 @@ import json
 import re
 from decimal import Decimal
 
+import pytest
 from custody import Safe
 from multiversx_sdk import Transaction
 from oversight_kit import STORAGE, closing, counting, harvest_many, issue, line, person, save
 
 from testkit import verifiers
 from testkit.chain import EGLD, ONE, Payment, call_data, number
+from testkit.contract import DEPOSITOR, PAYABLE, Contract
 from testkit.escrow import DAY, Escrow, manager, rate_limit
 from testkit.receipt import topics
 from testkit.signers import secret_of
@@ -21,6 +23,10 @@ from testkit.tokens import (
     issue_with_nonce,
     set_frozen,
 )
+
+
+def push(ctl, wallet, *options, status):
+    return ctl.ask("push", "v.jsonl", *options, "--pem", ctl.pem(wallet), "--yes", status=status)
 
 
 def test_everyone_is_paid_once_whoever_harvests_meanwhile_or_cannot_be_paid(
@@ -48,7 +54,7 @@ def test_everyone_is_paid_once_whoever_harvests_meanwhile_or_cannot_be_paid(
             escrow.harvest_for(*racers.pop(request.route)).succeeds()
 
     gateway.fault = racing
-    report = ctl.send(sender, "push", "v.jsonl")
+    report = push(ctl, sender, status=3)
     owed = [(address, total * (address not in frozen)) for address, total in near + far]
     assert [(address, chain.balance(address, token)) for address, _ in owed] == owed
     assert (report["recipients"], report["nothing_due"]) == (63, 3)
@@ -62,7 +68,7 @@ def test_everyone_is_paid_once_whoever_harvests_meanwhile_or_cannot_be_paid(
     assert len(failed) == 1 and int(report["fee"]) == sum(it.fee for it in receipts)
     assert 0.7 < (int(report["fee"]) - failed[0].fee) / quoted < 1.1
 
-    again = ctl.ask("push", "v.jsonl", "--pem", ctl.pem(sender), "--yes", status=1)
+    again = push(ctl, sender, status=1)
     assert (again["paid"], again["nothing_due"], len(again["unpaid"])) == ("0", 66, 3)
     # Payouts that bounced and were sent again add up to more than their vouchers, and are no theft.
     assert ctl.ask("watch", "v.jsonl", "--once")["unseen"] == []
@@ -96,7 +102,7 @@ def test_payees_that_a_transfer_role_shuts_out_are_found_and_the_rest_are_paid(c
     for address in allowed:
         give_transfer_role(chain, owner, token, address)
     issue(ctl, escrow, [(it, 1) for it in people])
-    report = ctl.send(owner, "push", "v.jsonl")
+    report = push(ctl, owner, status=3)
     assert (report["recipients"], len(report["unpaid"]), report["transactions"]) == (2, 34, 2)
     assert sum("a transfer role" in it["reason"] for it in report["unpaid"]) == 17
     assert [chain.balance(it, token, 1) for it in allowed] == [1, 1]
@@ -122,11 +128,12 @@ def test_a_safe_proposes_once_and_leaves_out_whom_it_cannot_pay(ctl, claims, cha
     escrow, safe = Escrow.open(claims, Payment(EGLD, 30)), Safe(chain, 1)
     not_payable = verifiers.deploy(chain, chain.wallet(), "schnorr").address
     issue(ctl, escrow, [(person("by safe"), 8), (not_payable, 2), (person("far", 0), 3)])
-    command = ["push", "v.jsonl", "--multisig", safe.address]
-    out, err = ctl.run(*command, *ctl.sending(safe.board[0]), "--json")
+    command = ["push", "v.jsonl", "--multisig", safe.address, "--allow-contracts"]
+    out, err = ctl.run(*command, *ctl.sending(safe.board[0]), "--json", status=3)
     assert "Pay 0.000000000000000008 EGLD" in err and "Leave out 2 recipients" in err
     (proposal,) = json.loads(out)["proposals"]
-    assert [it["action"] for it in ctl.send(safe.board[0], *command)["proposals"]] == [proposal["action"]]
+    again = push(ctl, safe.board[0], *command[2:], status=1)
+    assert [it["action"] for it in again["proposals"]] == [proposal["action"]] and len(again["unpaid"]) == 2
     safe.perform(proposal)
     assert (chain.balance(person("by safe")), escrow.state.balance) == (8, 22)
 
@@ -179,7 +186,7 @@ def test_those_who_queued_or_were_paid_neither_stop_it_nor_count_as_unpaid(ctl, 
     assert (report["paid"], report["nothing_due"]) == ("30", 3)
 
     claims.call(owner, "cancelEscrow", escrow.id).succeeds()
-    report = ctl.ask("push", "v.jsonl", "--pem", ctl.pem(owner), "--yes", status=1)
+    report = push(ctl, owner, status=1)
     assert [it["address"] for it in report["unpaid"]] == [person(n).to_bech32() for n in (1, 2)]
 
 
@@ -201,3 +208,31 @@ def test_it_stops_at_the_bound_that_it_showed_when_a_stranger_keeps_harvesting_a
     assert "above the bound" in said and bound / 2 < funds - chain.balance(sender.address) <= bound
     gateway.fault = None
     assert ctl.send(sender, "push", "v.jsonl")["recipients"] == len(list(racers))
+
+
+def test_a_contract_that_is_no_safe_is_paid_only_on_request(ctl, claims, chain, owner):
+    # The safe is in another shard, from where a contract's receipt of a payout brings no callback.
+    escrow, safe = Escrow.open(claims, Payment(EGLD, 30)), Safe(chain, 2)
+    pool = Contract.deploy(chain, owner, DEPOSITOR, PAYABLE)
+    issue(ctl, escrow, [(pool.address, 2), (safe.address, 8), (person("beside a pool"), 1)])
+    report = push(ctl, owner, status=3)
+    (unpaid,) = report["unpaid"]
+    assert unpaid["address"] == str(pool.address) and "--allow-contracts" in unpaid["reason"]
+    assert (report["paid"], escrow.harvested(pool.address), escrow.harvested(safe.address)) == ("9", 0, 8)
+    assert push(ctl, owner, "--allow-contracts", status=0)["paid"] == "2"
+    assert push(ctl, owner, status=0)["nothing_due"] == 3
+
+
+@pytest.mark.parametrize("crowd", [0, 20])
+def test_a_capped_recipient_is_named_with_the_cap_by_push_and_by_verify(ctl, claims, owner, crowd):
+    escrow = Escrow.open(claims, Payment(EGLD, 100), terms=[manager(owner.address)])
+    cut, above = person("cut"), person("capped above its total")
+    for address, cap in ((cut, 4), (above, 50)):
+        claims.call(owner, "setCap", escrow.id, address, cap).succeeds()
+    issue(ctl, escrow, [(cut, 10), (above, 7), *((person(f"uncapped {n}"), 1) for n in range(crowd))])
+    first, second, *_ = ctl.ask("verify", "v.jsonl")["vouchers"]
+    assert (first["pays"], first["cap"]) == ("4", "4") and "cap" not in second
+    for paid, nothing_due in ((11 + crowd, 0), (0, 1 + crowd)):
+        report = push(ctl, owner, status=0)
+        assert (int(report["paid"]), report["nothing_due"]) == (paid, nothing_due)
+        assert [(it["address"], it["cap"], it["total"]) for it in report["capped"]] == [(str(cut), "4", "10")]

@@ -17,7 +17,7 @@ from oversight_kit import (
     save,
 )
 
-from testkit.chain import EGLD, ONE, Payment
+from testkit.chain import EGLD, ONE, Payment, holding
 from testkit.escrow import DAY, Escrow, manager, rate_limit, starts_at, vesting
 from testkit.upstream import Request
 
@@ -131,6 +131,25 @@ def test_every_kind_of_gateway_gives_the_same_verdicts(ctl, gateway, claims):
     gateway.fault = limit
     assert ctl.ask("verify", "v.jsonl", status=1) == expected
     assert limit.refused < limit.served.total() / 2
+
+
+def test_a_proof_that_cannot_be_checked_offline_is_not_called_valid(ctl, claims):
+    issue(ctl, Escrow.open(claims, Payment(EGLD, 100)), CROWD)
+    unknown = f"verifier:{claims.address}:{'ab' * 32}"
+    assert "pass a gateway" in ctl.run("verify", "v.jsonl", "--lock", unknown, status=1)[1]
+
+
+def test_freezes_are_looked_up_for_each_voucher_that_is_listed_as_valid(ctl, gateway, claims, chain, token):
+    frozen = person("frozen and last", 2)
+    chain.set_state(frozen, pairs=holding(token, 1, frozen=True))
+    issue(
+        ctl, Escrow.open(claims, Payment(token, 1000)), [*((person(n), 1) for n in range(150)), (frozen, 1)]
+    )
+    asked = counting(gateway)
+    out, said = ctl.run("verify", "v.jsonl", *ctl.network)
+    assert str(frozen) not in out and "for the first 100" in said
+    assert sum("/esdt/" in route for route in asked) == 100
+    assert ctl.ask("verify", "v.jsonl", "--address", frozen, status=1)["failing"] == 1
 
 
 def test_solvency_compares_one_block_with_itself_and_still_finds_a_shortfall(

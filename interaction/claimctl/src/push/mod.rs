@@ -16,6 +16,7 @@ pub use self::outcome::{Pushed, Unpaid};
 use self::plan::Fate;
 use crate::chain::{
     Call, Failure, Fees, Progress, QUIETLY, Reason, Receipt, Refusal, Sender, Wallet, ask_each,
+    contracts_but_safes,
 };
 use crate::verify::Verifier;
 use crate::{Address, Amount, Error, Result, Voucher, voucher_file};
@@ -26,6 +27,8 @@ const MOST_VOUCHERS: usize = 32;
 const MOST_PROPOSED: usize = 12;
 const HELD_BACK: &str =
     "the token's issuer holds it back, by a pause, a transfer role or a freeze of the contract";
+pub(crate) const NO_SAFE: &str =
+    "it is a contract, and not a multisig safe, so it might keep the tokens for good";
 const BATCHES_AT_ONCE: usize = 10;
 /// A batch that passes its trial and fails on the chain so often, with no voucher to blame, is given up.
 const MOST_FAILURES: u8 = 3;
@@ -43,15 +46,23 @@ pub struct Push<'a> {
 }
 
 impl<'a> Push<'a> {
-    /// Finds who is owed, and prices the whole job. Nothing is sent.
+    /// Finds who is owed, and prices the whole job. Nothing is sent. A contract that is no multisig safe is
+    /// paid only if it `allows_contracts`.
     pub fn plan(
         wallet: &'a Wallet<'a>,
         verifier: &'a Verifier<'a>,
         vouchers: impl Iterator<Item = Result<Voucher>> + Send,
+        allows_contracts: bool,
         progress: Progress,
     ) -> Result<Self> {
         let fates = plan::fates(wallet.contract(), verifier, vouchers, progress)?;
-        Self::of_fates(wallet, std::slice::from_ref(verifier), fates, progress)
+        Self::of_fates(
+            wallet,
+            std::slice::from_ref(verifier),
+            fates,
+            allows_contracts,
+            progress,
+        )
     }
 
     /// As [`Self::plan`], with a file for each of the `verifiers`, which are by rising id. A tranche that
@@ -60,6 +71,7 @@ impl<'a> Push<'a> {
         wallet: &'a Wallet<'a>,
         verifiers: &'a [Verifier<'a>],
         files: &[PathBuf],
+        allows_contracts: bool,
         progress: Progress,
     ) -> Result<Self> {
         let (contract, escrows) = (
@@ -87,13 +99,13 @@ impl<'a> Push<'a> {
         for escrow in planned {
             match escrow {
                 Ok((some, count)) => {
-                    fates.push(some);
+                    fates.extend(some);
                     waiting += count;
                 }
                 Err(cause) => left_out.push(cause),
             }
         }
-        let mut push = Self::of_fates(wallet, verifiers, fates.into_iter().flatten(), progress)?;
+        let mut push = Self::of_fates(wallet, verifiers, fates, allows_contracts, progress)?;
         push.pushed.nothing_due += waiting;
         left_out.dedup();
         push.pushed.left_out = left_out;
@@ -103,7 +115,8 @@ impl<'a> Push<'a> {
     fn of_fates(
         wallet: &'a Wallet<'a>,
         verifiers: &'a [Verifier<'a>],
-        fates: impl IntoIterator<Item = (Voucher, Fate)>,
+        fates: Vec<(Voucher, Fate)>,
+        allows_contracts: bool,
         progress: Progress,
     ) -> Result<Self> {
         let mut push = Self {
@@ -118,12 +131,20 @@ impl<'a> Push<'a> {
         let is_far =
             |address| (contract.gateway().network).crosses_shards(address, contract.address());
         let is_near_safe = wallet.is_proposer() && !is_far(wallet.address());
+        let in_doubt = (fates.iter())
+            .filter(|(_, fate)| !allows_contracts && matches!(fate, Fate::Due { .. }))
+            .map(|(voucher, _)| voucher.entitlement.recipient);
+        let contracts = contracts_but_safes(contract.gateway(), in_doubt)?;
         // A payout to another shard takes several times the gas, and tokens differ too, so they are priced apart.
         let mut groups = BTreeMap::<_, Vec<_>>::new();
         for (voucher, fate) in fates {
             let is_far = is_far(voucher.entitlement.recipient);
+            let is_contract = contracts
+                .binary_search(&voucher.entitlement.recipient)
+                .is_ok();
             let fate = match fate {
-                Fate::Due(_) if is_far && is_near_safe => Fate::Unpaid(
+                Fate::Due { .. } if is_contract => Fate::Unpaid(NO_SAFE.to_owned()),
+                Fate::Due { .. } if is_far && is_near_safe => Fate::Unpaid(
                     "a safe in the contract's shard can't pay another shard: push from any wallet"
                         .to_owned(),
                 ),
@@ -204,7 +225,13 @@ impl<'a> Push<'a> {
     /// Counts a voucher that is not to be sent, or returns what it is due.
     fn note(&mut self, voucher: &Voucher, fate: Fate) -> Option<Amount> {
         match fate {
-            Fate::Due(amount) => return Some(amount),
+            Fate::Due { amount, cap } => {
+                if let Some(cap) = cap {
+                    self.pushed.note_cap(voucher, cap);
+                }
+                return Some(amount);
+            }
+            Fate::Capped(cap) => self.pushed.note_cap(voucher, cap),
             Fate::Done => self.pushed.nothing_due += 1,
             Fate::Short(reason) | Fate::Unpaid(reason) => self.pushed.leave_unpaid(voucher, reason),
         }

@@ -18,8 +18,10 @@ pub struct Pushed {
     pub paid: Amount,
     /// How many it put into the rate limit's queue.
     pub queued: usize,
-    /// How many had all that they can have for now.
+    /// How many had all of their vouchers that has unlocked.
     pub nothing_due: usize,
+    /// Those whom a cap keeps from their voucher's total, by escrow and recipient.
+    pub(crate) capped: BTreeMap<(u64, Address), Capped>,
     /// Those that it could not pay.
     pub unpaid: Vec<Unpaid>,
     /// Its transactions, failed ones too.
@@ -36,6 +38,12 @@ impl Pushed {
     /// Whether any token left the escrow, or any harvest joined its queue.
     pub fn has_moved(&self) -> bool {
         self.recipients + self.queued > 0
+    }
+
+    pub(super) fn note_cap(&mut self, voucher: &Voucher, cap: Amount) {
+        let total = voucher.entitlement.total;
+        let whose = (voucher.scope.escrow, voucher.entitlement.recipient);
+        self.capped.insert(whose, Capped { cap, total });
     }
 
     pub(super) fn leave_unpaid(&mut self, voucher: &Voucher, reason: String) {
@@ -85,6 +93,12 @@ impl Pushed {
         }
         Ok(self.unpaid.len() < unpaid + batch.len())
     }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Capped {
+    pub cap: Amount,
+    pub total: Amount,
 }
 
 /// A recipient whom a push could not pay.

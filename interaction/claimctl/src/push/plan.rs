@@ -8,8 +8,13 @@ use crate::{Amount, Error, Result, Voucher};
 
 /// What a push does about a voucher.
 pub(super) enum Fate {
-    /// It is sent, for this amount, or for none if it joins the queue.
-    Due(Amount),
+    /// It is sent, for this amount, or for none if it joins the queue. A cap may keep some of its total back.
+    Due {
+        amount: Amount,
+        cap: Option<Amount>,
+    },
+    /// Its recipient has reached this cap, which is below its total.
+    Capped(Amount),
     /// Its recipient has all that it can have for now.
     Done,
     /// It is good for more than the escrow holds.
@@ -20,7 +25,7 @@ pub(super) enum Fate {
 impl Fate {
     /// Whether the voucher is good for more, even if the escrow holds too little.
     fn is_owed(&self) -> bool {
-        matches!(self, Self::Due(_) | Self::Short(_))
+        matches!(self, Self::Due { .. } | Self::Short(_))
     }
 }
 
@@ -30,10 +35,16 @@ impl From<Judgement> for Fate {
             AlreadyHarvested, AlreadyQueued, CapReached, EscrowShort, NotVested,
         };
 
+        let cap = judgement.cap;
         match (judgement.verdict, judgement.reason) {
-            (Verdict::Pays(amount), _) => Self::Due(amount),
-            (Verdict::Queues, _) => Self::Due(Amount::ZERO),
-            (_, Some(AlreadyHarvested | AlreadyQueued | NotVested | CapReached)) => Self::Done,
+            (Verdict::Pays(amount), _) => Self::Due { amount, cap },
+            (Verdict::Queues, _) => Self::Due {
+                amount: Amount::ZERO,
+                cap,
+            },
+            (_, Some(AlreadyHarvested | AlreadyQueued | NotVested | CapReached)) => {
+                cap.map_or(Self::Done, Self::Capped)
+            }
             (Verdict::Fails(causes), Some(EscrowShort)) => Self::Short(causes.join("; ")),
             (Verdict::Fails(causes), _) => Self::Unpaid(causes.join("; ")),
         }
@@ -71,7 +82,7 @@ fn choose(
             (
                 fate.is_owed(),
                 voucher.entitlement.total,
-                matches!(fate, Fate::Done),
+                matches!(fate, Fate::Done | Fate::Capped(_)),
             )
         };
         let place = *places
@@ -97,8 +108,8 @@ fn reconcile(
 ) -> Result<()> {
     let escrow = verifier.escrow();
     let amounts = chosen.iter().map(|(_, fate)| match fate {
-        Fate::Due(amount) => Some(*amount),
-        Fate::Done => Some(Amount::ZERO),
+        Fate::Due { amount, .. } => Some(*amount),
+        Fate::Done | Fate::Capped(_) => Some(Amount::ZERO),
         Fate::Short(_) | Fate::Unpaid(_) => None,
     });
     if let Some(amounts) = amounts.collect::<Option<Vec<_>>>()

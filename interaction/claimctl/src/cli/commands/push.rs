@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use anyhow::{Context as _, Result};
 use clap::Args;
 
+use crate::airdrop::Overview;
 use crate::chain::{QUIETLY, Session, ask_each};
 use crate::cli::advice::advise;
 use crate::cli::args::{NetworkArgs, WalletArgs};
@@ -13,10 +14,10 @@ use crate::cli::console::{Meter, counted};
 use crate::cli::output::Output;
 use crate::cli::{args, console};
 use crate::escrow_ids::in_ranges;
-use crate::push::{Push, Pushed};
+use crate::push::{NO_SAFE, Push, Pushed, Unpaid};
 use crate::token::totals_in_words;
 use crate::verify::Verifier;
-use crate::{Amount, Denomination, voucher_file};
+use crate::{Address, Amount, Denomination, voucher_file};
 
 #[derive(Args)]
 #[command(
@@ -25,6 +26,9 @@ use crate::{Amount, Denomination, voucher_file};
 pub struct PushVouchers {
     /// An airdrop's folder, or a file of vouchers; each recipient's largest is used
     vouchers: PathBuf,
+    /// Also pay contracts that are no multisig safe, although one may keep its tokens for good
+    #[arg(long)]
+    allow_contracts: bool,
     #[command(flatten)]
     network: NetworkArgs,
     #[command(flatten)]
@@ -36,18 +40,32 @@ impl PushVouchers {
         let (contract, is_campaign) = (self.network.connect()?.sharing(), self.vouchers.is_dir());
         let (wallet, meter) = (self.wallet.open(&contract)?, Meter::default());
         let verifiers;
+        let mut gap = None;
         let mut push = if is_campaign {
             let (ids, files): (Vec<_>, Vec<_>) =
                 args::issued_in(&self.vouchers, Some(&contract), false)?
                     .into_iter()
                     .unzip();
+            gap = Overview::read(&self.vouchers)?.gap();
             verifiers = ask_each(&ids, "", QUIETLY, |id| Verifier::new(&contract, *id))?;
-            Push::plan_campaign(&wallet, &verifiers, &files, &meter.progress())?
+            Push::plan_campaign(
+                &wallet,
+                &verifiers,
+                &files,
+                self.allow_contracts,
+                &meter.progress(),
+            )?
         } else {
             let (scope, vouchers) = voucher_file::read(&self.vouchers)?;
             contract.escrow_of(&scope)?;
             verifiers = vec![Verifier::new(&contract, scope.escrow)?];
-            Push::plan(&wallet, &verifiers[0], vouchers, &meter.progress())?
+            Push::plan(
+                &wallet,
+                &verifiers[0],
+                vouchers,
+                self.allow_contracts,
+                &meter.progress(),
+            )?
         };
         drop(meter);
         let noun = if verifiers.len() == 1 {
@@ -59,9 +77,11 @@ impl PushVouchers {
             let what = describe(&push, &verifiers, noun)?;
             if !wallet.sends_directly() {
                 let unsent = |_| unreachable!("only a wallet with a key sends");
-                return self
-                    .wallet
-                    .send_all(session, &wallet, &push.calls(), &what, unsent);
+                let waiting =
+                    (self.wallet).send_all(session, &wallet, &push.calls(), &what, unsent)?;
+                return Ok(waiting
+                    .and(passed_over(push.pushed(), &verifiers, is_campaign))
+                    .failing(failure(push.pushed(), gap, noun)));
             }
             self.wallet.confirm(&wallet, &what, push.fees())?;
             let sent = push.send_noting(&Meter::default().progress(), |receipt| {
@@ -85,27 +105,29 @@ impl PushVouchers {
                 "after the rate limit's delay, pay the queue with `claimctl escrow release {target}`"
             ));
         }
-        let unpaid = (pushed.unpaid.first()).map(|first| {
-            format!(
-                "{} could not be paid; {}: {}",
-                counted(pushed.unpaid.len(), noun),
-                first.recipient,
-                first.reason
-            )
-        });
-        let failures = Vec::from_iter(pushed.left_out.iter().cloned().chain(unpaid));
-        // Exit status 1 says that nothing moved.
-        let output = output(pushed, &verifiers, is_campaign)?;
-        Ok(
-            match Some(failures.join("\n")).filter(|it| !it.is_empty()) {
-                Some(failure) if pushed.has_moved() => {
-                    console::warn(failure);
-                    output
-                }
-                failure => output.failing(failure),
-            },
-        )
+        Ok(output(pushed, &verifiers, is_campaign)?.failing(failure(pushed, gap, noun)))
     }
+}
+
+/// Who is owed something and did not get it. `gap` tells of a folder's escrows that have no vouchers yet.
+fn failure(pushed: &Pushed, gap: Option<String>, noun: &str) -> Option<String> {
+    let unpaid = pushed.unpaid.first().map(|first| {
+        let count = counted(pushed.unpaid.len(), noun);
+        format!(
+            "{count} could not be paid; {}: {}",
+            first.recipient,
+            reason(first)
+        )
+    });
+    let lines = Vec::from_iter(pushed.left_out.iter().cloned().chain(gap).chain(unpaid));
+    (!lines.is_empty()).then(|| lines.join("\n"))
+}
+
+fn reason(unpaid: &Unpaid) -> String {
+    if unpaid.reason == NO_SAFE {
+        return format!("{NO_SAFE}: if it can use them, pass --allow-contracts");
+    }
+    advise(&unpaid.reason)
 }
 
 fn sums<'a>(
@@ -116,16 +138,38 @@ fn sums<'a>(
     verifiers.iter().filter_map(sum).collect()
 }
 
+/// Those who are capped, and those who could not be paid.
+fn passed_over(pushed: &Pushed, verifiers: &[Verifier], is_campaign: bool) -> Output {
+    let naming = |address: Address, escrow: u64| {
+        let output = Output::default().text("address", address);
+        if is_campaign {
+            return output.number("escrow", escrow);
+        }
+        output
+    };
+    let capped = pushed
+        .capped
+        .iter()
+        .filter_map(|((escrow, address), capped)| {
+            let unit = verifiers
+                .iter()
+                .find(|it| it.escrow().id == *escrow)?
+                .denomination();
+            let output = naming(*address, *escrow).token(unit);
+            Some(
+                output
+                    .amount("cap", capped.cap, unit)
+                    .amount("total", capped.total, unit),
+            )
+        });
+    let unpaid =
+        (pushed.unpaid.iter()).map(|it| naming(it.recipient, it.escrow).text("reason", reason(it)));
+    Output::default()
+        .sections("capped", capped.collect())
+        .sections("unpaid", unpaid.collect())
+}
+
 fn output(pushed: &Pushed, verifiers: &[Verifier], is_campaign: bool) -> Result<Output> {
-    let unpaid = (pushed.unpaid.iter()).map(|it| {
-        let output = Output::default().text("address", it.recipient);
-        let output = if is_campaign {
-            output.number("escrow", it.escrow)
-        } else {
-            output
-        };
-        output.text("reason", advise(&it.reason))
-    });
     let ids = Vec::from_iter(verifiers.iter().map(|it| it.escrow().id));
     let paid = match is_campaign {
         true => Output::default()
@@ -145,7 +189,7 @@ fn output(pushed: &Pushed, verifiers: &[Verifier], is_campaign: bool) -> Result<
     Ok(paid
         .number("queued", pushed.queued)
         .number("nothing_due", pushed.nothing_due)
-        .sections("unpaid", unpaid.collect())
+        .and(passed_over(pushed, verifiers, is_campaign))
         .number("transactions", pushed.hashes.len())
         .json_only("hashes", &pushed.hashes[..])
         .fee(pushed.fee))
@@ -173,7 +217,8 @@ fn describe(push: &Push, verifiers: &[Verifier], noun: &str) -> Result<String> {
         let count = counted(push.pushed().unpaid.len(), noun);
         what += &format!(
             "\nLeave out {count} that can't be paid; {}: {}",
-            first.recipient, first.reason
+            first.recipient,
+            reason(first)
         );
     }
     what.extend(

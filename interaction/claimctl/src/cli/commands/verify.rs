@@ -12,7 +12,7 @@ use crate::cli::{args, console};
 use crate::verify::{Judgement, Verdict, Verifier, proof_faults_of_all};
 use crate::{Address, Denomination, Lock, Locks, Voucher};
 
-/// Beyond so many vouchers, only those that would fail are listed.
+/// Beyond so many vouchers, only those that would fail or are capped are listed, and no freeze is looked up.
 const LISTED: usize = 100;
 
 #[derive(Args)]
@@ -61,15 +61,12 @@ impl Verify {
             .is_none()
             .then(|| Locks::new(self.locks.clone(), self.threshold))
             .transpose()?;
-        if locks
-            .as_ref()
-            .is_some_and(|it| !it.list.iter().all(Lock::is_verifiable))
-        {
-            console::warn(
-                "only its verifier checks a proof for an unknown verifier: pass a gateway",
-            );
-        }
+        ensure!(
+            (locks.iter().flat_map(|it| &it.list)).all(Lock::is_verifiable),
+            "only its verifier can check a proof for an unknown verifier: pass a gateway in place of --lock"
+        );
         let mut unit = None;
+        let mut may_miss_a_freeze = false;
         for file in files {
             let (scope, vouchers) = self.file.with_file(file).read(None)?;
             let is_wanted = |voucher: &Voucher| {
@@ -80,16 +77,30 @@ impl Verify {
                 .peekable();
             if let Some(locks) = &locks {
                 proof_faults_of_all(locks, vouchers, |voucher, faults| {
-                    findings.add(voucher, faults, |it| it);
+                    findings.add(voucher, faults, None, Output::default());
                     meter.show("Verifying", findings.count, None);
                 })?;
             } else if let Some(contract) = contract.as_ref().filter(|_| vouchers.peek().is_some()) {
                 let verifier = Verifier::new(contract, scope.escrow)?;
                 let unit = unit.insert(verifier.denomination().clone());
-                verifier.judge_each(vouchers, &meter.progress(), |voucher, it| {
-                    findings.judge(&voucher, it, unit)
+                let first = vouchers
+                    .by_ref()
+                    .take(LISTED.saturating_sub(findings.count));
+                let first = first.collect::<crate::Result<Vec<_>>>()?;
+                let recipients = Vec::from_iter(first.iter().map(|it| it.entitlement.recipient));
+                let frozen = verifier.frozen(&recipients)?;
+                may_miss_a_freeze |= vouchers.peek().is_some() && !unit.token.id.is_egld();
+                let vouchers = first.into_iter().map(Ok).chain(vouchers);
+                verifier.judge_each(vouchers, &meter.progress(), |voucher, judgement| {
+                    let is_frozen = frozen.contains(&voucher.entitlement.recipient);
+                    findings.judge(&voucher, judgement, is_frozen, unit)
                 })?;
             }
+        }
+        if may_miss_a_freeze {
+            console::note(format_args!(
+                "whether a recipient is frozen was looked up for the first {LISTED}: for another, pass --address"
+            ));
         }
         Ok(match unit.filter(|_| !findings.is_campaign) {
             Some(unit) => findings.output()?.token(&unit),
@@ -109,51 +120,58 @@ struct Findings {
 }
 
 impl Findings {
-    fn judge(&mut self, voucher: &Voucher, judgement: Judgement, unit: &Denomination) {
-        let is_campaign = self.is_campaign;
-        let with_token = |it: Output| if is_campaign { it.token(unit) } else { it };
+    fn judge(
+        &mut self,
+        voucher: &Voucher,
+        judgement: Judgement,
+        is_frozen: bool,
+        unit: &Denomination,
+    ) {
+        let mut outcome = Output::default();
+        if self.is_campaign {
+            outcome = outcome.token(unit);
+        }
         let is_early = matches!(
             judgement.reason,
             Some(Reason::NotStarted | Reason::NotVested)
         );
+        let mut reasons = Vec::new();
         match judgement.verdict {
-            Verdict::Pays(amount) => self.add(voucher, &[], |it| {
-                with_token(it).amount("pays", amount, unit)
-            }),
-            Verdict::Queues => self.add(voucher, &[], |it| with_token(it).flag("queues", true)),
-            Verdict::Fails(reasons) if is_campaign && is_early => {
+            Verdict::Pays(_) | Verdict::Queues if is_frozen => reasons.push(format!(
+                "the issuer of {} has frozen the recipient, so it can't be paid",
+                unit.token
+            )),
+            Verdict::Pays(amount) => outcome = outcome.amount("pays", amount, unit),
+            Verdict::Queues => outcome = outcome.flag("queues", true),
+            Verdict::Fails(causes) if self.is_campaign && is_early => {
                 self.waiting += 1;
-                self.add(voucher, &[], |it| {
-                    with_token(it).text("waits", reasons.join("; "))
-                });
+                outcome = outcome.text("waits", causes.join("; "));
             }
-            Verdict::Fails(reasons) => self.add(voucher, &reasons, with_token),
+            Verdict::Fails(causes) => reasons = causes,
         }
+        let cap = (judgement.cap).map(|cap| Output::default().amount("cap", cap, unit));
+        self.add(voucher, &reasons, cap, outcome);
     }
 
-    /// `reasons` are why the voucher would fail, and `outcome` adds what else it would do.
-    fn add(
-        &mut self,
-        voucher: &Voucher,
-        reasons: &[String],
-        outcome: impl FnOnce(Output) -> Output,
-    ) {
+    /// `reasons` are why the voucher would fail, and `outcome` is what else it would do.
+    fn add(&mut self, voucher: &Voucher, reasons: &[String], cap: Option<Output>, outcome: Output) {
         self.count += 1;
         self.failing += usize::from(!reasons.is_empty());
-        if self.count <= LISTED || !reasons.is_empty() {
-            let escrow = self
-                .is_campaign
-                .then(|| Output::default().number("escrow", voucher.scope.escrow));
-            let output = outcome(
-                Output::default()
-                    .text("address", voucher.entitlement.recipient)
-                    .and(escrow.unwrap_or_default()),
-            );
-            (self.listed).push(output.flag("valid", reasons.is_empty()).lines(
-                "reasons",
-                &Vec::from_iter(reasons.iter().map(|it| advise(it))),
-            ));
+        if self.count > LISTED && reasons.is_empty() && cap.is_none() {
+            return;
         }
+        let mut output = Output::default().text("address", voucher.entitlement.recipient);
+        if self.is_campaign {
+            output = output.number("escrow", voucher.scope.escrow);
+        }
+        let reasons = Vec::from_iter(reasons.iter().map(|it| advise(it)));
+        self.listed.push(
+            output
+                .and(outcome)
+                .and(cap.unwrap_or_default())
+                .flag("valid", reasons.is_empty())
+                .lines("reasons", &reasons),
+        );
     }
 
     fn output(self) -> Result<Output> {
