@@ -11,6 +11,7 @@ from multiversx_sdk import Address
 from .arguments import whole
 from .call import FIXED, NOT_UPGRADEABLE, UPGRADEABLE, Call, require_same_shard
 from .errors import Refused
+from .frozen import require_unfrozen
 from .gateway import Gateway
 from .safe import Safe
 from .sending import Sender
@@ -31,7 +32,9 @@ class Transactions:
         call = Call.of_words(*words)
         if self.safe:
             return self._propose(self.safe, lambda safe: safe.proposal(call, self.gas))
-        return self._sender().send(call, self.gas, call.function not in WITHOUT_EVENTS)
+        sender = self._sender()
+        require_unfrozen(sender.gateway, sender.wallet.address, call)
+        return sender.send(call, self.gas, call.function not in WITHOUT_EVENTS)
 
     def deploy(self, wasm: str, not_upgradeable: str = "") -> list[str]:
         if self.safe:

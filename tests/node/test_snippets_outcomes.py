@@ -13,11 +13,11 @@ from snippet_shell import Shell, shell_on
 
 from testkit.chain import EGLD, ONE, Payment, call_data, number
 from testkit.contract import Contract
-from testkit.escrow import DAY, Escrow
+from testkit.escrow import DAY, Escrow, manager
 from testkit.faulty_gateway import HANG_UP
 from testkit.signers import ed25519_lock
 from testkit.tokens import issue_with_nonce, set_frozen
-from testkit.upstream import Answer, refusal
+from testkit.upstream import Answer, refusal, success
 
 LOCK = f"Ed25519:{ed25519_lock().key.hex()}"
 
@@ -153,9 +153,29 @@ def test_a_payout_that_bounces_is_no_success(chain, claims, owner, run, token):
 
     run.refuses("the voucher is still good", "harvestFor", frozen.address, *voucher, proof.hex(), by=owner)
     assert escrow.harvested(frozen.address) == 0
-    # A wallet's own harvest has no callback, so the contract counts it as paid.
-    run.refuses("could not be paid", "harvest", *voucher, proof.hex(), by=frozen, status=3)
-    assert escrow.harvested(frozen.address) == 10
+
+
+def test_a_frozen_wallet_sends_nothing_that_would_count_as_paid(chain, claims, owner, run, token):
+    frozen = chain.wallet(shard=2, tokens={token: 100})
+    escrow = Escrow.open(claims, Payment(token, 100), terms=[manager(frozen.address)], funder=frozen)
+    claims.call(owner, "addClaim", frozen.address, 0, pay=Payment(token, 5)).succeeds()
+    set_frozen(chain, owner, token, frozen.address, True)
+    _, *voucher, [proof] = escrow.voucher(frozen.address, 10)
+    voucher.append(proof.hex())
+    for snippet in (
+        ["claim"],
+        ["harvest", *voucher],
+        ["harvestFor", frozen.address, *voucher],
+        ["harvestMany", ",".join(map(str, [frozen.address, *voucher]))],
+        ["cancelEscrow", escrow.id],
+    ):
+        run.refuses("has frozen", *snippet, by=frozen)
+    assert not run.gateway.accepted
+    run("harvestTo", chain.wallet().address, *voucher, by=frozen)
+
+    # A freeze that comes after the look-up leaves no callback, so the contract counts it as paid.
+    run.gateway.fault = lambda request: success({"tokenData": {}}) if "/esdt/" in request.route else None
+    run.refuses("could not be paid", "claim", by=frozen, status=3)
 
 
 def test_an_nft_from_another_shard_is_followed_to_the_contract(chain, run):

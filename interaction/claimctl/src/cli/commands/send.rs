@@ -1,12 +1,13 @@
 //! `send`.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use anyhow::{Context as _, Result};
+use anyhow::{Context as _, Result, bail};
 use clap::Args;
 
 use crate::airdrop::is_twin;
-use crate::chain::{Gateway, Proposal, Receipt, Safe, Session, Signed};
+use crate::chain::{Contract, Gateway, Proposal, Receipt, Safe, Session, Signed, require_unfrozen};
 use crate::cli::args::GatewayArgs;
 use crate::cli::output::Output;
 use crate::cli::{console, delivery};
@@ -17,6 +18,9 @@ pub struct Send {
     /// Files that --unsigned wrote, and that were then signed
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
+    /// Propose a payment although one like it waits in the safe
+    #[arg(long)]
+    again: bool,
     /// Send without asking
     #[arg(long, short)]
     yes: bool,
@@ -41,7 +45,9 @@ impl Send {
                 file.purpose.words
             ));
         }
-        warn_of_twins(&gateway, &files)?;
+        if !self.again {
+            require_no_twins(&gateway, &files)?;
+        }
         let new = || files.iter().filter(|file| !file.is_out);
         if new().next().is_some() {
             let fee = Amount::sum(new().map(|file| file.transaction.most_fee()))?;
@@ -58,6 +64,7 @@ impl Send {
         // One by one, as a later one may rest on an earlier, and should not run if that failed.
         let outputs = files.iter().map(|file| {
             let mut send = || {
+                require_sender_unfrozen(&gateway, file)?;
                 file.try_out(&gateway)?;
                 console::tell(format_args!("Sending {}", file.transaction.hash()));
                 console::while_busy("Waiting for it", || session.send_signed(&gateway, file))
@@ -88,30 +95,49 @@ fn output(gateway: &Gateway, file: &Signed, receipt: &Receipt) -> Result<Output>
     Ok(output.text("file", file.path.display()).receipt(receipt))
 }
 
-/// While a file was being signed, another member may have proposed the same payment.
-fn warn_of_twins(gateway: &Gateway, files: &[Signed]) -> Result<()> {
-    let [
-        Signed {
-            purpose,
-            is_out: false,
-            ..
-        },
-    ] = files
-    else {
+/// The sender may have been frozen while the file was being signed.
+fn require_sender_unfrozen(gateway: &Gateway, file: &Signed) -> crate::Result<()> {
+    if file.is_out || file.purpose.safe.is_some() {
+        return Ok(());
+    }
+    let Some(call) = &file.purpose.call else {
         return Ok(());
     };
-    let Some((safe, call)) = purpose
-        .safe
-        .zip(purpose.call.as_ref().filter(|it| it.payment().is_some()))
-    else {
-        return Ok(());
-    };
-    let waiting = Safe::at(gateway, safe)?.waiting(gateway, purpose.contract)?;
-    if let Some(twin) = waiting.iter().find(|it| is_twin(call, &it.call)) {
-        console::warn(format_args!(
-            "action {} waits in the safe already, and seems to be the same payment. If it is, the board must perform only one",
-            twin.id
-        ));
+    let contract = Contract::at(gateway.copy(), file.purpose.contract)?;
+    let calls = std::slice::from_ref(call);
+    Ok(require_unfrozen(
+        &contract,
+        file.transaction.sender(),
+        calls,
+    )?)
+}
+
+/// While the files were being signed, another member may have proposed the same payment.
+fn require_no_twins(gateway: &Gateway, files: &[Signed]) -> Result<()> {
+    let pays =
+        |file: &&Signed| (file.purpose.call.as_ref()).is_some_and(|it| it.payment().is_some());
+    let (sent, new): (Vec<_>, Vec<_>) = files.iter().filter(pays).partition(|it| it.is_out);
+    let targets = (new.iter()).filter_map(|it| Some((it.purpose.safe?, it.purpose.contract)));
+    for (safe, contract) in BTreeSet::from_iter(targets) {
+        let mut waiting = Safe::at(gateway, safe)?.waiting(gateway, contract)?;
+        // A campaign's equal tranches look alike, and an earlier run may have sent some of them.
+        waiting.retain(|it| {
+            !sent
+                .iter()
+                .any(|file| file.purpose.call.as_ref() == Some(&it.call))
+        });
+        for file in new.iter().filter(|it| it.purpose.safe == Some(safe)) {
+            let is_like =
+                |it: &&Proposal| file.purpose.call.iter().any(|call| is_twin(call, &it.call));
+            if let Some(twin) = waiting.iter().find(is_like) {
+                bail!(
+                    "action {} waits in the safe already, and seems to be the same payment as {}. Nothing \
+                     was sent. If this is another payment, pass --again",
+                    twin.id,
+                    file.path.display()
+                );
+            }
+        }
     }
     Ok(())
 }
