@@ -136,7 +136,7 @@ bench-check: wasm tools browser ## fails if a fee is worse than the snapshot's
 	$(BIN)/python -m bench.fees
 
 bench-claimctl: build tools ## claimctl's speed and memory
-	for it in sign reserve push publish sponsor oversight watch campaign; do $(BIN)/python -m bench.claimctl_$$it || exit; done
+	for it in sign reserve push publish sponsor oversight watch campaign strangers; do $(BIN)/python -m bench.claimctl_$$it || exit; done
 
 prerequisites:
 	@scripts/prerequisites

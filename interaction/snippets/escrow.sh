@@ -96,6 +96,8 @@ getDomain() { query getDomain; }
 getEscrowCount() { query getEscrowCount; }
 ## getEscrow ID
 getEscrow() { query getEscrow "$1"; }
+## findEscrows FUNDER FIRST LAST
+findEscrows() { query findEscrows "addr:$1" "$2" "$3"; }
 ## getHarvested ID ADDRESS
 getHarvested() { query getHarvested "$1" "addr:$2"; }
 ## getSetAside ID ADDRESS

@@ -199,3 +199,4 @@ def use_escrows(chain, run, owner):
     run("refund", 2, by=owner)
     run("refundTo", owner.address, 3, by=near)
     assert (run("getEscrowCount"), run("getOwed", "EGLD")) == ("3", "0")
+    assert [it["id"] for it in json.loads(run("findEscrows", near.address, 1, 1000))] == [3]

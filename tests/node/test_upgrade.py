@@ -3,7 +3,7 @@
 import pytest
 from multiversx_sdk import Address
 
-from release.releases import RELEASES
+from release.releases import RELEASES, Release
 from testkit.chain import SETTLING_BLOCKS, Payment, call_data
 from testkit.contract import CLAIMS, DEPLOY_GAS, LEDGER, UPGRADEABLE_READABLE, Contract
 from testkit.escrow import Escrow, manager
@@ -58,9 +58,10 @@ def test_storage_of_a_newer_format_is_refused(chain, claims):
 
 
 from_each_release = pytest.mark.parametrize("release", RELEASES, ids=str)
+from_storage_format_1 = pytest.mark.parametrize("release", [Release("436837f"), Release("0146d0a")], ids=str)
 
 
-@from_each_release
+@from_storage_format_1
 @pytest.mark.parametrize("build", [CLAIMS, LEDGER], ids=lambda it: it.stem)
 def test_no_release_takes_todays_storage_back(chain, owner, token, release, build):
     claims = Contract.running(chain, owner, token, release / build.name)
@@ -83,7 +84,7 @@ def test_a_payout_that_is_on_its_way_during_the_upgrade_is_taken_back(chain, own
     assert escrow.state.balance == claims.owed(token) == claims.held(token) == 100
 
 
-@from_each_release
+@from_storage_format_1
 def test_a_pause_that_the_first_release_stored_in_milliseconds_can_end(chain, owner, token, release):
     """The second release kept that value as it was. The local node's own clock is in seconds."""
     claims = Contract.running(chain, owner, token, release / CLAIMS.name)

@@ -12,8 +12,8 @@ use std::mem;
 use rayon::prelude::*;
 
 use crate::chain::{
-    Books, Contract, Escrow, FEW_ADDRESSES, Forecast, Preview, Progress, QUIETLY, Reason, Refusal, Standing,
-    ask_each,
+    Books, Contract, Escrow, FEW_ADDRESSES, Forecast, Preview, Progress, QUIETLY, Reason, Refusal,
+    Standing, ask_each,
 };
 use crate::{Address, Amount, Denomination, Error, Locks, Result, Scope, Voucher, verifiers};
 

@@ -4,7 +4,8 @@ import json
 
 import pytest
 from airdrop_runner import ANN, CAT, ROWS, TOTAL, Campaign
-from custody import Safe, mxpy_sign
+from custody import mxpy_sign
+from testkit.safe import Safe
 
 from testkit.chain import ONE, PAST_NONCE, Payment
 

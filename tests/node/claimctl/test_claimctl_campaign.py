@@ -8,7 +8,8 @@ from datetime import UTC, datetime
 import pytest
 from campaign_kit import Operator
 from claimctl_runner import on_both_gateways
-from custody import Safe, mxpy_sign
+from custody import mxpy_sign
+from testkit.safe import Safe
 from oversight_kit import closing, person
 
 from testkit import herotags

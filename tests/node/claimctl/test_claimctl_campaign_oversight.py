@@ -83,7 +83,7 @@ def test_push_verify_and_report_take_the_folder_and_total_by_token(launch, ctl, 
 def test_a_push_leaves_out_an_escrow_that_cannot_pay(launch, ctl, chain, owner, usd):
     chain.send(owner, SYSTEM_CONTRACT, f"pause@{usd.encode().hex()}", SYSTEM_GAS).succeeds()
     steal(launch, B, 1).succeeds()
-    pushed = ctl.send(owner, "push", "launch")
+    pushed = ctl.ask("push", "launch", "--pem", ctl.pem(owner), "--yes", status=3)
     assert by_token(pushed, "paid") == {"EGLD": ONE}
     assert f"escrow {B} is 1 REWARD" in pushed["left_out"][0]
     assert "its issuer has paused it" in pushed["left_out"][1]

@@ -4,7 +4,8 @@ import json
 
 import pytest
 from claimctl_runner import Claimctl
-from custody import Safe, guard, mxpy_sign
+from custody import guard, mxpy_sign
+from testkit.safe import Safe
 from multiversx_sdk import Address, Transaction
 
 from testkit.chain import ONE, PAST_NONCE, Payment

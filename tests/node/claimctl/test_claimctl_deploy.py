@@ -5,7 +5,8 @@ import json
 
 import pytest
 from claimctl_runner import Claimctl
-from custody import MULTISIG, Safe, mxpy_sign
+from custody import mxpy_sign
+from testkit.safe import MULTISIG, Safe
 from multiversx_sdk import Address
 
 from release.releases import FIRST, Release
@@ -160,8 +161,7 @@ def test_an_owner_gives_roles_pauses_and_sweeps(ctl, claims, chain, owner, token
     chain.endow(claims.address, 0, {token: ONE})
     ctl.send(owner, "owner", "sweep", token, "--to", deputy.address)
     assert chain.balance(deputy.address, token) == ONE
-    for nobody in (claims.address, Address(bytes(32))):
-        assert "could never act" in ctl.refused(owner, "owner", "transfer", nobody)
+    assert "could never act" in ctl.refused(owner, "owner", "transfer", claims.address)
 
 
 def test_the_environment_fills_in_what_a_line_leaves_open(offline, claims, gateway, owner):

@@ -107,14 +107,12 @@ def test_a_payout_that_bounces_is_a_failure(ctl, chain, owner, token, open_escro
     assert "frozen" in ctl.refused(owner, "harvest", "v.jsonl", "--for", frozen.address)
 
 
-def test_signing_with_a_gateway_warns_of_a_short_escrow_and_refuses_a_stranger(
-    ctl, owner, token, key, open_escrow
-):
+def test_signing_with_a_gateway_refuses_a_short_escrow_and_a_stranger(ctl, owner, token, key, open_escrow):
     command = ["sign", SAMPLE, "--escrow", open_escrow(), "--out", "v.jsonl", *ctl.network]
-    assert "has no lock" in ctl.run(*command, "--key", ctl.pem(owner), status=1)[1]
+    assert "has no lock" in ctl.run(*command, "--key", ctl.pem(owner), "--allow-shortfall", status=1)[1]
     assert "domain is" in ctl.run(*command, "--key", key, "--domain", "00" * 32, status=1)[1]
     assert not (ctl.folder / "v.jsonl").exists()
-    assert f"can't cover the list: it holds 100 {token}" in ctl.run(*command, "--key", key)[1]
+    assert f"holds 100 {token}" in ctl.run(*command, "--key", key, status=1)[1]
     ctl.send(owner, "escrow", "fund", FIRST, "--amount", 2700)
     assert "warning" not in ctl.run(*command, "--key", key)[1]
 
@@ -178,12 +176,14 @@ def test_verify_says_why_a_voucher_would_fail(ctl, claims, chain, owner, token, 
     assert "not this key's signature" in reasons(ctl)
     ctl.run(*by_hand, "--key", key, "--domain", domain, "--scheme", "multiversx-wallet", "--token", token)
     assert "as multiversx-wallet over the voucher's text; the lock needs ed25519" in reasons(ctl)
-    sign(escrow, [(wallet, 1)], "--expiry", "2020-01-01")
-    assert reasons(ctl) == "voucher has expired: it was valid until 2020-01-01T00:00:00Z"
-    sign(escrow, [(wallet, 101)])
+    expiry = claims.chain.now() + 120
+    sign(escrow, [(wallet, 1)], "--expiry", expiry)
+    claims.chain.pass_time_to(expiry)
+    assert reasons(ctl).startswith("voucher has expired: it was valid until 20")
+    sign(escrow, [(wallet, 101)], "--allow-shortfall")
     assert f"escrow holds too little: it holds 100 {token}" in reasons(ctl)
 
-    sign(escrow, [(wallet, 1)])
+    sign(escrow, [(wallet, 1)], "--allow-lower")
     ctl.send(owner, "escrow", "cap", escrow, "--recipient", wallet.address, "--amount", 0)
     assert f"the manager set it to 0 {token}" in reasons(ctl)
     assert ctl.ask("status", wallet.address)["escrows"][0]["cap"] == "0"

@@ -20,7 +20,7 @@ from testkit.faulty_gateway import (
     short_rounds,
 )
 from testkit.tokens import give_transfer_role, issue, set_frozen
-from testkit.upstream import refusal
+from testkit.upstream import refusal, success
 
 LOCK = "merkle:" + "ab" * 32
 OPEN = ["escrow", "open", "--token", "EGLD", "--amount", 1, "--deadline", "1d", "--lock", LOCK]
@@ -87,8 +87,11 @@ def test_a_bounce_is_seen_although_the_payees_shard_is_silent_at_first(
     assert "came back and is still owed" in ctl.refused(owner, *harvest)
 
 
-def test_a_claim_that_bounces_into_the_surplus_is_not_called_harmless(ctl, claims, token, frozen):
+def test_a_claim_that_bounces_into_the_surplus_is_not_called_harmless(ctl, gateway, claims, token, frozen):
     owe(claims, token, frozen)
+    # As if the freeze had come just after it was looked up.
+    unfrozen = success({"tokenData": {"balance": "0"}})
+    gateway.fault = lambda request: unfrozen if "/esdt/" in request.route else None
     assert "sweepSurplus" in ctl.refused(frozen, "claim", status=3)
     assert claims.view("getSurplus", token, 0) == ONE
 
@@ -310,7 +313,7 @@ def test_a_refund_that_a_funder_in_this_shard_cannot_take_is_told(ctl, chain, ow
     opening = ["escrow", "open", "--token", token, *OPEN[4:], "--manager", funder.address]
     escrow = ctl.send(funder, *opening)["escrow"]
     set_frozen(chain, owner, token, funder.address, True)
-    assert "still owed" in ctl.run("escrow", "cancel", escrow, *ctl.sending(funder))[1]
+    assert "still owed" in ctl.refused(funder, "escrow", "cancel", escrow, status=3)
 
 
 def test_a_cancellation_that_could_not_refund_says_so(ctl, chain, owner):
@@ -318,4 +321,4 @@ def test_a_cancellation_that_could_not_refund_says_so(ctl, chain, owner):
     opening = ["escrow", "open", "--token", token, *OPEN[4:], "--manager", owner.address]
     escrow = ctl.send(owner, *opening)["escrow"]
     give_transfer_role(chain, owner, token, chain.wallet().address)
-    assert f"escrow refund {escrow}" in ctl.run("escrow", "cancel", escrow, *ctl.sending(owner))[1]
+    assert f"escrow refund {escrow}" in ctl.refused(owner, "escrow", "cancel", escrow, status=3)

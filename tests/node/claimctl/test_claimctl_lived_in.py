@@ -8,7 +8,7 @@ import pytest
 from airdrop_runner import ANN, BEN, CAT, TOTAL, Campaign
 from campaign_kit import Operator
 from claimctl_runner import Claimctl, on_both_gateways
-from custody import Safe
+from testkit.safe import Safe
 from multiversx_sdk import Address
 from oversight_kit import STORAGE, counting, person
 

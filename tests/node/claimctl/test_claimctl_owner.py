@@ -3,7 +3,8 @@
 import pytest
 from campaign_kit import Operator
 from claimctl_runner import Claimctl
-from custody import Safe, mxpy_sign
+from custody import mxpy_sign
+from testkit.safe import Safe
 from multiversx_sdk import Address
 from oversight_kit import person
 

@@ -6,7 +6,7 @@ import pytest
 from airdrop_runner import ANN, BEN, CAT, ROWS, TOTAL, Campaign
 from campaign_kit import Operator
 from claimctl_runner import Claimctl
-from custody import Safe
+from testkit.safe import Safe
 
 from testkit.chain import ONE, Payment
 from testkit.escrow import Escrow

@@ -4,7 +4,7 @@ import json
 
 import pytest
 from airdrop_runner import ANN, BEN, CAT, ROWS, TOTAL, Campaign
-from custody import Safe
+from testkit.safe import Safe
 from oversight_kit import STORAGE, closing
 
 from testkit.chain import ONE, Payment

@@ -5,7 +5,7 @@ import re
 from decimal import Decimal
 
 import pytest
-from custody import Safe
+from testkit.safe import Safe
 from multiversx_sdk import Transaction
 from oversight_kit import STORAGE, closing, counting, harvest_many, issue, line, person, save
 

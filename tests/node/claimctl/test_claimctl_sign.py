@@ -4,7 +4,9 @@ import pytest
 from oversight_kit import STORAGE, closing, harvest_many, person
 
 from testkit.chain import EGLD, ONE, Payment
+from testkit.contract import DEPOSITOR, PAYABLE, Contract
 from testkit.escrow import Escrow, manager
+from testkit.safe import Safe
 from testkit.signers import ed25519_lock, lock_arguments, secret_of
 
 ANN, BEN = person("sign ann"), person("sign ben")
@@ -46,9 +48,9 @@ def test_more_than_the_escrow_holds_is_refused_by_every_command_that_issues(ctl,
     ctl.ask("cosign", "v.jsonl", *KEY, "--allow-shortfall")
 
 
-@pytest.mark.parametrize("crowd", [0, 60])
+@pytest.mark.parametrize("crowd", [0, 120])
 def test_running_totals_need_no_option_and_one_that_is_too_low_is_refused(gateway, escrow, sign, crowd):
-    others = [(person(f"sign {n}"), "0.1") for n in range(crowd)]
+    others = [(person(f"sign {n}"), "0.05") for n in range(crowd)]
     sign([(ANN, 60), (BEN, 30), *others])
     harvest_many(escrow, [(ANN, 60 * ONE), (BEN, 10 * ONE)])
     for gateway.fault in (None, closing(*STORAGE)):
@@ -82,3 +84,12 @@ def test_vouchers_that_could_never_pay_are_refused(ctl, claims, owner, escrow, s
     assert "the expiry has passed" in ctl.run(*root, status=1)[1]
     claims.call(owner, "cancelEscrow", escrow.id).succeeds()
     assert "has closed" in sign([(ANN, 1)], status=1)
+
+
+def test_a_contract_gets_a_voucher_only_if_it_is_a_safe_or_allowed(chain, owner, sign):
+    market, safe = Contract.deploy(chain, owner, DEPOSITOR, PAYABLE).address, Safe(chain, 2).address
+    sign([(ANN, 1), (safe, 1)])
+    for command in (("sign", *KEY), ("draft",), ("merkle", "vouchers")):
+        error = sign([(ANN, 1), (safe, 1), (market, 1)], status=1, command=command).partition("error: ")[2]
+        assert str(market) in error and str(safe) not in error and "--allow-contracts" in error
+    sign([(ANN, 1), (safe, 1), (market, 1)], "--allow-contracts")

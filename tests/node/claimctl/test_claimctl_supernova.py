@@ -6,7 +6,8 @@ import threading
 import pytest
 from airdrop_runner import ANN, TOTAL, Campaign
 from claimctl_runner import Claimctl, on_supernova
-from custody import Safe, guard, mxpy_sign
+from custody import guard, mxpy_sign
+from testkit.safe import Safe
 
 from testkit.chain import EGLD, ONE, SETTLING_BLOCKS, Payment
 from testkit.escrow import Escrow

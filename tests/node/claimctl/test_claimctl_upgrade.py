@@ -4,7 +4,8 @@ import base64
 
 import pytest
 from claimctl_runner import Claimctl, on_both_gateways
-from custody import Safe, guard, mxpy_sign
+from custody import guard, mxpy_sign
+from testkit.safe import Safe
 
 from release.releases import FIRST, RELEASES, Release, code_hash
 from testkit import OUTPUT
@@ -45,9 +46,8 @@ def changed(ctl, wasm):
 
 def test_every_contract_of_every_release_is_known_with_its_faults(ctl, chain, owner):
     version = ctl.line("--version").split()[1]
-    names = {"d6e44e2": "0.1.0"}
     today = {code_hash(wasm) for wasm in OUTPUT.glob("*.wasm")}
-    for name, folder in [(version, OUTPUT), *((names.get(str(it), str(it)), it.folder) for it in RELEASES)]:
+    for name, folder in [(version, OUTPUT), *((it.name, it.folder) for it in RELEASES)]:
         for wasm in folder.glob("*.wasm"):
             release = version if code_hash(wasm) in today else name
             is_faulty = release in (FIRST, str(EARLIER)) and wasm.stem.startswith("claims")

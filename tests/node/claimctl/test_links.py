@@ -9,7 +9,7 @@ import subprocess
 
 import pytest
 import zxingcpp
-from custody import Safe
+from testkit.safe import Safe
 from multiversx_sdk import Transaction
 from PIL import Image
 

@@ -6,7 +6,7 @@ use super::bill::{Item, Order};
 use super::campaign::Campaign;
 use super::folder::voucher_file;
 use super::record::AirdropRecord;
-use crate::chain::{Books, QUIETLY, contracts_but_safes};
+use crate::chain::{Books, QUIETLY, require_no_contracts};
 use crate::error::some_of;
 use crate::list::List;
 use crate::voucher::IssuedVouchers;
@@ -25,13 +25,7 @@ impl Campaign<'_> {
         let list_of = |item: &Item| order.parts[item.index].list;
         if !order.allows_contracts {
             let gainers = items.iter().flat_map(|item| gainers(item, list_of(item)));
-            let contracts = contracts_but_safes(self.contract.gateway(), gainers.map(|it| it.0))?;
-            require!(
-                contracts.is_empty(),
-                "the list pays contracts that are no multisig safes, and may keep their tokens for good:{} \
-                 [code: contracts]",
-                some_of(contracts.iter())
-            );
+            require_no_contracts(self.contract.gateway(), gainers.map(|it| it.0))?;
         }
         for item in items {
             self.require_uncapped(item, list_of(item), &order.parts[item.index].plan.unit)?;

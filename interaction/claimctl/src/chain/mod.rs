@@ -19,7 +19,7 @@ pub use self::contract::{
 };
 pub(crate) use self::gateway::*;
 pub use self::gateway::{Gateway, Receipt, Transaction};
-pub(crate) use self::payees::contracts_but_safes;
+pub(crate) use self::payees::{contracts_but_safes, require_no_contracts};
 pub(crate) use self::send::*;
 pub use self::send::{
     Code, Deployment, Journal, Prepared, Proposal, Purpose, Sender, Setup, Signed, Wallet,

@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::{Gateway, QUIETLY, Safe, ask_each};
-use crate::{Address, Error, Result};
+use crate::error::some_of;
+use crate::{Address, Error, Result, require};
 
 /// Those of the addresses that are a contract's, and not a multisig safe's, sorted and without repeats.
 /// A marketplace or a pool that takes a payment keeps it for good. A wallet takes no request.
@@ -20,4 +21,19 @@ pub(crate) fn contracts_but_safes(
     };
     let others = ask_each(&contracts, "", QUIETLY, unless_safe)?;
     Ok(others.into_iter().flatten().collect())
+}
+
+/// Refuses vouchers for [`contracts_but_safes`].
+pub(crate) fn require_no_contracts(
+    gateway: &Gateway,
+    addresses: impl IntoIterator<Item = Address>,
+) -> Result<()> {
+    let contracts = contracts_but_safes(gateway, addresses)?;
+    require!(
+        contracts.is_empty(),
+        "the list pays contracts that are no multisig safes, and may keep their tokens for good:{} \
+         [code: contracts]",
+        some_of(contracts.iter())
+    );
+    Ok(())
 }

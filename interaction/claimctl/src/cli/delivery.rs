@@ -29,21 +29,9 @@ pub fn output(
 }
 
 /// The receipt of a command's one call. It fails unless that succeeded.
-pub fn succeeded(wallet: &Wallet, mut receipts: Vec<Receipt>) -> Result<Receipt> {
-    let receipt = receipts
-        .pop()
-        .context("nothing was sent")?
-        .require_success()?;
-    if let Some(reason) = receipt.bounce() {
-        console::warn(format_args!(
-            "a payout came back, and is still owed: {reason}"
-        ));
-    } else if receipt.took_back(wallet.contract().address()) {
-        console::warn(
-            "a payee is still owed its tokens: it is frozen or not payable, or their issuer holds them back",
-        );
-    }
-    Ok(receipt)
+pub fn succeeded(mut receipts: Vec<Receipt>) -> Result<Receipt> {
+    let receipt = receipts.pop().context("nothing was sent")?;
+    Ok(receipt.require_success()?)
 }
 
 pub fn written(paths: &[PathBuf], transactions: &[Transaction]) -> Result<Output> {

@@ -231,6 +231,7 @@ fn herotags_are_recipients_only_where_addresses_are() {
     for text in [
         "@name1,5\nname2.elrond,6",
         "@name1 5\n@2 6",
+        "@Name1,5\nNAME2.Elrond,6",
         "herotag,amount\nname1,5\n@name2,6",
         "address,herotag,amount\n@1,name7,5\n,name2,6",
         "twitter,address,amount\n@name8,@1,5\n@name9,@name2,6",
@@ -241,7 +242,7 @@ fn herotags_are_recipients_only_where_addresses_are() {
     for (text, cause) in [
         ("@name1,5\n@1,6", "repeats row 1"),
         ("@1,5\n@nobody,6", "nobody has the herotag"),
-        ("@1,5\n@Name2,6", "is not a herotag"),
+        ("@1,5\n@nam\u{212a}2,6", "is not a herotag"),
         ("@1,5\n@name_2,6", "is not a herotag"),
         ("address,amount\n@1,5\nname2,6", "row 3"),
         ("twitter,amount\n@name1,5", "no address"),

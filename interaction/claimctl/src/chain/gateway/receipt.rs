@@ -212,6 +212,8 @@ impl Receipt {
             };
             match effect.call_type {
                 _ if !crosses => true,
+                // The node sends no callback for such a payout.
+                ASYNC_CALL if effect.was_taken_by_a_contract() => true,
                 ASYNC_CALL => effect.has_run() && self.effects().any(is_answer),
                 _ => !is_transfer || effect.has_run(),
             }
@@ -305,6 +307,15 @@ impl Receipt {
 impl Effect {
     fn has_run(&self) -> bool {
         self.logs.iter().flat_map(Logs::events).next().is_some()
+    }
+
+    fn was_taken_by_a_contract(&self) -> bool {
+        let has_arrived = |logs: &Logs| {
+            let is_transfer = |entry: &LogEntry| TRANSFERS.contains(&entry.identifier.as_str());
+            logs.error().is_none() && logs.events().any(is_transfer)
+        };
+        self.receiver.is_some_and(Address::is_contract)
+            && self.logs.as_ref().is_some_and(has_arrived)
     }
 }
 

@@ -3,6 +3,7 @@
 mod deploy;
 mod fees;
 mod follow;
+mod frozen;
 mod journal;
 mod safe;
 mod sender;
@@ -15,6 +16,7 @@ pub(crate) use self::deploy::address_of;
 pub use self::deploy::{Code, Deployment, Setup};
 pub(crate) use self::fees::Fees;
 pub(crate) use self::follow::{follow_all, send_all, send_one};
+pub(crate) use self::frozen::require_unfrozen;
 pub use self::journal::Journal;
 pub use self::safe::Proposal;
 pub(crate) use self::safe::Safe;

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::fees::Fees;
 use super::follow::{in_doubt, overtaken, send_all, send_one};
+use super::frozen::require_unfrozen;
 use super::journal::Journal;
 use super::safe::{Proposal, Safe, action_id};
 use super::sender::{Sender, node_is_behind, try_each};
@@ -199,6 +200,7 @@ impl<'a> Wallet<'a> {
 
     /// As [`Self::prepare_all`], with the reason for a refusal.
     pub(crate) fn attempt(&self, calls: &[Call], journals: Option<&Path>) -> Attempt<Prepared> {
+        require_unfrozen(self.contract, self.address(), calls)?;
         // A batch needs no journal: the contract accepts its key once.
         let is_lone_payment = matches!(calls, [it] if it.payment.is_some() && it.batch().is_none());
         let journal = (journals.filter(|_| is_lone_payment || self.is_proposer())).map(|folder| {

@@ -7,12 +7,9 @@ use anyhow::{Result, bail, ensure};
 use clap::Args;
 use rayon::prelude::*;
 
-use crate::chain::{Books, Contract, Escrow, Standing, ask_each};
+use crate::chain::{Books, Contract, Escrow, FEW_ADDRESSES, Standing, ask_each};
 use crate::cli::console::Meter;
 use crate::{Address, Amount, Denomination, Entitlement, Time, Voucher, voucher_file};
-
-/// Up to this many recipients are asked about one by one, in place of listing the contract's storage.
-const FEW: usize = 50;
 
 /// Each recipient's highest total.
 type Totals = HashMap<Address, Amount>;
@@ -148,12 +145,12 @@ fn standings(
     recipients: &[Address],
 ) -> Result<Vec<Standing>> {
     let meter = Meter::default();
-    if recipients.len() > FEW {
-        if contract.paid_in(escrow)? == Some(escrow.balance) {
+    if recipients.len() > FEW_ADDRESSES {
+        if contract.paid_in(escrow.id)? == Some(escrow.balance) {
             // Nobody has harvested, and a cap could only make it owe less.
             return Ok(vec![Standing::default(); recipients.len()]);
         }
-        if let Some(books) = Books::whole(contract, escrow, 0, &meter.progress())? {
+        if let Some(books) = Books::listed(contract, escrow, 0, &meter.progress())? {
             return Ok(recipients.iter().map(|it| books.of(*it)).collect());
         }
     }

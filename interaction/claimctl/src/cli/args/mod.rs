@@ -2,6 +2,7 @@
 
 mod campaign;
 mod code;
+mod cover;
 mod key;
 mod list;
 mod network;
@@ -19,6 +20,7 @@ use anyhow::{Result, ensure};
 
 pub use self::campaign::*;
 pub use self::code::*;
+pub use self::cover::*;
 pub use self::key::*;
 pub use self::list::*;
 pub use self::network::*;

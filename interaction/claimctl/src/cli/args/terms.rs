@@ -87,7 +87,7 @@ impl LocksArgs {
 #[command(next_help_heading = "Terms")]
 pub struct TermsArgs {
     /// Who may replace the locks, cap a recipient, extend or cancel [default: nobody]
-    #[arg(long, value_name = "ADDRESS")]
+    #[arg(long, value_name = "ADDRESS", value_parser = Address::parse_usable)]
     pub manager: Option<Address>,
     #[command(flatten)]
     pub schedule: ScheduleArgs,

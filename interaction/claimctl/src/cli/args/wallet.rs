@@ -160,7 +160,7 @@ impl WalletArgs {
         sent: impl FnOnce(Receipt) -> Result<Output>,
     ) -> Result<Output> {
         self.send_all(session, wallet, &[call], what, |receipts| {
-            sent(delivery::succeeded(wallet, receipts)?)
+            sent(delivery::succeeded(receipts)?)
         })
     }
 }

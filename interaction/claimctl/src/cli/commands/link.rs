@@ -35,7 +35,7 @@ pub struct Redeem {
     /// A file with the link or its URL, or /dev/stdin with --yes
     link: PathBuf,
     /// Who gets the tokens [default: the wallet]
-    #[arg(long, value_name = "ADDRESS")]
+    #[arg(long, value_name = "ADDRESS", value_parser = Address::parse_usable)]
     to: Option<Address>,
     /// The escrow's id, if `link make` was stopped before it could add it to the link
     #[arg(long, value_name = "ID")]

@@ -150,7 +150,7 @@ fn sweep(
     let surplus = unit.show(Amount::from_bytes(&surplus)?);
     let what = format!("Send the surplus, which is {surplus}, to {to}");
     let call = Call::sweep_surplus(token, to);
-    let does = call.describe(gateway)?;
+    let does = call.describe(gateway, contract.address())?;
     args.send(session, wallet, call, &what, |receipt| {
         let mut events = receipt.events(contract.address());
         let swept = events.find(|topics| topics.first().is_some_and(|it| it == b"surplusSwept"));

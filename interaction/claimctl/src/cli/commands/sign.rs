@@ -6,7 +6,7 @@ use std::time::UNIX_EPOCH;
 use anyhow::{Context as _, Result, ensure};
 use clap::{Args, Subcommand};
 
-use crate::chain::Escrow;
+use crate::chain::{Escrow, require_no_contracts};
 use crate::cli::args::{CoverArgs, KeyArgs, ListArgs, NetworkArgs, PositionArgs, show_token_nonce};
 use crate::cli::output::Output;
 use crate::cli::{args, console};
@@ -144,6 +144,9 @@ impl Draft {
             .list
             .read(decimals, Some(&unit.token), Some(contract.address()), None)?;
         require_unexpired(self.expiry, contract.now()?)?;
+        if !self.list.allow_contracts {
+            require_no_contracts(contract.gateway(), list.addresses())?;
+        }
         let entitlements = list.entitlements(Time::NEVER);
         (self.cover).check(&contract, &escrow, &unit, entitlements, &self.out)?;
         Ok(Issue {

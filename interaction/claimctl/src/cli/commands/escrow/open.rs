@@ -56,7 +56,7 @@ impl Open {
         }
         let delivered = self.wallet.deliver(session, &wallet, &prepared, |_| {})?;
         delivery::output(&wallet, &prepared, delivered, |receipts| {
-            let receipt = delivery::succeeded(&wallet, receipts)?;
+            let receipt = delivery::succeeded(receipts)?;
             let id = receipt.opened_escrow(contract.address())?;
             // An earlier run counted its deadline from an earlier present.
             if !(prepared.transactions.iter()).any(|it| it.hash() == receipt.hash()) {

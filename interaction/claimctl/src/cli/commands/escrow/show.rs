@@ -5,6 +5,7 @@ use anyhow::Result;
 use crate::chain::{Contract, Escrow, PERCENT_DECIMALS, RateLimit, Vesting};
 use crate::cli::console;
 use crate::cli::output::Output;
+use crate::link::link_terms;
 use crate::schedule::Timing;
 use crate::{Denomination, verifiers};
 
@@ -38,7 +39,12 @@ pub fn show(contract: &Contract, id: u64) -> Result<Output> {
         .number("threshold", escrow.locks.threshold)
         .lines("locks", &locks)
         .optional("manager", escrow.terms.manager, Output::text);
-    Ok(schedule(output, Timing::of(&escrow.terms))
+    let output = if escrow.terms == link_terms() {
+        output.flag("link", true)
+    } else {
+        schedule(output, Timing::of(&escrow.terms))
+    };
+    Ok(output
         .optional(
             "rate_limit",
             escrow

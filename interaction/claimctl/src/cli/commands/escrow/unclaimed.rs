@@ -4,12 +4,9 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use crate::chain::{Books, Contract, Escrow, QUIETLY, ask_each, due, unlocked};
+use crate::chain::{Books, Contract, Escrow, QUIETLY, due, unlocked};
 use crate::voucher::IssuedVouchers;
 use crate::{Amount, Denomination, Time};
-
-/// Up to this many recipients are asked about one by one, in place of listing the contract's storage.
-const FEW: usize = 50;
 
 /// The end of the sentence that says what `escrow cancel` does.
 pub fn in_words(
@@ -34,7 +31,7 @@ pub fn in_words(
     ))
 }
 
-/// Nothing, if the recipients are many and the gateway does not list the contract's storage.
+/// Nothing, if that takes a listing of the contract's storage and the gateway gives none.
 fn by_vouchers(
     contract: &Contract,
     escrow: &Escrow,
@@ -43,26 +40,19 @@ fn by_vouchers(
 ) -> Result<Option<Amount>> {
     let issued = IssuedVouchers::read(&[file.to_owned()], QUIETLY)?;
     let recipients = issued.recipients();
-    let standings = if recipients.len() <= FEW {
-        ask_each(recipients, "", QUIETLY, |it| contract.standing(escrow, *it))?
-    } else if let Some(books) = Books::whole(contract, escrow, 0, QUIETLY)? {
-        recipients.iter().map(|it| books.of(*it)).collect()
-    } else {
+    let Some(books) = Books::whole(contract, escrow, recipients, 0, QUIETLY)? else {
         return Ok(None);
     };
-    let amounts = recipients
-        .iter()
-        .zip(standings)
-        .map(|(recipient, standing)| {
-            let total = issued.total(*recipient).unwrap_or_default();
-            due(escrow, total, standing, now).unwrap_or_default()
-        });
+    let amounts = recipients.iter().map(|recipient| {
+        let total = issued.total(*recipient).unwrap_or_default();
+        due(escrow, total, books.of(*recipient), now).unwrap_or_default()
+    });
     Ok(Some(Amount::sum(amounts)?.min(escrow.balance)))
 }
 
 /// As if the vouchers added up to all that was paid in.
 fn at_most(contract: &Contract, escrow: &Escrow, now: Time) -> Result<Amount> {
-    let paid_in = contract.paid_in(escrow)?.unwrap_or(escrow.balance);
+    let paid_in = contract.paid_in(escrow.id)?.unwrap_or(escrow.balance);
     let harvested = paid_in.saturating_sub(escrow.balance);
     Ok(unlocked(escrow.terms.vesting, paid_in, now).saturating_sub(harvested))
 }
