@@ -9,14 +9,13 @@ import sys
 import tempfile
 from pathlib import Path
 
-from testkit.safe import Safe
-
 from bench.claimctl_lists import recipient
 from localnet import local_network
 from testkit import CLAIMCTL
 from testkit.chain import ONE, Chain
 from testkit.contract import Contract
 from testkit.faulty_gateway import FaultyGateway
+from testkit.safe import Safe
 from testkit.strangers import PLAIN, plant_escrows
 from testkit.tokens import issue
 from testkit.upstream import Answer, Request

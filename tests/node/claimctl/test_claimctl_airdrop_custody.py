@@ -5,9 +5,9 @@ import json
 import pytest
 from airdrop_runner import ANN, CAT, ROWS, TOTAL, Campaign
 from custody import mxpy_sign
-from testkit.safe import Safe
 
 from testkit.chain import ONE, PAST_NONCE, Payment
+from testkit.safe import Safe
 
 
 @pytest.fixture

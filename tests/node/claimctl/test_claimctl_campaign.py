@@ -9,12 +9,12 @@ import pytest
 from campaign_kit import Operator
 from claimctl_runner import on_both_gateways
 from custody import mxpy_sign
-from testkit.safe import Safe
 from oversight_kit import closing, person
 
 from testkit import herotags
 from testkit.chain import ONE
 from testkit.escrow import DAY
+from testkit.safe import Safe
 from testkit.strangers import FIRST
 from testkit.tokens import issue, issue_nfts, issue_with_nonce
 

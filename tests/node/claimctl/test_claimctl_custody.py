@@ -5,13 +5,13 @@ import json
 import pytest
 from claimctl_runner import Claimctl
 from custody import guard, mxpy_sign
-from testkit.safe import Safe
 from multiversx_sdk import Address, Transaction
 
 from testkit.chain import ONE, PAST_NONCE, Payment
 from testkit.contract import CLAIMS, Contract
 from testkit.escrow import DAY, Escrow, manager, rate_limit
 from testkit.faulty_gateway import remembering
+from testkit.safe import Safe
 from testkit.strangers import FIRST, lived_in
 from testkit.tokens import issue_with_nonce
 from testkit.upstream import Answer, Request, refusal

@@ -6,13 +6,13 @@ import json
 import pytest
 from claimctl_runner import Claimctl
 from custody import mxpy_sign
-from testkit.safe import MULTISIG, Safe
 from multiversx_sdk import Address
 
 from release.releases import FIRST, Release
 from testkit import OUTPUT, verifiers
 from testkit.chain import ONE, Payment
 from testkit.contract import CLAIMS, LEDGER, Contract
+from testkit.safe import MULTISIG, Safe
 from testkit.signers import Scheme, ecdsa_lock
 
 VERIFIER = OUTPUT / "verifier-schnorr.wasm"

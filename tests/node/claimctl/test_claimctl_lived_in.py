@@ -8,7 +8,6 @@ import pytest
 from airdrop_runner import ANN, BEN, CAT, TOTAL, Campaign
 from campaign_kit import Operator
 from claimctl_runner import Claimctl, on_both_gateways
-from testkit.safe import Safe
 from multiversx_sdk import Address
 from oversight_kit import STORAGE, counting, person
 
@@ -17,6 +16,7 @@ from testkit.chain import ONE, Payment, call_data, number
 from testkit.contract import Contract
 from testkit.crowd import plant_harvests
 from testkit.escrow import Escrow
+from testkit.safe import Safe
 from testkit.signers import Lock, Scheme
 from testkit.strangers import DEADLINE, FIRST, PLAIN, VAST, WIPED, escrow_storage, lived_in, plant_escrows
 from testkit.tokens import issue_nfts

@@ -4,13 +4,13 @@ import pytest
 from campaign_kit import Operator
 from claimctl_runner import Claimctl
 from custody import mxpy_sign
-from testkit.safe import Safe
 from multiversx_sdk import Address
 from oversight_kit import person
 
 from testkit.chain import EGLD, ONE, Payment
 from testkit.contract import Contract
 from testkit.escrow import Escrow, manager, starts_at, vesting
+from testkit.safe import Safe
 from testkit.signers import ed25519_lock
 from testkit.tokens import SYSTEM_CONTRACT, issue_with_nonce, set_frozen
 

@@ -6,10 +6,10 @@ import pytest
 from airdrop_runner import ANN, BEN, CAT, ROWS, TOTAL, Campaign
 from campaign_kit import Operator
 from claimctl_runner import Claimctl
-from testkit.safe import Safe
 
 from testkit.chain import ONE, Payment
 from testkit.escrow import Escrow
+from testkit.safe import Safe
 from testkit.strangers import FIRST
 
 ROUND = "address,token,amount"

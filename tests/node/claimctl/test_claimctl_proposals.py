@@ -4,11 +4,11 @@ import json
 
 import pytest
 from airdrop_runner import ANN, BEN, CAT, ROWS, TOTAL, Campaign
-from testkit.safe import Safe
 from oversight_kit import STORAGE, closing
 
 from testkit.chain import ONE, Payment
 from testkit.escrow import Escrow, manager
+from testkit.safe import Safe
 
 
 @pytest.fixture

@@ -5,7 +5,6 @@ import re
 from decimal import Decimal
 
 import pytest
-from testkit.safe import Safe
 from multiversx_sdk import Transaction
 from oversight_kit import STORAGE, closing, counting, harvest_many, issue, line, person, save
 
@@ -14,6 +13,7 @@ from testkit.chain import EGLD, ONE, Payment, call_data, number
 from testkit.contract import DEPOSITOR, PAYABLE, Contract
 from testkit.escrow import DAY, Escrow, manager, rate_limit
 from testkit.receipt import topics
+from testkit.safe import Safe
 from testkit.signers import secret_of
 from testkit.tokens import (
     ISSUE_COST,

@@ -8,13 +8,13 @@ import pytest
 from airdrop_runner import ANN, BEN, CAT, ROWS, TOTAL, Campaign
 from campaign_kit import Operator
 from claimctl_runner import Claimctl
-from testkit.safe import Safe
 from oversight_kit import issue
 
 from release.releases import Release
 from testkit.chain import ONE, Payment
 from testkit.contract import DEPOSITOR, PAYABLE, Contract
 from testkit.escrow import DAY, Escrow, manager
+from testkit.safe import Safe
 from testkit.strangers import FIRST
 
 ROUND = "address,token,amount"

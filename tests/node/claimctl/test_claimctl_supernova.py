@@ -7,10 +7,10 @@ import pytest
 from airdrop_runner import ANN, TOTAL, Campaign
 from claimctl_runner import Claimctl, on_supernova
 from custody import guard, mxpy_sign
-from testkit.safe import Safe
 
 from testkit.chain import EGLD, ONE, SETTLING_BLOCKS, Payment
 from testkit.escrow import Escrow
+from testkit.safe import Safe
 from testkit.sponsor import Sponsor, published, wait_until
 from testkit.upstream import Answer, success
 

@@ -5,13 +5,13 @@ import base64
 import pytest
 from claimctl_runner import Claimctl, on_both_gateways
 from custody import guard, mxpy_sign
-from testkit.safe import Safe
 
 from release.releases import FIRST, RELEASES, Release, code_hash
 from testkit import OUTPUT
 from testkit.chain import Payment, call_data
 from testkit.contract import CLAIMS, DEPOSITOR, LEDGER, READABLE, UPGRADEABLE_READABLE, Contract
 from testkit.escrow import Escrow
+from testkit.safe import Safe
 
 EARLIER = Release("0146d0a")
 OLD = EARLIER / "claims.wasm"

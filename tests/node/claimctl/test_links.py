@@ -9,13 +9,13 @@ import subprocess
 
 import pytest
 import zxingcpp
-from testkit.safe import Safe
 from multiversx_sdk import Transaction
 from PIL import Image
 
 from testkit import ROOT
 from testkit.chain import EGLD, ONE, Payment
 from testkit.contract import CALL_GAS
+from testkit.safe import Safe
 from testkit.sponsor import wait_until
 
 PAGE = "https://example.org/claim/"

@@ -83,10 +83,6 @@ impl Redeem {
             "the link is for the contract {}",
             link.contract
         );
-        ensure!(
-            !self.to.is_some_and(Address::is_for_burning),
-            "--to is an address that belongs to nobody, so the tokens would be lost for good"
-        );
         let contract = args::connect(&self.gateway, link.contract, self.timeout)?;
         let wallet = self.wallet.open(&contract)?;
         let voucher = link.voucher(&contract, self.to.unwrap_or(wallet.address()))?;
