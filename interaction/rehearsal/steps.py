@@ -37,7 +37,7 @@ def deploy(stage: Stage) -> str:
 def open_short_escrow(stage: Stage) -> str:
     """It comes early, so that its deadline passes while the other steps run."""
     lock = stage.line("lock", "new", "--out", "short.pem")
-    escrow = stage.escrows["refund"] = _open(stage, lock, f"{SHORT_MINUTES}m")
+    escrow = stage.escrows["refund"] = _open(stage, lock, f"{SHORT_MINUTES}min")
     _refused(stage, "is open until", "escrow", "refund", escrow)
     return f"escrow {escrow} holds {egld(SHARE)} for {SHORT_MINUTES} minutes, and is not refunded early"
 

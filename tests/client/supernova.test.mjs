@@ -22,10 +22,11 @@ async function submit(person, call) {
 
 test("what a block leaves out is sent again from its hash alone, and a refusal has the contract's words", async () => {
   const { near, far, pushed } = people;
+  const before = await nonceOf(far);
   const [own, theirs] = [client.harvest(await voucherOf(far)), client.harvestFor(await voucherOf(pushed))];
   assert.deepEqual(await follow(await submit(far, own)), paid(far));
   assert.deepEqual(await follow(await submit(near, theirs)), paid(pushed));
-  assert.deepEqual([await balanceOf(far, token), await nonceOf(far)], [5n, 1]);
+  assert.deepEqual([await balanceOf(far, token), await nonceOf(far)], [5n, before + 1]);
   await assert.rejects(submit(far, own), { code: "refused", reason: "voucher is already harvested" });
 });
 
@@ -43,7 +44,7 @@ test("one that can't run has its cause, and runs once that is mended", async () 
 test("one whose nonce went to another has failed", async () => {
   const { overtaken } = people;
   const hash = await submit(overtaken, client.harvest(await voucherOf(overtaken)));
-  await node("simulator/set-state", [{ address: overtaken.address, nonce: 1 }]);
+  await node("simulator/set-state", [{ address: overtaken.address, nonce: (await nonceOf(overtaken)) + 1 }]);
   assert.deepEqual(await follow(hash), {
     status: "failed",
     reason: "another transaction of the sender took its nonce",

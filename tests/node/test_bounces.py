@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import pytest
 from multiversx_sdk import Address
 
-from testkit.chain import EGLD, MAX_GAS, SETTLING_BLOCKS, Payment
+from testkit.chain import EGLD, MAX_GAS, SETTLING_BLOCKS, Payment, number
 from testkit.contract import DEPOSITOR, PAYABLE, Contract
 from testkit.crowd import plant_harvests
 from testkit.escrow import Escrow, manager, rate_limit, starts_at, try_open, vesting
 from testkit.signers import ed25519_lock
-from testkit.strangers import FIRST
+from testkit.strangers import FIRST, STRANGERS
 from testkit.tokens import issue_with_nonce, set_frozen
 
 UNDELIVERABLE = "payee is frozen or not payable"
@@ -131,9 +131,9 @@ def test_a_refund_that_is_not_taken_stays_the_funders(chain, claims, owner, toke
     # A contract in this shard can have nobody paid in another.
     destination = chain.wallet(shard=0 if kind == "frozen wallet" or shard != 1 else 1, egld=0).address
     if kind == "frozen wallet":
-        claims.call(wallet, "refundTo", destination, 1).succeeds()
+        claims.call(wallet, "refundTo", destination, FIRST).succeeds()
     else:
-        funder.call(wallet, "refundTo", claims.address, destination, 1, 25_000_000)
+        funder.call(wallet, "refundTo", claims.address, destination, FIRST, 25_000_000)
     chain.blocks(SETTLING_BLOCKS)
     assert chain.balance(destination, paid_in) == 100
     assert_owed(claims, paid_in, 0)
@@ -314,7 +314,7 @@ def test_a_batch_with_a_nonce_passes_over_a_payee_here_and_still_follows_its_pro
     assert [chain.balance(it, token, 1) for it in payees[2:]] == [10, 10]
     assert [escrow.harvested(it) for it in payees] == [0, 0, 10, 10]
     assert claims.held(token, 1) == claims.owed(token, 1) == 80
-    assert chain.storage(claims.address)[b"holdings"] == b"\1"
+    assert chain.storage(claims.address)[b"holdings"] == number(STRANGERS + 1)
 
 
 @pytest.mark.parametrize("way", [0, 4, 5, 7], ids=["sync", "sync before async", "transfer-execute", "async"])
@@ -328,7 +328,12 @@ def test_a_funder_that_is_not_payable_does_not_stop_a_contract_that_cancels(
     address = bytes(8) + b"\5\0" + b"\1" * 22 if funder == "absent" else caller.address.get_public_key()
     chain.plant(claims.address, {key: address + chain.storage(claims.address)[key][32:]})
     twin = Contract.deploy(chain, chain.wallet(0), DEPOSITOR).address
-    call = {"to": claims.address, "gas": 20_000_000, "function": "cancelEscrow", "arguments": [b"\1"]}
+    call = {
+        "to": claims.address,
+        "gas": 20_000_000,
+        "function": "cancelEscrow",
+        "arguments": [number(escrow.id)],
+    }
     caller.call(owner, "forward", way, twin, call, gas=60_000_000)
     left = 100 if funder == "absent" else 0
     assert (escrow.state.cancelled, escrow.state.balance, claims.held(token, 1)) == (True, left, left)

@@ -2,23 +2,21 @@
 
 import base64
 import json
-from pathlib import Path
 
-import multiversx_sdk
 import pytest
 from eth_hash.auto import keccak
-from multiversx_sdk import Address, AddressComputer, Transaction
+from multiversx_sdk import Address, Transaction
 from snippet_shell import shell_on
 
 from snippets.gateway import Gateway
 from snippets.transactions import Transactions
-from testkit.chain import ONE, call_data, number
-from testkit.contract import DEPLOY_GAS, PAYABLE, Contract
+from testkit.chain import ONE, call_data
+from testkit.contract import Contract
 from testkit.escrow import DAY
+from testkit.safe import Safe
 from testkit.signers import ed25519_lock
 from testkit.upstream import Answer
 
-SAFE = Path(multiversx_sdk.__file__).with_name("testutils") / "testdata/multisig-full.wasm"
 TOKEN = "REWARD-a1b2c3"
 
 
@@ -102,21 +100,16 @@ def test_a_guarded_wallet_signs_with_its_guardians_key_or_code(chain, claims, ru
     assert last_funder(claims) == wallet.address
 
 
-def new_safe(chain, board):
-    """Of 2 signatures, in the first member's shard."""
-    deployer = board[0]
-    address = AddressComputer().compute_contract_address(deployer.address, 0)
-    arguments = [b"\5\0", PAYABLE, number(2), *(member.address.pubkey for member in board)]
-    data = call_data(SAFE.read_bytes().hex(), arguments)
-    chain.send(deployer, Address(bytes(32)), data, DEPLOY_GAS).succeeds()
-    chain.endow(address, 10 * ONE, {TOKEN: 100})
-    return Contract(chain, address, deployer, SAFE)
+def new_safe(chain, shard):
+    safe = Safe(chain, shard)
+    chain.endow(safe.address, 10 * ONE, {TOKEN: 100})
+    return safe, safe.board
 
 
 @pytest.mark.parametrize("shard", [1, 0], ids=["in its shard", "in another"])
 def test_a_safe_owns_and_runs_the_contract(chain, owner, run, shard):
-    board = [chain.wallet(shard) for _ in range(3)]
-    safe, contract = new_safe(chain, board), Contract.running(chain, owner, TOKEN)
+    safe, board = new_safe(chain, shard)
+    contract = Contract.running(chain, owner, TOKEN)
     run.settings["CONTRACT"] = contract.address
     run("changeOwner", safe.address, by=owner)
     run.settings |= {"MULTISIG": safe.address, "PEM": run.pem(board[0])}
@@ -126,8 +119,9 @@ def test_a_safe_owns_and_runs_the_contract(chain, owner, run, shard):
         safe.call(board[1], "signAndPerform", action, gas=150_000_000).succeeds()
 
     proposed = run("addClaim", owner.address, "Reward", 7)
-    assert "proposal: 1" in proposed and contract.view("viewClaims", owner.address) == 0
-    assert run("addClaim", owner.address, "Reward", 7).startswith("proposal: 1\nnote: it was proposed before")
+    assert f"proposal: {safe.action(1)}\n" in proposed and contract.view("viewClaims", owner.address) == 0
+    again = run("addClaim", owner.address, "Reward", 7)
+    assert again.startswith(f"proposal: {safe.action(1)}\nnote: it was proposed before")
     perform(proposed)
     assert contract.view("viewClaims", owner.address) == 7
     perform(run(*opening(chain)))
@@ -135,7 +129,7 @@ def test_a_safe_owns_and_runs_the_contract(chain, owner, run, shard):
 
     source = run("deploySource")
     proposed = run("upgradeFrom", source)
-    assert run("upgradeFrom", source).startswith("proposal: 3\n")
+    assert run("upgradeFrom", source).startswith(f"proposal: {safe.action(3)}\n")
     perform(proposed)
     assert contract.view("isPaused")
     perform(run("changeOwner", owner.address))
@@ -143,8 +137,8 @@ def test_a_safe_owns_and_runs_the_contract(chain, owner, run, shard):
 
 
 def test_an_older_safe_is_sent_its_own_form_and_what_is_no_safe_is_refused(chain, claims, owner, run):
-    board = [chain.wallet() for _ in range(2)]
-    safe, tried = new_safe(chain, board), []
+    safe, board = new_safe(chain, 1)
+    tried = []
 
     def older(request):
         """No older safe's code is at hand, so this only hides the newer one's endpoint."""

@@ -38,7 +38,8 @@ def test_the_ledger_build_upgrades_to_the_full_one(chain, owner, token):
     assert chain.balance(recipient.address, token) == 12
 
 
-def test_the_reverse_upgrade_waits_until_escrows_are_empty(chain, claims, owner, token):
+def test_the_reverse_upgrade_waits_until_escrows_are_empty(chain, owner, token):
+    claims = Contract.running(chain, owner, token)
     escrow = Escrow.open(claims, Payment(token, 100), terms=[manager(owner.address)])
     claims.upgrade(LEDGER).fails("escrows still hold funds")
     recipient = chain.wallet()

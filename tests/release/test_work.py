@@ -9,7 +9,7 @@ from browser.campaign import serving
 from testkit import verifiers
 from testkit.chain import ONE
 from testkit.contract import CLAIMS, DEPOSITOR, code_state
-from testkit.site import files_of, settings_of
+from testkit.site import files_of, settings_of, vouchers_of
 from testkit.typescript import run_tests
 
 from . import promises, sponsor
@@ -25,8 +25,8 @@ def test_a_payment_in_the_journal_is_followed_and_not_made_again(work, tool, nam
     assert report.get("transactions", [report])[0]["transaction"] == sent
     assert work.paid_in(tool.words["OWNER"]) == [total]
     if name != "send":
-        # Only the journal held it back, and that is now struck out.
-        tool.ask("$JOB")
+        # The journal's entry is now struck out.
+        tool.ask("$JOB --again" if name == "escrow-open" else "$JOB")
         assert sum(work.paid_in(tool.words["OWNER"])) == total + 5
 
 

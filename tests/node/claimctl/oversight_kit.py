@@ -13,6 +13,8 @@ from testkit.voucher import sha256
 STORAGE = ("/keys", "/iterate-keys")
 BLOCKS = ("/block/", "/hyperblock/")
 HISTORY = ("blockNonce=",)
+# claimctl asks about so many addresses one by one, and lists the storage for more.
+FEW = 100
 
 
 def person(name, shard=1):

@@ -93,7 +93,7 @@ def test_what_can_be_refused_is_refused_before_anything_is_paid(launch, chain, o
     herotags.register(chain, "nobody.elrond", None)
     for rows, cause in [
         ([(ANN, token, 1, f"{n + 1}h") for n in range(2001)], "2001 escrows"),
-        ([(ANN, token, 1, ""), (BEN, token, 1, "3y")], "choose a later deadline"),
+        ([(ANN, token, 1, ""), (BEN, token, 1, "3y")], "choose a later --deadline"),
         ([(ANN, nft, 1, ""), (BEN, nft, 1, "")], f"only one {nft}, and row 2 gets it"),
         ([(ANN, token, 1, ""), (BEN, "NONE-123456", 1, "")], "row 3: the network does not know"),
         ([("@nobody", token, 1, "")], 'nobody has the herotag "@nobody"'),

@@ -45,8 +45,9 @@ def steal(launch, escrow, amount):
     ctl.save([(THIEF, amount)], "theft.csv")
     domain = launch.claims.query("getDomain")[0].hex()
     where = ["--escrow", escrow, "--domain", domain, "--decimals", 18 if escrow in (A, B, D) else 6]
-    ctl.run("sign", "theft.csv", *where, "--key", "launch/signer.pem", "--out", "theft.jsonl")
-    voucher = json.loads((ctl.folder / "theft.jsonl").read_text())
+    out = ctl.folder / f"theft-{escrow}.jsonl"
+    ctl.run("sign", "theft.csv", *where, "--key", "launch/signer.pem", "--out", out)
+    voucher = json.loads(out.read_text())
     return launch.claims.call(launch.claims.owner, "harvestFor", *harvest_arguments(voucher))
 
 

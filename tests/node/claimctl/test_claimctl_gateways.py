@@ -1,7 +1,6 @@
 """Exit 0 is proof of success and 1 proof that nothing moved, whatever a public gateway does."""
 
 import collections
-import json
 import ssl
 import subprocess
 
@@ -43,7 +42,8 @@ def voucher_for(ctl, owner, token):
     def open_and_sign(wallet):
         key = ctl.pem(owner)
         deposit = ["--token", token, "--amount", 1, "--deadline", "1d"]
-        opened = ctl.send(owner, "escrow", "open", *deposit, "--lock", ctl.line("lock", "key", "--key", key))
+        lock = ctl.line("lock", "key", "--key", key)
+        opened = ctl.send(owner, "escrow", "open", *deposit, "--lock", lock, "--again")
         rows = ctl.save([(wallet.address, 1)])
         (ctl.folder / "v.jsonl").unlink(missing_ok=True)
         ctl.ask("sign", rows, "--escrow", opened["escrow"], "--key", key, "--out", "v.jsonl")
@@ -107,10 +107,9 @@ def test_doubt_is_status_3_with_the_hash_and_the_rerun_pays_nothing(ctl, claims,
     report = ctl.send(wallet, *OPEN)
     assert (report["transaction"], report["escrow"]) == (sent, before + 1)
     assert report["deadline"] == claims.view("getEscrow", before + 1).escrow.deadline
-    # That run ended well, so the next is a new order.
-    out, err = ctl.run(*OPEN, *ctl.sending(wallet), "--json")
-    assert json.loads(out)["escrow"] == before + 2
-    assert f"your escrow {before + 1} has the same locks" in err
+    # That run ended well, so the next is a new order, which the chain shows to be the same.
+    assert f"your escrow {before + 1} is open" in ctl.refused(wallet, *OPEN)
+    assert ctl.send(wallet, *OPEN, "--again")["escrow"] == before + 2
 
 
 @pytest.mark.parametrize(("shard", "blocks"), [(1, 0), (1, 1), (0, 1)])
@@ -210,7 +209,7 @@ def test_a_promise_gets_the_gas_that_it_needs(ctl, chain, token, voucher_for):
 
 def test_a_time_in_milliseconds_is_read_as_such(ctl, chain, gateway, owner):
     gateway.fault = short_rounds(gateway, rounds_per_look=0)
-    report = ctl.send(owner, *OPEN)
+    report = ctl.send(owner, *OPEN, "--again")
     assert 86_400 - 60 < report["deadline"] - chain.now() <= 86_400
     assert ctl.ask("escrow", "show", report["escrow"])["state"] == "open"
 
@@ -240,7 +239,7 @@ def test_a_key_in_the_url_goes_with_every_request_and_into_no_message(tmp_path, 
 
     gateway.fault = needs_key
     ctl = Claimctl(tmp_path, ["--gateway", f"{gateway.url}/v1/?key=s3cret", "--contract", claims.address])
-    assert ctl.send(owner, *OPEN)["escrow"] == claims.view("getEscrowCount")
+    assert ctl.send(owner, *OPEN, "--again")["escrow"] == claims.view("getEscrowCount")
     gateway.fault = lambda _: refusal(401, "")
     assert "s3cret" not in ctl.refused(owner, *OPEN, status=3)
 

@@ -11,6 +11,7 @@ from testkit import OUTPUT, signers, verifiers
 from testkit.chain import ONE
 from testkit.contract import Contract
 from testkit.signers import bls_secret, secret_of
+from testkit.strangers import FIRST
 from testkit.tokens import issue_with_nonce
 from testkit.voucher import Statement
 
@@ -81,9 +82,9 @@ def test_what_wallets_and_a_browser_give_is_imported_and_harvested(
 ):
     recipients = [chain.wallet(shard=1) for _ in range(2)]
     rows = ctl.save(zip((it.address for it in recipients), (7, 9), strict=True))
-    # The passkey is made and used in one visit, so the vouchers come before their escrow, the first.
+    # The passkey is made and used in one visit, so the vouchers come before their escrow.
     offline = ["--domain", claims.query("getDomain")[0].hex(), "--decimals", 18, "--token", token]
-    ctl.run("draft", rows, "--escrow", 1, "--out", "v.jsonl", *offline)
+    ctl.run("draft", rows, "--escrow", FIRST, "--out", "v.jsonl", *offline)
 
     def asked(scheme):
         return ctl.line("messages", "v.jsonl", "--scheme", scheme).splitlines()
@@ -105,7 +106,7 @@ def test_what_wallets_and_a_browser_give_is_imported_and_harvested(
         for name, (key, _) in given.items()
     ]
     board = f"bls-committee:{signers.committee_lock('board', 2, 3).key.hex()}"
-    assert open_escrow(ctl, owner, token, [*locks, board]) == 1
+    assert open_escrow(ctl, owner, token, [*locks, board]) == FIRST
 
     for lock, (_, proofs) in zip(locks, given.values(), strict=True):
         command = ["import", "v.jsonl", "--lock", lock, "--proofs"]
@@ -130,7 +131,8 @@ def test_an_unknown_verifier_and_an_nfts_nonce_are_shown_before_signing(ctl, cha
     other = Contract.deploy(chain, owner, wasm, verifiers.NOT_UPGRADEABLE).address
     key = ["--key", save(ctl, "key", secret_of("eip712").hex()), "--scheme", "eip712"]
     collection = issue_with_nonce(chain, owner, "NFT", 1)
-    escrow = open_escrow(ctl, owner, f"{collection}-01", [ctl.line("lock", "key", *key, "--verifier", other)])
+    lock = ctl.line("lock", "key", *key, "--verifier", other)
+    escrow = open_escrow(ctl, owner, f"{collection}-01", [lock.replace("eip712:", "verifier:")])
 
     shown = f"the escrow holds {collection}-01, which is nonce 1"
     rows = ctl.save([(owner.address, 1)])

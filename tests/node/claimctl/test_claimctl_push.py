@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import pytest
 from multiversx_sdk import Transaction
-from oversight_kit import STORAGE, closing, counting, harvest_many, issue, line, person, save
+from oversight_kit import FEW, STORAGE, closing, counting, harvest_many, issue, line, person, save
 
 from testkit import verifiers
 from testkit.chain import EGLD, ONE, Payment, call_data, number
@@ -140,13 +140,16 @@ def test_a_safe_proposes_once_and_leaves_out_whom_it_cannot_pay(ctl, claims, cha
 
 def test_a_dear_lock_is_checked_here_and_gets_smaller_batches(ctl, gateway, claims, chain, owner):
     verifier = verifiers.deploy(chain, owner, "sr25519").address
-    escrow = Escrow.open(claims, Payment(EGLD, 30 * ONE), [verifiers.signer_of("sr25519").lock(verifier)])
+    escrow = Escrow.open(
+        claims, Payment(EGLD, (FEW + 1) * ONE), [verifiers.signer_of("sr25519").lock(verifier)]
+    )
     (ctl.folder / "key").write_text(secret_of("sr25519").hex())
-    rows = ctl.save((person(f"dear {n}"), 1) for n in range(30))
+    rows = ctl.save((person(f"dear {n}"), 1) for n in range(FEW + 1))
     ctl.ask("sign", rows, "--escrow", escrow.id, "--key", "key", "--scheme", "sr25519", "--out", "v.jsonl")
     asked = counting(gateway)
     report = ctl.send(owner, "push", "v.jsonl")
-    assert (report["recipients"], report["transactions"], escrow.state.balance) == (30, 2, 0)
+    assert (report["recipients"], escrow.state.balance) == (FEW + 1, 0)
+    assert report["transactions"] > (FEW + 1) / 32 + 1
     assert asked["previewHarvest"] == 1
 
 

@@ -6,7 +6,7 @@ import subprocess
 import zipfile
 from html.parser import HTMLParser
 
-from oversight_kit import STORAGE, closing, counting, harvest_many, issue, person
+from oversight_kit import FEW, STORAGE, closing, counting, harvest_many, issue, person
 
 from testkit import ROOT
 from testkit.chain import EGLD, ONE, Payment
@@ -59,9 +59,7 @@ def test_a_report_says_who_has_harvested_what_in_each_format(ctl, gateway, claim
         ("excess", 0, 1, 0, "0"),
     ]
     expected = [(who.to_bech32(), *map(str, row)) for who, row in zip(people, expected, strict=True)]
-    asked = counting(gateway)
     assert rows(ctl, "v.jsonl", *columns) == expected
-    assert "getHarvested" not in asked
 
     totals = ctl.ask("report", "v.jsonl", "--out", "report.xlsx")
     assert [int(totals[it]) for it in ("total", "harvested", "excess")] == [9 * ONE + 1, 3 * ONE // 2 + 1, 1]
@@ -116,3 +114,13 @@ def test_a_report_reads_well_on_a_phone_and_on_paper(ctl, gateway, claims, token
     ctl.ask("report", "v.jsonl", "--out", "report.html", "--title", "Spring airdrop")
     chromium = subprocess.check_output([ROOT / "scripts/install-chromium"], text=True).strip()
     run_tests(ROOT / "tests/browser/report.test.mjs", {"folder": str(ctl.folder)}, CHROMIUM=chromium)
+
+
+def test_a_long_list_is_read_from_one_listing(ctl, gateway, claims):
+    escrow = Escrow.open(claims, Payment(EGLD, ONE))
+    crowd = [(person(n), 5) for n in range(FEW + 1)]
+    issue(ctl, escrow, crowd)
+    harvest_many(escrow, crowd[:3])
+    asked = counting(gateway)
+    assert ctl.ask("report", "v.jsonl", "--out", "report.csv")["harvested"] == "15"
+    assert "getHarvested" not in asked

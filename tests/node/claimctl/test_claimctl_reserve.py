@@ -152,7 +152,7 @@ def test_a_killed_run_is_finished_from_another_folder(
     elsewhere = Claimctl(tmp_path_factory.mktemp("elsewhere"), ctl.network)
     elsewhere.send(wallet, "reserve", ctl.folder / "list.csv")
     assert ledger(claims) == expected
-    assert chain.account(wallet.address)["nonce"] == 4, "no fee is wasted"
+    assert chain.sent_by(wallet) == 4, "no fee is wasted"
 
 
 def test_a_rerun_waits_while_batches_keep_arriving_from_another_shard(ctl, claims, gateway, token):
@@ -248,7 +248,7 @@ def test_a_faulty_gateway_changes_nothing(ctl, claims, chain, gateway, token, fa
     report = ctl.send(wallet, "reserve", "list.csv", "--timeout", "20s")
     assert any(answers)
     assert ledger(claims) == expected
-    assert report["transactions"] == chain.account(wallet.address)["nonce"] == 4
+    assert report["transactions"] == chain.sent_by(wallet) == 4
 
 
 def test_a_success_that_hides_an_error_is_reported_and_can_be_made_good(ctl, claims, chain, gateway, token):

@@ -5,6 +5,7 @@ import itertools
 import pytest
 from multiversx_sdk import Address
 from oversight_kit import (
+    FEW,
     STORAGE,
     RateLimit,
     closing,
@@ -21,7 +22,9 @@ from testkit.chain import EGLD, ONE, Payment, holding
 from testkit.escrow import DAY, Escrow, manager, rate_limit, starts_at, vesting
 from testkit.upstream import Request
 
-CROWD = [(person(n), 5) for n in range(20)]
+# `verify` lists no valid voucher after so many.
+LISTED = 100
+CROWD = [(person(n), 5) for n in range(FEW + 1)]
 
 
 @pytest.fixture(autouse=True)
@@ -75,7 +78,7 @@ def test_a_whole_file_gets_the_contracts_own_verdicts_without_a_request_for_each
     found = verdicts(ctl, gateway, alone=12)
     for verdict, (_, expected) in zip(found, cases, strict=False):
         assert str(verdict) == expected or (len(expected) > 4 and verdict.startswith(expected))
-    assert found[len(cases) :] == ["5"] * len(CROWD)
+    assert found[len(cases) :] == ["5"] * (LISTED - len(cases))
 
 
 def test_vesting_is_worked_out_to_the_base_unit_and_a_closed_door_stops_all(
@@ -83,8 +86,8 @@ def test_vesting_is_worked_out_to_the_base_unit_and_a_closed_door_stops_all(
 ):
     now = chain.now()
     schedule = vesting(now - 1001, now + 7919, upfront="0.137", step=7)
-    escrow = Escrow.open(claims, Payment(EGLD, 100 * ONE), terms=[manager(owner.address), schedule])
-    grants = [(person(n), ONE + 7**n) for n in range(20)]
+    escrow = Escrow.open(claims, Payment(EGLD, 200 * ONE), terms=[manager(owner.address), schedule])
+    grants = [(person(n), ONE + 7 ** (n % 20)) for n in range(FEW + 1)]
     harvest_many(escrow, grants[:1])
     issue(ctl, escrow, grants)
     assert verdicts(ctl, gateway, alone=2)[0].startswith("nothing more has vested")
@@ -119,11 +122,11 @@ def test_every_kind_of_gateway_gives_the_same_verdicts(ctl, gateway, claims):
     limit = RateLimit(15, closing(*STORAGE))
     for fault, previews in [
         (paging(gateway, 4), 2),
-        (paging(gateway, 4, switched_off_at=0), 20),
-        (paging(gateway, 4, switched_off_at=8), 20),
+        (paging(gateway, 4, switched_off_at=0), len(CROWD)),
+        (paging(gateway, 4, switched_off_at=8), len(CROWD)),
         # A listing that lacks them does not add up. One that gives them to others does, and is disproved.
-        (changing_harvests(lambda _: "00"), 20),
-        (changing_harvests(lambda key: key[:-2] + "ff"), 21),
+        (changing_harvests(lambda _: "00"), len(CROWD)),
+        (changing_harvests(lambda key: key[:-2] + "ff"), len(CROWD) + 1),
     ]:
         asked = counting(gateway, fault)
         assert ctl.ask("verify", "v.jsonl", status=1) == expected

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 import pytest
 from claimctl_runner import on_supernova
-from oversight_kit import BLOCKS, HISTORY, STORAGE, closing, counting, harvest_many, issue, person
+from oversight_kit import BLOCKS, FEW, HISTORY, STORAGE, closing, counting, harvest_many, issue, person
 from watch_runner import PATIENCE, Running
 
 from testkit import CLAIMCTL
@@ -23,15 +23,17 @@ from testkit.tokens import ISSUE_COST, SYSTEM_CONTRACT, SYSTEM_GAS, give_transfe
 from testkit.upstream import Answer, Request, refusal
 
 ALICE, BOB, THIEF = map(person, ["alice", "bob", "thief"])
+# Too many to be asked about one by one.
+CROWD = [(person(n), 1) for n in range(FEW)]
 
 
 @pytest.fixture
 def open_escrow(ctl, gateway, claims, owner):
     gateway.blocks_per_wait = 0
 
-    def opened(*terms):
+    def opened(*terms, others=()):
         escrow = Escrow.open(claims, Payment(EGLD, 10 * ONE), terms=[manager(owner.address), *terms])
-        issue(ctl, escrow, [(ALICE, ONE), (BOB, ONE)])
+        issue(ctl, escrow, [(ALICE, ONE), (BOB, ONE), *others])
         return escrow
 
     return opened
@@ -249,7 +251,7 @@ def test_without_blocks_it_says_so_and_still_finds_a_theft(ctl, gateway, open_es
 
 def test_far_behind_it_reads_blocks_rather_than_ask_for_each_recipient(ctl, gateway, chain, open_escrow):
     """Asking could leave it as far behind again."""
-    escrow = open_escrow()
+    escrow = open_escrow(others=CROWD)
     gateway.fault = closing(*STORAGE)
     with watching(ctl) as watch:
         watch.says("Watching from block")
@@ -261,8 +263,20 @@ def test_far_behind_it_reads_blocks_rather_than_ask_for_each_recipient(ctl, gate
     assert asked["getHarvested"] == 0
 
 
+def test_far_behind_with_few_recipients_a_theft_shows_as_a_gap(ctl, gateway, chain, open_escrow):
+    escrow = open_escrow()
+    gateway.fault = closing(*STORAGE)
+    with watching(ctl) as watch:
+        watch.says("Watching from block")
+        gateway.fault = lambda _: refusal(502, "down")
+        escrow.harvest_for(THIEF, 1).succeeds()
+        chain.blocks(205)
+        gateway.fault = closing(*STORAGE)
+        assert watch.report()["alarms"][0]["cause"] == "paid"
+
+
 def test_an_outage_is_told_although_something_was_unseen_before(ctl, gateway, open_escrow):
-    open_escrow()
+    open_escrow(others=CROWD)
     gateway.fault = closing(*STORAGE, *HISTORY)
     with watching(ctl, "--timeout", "1s", "--blind-after", "1h") as watch:
         watch.says("it cannot see")
@@ -326,7 +340,7 @@ def test_a_block_without_its_results_is_not_taken_for_an_empty_one(
 
 
 def test_new_blocks_are_followed_while_the_books_are_being_read(ctl, gateway, open_escrow):
-    escrow, is_asked, may_answer = open_escrow(), threading.Event(), threading.Event()
+    escrow, is_asked, may_answer = open_escrow(others=CROWD), threading.Event(), threading.Event()
 
     def slow_listing(request):
         if request.route.endswith("/keys"):

@@ -156,7 +156,7 @@ def test_a_link_is_not_burnt_and_a_refund_that_leaves_one_out_fails(ctl, chain, 
     giver = chain.wallet()
     made = ctl.send(giver, *make(None, deadline="60s"))
     burn = "erd1deaddeaddeaddeaddeaddeaddeaddeaddeaddeaddeaddeaddeaqtv0gag"
-    assert "lost for good" in ctl.refused(giver, "link", "redeem", "links.csv", "--to", burn)
+    assert "lost for good" in ctl.refused(giver, "link", "redeem", "links.csv", "--to", burn, status=2)
     with (ctl.folder / "links.csv").open("a") as file:
         print(f"mx-claims:link/1/{claims.address.to_bech32()}/0#{'08' * 32}", file=file)
     chain.pass_time_to(made["deadline"])

@@ -31,7 +31,6 @@ pub use self::policy::Policy;
 use self::review::Reviewer;
 use self::served::Served;
 use self::shared::Shared;
-use self::snapshot::read_escrow;
 use crate::chain::{QUIETLY, Wallet, ask_each};
 use crate::{Amount, Result, require};
 
@@ -73,8 +72,7 @@ impl<'a> Sponsor<'a> {
         let contract = wallet.contract();
         let served = Served::new(contract, &policy)?;
         let ids: Vec<_> = (served.all().ranges().flatten().take(READ_AT_START)).collect();
-        let escrows = ask_each(&ids, "", QUIETLY, |id| read_escrow(contract, *id))?;
-        let escrows: Vec<_> = escrows.into_iter().flatten().collect();
+        let escrows = ask_each(&ids, "", QUIETLY, |id| contract.escrow(*id))?;
         let tokens: Vec<_> = escrows.iter().map(|escrow| escrow.token.clone()).collect();
         policy.min_payout.settle_for(&tokens);
 

@@ -155,14 +155,9 @@ impl<'a> Reviewer<'a> {
 
     /// Refuses what the snapshot alone rules out.
     fn screen(&self, job: &Job, snapshot: &Snapshot) -> Answer<(Voucher, Locks)> {
-        let id = job.request.escrow;
-        let Some((escrow, _)) = snapshot.escrows.get(&id) else {
-            return Err(
-                Code::NotServed.because(format_args!("this sponsor can't read escrow {id}"))
-            );
-        };
         let unread = || Code::Busy.because("the escrow has not been read yet");
         let (voucher, locks) = self.shared.voucher(&job.request).ok_or_else(unread)??;
+        let (escrow, _) = &snapshot.escrows[&job.request.escrow];
         // With empty books, this is the most that the voucher could pay.
         let forecast = Forecast {
             contract: self.shared.contract,

@@ -8,7 +8,7 @@ use super::shared::Shared;
 use crate::chain::{
     Account, Contract, Escrow, QUIETLY, Wallet, allowance_left, ask_each, read_usage,
 };
-use crate::{Amount, Denomination, Error, Result, Time, Token};
+use crate::{Amount, Denomination, Result, Time, Token};
 
 pub const FRESH_FOR: Duration = Duration::from_secs(1);
 const TOKEN_FRESH_FOR: Duration = Duration::from_secs(5);
@@ -74,9 +74,7 @@ impl Snapshot {
             .filter(|id| !snapshot.escrows.contains_key(id))
             .collect();
         let escrows = ask_each(&missing, "", QUIETLY, |id| {
-            let Some(escrow) = read_escrow(contract, *id)? else {
-                return Ok(None);
-            };
+            let escrow = contract.escrow(*id)?;
             shared.learn(contract, &escrow)?;
             let usage = escrow.terms.rate_limit.map(|_| read_usage(contract, *id));
             let allowance = allowance_left(
@@ -84,9 +82,9 @@ impl Snapshot {
                 &usage.transpose()?.unwrap_or_default(),
                 snapshot.now,
             );
-            Ok(Some((escrow, allowance)))
+            Ok((escrow, allowance))
         })?;
-        for (escrow, allowance) in escrows.into_iter().flatten() {
+        for (escrow, allowance) in escrows {
             if !snapshot.tokens.contains_key(&escrow.token) {
                 let state = TokenState::read(contract, &escrow.token)?;
                 snapshot.tokens.insert(escrow.token.clone(), state);
@@ -111,15 +109,6 @@ impl Snapshot {
     /// The fees that are yet to leave the account's balance.
     pub fn fees_due(&self, journal: &Journal) -> Result<Amount> {
         Amount::sum(journal.starting_at(self.account.nonce).map(|it| it.fee))
-    }
-}
-
-/// Nothing, if this tool can't hold its figures. Anyone can open such an escrow among those of a range,
-/// and it must not stop the others.
-pub fn read_escrow(contract: &Contract, id: u64) -> Result<Option<Escrow>> {
-    match contract.escrow(id) {
-        Err(Error::Invalid(_)) => Ok(None),
-        read => read.map(Some),
     }
 }
 

@@ -19,8 +19,8 @@ use std::time::Duration;
 
 use base64::Engine as _;
 use base64::prelude::BASE64_STANDARD;
-use serde::Deserialize;
 use serde::de::{DeserializeOwned, IgnoredAny};
+use serde::{Deserialize, Deserializer};
 use serde_json::{Value, json};
 
 use self::http::{CONFIG_ROUTE, Client, Request};
@@ -35,6 +35,7 @@ pub(crate) use self::transaction::{Body, Envelope};
 use self::wording::Cost;
 pub(crate) use self::wording::Trial;
 use super::contract::{Call, unexpected};
+use crate::amount::is_digits;
 use crate::error::require;
 use crate::{Address, Amount, Denomination, Error, Result, Token, invalid};
 
@@ -578,7 +579,17 @@ struct Holding {
 
 #[derive(Deserialize)]
 struct TokenData {
+    #[serde(deserialize_with = "any_balance")]
     balance: Amount,
     #[serde(default, with = "hex")]
     properties: Vec<u8>,
+}
+
+/// A stranger can issue more of a token than an amount holds, and pay it into the contract.
+fn any_balance<'de, D: Deserializer<'de>>(input: D) -> std::result::Result<Amount, D::Error> {
+    let digits = String::deserialize(input)?;
+    match digits.parse() {
+        Err(_) if is_digits(&digits) => Ok(Amount::MAX),
+        parsed => parsed.map_err(serde::de::Error::custom),
+    }
 }
