@@ -93,7 +93,9 @@ def bounce(stage: Stage) -> str:
     lock = stage.line("lock", "new", "--out", "bounce.pem")
     escrow = stage.escrows["cancel"] = _open(stage, lock, "1d", "--manager", stage.wallet)
     rows = stage.save_list("bounce.csv", [absent], SHARE)
-    stage.run("sign", rows, "--escrow", escrow, "--key", "bounce.pem", "--out", "bounce.jsonl")
+    stage.run(
+        "sign", rows, "--escrow", escrow, "--key", "bounce.pem", "--out", "bounce.jsonl", "--allow-contracts"
+    )
     _refused(stage, "came back and is still owed", "harvest", "bounce.jsonl", "--for", absent)
     stage.expect("the escrow's balance", lambda: int(stage.ask("escrow", "show", escrow)["balance"]), SHARE)
     stage.run("verify", "bounce.jsonl")
