@@ -249,9 +249,8 @@ def test_without_blocks_it_says_so_and_still_finds_a_theft(ctl, gateway, open_es
         assert watch.report()["alarms"][0]["recipient"] == THIEF.to_bech32()
 
 
-def test_far_behind_it_reads_blocks_rather_than_ask_for_each_recipient(ctl, gateway, chain, open_escrow):
-    """Asking could leave it as far behind again."""
-    escrow = open_escrow(others=CROWD)
+def theft_during_an_outage(ctl, gateway, chain, escrow):
+    """The first alarm, and what was asked for it, on a gateway that lists no storage."""
     gateway.fault = closing(*STORAGE)
     with watching(ctl) as watch:
         watch.says("Watching from block")
@@ -259,20 +258,18 @@ def test_far_behind_it_reads_blocks_rather_than_ask_for_each_recipient(ctl, gate
         escrow.harvest_for(THIEF, 1).succeeds()
         chain.blocks(205)
         asked = counting(gateway, closing(*STORAGE))
-        assert watch.report()["alarms"][0]["recipient"] == THIEF.to_bech32()
-    assert asked["getHarvested"] == 0
+        return watch.report()["alarms"][0], asked
+
+
+def test_far_behind_it_reads_blocks_rather_than_ask_for_each_recipient(ctl, gateway, chain, open_escrow):
+    """Asking could leave it as far behind again."""
+    alarm, asked = theft_during_an_outage(ctl, gateway, chain, open_escrow(others=CROWD))
+    assert (alarm["recipient"], asked["getHarvested"]) == (THIEF.to_bech32(), 0)
 
 
 def test_far_behind_with_few_recipients_a_theft_shows_as_a_gap(ctl, gateway, chain, open_escrow):
-    escrow = open_escrow()
-    gateway.fault = closing(*STORAGE)
-    with watching(ctl) as watch:
-        watch.says("Watching from block")
-        gateway.fault = lambda _: refusal(502, "down")
-        escrow.harvest_for(THIEF, 1).succeeds()
-        chain.blocks(205)
-        gateway.fault = closing(*STORAGE)
-        assert watch.report()["alarms"][0]["cause"] == "paid"
+    alarm, _ = theft_during_an_outage(ctl, gateway, chain, open_escrow())
+    assert alarm["cause"] == "paid"
 
 
 def test_an_outage_is_told_although_something_was_unseen_before(ctl, gateway, open_escrow):

@@ -25,7 +25,7 @@ fn a_second_column_that_could_be_the_amount_is_refused_with_advice_that_works() 
         assert_has(read(&text), "could both be the amount");
         assert_has(read(&text), "give each part a row of its own");
         assert!(
-            !read(&text).contains("address,"),
+            !read(&text).contains(",amount"),
             "the advice names no column as the amount"
         );
         let columns = vec![Column::Address, Column::Skip, Column::Amount];
