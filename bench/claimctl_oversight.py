@@ -102,7 +102,10 @@ def launch(chain: Chain, folder: Path, size: int) -> Campaign:
     campaign.contract.call(owner, "unpause").succeeds()
     escrow = Escrow.open(campaign.contract, Payment(EGLD, 10**6 * ONE))
     Account(UserSecretKey(secret_of("signer"))).save_to_pem(folder / "signer.pem")
-    campaign.run(["sign", str(saved_list(size)), "--escrow", "1", "--key", "signer.pem", "--out", "v.jsonl"])
+    # The longer list adds up to more EGLD than exists.
+    issuing = ["--escrow", "1", "--key", "signer.pem", "--out", "v.jsonl", "--allow-shortfall"]
+    (folder / "v.jsonl").unlink(missing_ok=True)
+    campaign.run(["sign", str(saved_list(size)), *issuing])
     lines = (folder / "v.jsonl").read_text().splitlines(keepends=True)
     (folder / "sample.jsonl").write_text("".join(lines[1 : 2 * SAMPLE : 2]))
 
