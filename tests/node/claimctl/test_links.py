@@ -155,6 +155,8 @@ def test_a_sheet_replaces_only_that_of_the_same_links(ctl, chain, claims):
 def test_a_link_is_not_burnt_and_a_refund_that_leaves_one_out_fails(ctl, chain, claims):
     giver = chain.wallet()
     made = ctl.send(giver, *make(None, deadline="60s"))
+    shown = ctl.ask("escrow", "show", made["escrow"])
+    assert shown["link"] and not shown.get("starts_at")
     burn = "erd1deaddeaddeaddeaddeaddeaddeaddeaddeaddeaddeaddeaddeaqtv0gag"
     assert "lost for good" in ctl.refused(giver, "link", "redeem", "links.csv", "--to", burn, status=2)
     with (ctl.folder / "links.csv").open("a") as file:
