@@ -22,6 +22,11 @@ impl Time {
     /// The expiry of a voucher that lasts as long as its escrow.
     pub const NEVER: Self = Self(0);
 
+    /// Whether a voucher with this expiry has stopped working by that time.
+    pub(crate) fn has_expired_by(self, time: Self) -> bool {
+        self != Self::NEVER && self <= time
+    }
+
     /// Refuses milliseconds, which the contract would take for a time that never comes.
     pub(crate) fn require_seconds(self) -> Result<Self> {
         require!(

@@ -35,11 +35,6 @@ pub struct Pushed {
 }
 
 impl Pushed {
-    /// Whether any token left the escrow, or any harvest joined its queue.
-    pub fn has_moved(&self) -> bool {
-        self.recipients + self.queued > 0
-    }
-
     pub(super) fn note_cap(&mut self, voucher: &Voucher, cap: Amount) {
         let total = voucher.entitlement.total;
         let whose = (voucher.scope.escrow, voucher.entitlement.recipient);

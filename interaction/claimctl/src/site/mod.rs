@@ -31,7 +31,7 @@ use self::seal::{Content, Keys};
 use self::shards::{Layout, Spool};
 pub(crate) use self::url::OutsideUrl;
 pub use self::url::PublicUrl;
-use crate::chain::Contract;
+use crate::chain::{Contract, public_chain};
 use crate::{
     Address, Entitlement, Error, Locks, Result, Scheme, Scope, Time, Voucher, invalid, require,
     voucher_file,
@@ -270,30 +270,6 @@ impl Published {
     }
 }
 
-/// The official services of mainnet, devnet or testnet.
-pub(crate) struct PublicChain {
-    pub gateway: &'static str,
-    explorer: &'static str,
-}
-
-pub(crate) fn public_chain(chain_id: &str) -> Option<PublicChain> {
-    match chain_id {
-        "1" => Some(PublicChain {
-            gateway: "https://gateway.multiversx.com",
-            explorer: "https://explorer.multiversx.com",
-        }),
-        "D" => Some(PublicChain {
-            gateway: "https://devnet-gateway.multiversx.com",
-            explorer: "https://devnet-explorer.multiversx.com",
-        }),
-        "T" => Some(PublicChain {
-            gateway: "https://testnet-gateway.multiversx.com",
-            explorer: "https://testnet-explorer.multiversx.com",
-        }),
-        _ => None,
-    }
-}
-
 /// Hands each voucher of the file to `take`, and returns their escrow's id. It refuses a voucher that
 /// would not open the escrow, or that holds a secret.
 fn read_publishable(
@@ -318,7 +294,7 @@ fn read_publishable(
             let recipient = voucher.entitlement.recipient;
             invalid!("{name}: voucher {} for {recipient}: {cause}", index + 1)
         })?;
-        expired += usize::from(has_expired(voucher.entitlement.expiry, now));
+        expired += usize::from(voucher.entitlement.expiry.has_expired_by(now));
         take(&voucher)?;
     }
     if !escrow.is_open(now) {
@@ -330,10 +306,6 @@ fn read_publishable(
         warnings.push(format!("{name}: {expired} of its vouchers have expired"));
     }
     Ok(escrow.id)
-}
-
-fn has_expired(expiry: Time, now: Time) -> bool {
-    expiry != Time::NEVER && expiry <= now
 }
 
 fn require_publishable(

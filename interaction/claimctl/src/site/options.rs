@@ -10,7 +10,8 @@ use serde_json::Value;
 
 use super::folder::SETTINGS;
 use super::page::{ASSETS, has_own_page};
-use super::{DEFAULT_TITLE, Logo, PUBLIC_RELAY, public_chain};
+use super::{DEFAULT_TITLE, Logo, PUBLIC_RELAY};
+use crate::chain::public_chain;
 use crate::{Result, invalid, store};
 
 const LARGEST_LOGO: u64 = 1 << 20;

@@ -13,7 +13,6 @@ use base64::prelude::BASE64_STANDARD;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest as _, Sha256};
 
-use super::has_expired;
 use super::seal::{Content, EntryId, KEYS_LENGTH, Keys, TAG_LENGTH};
 use crate::{Error, Result, Time};
 
@@ -211,7 +210,7 @@ fn best_of_each(spool: &mut File, places: Vec<Place>, now: Time) -> io::Result<V
         for place in repeats {
             let (_, content) = read_unsealed(spool, place)?;
             let expiry = content.expiry();
-            let is_live = !has_expired(expiry, now);
+            let is_live = !expiry.has_expired_by(now);
             let lasts = (expiry == Time::NEVER, expiry);
             best = best.max(Some(((is_live, content.total(), lasts, content.0), *place)));
         }

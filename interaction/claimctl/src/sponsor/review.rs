@@ -377,7 +377,7 @@ fn require_time(voucher: &Voucher, snapshot: &Snapshot, journal: &Journal) -> An
     let runs_by = Time(snapshot.now.0 + MARGIN + waiting / CALLS_PER_SECOND);
     let expiry = voucher.entitlement.expiry;
     refuse_unless!(
-        escrow.is_open(runs_by) && (expiry == Time::NEVER || runs_by < expiry),
+        escrow.is_open(runs_by) && !expiry.has_expired_by(runs_by),
         TooLate,
         "the voucher or its escrow ends before {runs_by}, and the call might run after that"
     );

@@ -38,7 +38,7 @@ impl Forecast<'_> {
         require(!escrow.cancelled, Reason::Cancelled)?;
         require(now < escrow.deadline, Reason::DeadlinePassed)?;
         require(total > Amount::ZERO, Reason::ZeroAmount)?;
-        require(expiry == Time::NEVER || now < expiry, Reason::Expired)?;
+        require(!expiry.has_expired_by(now), Reason::Expired)?;
         require(opens_locks, Reason::WrongProof)?;
         let has_started = escrow.terms.starts_at.is_none_or(|start| now >= start);
         require(has_started, Reason::NotStarted)?;

@@ -5,6 +5,7 @@
 mod http;
 mod network;
 mod pace;
+mod public;
 mod receipt;
 mod refusal;
 mod transaction;
@@ -27,6 +28,7 @@ use self::http::{CONFIG_ROUTE, Client, Request};
 pub(crate) use self::network::{Account, BlockInfo, Gas, READABLE, UPGRADEABLE, block_time};
 use self::network::{Height, Network};
 pub(crate) use self::pace::Wait;
+pub(crate) use self::public::public_chain;
 pub use self::receipt::Receipt;
 pub(crate) use self::receipt::{LogEntry, Logs};
 pub(crate) use self::refusal::{Attempt, Failure, Reason, Refusal};
@@ -107,14 +109,10 @@ impl Gateway {
         });
         let Data { config: network } = reply.data?;
         if reply.is_of_api_service {
-            let gateway = match network.chain_id.as_str() {
-                "1" => "https://gateway.multiversx.com",
-                "D" => "https://devnet-gateway.multiversx.com",
-                "T" => "https://testnet-gateway.multiversx.com",
-                _ => {
-                    "the gateway that is behind it, as https://gateway.multiversx.com is on mainnet"
-                }
-            };
+            let gateway = public_chain(&network.chain_id).map_or(
+                "the gateway that is behind it, as https://gateway.multiversx.com is on mainnet",
+                |chain| chain.gateway,
+            );
             return Err(invalid!(
                 "{} is the API service, not a gateway: use {gateway}",
                 client.host

@@ -127,8 +127,7 @@ fn higher_in_file(
             total,
             expiry,
         } = voucher.entitlement;
-        let has_expired = expiry != Time::NEVER && expiry <= now;
-        !has_expired && new.get(&recipient).is_none_or(|new| *new < total)
+        !expiry.has_expired_by(now) && new.get(&recipient).is_none_or(|new| *new < total)
     };
     let valid: Vec<_> = (vouchers.map_while(Result::ok).filter(is_higher))
         .par_bridge()

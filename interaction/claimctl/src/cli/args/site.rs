@@ -6,10 +6,9 @@ use anyhow::{Context as _, Result, anyhow, bail, ensure};
 use clap::{Args, ValueEnum};
 
 use super::NetworkArgs;
-use crate::chain::Contract;
+use crate::chain::{Contract, public_chain};
 use crate::site::{
     Brand, Keep, LogoFile, OutsideUrl, Page, PublicUrl, Site, SiteOptions, WalletConnect,
-    public_chain,
 };
 
 // The URLs are parsed here rather than by clap, whose errors would repeat a secret in one.

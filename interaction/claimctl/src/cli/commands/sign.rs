@@ -161,7 +161,7 @@ impl Draft {
 
 fn require_unexpired(expiry: Option<Time>, now: Time) -> Result<()> {
     ensure!(
-        expiry.is_none_or(|expiry| expiry == Time::NEVER || now < expiry),
+        expiry.is_none_or(|expiry| !expiry.has_expired_by(now)),
         "the expiry has passed, so the vouchers would pay nothing: it is now {now}"
     );
     Ok(())

@@ -37,7 +37,6 @@ pub struct Layout {
     pub rivals: [Vec<usize>; 2],
     /// Whether a row under a header leaves out its last cells, so that a split amount would fit.
     pub is_ragged: bool,
-    /// Whether every row gets the same, so that `amount` is only what a row holds.
     /// Whether every row weighs one, whatever numbers it has.
     is_counted: bool,
 }
