@@ -21,12 +21,13 @@ OFFICIAL := target/contracts
 BUILT := interaction/claimctl/built
 sources = $(shell find src $(1)/src $(1)/meta -name target -prune -o -type f -print) \
 	$(wildcard $(addprefix $(1)/,sc-config.toml multiversx.json wasm*/Cargo.*)) \
-	$(wildcard $(addsuffix /Cargo.toml,. meta verifiers verifiers/meta interaction/* tests/* tests/*/meta)) \
+	$(wildcard $(addsuffix /Cargo.toml,. meta ledger ledger/meta verifiers verifiers/meta interaction/* tests/* tests/*/meta)) \
 	Cargo.lock scripts/build-contract scripts/sc-meta $(NODE_MODULES)
 # claimctl is compiled again whenever one of its files is written, so equal files are left alone.
 copy_changed = for it in $(1); do cmp -s $$it $(2)/$$(basename $$it) || cp $$it $(2) || exit; done
+copy_to_output = @mkdir -p output && cp $(<D)/* output && $(call copy_changed,$(<D)/*.wasm,$(BUILT)/contracts)
 
-.PHONY: build help prerequisites wasm contract verifiers depositor page claimctl proxy tools browser demo rehearsal localnet dist locks
+.PHONY: build help prerequisites wasm contract ledger verifiers depositor page claimctl proxy tools browser demo rehearsal localnet dist locks
 .PHONY: quick test lint fresh reproducible vectors matrix invariants coverage mutants fuzz
 .PHONY: bench bench-check bench-claimctl
 .NOTPARALLEL:
@@ -48,7 +49,7 @@ localnet: build tools ## a local network on port 7950, with test wallets in .cac
 dist: build ## all that a release publishes, in dist/
 	rm -rf dist target/package
 	python3 scripts/pack_claimctl.py dist
-	cp $(foreach it,claims verifiers,$(addprefix $(OFFICIAL)/$(it)/*.,wasm abi.json source.json)) dist
+	cp $(foreach it,claims ledger verifiers,$(addprefix $(OFFICIAL)/$(it)/*.,wasm abi.json source.json)) dist
 	cargo package --locked --quiet --allow-dirty --package claims --package claims-verifiers
 # The tests install claimctl from its crate, so it isn't compiled here too.
 	cargo package --locked --quiet --allow-dirty --package claimctl --no-verify
@@ -75,15 +76,16 @@ lint: tools ## formatting, linters and type checkers
 	git grep -lE '^#(!/usr/bin/env bash|!/bin/sh| shellcheck shell=)' -- ':!*.md' | \
 		xargs $(BIN)/shellcheck --external-sources --source-path=SCRIPTDIR
 
-wasm: contract verifiers ## all that goes on the chain
+wasm: contract ledger verifiers ## all that goes on the chain
 
-contract: $(OFFICIAL)/claims/.built ## both builds of the contract
-	@mkdir -p output && cp $(<D)/* output
-	@$(call copy_changed,$(<D)/*.wasm,$(BUILT)/contracts)
+contract: $(OFFICIAL)/claims/.built ## the contract: the ledger and escrows
+	$(copy_to_output)
+
+ledger: $(OFFICIAL)/ledger/.built ## the contract with its ledger alone
+	$(copy_to_output)
 
 verifiers: $(OFFICIAL)/verifiers/.built ## the four verifiers
-	@mkdir -p output && cp $(<D)/* output
-	@$(call copy_changed,$(<D)/*.wasm,$(BUILT)/contracts)
+	$(copy_to_output)
 
 depositor: $(OFFICIAL)/depositor/.built ## the contract that the tests call with
 	@mkdir -p tests/depositor/output && cp $(<D)/* tests/depositor/output
@@ -98,12 +100,12 @@ proxy: $(NODE_MODULES) ## writes src/claims_proxy.rs anew
 	scripts/sc-meta all proxy --target-dir-meta $(CARGO_TARGET_DIR)/wasm
 
 locks: ## brings every Cargo.lock up to date with the manifests, as after a new version
-	for it in . wasm-*/ verifiers/wasm-*/ tests/depositor/wasm; do (cd $$it && cargo update --workspace) || exit; done
+	for it in . wasm ledger/wasm verifiers/wasm-*/ tests/depositor/wasm; do (cd $$it && cargo update --workspace) || exit; done
 
 tools: $(VENV)/installed $(NODE_MODULES) ## mxpy, the linters and the test libraries
 
 fresh: proxy wasm depositor page ## fails if a generated file that is committed is out of date
-	@! git status --porcelain -- src/claims_proxy.rs 'wasm*/*' 'verifiers/wasm*/*' tests/depositor/wasm $(BUILT) | \
+	@! git status --porcelain -- src/claims_proxy.rs wasm ledger/wasm 'verifiers/wasm*/*' tests/depositor/wasm $(BUILT) | \
 		grep '^.[^ ]' || { echo "error: these were out of date, and are now written anew: commit them" >&2; exit 1; }
 
 reproducible: wasm depositor ## builds the contracts again from their source.json alone, and compares them
@@ -146,6 +148,9 @@ browser: prerequisites
 
 $(OFFICIAL)/claims/.built: $(call sources,.)
 	scripts/build-contract . $(@D) && touch $@
+
+$(OFFICIAL)/ledger/.built: $(call sources,ledger)
+	scripts/build-contract ledger $(@D) && touch $@
 
 $(OFFICIAL)/verifiers/.built: $(call sources,verifiers)
 	scripts/build-contract verifiers $(@D) && touch $@

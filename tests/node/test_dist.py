@@ -80,7 +80,8 @@ def test_a_release_has_every_part_and_a_checksum_for_each():
 @pytest.mark.parametrize(
     ("pattern", "own"),
     [
-        ("claims-[0-9]*.source.json", r"(src|meta|wasm-[\w-]+)/"),
+        ("claims-[0-9]*.source.json", r"(src|meta|wasm)/"),
+        ("claims-ledger-*.source.json", r"src/|ledger/(src|meta|wasm)/"),
         ("claims-verifiers-*.source.json", r"src/|verifiers/(src|meta|wasm-[\w-]+)/"),
     ],
 )

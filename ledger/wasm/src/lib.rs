@@ -17,7 +17,7 @@ multiversx_sc_wasm_adapter::allocator!();
 multiversx_sc_wasm_adapter::panic_handler!();
 
 multiversx_sc_wasm_adapter::endpoints! {
-    claims
+    claims_ledger
     (
         init => init_ledger
         upgrade => upgrade_ledger
