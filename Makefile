@@ -63,6 +63,7 @@ quick: prerequisites ## the tests that need no node, for use while editing
 
 test: dist depositor tools browser ## every test: Rust VM, node and browser
 	cargo test --locked
+	cargo test --locked --features harness/wasm --test scenarios
 	cargo test --locked --release --package claimctl
 	$(PYTEST)
 

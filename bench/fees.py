@@ -21,7 +21,7 @@ from .tables import PEERS, tables
 SNAPSHOT = Path(__file__).with_suffix(".json")
 PAGES = [ROOT / "docs/fees.md", ROOT / "docs/locks.md"]
 
-OF_THE_PEER = {"harvest": 0.93, "claims.wasm": 1.25, "claims-ledger.wasm": 1.05}
+OF_THE_PEER = {"harvest": 0.94, "claims.wasm": 1.26, "claims-ledger.wasm": 1.045}
 OF_ED25519 = {"schnorr": 1.2, "sr25519": 1.7, "eip712": 2.0}
 OLD_CLIENTS_GAS = 6_000_000
 

@@ -1,7 +1,8 @@
 //! Holds tokens for people and releases them, from a ledger of reserved claims or from escrows
 //! whose harvest is gated by signatures.
 //!
-//! Endpoints labelled `escrow` are left out of `claims-ledger.wasm`.
+//! Endpoints labelled `escrow` are left out of `claims-ledger.wasm`, which `ledger/` builds.
+//! Another contract calls this one through [`claims_proxy`].
 
 #![no_std]
 
@@ -17,17 +18,18 @@ pub mod errors;
 pub mod escrow;
 pub mod events;
 pub mod ledger;
-pub mod lock;
+mod lock;
 pub mod pause;
 pub mod payout;
 pub mod refusal;
 pub mod requirements;
 pub mod roles;
 pub mod storage;
-pub mod term;
+mod term;
 mod token;
 pub mod types;
 pub mod views;
+mod vm;
 pub mod voucher;
 
 /// The layout of storage that this code reads and writes. Itheum's contract stores none: 0.
@@ -45,6 +47,7 @@ pub trait Claims:
     + ledger::reserve::ReserveModule
     + ledger::claim::ClaimModule
     + escrow::books::BooksModule
+    + escrow::due::DueModule
     + escrow::funding::FundingModule
     + escrow::harvest::HarvestModule
     + escrow::queue::QueueModule

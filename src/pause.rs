@@ -60,7 +60,8 @@ pub trait PauseModule:
     /// The first release kept the clock in the node's own unit, which may have become milliseconds.
     /// A pause that began so keeps its start. After any other mix of units, the clock starts again.
     fn mend_pause_clock(&self) {
-        let (standing, now) = (self.pause_clock().get(), self.now());
+        let standing = self.pause_clock().get();
+        let now = self.now();
         if standing > now {
             let running = if standing < MAX_SECONDS {
                 now

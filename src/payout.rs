@@ -3,12 +3,9 @@
 //! A transfer to another shard succeeds here and may still bounce there, after the books are
 //! closed. Only a promise's callback sees that.
 
-use multiversx_sc::{
-    api::{SendApi as _, SendApiImpl as _},
-    imports::*,
-};
+use multiversx_sc::imports::*;
 
-use crate::{errors::*, events, refusal::slice, requirements, storage, token};
+use crate::{errors::*, events, refusal::slice, requirements, storage, token, vm};
 
 /// On top of the 4,000,000 that the VM gives every callback. A stranger can make the keys that it
 /// reads lie deeper in the storage trie, and this pays for a depth that nobody can search out.
@@ -104,31 +101,19 @@ pub trait PayoutModule:
     /// False if a payee in this shard can't take the tokens. It transfers in a call of its own, and
     /// the VM undoes all of a call that fails.
     fn try_transfer_in_a_call(&self, to: &ManagedAddress, payment: &Payment) -> bool {
-        let call = transfer_call(to, payment);
-        let status = Self::Api::send_api_impl().execute_on_dest_context_error_return_raw(
-            token::transfer_gas(payment),
-            self.blockchain().get_sc_address().get_raw_handle(),
-            BigUint::zero().get_raw_handle(),
-            call.function_name.get_raw_handle(),
-            call.arg_buffer.get_raw_handle(),
-            ManagedBuffer::new().get_raw_handle(),
-        );
-        status == 0
+        self.tx()
+            .to(ToSelf)
+            .gas(token::transfer_gas(payment))
+            .raw_data(transfer_call(to, payment))
+            .returns(ReturnsHandledOrError::new())
+            .sync_call_fallible()
+            .is_ok()
     }
 
     /// False if it failed. Nothing here relies on that being undone: after false for a token with a
     /// nonce, the call must be refused. Any other token's transfer writes only as its last step.
     fn try_transfer(&self, to: &ManagedAddress, payment: Payment) -> bool {
-        // This is `.transfer_fallible()` with no call after it, in fewer bytes.
-        let (payments, none) = (PaymentVec::from_single_item(payment), ManagedBuffer::new());
-        let status = Self::Api::send_api_impl().multi_transfer_esdt_nft_execute_with_return(
-            to.get_raw_handle(),
-            payments.get_raw_handle(),
-            0,
-            none.get_raw_handle(),
-            none.get_raw_handle(),
-        );
-        status == 0
+        vm::transfer(to, payment)
     }
 
     fn transfer(&self, to: &ManagedAddress, payment: Payment) {

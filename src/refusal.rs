@@ -1,13 +1,13 @@
 //! Refusing a call from code outside the contract's traits.
 
-use multiversx_sc::imports::*;
+use multiversx_sc::{contract_base::ErrorHelper, imports::*};
 
 use crate::errors::*;
 
 /// Aborts the call with `message`.
 #[inline(never)]
 pub fn refuse<M: ManagedTypeApi>(message: &'static str) -> ! {
-    M::error_api_impl().signal_error(message.as_bytes())
+    ErrorHelper::<M>::signal_error_with_message(message)
 }
 
 /// `require!` without a trait.

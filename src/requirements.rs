@@ -4,12 +4,7 @@ use core::ops::Range;
 
 use multiversx_sc::imports::*;
 
-use crate::{errors::*, storage, types::Ledger};
-// Released under these paths.
-pub use crate::{
-    refusal::{ensure, is_zero, refuse},
-    types::MAX_SECONDS,
-};
+use crate::{errors::*, refusal::is_zero, storage, types::Ledger};
 
 /// The most items that a paged view returns.
 pub const MAX_PAGE: u64 = 100;

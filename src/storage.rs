@@ -1,6 +1,6 @@
 //! Every storage key. The first six keys are Itheum's, and no other may start with one of them.
 
-use multiversx_sc::{imports::*, storage::StorageKey};
+use multiversx_sc::imports::*;
 
 use crate::{
     encoded::Encoded,
@@ -78,12 +78,8 @@ pub trait StorageModule {
     /// All that was paid into the escrow. Until a refund it equals the balance plus all that was
     /// harvested, so a reader can tell whether a gateway has listed every harvest. An escrow from
     /// before format 2 has none.
-    // `#[storage_mapper]` would add a required method to a released trait.
-    fn paid_in(&self, id: u64) -> SingleValueMapper<BigUint> {
-        let mut key = StorageKey::new(b"paidIn");
-        key.append_item(&id);
-        SingleValueMapper::new(key)
-    }
+    #[storage_mapper("paidIn")]
+    fn paid_in(&self, id: u64) -> SingleValueMapper<BigUint>;
 
     #[storage_mapper("locks")]
     fn locks(&self, id: u64) -> SingleValueMapper<Encoded<Self::Api, Locks<Self::Api>>>;

@@ -1,10 +1,13 @@
 //! What the node knows of a token: what moving it costs, and what its issuer allows.
 
 use multiversx_sc::{
-    api::{BlockchainApiImpl as _, StorageReadApiImpl as _, VMApi},
-    contract_base::BlockchainWrapper,
+    api::VMApi,
+    contract_base::{BlockchainWrapper, StorageRawWrapper},
     imports::*,
+    storage::StorageKey,
 };
+
+use crate::vm;
 
 /// Pays for a transfer, but for the bytes of the token's metadata.
 const TRANSFER_GAS: u64 = 500_000;
@@ -16,7 +19,7 @@ const GAS_PER_URI: u64 = 200;
 const HANDLE_LENGTH: u64 = 4;
 
 /// The system account lists a token's transfer roles under this key and the token's id.
-const TRANSFER_ROLES_KEY: &str = "ELRONDtransferesdt";
+const TRANSFER_ROLES_KEY: &[u8] = b"ELRONDtransferesdt";
 
 /// In that list, each address follows a tag and a length.
 const ROLE_PREFIX: usize = 2;
@@ -26,29 +29,12 @@ const ADDRESS_LENGTH: usize = 32;
 /// A transfer pays for each byte of an NFT's metadata, at the same price as reading it. So the gas
 /// that the reading takes is the measure.
 pub(crate) fn transfer_gas<M: VMApi>(payment: &Payment<M>) -> u64 {
-    let chain = BlockchainWrapper::<M>::new();
-    // Every field goes to one of these two, and the list of URIs is the last.
-    let (unused, uris) = (BigUint::<M>::zero(), ManagedBuffer::<M>::new());
-    let (number, bytes) = (unused.get_raw_handle(), uris.get_raw_handle());
-    let own = chain.get_sc_address();
-    let before = chain.get_gas_left();
-    M::blockchain_api_impl().managed_get_esdt_token_data(
-        own.get_raw_handle(),
-        payment.token_identifier.get_raw_handle(),
-        payment.token_nonce,
-        number,
-        bytes,
-        bytes,
-        bytes,
-        bytes,
-        bytes,
-        number,
-        bytes,
-    );
+    let reading = vm::read_metadata(&payment.token_identifier, payment.token_nonce);
     // None of this can wrap. Checking that would take code, which every call pays for.
-    let reading = before.wrapping_sub(chain.get_gas_left());
-    let framing = (uris.len() as u64).wrapping_mul(GAS_PER_URI / HANDLE_LENGTH);
-    TRANSFER_GAS.wrapping_add(reading).wrapping_add(framing)
+    let framing = reading
+        .uri_list_length
+        .wrapping_mul(GAS_PER_URI / HANDLE_LENGTH);
+    TRANSFER_GAS.wrapping_add(reading.gas).wrapping_add(framing)
 }
 
 /// Whether the token's issuer lets this contract send `amount` to `to`. It may have paused the
@@ -63,35 +49,39 @@ pub(crate) fn may_leave<M: VMApi>(
     amount: &BigUint<M>,
     to: &ManagedAddress<M>,
 ) -> bool {
-    let (api, chain) = (M::blockchain_api_impl(), BlockchainWrapper::<M>::new());
+    let chain = BlockchainWrapper::<M>::new();
+    if chain.get_sc_balance(token, nonce) < *amount {
+        return false;
+    }
+    let Some(token) = token.as_esdt() else {
+        return true;
+    };
     let own = chain.get_sc_address();
     // A freeze is of a whole collection, or of one nonce.
     let is_frozen = |holder: &ManagedAddress<M>| {
-        api.check_esdt_frozen(holder.get_handle(), token.get_handle(), 0)
-            || api.check_esdt_frozen(holder.get_handle(), token.get_handle(), nonce)
+        chain.is_esdt_frozen(holder, token, 0) || chain.is_esdt_frozen(holder, token, nonce)
     };
-    if api.check_esdt_paused(token.get_handle())
-        || is_frozen(&own)
-        || nonce > 0 && *to == chain.get_caller() && is_frozen(to)
-        || chain.get_sc_balance(token, nonce) < *amount
-    {
+    if chain.is_esdt_paused(token) || is_frozen(&own) {
         return false;
     }
-    if !api.check_esdt_limited_transfer(token.get_handle()) {
-        return true;
+    if nonce > 0 && *to == chain.get_caller() && is_frozen(to) {
+        return false;
     }
-    let mut key = ManagedBuffer::<M>::from(TRANSFER_ROLES_KEY);
-    key.append(token.as_managed_buffer());
-    let system_account = ManagedAddress::<M>::from(&[0xff; ADDRESS_LENGTH]);
-    let roles = ManagedBuffer::<M>::new();
-    M::storage_read_api_impl().storage_load_from_address(
-        system_account.get_handle(),
-        key.get_handle(),
-        roles.get_handle(),
-    );
+    !chain.is_esdt_limited_transfer(token) || either_has_transfer_role(token, &own, to)
+}
+
+fn either_has_transfer_role<M: VMApi>(
+    token: &EsdtTokenIdentifier<M>,
+    from: &ManagedAddress<M>,
+    to: &ManagedAddress<M>,
+) -> bool {
+    let mut key = StorageKey::new(TRANSFER_ROLES_KEY);
+    key.append_managed_buffer(token.as_managed_buffer());
+    let system_account = ManagedAddress::from(&[0xff; ADDRESS_LENGTH]);
+    let roles: ManagedBuffer<M> = StorageRawWrapper::new().read_from_address(&system_account, key);
     let mut start = ROLE_PREFIX;
     while let Some(holder) = roles.copy_slice(start, ADDRESS_LENGTH) {
-        if holder == *own.as_managed_buffer() || holder == *to.as_managed_buffer() {
+        if holder == *from.as_managed_buffer() || holder == *to.as_managed_buffer() {
             return true;
         }
         start = start.wrapping_add(ADDRESS_LENGTH + ROLE_PREFIX);

@@ -4,9 +4,8 @@ use multiversx_sc::imports::*;
 
 use crate::{
     encoded::{Encoded, List},
-    events,
-    ledger::{ClaimType, DatedClaim},
-    payout, requirements, storage,
+    events, payout, requirements, storage,
+    types::{ClaimType, DatedClaim},
 };
 
 #[multiversx_sc::module]

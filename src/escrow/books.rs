@@ -2,12 +2,11 @@
 
 use multiversx_sc::imports::*;
 
-use super::Escrow;
-pub use crate::types::Payout;
 use crate::{
     encoded::{Encoded, append},
     errors::*,
     events, pause, payout, requirements, roles, storage,
+    types::{Escrow, Payout},
 };
 
 /// Where a payout goes if its payee doesn't take it.
@@ -82,7 +81,7 @@ pub trait BooksModule:
         to: &ManagedAddress,
     ) -> bool {
         let payout = self.book_harvest(id, escrow, recipient, amount, to);
-        self.send_payout(escrow, payout, to)
+        self.send_payout(escrow, payout, to, OnBounce::Reopen)
     }
 
     fn book_harvest(
@@ -97,7 +96,7 @@ pub trait BooksModule:
         harvested.set(harvested.get() + &amount);
         self.debit_escrow(id, escrow, &amount);
         self.escrow_harvested_event(id, recipient, &amount, to);
-        Payout::new(id, recipient, amount, false)
+        Payout::harvest(id, recipient, amount)
     }
 
     fn pay_set_aside(
@@ -111,60 +110,29 @@ pub trait BooksModule:
         self.set_aside(id, recipient).clear();
         self.remove_holding();
         self.set_aside_harvested_event(id, recipient, &amount, to);
-        let payout = Payout::new(id, recipient, amount, false);
-        self.send_or(OnBounce::SetAside, escrow, payout, to)
+        let payout = Payout::harvest(id, recipient, amount);
+        self.send_payout(escrow, payout, to, OnBounce::SetAside)
     }
 
     fn pay_refund(&self, id: u64, escrow: &mut Escrow<Self::Api>, to: &ManagedAddress) -> bool {
         let amount = escrow.balance.clone();
         self.debit_escrow(id, escrow, &amount);
         self.escrow_refunded_event(id, &escrow.funder, &amount, to);
-        self.send_payout(escrow, Payout::new(id, &escrow.funder, amount, true), to)
+        let payout = Payout::refund(id, &escrow.funder, amount);
+        self.send_payout(escrow, payout, to, OnBounce::Reopen)
     }
 
+    /// Every token that leaves an escrow passes here.
     fn send_payout(
         &self,
         escrow: &Escrow<Self::Api>,
         payout: Payout<Self::Api>,
         to: &ManagedAddress,
-    ) -> bool {
-        self.send_or(OnBounce::Reopen, escrow, payout, to)
-    }
-
-    fn send_or(
-        &self,
         on_bounce: OnBounce,
-        escrow: &Escrow<Self::Api>,
-        payout: Payout<Self::Api>,
-        to: &ManagedAddress,
     ) -> bool {
         self.owe_less(escrow, &payout.amount);
-        let payment = self.payment(escrow.token.clone(), escrow.nonce, payout.amount.clone());
-        if !payout::looks_like_a_count(to) {
-            if self.needs_promise(to) {
-                require!(self.can_promise(), CANNOT_PROMISE);
-                self.add_holding();
-                let mut note = ManagedBuffer::new();
-                append(&mut note, &payout);
-                if on_bounce == OnBounce::SetAside {
-                    note.append_bytes(&[1]);
-                }
-                let callback = self.callbacks().payout_sent(Encoded::from_parts(note));
-                self.promise(to, payment, callback);
-                return true;
-            }
-            let is_paid = if escrow.nonce == 0 {
-                self.try_transfer(to, payment)
-            } else if *to == self.blockchain().get_caller() {
-                // Only a plain transfer reaches a calling contract that is not payable.
-                self.transfer(to, payment);
-                true
-            } else {
-                self.try_transfer_in_a_call(to, &payment)
-            };
-            if is_paid {
-                return true;
-            }
+        if self.try_send(escrow, &payout, to, on_bounce) {
+            return true;
         }
         // A transfer also fails once the transaction has made 100 built-in calls, so a contract
         // could make any payee look blocked. A wallet's call makes fewer.
@@ -175,6 +143,42 @@ pub trait BooksModule:
         );
         self.take_back(on_bounce, &payout);
         false
+    }
+
+    /// Picks the way in which a payee's failure to take the tokens is seen: here, by the result
+    /// false, or later, in `payout_sent`.
+    fn try_send(
+        &self,
+        escrow: &Escrow<Self::Api>,
+        payout: &Payout<Self::Api>,
+        to: &ManagedAddress,
+        on_bounce: OnBounce,
+    ) -> bool {
+        if payout::looks_like_a_count(to) {
+            return false;
+        }
+        let payment = self.payment(escrow.token.clone(), escrow.nonce, payout.amount.clone());
+        if self.needs_promise(to) {
+            require!(self.can_promise(), CANNOT_PROMISE);
+            self.add_holding();
+            let mut note = ManagedBuffer::new();
+            append(&mut note, payout);
+            if on_bounce == OnBounce::SetAside {
+                note.append_bytes(&[1]);
+            }
+            let callback = self.callbacks().payout_sent(Encoded::from_parts(note));
+            self.promise(to, payment, callback);
+            return true;
+        }
+        if escrow.nonce == 0 {
+            return self.try_transfer(to, payment);
+        }
+        if *to == self.blockchain().get_caller() {
+            // Only a plain transfer reaches a calling contract that is not payable.
+            self.transfer(to, payment);
+            return true;
+        }
+        self.try_transfer_in_a_call(to, &payment)
     }
 
     /// A byte after the payout stands for `OnBounce::SetAside`. Older code sent none, and one of its

@@ -2,15 +2,12 @@
 
 use multiversx_sc::imports::*;
 
-use super::{Escrow, books};
+use super::books;
 use crate::{
     encoded::Encoded,
     errors::*,
-    events,
-    lock::{Locks, Scheme},
-    pause, payout, requirements, roles, storage,
-    term::{Term, Terms, rate_limit::Usage},
-    types::MAX_SECONDS,
+    events, pause, payout, requirements, roles, storage,
+    types::{Escrow, Locks, MAX_SECONDS, Scheme, Term, Terms, Usage},
 };
 
 #[multiversx_sc::module]

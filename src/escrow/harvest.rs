@@ -2,24 +2,34 @@
 
 use multiversx_sc::imports::*;
 
-use super::{Escrow, MAX_PAYOUTS, books, queue};
+use super::{MAX_PAYOUTS, books, due, queue};
 use crate::{
     encoded::Encoded,
     errors::*,
     events, pause, payout,
     refusal::refuse,
     requirements, roles, storage,
-    term::rate_limit::Usage,
+    types::{Escrow, Usage},
     voucher::{Statement, Voucher},
 };
 
-/// What a valid voucher leads to.
+/// What a harvest draws on.
+pub enum Admission<M: ManagedTypeApi> {
+    /// This amount, which passed the locks and the terms when it was first sent, and then bounced.
+    SetAside(BigUint<M>),
+    /// The balance of an open escrow, if the voucher is good.
+    ByVoucher,
+}
+
+/// What the terms make of a voucher that has opened the locks.
 pub enum Outcome<M: ManagedTypeApi> {
-    /// Pay from the balance, and under a rate limit store this usage.
-    Pay(BigUint<M>, Option<Usage<M>>),
-    /// Pay what bounced from the queue, or after the escrow had closed.
-    PaySetAside(BigUint<M>),
-    Queue,
+    Pay {
+        amount: BigUint<M>,
+        /// Under a rate limit, the allowance's usage with this amount.
+        usage: Option<Usage<M>>,
+    },
+    /// It is beyond the allowance, and waits until `due`, in Unix seconds.
+    Queue { due: u64 },
 }
 
 #[multiversx_sc::module]
@@ -31,6 +41,7 @@ pub trait HarvestModule:
     + pause::PauseModule
     + payout::PayoutModule
     + books::BooksModule
+    + due::DueModule
     + queue::QueueModule
 {
     /// Pays the caller `total` less what it already had from the escrow, as far as the terms allow.
@@ -94,6 +105,7 @@ pub trait HarvestModule:
             require!(count <= MAX_PAYOUTS, BATCH_TOO_LARGE);
             let (recipient, id, total, expiry, proofs) = voucher.into_tuple();
             let voucher = Voucher::new(recipient, id, total, expiry, proofs.into_vec_of_buffers());
+            // A payee who can't take the tokens is passed over, and the events say so.
             self.redeem(&voucher, &voucher.recipient);
         }
     }
@@ -104,63 +116,49 @@ pub trait HarvestModule:
             id, ref recipient, ..
         } = *voucher;
         let escrow = &mut self.load_escrow(id);
-        if let Some(amount) = self.admit(escrow, recipient, id, to) {
+        if let Admission::SetAside(amount) = self.admit(id, escrow, recipient, to) {
             return self.pay_set_aside(id, escrow, recipient, amount, to);
         }
+        let has_asked_verifier = self.open_locks(escrow, voucher);
         // Nothing that was read before a verifier ran is used or written back after it.
-        let escrow = if self.open_locks(escrow, voucher) {
+        let escrow = if has_asked_verifier {
             &mut self.load_escrow(id)
         } else {
             escrow
         };
         match self.apply_terms(escrow, voucher) {
-            Outcome::Pay(amount, usage) => {
+            Outcome::Pay { amount, usage } => {
                 if let Some(usage) = usage {
                     self.allowance_usage(id).set(Encoded::of(&usage));
                 }
                 self.pay_harvest(id, escrow, recipient, amount, to)
             }
-            _ => {
-                self.enqueue(escrow, voucher, to);
+            Outcome::Queue { due } => {
+                self.enqueue(escrow, voucher, to, due);
                 true
             }
         }
     }
 
-    /// Every check of a harvest. Writes nothing.
-    fn assess(
-        &self,
-        escrow: &Escrow<Self::Api>,
-        voucher: &Voucher<Self::Api>,
-        to: &ManagedAddress,
-    ) -> Outcome<Self::Api> {
-        if let Some(amount) = self.admit(escrow, &voucher.recipient, voucher.id, to) {
-            return Outcome::PaySetAside(amount);
-        }
-        self.open_locks(escrow, voucher);
-        self.apply_terms(escrow, voucher)
-    }
-
-    /// What is set aside for the recipient, which passed the locks and the terms when it was first
-    /// sent. With nothing set aside, the escrow must be open.
+    /// The checks that come before the voucher's own.
     fn admit(
         &self,
+        id: u64,
         escrow: &Escrow<Self::Api>,
         recipient: &ManagedAddress,
-        id: u64,
         to: &ManagedAddress,
-    ) -> Option<BigUint> {
+    ) -> Admission<Self::Api> {
         self.require_not_paused();
         self.require_payee(to);
         // Only a closed escrow and a queue set anything aside.
         if !self.is_open(escrow) || escrow.terms.rate_limit.is_some() {
             let set_aside = self.set_aside(id, recipient).get();
             if set_aside > 0u32 {
-                return Some(set_aside);
+                return Admission::SetAside(set_aside);
             }
             self.require_open(escrow);
         }
-        None
+        Admission::ByVoucher
     }
 
     /// True if a verifier ran.
@@ -178,7 +176,7 @@ pub trait HarvestModule:
         })
     }
 
-    /// Pays or queues.
+    /// Writes nothing.
     fn apply_terms(
         &self,
         escrow: &Escrow<Self::Api>,
@@ -195,19 +193,21 @@ pub trait HarvestModule:
         let amount = self
             .amount_due(id, escrow, recipient, total)
             .unwrap_or_else(|cause| refuse::<Self::Api>(cause));
+        require!(amount <= escrow.balance, ESCROW_SHORT);
         let Some(limit) = &escrow.terms.rate_limit else {
-            return Outcome::Pay(amount, None);
+            return Outcome::Pay {
+                amount,
+                usage: None,
+            };
         };
-        if let Some(usage) = limit.spend(self.allowance_usage(id).get().decode(), &amount, now) {
-            return Outcome::Pay(amount, Some(usage));
+        let usage = limit.spend(self.allowance_usage(id).get().decode(), &amount, now);
+        if usage.is_some() {
+            return Outcome::Pay { amount, usage };
         }
-        require!(
-            *total
-                > self
-                    .queued_total(id, escrow.queue_generation, recipient)
-                    .get(),
-            ALREADY_QUEUED
-        );
-        Outcome::Queue
+        let queued_total = self.queued_total(id, escrow.queue_generation, recipient);
+        require!(*total > queued_total.get(), ALREADY_QUEUED);
+        Outcome::Queue {
+            due: now + limit.delay,
+        }
     }
 }

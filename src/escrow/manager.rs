@@ -2,10 +2,11 @@
 
 use multiversx_sc::imports::*;
 
-use super::{Escrow, books, funding};
+use super::{books, funding};
 use crate::{
-    errors::*, events, lock::Scheme, pause, payout, requirements, roles, storage, token,
-    types::MAX_SECONDS,
+    errors::*,
+    events, pause, payout, requirements, roles, storage, token,
+    types::{Escrow, MAX_SECONDS, Scheme},
 };
 
 #[multiversx_sc::module]
@@ -84,9 +85,12 @@ pub trait ManagerModule:
         self.save_escrow(id, escrow);
         self.escrow_cancelled_event(id);
         let funder = escrow.funder.clone();
-        let reachable = (self.can_promise() || !self.is_remote(&funder))
-            && token::may_leave(&escrow.token, escrow.nonce, &escrow.balance, &funder);
-        if escrow.balance > 0u32 && reachable && !self.is_paused().get() {
+        let has_a_route = self.can_promise() || !self.is_remote(&funder);
+        if escrow.balance > 0u32
+            && has_a_route
+            && !self.is_paused().get()
+            && token::may_leave(&escrow.token, escrow.nonce, &escrow.balance, &funder)
+        {
             self.pay_refund(id, escrow, &funder);
         }
     }

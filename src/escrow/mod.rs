@@ -1,11 +1,10 @@
 //! Escrows: any token behind m of n locks until a deadline.
 //!
-//! A voucher enters in `harvest`, passes the locks and the terms, may wait in `queue`, and is paid
-//! from `books`.
-
-pub use crate::types::Escrow;
+//! A voucher enters in `harvest`, passes the locks and the terms, comes to an amount in `due`, may
+//! wait in `queue`, and is paid from `books`.
 
 pub mod books;
+pub mod due;
 pub mod funding;
 pub mod harvest;
 pub mod manager;

@@ -6,12 +6,15 @@
 use multiversx_sc::imports::*;
 
 use super::{
-    Escrow, MAX_PAYOUTS,
+    MAX_PAYOUTS,
     books::{self, OnBounce},
+    due,
 };
-pub use crate::types::QueueEntry;
 use crate::{
-    encoded::Encoded, errors::*, events, pause, payout, requirements, roles, storage, token,
+    encoded::Encoded,
+    errors::*,
+    events, pause, payout, requirements, roles, storage, token,
+    types::{Escrow, QueueEntry},
     voucher::Voucher,
 };
 
@@ -24,6 +27,7 @@ pub trait QueueModule:
     + pause::PauseModule
     + payout::PayoutModule
     + books::BooksModule
+    + due::DueModule
 {
     /// Pays up to `count` due entries in order, at most 32, also after the deadline. For anyone.
     /// A short escrow pays what it has. What can't be delivered is set aside, and blocks no other.
@@ -40,39 +44,40 @@ pub trait QueueModule:
     fn release_next(&self, id: u64) -> bool {
         let escrow = &mut self.load_escrow(id);
         let mut queue = self.queue(id, escrow.queue_generation);
-        let Some(entry) = queue
-            .front()
-            .map(|entry| entry.decode())
-            .filter(|entry| entry.due <= self.now())
-        else {
+        let Some(entry) = queue.front().map(|entry| entry.decode()) else {
             return false;
         };
+        if entry.due > self.now() {
+            return false;
+        }
         queue.pop_front();
         let queued_total = self.queued_total(id, escrow.queue_generation, &entry.recipient);
         if queued_total.get() == entry.total {
             queued_total.clear();
         }
         self.harvest_released_event(id, &entry.recipient, &entry.total);
-        // Anyone chooses the moment, so the entry must not lose by it.
-        if let Ok(unpaid) = self.unpaid(id, escrow, &entry.recipient, &entry.total)
-            && escrow.balance > 0u32
-        {
-            let amount = unpaid.min(escrow.balance.clone());
-            let payout =
-                self.book_harvest(id, escrow, &entry.recipient, amount, &entry.destination);
-            if token::may_leave(
-                &escrow.token,
-                escrow.nonce,
-                &payout.amount,
-                &entry.destination,
-            ) {
-                self.send_or(OnBounce::SetAside, escrow, payout, &entry.destination);
-            } else {
-                self.owe_less(escrow, &payout.amount);
-                self.put_aside(escrow, &payout);
-            }
-        }
+        self.pay_entry(id, escrow, &entry);
         true
+    }
+
+    /// Anyone chooses the moment of a release, so an entry must not lose by it. A short escrow pays
+    /// what it has, and what can't be delivered is set aside.
+    fn pay_entry(&self, id: u64, escrow: &mut Escrow<Self::Api>, entry: &QueueEntry<Self::Api>) {
+        let Ok(due) = self.amount_due(id, escrow, &entry.recipient, &entry.total) else {
+            return;
+        };
+        if escrow.balance == 0u32 {
+            return;
+        }
+        let amount = due.min(escrow.balance.clone());
+        let to = &entry.destination;
+        let payout = self.book_harvest(id, escrow, &entry.recipient, amount, to);
+        if token::may_leave(&escrow.token, escrow.nonce, &payout.amount, to) {
+            self.send_payout(escrow, payout, to, OnBounce::SetAside);
+        } else {
+            self.owe_less(escrow, &payout.amount);
+            self.put_aside(escrow, &payout);
+        }
     }
 
     fn enqueue(
@@ -80,6 +85,7 @@ pub trait QueueModule:
         escrow: &Escrow<Self::Api>,
         voucher: &Voucher<Self::Api>,
         to: &ManagedAddress,
+        due: u64,
     ) {
         let Voucher {
             id,
@@ -94,69 +100,11 @@ pub trait QueueModule:
             recipient: recipient.clone(),
             destination: to.clone(),
             total: total.clone(),
-            due: self.now()
-                + escrow
-                    .terms
-                    .rate_limit
-                    .as_ref()
-                    .map_or(0, |limit| limit.delay),
+            due,
         };
         queue.push_back(Encoded::of(&entry));
         self.queued_total(id, escrow.queue_generation, recipient)
             .set(total);
         self.harvest_queued_event(id, recipient, total, to);
-    }
-
-    /// What a voucher pays now, or why it pays nothing.
-    fn amount_due(
-        &self,
-        id: u64,
-        escrow: &Escrow<Self::Api>,
-        recipient: &ManagedAddress,
-        total: &BigUint,
-    ) -> Result<BigUint, &'static str> {
-        let amount = self.unpaid(id, escrow, recipient, total)?;
-        if amount > escrow.balance {
-            Err(ESCROW_SHORT)
-        } else {
-            Ok(amount)
-        }
-    }
-
-    /// What a voucher's total comes to now, whatever the escrow holds.
-    fn unpaid(
-        &self,
-        id: u64,
-        escrow: &Escrow<Self::Api>,
-        recipient: &ManagedAddress,
-        total: &BigUint,
-    ) -> Result<BigUint, &'static str> {
-        let mut entitled = total.clone();
-        let mut cause = ALREADY_HARVESTED;
-        let mut lower_to = |limit: BigUint, reason| {
-            if limit < entitled {
-                (entitled, cause) = (limit, reason);
-            }
-        };
-        if let Some(vesting) = &escrow.terms.vesting {
-            lower_to(vesting.vested(total, self.now()), NOT_VESTED);
-        }
-        // The cap applies after vesting, so a cap at what has vested takes none of that away.
-        if escrow.terms.manager.is_some()
-            && let Some(cap) = self.cap(id, recipient)
-        {
-            lower_to(cap, CAP_REACHED);
-        }
-
-        let harvested = self.harvested(id, recipient).get();
-        if entitled <= harvested {
-            return Err(cause);
-        }
-        Ok(entitled - harvested)
-    }
-
-    fn cap(&self, id: u64, recipient: &ManagedAddress) -> Option<BigUint> {
-        let stored = self.cap_plus_one(id, recipient).get();
-        (stored > 0u32).then(|| stored - 1u32)
     }
 }

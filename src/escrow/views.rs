@@ -3,15 +3,14 @@
 use multiversx_sc::{derive_imports::*, imports::*};
 
 use super::{
-    Escrow, books,
-    harvest::{self, Outcome},
-    queue::{self, QueueEntry},
+    books, due,
+    harvest::{self, Admission, Outcome},
+    queue,
 };
 use crate::{
     encoded::{Encoded, List, append},
-    events,
-    lock::Locks,
-    pause, payout, requirements, roles, storage,
+    events, pause, payout, requirements, roles, storage,
+    types::{Escrow, Locks, QueueEntry},
     voucher::Voucher,
 };
 
@@ -43,6 +42,7 @@ pub trait EscrowViewsModule:
     + pause::PauseModule
     + payout::PayoutModule
     + books::BooksModule
+    + due::DueModule
     + queue::QueueModule
     + harvest::HarvestModule
 {
@@ -149,9 +149,15 @@ pub trait EscrowViewsModule:
         proofs: MultiValueEncoded<ManagedBuffer>,
     ) -> BigUint {
         let voucher = Voucher::new(recipient, id, total, expiry, proofs.into_vec_of_buffers());
-        match self.assess(&self.load_escrow(id), &voucher, &voucher.recipient) {
-            Outcome::Pay(amount, _) | Outcome::PaySetAside(amount) => amount,
-            Outcome::Queue => BigUint::zero(),
+        let escrow = &self.load_escrow(id);
+        let recipient = &voucher.recipient;
+        if let Admission::SetAside(amount) = self.admit(id, escrow, recipient, recipient) {
+            return amount;
+        }
+        self.open_locks(escrow, &voucher);
+        match self.apply_terms(escrow, &voucher) {
+            Outcome::Pay { amount, .. } => amount,
+            Outcome::Queue { .. } => BigUint::zero(),
         }
     }
 }

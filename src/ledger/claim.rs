@@ -2,8 +2,8 @@
 
 use multiversx_sc::imports::*;
 
-use super::{ClaimType, reserve};
-use crate::{errors::*, events, pause, payout, requirements, roles, storage};
+use super::reserve;
+use crate::{errors::*, events, pause, payout, requirements, roles, storage, types::ClaimType};
 
 #[multiversx_sc::module]
 pub trait ClaimModule:

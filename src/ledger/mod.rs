@@ -1,8 +1,6 @@
 //! The ledger: claims reserved for an address under a claim type. Its interface and storage are
 //! those of Itheum's claims contract.
 
-pub use crate::types::{ClaimType, DatedClaim, Ledger};
-
 pub mod claim;
 mod packed;
 pub mod reserve;

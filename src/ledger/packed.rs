@@ -23,7 +23,8 @@ pub struct PackedRows<M: ManagedTypeApi> {
 
 impl<M: ManagedTypeApi> PackedRows<M> {
     pub fn checked(bytes: ManagedBuffer<M>, width: usize) -> Self {
-        let (length, row_length) = (bytes.len(), ADDRESS_LENGTH + width);
+        let length = bytes.len();
+        let row_length = ADDRESS_LENGTH + width;
         ensure::<M>(
             width <= MAX_WIDTH && length.is_multiple_of(row_length),
             BAD_WIDTH,

@@ -2,8 +2,13 @@
 
 use multiversx_sc::imports::*;
 
-use super::{ClaimType, Ledger, packed::PackedRows};
-use crate::{encoded::Encoded, errors::*, events, pause, payout, requirements, roles, storage};
+use super::packed::PackedRows;
+use crate::{
+    encoded::Encoded,
+    errors::*,
+    events, pause, payout, requirements, roles, storage,
+    types::{ClaimType, Ledger},
+};
 
 /// The most rows of `addClaims` and `removeClaims`.
 pub const MAX_ROWS: usize = 200;

@@ -6,18 +6,19 @@ use multiversx_sc::{
 };
 
 use super::{
-    BLS_KEY_LENGTH, HASH_LENGTH, Lock, Locks, MAX_KEYS, MAX_LOCKS, Scheme, array_at, byte_at,
-    committee::Committee, verifier::Verifier,
+    BLS_KEY_LENGTH, HASH_LENGTH, MAX_KEYS, MAX_LOCKS, array_at, byte_at, committee::Committee,
+    verifier::Verifier,
 };
 use crate::{
     encoded::{Encoded, append},
     errors::*,
     refusal::{ensure, slice},
+    types::{Lock, Locks, Scheme},
 };
 
 /// The 32 bytes that tell one key from another in every encoding and scheme: an ed25519 key's `y`,
-/// an ECDSA key's `x`, the start of a BLS key's `x`, a hash, or what a verifier answers. A key and its negation share one,
-/// because they share a secret.
+/// an ECDSA key's `x`, the start of a BLS key's `x`, a hash, or what a verifier answers. A key and
+/// its negation share one, because they share a secret.
 type Fingerprint = [u8; HASH_LENGTH];
 
 /// The `y` of the ed25519 points of order 8, and the SHA-256 of 32 zero bytes, which is the hash

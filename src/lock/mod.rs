@@ -2,8 +2,6 @@
 
 use multiversx_sc::imports::*;
 
-pub use crate::types::{Lock, Locks, Scheme};
-
 mod committee;
 mod key;
 mod proof;

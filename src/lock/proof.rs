@@ -8,13 +8,14 @@ use multiversx_sc::{
 };
 
 use super::{
-    BLS_SIGNATURE_LENGTH, HASH_LENGTH, Lock, Locks, MAX_MERKLE_DEPTH, Scheme, byte_at,
-    committee::Committee, verifier::Verifier,
+    BLS_SIGNATURE_LENGTH, HASH_LENGTH, MAX_MERKLE_DEPTH, byte_at, committee::Committee,
+    verifier::Verifier,
 };
 use crate::{
     encoded::Encoded,
     errors::*,
     refusal::{ensure, slice},
+    types::{Lock, Locks, Scheme},
     voucher::{ETHEREUM_PREFIX, KLEVER_PREFIX, MULTIVERSX_PREFIX, Statement},
 };
 
@@ -25,7 +26,8 @@ impl<M: CryptoApi + CallTypeApi> Encoded<M, Locks<M>> {
         let (threshold, count): (u8, usize) = parts.next();
         let proofs = &statement.voucher.proofs;
         ensure::<M>(proofs.len() <= count, TOO_MANY_PROOFS);
-        let (mut opened, mut asked_verifier) = (0, false);
+        let mut opened = 0;
+        let mut asked_verifier = false;
         for proof in proofs {
             let lock: Lock<M> = parts.next();
             if !proof.is_empty() {

@@ -2,16 +2,13 @@
 //! called read-only, only one exact answer counts, and callers write back nothing that they read
 //! before the call.
 
-use multiversx_sc::{
-    api::{BlockchainApiImpl as _, CallTypeApi},
-    contract_base::{BlockchainWrapper, SendRawWrapper},
-    imports::*,
-};
+use multiversx_sc::{api::CallTypeApi, contract_base::BlockchainWrapper, imports::*};
 
 use super::{HASH_LENGTH, array_at, byte_at};
 use crate::{
     errors::*,
     refusal::{ensure, refuse, slice},
+    vm,
 };
 
 const ADDRESS_LENGTH: usize = 32;
@@ -70,27 +67,19 @@ impl<M: CallTypeApi> Verifier<M> {
 
     /// The view's one result. If the view fails, so does the call.
     fn ask(&self, question: FunctionCall<M>) -> ManagedBuffer<M> {
-        let send = SendRawWrapper::<M>::new();
-        let results = send.execute_on_dest_context_readonly_raw(
-            BlockchainWrapper::<M>::new().get_gas_left(),
-            &self.address,
-            &question.function_name,
-            &question.arg_buffer,
-        );
-        // They would count among this call's own results.
-        send.clean_return_data();
+        let results = Tx::new_tx_from_sc()
+            .to(&self.address)
+            .raw_data(question)
+            .returns(ReturnsRawResult)
+            .sync_call_readonly();
         match results.iter().next() {
             Some(result) if results.len() == 1 => result.clone(),
             _ => refuse::<M>(BAD_ANSWER),
         }
     }
 
-    /// A contract that this very transaction deployed has no metadata yet, which the framework's
-    /// `get_code_metadata` would take for that of a fixed one.
     fn is_fixed(&self) -> bool {
-        let metadata = ManagedBuffer::<M>::new();
-        M::blockchain_api_impl()
-            .managed_get_code_metadata(self.address.get_handle(), metadata.get_handle());
+        let metadata = vm::code_metadata(&self.address);
         metadata.len() == 2 && byte_at(&metadata, 0) & UPGRADEABLE == 0
     }
 }

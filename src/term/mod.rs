@@ -2,15 +2,15 @@
 
 use multiversx_sc::imports::*;
 
-pub use crate::types::{Term, Terms};
 use crate::{
     encoded::Encoded,
     errors::*,
     refusal::{ensure, is_zero},
+    types::{Term, Terms},
 };
 
-pub mod rate_limit;
-pub mod vesting;
+mod rate_limit;
+mod vesting;
 
 impl<M: ManagedTypeApi> Terms<M> {
     /// Refuses a term that is repeated, or that contradicts itself, another or the deadline.

@@ -2,8 +2,11 @@
 
 use multiversx_sc::imports::*;
 
-pub use crate::types::{RateLimit, Usage};
-use crate::{errors::*, refusal::ensure, types::MAX_SECONDS};
+use crate::{
+    errors::*,
+    refusal::ensure,
+    types::{MAX_SECONDS, RateLimit, Usage},
+};
 
 const MAX_ALLOWANCE_LENGTH: usize = 32;
 

@@ -2,8 +2,7 @@
 
 use multiversx_sc::imports::*;
 
-pub use crate::types::Vesting;
-use crate::{errors::*, refusal::ensure};
+use crate::{errors::*, refusal::ensure, types::Vesting};
 
 const MAX_DECIMALS: usize = 18;
 

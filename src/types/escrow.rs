@@ -42,17 +42,21 @@ pub struct Payout<M: ManagedTypeApi> {
 }
 
 impl<M: ManagedTypeApi> Payout<M> {
-    pub(crate) fn new(
-        id: u64,
-        entitled: &ManagedAddress<M>,
-        amount: BigUint<M>,
-        is_refund: bool,
-    ) -> Self {
+    pub(crate) fn harvest(id: u64, recipient: &ManagedAddress<M>, amount: BigUint<M>) -> Self {
         Self {
             id,
-            entitled: entitled.clone(),
+            entitled: recipient.clone(),
             amount,
-            is_refund,
+            is_refund: false,
+        }
+    }
+
+    pub(crate) fn refund(id: u64, funder: &ManagedAddress<M>, amount: BigUint<M>) -> Self {
+        Self {
+            id,
+            entitled: funder.clone(),
+            amount,
+            is_refund: true,
         }
     }
 }

@@ -1,5 +1,5 @@
 //! What the contract stores, emits and returns. Plain data: the rules are in the modules of the same
-//! names, which export these types again.
+//! names.
 
 mod escrow;
 mod ledger;

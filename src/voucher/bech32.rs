@@ -15,7 +15,8 @@ const CHECKSUM_LENGTH: usize = 6;
 /// The checksum after `erd`: its letters' high bits, a zero, then their low bits.
 const PREFIX_CHECKSUM: u32 = {
     let symbols = [3, 3, 3, 0, 5, 18, 4];
-    let (mut checksum, mut index) = (1, 0);
+    let mut checksum = 1;
+    let mut index = 0;
     while index < symbols.len() {
         checksum = absorb(checksum, symbols[index]);
         index += 1;

@@ -1,6 +1,6 @@
 //! The voucher, and the one place that builds what is signed. `docs/vouchers.md` gives the formats.
 
-use multiversx_sc::imports::*;
+use multiversx_sc::{formatter::FormatBuffer, imports::*};
 
 use crate::encoded::append;
 
@@ -119,9 +119,7 @@ fn decimal<M: ManagedTypeApi>(number: u64) -> ManagedBuffer<M> {
 }
 
 fn hex<M: ManagedTypeApi>(bytes: &ManagedBuffer<M>) -> ManagedBuffer<M> {
-    use multiversx_sc::api::ManagedBufferApiImpl;
-
-    let hex = ManagedBuffer::new();
-    M::managed_type_impl().mb_to_hex(bytes.get_handle(), hex.get_handle());
-    hex
+    let mut text = ManagedBufferBuilder::default();
+    text.append_lower_hex(bytes);
+    text.into_managed_buffer()
 }

@@ -30,7 +30,7 @@ class Crate:
 CONTRACT = Crate(
     "src/lib.rs",
     "contract",
-    ["contract", "verifiers", "model"],
+    ["contract", "scenarios", "verifiers", "model"],
     [
         ["tests/node/test_vectors.py"],
         ["tests/node/test_locks.py", "-k", "largest or short or form"],
