@@ -7,14 +7,11 @@ from pathlib import Path
 
 from multiversx_sdk import Account
 
-from snippets.errors import Refused
-from snippets.gateway import Gateway
-
+from .gateway import Gateway, Refused
 from .stage import Broken, Stage, egld
 from .steps import NEEDED, STEPS, deploy
 
 MAINNET = "1"
-PATIENCE = 180
 
 
 def main() -> int:
@@ -41,10 +38,10 @@ def prepared(url: str, pem: Path, is_agreed: bool) -> Stage:
         wallet = Account.new_from_pem(pem).address
     except (OSError, ValueError, IndexError):
         raise Refused(f"{pem} is not a wallet's PEM file that can be read") from None
-    gateway = Gateway(url, PATIENCE)
-    if (chain := gateway.config["erd_chain_id"]) == MAINNET:
+    gateway = Gateway(url)
+    if (chain := gateway.chain_id) == MAINNET:
         raise Refused(f"{gateway.host} serves mainnet, and a rehearsal is for devnet or testnet")
-    if (held := gateway.balance(str(wallet), "EGLD")) < NEEDED:
+    if (held := gateway.funds(wallet)) < NEEDED:
         raise Refused(f"{wallet} holds only {egld(held)} on chain {chain}")
     print(f"{wallet} holds {egld(held)} on chain {chain}.", flush=True)
     if not is_agreed:

@@ -11,8 +11,9 @@ from typing import Any
 
 from multiversx_sdk import Account, Address, UserSecretKey
 
-from snippets.call import shard_of
-from snippets.gateway import Gateway
+from localnet.wallets import shard_of
+
+from .gateway import Gateway, tries
 
 ROOT = Path(__file__).resolve().parents[2]
 CLAIMCTL = Path(os.environ.get("CLAIMCTL", ROOT / "target/release/claimctl")).resolve()
@@ -78,11 +79,11 @@ class Stage:
         return self.escrows[purpose]
 
     def funds(self, address: Address | None = None) -> int:
-        return self.gateway.balance(str(address or self.wallet), "EGLD")
+        return self.gateway.funds(address or self.wallet)
 
     def expect(self, what: str, read: Callable[[], int], amount: int) -> None:
         """The node that answers may be behind the one that gave the receipt, so it is asked a few times."""
-        for _ in itertools.islice(self.gateway.tries(), 12):
+        for _ in tries():
             if (found := read()) == amount:
                 return
         raise Broken(f"{what} is {egld(found)}, and should be {egld(amount)}")

@@ -8,7 +8,7 @@ from functools import partial
 
 from multiversx_sdk import Address
 
-from snippets.call import shard_of
+from localnet.wallets import shard_of
 
 from .stage import SHARDS, Broken, Stage, egld, tokens
 

@@ -1,110 +1,173 @@
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2154 # lib/read.sh sets `words`, `proofs` and `payment`.
 # Escrows. A LOCK is SCHEME:KEY, such as Ed25519:1f3a… or MultiversXWallet:erd1…, or it is
 # Verifier:ADDRESS:KEY. A TERM is one of
 #
 #     Manager=ADDRESS   StartsAt=TIME   Vesting=UPFRONT,START,CLIFF,END,STEP   RateLimit=ALLOWANCE,WINDOW,DELAY
 #
-# A PROOF is hex, or - to leave its lock shut.
+# A PROOF is hex, or - to leave its lock shut. A call with 25,000,000 gas may pay another shard by a promise.
 
-# Sets `encoded` to the count of the locks, the locks and then the terms, as mxpy's arguments.
-read_locks_and_terms() {
-    local words
-    words=$(helper locks-and-terms "${WASM%.wasm}.abi.json" "$@")
-    read -ra encoded <<<"$words"
-}
+# NAME is schnorr, sr25519, eip712 or passkey. Nobody can change its code. Prints the address.
+deployVerifier() (
+    claims_snippet "NAME" "$@"
+    require_contract
+    code=$(dirname "$WASM")/verifier-$1.wasm
+    gas=$(gas_for_code "$code") || exit
+    must_share_shard_with "$CONTRACT"
+    send mxpy contract deploy --bytecode "$code" --metadata-not-upgradeable --metadata-not-readable \
+        --gas-limit "$gas" >&2
+    say "$result"
+)
 
-# Sets `proofs` to mxpy's arguments.
-read_proofs() {
-    proofs=()
-    local proof
-    for proof; do
-        proof=${proof#0x}
-        [[ $proof =~ ^(-|([0-9a-fA-F]{2})*)$ ]] || fail "a proof must be whole bytes of hex, or -"
-        proofs+=("0x${proof#-}")
+openEscrow() (
+    claims_snippet "TOKEN AMOUNT DEADLINE THRESHOLD LOCK... [TERM]..." "$@"
+    read_payment "$1" "$2"
+    write_locks_and_terms "$work/arguments.json" "$3" "$4" "${words[@]:4}"
+    write_plain_abi "$work/abi.json"
+    send mxpy contract call "$CONTRACT" --function openEscrow --abi "$work/abi.json" \
+        --arguments-file "$work/arguments.json" "${payment[@]}" --gas-limit 12000000
+)
+
+fundEscrow() (
+    claims_snippet "ID TOKEN AMOUNT" "$@"
+    read_payment "$2" "$3"
+    send mxpy contract call "$CONTRACT" --function fundEscrow --arguments "$1" "${payment[@]}" --gas-limit 9000000
+)
+
+refund() (
+    claims_snippet "ID" "$@"
+    will_pay funder "$1"
+    send mxpy contract call "$CONTRACT" --function refund --arguments "$1" --gas-limit 25000000
+)
+
+refundTo() (
+    claims_snippet "DESTINATION ID" "$@"
+    will_pay "$1" "$2"
+    send mxpy contract call "$CONTRACT" --function refundTo --arguments "addr:$1" "$2" --gas-limit 25000000
+)
+
+harvest() (
+    claims_snippet "ID TOTAL EXPIRY PROOF..." "$@"
+    read_proofs "${words[@]:3}"
+    will_pay caller "$1"
+    send mxpy contract call "$CONTRACT" --function harvest --arguments "$1" "$2" "$3" "${proofs[@]}" \
+        --gas-limit 14000000
+)
+
+harvestFor() (
+    claims_snippet "RECIPIENT ID TOTAL EXPIRY PROOF..." "$@"
+    read_proofs "${words[@]:4}"
+    will_pay "$1" "$2"
+    send mxpy contract call "$CONTRACT" --function harvestFor --arguments "addr:$1" "$2" "$3" "$4" "${proofs[@]}" \
+        --gas-limit 25000000
+)
+
+harvestTo() (
+    claims_snippet "DESTINATION ID TOTAL EXPIRY PROOF..." "$@"
+    read_proofs "${words[@]:4}"
+    will_pay "$1" "$2"
+    send mxpy contract call "$CONTRACT" --function harvestTo --arguments "addr:$1" "$2" "$3" "$4" "${proofs[@]}" \
+        --gas-limit 25000000
+)
+
+harvestMany() (
+    claims_snippet "VOUCHER..." "$@"
+    vouchers=()
+    for voucher in "${words[@]}"; do
+        IFS=, read -ra field <<<"$voucher"
+        ((${#field[@]} > 4)) || fail "a VOUCHER is RECIPIENT,ID,TOTAL,EXPIRY,PROOF,..."
+        require_numbers "${field[@]:1:3}"
+        read_proofs "${field[@]:4}"
+        will_pay "${field[0]}" "${field[1]}"
+        vouchers+=("addr:${field[0]}" "${field[@]:1:3}" "${#proofs[@]}" "${proofs[@]}")
     done
-}
+    send mxpy contract call "$CONTRACT" --function harvestMany --arguments "${vouchers[@]}" \
+        --gas-limit $((9000000 + 16000000 * ${#words[@]}))
+)
 
-# with_proofs COUNT WORD... PROOF...: runs the first COUNT words, with the proofs after them.
-with_proofs() {
-    read_proofs "${@:$1+2}"
-    "${@:2:$1}" "${proofs[@]}"
-}
+release() (
+    claims_snippet "ID [COUNT]" "$@"
+    # Any entry may be the caller's own.
+    will_pay caller "$1"
+    send mxpy contract call "$CONTRACT" --function release --arguments "$1" "${words[1]:-32}" --gas-limit 25000000
+)
 
-# NAME is schnorr, sr25519, eip712 or passkey. Prints the address.
-## deployVerifier NAME
-deployVerifier() {
-    need_contract
-    local file
-    file=$(dirname "$WASM")/verifier-$1.wasm
-    [[ -f $file ]] || fail "there is no $file; 'make build' makes schnorr, sr25519, eip712 and passkey"
-    send deploy_fixed "$file" "$CONTRACT" | result_of deployed
-}
+setLocks() (
+    claims_snippet "ID THRESHOLD LOCK..." "$@"
+    [[ ${words[*]} != *=* ]] || fail "setLocks changes no term"
+    write_locks_and_terms "$work/all.json" "${words[@]}"
+    jq '.[:3]' "$work/all.json" >"$work/arguments.json"
+    send mxpy contract call "$CONTRACT" --function setLocks --abi "$ABI" --arguments-file "$work/arguments.json" \
+        --gas-limit 9000000
+)
 
-## openEscrow TOKEN AMOUNT DEADLINE THRESHOLD LOCK... [TERM]...
-openEscrow() {
-    read_locks_and_terms "${@:5}"
-    pay_call "$1" "$2" openEscrow "$3" "$4" "${encoded[@]}"
-}
+setCap() (
+    claims_snippet "ID RECIPIENT CAP" "$@"
+    send mxpy contract call "$CONTRACT" --function setCap --arguments "$1" "addr:$2" "$3" --gas-limit 8000000
+)
 
-## fundEscrow ID TOKEN AMOUNT
-fundEscrow() { pay_call "$2" "$3" fundEscrow "$1"; }
-## refund ID
-refund() { call refund "$1"; }
-## refundTo DESTINATION ID
-refundTo() { call refundTo "addr:$1" "$2"; }
+extendDeadline() (
+    claims_snippet "ID DEADLINE" "$@"
+    send mxpy contract call "$CONTRACT" --function extendDeadline --arguments "$1" "$2" --gas-limit 8000000
+)
 
-## harvest ID TOTAL EXPIRY PROOF...
-harvest() { with_proofs 5 call harvest "$@"; }
-## harvestFor RECIPIENT ID TOTAL EXPIRY PROOF...
-harvestFor() { with_proofs 6 call harvestFor "addr:$1" "${@:2}"; }
-## harvestTo DESTINATION ID TOTAL EXPIRY PROOF...
-harvestTo() { with_proofs 6 call harvestTo "addr:$1" "${@:2}"; }
+setManager() (
+    claims_snippet "ID ADDRESS" "$@"
+    send mxpy contract call "$CONTRACT" --function setManager --arguments "$1" "addr:$2" --gas-limit 8000000
+)
 
-## harvestMany RECIPIENT,ID,TOTAL,EXPIRY,PROOF,... [RECIPIENT,ID,TOTAL,EXPIRY,PROOF,...]...
-harvestMany() {
-    local arguments=() voucher fields
-    for voucher; do
-        IFS=, read -ra fields <<<"$voucher"
-        ((${#fields[@]} > 4)) || fail "each voucher is RECIPIENT,ID,TOTAL,EXPIRY,PROOF,..."
-        read_proofs "${fields[@]:4}"
-        arguments+=("addr:${fields[0]}" "${fields[@]:1:3}" "${#proofs[@]}" "${proofs[@]}")
-    done
-    call harvestMany "${arguments[@]}"
-}
+cancelEscrow() (
+    claims_snippet "ID" "$@"
+    will_pay funder "$1"
+    send mxpy contract call "$CONTRACT" --function cancelEscrow --arguments "$1" --gas-limit 25000000
+)
 
-## release ID [COUNT]
-release() { call release "$1" "${2:-32}"; }
+# With no ABI, mxpy prints the 32 bytes as hex.
+getDomain() (
+    claims_snippet "" "$@"
+    show mxpy contract query "$CONTRACT" --function getDomain
+)
 
-## setLocks ID THRESHOLD LOCK...
-setLocks() {
-    read_locks_and_terms "${@:3}"
-    call setLocks "$1" "$2" "${encoded[@]}"
-}
+getEscrow() (
+    claims_snippet "ID" "$@"
+    write_plain_abi "$work/abi.json"
+    show_with_addresses mxpy contract query "$CONTRACT" --abi "$work/abi.json" --function getEscrow --arguments "$1"
+)
 
-## setCap ID RECIPIENT CAP
-setCap() { call setCap "$1" "addr:$2" "$3"; }
-## extendDeadline ID DEADLINE
-extendDeadline() { call extendDeadline "$1" "$2"; }
-## setManager ID ADDRESS
-setManager() { call setManager "$1" "addr:$2"; }
-## cancelEscrow ID
-cancelEscrow() { call cancelEscrow "$1"; }
+getEscrowCount() (
+    claims_snippet "" "$@"
+    show mxpy contract query "$CONTRACT" --abi "$ABI" --function getEscrowCount
+)
 
-## getDomain
-getDomain() { query getDomain; }
-## getEscrowCount
-getEscrowCount() { query getEscrowCount; }
-## getEscrow ID
-getEscrow() { query getEscrow "$1"; }
-## findEscrows FUNDER FIRST LAST
-findEscrows() { query findEscrows "addr:$1" "$2" "$3"; }
-## getHarvested ID ADDRESS
-getHarvested() { query getHarvested "$1" "addr:$2"; }
-## getSetAside ID ADDRESS
-getSetAside() { query getSetAside "$1" "addr:$2"; }
-## getCap ID ADDRESS
-getCap() { query getCap "$1" "addr:$2"; }
-## getQueue ID [OFFSET] [LIMIT]
-getQueue() { query getQueue "$1" "${2:-0}" "${3:-100}"; }
-## previewHarvest RECIPIENT ID TOTAL EXPIRY PROOF...
-previewHarvest() { with_proofs 6 query previewHarvest "addr:$1" "${@:2}"; }
+findEscrows() (
+    claims_snippet "FUNDER FIRST LAST" "$@"
+    show mxpy contract query "$CONTRACT" --abi "$ABI" --function findEscrows --arguments "addr:$1" "$2" "$3"
+)
+
+getHarvested() (
+    claims_snippet "ID ADDRESS" "$@"
+    show mxpy contract query "$CONTRACT" --abi "$ABI" --function getHarvested --arguments "$1" "addr:$2"
+)
+
+getSetAside() (
+    claims_snippet "ID ADDRESS" "$@"
+    show mxpy contract query "$CONTRACT" --abi "$ABI" --function getSetAside --arguments "$1" "addr:$2"
+)
+
+getCap() (
+    claims_snippet "ID ADDRESS" "$@"
+    show mxpy contract query "$CONTRACT" --abi "$ABI" --function getCap --arguments "$1" "addr:$2"
+)
+
+getQueue() (
+    claims_snippet "ID [OFFSET] [LIMIT]" "$@"
+    show_with_addresses mxpy contract query "$CONTRACT" --abi "$ABI" --function getQueue --arguments \
+        "$1" "${words[1]:-0}" "${words[2]:-100}"
+)
+
+previewHarvest() (
+    claims_snippet "RECIPIENT ID TOTAL EXPIRY PROOF..." "$@"
+    read_proofs "${words[@]:4}"
+    jq --null-input --args '$ARGS.positional | .[:4] + [.[4:] | map(.[2:] | if . == "" then . else {hex: .} end)]' \
+        "$1" "$2" "$3" "$4" "${proofs[@]}" >"$work/arguments.json"
+    show mxpy contract query "$CONTRACT" --abi "$ABI" --function previewHarvest --arguments-file "$work/arguments.json"
+)

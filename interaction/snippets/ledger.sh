@@ -1,130 +1,113 @@
-# shellcheck shell=bash
-# The ledger, the roles and the pause. TYPE is Reward, Airdrop, Allocation, Royalty, or 0 to 3.
+# shellcheck shell=bash disable=SC2154 # lib/read.sh sets `words`, `rows`, `amounts` and `payment`.
+# The ledger. TYPE is Reward, Airdrop, Allocation, Royalty, or 0 to 3.
 
-claim_type() {
-    case $1 in
-    0 | Reward) echo 0 ;;
-    1 | Airdrop) echo 1 ;;
-    2 | Allocation) echo 2 ;;
-    3 | Royalty) echo 3 ;;
-    *) fail "'$1' is not a claim type: use Reward, Airdrop, Allocation or Royalty" ;;
-    esac
-}
+setClaimToken() (
+    claims_snippet "TOKEN" "$@"
+    send mxpy contract call "$CONTRACT" --function setClaimToken --arguments "str:$1" --gas-limit 8000000
+)
 
-# Sets `rows` to mxpy's arguments and `amounts` to the amounts.
-read_rows() {
-    (($# % 3 == 0)) || fail "each row is ADDRESS TYPE AMOUNT"
-    rows=() amounts=()
-    local type
-    while (($#)); do
-        type=$(claim_type "$2")
-        rows+=("addr:$1" "$type" "$3")
-        amounts+=("$3")
-        shift 3
+addClaim() (
+    claims_snippet "ADDRESS TYPE AMOUNT" "$@"
+    type=$(claim_type "$2") || exit
+    read_deposit "$3"
+    send mxpy contract call "$CONTRACT" --function addClaim --arguments "addr:$1" "$type" "${payment[@]}" \
+        --gas-limit 9000000
+)
+
+addClaims() (
+    claims_snippet "ADDRESS TYPE AMOUNT [ADDRESS TYPE AMOUNT]..." "$@"
+    read_rows "${words[@]}"
+    read_deposit "${amounts[@]}"
+    send mxpy contract call "$CONTRACT" --function addClaims --arguments "${rows[@]}" "${payment[@]}" \
+        --gas-limit $((8000000 + 1200000 * ${#amounts[@]}))
+)
+
+# The same amount for each. `claimctl reserve` packs amounts that differ, and is quicker for a long list.
+addClaimsPacked() (
+    claims_snippet "BATCH_KEY TYPE AMOUNT ADDRESS..." "$@"
+    type=$(claim_type "$2") || exit
+    packed=
+    units=()
+    for address in "${words[@]:3}"; do
+        packed+=$(public_key "$address") || exit
+        units+=("$3")
     done
-}
+    read_deposit "${units[@]}"
+    send mxpy contract call "$CONTRACT" --function addClaimsPacked --arguments "str:$1" "$type" "$3" 0 "0x$packed" \
+        "${payment[@]}" --gas-limit $((9000000 + 900000 * ${#units[@]}))
+)
 
-# deposit ENDPOINT ARGUMENT...: pays the sum of `amounts` in the claim token.
-deposit() {
-    local token sum
-    token=$(viewTokenIdentifier)
-    [[ -n $token ]] || fail "claim token is not set"
-    sum=$(helper sum "${amounts[@]}")
-    pay_call "$token" "$sum" "$@"
-}
+removeClaim() (
+    claims_snippet "ADDRESS TYPE AMOUNT" "$@"
+    type=$(claim_type "$2") || exit
+    send mxpy contract call "$CONTRACT" --function removeClaim --arguments "addr:$1" "$type" "$3" --gas-limit 8000000
+)
 
-## setClaimToken TOKEN
-setClaimToken() { call setClaimToken "str:$1"; }
-## pause
-pause() { call pause; }
-## unpause
-unpause() { call unpause; }
-## addPrivilegedAddress ADDRESS
-addPrivilegedAddress() { call addPrivilegedAddress "addr:$1"; }
-## removePrivilegedAddress ADDRESS
-removePrivilegedAddress() { call removePrivilegedAddress "addr:$1"; }
-## addDepositorAddress ADDRESS
-addDepositorAddress() { call addDepositorAddress "addr:$1"; }
-## removeDepositorAddress ADDRESS
-removeDepositorAddress() { call removeDepositorAddress "addr:$1"; }
+removeClaims() (
+    claims_snippet "ADDRESS TYPE AMOUNT [ADDRESS TYPE AMOUNT]..." "$@"
+    read_rows "${words[@]}"
+    send mxpy contract call "$CONTRACT" --function removeClaims --arguments "${rows[@]}" \
+        --gas-limit $((7000000 + 1200000 * ${#amounts[@]}))
+)
 
-## addClaim ADDRESS TYPE AMOUNT
-addClaim() {
-    read_rows "$@"
-    deposit addClaim "${rows[@]:0:2}"
-}
-## addClaims ADDRESS TYPE AMOUNT [ADDRESS TYPE AMOUNT]...
-addClaims() {
-    read_rows "$@"
-    deposit addClaims "${rows[@]}"
-}
+claim() (
+    claims_snippet "[TYPE]" "$@"
+    type=
+    ((${#words[@]} == 0)) || type=$(claim_type "$1") || exit
+    will_pay caller ledger
+    send mxpy contract call "$CONTRACT" --function claim ${type:+--arguments "$type"} --gas-limit 8000000
+)
 
-# The same amount for each. `claimctl reserve` packs amounts that differ.
-## addClaimsPacked BATCH_KEY TYPE AMOUNT ADDRESS...
-addClaimsPacked() {
-    local type addresses
-    type=$(claim_type "$2")
-    addresses=$(helper public-key "${@:4}")
-    amounts=()
-    for _ in "${@:4}"; do amounts+=("$3"); done
-    deposit addClaimsPacked "str:$1" "$type" "$3" 0 "0x$addresses"
-}
+harvestClaim() (
+    claims_snippet "[TYPE]" "$@"
+    type=
+    ((${#words[@]} == 0)) || type=$(claim_type "$1") || exit
+    will_pay caller ledger
+    send mxpy contract call "$CONTRACT" --function harvestClaim ${type:+--arguments "$type"} --gas-limit 8000000
+)
 
-## removeClaim ADDRESS TYPE AMOUNT
-removeClaim() {
-    read_rows "$@"
-    call removeClaim "${rows[@]}"
-}
-## removeClaims ADDRESS TYPE AMOUNT [ADDRESS TYPE AMOUNT]...
-removeClaims() {
-    read_rows "$@"
-    call removeClaims "${rows[@]}"
-}
+viewTokenIdentifier() (
+    claims_snippet "" "$@"
+    show mxpy contract query "$CONTRACT" --abi "$ABI" --function viewTokenIdentifier
+)
 
-collect() {
-    local type=
-    (($# == 1)) || type=$(claim_type "$2")
-    call "$1" ${type:+"$type"}
-}
+# With an ABI, mxpy takes a claim type only from a file.
+viewClaim() (
+    claims_snippet "ADDRESS TYPE" "$@"
+    type=$(claim_type "$2") || exit
+    show mxpy contract query "$CONTRACT" --abi "$ABI" --function viewClaim \
+        --arguments-file <(jq --null-input --arg address "$1" "[\$address, $type]")
+)
 
-## claim [TYPE]
-claim() { collect claim "$@"; }
-## harvestClaim [TYPE]
-harvestClaim() { collect harvestClaim "$@"; }
-## sweepSurplus TOKEN NONCE ADDRESS
-sweepSurplus() { call sweepSurplus "str:$1" "$2" "addr:$3"; }
+viewClaimModifyDate() (
+    claims_snippet "ADDRESS TYPE" "$@"
+    type=$(claim_type "$2") || exit
+    show mxpy contract query "$CONTRACT" --abi "$ABI" --function viewClaimModifyDate \
+        --arguments-file <(jq --null-input --arg address "$1" "[\$address, $type]")
+)
 
-## viewTokenIdentifier
-viewTokenIdentifier() { query viewTokenIdentifier; }
-## isPaused
-isPaused() { query isPaused; }
-## viewPrivilegedAddresses
-viewPrivilegedAddresses() { query viewPrivilegedAddresses; }
-## viewDepositorAddresses
-viewDepositorAddresses() { query viewDepositorAddresses; }
-## viewClaim ADDRESS TYPE
-viewClaim() {
-    read_rows "$@" 0
-    query viewClaim "${rows[@]:0:2}"
-}
-## viewClaimModifyDate ADDRESS TYPE
-viewClaimModifyDate() {
-    read_rows "$@" 0
-    query viewClaimModifyDate "${rows[@]:0:2}"
-}
-## viewClaims ADDRESS
-viewClaims() { query viewClaims "addr:$1"; }
-## viewClaimWithDate ADDRESS
-viewClaimWithDate() { query viewClaimWithDate "addr:$1"; }
-## getPrivileged
-getPrivileged() { query getPrivileged; }
-## getDepositors [OFFSET] [LIMIT]
-getDepositors() { query getDepositors "${1:-0}" "${2:-100}"; }
-## getBatchKeys [OFFSET] [LIMIT]
-getBatchKeys() { query getBatchKeys "${1:-0}" "${2:-100}"; }
-## getOwed TOKEN [NONCE]
-getOwed() { query getOwed "str:$1" "${2:-0}"; }
-## getSurplus TOKEN [NONCE]
-getSurplus() { query getSurplus "str:$1" "${2:-0}"; }
-## getFormatVersion
-getFormatVersion() { query getFormatVersion; }
+viewClaims() (
+    claims_snippet "ADDRESS" "$@"
+    show mxpy contract query "$CONTRACT" --abi "$ABI" --function viewClaims --arguments "addr:$1"
+)
+
+viewClaimWithDate() (
+    claims_snippet "ADDRESS" "$@"
+    show mxpy contract query "$CONTRACT" --abi "$ABI" --function viewClaimWithDate --arguments "addr:$1"
+)
+
+getBatchKeys() (
+    claims_snippet "[OFFSET] [LIMIT]" "$@"
+    show mxpy contract query "$CONTRACT" --abi "$ABI" --function getBatchKeys --arguments \
+        "${words[0]:-0}" "${words[1]:-100}"
+)
+
+# The same as viewClaims, by curl. /vm-values/int gives a view's first result as a decimal number.
+curlViewClaims() (
+    claims_snippet "ADDRESS" "$@"
+    require_contract
+    key=$(public_key "$1") || exit
+    query='{"scAddress": "'$CONTRACT'", "funcName": "viewClaims", "args": ["'$key'"]}'
+    answer=$(curl --silent --show-error "$GATEWAY/vm-values/int" --data "$query") || exit 1
+    jq --exit-status --raw-output '.data.data // empty' <<<"$answer" || fail "$answer"
+)

@@ -1,7 +1,6 @@
 """Runs snippets as a user does, through a gateway that makes a block whenever one waits."""
 
 import os
-import re
 import subprocess
 from contextlib import contextmanager
 
@@ -25,13 +24,13 @@ class Shell:
         wallet.save_to_pem(path)
         return path
 
-    def start(self, *words, by=None, **settings):
+    def start(self, *words, by=None, program=(SCRIPT,), **settings):
         if by:
             settings["PEM"] = self.pem(by)
         environment = {name: str(value) for name, value in (self.settings | settings).items()}
         pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
         # Tests that run in the background would pass on that they ignore Ctrl-C.
-        command = ["env", "--default-signal=INT", SCRIPT, *map(str, words)]
+        command = ["env", "--default-signal=INT", *program, *map(str, words)]
         # With no terminal, a prompt reads standard input.
         return subprocess.Popen(command, env=environment, text=True, start_new_session=True, **pipes)
 
@@ -43,11 +42,12 @@ class Shell:
     def __call__(self, *words, **options):
         result = self.attempt(*words, **options)
         assert result.returncode == 0, result.stderr
-        for used, limit in re.findall(r"gas (\d+) of (\d+)", result.stdout + result.stderr):
-            # The node charges the whole limit when a call fails, or when the limit is far too high.
-            assert int(used) <= int(limit) <= 2 * int(used), words
         self.succeeded.add(words[0])
         return result.stdout.strip()
+
+    def sourced(self, script, **options):
+        """Runs the script in a bash that has sourced the snippets."""
+        return self.attempt(program=("bash", "-c", f'source "$0"\n{script}', SCRIPT), **options)
 
     def refuses(self, cause, *words, status=1, **options):
         result = self.attempt(*words, **options)
@@ -59,5 +59,5 @@ class Shell:
 @contextmanager
 def shell_on(chain, folder, kind=None, **settings):
     with FaultyGateway(chain.url, kind).serving() as gateway:
-        gateway.blocks_per_wait = 1
+        gateway.blocks_per_wait = 3
         yield Shell(folder, gateway, **settings)

@@ -2,23 +2,26 @@
 
 import base64
 import json
+import re
 import subprocess
 from dataclasses import replace
+from unittest.mock import ANY
 
 import pytest
 from multiversx_sdk import Address
 from snippet_shell import SCRIPT, Shell, shell_on
 
 from testkit import OUTPUT, verifiers
-from testkit.chain import ONE, ROUND_SECONDS
+from testkit.chain import ONE, ROUND_SECONDS, SETTLING_BLOCKS
 from testkit.escrow import DAY
 from testkit.signers import Scheme, ecdsa_lock, ed25519_lock
 from testkit.voucher import Statement
 
 TOKEN = "REWARD-a1b2c3"
 
-# test_snippets_custody.py runs these.
-FOR_A_SAFE = {"changeOwner", "deploySource", "upgradeFrom"}
+ADDRESS = Address(bytes(range(32)))
+# What the snippets give to a call that may pay by a promise, whether or not it does.
+PROMISE_GAS = 25_000_000
 
 
 def test_one_setting_picks_the_network(tmp_path):
@@ -31,6 +34,7 @@ def test_one_setting_picks_the_network(tmp_path):
     ):
         assert f"GATEWAY=https://{host}.multiversx.com" in run("settings", NETWORK=network)
     run.refuses("NETWORK must be", "settings", NETWORK="main")
+    assert "secret" not in run.refuses("no query", "isPaused", GATEWAY="http://127.0.0.1:7950?key=secret")
 
 
 @pytest.mark.parametrize(
@@ -41,7 +45,9 @@ def test_one_setting_picks_the_network(tmp_path):
         ("usage: refund ID", "refund 1 2"),
         ("no contract on local yet", "isPaused"),
         ("set PEM", "deploy"),
-        ("usage: deploy [--not-upgradeable]", "deploy --not-upgradable"),
+        ("usage: deploy [--not-upgradeable]", "deploy not-upgradeable"),
+        ("'--not-upgradable' is not a wallet flag", "deploy --not-upgradable"),
+        ("no contract on local yet", "pause"),
         ("not a claim type", "addClaim a Bonus 1"),
         ("not a claim type", "claim Bonus"),
         ("each row is", "removeClaims a Reward 1 b"),
@@ -59,10 +65,61 @@ def test_one_setting_picks_the_network(tmp_path):
         ),
         ("not from 0 to 1", "openEscrow EGLD 1 1 1 Ed25519:00 Vesting=25%,1,1,2,1"),
         ("not a whole number", "openEscrow EGLD 1 1 1 Ed25519:00 RateLimit=1.5,1,1"),
+        ("not a whole number", "openEscrow EGLD 1_000 1 1 Ed25519:00"),
+        ("not a whole number", "addClaims a Reward 1 b Reward 1,000"),
+        ("not a whole number", "setCap 1 a true"),
+        ("not a whole number", "harvestMany a,1,0x10,0,00"),
+        ("changes no term", "setLocks 1 1 Ed25519:00 StartsAt=1"),
     ],
 )
 def test_bad_input_is_refused_before_anything_is_sent(tmp_path, cause, words):
     Shell(tmp_path).refuses(cause, *words.split())
+
+
+def test_each_snippet_shows_its_mxpy_command_and_none_needs_python(tmp_path):
+    endpoints = json.loads((OUTPUT / "claims.abi.json").read_text())["endpoints"]
+    for name, kind in [
+        (it["name"], "query" if it["mutability"] == "readonly" else "call") for it in endpoints
+    ]:
+        source = Shell(tmp_path).sourced(f"declare -f {name}").stdout
+        assert re.search(rf"mxpy contract {kind} .*--function {name}\b", source), name
+    files = [SCRIPT, *(it for it in SCRIPT.with_suffix("").rglob("*") if it.is_file())]
+    assert {it.suffix for it in files} == {".sh", ".jq"}
+    assert not any("python" in it.read_text() for it in files)
+
+
+def test_sourcing_leaves_the_shell_as_it_was_and_a_failure_does_not_end_it(tmp_path):
+    state = "set +o; shopt; trap; umask; pwd; compgen -v; compgen -A function"
+    script = f"""({state}) >~/before; refund; echo "status $?"; isPaused; settings >/dev/null; ({state}) >~/after
+        NETWORK=devnet; settings; declare -F send fail"""
+    result = Shell(tmp_path).sourced(script)
+    assert result.stderr.startswith("error: usage: refund ID\nerror: no contract on local yet")
+    assert result.stdout.startswith("status 1\nNETWORK=devnet\nGATEWAY=https://devnet-gateway")
+    assert result.stdout.endswith("claims.wasm\n")
+    before, after = ({*(tmp_path / name).read_text().splitlines()} for name in ("before", "after"))
+    assert before ^ after <= {"PIPESTATUS"}
+    options = subprocess.check_output(["bash", "-c", "set +o"], env={}, text=True)
+    assert {*options.splitlines()} <= after
+
+    result = Shell(tmp_path).attempt(program=("dash", "-c", '. "$0"; echo "status $?"', SCRIPT))
+    assert result.stdout == "status 1\n" and "only bash can source" in result.stderr
+
+
+def test_sourced_snippets_work_in_a_strict_script_from_another_folder(chain, tmp_path):
+    script = f"""set -euCo pipefail; IFS=,; cd ~; mkdir moved; cd moved
+        first=$(deploy)
+        if claim Bonus; then exit 9; fi
+        setClaimToken EGLD-000000 >&2
+        addClaims {ADDRESS} Reward 999999999999999999 {ADDRESS} 1 0009000000000000000002 >&2
+        viewClaims {ADDRESS}
+        [[ $(deploy) != "$first" ]]
+        viewClaims {ADDRESS}
+        CONTRACT=$first curlViewClaims {ADDRESS}"""
+    with shell_on(chain, tmp_path) as run:
+        result = run.sourced(script, by=chain.wallet())
+    assert (result.returncode, result.stdout.split()) == (0, [str(10 * ONE + 1), "0", str(10 * ONE + 1)]), (
+        result
+    )
 
 
 def test_a_contract_can_be_deployed_so_that_nobody_upgrades_it(chain, tmp_path):
@@ -90,11 +147,23 @@ def test_every_endpoint_and_view_has_a_snippet_that_works(chain, tmp_path):
         assert run("getSurplus", "EGLD") == "7"
         run("sweepSurplus", "EGLD", 0, owner.address, by=owner)
         assert run("getSurplus", "EGLD") == "0"
+        run("changeOwner", ADDRESS, by=owner)
+        assert chain.account(Address.new_from_bech32(contract))["ownerAddress"] == str(ADDRESS)
+        chain.blocks(SETTLING_BLOCKS)
         assert run("balance", owner.address, "EGLD") == str(chain.balance(owner.address))
+        assert run("balance", ADDRESS, TOKEN) == "0"
+
+    # The node keeps the fee for all of a limit that is over twice the need.
+    for sent in run.gateway.accepted:
+        transaction = chain.receipt(sent).transaction
+        is_whole = transaction["gasUsed"] == transaction["gasLimit"]
+        # A deployment has no trial run, and so a wider margin.
+        if function := transaction.get("function"):
+            assert not is_whole or transaction["gasLimit"] >= PROMISE_GAS, function
 
     endpoints = json.loads((OUTPUT / "claims.abi.json").read_text())["endpoints"]
     listed = {line.split()[0] for line in subprocess.check_output([SCRIPT], text=True).splitlines()}
-    assert {endpoint["name"] for endpoint in endpoints} <= listed == run.succeeded | FOR_A_SAFE
+    assert {endpoint["name"] for endpoint in endpoints} <= listed == run.succeeded
 
 
 def use_the_roles(chain, run, owner):
@@ -117,7 +186,7 @@ def use_the_ledger(chain, run, owner):
     run.refuses("claim token is not set", "addClaim", near.address, 0, 1, by=owner)
     run("setClaimToken", TOKEN, by=owner)
     assert run("viewTokenIdentifier") == TOKEN
-    run.refuses("error: Bad address", "viewClaims", "erd1nobody")
+    run.refuses("erd1nobody", "viewClaims", "erd1nobody")
     run("addClaim", near.address, "Royalty", 100 * ONE, by=owner)
     run("addClaims", near.address, "Reward", 20 * ONE, far.address, 1, 30 * ONE, by=owner)
     run("addClaimsPacked", "first", "Allocation", ONE, near.address, far.address, by=owner)
@@ -137,7 +206,6 @@ def use_the_ledger(chain, run, owner):
     assert [chain.balance(wallet.address, TOKEN) for wallet in (near, far)] == [20 * ONE, 30 * ONE]
     assert run("curlViewClaims", far.address) == "0"
     run.refuses("nothing is owed", "claim", by=far)
-    run.refuses("nothing is owed", "claim", by=far, GAS="6000000")
 
 
 def use_escrows(chain, run, owner):
@@ -167,7 +235,9 @@ def use_escrows(chain, run, owner):
     vouchers = [
         ",".join(map(str, [it.address, *voucher(it, total)])) for it, total in ((near, 15), (far, 500))
     ]
-    assert "waits in the queue" in run("harvestMany", *vouchers, by=owner)
+    assert f"{far.address} is beyond the allowance, and waits in the queue" in run(
+        "harvestMany", *vouchers, by=owner
+    )
     [entry] = json.loads(run("getQueue", 1))
     assert (entry["recipient"], entry["total"]) == (str(far.address), 500)
     run("setCap", 1, far.address, 400, by=owner)
@@ -181,16 +251,17 @@ def use_escrows(chain, run, owner):
     run("extendDeadline", 1, now + 2 * DAY, by=owner)
     run("setManager", 1, near.address, by=owner)
     shown = json.loads(run("getEscrow", 1))
-    assert shown["locks"]["locks"] == [{"scheme": "MultiversXWallet", "key": far.address.to_hex()}]
+    assert shown["locks"]["locks"] == [{"scheme": ANY, "key": far.address.to_hex()}]
+    assert shown["locks"]["locks"][0]["scheme"]["__name__"] == "MultiversXWallet"
     assert shown["escrow"]["deadline"] == now + 2 * DAY
     assert shown["escrow"]["terms"]["manager"] == str(near.address)
-    assert shown["escrow"]["terms"]["vesting"]["upfront"] == "0.25"
+    assert shown["escrow"]["terms"]["vesting"]["upfront"] == {"units": 25, "decimals": 2}
     run("cancelEscrow", 1, by=near)
 
     run.refuses("in shard 1", "deployVerifier", "schnorr", by=far)
     schnorr = verifiers.signer_of("schnorr")
     verifier = f"Verifier:{run('deployVerifier', 'schnorr', by=owner)}:{schnorr.key.hex()}"
-    deadline = chain.now() + 16 * ROUND_SECONDS
+    deadline = chain.now() + 24 * ROUND_SECONDS
     for funder, lock in ((far, locks[0]), (near, verifier)):
         run("openEscrow", "EGLD", ONE, deadline, 1, lock, by=funder)
     proof = schnorr.sign(replace(statement, escrow=3, total=5)).proof

@@ -1,23 +1,46 @@
-"""The snippets with a keystore, a Ledger, a guardian and a multisig."""
+"""The snippets with a keystore, a Ledger, a guardian, a relayer and a multisig."""
 
-import base64
 import json
+import os
+import shutil
+import subprocess
 
 import pytest
-from eth_hash.auto import keccak
-from multiversx_sdk import Address, Transaction
+from multiversx_sdk import Account, Address, Transaction, UserSecretKey
 from snippet_shell import shell_on
 
-from snippets.gateway import Gateway
-from snippets.transactions import Transactions
-from testkit.chain import ONE, call_data
+from localnet.wallets import shard_of
+from testkit.chain import ONE, Payment
 from testkit.contract import Contract
-from testkit.escrow import DAY
-from testkit.safe import Safe
+from testkit.docs import code_of
+from testkit.escrow import DAY, Escrow
+from testkit.safe import MULTISIG, Safe
 from testkit.signers import ed25519_lock
 from testkit.upstream import Answer
 
 TOKEN = "REWARD-a1b2c3"
+
+# Python loads this into mxpy, in place of the device at the end of the cable, which hashes what it signs.
+LEDGER = """
+from eth_hash.auto import keccak
+from multiversx_sdk import Account
+from multiversx_sdk.accounts import ledger_account
+from pathlib import Path
+
+wallet = Account.new_from_pem(Path({pem!r}))
+
+class Device:
+    def get_address(self, index):
+        assert index == 2
+        return wallet.address.to_bech32()
+
+    def sign_transaction(self, serialized):
+        return wallet.sign(keccak(serialized)).hex()
+
+    set_address = close = lambda *_: None
+
+ledger_account.LedgerApp = Device
+"""
 
 
 @pytest.fixture(scope="module")
@@ -49,32 +72,44 @@ def test_a_keystore_is_opened_with_one_prompt_and_wins_over_pem(chain, claims, o
     assert last_funder(claims) == wallet.address
 
 
-def test_a_ledger_is_given_the_options_that_it_needs(chain, claims, run, monkeypatch):
+def test_a_ledger_signs(chain, claims, run, tmp_path):
     wallet = chain.wallet()
-
-    class Device:
-        """In place of the one at the end of the cable, which hashes what it signs."""
-
-        def get_address(self, index):
-            assert index == 2
-            return wallet.address.to_bech32()
-
-        def sign_transaction(self, serialized):
-            return wallet.sign(keccak(serialized)).hex()
-
-        set_address = close = lambda *_: None
-
-    monkeypatch.setattr("multiversx_sdk.accounts.ledger_account.LedgerApp", Device)
-    monkeypatch.setenv("CHAIN", chain.chain_id)
-    snippets = Transactions(lambda: Gateway(run.gateway.url, 60), ["--ledger", "--sender-wallet-index", "2"])
-    arguments = encoded_opening(claims, chain)
-    snippets.call(str(claims.address), "EGLD", "1", "openEscrow", *arguments)
+    (tmp_path / "sitecustomize.py").write_text(LEDGER.format(pem=str(run.pem(wallet))))
+    run(*opening(chain), "--ledger", "--sender-wallet-index", 2, PYTHONPATH=tmp_path)
     assert last_funder(claims) == wallet.address
 
 
-def encoded_opening(claims, chain):
-    data = claims.data("openEscrow", chain.now() + DAY, 1, [[0, ed25519_lock().key]], [])
-    return [f"0x{argument}" for argument in data.split("@")[1:]]
+def test_a_wallet_by_its_alias_is_asked_for_confirmation_if_mxpy_would(chain, claims, run):
+    wallet = chain.wallet()
+    for command in (
+        ["config-wallet", "new", "mine", "--path", run.pem(wallet)],
+        ["config-env", "new", "careful"],
+        ["config-env", "set", "ask_confirmation", "true", "--env", "careful"],
+    ):
+        subprocess.run(["mxpy", *command], env={it: run.settings[it] for it in ("PATH", "HOME")}, check=True)
+    run.refuses("the answer was not yes", *opening(chain), "--sender=mine", typing="n\n")
+    assert not run.gateway.accepted
+    run(*opening(chain), "--sender=mine", typing="y\n")
+    assert last_funder(claims) == wallet.address
+
+
+def test_the_text_of_wallet_is_never_run(chain, run, tmp_path):
+    run.refuses("mxpy did not sign", *opening(chain), WALLET=f'--pem "$(touch {tmp_path}/ran)"')
+    assert not (tmp_path / "ran").exists()
+
+
+@pytest.mark.parametrize("shard", [1, 0], ids=["in its shard", "in another"])
+def test_a_relayer_pays_for_a_wallet_that_has_no_account(chain, claims, run, shard):
+    wallets = iter(lambda: Account(UserSecretKey.generate()), None)
+    empty, relayer = next(it for it in wallets if shard_of(it.address) == shard), chain.wallet(shard)
+    *voucher, [proof] = Escrow.open(claims, Payment("EGLD-000000", 100)).voucher(empty.address, 10)[1:]
+    words = ["harvest", *voucher, proof.hex()]
+    run.refuses(
+        f"the relayer {relayer.address} has not signed", *words, "--relayer", relayer.address, by=empty
+    )
+    run(*words, "--relayer-pem", run.pem(relayer), by=empty)
+    assert chain.balance(empty.address) == 10
+    run.refuses("already harvested", *words, "--relayer-pem", run.pem(relayer), by=empty)
 
 
 def test_a_guarded_wallet_signs_with_its_guardians_key_or_code(chain, claims, run):
@@ -83,7 +118,7 @@ def test_a_guarded_wallet_signs_with_its_guardians_key_or_code(chain, claims, ru
     entry = b"\x0a\x20" + guardian.address.pubkey + b"\x1a\x04test"
     chain.plant(wallet.address, {b"ELRONDguardians": bytes([0x0A, len(entry)]) + entry})
     chain.send(wallet, wallet.address, "GuardAccount", 500_000).succeeds()
-    run.refuses(f"is guarded by {guardian.address}", *opening(chain), by=wallet)
+    run.refuses(f"the guardian {guardian.address} has not signed", *opening(chain), by=wallet)
     run(*opening(chain), "--guardian-pem", run.pem(guardian), by=wallet)
 
     def service(request):
@@ -100,61 +135,24 @@ def test_a_guarded_wallet_signs_with_its_guardians_key_or_code(chain, claims, ru
     assert last_funder(claims) == wallet.address
 
 
-def new_safe(chain, shard):
-    safe = Safe(chain, shard)
-    chain.endow(safe.address, 10 * ONE, {TOKEN: 100})
-    return safe, safe.board
+def test_a_script_that_names_a_safe_pays_nothing_from_the_members_own_wallet(chain, owner, run):
+    run.refuses("use claimctl --multisig", *opening(chain), by=owner, MULTISIG=chain.wallet().address)
+    assert not run.gateway.accepted
 
 
-@pytest.mark.parametrize("shard", [1, 0], ids=["in its shard", "in another"])
-def test_a_safe_owns_and_runs_the_contract(chain, owner, run, shard):
-    safe, board = new_safe(chain, shard)
-    contract = Contract.running(chain, owner, TOKEN)
-    run.settings["CONTRACT"] = contract.address
-    run("changeOwner", safe.address, by=owner)
-    run.settings |= {"MULTISIG": safe.address, "PEM": run.pem(board[0])}
+def test_a_safe_takes_a_claim_back_by_the_docs_command(chain, owner, run, tmp_path):
+    safe, contract = Safe(chain, shard=0), Contract.running(chain, owner, TOKEN)
+    depositor = chain.wallet(tokens={TOKEN: 7})
+    contract.call(owner, "addDepositorAddress", depositor.address).succeeds()
+    contract.call(depositor, "addClaim", owner.address, 0, pay=Payment(TOKEN, 7)).succeeds()
+    run("changeOwner", safe.address, by=owner, CONTRACT=contract.address)
 
-    def perform(report):
-        action = int(report.split("proposal: ")[1].split()[0])
-        safe.call(board[1], "signAndPerform", action, gas=150_000_000).succeeds()
-
-    proposed = run("addClaim", owner.address, "Reward", 7)
-    assert f"proposal: {safe.action(1)}\n" in proposed and contract.view("viewClaims", owner.address) == 0
-    again = run("addClaim", owner.address, "Reward", 7)
-    assert again.startswith(f"proposal: {safe.action(1)}\nnote: it was proposed before")
-    perform(proposed)
-    assert contract.view("viewClaims", owner.address) == 7
-    perform(run(*opening(chain)))
-    assert last_funder(contract) == safe.address
-
-    source = run("deploySource")
-    proposed = run("upgradeFrom", source)
-    assert run("upgradeFrom", source).startswith(f"proposal: {safe.action(3)}\n")
-    perform(proposed)
-    assert contract.view("isPaused")
-    perform(run("changeOwner", owner.address))
-    assert chain.account(contract.address)["ownerAddress"] == str(owner.address)
-
-
-def test_an_older_safe_is_sent_its_own_form_and_what_is_no_safe_is_refused(chain, claims, owner, run):
-    safe, board = new_safe(chain, 1)
-    tried = []
-
-    def older(request):
-        """No older safe's code is at hand, so this only hides the newer one's endpoint."""
-        if request.route == "/transaction/cost":
-            tried.append(base64.b64decode(request.body["data"]).decode())
-            return Answer(200, {"data": {"returnMessage": "seen"}, "error": ""})
-        if "proposeTransferExecuteEsdt" in json.dumps(request.body):
-            return Answer(200, {"data": {"data": {"returnCode": "function not found"}}, "error": ""})
-
-    run.gateway.fault = older
-    for words in (["pause"], ["fundEscrow", 1, TOKEN, 7]):
-        run.refuses("seen", *words, by=board[0], MULTISIG=safe.address)
-    to = [claims.address.pubkey, b""]
-    assert tried == [
-        call_data("proposeTransferExecute", [*to, b"pause"]),
-        call_data("proposeAsyncCall", [*to, b"ESDTTransfer", TOKEN.encode(), b"\7", b"fundEscrow", b"\1"]),
-    ]
-    for address in (owner.address, claims.address):
-        run.refuses("is not a multisig safe", "pause", by=board[0], MULTISIG=address)
+    safe.board[0].save_to_pem(tmp_path / "member.pem")
+    shutil.copy(MULTISIG.with_suffix(".abi.json"), tmp_path / "multisig.abi.json")
+    settings = {"SAFE": safe.address, "CONTRACT": contract.address, "ADDRESS": owner.address, "AMOUNT": 5}
+    settings = os.environ | {"GATEWAY": chain.url} | {name: str(value) for name, value in settings.items()}
+    command = ["bash", "-ec", code_of("docs/snippets.md", "bash")]
+    sent = subprocess.check_output(command, cwd=tmp_path, env=settings)
+    chain.settle(json.loads(sent)["emittedTransactionHash"]).succeeds()
+    safe.perform({"action": safe.action(1), "gas_to_perform": 60_000_000})
+    assert (contract.view("viewClaims", owner.address), chain.balance(safe.address, TOKEN)) == (2, 5)

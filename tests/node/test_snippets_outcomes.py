@@ -2,16 +2,14 @@
 
 import os
 import signal
-import ssl
-import subprocess
 import threading
 from collections import Counter
-from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
-from snippet_shell import Shell, shell_on
+from snippet_shell import shell_on
 
-from testkit.chain import EGLD, ONE, Payment, call_data, number
+from testkit import verifiers
+from testkit.chain import ONE, Payment, call_data, number
 from testkit.contract import Contract
 from testkit.escrow import DAY, Escrow, manager
 from testkit.faulty_gateway import HANG_UP
@@ -66,6 +64,9 @@ def test_a_gateway_that_fails_every_request_at_first_is_waited_for(chain, claims
     seen = Counter()
 
     def fault(request):
+        # mxpy's own requests come before anything is signed, and it gives up at once.
+        if not request.route.startswith("/transaction"):
+            return None
         seen[request.route] += 1
         count = seen[request.route]
         if request.is_send and count == 2:
@@ -77,7 +78,7 @@ def test_a_gateway_that_fails_every_request_at_first_is_waited_for(chain, claims
     result = run.attempt("addClaim", recipient.address, "Reward", 5, by=owner)
     [sent] = run.gateway.accepted
     assert (result.returncode, result.stderr) == (0, f"sending: hash {sent}\n")
-    assert result.stdout.startswith("done: fee ") and result.stdout.endswith(f"hash {sent}\n")
+    assert result.stdout == f"done: hash {sent}\n"
     assert claims.view("viewClaims", recipient.address) == 5
 
 
@@ -117,8 +118,7 @@ def test_the_hash_comes_before_the_sending_and_stopping_after_it_is_doubt(chain,
 
 def test_a_refusal_to_send_is_final_unless_an_earlier_try_went_unanswered(chain, run):
     wallet, no = chain.wallet(), refusal(400, "transaction generation failed: insufficient funds")
-    answers = iter([refusal(400, "too many requests"), no])
-    run.gateway.fault = lambda request: next(answers) if request.is_send else None
+    run.gateway.fault = lambda request: no if request.is_send else None
     run.refuses("the network refuses", *opening(chain), by=wallet)
 
     answers = iter([HANG_UP])
@@ -130,16 +130,19 @@ def test_the_nonce_of_a_node_that_lags_does_not_pass_one_payment_off_as_two(chai
     wallet, words = chain.wallet(), opening(chain)
     before = {"data": chain.get(f"address/{wallet.address}"), "error": ""}
     run(*words, by=wallet, GAS=10_000_000)
-    run.gateway.fault = lambda it: Answer(200, before) if it.route == f"/address/{wallet.address}" else None
+    [sent] = run.gateway.accepted
+    lagging = {f"/address/{wallet.address}": Answer(200, before)}
+    run.gateway.fault = lambda request: lagging.get(request.route)
+    run.refuses("lowerNonceInTx: true", *words, by=wallet, GAS=10_000_000)
+    lagging["/transaction/simulate"] = success({"result": {"hash": sent}})
     run.refuses("has already run", *words, by=wallet, GAS=10_000_000, status=3)
 
 
 def test_what_the_wallet_can_afford_is_sent_and_the_rest_is_refused_at_once(chain, run, token):
-    wallet, routes = chain.wallet(shard=0, egld=ONE), Counter()
-    run.gateway.fault = lambda request: routes.update([request.route])
+    wallet = chain.wallet(shard=0, egld=ONE)
     run.refuses("insufficient funds", *opening(chain, ONE), by=wallet)
     run.refuses("insufficient funds", *opening(chain, 1, token), by=wallet)
-    assert routes["/transaction/cost"] == 1 and not run.gateway.accepted
+    assert not run.gateway.accepted
     assert "escrow: " in run(*opening(chain, 995 * ONE // 1000), by=wallet)
 
 
@@ -151,8 +154,28 @@ def test_a_payout_that_bounces_is_no_success(chain, claims, owner, run, token):
     escrow = Escrow.open(claims, Payment(token, 100))
     _, *voucher, [proof] = escrow.voucher(frozen.address, 10)
 
-    run.refuses("the voucher is still good", "harvestFor", frozen.address, *voucher, proof.hex(), by=owner)
+    said = f"{frozen.address} could not take the tokens; the voucher is still good"
+    run.refuses(said, "harvestFor", frozen.address, *voucher, proof.hex(), by=owner)
     assert escrow.harvested(frozen.address) == 0
+
+
+def test_a_batch_names_whom_it_passed_over_and_fails_if_it_paid_nobody(chain, claims, owner, run, token):
+    frozen, sound = chain.wallet(tokens={token: 1}), chain.wallet()
+    set_frozen(chain, owner, token, frozen.address, True)
+    escrow = Escrow.open(claims, Payment(token, 100))
+    vouchers = [escrow.voucher(wallet.address, 10) for wallet in (frozen, sound)]
+    words = [",".join(map(str, [*fields, proof.hex()])) for *fields, [proof] in vouchers]
+    run.refuses(f"{frozen.address} could not take", "harvestMany", words[0], by=owner)
+    assert f"note: {frozen.address} could not take" in run("harvestMany", *words, by=owner)
+    assert [escrow.harvested(wallet.address) for wallet in (frozen, sound)] == [0, 10]
+
+
+def test_a_cancellation_says_when_its_refund_must_wait(chain, claims, owner, run, token):
+    escrow = Escrow.open(claims, Payment(token, 100), terms=[manager(owner.address)])
+    claims.call(owner, "pause").succeeds()
+    report = run("cancelEscrow", escrow.id, by=owner)
+    claims.call(owner, "unpause").succeeds()
+    assert "waits for `refund`" in report and escrow.state.balance == 100
 
 
 def test_a_frozen_wallet_sends_nothing_that_would_count_as_paid(chain, claims, owner, run, token):
@@ -187,37 +210,17 @@ def test_an_nft_from_another_shard_is_followed_to_the_contract(chain, run):
 
 
 def test_a_url_that_is_not_this_networks_gateway_is_named(chain, run):
-    run.refuses("not NETWORK's", *opening(chain), by=chain.wallet(), NETWORK="mainnet")
-    run.gateway.fault = lambda _: Answer(200, {"data": chain.get("network/config"), "code": "successful"})
-    for words in (["isPaused"], ["balance", chain.wallet().address, EGLD]):
-        run.refuses("is the API service: set GATEWAY to a gateway, such as https://gateway.", *words)
-    run.gateway.fault = lambda _: HANG_UP
-    assert "secret" not in run.refuses("cannot reach", "isPaused", GATEWAY=f"{run.gateway.url}?key=secret")
+    run.refuses("invalid chain ID", *opening(chain), by=chain.wallet(), NETWORK="mainnet")
+    run.gateway.fault = lambda _: Answer(404, "<html>")
+    run.refuses("no answer of a gateway: <html>", "balance", chain.wallet().address, "EGLD")
+    run.refuses("the view gave no result", "isPaused")
 
 
-def test_a_url_keeps_its_query(chain, run):
-    routes = []
-    run.gateway.fault = lambda request: routes.append(request.route)
-    for view in ("viewClaims", "curlViewClaims"):
-        assert run(view, chain.wallet().address, GATEWAY=f"{run.gateway.url}/?key=1") == "0"
-    assert routes == ["/network/config?key=1", "/vm-values/query?key=1", "/vm-values/query?key=1"]
-
-
-def test_the_systems_certificates_are_trusted_and_no_others(tmp_path):
-    class Handler(BaseHTTPRequestHandler):
-        def do_GET(self):
-            self.send_response(200)
-            self.end_headers()
-            self.wfile.write(b'{"data": {"config": {}, "account": {"balance": "7"}}, "error": ""}')
-
-    make = "openssl req -x509 -newkey ed25519 -noenc -keyout key -out certificate -subj /CN=test"
-    subprocess.run([*make.split(), "-addext", "subjectAltName=IP:127.0.0.1"], cwd=tmp_path, check=True)
-    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-    context.load_cert_chain(tmp_path / "certificate", tmp_path / "key")
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.socket = context.wrap_socket(server.socket, server_side=True)
-        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        run = Shell(tmp_path, GATEWAY=f"https://127.0.0.1:{server.server_port}")
-        assert run("balance", "anyone", "EGLD", SSL_CERT_FILE=tmp_path / "certificate") == "7"
-        run.refuses("SSLError", "balance", "anyone", "EGLD")
-        server.shutdown()
+def test_a_lock_that_needs_more_gas_than_usual_gets_it(chain, claims, owner, run):
+    wallet = chain.wallet()
+    lock = verifiers.signer_of("sr25519").lock(verifiers.deploy(chain, owner, "sr25519").address)
+    escrow = Escrow.open(claims, Payment("EGLD-000000", 100), [lock])
+    *voucher, [proof] = escrow.voucher(wallet.address, 10)[1:]
+    result = run.attempt("harvest", *voucher, proof.hex(), by=wallet)
+    assert result.returncode == 0 and "signed again" in result.stderr, result
+    assert escrow.harvested(wallet.address) == 10
