@@ -16,6 +16,7 @@ from testkit import OUTPUT, ROOT
 from testkit.chain import ONE
 from testkit.contract import Contract
 from testkit.faulty_gateway import FaultyGateway
+from testkit.repository import repository_in
 from testkit.site import files_of
 from testkit.strangers import lived_in
 from testkit.tokens import issue
@@ -56,12 +57,7 @@ def from_the_crate(folder):
 
 
 def from_git(folder):
-    """From a repository with what a commit would hold now, so nothing that is ignored."""
-    git = ["git", "--git-dir", folder / "repository", "-c", "user.name=test", "-c", "user.email=test@test"]
-    subprocess.run([*git, "init", "--quiet", "--bare"], check=True)
-    for command in (["add", "--all"], ["commit", "--quiet", "--no-gpg-sign", "--message", "All"]):
-        subprocess.run([*git, "--work-tree", ROOT, *command], cwd=ROOT, check=True)
-    return cargo_install(folder, "--git", (folder / "repository").as_uri(), "claimctl")
+    return cargo_install(folder, "--git", repository_in(folder), "claimctl")
 
 
 def test_a_release_has_every_part_and_a_checksum_for_each():

@@ -17,6 +17,7 @@ from localnet.wallets import SHARDS, derived_wallet, write_wallets
 from testkit import CLAIMCTL, OUTPUT, ROOT, signers
 from testkit.chain import ONE, Chain, Payment, number
 from testkit.contract import CLAIMS, Contract
+from testkit.docs import code_of
 from testkit.escrow import Escrow
 from testkit.faulty_gateway import FaultyGateway
 from testkit.tokens import issue
@@ -27,14 +28,6 @@ from types import SimpleNamespace
 from testkit.signers import committee_lock
 print(committee_lock("validator", 5, 7).prove(SimpleNamespace(message=bytes.fromhex(input()))).hex())
 """
-
-
-def code_of(page, language):
-    blocks = re.findall(
-        rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), flags=re.DOTALL | re.MULTILINE
-    )
-    assert blocks
-    return "".join(blocks)
 
 
 @pytest.mark.parametrize("language", ["js", "python", "bash"])
