@@ -19,6 +19,8 @@ CLAIMS_SNIPPETS=$(CDPATH='' cd "$(dirname "${BASH_SOURCE[0]}")/snippets" && pwd)
 claims_snippet() {
     # Every failure is checked by hand, since bash ignores `set -e` in a function that `if` calls.
     set +o errexit +o nounset +o noclobber -o pipefail
+    trap - ERR
+    shopt -u expand_aliases
     IFS=$' \t\n'
     # shellcheck source=snippets/lib/read.sh
     source "$CLAIMS_SNIPPETS/lib/read.sh"
@@ -48,8 +50,8 @@ usages=$(awk -F '"' '/^    claims_snippet /{ print name ($2 ? " " $2 : "") } { n
 if (($# == 0)); then
     echo "$usages"
 elif cut -d ' ' -f 1 <<<"$usages" | grep -qxF -e "$1"; then
-    # A snippet that is stopped says what it knows, and its status is this script's.
-    trap : INT TERM HUP
+    # With braces for a body, the snippet is this very process, which a signal then stops.
+    eval "$(sed 's/() ($/() {/; s/^)$/}/' "$CLAIMS_SNIPPETS"/*.sh)"
     "$@"
 else
     echo "error: no snippet is named '$1'; run this with no name for the list" >&2

@@ -69,11 +69,25 @@ def test_one_setting_picks_the_network(tmp_path):
         ("not a whole number", "addClaims a Reward 1 b Reward 1,000"),
         ("not a whole number", "setCap 1 a true"),
         ("not a whole number", "harvestMany a,1,0x10,0,00"),
+        ("starts with a dash", "openEscrow EGLD 1 1 1 Ed25519:00 -r"),
+        ("neither EGLD nor a token's id", "fundEscrow 1 egld 1"),
+        ("neither EGLD nor a token's id", "balance a REWARD"),
+        ("as NONCE, in decimal", "getOwed NFT-a1b2c3-01"),
         ("changes no term", "setLocks 1 1 Ed25519:00 StartsAt=1"),
     ],
 )
 def test_bad_input_is_refused_before_anything_is_sent(tmp_path, cause, words):
     Shell(tmp_path).refuses(cause, *words.split())
+
+
+def test_what_would_be_dropped_or_guessed_is_refused(tmp_path):
+    run = Shell(tmp_path)
+    run.refuses(
+        "has a line end", "openEscrow", "EGLD", 1, 1, 1, "Ed25519:00", f"StartsAt=1\nManager={ADDRESS}"
+    )
+    run.refuses("has a line end", "harvestMany", f"{ADDRESS},1,1,0,00\r\n{ADDRESS},2,1,0,00")
+    run.refuses("neither EGLD nor", "sweepSurplus", "", 0, ADDRESS)
+    run.refuses("not a contract's address", "fundEscrow", 1, "EGLD", 1, CONTRACT=ADDRESS)
 
 
 def test_each_snippet_shows_its_mxpy_command_and_none_needs_python(tmp_path):
@@ -106,7 +120,9 @@ def test_sourcing_leaves_the_shell_as_it_was_and_a_failure_does_not_end_it(tmp_p
 
 
 def test_sourced_snippets_work_in_a_strict_script_from_another_folder(chain, tmp_path):
-    script = f"""set -euCo pipefail; IFS=,; cd ~; mkdir moved; cd moved
+    script = f"""set -EeuCo pipefail; trap 'exit 8' ERR; IFS=,; cd ~; mkdir moved; cd moved
+        readonly GATEWAY TIMEOUT NETWORK=local; shopt -s expand_aliases; alias rm='rm -v'
+        mxpy config set log_level debug >&2
         first=$(deploy)
         if claim Bonus; then exit 9; fi
         setClaimToken EGLD-000000 >&2

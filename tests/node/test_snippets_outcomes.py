@@ -116,6 +116,28 @@ def test_the_hash_comes_before_the_sending_and_stopping_after_it_is_doubt(chain,
     assert process.returncode == 3
 
 
+def test_a_signal_to_the_script_alone_stops_it_before_it_sends(chain, run):
+    asked, answer = threading.Event(), threading.Event()
+
+    def fault(request):
+        if request.is_trial:
+            asked.set()
+            answer.wait(60)
+
+    run.gateway.fault = fault
+    with run.start(*opening(chain), by=chain.wallet()) as process:
+        assert asked.wait(60)
+        process.terminate()
+        answer.set()
+        assert "sending" not in process.stderr.read()
+    assert process.returncode != 0 and not run.gateway.accepted
+
+
+def test_an_unforeseen_end_after_sending_is_doubt(chain, run):
+    result = run.sourced(f"readonly result; {' '.join(map(str, opening(chain)))}", by=chain.wallet())
+    assert (result.returncode, len(run.gateway.accepted)) == (3, 1), result
+
+
 def test_a_refusal_to_send_is_final_unless_an_earlier_try_went_unanswered(chain, run):
     wallet, no = chain.wallet(), refusal(400, "transaction generation failed: insufficient funds")
     run.gateway.fault = lambda request: no if request.is_send else None
@@ -189,6 +211,7 @@ def test_a_frozen_wallet_sends_nothing_that_would_count_as_paid(chain, claims, o
         ["claim"],
         ["harvest", *voucher],
         ["harvestFor", frozen.address, *voucher],
+        ["harvestTo", str(frozen.address).upper(), *voucher],
         ["harvestMany", ",".join(map(str, [frozen.address, *voucher]))],
         ["cancelEscrow", escrow.id],
     ):

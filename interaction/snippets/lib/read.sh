@@ -16,19 +16,18 @@ read_settings() {
     for tool in mxpy curl jq; do
         command -v $tool >/dev/null || fail "$tool is not on the PATH: see docs/snippets.md"
     done
-    NETWORK=${NETWORK:-local}
+    : "${NETWORK:=local}" "${TIMEOUT:=180}" "${WASM:=${CLAIMS_SNIPPETS%/*/*}/output/claims.wasm}"
     case $NETWORK in
-    local) chain=chain GATEWAY=${GATEWAY:-http://127.0.0.1:7950} ;;
-    devnet) chain=D GATEWAY=${GATEWAY:-https://devnet-gateway.multiversx.com} ;;
-    testnet) chain=T GATEWAY=${GATEWAY:-https://testnet-gateway.multiversx.com} ;;
-    mainnet) chain=1 GATEWAY=${GATEWAY:-https://gateway.multiversx.com} ;;
+    local) chain=chain usual_gateway=http://127.0.0.1:7950 ;;
+    devnet) chain=D usual_gateway=https://devnet-gateway.multiversx.com ;;
+    testnet) chain=T usual_gateway=https://testnet-gateway.multiversx.com ;;
+    mainnet) chain=1 usual_gateway=https://gateway.multiversx.com ;;
     *) fail "NETWORK must be local, devnet, testnet or mainnet, not '$NETWORK'" ;;
     esac
+    : "${GATEWAY:=$usual_gateway}"
     [[ $GATEWAY =~ ^https?://[^?]+$ ]] || fail "GATEWAY must start with https:// or http://, and mxpy takes no query in it"
-    GATEWAY=${GATEWAY%/}
-    TIMEOUT=${TIMEOUT:-180}
+    [[ $GATEWAY != */ ]] || GATEWAY=${GATEWAY%/}
     require_numbers "$TIMEOUT" "${GAS:-0}"
-    WASM=${WASM:-${CLAIMS_SNIPPETS%/*/*}/output/claims.wasm}
     ABI=${WASM%.wasm}.abi.json
     remembered=${XDG_STATE_HOME:-$HOME/.local/state}/claims/$NETWORK.address
     if [[ -z $CONTRACT && -f $remembered ]]; then
@@ -40,6 +39,8 @@ read_settings() {
 
 require_contract() {
     [[ -n $CONTRACT ]] || fail "no contract on $NETWORK yet: run deploy, or set CONTRACT"
+    # A wallet would take a payment, whatever call came with it.
+    [[ $CONTRACT == erd1qqqqqqqqqqqqqpgq* ]] || fail "CONTRACT is '$CONTRACT', which is not a contract's address"
 }
 
 remember_contract() {
@@ -54,10 +55,16 @@ require_numbers() {
     done
 }
 
+# A snippet that has a NONCE takes none in the token's id.
+require_token() {
+    [[ $1 =~ ^(EGLD|[A-Z0-9]{3,10}-[0-9a-f]{6}(-[0-9a-fA-F]+)?)$ ]] || fail "'$1' is neither EGLD nor a token's id"
+    [[ $1 != *-*-* || $usage != *NONCE* ]] || fail "give the nonce of '$1' as NONCE, in decimal: $usage"
+}
+
 # read_arguments NAME USAGE ARGUMENT...: sets `words` to the snippet's own arguments, and `flags` to
 # mxpy's after them. In a usage, a word in brackets is optional, and `...` allows any number more.
 read_arguments() {
-    local names required position
+    local names required position word
     usage="$1 $2"
     read -ra names <<<"${2//[^A-Za-z ]/}"
     read -ra required <<<"${2%%\[*}"
@@ -71,9 +78,13 @@ read_arguments() {
     ((${#words[@]} >= ${#required[@]})) || fail "usage: $usage"
     [[ $usage == *...* ]] || ((${#words[@]} <= ${#names[@]})) || fail "usage: $usage"
     for position in "${!words[@]}"; do
+        word=${words[position]}
+        [[ $word != *[[:cntrl:]]* ]] || fail "argument $((position + 1)) has a line end or a tab in it"
+        [[ $word != -[^-]* ]] || fail "'$word' starts with a dash, and is no wallet flag"
         case ${names[position]} in
+        TOKEN) require_token "$word" ;;
         ID | AMOUNT | TOTAL | CAP | SUPPLY | DECIMALS | NONCE | EXPIRY | DEADLINE | THRESHOLD | COUNT | OFFSET | LIMIT | FIRST | LAST)
-            require_numbers "${words[position]}"
+            require_numbers "$word"
             ;;
         esac
     done
@@ -102,8 +113,13 @@ read_wallet() {
     wallet+=(--pem "$PEM")
 }
 
+# mxpy's log and warnings come on standard output, before any answer.
 public_key() {
-    mxpy wallet bech32 --decode "$1" 2>/dev/null || fail "'$1' is not a bech32 address"
+    mxpy wallet bech32 --decode "$1" 2>/dev/null | tail -n 1 || fail "'$1' is not a bech32 address"
+}
+
+address_of() {
+    mxpy wallet bech32 --encode "$1" | tail -n 1
 }
 
 # No gateway prices a deployment. A byte of code is two characters of call data, and is compiled.

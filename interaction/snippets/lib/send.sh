@@ -11,7 +11,7 @@ neighbour=
 # send MXPY-COMMAND...: returns only on proof of success. Sets `result` to a new address or token.
 send() {
     [[ -z $MULTISIG ]] || fail "MULTISIG is set, and a snippet would send from your own wallet: use claimctl --multisig"
-    [[ $3 == deploy || -n $4 ]] || require_contract
+    [[ $3 == deploy || $4 != "$CONTRACT" ]] || require_contract
     read_wallet
     signed=$work/signed.json
     sign "$@" ${GAS:+--gas-limit "$GAS"}
@@ -21,12 +21,14 @@ send() {
     confirm
     find_hash
 
-    trap 'doubt stopped' INT TERM HUP
+    # From here on, any end is doubt, until `conclude` is called.
+    trap 'doubt stopped' INT TERM HUP EXIT
     echo "sending: hash $hash" >&2
     # A node checks a transaction before it takes it. A used nonce may be this transaction's own.
     local refusal
     refusal=$(ask transaction/send "$signed" | jq --raw-output '.error')
     if [[ $refusal == "transaction generation failed"* && $refusal != *[Nn]once* ]]; then
+        conclude
         fail "the network refuses the transaction: $refusal"
     fi
     follow
@@ -82,7 +84,8 @@ require_right_shard() {
 
 # will_pay PAYEE SOURCE: PAYEE is an address, `caller` or `funder`, and SOURCE an escrow's id or `ledger`.
 will_pay() {
-    payouts+=("$1 $2")
+    # mxpy also takes an address in capitals.
+    payouts+=("$(tr '[:upper:]' '[:lower:]' <<<"$1") $2")
 }
 
 # A wallet in another shard that calls for its own tokens gets a plain transfer. If the wallet is frozen,
@@ -120,8 +123,7 @@ require_unfrozen_at() {
 # Asks as mxpy would, if its configuration says so.
 confirm() {
     local answer
-    mxpy config-env dump | jq --exit-status '.ask_confirmation | tostring | test("^(true|yes|1)$"; "i")' >/dev/null ||
-        return 0
+    mxpy config-env dump | grep -iE '^ *"ask_confirmation": "?(true|yes|1)' >/dev/null || return 0
     jq '.data |= @base64d' "$signed" >&2
     printf 'Send this transaction? [y/N] ' >&2
     read -r answer
@@ -162,15 +164,22 @@ follow() {
         sleep 0.5
     done
     while read -r key; do
-        report=${report//payee:$key/$(mxpy wallet bech32 --encode "$key")}
+        report=${report//payee:$key/$(address_of "$key")}
     done < <(grep -oE 'payee:[0-9a-f]{64}' <<<"$report" | cut -d : -f 2)
-    [[ $verdict != failed ]] || fail "$report (hash $hash)"
     [[ $verdict != lost ]] || doubt "$report"
     result=$(sed -nE 's/^(deployed|token): //p' <<<"$report")
+    conclude
+    [[ $verdict != failed ]] || fail "$report (hash $hash)"
     say "done: hash $hash${report:+$'\n'$report}"
 }
 
+conclude() {
+    trap '' INT TERM HUP
+    trap 'rm -rf "$work"' EXIT
+}
+
 doubt() {
+    conclude
     echo "unknown: $1. Look up hash $hash before you try again" >&2
     exit 3
 }

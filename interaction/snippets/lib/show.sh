@@ -35,8 +35,8 @@ show() {
     require_contract
     [[ " $* " != *" $ABI "* ]] || require_abi
     answer=$("$@" --proxy "$GATEWAY") || fail "the view gave no result${answer:+$'\n'$answer}"
-    # mxpy puts the result in a list. jq would round a large number in it.
-    sed -e '1d; $d; s/^    //; s/^"\(.*\)"$/\1/' <<<"$answer"
+    # mxpy puts the result in a list, after any log. jq would round a large number in it.
+    sed -n '/^\[$/,$p' <<<"$answer" | sed '1d; $d; s/^    //; s/^"\(.*\)"$/\1/'
 }
 
 # As `show`, with addresses in bech32. mxpy prints them as hex.
@@ -46,7 +46,7 @@ show_with_addresses() {
     keys=$(sed -nE 's/^ *("(funder|manager|recipient|destination)": )?"([0-9a-f]{64})",?$/\3/p' <<<"$answer" | sort -u)
     local key address
     for key in $keys; do
-        address=$(mxpy wallet bech32 --encode "$key") || exit 1
+        address=$(address_of "$key") || exit 1
         answer=$(sed -E "/\"key\"/!s/$key/$address/" <<<"$answer")
     done
     echo "$answer"
