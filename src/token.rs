@@ -75,7 +75,7 @@ fn either_has_transfer_role<M: VMApi>(
     from: &ManagedAddress<M>,
     to: &ManagedAddress<M>,
 ) -> bool {
-    let mut key = StorageKey::new(TRANSFER_ROLES_KEY);
+    let mut key = StorageKey::<M>::new(TRANSFER_ROLES_KEY);
     key.append_managed_buffer(token.as_managed_buffer());
     let system_account = ManagedAddress::from(&[0xff; ADDRESS_LENGTH]);
     let roles: ManagedBuffer<M> = StorageRawWrapper::new().read_from_address(&system_account, key);
