@@ -55,7 +55,8 @@ impl Address {
         let address: Self = text.parse()?;
         require!(
             address.require_payable().is_ok() && !address.is_for_burning(),
-            "it is a burn address, or one that the chain keeps for itself: what it is given is lost for good"
+            "it is a burn address, or one that the chain keeps for itself: what it is given is \
+             lost for good"
         );
         Ok(address)
     }

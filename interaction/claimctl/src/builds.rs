@@ -12,25 +12,29 @@ const RELEASES: &str = include_str!("releases.txt");
 const FAULTS: [(&str, &str); 5] = [
     (
         "milliseconds",
-        "it takes a block time in milliseconds for seconds, which misdates claims and pauses, and ends any escrow",
+        "it takes a block time in milliseconds for seconds, which misdates claims and pauses, and \
+         ends any escrow",
     ),
     (
         "broken-callback",
-        "a contract in its shard can make a payout's callback fail, so that a payout which comes back is no longer owed",
+        "a contract in its shard can make a payout's callback fail, so that a payout which comes \
+         back is no longer owed",
     ),
     (
         "failed-payout",
-        "a payout of an NFT, SFT or Meta-ESDT can reach its payee although it is booked as failed, and is then owed again",
+        "a payout of an NFT, SFT or Meta-ESDT can reach its payee although it is booked as \
+         failed, and is then owed again",
     ),
     (
         "thin-callback",
-        "a stranger can make a payout's callback run out of gas, so that a payout which comes back is no longer owed",
+        "a stranger can make a payout's callback run out of gas, so that a payout which comes \
+         back is no longer owed",
     ),
     ("stuck-pause", STUCK_PAUSE),
 ];
 
-const STUCK_PAUSE: &str = "it can't be unpaused if it replaced a release 436837f that was paused while block \
-    times were in milliseconds";
+const STUCK_PAUSE: &str = "it can't be unpaused if it replaced a release 436837f that was paused \
+                           while block times were in milliseconds";
 
 /// One of the contracts that a release has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -214,8 +214,8 @@ impl Timing {
         let needed = TIME_TO_CLAIM.min(Seconds(last.since(first).0 / 10));
         require!(
             deadline.since(last) >= needed,
-            "claims would stop at {deadline}, and the last tokens can't be claimed before {last}. People \
-             need at least {} for that",
+            "claims would stop at {deadline}, and the last tokens can't be claimed before {last}. \
+             People need at least {} for that",
             needed.in_words()
         );
         Ok(())
@@ -282,7 +282,8 @@ impl Schedule {
         let span = at(self.start).zip(at(self.end));
         require!(
             span.is_some() || !self.vests(),
-            "a vesting needs a start and an end [code: half-a-vesting]"
+            invalid!("a vesting needs a start and an end")
+                .hint("pass --vesting-start and --vesting-end")
         );
         Ok(Timing {
             starts_at: at(self.unlock),
@@ -299,8 +300,8 @@ impl Schedule {
     /// What became of a step in months, if it has one.
     pub fn step_note(&self) -> Option<String> {
         matches!(self.step, Some(Length::Months(_))).then(|| {
-            "a step in months makes equal steps, of about 30 days and 10 hours for each month, so an unlock \
-             can come up to 3 days before or after the same day of the month"
+            "a step in months makes equal steps, of about 30 days and 10 hours for each month, so \
+             an unlock can come up to 3 days before or after the same day of the month"
                 .to_owned()
         })
     }

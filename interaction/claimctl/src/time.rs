@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::str::FromStr;
+use std::time::UNIX_EPOCH;
 
 use jiff::Timestamp;
 
@@ -21,6 +22,11 @@ pub struct Time(pub u64);
 impl Time {
     /// The expiry of a voucher that lasts as long as its escrow.
     pub const NEVER: Self = Self(0);
+
+    /// What this machine's clock says. The chain's time can differ.
+    pub fn by_the_clock() -> Self {
+        Self(UNIX_EPOCH.elapsed().unwrap_or_default().as_secs())
+    }
 
     /// Whether a voucher with this expiry has stopped working by that time.
     pub(crate) fn has_expired_by(self, time: Self) -> bool {

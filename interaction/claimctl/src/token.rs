@@ -154,9 +154,10 @@ impl Denomination {
     pub fn stated(self, stated: Option<u8>) -> Result<Self> {
         match self.decimals.zip(stated) {
             Some((known, stated)) if known != stated => Err(invalid!(
-                "{} has {known} decimals, not {stated} [code: decimals-known]",
+                "{} has {known} decimals, not {stated}",
                 self.token
-            )),
+            )
+            .hint("leave out --decimals")),
             _ => Ok(Self {
                 decimals: self.decimals.or(stated),
                 ..self
@@ -167,10 +168,8 @@ impl Denomination {
     /// The decimals, without which no amount can be read.
     pub fn known_decimals(&self) -> Result<u8> {
         self.decimals.ok_or_else(|| {
-            invalid!(
-                "the network does not know the token {} [code: decimals-unknown]",
-                self.token
-            )
+            invalid!("the network does not know the token {}", self.token)
+                .hint("check it, or pass --decimals")
         })
     }
 }

@@ -38,16 +38,17 @@ impl<'a> Upgrade<'a> {
         // Itheum's contract has this view too.
         require!(
             gateway.has_function(address, "viewClaims")?,
-            "{address} is not a claims contract [code: wrong-contract]"
+            invalid!("{address} is not a claims contract").hint("check --contract and --gateway")
         );
         let code = match (code, Released::with_hash(&from)) {
             (Some(code), _) => code,
             (None, Some(released)) => Code::of(released.build),
             (None, None) => {
                 return Err(invalid!(
-                    "the code of {address} is of no release that this claimctl knows. It may be Itheum's, a \
-                     changed one, or a later release [code: unknown-code]"
-                ));
+                    "the code of {address} is of no release that this claimctl knows. It may be \
+                     Itheum's, a changed one, or a later release"
+                )
+                .hint("to replace it all the same, name the build: claims or claims-ledger"));
             }
         };
         let code = if stays_upgradeable {
@@ -59,9 +60,11 @@ impl<'a> Upgrade<'a> {
         if !is_done {
             require!(
                 !code.is_verifier(),
-                "a verifier can't take the contract's place: name {} or {}",
-                Build::Claims,
-                Build::Ledger
+                invalid!("a verifier can't take the contract's place").hint(format!(
+                    "name {} or {}",
+                    Build::Claims,
+                    Build::Ledger
+                ))
             );
             code.require_no_known_fault()?;
             require!(
@@ -115,10 +118,16 @@ impl<'a> Upgrade<'a> {
         let build = Released::with_hash(&self.code.hash()).map(|it| it.build.to_string());
         require!(
             gateway.shard_of(sender.address()) == shard,
-            "the safe needs a copy of the code in its own shard, {shard}, and this wallet can deploy only \
-             in shard {} [code: copy-elsewhere {}]",
-            gateway.shard_of(sender.address()),
-            build.as_deref().unwrap_or("FILE")
+            invalid!(
+                "the safe needs a copy of the code in its own shard, {shard}, and this wallet can \
+                 deploy only in shard {}",
+                gateway.shard_of(sender.address())
+            )
+            .hint(format!(
+                "have any wallet of the safe's shard run `claimctl deploy {} --copy`, and pass \
+                 that address as --source",
+                build.as_deref().unwrap_or("FILE")
+            ))
         );
         let copy = Deployment::prepare(sender, &self.code.as_copy(), &Setup::default())?;
         // The copy is dear, so a wallet that may not propose must find that out first.

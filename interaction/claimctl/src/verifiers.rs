@@ -27,7 +27,9 @@ pub fn identify(gateway: &Gateway, locks: &mut Locks) -> Result<Vec<String>> {
 pub(crate) fn require_as_named(gateway: &Gateway, locks: &Locks) -> Result<()> {
     for lock in locks.list.iter().filter(|lock| lock.is_verifiable()) {
         if let Some(doubt) = identify_one(gateway, &mut lock.clone())? {
-            return Err(invalid!("{doubt} [code: unknown-verifier]"));
+            return Err(
+                invalid!("{doubt}").hint("if you do, write its lock as verifier:ADDRESS:KEY")
+            );
         }
     }
     Ok(())
@@ -45,8 +47,8 @@ fn identify_one(gateway: &Gateway, lock: &mut Lock) -> Result<Option<String>> {
     };
     let Some(kind) = kind_of(&code_hash) else {
         return Ok(Some(format!(
-            "the verifier {address} is unknown: its code hash, {}, is none of this project's. \
-             It alone decides what opens its lock, so use it only if you trust its code",
+            "the verifier {address} is unknown: its code hash, {}, is none of this project's. It \
+             alone decides what opens its lock, so use it only if you trust its code",
             hex::encode(code_hash)
         )));
     };

@@ -156,7 +156,8 @@ impl<'a> Verifier<'a> {
         }
         if theirs.domain != ours.domain {
             return vec![format!(
-                "it is signed for another contract or network: its domain is {}, and this contract's is {}",
+                "it is signed for another contract or network: its domain is {}, and this \
+                 contract's is {}",
                 theirs.domain, ours.domain
             )];
         }

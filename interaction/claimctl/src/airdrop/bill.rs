@@ -16,7 +16,8 @@ use crate::list::List;
 use crate::list::campaign::require_few_enough;
 use crate::schedule::Schedule;
 use crate::{
-    Address, Amount, Error, Locks, Payment, Result, Scheme, Seconds, Signer, Time, invalid, require,
+    Address, Amount, Error, Locks, Payment, Result, Scheme, Seconds, Signer, Time, in_doubt,
+    invalid, require,
 };
 
 /// The choices that all of a campaign's escrows share.
@@ -194,8 +195,11 @@ impl Campaign<'_> {
         }
         require!(
             is_first || is_approved || order.top_up || order.round.is_some(),
-            "{}. Nothing was sent [code: top-up]",
-            summary::changes(order.parts, &changes)
+            invalid!(
+                "{}. Nothing was sent",
+                summary::changes(order.parts, &changes)
+            )
+            .hint("pass --top-up to pay in that difference, or restore the list")
         );
         if is_first && self.record.is_none() {
             // The record is written before the key. A key with no record beside it looks like an airdrop
@@ -313,9 +317,9 @@ impl Campaign<'_> {
         let (escrow, [token, start, vesting]) = (self.contract.escrow(id)?, key_of(&part.choices));
         require!(
             !escrow.is_open(self.contract.now()?),
-            "the list has no row for escrow {id}, whose token is {token}, whose start is {start}, and whose \
-             vesting is {vesting}. Its vouchers stay valid, so put those rows and their schedule back \
-             [code: part-gone {id}]"
+            "the list has no row for escrow {id}, whose token is {token}, whose start is {start}, \
+             and whose vesting is {vesting}. Its vouchers stay valid, so put those rows and their \
+             schedule back, or close it with `claimctl escrow cancel {id}`"
         );
         Ok(())
     }
@@ -338,10 +342,14 @@ impl Campaign<'_> {
         let is_known_open = self.open_nonces.contains_key(&key_of(&part.choices));
         let is_used = !is_known_open && self.contract.gateway().account(sender)?.nonce > nonce;
         if is_used && !is_proposal {
-            return Err(Error::Gateway(format!(
-                "{sender} has used nonce {nonce}, which the unsigned transaction had, but the payment has \
-                 not arrived [code: not-arrived]"
-            )));
+            return Err(in_doubt!(
+                "{sender} has used nonce {nonce}, which the unsigned transaction had, but the \
+                 payment has not arrived"
+            )
+            .hint(
+                "if it is on its way, run this again in a minute. If it failed, or another \
+                 transaction took the nonce, pass --resend",
+            ));
         }
         Ok(is_used)
     }
@@ -363,8 +371,13 @@ impl Campaign<'_> {
         };
         require!(
             plan.scheme != Scheme::Merkle,
-            "the list has changed since escrow {} was funded, and a Merkle lock fixes its list [code: fixed-list]",
-            funded.escrow
+            invalid!(
+                "the list has changed since escrow {} was funded, and a Merkle lock fixes its list",
+                funded.escrow
+            )
+            .hint(
+                "restore that, and pay only the additions as another airdrop, with another --out"
+            )
         );
         if vouchers.exists() {
             return SortedList::new(list)
@@ -373,9 +386,11 @@ impl Campaign<'_> {
         }
         require!(
             !part.has_issued,
-            "the list has changed, and {} is gone, so there is nothing to compare it with: run this \
-             once with the earlier list, which writes that file again",
-            vouchers.display()
+            invalid!(
+                "the list has changed, and {} is gone, so there is nothing to compare it with",
+                vouchers.display()
+            )
+            .hint("run this once with the earlier list, which writes that file again")
         );
         Ok(None)
     }
@@ -518,8 +533,9 @@ impl Campaign<'_> {
     }
 }
 
-const CHANGED_WHILE_PENDING: &str = "the list has changed, and a payment for the earlier one was handed over to \
-    be signed [code: changed-while-pending]";
+const CHANGED_WHILE_PENDING: &str = "the list has changed, and a payment for the earlier one was \
+                                     handed over to be signed . Once it has arrived, run this \
+                                     again with --top-up; if it never will, with --resend";
 
 /// Compares the choices that the run names, as far as they `count` here.
 fn require_same(
@@ -532,7 +548,10 @@ fn require_same(
         let (name, was) = (choice.name(), part.choice(choice));
         require!(
             was == value || order.kept.contains(&choice) || !counts(&choice),
-            "this airdrop began with another {name}, {was}, and these arguments give {value} [code: other-terms]"
+            invalid!(
+                "this airdrop began with another {name}, {was}, and these arguments give {value}"
+            )
+            .hint("leave that option out. A manager can change an escrow with `claimctl escrow`")
         );
     }
     Ok(())
@@ -552,7 +571,8 @@ fn provide_key(key: &Path, scheme: Scheme, record: &AirdropRecord) -> Result<()>
 
 fn key_gone(key: &Path) -> Error {
     invalid!(
-        "{} is gone, and the unsigned transaction locks the tokens behind it [code: key-gone]",
+        "{} is gone, and the unsigned transaction locks the tokens behind it",
         key.display()
     )
+    .hint("put it back, or destroy that transaction and pass --resend")
 }

@@ -69,8 +69,11 @@ impl<'a> Campaign<'a> {
         if let Some(record) = &record {
             require!(
                 record.domain == contract.domain()? || !record.is_binding(),
-                "the folder has an airdrop of another contract or network, {} [code: other-airdrop]",
-                record.contract
+                invalid!(
+                    "the folder has an airdrop of another contract or network, {}",
+                    record.contract
+                )
+                .hint("check --contract and --gateway, or choose another --out")
             );
         }
         Ok(Self {
@@ -240,8 +243,11 @@ impl<'a> Campaign<'a> {
             if let Some(earlier @ Route::Unsigned { sender, nonce, .. }) = own.or(lone) {
                 require!(
                     route.slot() == earlier.slot(),
-                    "an unsigned transaction of {sender}, with nonce {nonce}, may still pay this in \
-                     [code: unsigned-payment]"
+                    invalid!(
+                        "an unsigned transaction of {sender}, with nonce {nonce}, may still pay \
+                         this in"
+                    )
+                    .hint("go on with that sender, or pass --resend if it will never be sent")
                 );
             }
         }

@@ -22,8 +22,11 @@ impl Campaign<'_> {
         let folder = self.folder.root().display();
         let is_funded = record.parts.iter().any(|part| part.funded.is_some());
         let advised = |cause| match is_funded {
-            true => invalid!("{cause} [code: extend-first {folder}]"),
-            false => invalid!("{cause} [code: later-deadline]"),
+            true => invalid!("{cause}").hint(format!(
+                "have the manager run `claimctl escrow extend --campaign {folder} --deadline \
+                 TIME` first"
+            )),
+            false => invalid!("{cause}").hint("choose a later --deadline"),
         };
         // A payment that is out to be signed can't be changed.
         let new = items
@@ -42,10 +45,16 @@ impl Campaign<'_> {
             let allowed = MOST_SHORTFALL.min(Seconds(plan.deadline.since(order.now).0 / 100));
             require!(
                 plan.deadline.since(escrow.deadline) <= allowed,
-                "this round is to be open until {}, and escrow {} closes at {} [code: extend-first {folder}]",
-                plan.deadline,
-                escrow.id,
-                escrow.deadline
+                invalid!(
+                    "this round is to be open until {}, and escrow {} closes at {}",
+                    plan.deadline,
+                    escrow.id,
+                    escrow.deadline
+                )
+                .hint(format!(
+                    "have the manager run `claimctl escrow extend --campaign {folder} --deadline \
+                     TIME` first"
+                ))
             );
             let timing = Timing::of(&escrow.terms);
             (timing.require_time_to_claim(escrow.deadline, began, now)).map_err(advised)?;

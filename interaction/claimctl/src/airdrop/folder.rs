@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use super::options::OPTIONS;
 use super::record::AirdropRecord;
 use crate::store::{RecordFile as _, lock};
-use crate::{Error, Result, require};
+use crate::{Error, Result, invalid, require};
 
 pub(super) const RECORD: &str = "airdrop.json";
 pub(super) const KEY: &str = "signer.pem";
@@ -68,9 +68,12 @@ impl Folder {
             {
                 require!(
                     !path.exists(),
-                    "{} exists, but {RECORD} is not beside it, so tokens may have been paid in already \
-                     [code: record-gone]",
-                    path.display()
+                    invalid!(
+                        "{} exists, but {RECORD} is not beside it, so tokens may have been paid \
+                         in already",
+                        path.display()
+                    )
+                    .hint("put that file back")
                 );
             }
         }

@@ -16,7 +16,7 @@ mod payees;
 mod plan;
 mod record;
 mod rounds;
-mod single;
+
 mod sorted_list;
 mod stale;
 mod summary;
@@ -34,7 +34,6 @@ pub(crate) use self::plan::Choice;
 pub use self::plan::{Origin, Plan};
 pub use self::record::Route;
 pub(crate) use self::rounds::Round;
-pub use self::single::{Airdrop, Due, Step};
 pub(crate) use self::stale::require_still_due;
 pub(crate) use self::summary::recipients;
 pub(crate) use self::twin::{Likeness, Twins, is_twin, open_twins};

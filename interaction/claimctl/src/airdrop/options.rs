@@ -38,7 +38,7 @@ pub(crate) struct FolderOptions {
 impl RecordFile for FolderOptions {
     const VERSION: Option<u32> = Some(VERSION);
     const IF_DAMAGED: &str =
-        ": restore it, or delete it and name the options of the list and the site again";
+        "restore it, or delete it and name the options of the list and the site again";
 }
 
 impl FolderOptions {

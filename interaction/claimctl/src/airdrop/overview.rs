@@ -69,12 +69,15 @@ impl Overview {
         let (overview, name) = (Self::read(root)?, root.display());
         require!(
             overview.domain == contract.domain()?,
-            "{name} has an airdrop of another contract or network, {} [code: wrong-contract]",
-            overview.contract
+            invalid!(
+                "{name} has an airdrop of another contract or network, {}",
+                overview.contract
+            )
+            .hint("check --contract and --gateway")
         );
         require!(
             !overview.escrows.is_empty(),
-            "{name} knows of no escrow yet [code: unfinished]"
+            invalid!("{name} knows of no escrow yet").hint("finish it with `claimctl airdrop`")
         );
         Ok(overview)
     }
@@ -113,7 +116,10 @@ impl Overview {
     pub fn gap(&self) -> Option<String> {
         let (count, name) = (self.unopened + self.awaited, self.root.display());
         (count > 0).then(|| {
-            format!("{name} has no vouchers yet for {count} of its escrows [code: unfinished]")
+            format!(
+                "{name} has no vouchers yet for {count} of its escrows : finish it with `claimctl \
+                 airdrop`"
+            )
         })
     }
 }

@@ -10,7 +10,7 @@ use crate::chain::{Books, QUIETLY, require_no_contracts};
 use crate::error::some_of;
 use crate::list::List;
 use crate::voucher::IssuedVouchers;
-use crate::{Address, Amount, Denomination, Result, require};
+use crate::{Address, Amount, Denomination, Result, invalid, require};
 
 impl Campaign<'_> {
     /// Refuses payments for people who can't be paid as the list says. `leaving` are the places of the
@@ -61,9 +61,16 @@ impl Campaign<'_> {
         }));
         require!(
             capped.is_empty(),
-            "escrow {} would never pay these people what the list adds:{} [code: capped]",
-            top_up.escrow.id,
-            some_of(capped.iter())
+            invalid!(
+                "escrow {} would never pay these people what the list adds:{}",
+                top_up.escrow.id,
+                some_of(capped.iter())
+            )
+            .hint(
+                "take them off this list, and pay what they should still get as another airdrop. \
+                 If a cap is no longer meant, the manager can raise it to their whole total with \
+                 `claimctl escrow cap`"
+            )
         );
         Ok(())
     }
@@ -108,9 +115,15 @@ impl Campaign<'_> {
         }));
         require!(
             paid.is_empty(),
-            "escrow {} has left the list, and the list would pay these people again:{} [code: tranche-paid]",
-            escrow.id,
-            some_of(paid.iter())
+            invalid!(
+                "escrow {} has left the list, and the list would pay these people again:{}",
+                escrow.id,
+                some_of(paid.iter())
+            )
+            .hint(
+                "delete the rows that they have had in full. Only if the list is to pay them on \
+                 top of that, pass --again"
+            )
         );
         Ok(())
     }

@@ -107,11 +107,13 @@ impl Plan {
             }
             (true, true, true) => {
                 "The manager can cancel it, and whoever has the signer key can take what is left, \
-                 vested or not [code: revocable-grant]."
+                 vested or not . For a grant that its holders can rely on, pass --sealed, and no \
+                 --scheme."
             }
             (true, false, _) => {
-                "It is sealed, but whoever has the signer key can still take all that is left, vested or \
-                 not, and a stolen key can't be replaced [code: keyless-lock]."
+                "It is sealed, but whoever has the signer key can still take all that is left, \
+                 vested or not, and a stolen key can't be replaced . Without --scheme there is no \
+                 key."
             }
         }
     }

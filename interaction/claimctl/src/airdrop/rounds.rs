@@ -127,9 +127,10 @@ impl Campaign<'_> {
     pub fn require_no_rounds(&self) -> Result<()> {
         match self.binding().and_then(|it| it.rounds.last()) {
             Some(last) => Err(invalid!(
-                "this airdrop is paid in rounds, the last of which is {} [code: needs-round]",
+                "this airdrop is paid in rounds, the last of which is {}",
                 quote(&last.name)
-            )),
+            )
+            .hint("pass --round with this list's name, a new one or that one")),
             None => Ok(()),
         }
     }
@@ -165,7 +166,11 @@ impl Campaign<'_> {
             );
             require!(
                 may_repeat || !parts.iter().all(|it| paid.contains(&rows_of(it))),
-                "this list was paid before, with no round's name, and as {shown} it would be paid again [code: paid-before]"
+                invalid!(
+                    "this list was paid before, with no round's name, and as {shown} it would be \
+                     paid again"
+                )
+                .hint("to pay the same once more, pass --again")
             );
             round.unsaved.push((first.fingerprint.clone(), earlier));
             round.all.push(first);
@@ -176,13 +181,14 @@ impl Campaign<'_> {
         {
             require!(
                 last.name == name,
-                "the round {} is not paid in full yet: run it again first",
-                quote(&last.name)
+                invalid!("the round {} is not paid in full yet", quote(&last.name))
+                    .hint("run it again first")
             );
             if last.fingerprint != own.fingerprint {
                 require!(
                     may_replace,
-                    "the round {shown} was begun with another list [code: round-begun]"
+                    invalid!("the round {shown} was begun with another list")
+                        .hint("restore that list, or pass --resend to put this one in its place")
                 );
                 round.all.pop();
             }
@@ -190,15 +196,22 @@ impl Campaign<'_> {
         match round.all.iter().find(|it| it.name == name) {
             Some(known) => require!(
                 known.fingerprint == own.fingerprint,
-                "the round {shown} was paid with another list, and a name is paid once [code: round-edited]"
+                invalid!("the round {shown} was paid with another list, and a name is paid once")
+                    .hint(
+                        "restore that list. If someone got too little, pay only the difference, \
+                         in a round of its own"
+                    )
             ),
             None => {
                 if let Some(twin) = round.all.iter().rfind(|earlier| earlier.rows == own.rows) {
                     require!(
                         may_repeat,
-                        "the round {} had the very same rows, so this seems to be its list. Nothing was sent \
-                         [code: paid-before]",
-                        quote(&twin.name)
+                        invalid!(
+                            "the round {} had the very same rows, so this seems to be its list. \
+                             Nothing was sent",
+                            quote(&twin.name)
+                        )
+                        .hint("to pay the same once more, pass --again")
                     );
                 }
                 round.unsaved.push((own.fingerprint.clone(), parts.clone()));
@@ -251,19 +264,19 @@ impl Campaign<'_> {
             .filter(|it| fingerprint(it) == round.fingerprint);
         parts.ok_or_else(|| {
             invalid!(
-                "{} is gone or was changed, so what the round {} paid is unknown: restore it",
+                "{} is gone or was changed, so what the round {} paid is unknown",
                 path.display(),
                 quote(&round.name)
             )
+            .hint("restore it")
         })
     }
 
     /// What the folder's vouchers say, which becomes its first round.
     fn paid_before_rounds(&self, record: &AirdropRecord) -> Result<Vec<Part>> {
         let unfinished = || {
-            invalid!(
-                "this airdrop began with no round's name: finish it with its own list first, which writes its vouchers"
-            )
+            invalid!("this airdrop began with no round's name")
+                .hint("finish it with its own list first, which writes its vouchers")
         };
         let mut parts = Vec::new();
         for (place, part) in record

@@ -81,9 +81,9 @@ impl SortedList {
             });
         };
         Err(invalid!(
-            "the list gives {cuts} of its recipients less than their vouchers, which stay valid: {} has one \
-             for {}, and the list says {}. A list has everyone's total, earlier amounts included, so put \
-             those rows back",
+            "the list gives {cuts} of its recipients less than their vouchers, which stay valid: \
+             {} has one for {}, and the list says {}. A list has everyone's total, earlier \
+             amounts included, so put those rows back",
             issued.recipient,
             show(issued.total),
             show(listed)

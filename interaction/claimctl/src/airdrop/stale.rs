@@ -5,7 +5,7 @@ use super::bill::{Bill, Change, Item, Order, Wanted};
 use super::record::PartRecord;
 use crate::chain::{Contract, Escrow, QUIETLY, ask_each};
 use crate::schedule::Timing;
-use crate::{Address, Amount, Lock, Result, require};
+use crate::{Address, Amount, Lock, Result, invalid, require};
 
 /// How an escrow stands against the list that it is to pay.
 pub(super) struct Cover {
@@ -35,10 +35,17 @@ pub(super) fn cover(
     let is_paid = own == total && !order.accepts_surplus && (order.round.is_none() || order.top_up);
     require!(
         own <= known || is_paid || order.accepts_surplus,
-        "escrow {} has had {}, and this folder knows of {}, so there may be vouchers that it lacks [code: stale-folder]",
-        escrow.id,
-        wanted.plan.unit.show(paid_in),
-        wanted.plan.unit.show(known.saturating_add(part.surplus))
+        invalid!(
+            "escrow {} has had {}, and this folder knows of {}, so there may be vouchers that it \
+             lacks",
+            escrow.id,
+            wanted.plan.unit.show(paid_in),
+            wanted.plan.unit.show(known.saturating_add(part.surplus))
+        )
+        .hint(
+            "use its newest copy. If the rest came by `escrow fund`, give a list with the \
+             escrow's total, or pass --accept-surplus to leave that rest aside"
+        )
     );
     Ok(Cover {
         paid_in,
@@ -84,10 +91,13 @@ pub(super) fn require_unopened(
                     || paid_in_for(contract, escrow, wanted.list)? == wanted.list.total());
             require!(
                 !is_same,
-                "escrow {} has this folder's lock and seems to pay these rows of {}, but the folder does not know of it \
-                 [code: opened-elsewhere]",
-                escrow.id,
-                escrow.token
+                invalid!(
+                    "escrow {} has this folder's lock and seems to pay these rows of {}, but the \
+                     folder does not know of it",
+                    escrow.id,
+                    escrow.token
+                )
+                .hint("use its newest copy. If that escrow is for something else, pass --again")
             );
         }
     }
@@ -113,7 +123,8 @@ pub(crate) fn require_still_due(
         // Only the balance is known to be of that block.
         require!(
             paid_in <= top_up.paid_in && escrow.balance <= top_up.escrow.balance,
-            "something else has just paid into escrow {}, perhaps another copy of this folder. {NOT_SENT}",
+            "something else has just paid into escrow {}, perhaps another copy of this folder. \
+             {NOT_SENT}",
             escrow.id
         );
         Ok(())

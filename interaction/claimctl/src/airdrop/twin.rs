@@ -120,7 +120,8 @@ impl<'a> Twins<'a> {
                 || is_safe && had > list.total() && self.has_paid_a_row(escrow, list)?
             {
                 return Ok(Likeness::Twin(format!(
-                    "{} has opened escrow {} already, which is still open and seems to pay this list",
+                    "{} has opened escrow {} already, which is still open and seems to pay this \
+                     list",
                     self.funder, escrow.id
                 )));
             }

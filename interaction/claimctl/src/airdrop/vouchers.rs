@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::chain::{Contract, Escrow, Reason, Refusal};
 use crate::list::List;
 use crate::{
-    Error, Lock, MerkleTree, Result, Scheme, Signer, Time, Voucher, invalid, voucher_file,
+    Lock, MerkleTree, Result, Scheme, Signer, Time, Voucher, invalid, refused, voucher_file,
 };
 
 /// How many vouchers the contract is asked about.
@@ -51,7 +51,10 @@ impl Prover {
         index
             .filter(|_| escrow.locks.threshold == 1)
             .ok_or_else(|| {
-                invalid!("the locks of escrow {id} were replaced [code: locks-replaced]")
+                invalid!("the locks of escrow {id} were replaced").hint(
+                    "put the new key in place of the folder's signer.pem, or go on with `claimctl \
+                     sign` and `claimctl publish`",
+                )
             })
     }
 
@@ -90,10 +93,10 @@ pub(super) fn try_sample(contract: &Contract, sample: &[Voucher]) -> Result<bool
             }
             // A node that is behind has not seen the escrow open.
             if !(reason == Reason::UnknownEscrow && wait.again()) {
-                return Err(Error::Refused(format!(
+                return Err(refused!(
                     "the voucher for {} would fail, so the site was not written: {words}",
                     voucher.entitlement.recipient
-                )));
+                ));
             }
         }
     }

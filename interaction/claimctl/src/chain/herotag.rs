@@ -4,7 +4,7 @@ use sha3::{Digest as _, Keccak256};
 
 use super::send::address_of;
 use super::{Call, Gateway, unexpected};
-use crate::{Address, Error, Result};
+use crate::{Address, ErrorKind, Result, refused};
 
 impl Gateway {
     /// Whose name it is, if anyone's. It must be in full, as `alice.elrond`.
@@ -14,9 +14,10 @@ impl Gateway {
         match parts.map(|it| it.concat()) {
             Ok(key) if key.is_empty() => Ok(None),
             Ok(key) => Ok(Some(Address(key.try_into().map_err(|_| unexpected())?))),
-            Err(Error::Refused(cause) | Error::Invalid(cause)) => Err(Error::Refused(format!(
-                "{name} can't be looked up, as the name contract {keeper} does not answer on this network: {cause}"
-            ))),
+            Err(cause) if cause.kind != ErrorKind::InDoubt => Err(refused!(
+                "{name} can't be looked up, as the name contract {keeper} does not answer on this \
+                 network: {cause}"
+            )),
             Err(error) => Err(error),
         }
     }

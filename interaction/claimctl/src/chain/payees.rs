@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{Gateway, QUIETLY, Safe, ask_each};
 use crate::error::some_of;
-use crate::{Address, Error, Result, require};
+use crate::{Address, Error, ErrorKind, Result, invalid, require};
 
 /// Those of the addresses that are a contract's, and not a multisig safe's, sorted and without repeats.
 /// A marketplace or a pool that takes a payment keeps it for good. A wallet takes no request.
@@ -16,7 +16,10 @@ pub(crate) fn contracts_but_safes(
     let contracts = Vec::from_iter(BTreeSet::from_iter(contracts));
     let unless_safe = |address: &Address| match Safe::at(gateway, *address) {
         Ok(_) => Ok(None),
-        Err(Error::Invalid(_)) => Ok(Some(*address)),
+        Err(Error {
+            kind: ErrorKind::Invalid,
+            ..
+        }) => Ok(Some(*address)),
         Err(error) => Err(error),
     };
     let others = ask_each(&contracts, "", QUIETLY, unless_safe)?;
@@ -31,9 +34,12 @@ pub(crate) fn require_no_contracts(
     let contracts = contracts_but_safes(gateway, addresses)?;
     require!(
         contracts.is_empty(),
-        "the list pays contracts that are no multisig safes, and may keep their tokens for good:{} \
-         [code: contracts]",
-        some_of(contracts.iter())
+        invalid!(
+            "the list pays contracts that are no multisig safes, and may keep their tokens for \
+             good:{}",
+            some_of(contracts.iter())
+        )
+        .hint("leave them out with --exclude FILE, or pass --allow-contracts to pay them")
     );
     Ok(())
 }

@@ -2,34 +2,33 @@
 
 use std::fmt::Display;
 use std::io;
-use std::io::{BufWriter, ErrorKind, Write};
+use std::io::{BufWriter, Write};
 use std::sync::Mutex;
 use std::time::Duration;
 
-use anyhow::{Result, ensure};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use super::advice::advise;
 use crate::cli::console;
 pub(crate) use crate::error::counted;
+use crate::{Error, Result, invalid, require};
 
 /// Writes results. A reader that has had enough, such as `head`, is no error.
-pub fn output(write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+pub fn output(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
-    match write(&mut out).and_then(|()| Ok(out.flush()?)) {
-        Err(error)
-            if error
-                .downcast_ref()
-                .is_some_and(|cause: &io::Error| cause.kind() == ErrorKind::BrokenPipe) =>
-        {
-            Ok(())
-        }
-        written => written,
+    match write(&mut out).and_then(|()| out.flush()) {
+        Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        written => Ok(written?),
+    }
+}
+
+pub fn show_error(error: &Error) {
+    tell(format_args!("error: {}", error.full_cause()));
+    for hint in error.hints() {
+        tell(format_args!("hint: {hint}"));
     }
 }
 
 pub fn tell(message: impl Display) {
-    let message = advise(&message.to_string());
     writeln!(BufWriter::new(io::stderr().lock()), "{message}").ok();
 }
 
@@ -48,9 +47,9 @@ pub fn confirm() -> Result<()> {
     if io::stdin().read_line(&mut answer)? == 0 {
         tell("");
     }
-    ensure!(
+    require!(
         matches!(&*answer.trim().to_lowercase(), "y" | "yes"),
-        "nothing was sent: answer y, or pass --yes"
+        invalid!("nothing was sent").hint("answer y, or pass --yes")
     );
     Ok(())
 }

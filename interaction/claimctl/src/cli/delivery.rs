@@ -2,14 +2,12 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context as _, Result};
-
 use super::console;
 use super::output::Output;
-use crate::Address;
 use crate::chain::{
     Call, Contract, Delivery, Fees, Gateway, Prepared, Proposal, Receipt, Transaction, Wallet,
 };
+use crate::{Address, Result, invalid};
 
 /// The most characters of call data that are shown as text.
 const DATA_SHOWN: usize = 400;
@@ -30,8 +28,8 @@ pub fn output(
 
 /// The receipt of a command's one call. It fails unless that succeeded.
 pub fn succeeded(mut receipts: Vec<Receipt>) -> Result<Receipt> {
-    let receipt = receipts.pop().context("nothing was sent")?;
-    Ok(receipt.require_success()?)
+    let receipt = receipts.pop().ok_or_else(|| invalid!("nothing was sent"))?;
+    receipt.require_success()
 }
 
 pub fn written(paths: &[PathBuf], transactions: &[Transaction]) -> Result<Output> {
@@ -75,9 +73,9 @@ fn proposed(wallet: &Wallet, prepared: &Prepared, receipts: Vec<Receipt>) -> Res
     all.retain(|it| opens_with_one_key(wallet.contract(), &it.call).unwrap_or(false));
     warn_of_single_keys(&Vec::from_iter(all.iter().map(|it| it.id)));
     console::note(
-        "nothing has moved yet: the board must sign each action, and one of them perform it with its \
-         `gas to perform`. A safe's app may offer less, which uses the action up, and may hide the \
-         arguments, which `claimctl proposals` shows",
+        "nothing has moved yet: the board must sign each action, and one of them perform it with \
+         its `gas to perform`. A safe's app may offer less, which uses the action up, and may \
+         hide the arguments, which `claimctl proposals` shows",
     );
     Ok(Output::default()
         .text("safe", wallet.address())
@@ -127,9 +125,9 @@ pub fn warn_of_single_keys(actions: &[u32]) {
     let ids: Vec<_> = actions.iter().map(u32::to_string).collect();
     if !ids.is_empty() {
         console::warn(format_args!(
-            "one key, a signer's or the manager's, is enough to open the escrow of action {}. Whoever has \
-             that key can take all of it, without the safe's members. An airdrop with --scheme merkle that \
-             the safe manages has no such key",
+            "one key, a signer's or the manager's, is enough to open the escrow of action {}. \
+             Whoever has that key can take all of it, without the safe's members. An airdrop with \
+             --scheme merkle that the safe manages has no such key",
             ids.join(", ")
         ));
     }

@@ -2,7 +2,6 @@
 //!
 //! It is part of the library only so that it can use what is not public.
 
-mod advice;
 mod args;
 mod commands;
 mod console;
@@ -16,19 +15,21 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory as _, FromArgMatches as _, Parser};
 
-pub use self::advice::advise;
 use self::commands::Command;
-use crate::Error;
+use self::output::Output;
+use crate::ErrorKind;
 use crate::chain::Session;
 
 /// There is no proof that nothing moved: something did, or what was sent may still go through.
 const DOUBT: u8 = 3;
+const ALARM: u8 = 4;
 
 /// From a spreadsheet to paid recipients of the claims contract.
 #[derive(Parser)]
 #[command(
     version,
-    after_help = "Example:\n  claimctl airdrop list.xlsx --token EGLD --deadline 90d --out spring --gateway URL --contract ADDRESS --pem wallet.pem"
+    after_help = "Example:\n  claimctl airdrop list.xlsx --token EGLD --deadline 90d --out spring \
+                  --gateway URL --contract ADDRESS --pem wallet.pem"
 )]
 struct Cli {
     #[command(subcommand)]
@@ -43,21 +44,31 @@ pub fn main() -> ExitCode {
     let matches = environment::apply(Cli::command()).get_matches();
     let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let mut session = Session::new(journals(), |it| console::warn(it));
-    let error = match cli.command.run(&mut session, cli.json) {
-        Ok(status) => {
-            session.finish();
-            return status;
-        }
-        Err(error) => error,
+    let outcome = cli.command.run(&mut session, cli.json);
+    let mut output = outcome.unwrap_or_else(|error| Output::default().failing_with(Some(error)));
+    if let Some(error) = &mut output.failure
+        && session.last_success().is_some()
+    {
+        error.kind = ErrorKind::InDoubt;
+    }
+    let printed = output.print(cli.json);
+    let failure = output.failure.or(printed.err());
+    failure.iter().for_each(console::show_error);
+    // Nothing may turn an alarm into another exit status.
+    if output.is_alarm {
+        return ExitCode::from(ALARM);
+    }
+    let Some(error) = failure else {
+        session.finish();
+        return ExitCode::SUCCESS;
     };
-    console::tell(format_args!("error: {error:#}"));
-    match (session.last_success(), error.downcast_ref()) {
-        (Some(hash), _) => {
-            console::note(format_args!("transaction {hash} ran before this"));
-            ExitCode::from(DOUBT)
-        }
-        (None, Some(Error::Gateway(_))) => ExitCode::from(DOUBT),
-        (None, _) => ExitCode::FAILURE,
+    if let Some(hash) = session.last_success() {
+        console::note(format_args!("transaction {hash} ran before this"));
+        return ExitCode::from(DOUBT);
+    }
+    match error.kind {
+        ErrorKind::InDoubt => ExitCode::from(DOUBT),
+        _ => ExitCode::FAILURE,
     }
 }
 

@@ -2,21 +2,22 @@
 
 use std::fmt::{Display, Write as _};
 
-use anyhow::{Result, bail};
 use serde_json::{Map, Value, json};
 
 use super::console;
 use crate::chain::Receipt;
 use crate::escrow_ids::in_ranges;
 use crate::token::by_token;
-use crate::{Amount, Denomination, Seconds, Time};
+use crate::{Amount, Denomination, Error, Result, Seconds, Time, refused};
 
 #[derive(Default)]
 pub struct Output {
     text: String,
     json: Map<String, Value>,
     /// Why the command fails, after the report is printed.
-    failure: Option<String>,
+    pub failure: Option<Error>,
+    /// Whether it tells of a theft, or of what may be one.
+    pub is_alarm: bool,
 }
 
 impl Output {
@@ -183,20 +184,35 @@ impl Output {
         }
     }
 
-    pub fn failing(self, failure: Option<String>) -> Self {
+    /// The command fails for this cause, if there is one, after its result is printed.
+    pub fn failing(self, cause: Option<String>) -> Self {
+        self.failing_with(cause.map(|cause| refused!("{cause}")))
+    }
+
+    pub fn failing_with(self, failure: Option<Error>) -> Self {
         Self { failure, ..self }
     }
 
-    pub fn print(self, as_json: bool) -> Result<()> {
-        let text = if as_json {
-            format!("{}\n", json!(self.json))
-        } else {
-            self.text
-        };
-        console::output(|out| Ok(out.write_all(text.as_bytes())?))?;
-        match self.failure {
-            Some(failure) => bail!(failure),
-            None => Ok(()),
+    pub fn alarming(self) -> Self {
+        Self {
+            is_alarm: true,
+            ..self
         }
+    }
+
+    /// As JSON, a failure is one more field. A command that has printed as it went has no fields.
+    pub fn print(&self, as_json: bool) -> Result<()> {
+        let mut fields = self.json.clone();
+        if let Some(error) = &self.failure {
+            fields.insert("error".to_owned(), json!(error));
+        }
+        console::output(|out| {
+            if !as_json {
+                write!(out, "{}", self.text)?;
+            } else if !fields.is_empty() {
+                writeln!(out, "{}", Value::Object(fields))?;
+            }
+            Ok(())
+        })
     }
 }

@@ -14,7 +14,7 @@ use super::handout::{MAX_LINKS, Order, is_table_of, page_of_table, write_table};
 use super::sheet::Sheet;
 use crate::chain::{Call, Escrow, Outcome, Reason, Receipt, Terms, Transaction, Wallet};
 use crate::store::{FileKind as _, Log};
-use crate::{Address, Amount, Error, Locks, Payment, Result, Time, invalid, require};
+use crate::{Address, Amount, Error, Locks, Payment, Result, Time, invalid, refused, require};
 
 /// The making of the links of one file.
 pub struct LinkMaker<'a> {
@@ -48,7 +48,8 @@ impl<'a> LinkMaker<'a> {
             .filter(|it| is_rerun || it.is_proposed || !it.tries.is_empty());
         require!(
             is_rerun || earlier.is_none(),
-            "{name} is missing, and its links may hold tokens: put it back, or choose a new name"
+            invalid!("{name} is missing, and its links may hold tokens")
+                .hint("put it back, or choose a new name")
         );
         if let Some(handout) = &mut order.handout {
             handout.page = handout.page.take().or_else(|| page_of_table(&order.out));
@@ -72,7 +73,8 @@ impl<'a> LinkMaker<'a> {
         if let Some(sheet) = Sheet::of(&order, &links) {
             require!(
                 sheet.path != order.out,
-                "the QR codes would overwrite {name}: choose a name that ends in .csv"
+                invalid!("the QR codes would overwrite {name}")
+                    .hint("choose a name that ends in .csv")
             );
             sheet.require_replaceable(&sheet.path)?;
             let named = order
@@ -130,7 +132,8 @@ impl<'a> LinkMaker<'a> {
             let first = transactions.first().map_or(self.nonce, Transaction::nonce);
             require!(
                 !self.is_rerun || (first == self.nonce && self.attempts.allows(&missing, first)),
-                "the wallet sent something meanwhile, so nothing was sent now: run this again"
+                invalid!("the wallet sent something meanwhile, so nothing was sent now")
+                    .hint("run this again")
             );
             self.attempts.add(&missing, transactions);
         } else if self.is_rerun && !transactions.is_empty() {
@@ -140,7 +143,8 @@ impl<'a> LinkMaker<'a> {
             self.search()?;
             require!(
                 self.missing() == missing,
-                "the safe opened a link meanwhile, so nothing was proposed now: run this again"
+                invalid!("the safe opened a link meanwhile, so nothing was proposed now")
+                    .hint("run this again")
             );
         }
         self.journal.rewrite(slice::from_ref(&self.attempts))
@@ -158,9 +162,7 @@ impl<'a> LinkMaker<'a> {
     pub fn finish(self) -> Result<()> {
         let missing = self.missing().len();
         if missing > 0 {
-            return Err(Error::Refused(format!(
-                "{missing} of the links did not open: run this again"
-            )));
+            return Err(refused!("{missing} of the links did not open").hint("run this again"));
         }
         if let Some(sheet) = Sheet::of(&self.order, &self.links) {
             sheet.write(self.attempts.title.as_deref())?;
@@ -270,15 +272,18 @@ fn own_links(order: &Order, contract: Address, has_journal: bool) -> Result<Vec<
         };
     require!(
         is_own || !has_journal,
-        "{} has unfinished links of another command: run that again, or choose a new name",
-        order.out.display()
+        invalid!(
+            "{} has unfinished links of another command",
+            order.out.display()
+        )
+        .hint("run that again, or choose a new name")
     );
     if is_own { Ok(links) } else { Err(taken(order)) }
 }
 
 fn taken(order: &Order) -> Error {
     let name = order.out.display();
-    invalid!("{name} exists, and may hold another link: choose a new name")
+    invalid!("{name} exists, and may hold another link").hint("choose a new name")
 }
 
 /// What the journal of unfinished links says.
@@ -333,13 +338,15 @@ impl Attempts {
         require!(
             (self.funder, &self.token, self.amount) == (funder, &asked.token, asked.amount)
                 && (order.is_deadline_relative || self.deadline == asked.deadline),
-            "{} has unfinished links of {} base units of {} from {} until {}: \
-             run that command again, or choose a new name",
-            order.out.display(),
-            self.amount,
-            self.token,
-            self.funder,
-            Time(self.deadline)
+            invalid!(
+                "{} has unfinished links of {} base units of {} from {} until {}",
+                order.out.display(),
+                self.amount,
+                self.token,
+                self.funder,
+                Time(self.deadline)
+            )
+            .hint("run that command again, or choose a new name")
         );
         Ok(())
     }

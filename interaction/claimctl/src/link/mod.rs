@@ -20,7 +20,7 @@ pub(crate) use self::text::PageUrl;
 use crate::chain::{Contract, Escrow};
 use crate::{
     Address, Amount, Entitlement, Error, Lock, Result, Scheme, Signer, Time, Voucher, invalid,
-    require, store,
+    refused, require, store,
 };
 
 /// Room for the most links, each with the longest URL.
@@ -55,9 +55,8 @@ impl Link {
         let mut links = Self::read_all(path)?;
         require!(
             links.len() == 1,
-            "{} holds {} links: put one of them in a file of its own",
-            path.display(),
-            links.len()
+            invalid!("{} holds {} links", path.display(), links.len())
+                .hint("put one of them in a file of its own")
         );
         Ok(links.remove(0))
     }
@@ -86,14 +85,12 @@ impl Link {
     pub fn voucher(&self, contract: &Contract, recipient: Address) -> Result<Voucher> {
         require!(
             self.escrow > 0,
-            "the link was saved before its escrow had an id [code: link-without-escrow]"
+            invalid!("the link was saved before its escrow had an id").hint("pass --escrow")
         );
         let (escrow, signer) = (self.escrow_in(contract)?, self.signer()?);
         let standing = contract.standing(&escrow, recipient)?;
         if escrow.balance == Amount::ZERO && standing.set_aside == Amount::ZERO {
-            return Err(Error::Refused(
-                "the link was already redeemed or refunded".to_owned(),
-            ));
+            return Err(refused!("the link was already redeemed or refunded"));
         }
         let total = Amount::sum([standing.harvested, escrow.balance])?;
         let mut voucher = Voucher::new(
@@ -150,8 +147,8 @@ impl Leftovers {
         for link in links {
             require!(
                 link.contract == contract.address(),
-                "a link is for the contract {} [code: wrong-contract]",
-                link.contract
+                invalid!("a link is for the contract {}", link.contract)
+                    .hint("check --contract and --gateway")
             );
             match (link.escrow > 0)
                 .then(|| link.escrow_in(contract))

@@ -79,8 +79,8 @@ impl<'a> Sheet<'a> {
                 let code = code(&text::of(link, Some(self.page)))?;
                 writeln!(
                     out,
-                    "<section>{heading}<strong>{amount}</strong>{code}\
-                     <p>Scan to claim by {deadline}<br>{host} · No. {number}</p></section>"
+                    "<section>{heading}<strong>{amount}</strong>{code}<p>Scan to claim by \
+                     {deadline}<br>{host} · No. {number}</p></section>"
                 )
                 .map_err(&failed)?;
             }

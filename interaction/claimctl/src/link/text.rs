@@ -57,8 +57,8 @@ impl FromStr for PageUrl {
         let host = uri.as_ref().and_then(Uri::host).filter(|it| !it.is_empty());
         let host = host.ok_or_else(|| {
             invalid!(
-                "the page must be a URL such as https://example.org/claim/, \
-                 with spaces and accents percent-escaped"
+                "the page must be a URL such as https://example.org/claim/, with spaces and \
+                 accents percent-escaped"
             )
         })?;
         Ok(Self {

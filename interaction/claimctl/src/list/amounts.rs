@@ -10,7 +10,7 @@ use super::number::{DecimalMark, Number, Reading};
 use super::options::{Amounts, Options, Unit};
 use super::record::{Cell, Kind, Separator};
 use super::{Row, number};
-use crate::{Amount, Denomination, Error, Result, Token, invalid, quote, require};
+use crate::{Amount, Denomination, Error, ErrorKind, Result, Token, invalid, quote, require};
 
 /// Room for a small fraction with all the digits of a float.
 const WEIGHT_DECIMALS: u8 = 36;
@@ -78,7 +78,9 @@ impl<'a> AmountReader<'a> {
             .unwrap_or(self.options.decimals);
         self.bare_number(cell, row, token)
             .and_then(|text| self.read_number(text, cell.kind, row, decimals))
-            .map_err(|predicate| Error::Invalid(number::explain(&cell.text, predicate)))
+            .map_err(|predicate| {
+                Error::new(ErrorKind::Invalid, number::explain(&cell.text, predicate))
+            })
     }
 
     /// The cell's digits, if the unit that it shows allows them to be taken as they are.
@@ -103,7 +105,8 @@ impl<'a> AmountReader<'a> {
         if let Some(shown) = &cell.unit {
             require!(
                 !shown.contains('%'),
-                "is shown as a percentage [code: percentage], or format it as a number"
+                invalid!("is shown as a percentage")
+                    .hint("pass --split TOTAL to share a total out, or format it as a number")
             );
             let is_token = match Stated::by_label(shown) {
                 Stated::Nothing => true,
@@ -112,8 +115,8 @@ impl<'a> AmountReader<'a> {
             };
             require!(
                 is_token || self.options.unit.is_some(),
-                "is shown in {} [code: shown-unit]",
-                quote(shown)
+                invalid!("is shown in {}", quote(shown))
+                    .hint("format it as a plain number, or say what it counts with --unit")
             );
         }
         Ok(&cell.text)
@@ -200,10 +203,13 @@ impl<'a> AmountReader<'a> {
         let amount = |text: &str, decimals| {
             mark.and_then(|mark| number::parse(text, mark))
                 .ok_or_else(|| {
-                    invalid!("is ambiguous, as its separator could mark decimals or thousands [code: decimal-mark]")
+                    invalid!("is ambiguous, as its separator could mark decimals or thousands")
+                        .hint("pass --decimal-mark")
                 })
                 .and_then(|number| self.amount(&number, decimals))
-                .map_err(|predicate| Error::Invalid(number::explain(text, predicate)))
+                .map_err(|predicate| {
+                    Error::new(ErrorKind::Invalid, number::explain(text, predicate))
+                })
         };
         (self.waiting.iter())
             .map(|it| (it.row, amount(&it.text, it.decimals)))

@@ -15,8 +15,8 @@ use crate::chain::{PERCENT_DECIMALS, Vesting};
 use crate::date::DateOrder;
 use crate::schedule::{Schedule, Timing};
 use crate::{
-    Address, Amount, Denomination, Error, Problem, Result, Time, Token, TokenId, invalid, quote,
-    require,
+    Address, Amount, Denomination, ErrorKind, Problem, Result, Time, Token, TokenId, invalid,
+    quote, refused, require,
 };
 
 /// The most escrows in one campaign.
@@ -26,7 +26,7 @@ const MAX_SPELLINGS: usize = 10 * MAX_ESCROWS;
 
 /// What only a network can say about a list.
 pub trait Lookup {
-    /// An [`Error::Invalid`] if there is no such token.
+    /// An invalid input if there is no such token.
     fn token(&self, id: &TokenId) -> Result<TokenKind>;
     /// Whose each name is, if anyone's.
     fn herotags(&self, names: &[String]) -> Result<Vec<Option<Address>>>;
@@ -91,8 +91,8 @@ pub fn require_few_enough(escrows: usize) -> Result<()> {
 
 fn too_many(count: &str) -> String {
     format!(
-        "it would take {count} escrows, one for each token, NFT and schedule, and a campaign has at most \
-         {MAX_ESCROWS}: split the list into several campaigns"
+        "it would take {count} escrows, one for each token, NFT and schedule, and a campaign has \
+         at most {MAX_ESCROWS}: split the list into several campaigns"
     )
 }
 
@@ -232,7 +232,8 @@ impl<'a> Sorter<'a> {
     pub fn new(layout: &'a Layout, context: &'a Context, options: &Options) -> Result<Self> {
         require!(
             options.token.is_some() || layout.term(Column::Token).is_some(),
-            "the list has no column of tokens, with EGLD or ids such as REWARD-a1b2c3 [code: no-token]"
+            invalid!("the list has no column of tokens, with EGLD or ids such as REWARD-a1b2c3")
+                .hint("add one headed token, or pass --token")
         );
         let decimals = Some(options.decimals);
         Ok(Self {
@@ -247,7 +248,7 @@ impl<'a> Sorter<'a> {
         })
     }
 
-    /// What the row is paid in, and whether that is an NFT. An [`Error::Invalid`] is the row's fault.
+    /// What the row is paid in, and whether that is an NFT. An invalid input is the row's fault.
     pub fn token(&mut self, record: &Record) -> Result<(Denomination, bool)> {
         if let Some(given) = &self.given {
             return Ok((given.clone(), false));
@@ -274,7 +275,9 @@ impl<'a> Sorter<'a> {
         let (id, kind) = (&token.id, self.kind(&token.id)?);
         require!(
             !kind.is_collection || token.nonce > 0,
-            "{id} is a collection: give the token's nonce, or its whole id, as in {id}-01"
+            invalid!("{id} is a collection").hint(format!(
+                "give the token's nonce, or its whole id, as in {id}-01"
+            ))
         );
         require!(
             kind.is_collection || token.nonce == 0,
@@ -287,15 +290,15 @@ impl<'a> Sorter<'a> {
     fn kind(&mut self, id: &TokenId) -> Result<TokenKind> {
         if !self.kinds.contains_key(id) {
             if self.kinds.len() == MAX_ESCROWS {
-                return Err(Error::Refused(too_many("more")));
+                return Err(refused!("{}", too_many("more")));
             }
             let kind = match self.context.lookup.token(id) {
-                Err(Error::Invalid(cause)) => Err(cause),
+                Err(error) if error.kind == ErrorKind::Invalid => Err(error.to_string()),
                 kind => Ok(kind?),
             };
             self.kinds.insert(id.clone(), kind);
         }
-        self.kinds[id].clone().map_err(Error::Invalid)
+        self.kinds[id].clone().map_err(|cause| invalid!("{cause}"))
     }
 
     /// Digits alone are decimal. Beside `0a` or `01`, though, `10` may be sixteen, and so another NFT.
@@ -314,8 +317,8 @@ impl<'a> Sorter<'a> {
             (&self.nonces, signs.contains(&true))
         {
             return Err(invalid!(
-                "the nonce {} of row {hex_row} looks like hex, so {} of row {other_row} may be hex too: write \
-                 every nonce in decimal with no leading zero, or give whole ids",
+                "the nonce {} of row {hex_row} looks like hex, so {} of row {other_row} may be \
+                 hex too: write every nonce in decimal with no leading zero, or give whole ids",
                 quote(hex),
                 quote(other)
             ));
@@ -340,7 +343,7 @@ impl<'a> Sorter<'a> {
             .or_insert(next as u16);
         if usize::from(place) == next {
             if next == MAX_SPELLINGS {
-                return Err(Error::Refused(too_many("more")));
+                return Err(refused!("{}", too_many("more")));
             }
             self.spellings.push((unit.clone(), record.clone()));
         }
@@ -376,6 +379,7 @@ impl<'a> Sorter<'a> {
             let place = usize::from(row.part);
             if let Err(cause) = &timings[place] {
                 problems.push(Problem {
+                    hint: None,
                     row: row.number,
                     cause: cause.to_string(),
                 });
@@ -420,6 +424,7 @@ impl<'a> Sorter<'a> {
                 _ => continue,
             };
             problems.push(Problem {
+                hint: None,
                 row: row.number,
                 cause,
             });

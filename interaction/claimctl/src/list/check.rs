@@ -16,8 +16,8 @@ use super::record::{Cell, HEAD_ROWS, Kind, Record, Table};
 use super::{List, Row, herotag, number};
 use crate::schedule::Timing;
 use crate::{
-    Address, Amount, ClaimType, Denomination, Error, Problem, Result, TokenId, invalid, quote,
-    require,
+    Address, Amount, ClaimType, Denomination, Error, ErrorKind, Problem, Result, TokenId, invalid,
+    quote, require,
 };
 
 /// How many records' herotags are looked up together.
@@ -34,7 +34,8 @@ pub fn list(table: Table, options: &Options, context: Option<&Context>) -> Resul
         ),
         Amounts::Listed => require!(
             !options.count,
-            "rows that are only counted have no amounts [code: nothing-to-share]"
+            invalid!("rows that are only counted have no amounts")
+                .hint("pass --each AMOUNT for each row, or --split TOTAL")
         ),
     }
     let mut records =
@@ -117,7 +118,11 @@ impl Checker<'_> {
     fn keep<T>(&mut self, row: u32, result: Result<T>) -> Option<T> {
         let file = |cause: Error| {
             let cause = cause.to_string();
-            self.problems.push(Problem { row, cause });
+            self.problems.push(Problem {
+                hint: None,
+                row,
+                cause,
+            });
         };
         result.map_err(file).ok()
     }
@@ -145,9 +150,8 @@ impl Checker<'_> {
                 None => {
                     _ = self.keep::<()>(
                         number,
-                        Err(invalid!(
-                            "it is hidden, filtered out or struck out [code: hidden-row]"
-                        )),
+                        Err(invalid!("it is hidden, filtered out or struck out")
+                            .hint("pass --hidden-rows pay or skip")),
                     )
                 }
             }
@@ -166,7 +170,7 @@ impl Checker<'_> {
         let claim_type = self.keep(number, self.claim_type(record));
         let (paid, is_nft) = match self.token(record) {
             Ok(token) => token.unzip(),
-            Err(cause @ Error::Invalid(_)) => {
+            Err(cause) if cause.kind == ErrorKind::Invalid => {
                 self.keep::<()>(number, Err(cause));
                 return Ok(());
             }
@@ -184,7 +188,10 @@ impl Checker<'_> {
             self.others.note_nft(record, address);
             let mut doubts = self.unread.doubts(record);
             if address.is_for_burning() && !self.options.allow_burn {
-                doubts.push(format!("{address} is a burn address, and nobody could ever have its tokens [code: burn]"));
+                doubts.push(format!(
+                    "{address} is a burn address, and nobody could ever have its tokens: delete \
+                     the row, or pass --allow-burn"
+                ));
             }
             self.doubts
                 .extend(doubts.into_iter().map(|cause| (number, cause)));
@@ -205,7 +212,7 @@ impl Checker<'_> {
         require!(
             record.has_address() && !record.cell(self.layout.address).is_some_and(is_total)
                 || !record.cells.iter().any(is_total),
-            "it looks like a row of totals: delete it"
+            invalid!("it looks like a row of totals").hint("delete it")
         );
         let cell = usable(record, self.layout.address, "address")?;
         if cell.kind == Kind::Herotag {
@@ -255,7 +262,7 @@ impl Checker<'_> {
         });
         misfit
             .clone()
-            .map_or(Ok(Some((paid, is_nft))), |it| Err(Error::Invalid(it)))
+            .map_or(Ok(Some((paid, is_nft))), |it| Err(invalid!("{it}")))
     }
 
     fn type_column(&self) -> Option<usize> {
@@ -296,7 +303,7 @@ impl Checker<'_> {
         require!(
             amount != Some(Amount::ZERO) || self.options.skip_zero,
             "{}",
-            number::explain(&cell.text, "is zero [code: zero]")
+            number::explain(&cell.text, "is zero: delete the row, or pass --skip-zero")
         );
         Ok(amount)
     }
@@ -339,6 +346,7 @@ impl Checker<'_> {
             if self.options.once {
                 let others = same.iter().filter(|row| row.amount != same[0].amount);
                 self.problems.extend(others.map(|row| Problem {
+                    hint: None,
                     row: row.number,
                     cause: format!(
                         "{} has another number in row {}, and only one is to count: delete one",
@@ -352,9 +360,11 @@ impl Checker<'_> {
                 continue;
             }
             self.problems.extend(same[1..].iter().map(|row| Problem {
+                hint: None,
                 row: row.number,
                 cause: format!(
-                    "{} repeats row {} [code: repeated]",
+                    "{} repeats row {}: remove one, or pass --sum to add them up, or --once to \
+                     pay one",
                     row.address, same[0].number
                 ),
             }));
@@ -375,8 +385,11 @@ impl Checker<'_> {
             self.zeros += 1;
             if !self.options.skip_zero {
                 self.problems.push(Problem {
+                    hint: None,
                     row: row.number,
-                    cause: "its share is less than one base unit [code: zero]".to_owned(),
+                    cause: "its share is less than one base unit: delete the row, or pass \
+                            --skip-zero"
+                        .to_owned(),
                 });
             }
         }
@@ -411,7 +424,13 @@ impl Checker<'_> {
     fn finish(mut self, unit: Unit) -> Result<Checked> {
         self.settle_nfts();
         let doubts = std::mem::take(&mut self.doubts).into_iter();
-        let mut doubts: Vec<_> = doubts.map(|(row, cause)| Problem { row, cause }).collect();
+        let mut doubts: Vec<_> = doubts
+            .map(|(row, cause)| Problem {
+                hint: None,
+                row,
+                cause,
+            })
+            .collect();
         doubts.sort_by_key(|doubt| doubt.row);
         self.settle_waiting();
         if let Some(sorter) = &mut self.sorter {
@@ -429,7 +448,7 @@ impl Checker<'_> {
         if !self.problems.is_empty() {
             self.problems.extend(doubts);
             self.problems.sort_by_key(|problem| problem.row);
-            return Err(Error::Rows(self.problems));
+            return Err(Error::of_rows(self.problems));
         }
         require!(!self.rows.is_empty(), "every row of the list was skipped");
         self.count("rows skipped because they get nothing", self.zeros);
@@ -443,9 +462,12 @@ impl Checker<'_> {
         }
         if self.may_be_base_units(unit) {
             doubts.push(Problem {
+                hint: None,
                 row: self.rows[0].number,
-                cause: "the amounts are large whole numbers, as balances in base units are, and nothing \
-                        says what they count [code: unit-in-doubt]"
+                cause: "the amounts are large whole numbers, as balances in base units are, and \
+                        nothing says what they count. If they are whole tokens or base units, \
+                        pass --unit tokens or --unit base-units. If they are weights, pass \
+                        --split TOTAL. Otherwise convert them"
                     .to_owned(),
             });
         }

@@ -27,8 +27,8 @@ pub fn read(table: Table, lookup: Option<&dyn Lookup>) -> Result<BTreeSet<Addres
                 addresses.is_empty()
                     && !text.contains("erd1")
                     && text.split(' ').all(|it| it.len() < 40),
-                "row {} has no address: delete it, or start it with #",
-                record.number
+                invalid!("row {} has no address", record.number)
+                    .hint("delete it, or start it with #")
             ),
             _ => {
                 for address in found {

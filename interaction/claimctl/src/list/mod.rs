@@ -142,7 +142,7 @@ impl List {
     pub(crate) fn require_no_doubts(&self) -> Result<()> {
         match self.doubts.is_empty() {
             true => Ok(()),
-            false => Err(Error::Rows(self.doubts.clone())),
+            false => Err(Error::of_rows(self.doubts.clone())),
         }
     }
 

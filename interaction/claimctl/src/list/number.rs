@@ -105,7 +105,7 @@ fn unreadable(text: &str) -> Error {
     } else if resembles(text) {
         invalid!("has a separator in the wrong place")
     } else if text.ends_with('%') {
-        invalid!("is a percentage [code: percentage]")
+        invalid!("is a percentage").hint("pass --split TOTAL to share a total out")
     } else {
         invalid!("is not a number: write digits alone, with no unit")
     }
@@ -155,8 +155,10 @@ impl Number {
         require!(
             self.digits.trim_matches('0').len() < SPREADSHEET_DIGITS
                 && self.whole_digits() <= SPREADSHEET_DIGITS as i64,
-            "may have been rounded by the spreadsheet, which keeps {SPREADSHEET_DIGITS} digits: \
-             format the column as text and enter it again, or ROUND the formula"
+            invalid!(
+                "may have been rounded by the spreadsheet, which keeps {SPREADSHEET_DIGITS} digits"
+            )
+            .hint("format the column as text and enter it again, or ROUND the formula")
         );
         Ok(())
     }
@@ -168,7 +170,8 @@ impl Number {
         let is_shortened = self.exponent > 0 && self.whole_digits() > SHOWN_IN_FULL;
         require!(
             !is_display && !is_shortened,
-            "is in scientific notation, where a spreadsheet may have rounded digits away [code: exponent]"
+            invalid!("is in scientific notation, where a spreadsheet may have rounded digits away")
+                .hint("write it in full, or pass --exact-exponents if a program wrote it")
         );
         Ok(())
     }

@@ -52,7 +52,8 @@ impl<'a> TimingReader<'a> {
             let part = |order: &DateOrder| ["day", "month"][*order as usize];
             if let Some((other, place)) = signs.find(|(other, _)| other != order) {
                 return Err(invalid!(
-                    "{source} has the {} first, and {place} the {}: write the dates as in 2027-01-31",
+                    "{source} has the {} first, and {place} the {}: write the dates as in \
+                     2027-01-31",
                     part(order),
                     part(&other)
                 ));
@@ -113,7 +114,8 @@ impl<'a> TimingReader<'a> {
             let is_part_upfront = upfront.is_some_and(|it| it != Amount::ZERO) && !is_all_upfront;
             require!(
                 !(is_some_time(cliff) || is_some_time(end) || takes_an_end || is_part_upfront),
-                "it has a part of a vesting, and no vesting start [code: no-vesting-start]"
+                invalid!("it has a part of a vesting, and no vesting start")
+                    .hint("fill in a column headed \"vesting start\", or pass --vesting-start")
             );
             return Ok(Timing {
                 starts_at,
@@ -137,7 +139,8 @@ impl<'a> TimingReader<'a> {
         );
         require!(
             cliff <= end,
-            "its vesting ends at {end}, before its start or its cliff, {cliff}: a length counts from the vesting start"
+            "its vesting ends at {end}, before its start or its cliff, {cliff}: a length counts \
+             from the vesting start"
         );
         if start == end {
             require!(
@@ -179,12 +182,17 @@ impl<'a> TimingReader<'a> {
             let when = match length(cell, heading)? {
                 Some(length) => When::In(length),
                 // A start of 0 could be now, or none.
-                None if says_none(cell) && !(kind == Column::VestingStart && number::is_zero(&cell.text)) => return Ok(None),
+                None if says_none(cell)
+                    && !(kind == Column::VestingStart && number::is_zero(&cell.text)) =>
+                {
+                    return Ok(None);
+                }
                 None => When::At(day(cell, order)?),
             };
             require!(
                 !heading.is_only_vesting || matches!(when, When::In(_)),
-                "{} could be a start or an end: head the column \"vesting start\" or \"vesting end\"",
+                "{} could be a start or an end: head the column \"vesting start\" or \"vesting \
+                 end\"",
                 quote(&cell.text)
             );
             require!(
@@ -261,11 +269,13 @@ fn day(cell: &Cell, order: Option<DateOrder>) -> Result<Time> {
     let (text, shown) = (&*cell.text, quote(&cell.text));
     require!(
         !(is_digits(text) && text.len() < 9),
-        "{shown} is neither a date nor a length: write 2027-01-31 or 6mo, or give the heading a unit, as in \"Cliff (months)\""
+        "{shown} is neither a date nor a length: write 2027-01-31 or 6mo, or give the heading a \
+         unit, as in \"Cliff (months)\""
     );
     require!(
         order.is_some() || !date::is_ambiguous(text),
-        "{shown} could have the day first or the month [code: date-order]"
+        invalid!("{shown} could have the day first or the month")
+            .hint("pass --date-order dmy or mdy")
     );
     date::read(text, order).map_err(|cause| invalid!("{cause}; or a length, like 6mo"))
 }

@@ -25,8 +25,9 @@ impl Committee {
         let count = key.len() / MEMBER;
         require!(
             key.len() % MEMBER == 1 && (1..=count).contains(&key[0].into()) && count <= MAX_MEMBERS,
-            "the key of a bls-committee lock is a quorum that its members can reach, then the key and \
-             the proof of possession of each of at most {MAX_MEMBERS}, which these {} bytes are not",
+            "the key of a bls-committee lock is a quorum that its members can reach, then the key \
+             and the proof of possession of each of at most {MAX_MEMBERS}, which these {} bytes \
+             are not",
             key.len()
         );
         let members = key[1..].chunks(MEMBER).zip(1..).map(|(member, number)| {
@@ -78,7 +79,8 @@ impl Committee {
         let (members, bitmap) = (self.members.len(), self.members.len().div_ceil(8));
         require!(
             proof.len() == bitmap + BLS_SIGNATURE,
-            "this committee's proof is a bitmap of {bitmap} bytes and a signature of 48, not {} bytes",
+            "this committee's proof is a bitmap of {bitmap} bytes and a signature of 48, not {} \
+             bytes",
             proof.len()
         );
         let places: Vec<_> = (0..bitmap * 8)
@@ -112,8 +114,8 @@ impl Committee {
         let signers = self.parts(proof)?.0.len();
         require!(
             signers >= self.quorum,
-            "it is signed by {signers} of the quorum of {}: add to it with `claimctl cosign` or `claimctl import`",
-            self.quorum
+            invalid!("it is signed by {signers} of the quorum of {}", self.quorum)
+                .hint("add to it with `claimctl cosign` or `claimctl import`")
         );
         Ok(())
     }

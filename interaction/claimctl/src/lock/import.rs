@@ -12,7 +12,9 @@ use super::public_key::PublicKey;
 use super::scheme::Curve;
 use super::signed::sha256;
 use crate::lock::{eip712, signed};
-use crate::{Address, Error, Lock, Method, Result, Scheme, VerifierKind, invalid, require, store};
+use crate::{
+    About as _, Address, Error, Lock, Method, Result, Scheme, VerifierKind, invalid, require, store,
+};
 
 /// Room for a DER signature in hex for each row of the longest list.
 const MAX_PROOFS_FILE: u64 = 1 << 30;
@@ -77,7 +79,7 @@ pub fn verifier_lock(
 ) -> Result<Lock> {
     require!(
         site.is_none() || kind == VerifierKind::Passkey,
-        "only a passkey belongs to a site [code: site-not-wanted]"
+        invalid!("only a passkey belongs to a site").hint("leave out --rp-id")
     );
     let text = store::as_text(content).unwrap_or_default();
     let digits = text.trim_start_matches("0x");
@@ -159,7 +161,7 @@ fn passkey(content: &[u8], text: &str, site: Option<&str>) -> Result<Vec<u8>> {
         named
             .zip(registered)
             .is_none_or(|(named, registered)| named == registered),
-        "the passkey was made for another site [code: site-not-wanted]"
+        invalid!("the passkey was made for another site").hint("leave out --rp-id")
     );
     match named.or(registered) {
         Some(site) => Ok([
@@ -169,7 +171,7 @@ fn passkey(content: &[u8], text: &str, site: Option<&str>) -> Result<Vec<u8>> {
         .concat()),
         // A lock's own key has the site in it.
         None if key.len() == 65 && key[0] != 4 => Ok(key),
-        None => Err(invalid!("a passkey signs for one site [code: site-wanted]")),
+        None => Err(invalid!("a passkey signs for one site").hint("name it with --rp-id")),
     }
 }
 
@@ -208,8 +210,7 @@ serde_as_text!(Lock);
 
 /// Reads a file of [`proofs`].
 pub fn read_proofs(path: &Path) -> Result<Vec<Vec<u8>>> {
-    proofs(&store::read_up_to(path, MAX_PROOFS_FILE)?)
-        .map_err(|cause| invalid!("{}: {cause}", path.display()))
+    proofs(&store::read_up_to(path, MAX_PROOFS_FILE)?).about(path.display())
 }
 
 /// The proofs in a file: one a line in hex or base64; JSON objects with a `signature` or passkeys'
@@ -238,15 +239,14 @@ pub fn proofs(content: &[u8]) -> Result<Vec<Vec<u8>>> {
             };
             for value in values {
                 let number = proofs.len() + 1;
-                proofs
-                    .push(proof(&value).map_err(|cause| invalid!("signature {number}: {cause}"))?);
+                proofs.push(proof(&value).about(format_args!("signature {number}"))?);
             }
         }
         return Ok(proofs);
     }
     (text.replace("\r\n", "\n").split(['\n', '\r']).zip(1..))
         .filter(|(line, _)| !line.trim().is_empty())
-        .map(|(line, number)| bytes(line).map_err(|cause| invalid!("line {number}: {cause}")))
+        .map(|(line, number)| bytes(line).about(format_args!("line {number}")))
         .collect()
 }
 

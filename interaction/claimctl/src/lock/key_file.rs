@@ -12,7 +12,7 @@ use super::committee::BLS_KEY;
 use super::keystore::{Keystore, wrong_password};
 use super::scheme::Curve;
 use super::secret_key::SecretKey;
-use crate::{Error, Result, Scheme, Signer, invalid, require, store};
+use crate::{About as _, Error, Result, Scheme, Signer, invalid, require, store};
 
 /// Which key of a file to take, and as what.
 #[derive(Clone, Copy, Debug, Default)]
@@ -57,12 +57,14 @@ impl Signer {
                 from_wallet_bytes(&Keystore::parse(&text)?.open(&password()?, index.unwrap_or(0))?)
             }
             Some(text) if text.contains("-----BEGIN") => from_pem(&text, index, password),
-            _ if index > Some(0) => Err(invalid!("the file holds one key [code: one-key]")),
+            _ if index > Some(0) => {
+                Err(invalid!("the file holds one key").hint("leave out --wallet-index"))
+            }
             Some(text) if text.starts_with("nsec1") => from_nsec(&text),
             Some(text) => from_hex(&text, scheme),
             None => from_der(&content),
         };
-        let signer = Self::new(key().map_err(|cause| invalid!("{}: {cause}", path.display()))?)?;
+        let signer = Self::new(key().about(path.display())?)?;
         match scheme {
             Some(scheme) => signer.with_scheme(scheme),
             None => Ok(signer),
@@ -102,7 +104,8 @@ impl Signer {
 
 fn unknown_format() -> Error {
     invalid!(
-        "expected a MultiversX PEM or keystore, an OpenSSL secret key for ed25519, secp256k1 or secp256r1, an nsec, or 32 bytes in hex"
+        "expected a MultiversX PEM or keystore, an OpenSSL secret key for ed25519, secp256k1 or \
+         secp256r1, an nsec, or 32 bytes in hex"
     )
 }
 
@@ -115,7 +118,7 @@ fn from_hex(text: &str, scheme: Option<Scheme>) -> Result<SecretKey> {
     let curve = scheme.and_then(Scheme::curve);
     SecretKey::from_bytes(
         curve.ok_or_else(|| {
-            invalid!("a key in hex does not show its curve [code: curve-unknown]")
+            invalid!("a key in hex does not show its curve").hint("pass --scheme")
         })?,
         &secret,
     )
@@ -171,11 +174,11 @@ fn from_pem(
         index
             .and_then(|index| keys.get(index))
             .ok_or_else(|| match keys.len() {
-                1 => invalid!("the file holds one key [code: one-key]"),
-                count => invalid!(
-                    "the file holds {count} secret keys [code: many-keys {}]",
+                1 => invalid!("the file holds one key").hint("leave out --wallet-index"),
+                count => invalid!("the file holds {count} secret keys").hint(format!(
+                    "choose one with --wallet-index, from 0 to {}",
                     count - 1
-                ),
+                )),
             })?;
     require!(
         !is_old,

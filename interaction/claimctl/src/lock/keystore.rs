@@ -73,7 +73,10 @@ impl Keystore {
         };
         let secret = secret.ok_or_else(wrong_password)?;
         if self.kind.as_deref() != Some("mnemonic") {
-            require!(index == 0, "the keystore holds one key [code: one-key]");
+            require!(
+                index == 0,
+                invalid!("the keystore holds one key").hint("leave out --wallet-index")
+            );
             return Ok(secret);
         }
         let words = str::from_utf8(&secret)

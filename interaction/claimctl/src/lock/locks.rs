@@ -38,7 +38,8 @@ impl Locks {
         let threshold =
             threshold.filter(|threshold| (1..=count).contains(&usize::from(*threshold)));
         let threshold = threshold.ok_or_else(|| {
-            invalid!("say how many locks a voucher must open [code: threshold {count}]")
+            invalid!("say how many locks a voucher must open")
+                .hint(format!("pass --threshold, from 1 to {count}"))
         })?;
         Ok(Self { threshold, list })
     }
@@ -60,7 +61,12 @@ impl Locks {
             ));
         }
         if given.len() < self.threshold.into() {
-            faults.push(format!("it has {} of the {} proofs needed: add to it with `claimctl cosign` or `claimctl import`", given.len(), self.threshold));
+            faults.push(format!(
+                "it has {} of the {} proofs needed: add to it with `claimctl cosign` or `claimctl \
+                 import`",
+                given.len(),
+                self.threshold
+            ));
         }
         for (index, proof) in given {
             let verify = |lock: &Lock| lock.verify(scope, &voucher.entitlement, proof);
@@ -74,7 +80,7 @@ impl Locks {
                     .position(|lock| lock.is_verifiable() && verify(lock).is_ok())
                 {
                     Some(other) => format!(
-                        "proof {} opens lock {1} [code: position {1}]",
+                        "proof {} opens lock {1} : sign again with --position {1}",
                         index + 1,
                         other + 1
                     ),

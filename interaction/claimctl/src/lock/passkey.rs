@@ -89,10 +89,17 @@ pub fn import(
     proof: &[u8],
 ) -> Result<Option<Vec<u8>>> {
     let phrases = phrases(message);
-    let Assertion { signature, packed, data } = match serde_json::from_slice(proof) {
+    let Assertion {
+        signature,
+        packed,
+        data,
+    } = match serde_json::from_slice(proof) {
         Ok(response) => Assertion::of_response(&response, site, &phrases)?,
         Err(_) => Assertion::of_proof(proof).ok_or_else(|| {
-            invalid!("a passkey's proof is its whole assertion: JSON with authenticatorData, clientDataJSON and signature")
+            invalid!(
+                "a passkey's proof is its whole assertion: JSON with authenticatorData, \
+                 clientDataJSON and signature"
+            )
         })?,
     };
     require!(
@@ -105,7 +112,8 @@ pub fn import(
     );
     require!(
         data.len() >= LEAST_DATA && data[0] & PRESENT_AND_VERIFIED == PRESENT_AND_VERIFIED,
-        "the passkey did not verify its user: ask for userVerification \"required\""
+        invalid!("the passkey did not verify its user")
+            .hint("ask for userVerification \"required\"")
     );
     let mut client = Vec::new();
     for byte in &packed {

@@ -107,11 +107,8 @@ impl FromStr for Scheme {
             |scheme: &Self| bare(scheme.name()) == bare(text) || text.parse() == Ok(*scheme as u8);
         Self::ALL.iter().copied().find(is_meant).ok_or_else(|| {
             let names: Vec<_> = Self::ALL.iter().map(|scheme| scheme.name()).collect();
-            invalid!(
-                "{} is not a scheme: choose from {}",
-                quote(text),
-                names.join(", ")
-            )
+            invalid!("{} is not a scheme", quote(text))
+                .hint(format!("choose from {}", names.join(", ")))
         })
     }
 }
@@ -182,9 +179,8 @@ impl Method {
             }
             // Both are made from a seed of 32 bytes.
             Self::Verifier(VerifierKind::Sr25519) => Ok(Scheme::Ed25519),
-            Self::Verifier(VerifierKind::Passkey) => Err(invalid!(
-                "a passkey signs in a browser: use `claimctl lock public`, `messages` and `import`"
-            )),
+            Self::Verifier(VerifierKind::Passkey) => Err(invalid!("a passkey signs in a browser")
+                .hint("use `claimctl lock public`, `messages` and `import`")),
         }
     }
 

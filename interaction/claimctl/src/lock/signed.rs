@@ -57,7 +57,8 @@ pub struct Scope {
 impl Scope {
     pub(super) fn named_token(&self) -> Result<&TokenId> {
         self.token.as_ref().ok_or_else(|| {
-            invalid!("a wallet signs a text that names the escrow's token [code: token-unknown]")
+            invalid!("a wallet signs a text that names the escrow's token")
+                .hint("pass --token, or a gateway")
         })
     }
 }
@@ -124,8 +125,8 @@ impl Entitlement {
         } = self;
         let (Scope { domain, escrow, .. }, token) = (scope, scope.named_token()?);
         Ok(format!(
-            "Pay {recipient} up to {total} base units of {token} from escrow {escrow}. \
-             Expiry: {expiry}. Domain: {domain}"
+            "Pay {recipient} up to {total} base units of {token} from escrow {escrow}. Expiry: \
+             {expiry}. Domain: {domain}"
         ))
     }
 

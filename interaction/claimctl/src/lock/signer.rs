@@ -134,7 +134,8 @@ impl Signer {
     pub fn membership(&self) -> Result<Vec<u8>> {
         require!(
             matches!(self.key, SecretKey::Bls(_)),
-            "a committee's member has a BLS key [code: member-key]"
+            invalid!("a committee's member has a BLS key")
+                .hint("make one with `claimctl lock new --scheme bls`")
         );
         let key = self.public.to_bytes();
         let possession = self

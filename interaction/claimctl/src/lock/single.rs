@@ -46,8 +46,8 @@ impl Lock {
         if let Some(curve) = scheme.curve() {
             require!(
                 scheme != Scheme::EthereumWallet || key.len() != 20,
-                "an Ethereum address is not a key: recover the key from a signature with `claimctl lock ethereum`, \
-                 or use the scheme eip712"
+                "an Ethereum address is not a key: recover the key from a signature with \
+                 `claimctl lock ethereum`, or use the scheme eip712"
             );
             return Ok(Self::of_point(scheme, PublicKey::parse(curve, key)?));
         }
@@ -89,7 +89,8 @@ impl Lock {
         for (member, number) in members.iter().zip(1..) {
             require!(
                 member.len() == MEMBER,
-                "member {number} is not a key with its proof of possession, as `claimctl lock member` prints them"
+                "member {number} is not a key with its proof of possession, as `claimctl lock \
+                 member` prints them"
             );
         }
         require!(
@@ -168,7 +169,8 @@ impl Lock {
         };
         require!(
             is_accepted,
-            "the signature is valid, but not in a form that the contract takes: pass it through `claimctl import`"
+            invalid!("the signature is valid, but not in a form that the contract takes")
+                .hint("pass it through `claimctl import`")
         );
         Ok(())
     }
@@ -213,7 +215,8 @@ impl Lock {
             }
             (Key::Plain, Scheme::Merkle) => require!(
                 entitlement.merkle_root(proof)? == self.key(),
-                "the proof does not lead to this root: the recipient, total or expiry is not in the tree"
+                "the proof does not lead to this root: the recipient, total or expiry is not in \
+                 the tree"
             ),
             (Key::Plain, Scheme::HashLock) => {
                 require!(
@@ -284,8 +287,8 @@ impl Lock {
                     .is_some()
                 {
                     return invalid!(
-                        "the right key made this signature, but as {scheme} over the voucher's {content}; \
-                         the lock needs {} over its {wanted}",
+                        "the right key made this signature, but as {scheme} over the voucher's \
+                         {content}; the lock needs {} over its {wanted}",
                         self.scheme()
                     );
                 }
@@ -317,8 +320,8 @@ impl fmt::Display for Lock {
 
 fn not_signed(proof: &[u8]) -> Error {
     invalid!(
-        "these {} bytes are not this key's signature of this voucher: \
-         the key, recipient, total, expiry, escrow or domain differs",
+        "these {} bytes are not this key's signature of this voucher: the key, recipient, total, \
+         expiry, escrow or domain differs",
         proof.len()
     )
 }

@@ -15,11 +15,11 @@ use ruint::aliases::U256;
 pub use self::outcome::{Pushed, Unpaid};
 use self::plan::Fate;
 use crate::chain::{
-    Call, Failure, Fees, Progress, QUIETLY, Reason, Receipt, Refusal, Sender, Wallet, ask_each,
+    Call, Fees, Progress, QUIETLY, Reason, Receipt, Refusal, Sender, Wallet, ask_each,
     contracts_but_safes,
 };
 use crate::verify::Verifier;
-use crate::{Address, Amount, Error, Result, Voucher, voucher_file};
+use crate::{Address, Amount, ErrorKind, Result, Voucher, voucher_file};
 
 /// The most that the contract takes in one call.
 const MOST_VOUCHERS: usize = 32;
@@ -91,7 +91,7 @@ impl<'a> Push<'a> {
                 return Ok(Ok((Vec::new(), vouchers.count())));
             }
             match plan::fates(contract, verifier, vouchers, progress) {
-                Err(Error::Refused(cause)) => Ok(Err(cause)),
+                Err(error) if error.kind == ErrorKind::Refused => Ok(Err(error.to_string())),
                 fates => Ok(Ok((fates?, 0))),
             }
         })?;
@@ -174,11 +174,6 @@ impl<'a> Push<'a> {
         self.batches.iter().map(|batch| batch.vouchers.len()).sum()
     }
 
-    /// What they were owed when it was planned, but for those who join the queue.
-    pub fn due(&self) -> Result<Amount> {
-        Amount::sum(self.due_by_escrow().into_values())
-    }
-
     /// What each escrow is to pay.
     pub(crate) fn due_by_escrow(&self) -> BTreeMap<u64, Amount> {
         let mut sums = BTreeMap::<_, Amount>::new();
@@ -197,11 +192,6 @@ impl<'a> Push<'a> {
             .verifiers
             .binary_search_by_key(&voucher.scope.escrow, |it| it.escrow().id);
         &self.verifiers[place.unwrap_or(0)]
-    }
-
-    /// About what all its transactions cost, in base units of EGLD. Proposals are not priced.
-    pub fn fee(&self) -> Amount {
-        self.fees.expected
     }
 
     /// With the bound at which [`Self::send`] stops.
@@ -255,14 +245,14 @@ impl<'a> Push<'a> {
                     break;
                 }
                 Err(it) if size > 1 && it.is(Reason::TooMuchGas) => size = size * 3 / 4,
-                Err(Failure::Refused(refusal)) => {
+                Err(refusal) if refusal.is_refusal() => {
                     let mut tried = group.drain(..size).collect();
                     if !self.drop_refused(&mut tried, refusal.reason)? {
                         return Err(refusal.into());
                     }
                     group.splice(..0, tried);
                 }
-                Err(Failure::Other(error)) => return Err(error),
+                Err(failure) => return Err(failure.error),
             }
         }
         self.cut(&group, size);
@@ -328,8 +318,8 @@ impl<'a> Push<'a> {
             progress,
             |voucher| match wallet.attempt(&[call(voucher)], None) {
                 Ok(_) => Ok(None),
-                Err(Failure::Refused(refusal)) => Ok(why_blocked(refusal.reason)),
-                Err(Failure::Other(error)) => Err(error),
+                Err(refusal) if refusal.is_refusal() => Ok(why_blocked(refusal.reason)),
+                Err(failure) => Err(failure.error),
             },
         )?;
         for (voucher, cause) in std::mem::take(vouchers).into_iter().zip(causes) {
@@ -339,12 +329,6 @@ impl<'a> Push<'a> {
             }
         }
         Ok(())
-    }
-
-    /// Sends all that is left, with the wallet's key, and tells of each transaction that pays or queues.
-    /// It stops before its fees could pass twice those of its planned gas limits.
-    pub fn send(&mut self, progress: Progress, moved: impl Fn(&Receipt)) -> Result<()> {
-        self.send_noting(progress, moved)
     }
 
     pub(crate) fn send_noting(
@@ -366,7 +350,7 @@ impl<'a> Push<'a> {
         let mut prepared = loop {
             let calls: Vec<_> = wave.iter().map(|batch| call(&batch.vouchers)).collect();
             let refusal = match self.wallet.attempt(&calls, None) {
-                Err(Failure::Refused(refusal)) => refusal,
+                Err(refusal) if refusal.is_refusal() => refusal,
                 prepared => break prepared?,
             };
             // Its group was priced by another escrow's vouchers, which took less.

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use crate::chain::{Books, Contract, Progress, ask_each, due};
 use crate::verify::{Judgement, Verdict, Verifier};
-use crate::{Amount, Error, Result, Voucher};
+use crate::{Amount, Result, Voucher, refused};
 
 /// What a push does about a voucher.
 pub(super) enum Fate {
@@ -61,9 +61,7 @@ pub(super) fn fates(
     // The contract would take every batch and its fee, and each payout would come back.
     let token = &verifier.escrow().token;
     if contract.gateway().is_paused(token)? {
-        return Err(Error::Refused(format!(
-            "{token} can't be sent: its issuer has paused it"
-        )));
+        return Err(refused!("{token} can't be sent: its issuer has paused it"));
     }
     let mut chosen = choose(verifier, vouchers, progress)?;
     reconcile(contract, verifier, &mut chosen, progress)?;
@@ -151,11 +149,12 @@ fn reconcile(
     let (sum, unit) = (Amount::sum(amounts)?, verifier.denomination());
     match sum.saturating_sub(escrow.balance) {
         Amount::ZERO => Ok(()),
-        short => Err(Error::Refused(format!(
-            "escrow {0} is {1} short of the {2} that is due [code: fund-escrow {0}]",
+        short => Err(refused!(
+            "escrow {0} is {1} short of the {2} that is due: add that with `claimctl escrow fund \
+             {0}`",
             escrow.id,
             unit.show(short),
             unit.show(sum)
-        ))),
+        )),
     }
 }

@@ -138,11 +138,6 @@ impl Row {
 }
 
 impl Report {
-    /// The sums of all rows.
-    pub fn totals(&self) -> Totals {
-        Totals::of(&[self])
-    }
-
     /// The rows in one state.
     pub fn rows_in(&self, state: RowState) -> impl Iterator<Item = &Row> {
         self.rows.iter().filter(move |row| row.state == state)
@@ -201,15 +196,6 @@ impl Report {
             is_whole: true,
             escrow: None,
         })
-    }
-
-    /// Writes it whole or not at all, and over nothing but an earlier report. Only a page shows the `title`.
-    pub fn write(&self, path: &Path, format: Format, title: &str) -> Result<()> {
-        Reports {
-            all: std::slice::from_ref(self),
-            is_campaign: false,
-        }
-        .write(path, format, title)
     }
 }
 

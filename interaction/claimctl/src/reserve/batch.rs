@@ -182,7 +182,8 @@ mod tests {
         ));
         let key = |index: u32| {
             format!(
-                "63746c31c0fa1ef864788c455b22e34d6b11eb283c51212df6297231a10308363eecf3fc{index:08x}00000002"
+                "63746c31c0fa1ef864788c455b22e34d6b11eb283c51212df6297231a10308363eecf3fc{index:\
+                 08x}00000002"
             )
         };
         let [one, two] = [one, two].map(|address| hex::encode(address.0));

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::batch::Run;
 use crate::chain::Contract;
-use crate::{Error, Result};
+use crate::{Result, refused};
 
 /// The accepted batches of every run under one label.
 pub struct History {
@@ -60,10 +60,11 @@ impl History {
             Run::of_key(key).is_some_and(|(run, _)| run.label == self.own.label && run != self.own)
         };
         match waiting.find(|(_, key)| is_rival(key)) {
-            Some((id, _)) => Err(Error::Refused(format!(
-                "the list was edited: it differs from the one in the safe's action {id}. \
-                 Discard that list's actions first [code: unrelated-list]"
-            ))),
+            Some((id, _)) => Err(refused!(
+                "the list was edited: it differs from the one in the safe's action {id}. Discard \
+                 that list's actions first"
+            )
+            .hint("if this list is unrelated, give it a new --label")),
             None => Ok(()),
         }
     }
@@ -79,28 +80,31 @@ impl History {
             .iter()
             .find(|(run, accepted)| accepted.len() < run.batches as usize)
         {
-            return Err(Error::Refused(format!(
-                "the list was edited: it differs from a half-sent one, which has {} of its {} batches in the ledger. \
-                 Finish that list as it was, with the same options, then reserve only the difference \
-                 [code: unrelated-list]",
+            return Err(refused!(
+                "the list was edited: it differs from a half-sent one, which has {} of its {} \
+                 batches in the ledger. Finish that list as it was, with the same options, then \
+                 reserve only the difference",
                 accepted.len(),
                 run.batches
-            )));
+            )
+            .hint("if this list is unrelated, give it a new --label"));
         }
         if !self.runs.is_empty() {
             let named = label.map_or("with no label".to_owned(), |it| {
                 format!("under the label {it:?}")
             });
-            return Err(Error::Refused(format!(
+            return Err(refused!(
                 "a different list was reserved in full {named}. If this one is an edited copy, \
-                 reserve only the difference [code: label-used]"
-            )));
+                 reserve only the difference"
+            )
+            .hint("either way, give it a new --label"));
         }
         if label.is_none() && self.has_another_label {
-            return Err(Error::Refused(
-                "this list was reserved before, under a label, and would now be paid a second time. \
-                 To finish that payment, give the same label, and for another payment a new one"
-                    .to_owned(),
+            return Err(refused!(
+                "this list was reserved before, under a label, and would now be paid a second time"
+            )
+            .hint(
+                "to finish that payment, give the same label, and for another payment a new one",
             ));
         }
         Ok(())

@@ -17,7 +17,7 @@ use crate::chain::{
     node_is_behind, send_all,
 };
 use crate::list::List;
-use crate::{Amount, Error, Payment, Result, Token, require};
+use crate::{Amount, Error, ErrorKind, Payment, Result, Token, in_doubt, refused, require};
 
 /// It gives up after this many rounds in a row that sent something and added nothing to the ledger.
 const FRUITLESS_ROUNDS: u32 = 5;
@@ -137,28 +137,29 @@ impl<'a> Reservation<'a> {
     /// It stops before its fees could pass twice those of the plan.
     pub fn send(&mut self, mut progress: impl FnMut(usize)) -> Result<Outcome> {
         let mut outcome = Outcome::default();
-        self.send_rounds(&mut outcome, &mut progress).map_err(|error| {
-            // If the keys can't be read now, the count below is the last one that was known.
-            if !matches!(error, Error::Gateway(_)) {
-                self.history.update(self.wallet.contract()).ok();
-            }
-            let advice = format!(
-                "At least {} of {} batches are in the ledger. The same command sends the rest, and pays nobody twice",
-                self.history.accepted(),
-                self.batches.run.batches
-            );
-            match (error, &self.last_success) {
-                // An `Error::Refused` would promise that nothing moved.
-                (error, Some(hash)) => Error::Gateway(format!(
-                    "{error}.\n{advice}. The last that this run put in was transaction {hash}"
-                )),
-                (Error::Gateway(cause), _) => Error::Gateway(format!("{cause}.\n{advice}")),
-                (Error::Refused(cause), _) if self.history.require_no_clash(self.label).is_ok() => {
-                    Error::Refused(format!("{cause}.\n{advice}"))
+        self.send_rounds(&mut outcome, &mut progress)
+            .map_err(|error| {
+                // If the keys can't be read now, the count below is the last one that was known.
+                if error.kind != ErrorKind::InDoubt {
+                    self.history.update(self.wallet.contract()).ok();
                 }
-                (other, _) => other,
-            }
-        })?;
+                let advice = format!(
+                    "at least {} of {} batches are in the ledger. The same command sends the \
+                     rest, and pays nobody twice",
+                    self.history.accepted(),
+                    self.batches.run.batches
+                );
+                match &self.last_success {
+                    // A refusal would promise that nothing moved.
+                    Some(hash) => in_doubt!("{error}").hint(format!(
+                        "{advice}. The last that this run put in was transaction {hash}"
+                    )),
+                    None if self.history.require_no_clash(self.label).is_ok() => {
+                        Error::new(error.kind, error.to_string()).hint(advice)
+                    }
+                    None => error,
+                }
+            })?;
         Ok(outcome)
     }
 
@@ -183,8 +184,8 @@ impl<'a> Reservation<'a> {
                 return Ok(());
             }
             if fruitless == FRUITLESS_ROUNDS {
-                return Err(Error::Gateway(
-                    "batches were sent, but the contract does not show them".to_owned(),
+                return Err(in_doubt!(
+                    "batches were sent, but the contract does not show them"
                 ));
             }
 
@@ -227,9 +228,10 @@ impl<'a> Reservation<'a> {
             .role_of(address)?
             .map(drop)
             .ok_or_else(|| {
-                Error::Refused(format!(
-                    "{address} lacks the role to reserve claims [code: no-role]"
-                ))
+                refused!("{address} lacks the role to reserve claims").hint(
+                    "have the contract's owner call addDepositorAddress for it, as `claimctl \
+                     owner grant depositor` does",
+                )
             })
     }
 

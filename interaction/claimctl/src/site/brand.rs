@@ -54,14 +54,16 @@ impl Brand {
         };
         if logo.content.len() > HEAVY_LOGO {
             warnings.push(format!(
-                "every visitor will load the logo's {} kB: 600 pixels on its longer side are enough",
+                "every visitor will load the logo's {} kB: 600 pixels on its longer side are \
+                 enough",
                 logo.content.len() / 1000
             ));
         }
         if self.site_url.is_some() && !logo.suits_a_card() {
             warnings.push(
-                "chats show no SVG, so the site's card will have no picture: a PNG logo gives it one"
-                    .to_owned(),
+                "chats show no SVG, so the site's card will have no picture: a PNG logo gives it \
+                 one"
+                .to_owned(),
             );
         }
         warnings

@@ -70,19 +70,25 @@ impl EarlierSite {
         };
         let name = root.display();
         let mut site: Self = serde_json::from_slice(&settings).map_err(|_| {
-            invalid!("{name} has a damaged {SETTINGS}: restore it, or choose another folder")
+            invalid!("{name} has a damaged {SETTINGS}").hint("restore it, or choose another folder")
         })?;
         require!(
             site.version <= SETTINGS_VERSION,
-            "{name} is a site of format {}, from a newer claimctl: update this one",
-            site.version
+            invalid!(
+                "{name} is a site of format {}, from a newer claimctl",
+                site.version
+            )
+            .hint("update this one")
         );
         require!(
             site.contract == contract.address() && site.chain_id == contract.gateway().chain_id(),
-            "{name} is the site of another contract or network, {} on chain {:?}, so it was left alone: \
-             choose another folder",
-            site.contract,
-            site.chain_id
+            invalid!(
+                "{name} is the site of another contract or network, {} on chain {:?}, so it was \
+                 left alone",
+                site.contract,
+                site.chain_id
+            )
+            .hint("choose another folder")
         );
         site.root = root.to_owned();
         Ok(Some(site))
@@ -116,8 +122,9 @@ impl EarlierSite {
         }
         require!(
             left_out == 0 || keep == Keep::OtherEscrows,
-            "{} would lose {} for the same escrow, whose recipients these files leave out. To keep \
-             them, name their files too [code: site-vouchers]",
+            "{} would lose {} for the same escrow, whose recipients these files leave out. To \
+             keep them, name their files too, or pass --unset more-vouchers for a site with no \
+             vouchers but those of this run's files",
             self.root.display(),
             counted(left_out, "voucher")
         );
@@ -140,8 +147,9 @@ impl EarlierSite {
         };
         read().ok_or_else(|| {
             invalid!(
-                "{} is missing or damaged, so the site's vouchers can't be kept. Restore it \
-                 [code: site-vouchers]",
+                "{} is missing or damaged, so the site's vouchers can't be kept. Restore it, or \
+                 pass --unset more-vouchers for a site with no vouchers but those of this run's \
+                 files",
                 path.display()
             )
         })

@@ -114,14 +114,16 @@ pub(super) fn require_replaceable(out: &Path) -> Result<()> {
         ["version", "contract", "chainId", "vouchers"]
             .iter()
             .all(|field| settings.get(field).is_some()),
-        "{name} is not a site of claimctl's, so it was left alone: choose a new or empty folder"
+        invalid!("{name} is not a site of claimctl's, so it was left alone")
+            .hint("choose a new or empty folder")
     );
     match stranger(out, &[]).map_err(Error::file(out))? {
         None => Ok(()),
         Some(path) => Err(invalid!(
-            "{} is no part of the site, and would be deleted with it: move it away, or choose another folder",
+            "{} is no part of the site, and would be deleted with it",
             path.display()
-        )),
+        )
+        .hint("move it away, or choose another folder")),
     }
 }
 

@@ -44,8 +44,8 @@ impl Logo {
         let size = size.ok_or_else(|| invalid!("the picture is damaged or cut short"))?;
         require!(
             size.width.max(size.height) <= LONGEST_SIDE,
-            "the picture has {} by {} pixels, and a phone may fail to show more than {LONGEST_SIDE} a \
-             side: 600 on its longer side are enough",
+            "the picture has {} by {} pixels, and a phone may fail to show more than \
+             {LONGEST_SIDE} a side: 600 on its longer side are enough",
             size.width,
             size.height
         );
@@ -111,7 +111,8 @@ fn svg_size(file: &[u8]) -> Result<(f64, f64)> {
     (reader.read_to_end(root.name())).map_err(|_| invalid!("the SVG is damaged or cut short"))?;
     require!(
         attribute(&root, "xmlns").is_some(),
-        "browsers can't show this SVG: add xmlns=\"http://www.w3.org/2000/svg\" to its <svg>"
+        invalid!("browsers can't show this SVG")
+            .hint("add xmlns=\"http://www.w3.org/2000/svg\" to its <svg>")
     );
     let pixels = |text: &str| text.trim().trim_end_matches("px").parse::<f64>().ok();
     let side = |name| pixels(&attribute(&root, name)?);
@@ -134,8 +135,8 @@ mod tests {
 
     fn svg(attributes: &str) -> String {
         format!(
-            "<?xml version=\"1.0\"?>\n<!-- A logo -->\n\
-             <svg xmlns='http://www.w3.org/2000/svg' {attributes}><script>run()</script></svg>"
+            "<?xml version=\"1.0\"?>\n<!-- A logo -->\n<svg xmlns='http://www.w3.org/2000/svg' \
+             {attributes}><script>run()</script></svg>"
         )
     }
 

@@ -85,7 +85,8 @@ impl Page {
         for (name, content) in &assets {
             require!(
                 is_asset(name) && !resembles_secret(content),
-                "{name} is no part of the claim page, and may be a secret: take it out of the page's folder"
+                invalid!("{name} is no part of the claim page, and may be a secret")
+                    .hint("take it out of the page's folder")
             );
         }
         let has_label = |(_, content): &(String, Content)| {
@@ -95,8 +96,11 @@ impl Page {
         };
         require!(
             index.iter().chain(&assets).any(has_label),
-            "this build of the page reads only sites of format 1, which show every address and amount, \
-             so it would show nobody their tokens: build it again with this release's client"
+            invalid!(
+                "this build of the page reads only sites of format 1, which show every address \
+                 and amount, so it would show nobody their tokens"
+            )
+            .hint("build it again with this release's client")
         );
         let index = (index.first())
             .and_then(|(_, content)| str::from_utf8(content).ok())

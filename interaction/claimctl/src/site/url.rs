@@ -46,7 +46,8 @@ impl PublicUrl {
         );
         require!(
             !text.contains(['?', '#']),
-            "the URL has a query or a fragment, where an API key may be, which a site would make public"
+            "the URL has a query or a fragment, where an API key may be, which a site would make \
+             public"
         );
         // Any other character could add to the page's content security policy.
         let host = authority.host().to_ascii_lowercase();

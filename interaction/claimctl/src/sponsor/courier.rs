@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::shared::Shared;
 use crate::chain::{Account, Offer, Outcome, Transaction, Wallet};
-use crate::{Denomination, Error, Result};
+use crate::{Denomination, Result, refused};
 
 /// A node refuses a nonce that is over 100 ahead of the account's, and may be a block behind.
 const WINDOW: u64 = 90;
@@ -70,13 +70,13 @@ impl<'a> Courier<'a> {
             // They would all fail during a pause, and are as good as before once it ends.
             if contract.is_paused()? {
                 self.next = None;
-                return Err(Error::Refused("the contract is paused".to_owned()));
+                return Err(refused!("the contract is paused"));
             }
             self.send(&window, &account)?;
         }
         if account.balance < shared.usual_fee() {
             let held = Denomination::egld().show(account.balance);
-            return Err(Error::Refused(format!("the wallet holds only {held}")));
+            return Err(refused!("the wallet holds only {held}"));
         }
         self.require_progress(window.first(), &account)
     }
@@ -117,7 +117,7 @@ impl<'a> Courier<'a> {
                 // It has just run, or this node is behind. The next round knows which.
                 Offer::WrongNonce(_) => break,
                 Offer::Refused(cause) | Offer::Doubtful(cause) => {
-                    return Err(Error::Refused(format!("nonce {nonce} is refused: {cause}")));
+                    return Err(refused!("nonce {nonce} is refused: {cause}"));
                 }
             };
         }
@@ -145,10 +145,10 @@ impl<'a> Courier<'a> {
             && (account.block >= block + STUCK_BLOCKS
                 || matches!(outcome()?, Outcome::Unknown | Outcome::LeftOut))
         {
-            return Err(Error::Refused(format!(
+            return Err(refused!(
                 "the network accepts nonce {nonce} and does not run it: it is transaction {}",
                 first.hash()
-            )));
+            ));
         }
         Ok(())
     }

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::request::{Answer, refuse_unless};
 use crate::chain::Transaction;
 use crate::store::Log;
-use crate::{Address, Amount, Domain, Result, Seconds, Time, require};
+use crate::{Address, Amount, Domain, Result, Seconds, Time, invalid, require};
 
 const VERSION: u32 = 1;
 const DAY: u64 = 86_400;
@@ -117,9 +117,11 @@ impl Journal {
         };
         require!(
             (records.first()).is_none_or(|it| matches!(it, Line::Sponsor(it) if *it == owner)),
-            "{} is the journal of another wallet, contract, network or version of claimctl \
-             [code: other-journal]",
-            path.display()
+            invalid!(
+                "{} is the journal of another wallet, contract, network or version of claimctl",
+                path.display()
+            )
+            .hint("name another with --journal")
         );
         let mut journal = Self {
             log,

@@ -13,7 +13,7 @@ use super::request::{Answer, Code, Rejection, refuse_unless};
 use super::shared::{Shared, now};
 use super::snapshot::{FRESH_FOR, Snapshot};
 use crate::chain::{
-    Books, Call, Escrow, Failure, Forecast, Gas, QUIETLY, Reason, Refusal, Terms, Wallet, ask_each,
+    Books, Call, Escrow, Forecast, Gas, QUIETLY, Reason, Refusal, Terms, Wallet, ask_each,
 };
 use crate::lock::BLS_SIGNATURE;
 use crate::{Address, Amount, Denomination, Locks, Result, Scheme, Time, Token, Voucher};
@@ -329,8 +329,8 @@ impl<'a> Reviewer<'a> {
                 }
                 Ok(execution)
             }
-            Err(Failure::Refused(refusal)) => Err(Code::WouldFail.because(refusal.words)),
-            Err(Failure::Other(error)) => Err(Rejection::from(error)),
+            Err(refusal) if refusal.is_refusal() => Err(Code::WouldFail.because(refusal.error)),
+            Err(failure) => Err(Rejection::from(failure.error)),
         }
     }
 

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
+use std::time::{Duration, Instant};
 
 use super::Policy;
 use super::journal::Journal;
@@ -323,6 +323,5 @@ impl Signal {
 
 /// In Unix seconds. The budget and the pauses go by this clock, so a repeat needs no gateway.
 pub fn now() -> u64 {
-    let since_1970 = SystemTime::now().duration_since(UNIX_EPOCH);
-    since_1970.unwrap_or_default().as_secs()
+    crate::Time::by_the_clock().0
 }

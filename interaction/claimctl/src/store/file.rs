@@ -47,7 +47,8 @@ pub fn read_secret(path: &Path) -> Result<Zeroizing<Vec<u8>>> {
 pub(crate) fn read_up_to(path: &Path, limit: u64) -> Result<Zeroizing<Vec<u8>>> {
     require!(
         path.exists() || !resembles_secret(&path.to_string_lossy()),
-        "a secret was given in place of a file's name: other users can see arguments, so put it in a file"
+        "a secret was given in place of a file's name: other users can see arguments, so put it \
+         in a file"
     );
     let mut bytes = Zeroizing::new(Vec::with_capacity(1 << 12));
     File::open(path)

@@ -15,7 +15,7 @@ use crate::{Error, Result, invalid, require};
 pub(crate) trait RecordFile: Serialize + DeserializeOwned {
     /// The newest format that its `version` field may name, if its format has one.
     const VERSION: Option<u32>;
-    /// Follows "FILE is damaged" in an error.
+    /// The hint for a file that is damaged.
     const IF_DAMAGED: &str;
     const IS_INDENTED: bool = true;
 
@@ -28,17 +28,14 @@ pub(crate) trait RecordFile: Serialize + DeserializeOwned {
         };
         // The parser's own message may quote the file, which could be a key given by mistake.
         let damaged = |cause: serde_json::Error| {
-            invalid!(
-                "{name} is damaged at line {}{}",
-                cause.line(),
-                Self::IF_DAMAGED
-            )
+            invalid!("{name} is damaged at line {}", cause.line()).hint(Self::IF_DAMAGED)
         };
         let version = serde_json::from_slice::<Value>(&text).map_err(damaged)?["version"].as_u64();
         if let Some((found, known)) = version.zip(Self::VERSION) {
             require!(
                 (1..=u64::from(known)).contains(&found),
-                "{name} is of format {found}, from a newer claimctl: update this one"
+                invalid!("{name} is of format {found}, from a newer claimctl")
+                    .hint("update this one")
             );
         }
         serde_json::from_slice(&text).map(Some).map_err(damaged)

@@ -6,7 +6,7 @@ use std::io::{Read as _, Write};
 use std::path::Path;
 
 use super::file::{decode, write_private};
-use crate::{Result, require};
+use crate::{Result, invalid, require};
 
 /// A kind of file that claimctl writes.
 pub(crate) trait FileKind {
@@ -23,9 +23,12 @@ pub(crate) trait FileKind {
         };
         require!(
             existing.is_file() && (existing.len() == 0 || self.recognises(path)),
-            "{} exists and is not {}, so it was left alone: choose another name, or move it away",
-            path.display(),
-            self.name()
+            invalid!(
+                "{} exists and is not {}, so it was left alone",
+                path.display(),
+                self.name()
+            )
+            .hint("choose another name, or move it away")
         );
         Ok(())
     }

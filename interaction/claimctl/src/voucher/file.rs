@@ -9,7 +9,8 @@ use serde::Deserialize;
 
 use crate::store::FileKind;
 use crate::{
-    Address, Amount, Domain, Entitlement, Error, Result, Scope, Voucher, invalid, require, store,
+    About as _, Address, Amount, Domain, Entitlement, Error, Result, Scope, Voucher, invalid,
+    require, store,
 };
 
 /// Vouchers that are completed together, while those before them are written.
@@ -53,7 +54,8 @@ pub fn read(path: &Path) -> Result<(Scope, impl Iterator<Item = Result<Voucher>>
         let voucher = voucher?;
         require!(
             (voucher.scope.domain, voucher.scope.escrow) == (domain, escrow),
-            "voucher {number} is for another escrow than the first: keep a file to one escrow"
+            invalid!("voucher {number} is for another escrow than the first")
+                .hint("keep a file to one escrow")
         );
         Ok(voucher)
     });
@@ -121,10 +123,10 @@ pub fn keeping_proofs<'a>(
                 Some(Ok(voucher))
             }
             _ => Some(Err(invalid!(
-                "{} holds other signers' proofs, and its voucher {number} differs from this list's \
-                 [code: cosigned]",
+                "{} holds other signers' proofs, and its voucher {number} differs from this list's",
                 path.display()
-            ))),
+            )
+            .hint("use their list and expiry, or another --out"))),
         }
     }))
 }
@@ -194,8 +196,7 @@ pub fn write(
 ) -> Result<Summary> {
     let line = |index: usize, mut voucher: Voucher| {
         let name = voucher.entitlement.recipient;
-        complete(index, &mut voucher)
-            .map_err(|cause| invalid!("voucher {} for {name}: {cause}", index + 1))?;
+        complete(index, &mut voucher).about(format_args!("voucher {} for {name}", index + 1))?;
         let mut line = Vec::with_capacity(640);
         serde_json::to_writer(&mut line, &voucher).map_err(|cause| invalid!("{cause}"))?;
         line.push(b'\n');

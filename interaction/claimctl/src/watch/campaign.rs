@@ -14,7 +14,7 @@ use crate::airdrop::Overview;
 use crate::chain::{Block, Contract, Progress, QUIETLY, ask_each};
 use crate::mutex::lock;
 use crate::voucher::IssuedVouchers;
-use crate::{Error, Result, require, voucher_file};
+use crate::{Error, ErrorKind, Result, require, voucher_file};
 
 /// How often the folder is read for new escrows.
 const TAKE_IN_EVERY: Duration = Duration::from_secs(5);
@@ -185,7 +185,7 @@ impl<'a> CampaignWatch<'a> {
             if taken_in.is_none_or(|it| it.elapsed() > TAKE_IN_EVERY) {
                 match self.take_in((true, true), tell) {
                     Ok(()) => taken_in = Some(Instant::now()),
-                    Err(error) if taken_in.is_none() && !matches!(error, Error::Gateway(_)) => {
+                    Err(error) if taken_in.is_none() && error.kind != ErrorKind::InDoubt => {
                         return Err(error);
                     }
                     Err(error) => _ = tell(News::Unwatched(Some(format!("some escrows: {error}")))),

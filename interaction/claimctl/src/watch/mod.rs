@@ -18,7 +18,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-pub use self::alarm::{Alarm, Cause, Excess};
+pub use self::alarm::{Alarm, Cause};
 use self::blocks::Reading;
 pub(crate) use self::campaign::{CampaignWatch, News};
 use self::judge::Judge;
@@ -31,7 +31,7 @@ pub(crate) use self::warning::Warning;
 use crate::chain::{Books, Contract, Escrow, Origin, Progress, QUIETLY, Vesting};
 use crate::store::RecordFile as _;
 use crate::voucher::IssuedVouchers;
-use crate::{Address, Denomination, Error, Result, Scope};
+use crate::{Address, Denomination, Result, Scope, in_doubt};
 
 /// When more blocks than these are new, a watch jumps to the newest and reads the others later, so
 /// that they delay no alarm.
@@ -177,8 +177,8 @@ impl<'a> Watch<'a> {
         look.is_conclusive = self.saw_whole || is_followed;
         if !self.state.saw_everyone {
             look.unseen.push(
-                "what addresses with no voucher were paid before the first look: the gateway does not \
-                 list the contract's storage"
+                "what addresses with no voucher were paid before the first look: the gateway does \
+                 not list the contract's storage"
                     .to_owned(),
             );
         }
@@ -340,7 +340,7 @@ impl<'a> Watch<'a> {
         let (code_hash, _) = self.contract.code_since(self.seen_at)?;
         let look = self.looks(progress, |_| true)?;
         let Some(escrow) = &self.escrow else {
-            return Err(Error::Gateway(look.unseen.join("; ")));
+            return Err(in_doubt!("{}", look.unseen.join("; ")));
         };
         let paid = |alarm: &Alarm| {
             let excess = alarm.excess.filter(|_| alarm.cause == Cause::Paid)?;
@@ -406,7 +406,8 @@ impl<'a> Watch<'a> {
             }
             if wait.is_over() {
                 look.miss(format!(
-                    "some blocks after {} [code: blocks-left]",
+                    "some blocks after {}: --timeout ran out before they were read. Raise it, or \
+                     leave them to a watch that keeps running",
                     self.state.block
                 ));
                 break;

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::alarm::{Alarm, Cause};
 use crate::chain::Escrow;
 use crate::store::RecordFile;
-use crate::{Address, Amount, Domain, Locks, Result, Scope, require};
+use crate::{Address, Amount, Domain, Locks, Result, Scope, invalid, require};
 
 const FORMAT_VERSION: u32 = 1;
 
@@ -72,7 +72,7 @@ impl RecordFile for Announced {
 
 impl RecordFile for WatchState {
     const VERSION: Option<u32> = Some(FORMAT_VERSION);
-    const IF_DAMAGED: &str = ", or is not a state of a watch [code: damaged-state]";
+    const IF_DAMAGED: &str = "if it is a watch's state, restore it. Otherwise pass another --state";
 }
 
 impl WatchState {
@@ -111,8 +111,11 @@ impl WatchState {
         };
         require!(
             (state.contract, state.domain, state.escrow) == (contract, scope.domain, scope.escrow),
-            "{} is the state of another escrow or contract [code: other-state]",
-            path.display()
+            invalid!(
+                "{} is the state of another escrow or contract",
+                path.display()
+            )
+            .hint("check --contract, or pass another --state")
         );
         Ok(Some(state))
     }

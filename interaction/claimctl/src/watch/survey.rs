@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use super::{Look, Watch};
 use crate::chain::{Books, Escrow, Progress, QUIETLY, ask_each};
-use crate::{Address, Error, Result};
+use crate::{Address, Result, in_doubt};
 
 const BETWEEN_GLANCES: Duration = Duration::from_millis(500);
 
@@ -108,7 +108,7 @@ impl Watch<'_> {
                 Ok(News::Done(books)) => return books,
                 Ok(News::Progress(what, done, of)) => progress(what, done, of),
                 Err(RecvTimeoutError::Disconnected) => {
-                    return Err(Error::Gateway("the books could not be read".to_owned()));
+                    return Err(in_doubt!("the books could not be read"));
                 }
                 Err(RecvTimeoutError::Timeout) if self.is_in_a_hurry(look) => return Ok(None),
                 Err(RecvTimeoutError::Timeout) => {

@@ -123,8 +123,8 @@ impl Watch<'_> {
         );
         if let Some((holds, block)) = found.shortage {
             let message = format!(
-                "the contract holds only {}, which is less than the escrow's balance: the token's issuer may \
-                 have wiped it",
+                "the contract holds only {}, which is less than the escrow's balance: the token's \
+                 issuer may have wiped it",
                 self.unit.show(holds)
             );
             look.alarms

@@ -1,6 +1,5 @@
 //! Lists whose rows say what they get, and when.
 
-use claimctl::cli::advise;
 use claimctl::list::{Amounts, Options, clean_campaign};
 use claimctl::{Address, Amount};
 use rust_xlsxwriter::{ExcelDateTime, Format, Workbook};
@@ -14,7 +13,7 @@ fn outcome(bytes: &[u8], token: Option<&str>) -> String {
     (options.token, options.ignore_types) = (token.map(|it| it.parse().unwrap()), true);
     let clean = match clean_campaign(bytes, &options, &Network, NOW) {
         Ok((clean, _)) => clean,
-        Err(error) => return advise(&error.to_string()),
+        Err(error) => return error.to_string(),
     };
     let short = (1..=9).fold(clean, |text, n| {
         text.replace(&Address([n; 32]).to_string(), &format!("@{n}"))

@@ -1,9 +1,7 @@
 //! Which column is paid, to whom, and whether a row is due.
 
-use claimctl::{
-    Address,
-    list::{Column, List, Options},
-};
+use claimctl::Address;
+use claimctl::list::{Column, List, Options};
 
 use crate::{assert_has, fill, read, read_with};
 

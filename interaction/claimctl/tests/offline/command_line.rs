@@ -1,6 +1,7 @@
 //! The binary, in a folder of its own.
 
-use std::{fs, process::Command};
+use std::fs;
+use std::process::Command;
 
 use claimctl::Address;
 use serde_json::Value;

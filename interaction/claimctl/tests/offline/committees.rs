@@ -2,10 +2,8 @@
 
 use claimctl::{Lock, Locks, Scheme, Signer, Voucher};
 
-use crate::{
-    assert_has,
-    signing::{entitlement, scope, signer},
-};
+use crate::assert_has;
+use crate::signing::{entitlement, scope, signer};
 
 fn member(number: u8) -> Vec<u8> {
     signer(Scheme::Bls, number).membership().unwrap()

@@ -1,9 +1,7 @@
 //! CSV and TSV files.
 
-use claimctl::{
-    Address, Amount, ClaimType, Error,
-    list::{Column, DecimalMark, List, MAX_BYTES, Options},
-};
+use claimctl::list::{Column, DecimalMark, List, MAX_BYTES, Options};
+use claimctl::{Address, Amount, ClaimType, Error};
 
 use crate::{assert_has, fill, outcome, read, read_with};
 
@@ -79,13 +77,14 @@ fn one_run_names_every_bad_row_and_its_cause() {
     ];
     let lines: Vec<_> = rows.iter().map(|(line, _)| line.as_str()).collect();
     let text = fill(&format!("address;amount\n@1;1\n\n{}", lines.join("\n")));
-    let Err(Error::Rows(problems)) = List::from_bytes(text.as_bytes(), &Options::new(18)) else {
+    let Err(Error { rows: problems, .. }) = List::from_bytes(text.as_bytes(), &Options::new(18))
+    else {
         panic!("no rows are named")
     };
     assert_eq!(problems.len(), rows.len());
     for ((problem, (_, cause)), number) in problems.iter().zip(&rows).zip(4..) {
         assert_eq!(problem.row, number);
-        assert_has(problem, cause);
+        assert_has(&problem.cause, cause);
     }
 }
 

@@ -17,11 +17,8 @@ mod verifiers;
 mod workbook;
 mod workbooks;
 
-use claimctl::{
-    Address, Error,
-    cli::advise,
-    list::{List, Options},
-};
+use claimctl::list::{List, Options};
+use claimctl::{Address, Error};
 
 /// `text` with `@1` to `@9` replaced by addresses.
 fn fill(text: &str) -> String {
@@ -39,7 +36,7 @@ fn outcome(bytes: &[u8], options: &Options) -> String {
             .collect::<Vec<_>>()
     };
     List::from_bytes(bytes, options).map_or_else(
-        |error: Error| advise(&error.to_string()),
+        |error: Error| error.to_string(),
         |list| amounts(list).join(" "),
     )
 }
@@ -56,6 +53,6 @@ fn read_with(text: &str, adjust: impl FnOnce(&mut Options)) -> String {
 
 #[track_caller]
 fn assert_has(text: impl ToString, part: &str) {
-    let text = advise(&text.to_string());
+    let text = text.to_string();
     assert!(text.contains(part), "{part:?} is not in {text:?}");
 }

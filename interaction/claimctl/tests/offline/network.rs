@@ -1,7 +1,7 @@
 //! What a network would say of a campaign's tokens and herotags. The fuzzer uses this too.
 
 use claimctl::list::{Lookup, TokenKind};
-use claimctl::{Address, Error, Result, Time, TokenId};
+use claimctl::{Address, Result, Time, TokenId};
 
 /// 1 January 2027.
 pub const NOW: Time = Time(1_798_761_600);
@@ -13,7 +13,7 @@ pub struct Network;
 impl Lookup for Network {
     fn token(&self, id: &TokenId) -> Result<TokenKind> {
         let (decimals, is_collection, is_nft) = match id.as_str().split('-').next() {
-            Some("NONE") => return Err(Error::Invalid(format!("there is no {id}"))),
+            Some("NONE") => return Err(claimctl::invalid!("there is no {id}")),
             Some("USD") => (6, false, false),
             Some("ART") => (0, true, true),
             Some("SFT") => (0, true, false),

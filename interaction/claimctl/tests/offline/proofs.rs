@@ -1,13 +1,10 @@
 //! What is signed, against vectors from outside signers, and proofs in every form.
 
-use claimctl::{
-    Address, Entitlement, Lock, Locks, MerkleTree, Scheme, Signer, Voucher, chain::Call, import,
-};
+use claimctl::chain::Call;
+use claimctl::{Address, Entitlement, Lock, Locks, MerkleTree, Scheme, Signer, Voucher, import};
 
-use crate::{
-    assert_has,
-    signing::{entitlement, scope, signer, vectors},
-};
+use crate::assert_has;
+use crate::signing::{entitlement, scope, signer, vectors};
 
 #[test]
 fn the_published_vectors_hold() {

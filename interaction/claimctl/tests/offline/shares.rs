@@ -1,9 +1,7 @@
 //! `--each`, `--split` and `--skip-zero`.
 
-use claimctl::{
-    Address, Amount,
-    list::{Amounts, Column, List, Options},
-};
+use claimctl::list::{Amounts, Column, List, Options};
+use claimctl::{Address, Amount};
 
 use crate::{assert_has, read, read_with};
 

@@ -1,13 +1,12 @@
 //! The four verifiers' locks, against the published vectors.
 
-use base64::{Engine as _, prelude::BASE64_URL_SAFE_NO_PAD};
+use base64::Engine as _;
+use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 use claimctl::{Address, Entitlement, Lock, Method, Scheme, VerifierKind, Voucher, import};
 use serde_json::{Value, json};
 
-use crate::{
-    assert_has,
-    signing::{entitlement, scope, signer, vectors},
-};
+use crate::assert_has;
+use crate::signing::{entitlement, scope, signer, vectors};
 
 fn verifier() -> Address {
     Address(std::array::from_fn(|index| if index < 8 { 0 } else { 5 }))

@@ -2,7 +2,8 @@
 
 use std::io::{Cursor, Write as _};
 
-use zip::{CompressionMethod, ZipWriter, write::SimpleFileOptions};
+use zip::write::SimpleFileOptions;
+use zip::{CompressionMethod, ZipWriter};
 
 const ROOT: &str = r#"<Relationships><Relationship Id="r1" Target="xl/workbook.xml"
     Type="http://schemas.openxmlformats.org/officeDocument/2006/relationships/officeDocument"/></Relationships>"#;

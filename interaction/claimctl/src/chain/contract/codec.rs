@@ -1,6 +1,6 @@
 //! The contract's encoding of arguments and results.
 
-use crate::{Address, Amount, Error, Result, Time, Token, TokenId};
+use crate::{Address, Amount, Error, Result, Time, Token, TokenId, refused};
 
 /// A value that can be a whole argument of a call.
 pub trait Argument {
@@ -61,7 +61,8 @@ pub fn number(bytes: &[u8]) -> Result<u64> {
 }
 
 pub fn unexpected() -> Error {
-    Error::Refused("the contract's answer has an unknown form [code: unknown-form]".to_owned())
+    refused!("the contract's answer has an unknown form")
+        .hint("check --contract, or update claimctl")
 }
 
 /// Reads the fields of a result in turn.

@@ -10,7 +10,7 @@ use super::escrow::{PERCENT_DECIMALS, Terms, Vesting};
 use super::{Contract, codec};
 use crate::chain::{Gateway, READABLE, UPGRADEABLE};
 use crate::link::link_terms;
-use crate::{Address, Amount, Denomination, Error, Lock, Locks, Result, Time, builds};
+use crate::{Address, Amount, Denomination, Error, ErrorKind, Lock, Locks, Result, Time, builds};
 
 pub(super) fn in_words(call: &Call, gateway: &Gateway, contract: Address) -> Result<String> {
     if let Some(words) = upgrade(call, gateway)? {
@@ -42,7 +42,10 @@ fn cap(call: &Call, gateway: &Gateway, contract: Address) -> Result<Option<Strin
     let shown = match Contract::at(gateway.copy(), contract)?.escrow(id) {
         Ok(escrow) => gateway.denomination(&escrow.token)?.show(cap),
         // The escrow has yet to be opened.
-        Err(Error::Refused(_)) => format!("{cap} base units"),
+        Err(Error {
+            kind: ErrorKind::Refused,
+            ..
+        }) => format!("{cap} base units"),
         Err(error) => return Err(error),
     };
     Ok(Some(format!("cap {whom} at {shown} in escrow {id}")))
@@ -173,12 +176,19 @@ fn terms(terms: &Terms, unit: &Denomination) -> String {
         return ", as a claim link".to_owned();
     }
     let clauses = [
-        Some(terms.manager.map_or("sealed".to_owned(), |it| format!("managed by {it}"))),
+        Some(
+            terms
+                .manager
+                .map_or("sealed".to_owned(), |it| format!("managed by {it}")),
+        ),
         terms.starts_at.map(|start| format!("starting at {start}")),
         terms.vesting.map(|it| {
             let (start, cliff, end, step) = (it.start, it.cliff, it.end, it.step);
             let upfront = it.upfront.to_tokens(PERCENT_DECIMALS);
-            format!("vesting from {start} to {end} in steps of {step} ({upfront}% upfront, cliff at {cliff})")
+            format!(
+                "vesting from {start} to {end} in steps of {step} ({upfront}% upfront, cliff at \
+                 {cliff})"
+            )
         }),
         terms.rate_limit.map(|it| {
             let (allowance, window, delay) = (unit.show(it.allowance), it.window, it.delay);

@@ -1,7 +1,7 @@
 //! An escrow and its terms, as the contract encodes them.
 
 use super::codec::{Fields, nested, unexpected};
-use crate::{Address, Amount, Lock, Locks, Result, Scheme, Seconds, Time, Token, require};
+use crate::{Address, Amount, Lock, Locks, Result, Scheme, Seconds, Time, Token, invalid, require};
 
 /// The decimals of [`Vesting::upfront`], which are the most that the contract takes.
 const SHARE_DECIMALS: u32 = 18;
@@ -133,8 +133,14 @@ impl Terms {
         let hash_locks = (locks.list.iter()).filter(|lock| lock.scheme() == Scheme::HashLock);
         require!(
             self.vesting.is_none() || hash_locks.count() < locks.threshold.into(),
-            "hash locks alone can open this escrow, and their recipient names the total, which would \
-             skip the vesting [code: vesting-behind-hash-locks]"
+            invalid!(
+                "hash locks alone can open this escrow, and their recipient names the total, \
+                 which would skip the vesting"
+            )
+            .hint(
+                "use a Merkle lock (`claimctl merkle root`), or a threshold that needs another \
+                 lock"
+            )
         );
         Ok(())
     }

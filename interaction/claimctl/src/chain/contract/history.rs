@@ -15,7 +15,7 @@ use super::event::Event;
 use super::storage::escrow_key;
 use super::{CodeHash, Contract};
 use crate::chain::{Logs, Progress, QUIETLY, ask_each, block_time};
-use crate::{Address, Error, Result, Time};
+use crate::{Address, Result, Time, in_doubt};
 
 /// The events of one block that concern an escrow: its own, and upgrades of the contract.
 pub(crate) struct Block {
@@ -143,9 +143,7 @@ impl ContractBlock {
             .flat_map(|part| part.transactions.iter().flatten())
             .any(|it| it.status.as_deref() == Some("pending") && it.logs.is_none());
         if has_no_results {
-            return Err(Error::Gateway(format!(
-                "block {nonce} came without its results"
-            )));
+            return Err(in_doubt!("block {nonce} came without its results"));
         }
         // What ran as "Scheduled" in one block is listed again as "Processed" in the next.
         let transactions = (block.mini_blocks.into_iter().flatten())

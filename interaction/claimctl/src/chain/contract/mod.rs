@@ -37,8 +37,8 @@ pub(crate) use self::storage::Storage;
 use super::gateway::{BlockInfo, Gateway, View};
 use crate::builds::Released;
 use crate::{
-    Address, Amount, ClaimType, Domain, Error, Result, Scope, Time, Token, TokenId, Voucher,
-    invalid, require,
+    Address, Amount, ClaimType, Domain, Error, ErrorKind, Result, Scope, Time, Token, TokenId,
+    Voucher, in_doubt, invalid, require,
 };
 
 /// The most items that a paged view returns.
@@ -96,9 +96,10 @@ impl Contract {
         let account = gateway.account(address)?;
         let owner = account.owner_address.parse().map_err(|_| {
             invalid!(
-                "{address} is not a contract on chain {} [code: wrong-contract]",
+                "{address} is not a contract on chain {}",
                 gateway.chain_id()
             )
+            .hint("check --contract and --gateway")
         })?;
         Ok(Self {
             gateway,
@@ -213,7 +214,10 @@ impl Contract {
     /// The highest escrow id: 0 in the build that has only the ledger.
     pub fn escrow_count(&self) -> Result<u64> {
         match self.view(Call::new("getEscrowCount")) {
-            Err(Error::Invalid(_)) => Ok(0),
+            Err(Error {
+                kind: ErrorKind::Invalid,
+                ..
+            }) => Ok(0),
             count => codec::number(&count?),
         }
     }
@@ -223,7 +227,9 @@ impl Contract {
         let result = self
             .view(Call::new("getEscrow").with(id))
             .map_err(|error| match error {
-                Error::Refused(reason) => Error::Refused(format!("escrow {id}: {reason}")),
+                error if error.kind == ErrorKind::Refused => {
+                    error.about(format_args!("escrow {id}"))
+                }
                 other => other,
             })?;
         Escrow::decode(id, &mut Fields(&result))
@@ -244,8 +250,14 @@ impl Contract {
         };
         require!(
             released.has_only_the_stuck_pause() && !self.is_paused()?,
-            "nothing was paid in, because the contract's code is {} [code: upgrade-first]",
-            released.faults_in_words()
+            invalid!(
+                "nothing was paid in, because the contract's code is {}",
+                released.faults_in_words()
+            )
+            .hint(
+                "its owner can mend that with `claimctl upgrade`, or you can deploy another with \
+                 `claimctl deploy --new`"
+            )
         );
         Ok(())
     }
@@ -254,7 +266,8 @@ impl Contract {
     pub fn escrow_of(&self, scope: &Scope) -> Result<Escrow> {
         require!(
             scope.domain == self.domain()?,
-            "the vouchers are for another contract or network [code: wrong-contract]"
+            invalid!("the vouchers are for another contract or network")
+                .hint("check --contract and --gateway")
         );
         self.escrow(scope.escrow)
     }
@@ -334,9 +347,10 @@ impl Contract {
                 }
             }
             if !wait.again() {
-                return Err(Error::Gateway(format!(
-                    "the gateway's nodes never showed what is held and what is owed in {token} at one block"
-                )));
+                return Err(in_doubt!(
+                    "the gateway's nodes never showed what is held and what is owed in {token} at \
+                     one block"
+                ));
             }
         }
     }
@@ -349,7 +363,8 @@ impl Contract {
             is_wallet
                 || (address != self.address()
                     && self.gateway().account(address)?.code_hash.is_some()),
-            "{address} is neither a wallet nor another contract on this chain, so it could never act as the owner"
+            "{address} is neither a wallet nor another contract on this chain, so it could never \
+             act as the owner"
         );
         Ok(())
     }
@@ -370,7 +385,10 @@ impl Contract {
         let mut wait = self.gateway.wait();
         loop {
             match self.escrow(id) {
-                Err(Error::Refused(_)) if wait.again() => {}
+                Err(Error {
+                    kind: ErrorKind::Refused,
+                    ..
+                }) if wait.again() => {}
                 escrow => return escrow,
             }
         }
@@ -388,8 +406,8 @@ impl Contract {
                 return Ok(());
             }
             if !wait.again() {
-                return Err(Error::Gateway(
-                    "the contract's shard makes too few blocks [code: timeout]".to_owned(),
+                return Err(in_doubt!(
+                    "the contract's shard makes too few blocks within --timeout"
                 ));
             }
         }
@@ -445,9 +463,10 @@ impl Contract {
                 return Ok((answer, block));
             }
             if !wait.again() {
-                return Err(Error::Gateway(format!(
-                    "the gateway is behind: it answers from block {block}, and block {since} was seen"
-                )));
+                return Err(in_doubt!(
+                    "the gateway is behind: it answers from block {block}, and block {since} was \
+                     seen"
+                ));
             }
         }
     }

@@ -3,7 +3,7 @@
 use super::codec::{self, Fields};
 use super::{Call, Contract, Escrow};
 use crate::chain::{QUIETLY, ask_each};
-use crate::{Address, Amount, Error, Result, Token};
+use crate::{Address, Amount, Error, ErrorKind, Result, Token};
 
 /// Reading this many takes about a fifth of the gas that a node gives a view.
 const IDS_AT_ONCE: u64 = 1_000;
@@ -26,7 +26,10 @@ impl Contract {
     ) -> Result<Vec<Found>> {
         let (count, block) = match self.view_since(&Call::new("getEscrowCount"), since) {
             // The ledger's build has no escrows.
-            Err(Error::Invalid(_)) => return Ok(Vec::new()),
+            Err(Error {
+                kind: ErrorKind::Invalid,
+                ..
+            }) => return Ok(Vec::new()),
             answer => answer?,
         };
         let count = codec::number(&count)?;
@@ -38,7 +41,10 @@ impl Contract {
             Fields(&page).all(Found::decode)
         });
         match pages {
-            Err(Error::Invalid(_)) => self.find_one_by_one(funder, after, count),
+            Err(Error {
+                kind: ErrorKind::Invalid,
+                ..
+            }) => self.find_one_by_one(funder, after, count),
             pages => Ok(pages?.into_iter().flatten().collect()),
         }
     }

@@ -15,7 +15,7 @@ use ureq::tls::{RootCerts, TlsConfig};
 use super::pace::{Pace, Wait};
 use super::refusal::Attempt;
 use super::wording::{Answer, Setback};
-use crate::{Error, Result, invalid};
+use crate::{Result, in_doubt, invalid};
 
 pub const CONFIG_ROUTE: &str = "network/config";
 const LONGEST_REQUEST: Duration = Duration::from_secs(20);
@@ -110,10 +110,10 @@ impl Client {
     pub fn request<T: DeserializeOwned>(&self, request: Request) -> Reply<T> {
         let (mut wait, mut tries, host) = (self.wait(), 0, &self.host);
         let (mut had_doubt, mut is_of_api_service) = (false, false);
-        let gave_up = |cause| Err(Error::Gateway(cause).into());
+
         let data = loop {
             if (self.wanted_by.as_ref()).is_some_and(|it| it.strong_count() == 0) {
-                break gave_up("the answer is no longer wanted".to_owned());
+                break Err(in_doubt!("the answer is no longer wanted").into());
             }
             tries += 1;
             self.tries.fetch_add(1, Ordering::Relaxed);
@@ -135,13 +135,15 @@ impl Client {
                 Err(Setback::Passing(cause, _) | Setback::Unreachable(cause))
                     if request.is_probe =>
                 {
-                    break gave_up(format!("{host} answered: {cause}"));
+                    break Err(in_doubt!("{host} answered: {cause}").into());
                 }
                 Err(Setback::Unreachable(cause))
                     if tries >= TRIES_AT_FIRST_CONTACT
                         && !self.has_answered.load(Ordering::Relaxed) =>
                 {
-                    break gave_up(format!("cannot reach {host}: {cause} [code: unreachable]"));
+                    break Err(in_doubt!("cannot reach {host}: {cause}")
+                        .hint("check --gateway")
+                        .into());
                 }
                 Err(Setback::Unreachable(cause)) => {
                     had_doubt = true;
@@ -153,9 +155,8 @@ impl Client {
                 }
             };
             if !wait.at_least(pause) {
-                break gave_up(format!(
-                    "{host} gave no usable answer in {tries} tries ({cause}) [code: no-answer]"
-                ));
+                let error = in_doubt!("{host} gave no usable answer in {tries} tries ({cause})");
+                break Err(error.hint("try later, or another --gateway").into());
             }
         };
         Reply {

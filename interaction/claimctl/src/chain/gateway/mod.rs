@@ -38,8 +38,9 @@ use self::wording::Cost;
 pub(crate) use self::wording::Trial;
 use super::contract::{Call, unexpected};
 use crate::amount::is_digits;
-use crate::error::require;
-use crate::{Address, Amount, Denomination, Error, Result, Token, invalid};
+use crate::{
+    Address, Amount, Denomination, Error, ErrorKind, Result, Token, in_doubt, invalid, require,
+};
 
 /// The most that a node gives in one answer. Asked for more, it answers that there are none.
 pub(crate) const ACCOUNTS_AT_ONCE: usize = 100;
@@ -113,10 +114,10 @@ impl Gateway {
                 "the gateway that is behind it, as https://gateway.multiversx.com is on mainnet",
                 |chain| chain.gateway,
             );
-            return Err(invalid!(
-                "{} is the API service, not a gateway: use {gateway}",
-                client.host
-            ));
+            return Err(
+                invalid!("{} is the API service, not a gateway", client.host)
+                    .hint(format!("use {gateway}")),
+            );
         }
         Ok(Self { client, network })
     }
@@ -163,7 +164,8 @@ impl Gateway {
         let (id, is_fungible) = (&token.id, kind == "FungibleESDT");
         require!(
             is_fungible || token.nonce > 0,
-            "{id} is a collection, and a payment is in one of its tokens: add that token's nonce in hex, as in {id}-01"
+            invalid!("{id} is a collection, and a payment is in one of its tokens")
+                .hint(format!("add that token's nonce in hex, as in {id}-01"))
         );
         require!(
             !is_fungible || token.nonce == 0,
@@ -356,9 +358,9 @@ impl Gateway {
         let mut wait = self.wait();
         while self.height(address)?.recorded < block {
             if !wait.again() {
-                return Err(Error::Gateway(format!(
-                    "the gateway did not show the results of block {block} [code: timeout]"
-                )));
+                return Err(in_doubt!(
+                    "the gateway did not show the results of block {block} within --timeout"
+                ));
             }
         }
         Ok(())
@@ -371,7 +373,10 @@ impl Gateway {
     /// Whether the contract has a function of this name, whatever that answers to no arguments.
     pub(crate) fn has_function(&self, contract: Address, name: &'static str) -> Result<bool> {
         match self.view(contract, &Call::new(name)) {
-            Err(Error::Invalid(_)) => Ok(false),
+            Err(Error {
+                kind: ErrorKind::Invalid,
+                ..
+            }) => Ok(false),
             answer => answer.map(|_| true),
         }
     }
@@ -412,7 +417,8 @@ impl Gateway {
                 .map_err(|_| unexpected())?),
             "function not found" => {
                 return Err(invalid!(
-                    "{contract} has no view {}: it is not the claims contract, or not a build that has it",
+                    "{contract} has no view {}: it is not the claims contract, or not a build \
+                     that has it",
                     call.function
                 ));
             }
@@ -462,12 +468,12 @@ impl Gateway {
         });
         Ok(match reply.data {
             Ok(_) => Offer::Accepted,
-            Err(Failure::Refused(it)) if it.reason == Reason::WrongNonce => {
-                Offer::WrongNonce(it.words)
+            Err(failure) if !failure.is_refusal() => return Err(failure.error),
+            Err(failure) if failure.is(Reason::WrongNonce) => {
+                Offer::WrongNonce(failure.error.cause)
             }
-            Err(Failure::Refused(it)) if reply.had_doubt => Offer::Doubtful(it.words),
-            Err(Failure::Refused(it)) => Offer::Refused(it.words),
-            Err(Failure::Other(error)) => return Err(error),
+            Err(failure) if reply.had_doubt => Offer::Doubtful(failure.error.cause),
+            Err(failure) => Offer::Refused(failure.error.cause),
         })
     }
 
@@ -499,8 +505,8 @@ impl Gateway {
         // The status proves nothing, but it shows a refused payment that is still on its way back.
         match self.get(&format!("transaction/{hash}/process-status")) {
             Ok(Data { status }) if status == "pending" => Ok(Outcome::Running),
-            Ok(_) | Err(Failure::Refused(_)) => Ok(outcome),
-            Err(Failure::Other(error)) => Err(error),
+            Err(failure) if !failure.is_refusal() => Err(failure.error),
+            _ => Ok(outcome),
         }
     }
 
@@ -512,7 +518,7 @@ impl Gateway {
         }
 
         let receipt = match self.get(&format!("transaction/{hash}?withResults=true")) {
-            Err(Failure::Refused(_)) => return Ok(Outcome::Unknown),
+            Err(failure) if failure.is_refusal() => return Ok(Outcome::Unknown),
             answer => answer.map(|Data { transaction }| transaction)?,
         };
         Ok(match receipt {

@@ -13,7 +13,7 @@ use super::refusal::{Reason, Refusal};
 use super::transaction::Transaction;
 use crate::chain::contract::saturated;
 use crate::chain::{Event, unexpected};
-use crate::{Address, Amount, Error, Result};
+use crate::{Address, Amount, Error, ErrorKind, Result, in_doubt, refused};
 
 pub(super) const ASYNC_CALL: u8 = 1;
 const CALLBACK: u8 = 2;
@@ -170,31 +170,35 @@ impl Receipt {
 
     /// Whether anything but the fee changed hands, or may have.
     pub(crate) fn has_moved_something(&self) -> bool {
-        !matches!(self.clone().require_success(), Err(Error::Refused(_)))
+        !matches!(
+            self.clone().require_success(),
+            Err(Error {
+                kind: ErrorKind::Refused,
+                ..
+            })
+        )
     }
 
-    /// An [`Error::Refused`] if nothing moved. A call that paid some and not others is a success.
+    /// A refusal if nothing moved. A call that paid some and not others is a success.
     pub fn require_success(self) -> Result<Self> {
         let failed = |reason| format!("transaction {} failed: {reason}", self.hash);
         if let Some(reason) = self.refusal() {
-            return Err(Error::Refused(failed(reason)));
+            return Err(refused!("{}", failed(reason)));
         }
         // Only a payout by promise has a callback, in which the contract records the bounce.
         if let Some((_, reason)) = (self.bounces()).find(|(it, _)| it.call_type != ASYNC_CALL) {
-            return Err(Error::Gateway(format!(
-                "{}. The contract counts it as paid, and holds the tokens as surplus: \
-                 its owner can deliver them with sweepSurplus",
+            return Err(in_doubt!(
+                "{}. The contract counts it as paid, and holds the tokens as surplus: its owner \
+                 can deliver them with sweepSurplus",
                 failed(reason)
-            )));
+            ));
         }
         let payer = self.bounces().next().and_then(|(effect, _)| effect.sender);
         match payer.zip(self.bounce()) {
-            Some((contract, reason)) if self.paid(contract)? == Amount::ZERO => {
-                Err(Error::Refused(format!(
-                    "{}. The call ran, but its payout came back and is still owed",
-                    failed(reason)
-                )))
-            }
+            Some((contract, reason)) if self.paid(contract)? == Amount::ZERO => Err(refused!(
+                "{}. The call ran, but its payout came back and is still owed",
+                failed(reason)
+            )),
             _ => Ok(self),
         }
     }

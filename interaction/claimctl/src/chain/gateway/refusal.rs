@@ -1,15 +1,17 @@
 //! A "no" from the network or the contract, with a reason that code can act on.
 
-use crate::Error;
+use std::fmt::Display;
+
+use crate::{Error, ErrorKind};
 
 /// The result of a step that the network or the contract may refuse.
 pub(crate) type Attempt<T> = Result<T, Failure>;
 
+/// An error with the reason for it, if it is a refusal that claimctl tells apart.
 #[derive(Debug)]
-pub(crate) enum Failure {
-    /// Nothing moved, and the same request would get the same answer.
-    Refused(Refusal),
-    Other(Error),
+pub(crate) struct Failure {
+    pub reason: Reason,
+    pub error: Error,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -55,55 +57,60 @@ pub(crate) enum Reason {
 
 impl Reason {
     pub fn saying(self, words: impl Into<String>) -> Failure {
-        Failure::Refused(Refusal {
+        Failure {
             reason: self,
-            words: words.into(),
-        })
+            error: Error::new(ErrorKind::Refused, words),
+        }
     }
 }
 
 impl Failure {
     pub fn is(&self, reason: Reason) -> bool {
-        matches!(self, Self::Refused(refusal) if refusal.reason == reason)
+        self.is_refusal() && self.reason == reason
+    }
+
+    /// Whether nothing moved, and the same request would get the same answer.
+    pub fn is_refusal(&self) -> bool {
+        self.error.kind == ErrorKind::Refused
     }
 
     /// Says that a refusal came from a trial run.
     pub fn on_trial(self) -> Self {
-        match self {
-            Self::Refused(Refusal { reason, words }) => {
-                reason.saying(format!("the call would fail, so it was not sent: {words}"))
-            }
-            other => other,
+        self.about("the call would fail, so it was not sent")
+    }
+
+    /// Says what a refusal is about.
+    pub fn about(mut self, subject: impl Display) -> Self {
+        if self.is_refusal() {
+            self.error = self.error.about(subject);
         }
+        self
     }
 }
 
 impl From<Refusal> for Error {
     fn from(refusal: Refusal) -> Self {
-        Self::Refused(refusal.words)
+        Failure::from(refusal).error
     }
 }
 
 impl From<Refusal> for Failure {
     fn from(refusal: Refusal) -> Self {
-        Self::Refused(refusal)
+        refusal.reason.saying(refusal.words)
     }
 }
 
 impl From<Failure> for Error {
     fn from(failure: Failure) -> Self {
-        match failure {
-            Failure::Refused(refusal) => refusal.into(),
-            Failure::Other(error) => error,
-        }
+        failure.error
     }
 }
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
-        match error {
-            Error::Refused(words) => Reason::Other.saying(words),
-            other => Self::Other(other),
+        Self {
+            reason: Reason::Other,
+            error,
         }
     }
 }

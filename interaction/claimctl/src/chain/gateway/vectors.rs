@@ -6,7 +6,7 @@ use std::time::Duration;
 use serde_json::{Value, from_value, json};
 
 use super::wording::{Answer, Cost, Setback, Trial};
-use super::{Failure, Network, Reason, Receipt};
+use super::{Network, Reason, Receipt};
 
 fn vectors(file: &str, key: &str) -> Vec<Value> {
     let path = format!("{}/../../vectors/{file}", env!("CARGO_MANIFEST_DIR"));
@@ -53,8 +53,8 @@ fn an_answer_is_a_refusal_only_if_it_proves_that_nothing_moved() {
         let found = match answer.read::<u8>("host").unwrap_err() {
             Setback::Busy(..) => "busy",
             Setback::Passing(..) | Setback::Unreachable(_) => "passing",
-            Setback::Final(Failure::Refused(_)) => "refused",
-            Setback::Final(Failure::Other(_)) => "not a gateway",
+            Setback::Final(failure) if failure.is_refusal() => "refused",
+            Setback::Final(_) => "not a gateway",
         };
         assert_eq!(found, vector["expect"], "{}", vector["name"]);
     }

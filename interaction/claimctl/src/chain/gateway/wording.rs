@@ -13,7 +13,7 @@ use ureq::http::StatusCode;
 
 use super::receipt::ASYNC_CALL;
 use super::refusal::{Failure, Reason, Refusal};
-use crate::Error;
+use crate::in_doubt;
 
 /// A node's words for having too much to do.
 const BUSY: [&str; 2] = ["too many requests", "not ready yet"];
@@ -152,7 +152,9 @@ impl Answer {
             Setback::Passing(cause, self.retry_after)
         } else if error.is_empty() || (status == StatusCode::NOT_FOUND && code.is_none()) {
             Setback::Final(
-                Error::Gateway(format!("{host} answered {status} [code: not-a-gateway]")).into(),
+                in_doubt!("{host} answered {status}")
+                    .hint("check --gateway")
+                    .into(),
             )
         } else {
             Setback::Final(Refusal::of_words(error).into())

@@ -13,7 +13,7 @@ use crate::chain::{
     ACCOUNTS_AT_ONCE, Account, Attempt, Call, Envelope, Failure, Gas, READABLE, Reason,
     Transaction, UPGRADE, UPGRADE_FROM, UPGRADEABLE,
 };
-use crate::{Address, Amount, Error, Result, TokenId, invalid, require, store};
+use crate::{Address, Amount, Error, ErrorKind, Result, TokenId, invalid, require, store};
 
 /// Where a deployment is sent.
 pub(super) const NOWHERE: Address = Address([0; 32]);
@@ -260,7 +260,10 @@ impl Deployed {
     fn read(sender: &Sender, address: Address, account: &Account, code: &Code) -> Result<Self> {
         let view = |call: Call| match sender.gateway.view(address, &call) {
             // The ledger's build has no view of escrows, and a verifier has none of these.
-            Err(Error::Invalid(_)) => Ok(Vec::new()),
+            Err(Error {
+                kind: ErrorKind::Invalid,
+                ..
+            }) => Ok(Vec::new()),
             view => Ok::<_, Error>(view?.parts?.concat()),
         };
         let token = view(Call::new("viewTokenIdentifier"))?;
@@ -294,9 +297,12 @@ impl Deployed {
     fn require_can_go_to(&self, owner: Address) -> Result<()> {
         require!(
             self.is_ours || self.owner == owner.to_string(),
-            "this wallet has deployed this code at {}, but {} owns that now [code: deployed-before]",
-            self.address,
-            self.owner
+            invalid!(
+                "this wallet has deployed this code at {}, but {} owns that now",
+                self.address,
+                self.owner
+            )
+            .hint("for another, pass --new")
         );
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! What a job is expected to cost, and the most that it may.
 
 use crate::chain::gateway::Transaction;
-use crate::{Amount, Denomination, Error, Result};
+use crate::{Amount, Denomination, Result, refused};
 
 /// In base units of EGLD. A command shows both before it asks.
 #[derive(Clone, Copy, Debug, Default)]
@@ -35,11 +35,12 @@ impl Fees {
         let count = (1..=next.len()).take_while(fits).count();
         if count == 0 && !next.is_empty() {
             let egld = Denomination::egld();
-            return Err(Error::Refused(format!(
-                "it has spent {} in fees, and the next transaction could take that above the bound of {}",
+            return Err(refused!(
+                "it has spent {} in fees, and the next transaction could take that above the \
+                 bound of {}",
                 egld.show(spent),
                 egld.show(self.most)
-            )));
+            ));
         }
         Ok(count)
     }

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use crate::chain::{Account, Gateway, Offer, Outcome, Receipt, Transaction};
-use crate::{Amount, Denomination, Error, Result};
+use crate::{Amount, Denomination, Error, Result, in_doubt, refused};
 
 /// How often a doubtful answer must repeat before it is believed. Nodes behind one gateway can be a
 /// block apart, and these looks take longer than a block.
@@ -13,7 +13,7 @@ const LATEST_RECEIPT: Duration = Duration::from_secs(20);
 /// How often a receipt that is overdue is still asked for.
 const OVERDUE_LOOKS: u32 = 4;
 
-/// Sends a transaction, and waits until it has succeeded in every shard. An [`Error::Refused`]
+/// Sends a transaction, and waits until it has succeeded in every shard. A refusal
 /// proves that nothing moved, and any other error names the hash.
 pub(crate) fn send_one(gateway: &Gateway, transaction: &Transaction) -> Result<Receipt> {
     let mut receipt = None;
@@ -36,9 +36,7 @@ pub(crate) fn send_all(
             Offer::Accepted => {}
             Offer::Refused(cause) => {
                 to_follow = &transactions[..index];
-                refusal = Err(Error::Refused(format!(
-                    "the network refuses the transaction: {cause}"
-                )));
+                refusal = Err(refused!("the network refuses the transaction: {cause}"));
                 break;
             }
             // Following the transaction will show whether it got in, and sends the rest in their turn.
@@ -152,14 +150,16 @@ fn look_until_ended(
         };
         obstacle = found.or(obstacle.filter(|_| !is_nonce_used));
         if obstructed_looks == LOOKS || !wait.again() {
-            return Err(Error::Gateway(obstacle.map_or(
-                    "the gateway did not show how the transaction ended [code: timeout]".to_owned(),
-                    |cause| format!(
-                        "the transaction can't run: {cause}. A node may still have it, and can run it \
-                         until another transaction of the wallet has used nonce {}",
+            return Err(obstacle.map_or(
+                in_doubt!("the gateway did not show how the transaction ended within --timeout"),
+                |cause| {
+                    in_doubt!(
+                        "the transaction can't run: {cause}. A node may still have it, and can \
+                         run it until another transaction of the wallet has used nonce {}",
                         transaction.nonce()
-                    ),
-                )));
+                    )
+                },
+            ));
         }
     }
 }
@@ -237,10 +237,8 @@ fn lack_of_funds(transaction: &Transaction, account: &Account) -> Option<String>
 
 /// Once a transaction may be out, no failure to ask about it shows that nothing moved.
 pub(super) fn in_doubt(transaction: &Transaction, cause: impl std::fmt::Display) -> Error {
-    Error::Gateway(format!(
-        "{cause}. Look up transaction {} before you repeat this",
-        transaction.hash()
-    ))
+    let hash = transaction.hash();
+    in_doubt!("{cause}").hint(format!("look up transaction {hash} before you repeat this"))
 }
 
 pub(super) fn overtaken(transaction: &Transaction) -> Error {

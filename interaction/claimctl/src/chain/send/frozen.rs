@@ -37,8 +37,8 @@ pub(crate) fn require_unfrozen(
         _ => "ask the token's issuer to unfreeze it",
     };
     Err(Reason::PayeeBlocked.saying(format!(
-        "the issuer of {token} has frozen {caller}. The contract would count the tokens as paid, and \
-         they would never arrive, so nothing was sent: {way_out}"
+        "the issuer of {token} has frozen {caller}. The contract would count the tokens as paid, \
+         and they would never arrive, so nothing was sent: {way_out}"
     )))
 }
 

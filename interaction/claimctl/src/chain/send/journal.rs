@@ -4,16 +4,15 @@
 //! transaction is written down before it leaves, and removed once its result has been printed. A rerun
 //! that finds it follows it, or else signs for the same nonce, so that only one can run.
 
-use std::fs;
-use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::{fs, io};
 
 use super::follow::follow_to_end;
 use crate::chain::{Gateway, Outcome, Receipt, Transaction};
 use crate::lock::sha256;
 use crate::store::{LockFile, RecordFile};
-use crate::{Error, Result, invalid};
+use crate::{Error, ErrorKind, Result, in_doubt, invalid};
 
 /// The transactions of unfinished runs that had one purpose.
 #[derive(Clone, Debug)]
@@ -24,8 +23,8 @@ pub struct Journal {
 
 impl RecordFile for Vec<Transaction> {
     const VERSION: Option<u32> = None;
-    const IF_DAMAGED: &str = ", and should say what an earlier run sent: \
-        look at the wallet's last transactions, then delete it";
+    const IF_DAMAGED: &str = "it should say what an earlier run sent: look at the wallet's last \
+                              transactions, then delete it";
     const IS_INDENTED: bool = false;
 }
 
@@ -51,7 +50,7 @@ impl Journal {
     /// Removes the transactions from the journal, so that the same command pays again.
     pub fn close(&self) -> Result<()> {
         match fs::remove_file(&self.path) {
-            Err(cause) if cause.kind() != ErrorKind::NotFound => {
+            Err(cause) if cause.kind() != io::ErrorKind::NotFound => {
                 Err(Error::file(&self.path)(cause))
             }
             _ => Ok(()),
@@ -118,10 +117,12 @@ impl Journal {
         }
         let all = self.read()?;
         let hashes: Vec<_> = all.iter().map(Transaction::hash).collect();
-        Err(Error::Gateway(format!(
-            "this was sent as transaction {}, and the gateway does not know what took a used nonce. \
-             Look up each hash. Only if none succeeded, delete {} and run this again",
-            hashes.join(" or "),
+        Err(in_doubt!(
+            "this was sent as transaction {}, and the gateway does not know what took a used nonce",
+            hashes.join(" or ")
+        )
+        .hint(format!(
+            "look up each hash. Only if none succeeded, delete {} and run this again",
             self.path.display()
         )))
     }
@@ -129,10 +130,11 @@ impl Journal {
 
 /// Without its journal, a run that is cut short could be paid again by the next.
 pub(super) fn unrecorded(cause: Error) -> Error {
-    match cause {
-        Error::File { .. } => invalid!(
-            "{cause}. Nothing was sent, because a rerun could not tell that it had been [code: no-journal]"
-        ),
-        other => other,
+    match cause.kind {
+        ErrorKind::File => {
+            invalid!("{cause}. Nothing was sent, because a rerun could not tell that it had been")
+                .hint("set XDG_STATE_HOME to a folder that can be written")
+        }
+        _ => cause,
     }
 }

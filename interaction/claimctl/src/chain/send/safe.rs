@@ -9,7 +9,7 @@ use crate::chain::{
     Attempt, CHANGE_OWNER, Call, Contract, Envelope, Gateway, QUIETLY, Reason, Receipt, Storage,
     UNREADABLE, UPGRADE_FROM, ask_each, codec, egld_payment, nested, nested_bytes, unexpected,
 };
-use crate::{Address, Amount, Error, Payment, Result, invalid};
+use crate::{Address, Amount, ErrorKind, Payment, Result, invalid};
 
 /// What `performAction` takes besides the call: it reads, logs and clears the action.
 const PERFORM_GAS: u64 = 15_000_000;
@@ -52,9 +52,10 @@ impl Safe {
         let has = |function| gateway.has_function(address, function);
         if gateway.account(address)?.code_hash.is_none() || !has("proposeAsyncCall")? {
             return Err(invalid!(
-                "{address} is not a multisig safe on chain {} [code: not-a-safe]",
+                "{address} is not a multisig safe on chain {}",
                 gateway.chain_id()
-            ));
+            )
+            .hint("check --multisig"));
         }
         Ok(Self {
             address,
@@ -189,7 +190,7 @@ impl Safe {
         let pending = gateway.view(self.address, &Call::new("getPendingActionFullInfo"));
         match pending.and_then(|view| Ok(view.parts?)) {
             Ok(actions) => return actions.iter().map(|action| Fields(action).u32()).collect(),
-            Err(Error::Invalid(_) | Error::Refused(_)) => {}
+            Err(error) if error.kind != ErrorKind::InDoubt => {}
             Err(error) => return Err(error),
         }
         // A safe keeps no total that would show that a listing had left an action out.

@@ -9,7 +9,7 @@ use crate::chain::{
 };
 use crate::lock::sha256;
 use crate::mutex::lock;
-use crate::{Address, Amount, Denomination, Error, Payment, Result, Signer, Token};
+use crate::{Address, Amount, Denomination, Payment, Result, Signer, Token, in_doubt, refused};
 
 /// A campaign may have thousands of tokens.
 const LACKS_NAMED: usize = 10;
@@ -86,10 +86,11 @@ impl<'a> Sender<'a> {
             let passed_before = trials_passed();
             let account = self.account()?;
             let words = match work(&account, &mut wait) {
-                Err(Failure::Refused(it))
-                    if it.reason == Reason::WrongNonce || self.account()?.nonce > account.nonce =>
+                Err(failure)
+                    if failure.is(Reason::WrongNonce)
+                        || failure.is_refusal() && self.account()?.nonce > account.nonce =>
                 {
-                    it.words
+                    failure.error.cause
                 }
                 done => return done,
             };
@@ -97,10 +98,8 @@ impl<'a> Sender<'a> {
                 wait = self.gateway.wait();
             }
             if !wait.again() {
-                let cause = format!(
-                    "something else keeps sending from this wallet ({words}): let it finish"
-                );
-                return Err(Error::Gateway(cause).into());
+                let error = in_doubt!("something else keeps sending from this wallet ({words})");
+                return Err(error.hint("let it finish").into());
             }
         }
     }
@@ -156,13 +155,20 @@ impl<'a> Sender<'a> {
                 self.address,
                 Denomination::egld().show(account.balance)
             ))),
-            Err(Failure::Refused(_))
-                if self.has_key() && self.gateway.guardian_of(self.address)?.is_some() =>
+            Err(failure)
+                if failure.is_refusal()
+                    && self.has_key()
+                    && self.gateway.guardian_of(self.address)?.is_some() =>
             {
-                Err(Reason::Other.saying(format!(
-                    "{0} is guarded, so its key alone can't send [code: guarded {0}]",
-                    self.address
-                )))
+                let address = self.address;
+                let hint = format!(
+                    "pass --sender {address} --unsigned FILE, and sign that with the guardian"
+                );
+                Err(
+                    refused!("{address} is guarded, so its key alone can't send")
+                        .hint(hint)
+                        .into(),
+                )
             }
             Err(failure) => Err(failure),
         }
@@ -221,9 +227,9 @@ impl<'a> Sender<'a> {
         let network = &self.gateway.network;
         let (need, most) = (gas.total(), network.max_gas);
         if need > most {
-            return Err(Error::Refused(format!(
+            return Err(refused!(
                 "the call needs {need} gas, and a transaction may have {most}"
-            )));
+            ));
         }
         let affordable = spare.map_or(most, |spare| need + network.most_execution(0, spare));
         let mut body = self.body(envelope, nonce);
@@ -281,10 +287,10 @@ impl<'a> Sender<'a> {
         }
         match causes.is_empty() {
             true => Ok(held[held.len() - 1].saturating_sub(need)),
-            false => Err(Error::Refused(format!(
+            false => Err(refused!(
                 "the balance of {holder} is too low: {}",
                 causes.join("; ")
-            ))),
+            )),
         }
     }
 
@@ -306,14 +312,12 @@ pub(super) fn try_each<I: Sync, T: Send>(
     let mut passed = Vec::new();
     for some in items.chunks(WINDOW) {
         for outcome in ask_each(some, "", QUIETLY, |item| Ok(trial(item)))? {
-            passed.push(outcome.map_err(|failure| match failure.on_trial() {
-                Failure::Refused(it) if names_token => it.reason.saying(format!(
-                    "{}: {}",
-                    payments[passed.len()].token,
-                    it.words
-                )),
-                failure => failure,
-            })?);
+            match outcome.map_err(Failure::on_trial) {
+                Err(failure) if names_token => {
+                    return Err(failure.about(&payments[passed.len()].token));
+                }
+                outcome => passed.push(outcome?),
+            }
         }
     }
     Ok(passed)

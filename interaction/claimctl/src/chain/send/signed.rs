@@ -8,7 +8,7 @@ use super::journal::Journal;
 use super::safe::Safe;
 use super::{deploy, transaction_file};
 use crate::chain::{Call, Gateway, Outcome, Reason, Receipt, Transaction, Trial, UPGRADEABLE};
-use crate::{Address, Error, Result, invalid, require};
+use crate::{About as _, Address, Error, ErrorKind, Result, invalid, require};
 
 /// What a transaction does, as its bytes say.
 #[derive(Debug)]
@@ -120,11 +120,10 @@ impl Signed {
             .iter()
             .find(|it| !known.contains(&it.purpose.contract))
         {
-            return Err(invalid!(
-                "{} calls {} [code: other-contract]",
-                stray.path.display(),
-                stray.purpose.contract
-            ));
+            return Err(
+                invalid!("{} calls {}", stray.path.display(), stray.purpose.contract)
+                    .hint("if that is meant, pass it as --contract"),
+            );
         }
 
         let mut ran = Vec::new();
@@ -145,7 +144,8 @@ impl Signed {
                 );
                 require!(
                     nonce <= next,
-                    "{name} has the nonce {nonce}, and its sender's next is {next}: send the earlier ones too"
+                    invalid!("{name} has the nonce {nonce}, and its sender's next is {next}")
+                        .hint("send the earlier ones too")
                 );
                 next = next.max(nonce + 1);
                 let is_known = !matches!(
@@ -155,9 +155,12 @@ impl Signed {
                 file.is_out = is_known || (file.is_unfinished && nonce < first_free);
                 require!(
                     file.is_out || nonce >= first_free,
-                    "{name} has the nonce {nonce}, which is used, so it can't run now. It may have run long \
-                     ago, as {} [code: nonce-used]",
-                    file.transaction.hash()
+                    invalid!(
+                        "{name} has the nonce {nonce}, which is used, so it can't run now. It may \
+                         have run long ago, as {}",
+                        file.transaction.hash()
+                    )
+                    .hint("if it did not, run the command with --unsigned again")
                 );
                 if nonce < first_free && !file.is_unfinished {
                     ran.push(format!("{name} as {}", file.transaction.hash()));
@@ -208,7 +211,11 @@ impl Signed {
         } else {
             send_one(gateway, &self.transaction)
         };
-        if let Err(Error::Refused(_)) = sent {
+        if let Err(Error {
+            kind: ErrorKind::Refused,
+            ..
+        }) = sent
+        {
             self.journal.close().ok();
         }
         sent
@@ -216,10 +223,7 @@ impl Signed {
 
     fn read(path: &Path, gateway: &Gateway, journals: &Path) -> Result<Self> {
         let transaction = transaction_file::read(path, gateway)?;
-        let purpose = Purpose::of(&transaction, gateway).map_err(|error| match error {
-            Error::Invalid(cause) => invalid!("{}: {cause}", path.display()),
-            other => other,
-        })?;
+        let purpose = Purpose::of(&transaction, gateway).about(path.display())?;
         let journal = Journal::new(journals, gateway, transaction.hash());
         Ok(Self {
             path: path.to_owned(),

@@ -65,11 +65,13 @@ pub fn read(path: &Path, gateway: &Gateway) -> Result<Transaction> {
     );
     require!(
         !body.signature.is_empty(),
-        "{name} is not signed [code: not-signed]"
+        invalid!("{name} is not signed")
+            .hint("sign it with `mxpy tx sign --infile FILE --outfile FILE`")
     );
     require!(
         body.guardian.is_none() || !body.guardian_signature.is_empty(),
-        "{name} lacks its guardian's signature: give `mxpy tx sign` the guardian too"
+        invalid!("{name} lacks its guardian's signature")
+            .hint("give `mxpy tx sign` the guardian too")
     );
     Ok(Transaction::new(&gateway.network, body, None))
 }
@@ -83,7 +85,8 @@ fn read_body(path: &Path) -> Result<Body> {
     for field in FOREIGN_FIELDS {
         require!(
             fields[field].as_str().is_none_or(str::is_empty),
-            "{name} has a {field}, which claimctl does not send: use `mxpy tx send`"
+            invalid!("{name} has a {field}, which claimctl does not send")
+                .hint("use `mxpy tx send`")
         );
     }
     serde_json::from_value(fields.clone())

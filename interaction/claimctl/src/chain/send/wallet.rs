@@ -10,10 +10,10 @@ use super::journal::Journal;
 use super::safe::{Proposal, Safe, action_id};
 use super::sender::{Sender, node_is_behind, try_each};
 use crate::chain::{
-    Account, Attempt, Call, Contract, Envelope, Failure, Gas, Gateway, Outcome, Reason, Receipt,
+    Account, Attempt, Call, Contract, Envelope, Failure, Gas, Gateway, Outcome, Receipt,
     Transaction, unexpected,
 };
-use crate::{Address, Amount, Error, Payment, Result, Signer, require};
+use crate::{Address, Amount, ErrorKind, Payment, Result, Signer, refused, require};
 
 /// The most transactions under way at once. The node takes nonces up to 100 ahead.
 pub(crate) const WINDOW: usize = 50;
@@ -108,8 +108,7 @@ impl<'a> Wallet<'a> {
     /// Checks the balances, runs the call on trial and signs it. Nothing is sent.
     pub fn prepare(&self, call: &Call) -> Result<Transaction> {
         let mut prepared = self.prepare_all(std::slice::from_ref(call), None)?;
-        (prepared.transactions.pop())
-            .ok_or_else(|| Error::Refused("the call waits in the safe already".to_owned()))
+        (prepared.transactions.pop()).ok_or_else(|| refused!("the call waits in the safe already"))
     }
 
     /// Sends the transaction, and waits until it has succeeded in every shard.
@@ -297,8 +296,9 @@ impl<'a> Wallet<'a> {
                 unseen.retain(|transaction| transaction.hash() != receipt.hash());
                 ended(receipt);
             });
-            if let (Err(Error::Refused(cause)), Some(journal), [refused]) =
+            if let (Err(cause), Some(journal), [refused]) =
                 (&sent, &prepared.journal, &prepared.transactions[..])
+                && cause.kind == ErrorKind::Refused
                 && let Some(rival) = journal.take_back(refused)?
             {
                 return Err(in_doubt(
@@ -360,10 +360,12 @@ pub struct Prepared {
 }
 
 fn gone(action: u32) -> Failure {
-    Reason::Other.saying(format!(
-        "this payment was proposed before, as action {action}, which has been performed or discarded \
-         [code: proposed-before]"
-    ))
+    refused!(
+        "this payment was proposed before, as action {action}, which has been performed or \
+         discarded"
+    )
+    .hint("to propose it once more, pass --again")
+    .into()
 }
 
 impl Prepared {

@@ -3,7 +3,6 @@
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 
-use anyhow::{Result, ensure};
 use clap::Args;
 use serde::{Deserialize, Serialize};
 
@@ -14,7 +13,7 @@ use crate::date::DateOrder;
 use crate::list::campaign::{Context, Lookup, Part, TokenKind, require_few_enough};
 use crate::list::{List, Source};
 use crate::schedule::Schedule;
-use crate::{Address, Denomination, Time, Token, TokenId, invalid};
+use crate::{Address, Denomination, Result, Time, Token, TokenId, invalid, require};
 
 // An airdrop's folder keeps these with the list's other options.
 #[derive(Args, Clone, Default, Serialize, Deserialize)]
@@ -91,18 +90,20 @@ impl<'a> Reader<'a> {
         let given = campaign.token()?;
         let mut tokens =
             BTreeSet::from_iter(list.shares().map(|it| it.token.clone().or(given.clone())));
-        ensure!(
+        require!(
             !tokens.contains(&None),
-            "--each and --split need a token: pass --token, or name it as in --split REWARD-a1b2c3=1000"
+            invalid!("--each and --split need a token")
+                .hint("pass --token, or name it as in --split REWARD-a1b2c3=1000")
         );
-        ensure!(
+        require!(
             tokens.is_empty() || given.is_none() || tokens.contains(&given),
-            "--each and --split name other tokens than --token: leave that out"
+            invalid!("--each and --split name other tokens than --token").hint("leave that out")
         );
         tokens.extend(tokens.is_empty().then_some(given));
-        ensure!(
+        require!(
             self.decimals[0].is_none() || tokens.len() == 1 && !tokens.contains(&None),
-            "--decimals is for one token, which --token names: the network gives those of the others"
+            "--decimals is for one token, which --token names: the network gives those of the \
+             others"
         );
         let context = Context {
             lookup: self,

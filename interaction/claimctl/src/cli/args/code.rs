@@ -2,11 +2,10 @@
 
 use std::path::Path;
 
-use anyhow::{Result, ensure};
-
 use crate::builds::{Build, Released};
 use crate::chain::Code;
 use crate::cli::console;
+use crate::{Result, require};
 
 /// A file of that name comes before a build, and a folder doesn't.
 pub fn read_code(wasm: &Path) -> Result<Code> {
@@ -17,14 +16,14 @@ pub fn read_code(wasm: &Path) -> Result<Code> {
             "this is the file {} in the current folder, and not claimctl's own build of that name",
             wasm.display()
         )),
-        None => ensure!(
+        None => require!(
             wasm.exists() || !resembles_name(wasm),
             "there is no file {}, and no build of that name: the builds are {}",
             wasm.display(),
             Vec::from_iter(Build::all().map(|it| it.to_string())).join(", ")
         ),
     }
-    Ok(Code::read(wasm)?)
+    Code::read(wasm)
 }
 
 /// Anything longer may be a secret, which no message should repeat.

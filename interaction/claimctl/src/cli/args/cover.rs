@@ -3,13 +3,15 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use anyhow::{Result, bail, ensure};
 use clap::Args;
 use rayon::prelude::*;
 
 use crate::chain::{Books, Contract, Escrow, FEW_ADDRESSES, Standing, ask_each};
 use crate::cli::console::Meter;
-use crate::{Address, Amount, Denomination, Entitlement, Time, Voucher, voucher_file};
+use crate::{
+    Address, Amount, Denomination, Entitlement, Result, Time, Voucher, invalid, require,
+    voucher_file,
+};
 
 /// Each recipient's highest total.
 type Totals = HashMap<Address, Amount>;
@@ -48,21 +50,27 @@ impl CoverArgs {
             let before = capped(earlier.get(&recipient).copied().unwrap_or_default());
             let total = new.get(&recipient).copied();
             if let Some(total) = total.filter(|_| !self.allow_lower) {
-                ensure!(
+                require!(
                     total >= harvested,
-                    "{recipient} has had {} from this escrow, so a total of {} would pay nothing. An amount \
-                     is the recipient's total so far, and not an addition. To issue it as it is, pass --allow-lower",
-                    unit.show(harvested),
-                    unit.show(total)
+                    invalid!(
+                        "{recipient} has had {} from this escrow, so a total of {} would pay \
+                         nothing. An amount is the recipient's total so far, and not an addition",
+                        unit.show(harvested),
+                        unit.show(total)
+                    )
+                    .hint("to issue it as it is, pass --allow-lower")
                 );
-                ensure!(
+                require!(
                     total >= before,
-                    "{} has a voucher of {} for {recipient}, which stays valid, so a total of {} would neither \
-                     add to it nor replace it. An amount is the recipient's total so far. If that voucher was never \
-                     handed out, pass --allow-lower",
-                    out.display(),
-                    unit.show(before),
-                    unit.show(total)
+                    invalid!(
+                        "{} has a voucher of {} for {recipient}, which stays valid, so a total of \
+                         {} would neither add to it nor replace it. An amount is the recipient's \
+                         total so far",
+                        out.display(),
+                        unit.show(before),
+                        unit.show(total)
+                    )
+                    .hint("if that voucher was never handed out, pass --allow-lower")
                 );
             }
             let mut most = capped(total.unwrap_or_default());
@@ -76,9 +84,10 @@ impl CoverArgs {
             return Ok(());
         }
         let id = escrow.id;
-        ensure!(
+        require!(
             escrow.is_open(now),
-            "escrow {id} has closed, so it pays no voucher. To issue them all the same, pass --allow-shortfall"
+            invalid!("escrow {id} has closed, so it pays no voucher")
+                .hint("to issue them all the same, pass --allow-shortfall")
         );
         if owed <= escrow.balance {
             return Ok(());
@@ -88,13 +97,17 @@ impl CoverArgs {
         } else {
             format!(", with those in {} that stay valid,", out.display())
         };
-        bail!(
-            "the vouchers{also} have {} left to pay, and escrow {id} holds {}, so the last to harvest would get \
-             nothing. If the amounts are right, first add {} with `claimctl escrow fund {id}`, or pass --allow-shortfall",
+        Err(invalid!(
+            "the vouchers{also} have {} left to pay, and escrow {id} holds {}, so the last to \
+             harvest would get nothing",
             unit.show(owed),
-            unit.show(escrow.balance),
-            unit.show(owed.saturating_sub(escrow.balance))
+            unit.show(escrow.balance)
         )
+        .hint(format!(
+            "if the amounts are right, first add {} with `claimctl escrow fund {id}`, or pass \
+             --allow-shortfall",
+            unit.show(owed.saturating_sub(escrow.balance))
+        )))
     }
 }
 
@@ -154,10 +167,10 @@ fn standings(
         }
     }
     let standing = |recipient: &Address| contract.standing(escrow, *recipient);
-    Ok(ask_each(
+    ask_each(
         recipients,
         "Asking for each recipient",
         &meter.progress(),
         standing,
-    )?)
+    )
 }

@@ -2,11 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context as _, Result, bail};
 use clap::Args;
 use zeroize::Zeroizing;
 
-use crate::{Address, Error, KeyChoice, Lock, Method, Scheme, Signer, store};
+use crate::{Address, KeyChoice, Lock, Method, Result, Scheme, Signer, invalid, store};
 
 #[derive(Args)]
 pub struct PasswordArgs {
@@ -23,19 +22,17 @@ impl PasswordArgs {
         let ask = || {
             let password = rpassword::prompt_password(format!("Password for {}: ", key.display()));
             password.map(Zeroizing::new).map_err(|_| {
-                Error::Invalid(
-                    "it has a password, and there is no terminal to ask on: pass --password-file"
-                        .to_owned(),
-                )
+                invalid!("it has a password, and there is no terminal to ask on")
+                    .hint("pass --password-file")
             })
         };
         let mut choice = KeyChoice::default();
         (choice.scheme, choice.index) = (scheme, self.wallet_index);
-        Ok(Signer::read_chosen(key, choice, || {
+        Signer::read_chosen(key, choice, || {
             self.password_file
                 .as_deref()
                 .map_or_else(ask, store::read_password)
-        })?)
+        })
     }
 }
 
@@ -70,7 +67,7 @@ impl KeyArgs {
         if let Some(committee) = self.committee.clone() {
             return key
                 .among(&[committee])
-                .context("the key is no member of that committee");
+                .ok_or_else(|| invalid!("the key is no member of that committee"));
         }
         let fitting: Vec<_> = locks.chunks(1).filter_map(|lock| key.among(lock)).collect();
         let chosen = fitting
@@ -81,19 +78,19 @@ impl KeyArgs {
                 Ok(key.with_verifier(kind, address)?)
             }
             (_, Some(_), _) => {
-                bail!("the contract checks that scheme itself: leave out --verifier")
+                Err(invalid!("the contract checks that scheme itself").hint("leave out --verifier"))
             }
             (_, _, Some(signer)) => Ok(signer.clone()),
             (Some(method @ (Method::Verifier(_) | Method::Scheme(Scheme::BlsCommittee))), ..) => {
                 match method {
-                    _ if !locks.is_empty() => {
-                        bail!("the escrow has no {method} lock that this key opens")
-                    }
-                    Method::Verifier(_) => {
-                        bail!("a {method} lock names its verifier: pass --verifier ADDRESS")
-                    }
+                    _ if !locks.is_empty() => Err(invalid!(
+                        "the escrow has no {method} lock that this key opens"
+                    )),
+                    Method::Verifier(_) => Err(invalid!("a {method} lock names its verifier")
+                        .hint("pass --verifier ADDRESS")),
                     Method::Scheme(_) => {
-                        bail!("say which committee the key is in: pass --committee LOCK")
+                        Err(invalid!("it is not known which committee the key is in")
+                            .hint("pass --committee LOCK"))
                     }
                 }
             }

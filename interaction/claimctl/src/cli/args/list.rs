@@ -4,7 +4,6 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use anyhow::{Context as _, Result, anyhow, bail};
 use clap::Args;
 use clap::builder::RangedI64ValueParser;
 use serde::{Deserialize, Serialize};
@@ -14,7 +13,7 @@ use crate::cli::console;
 use crate::error::some_of;
 use crate::list::campaign::Lookup;
 use crate::list::{Amounts, Column, DecimalMark, HiddenRows, List, Options, Row, Source, Unit};
-use crate::{Address, Amount, ClaimType, Error, MAX_DECIMALS, Token};
+use crate::{About as _, Address, Amount, ClaimType, Error, MAX_DECIMALS, Result, Token, invalid};
 
 pub fn decimals() -> RangedI64ValueParser<u8> {
     clap::value_parser!(u8).range(..=i64::from(MAX_DECIMALS))
@@ -97,27 +96,30 @@ impl ListArgs {
         contract: Option<Address>,
         lookup: Option<&dyn Lookup>,
     ) -> Result<Options> {
-        let tokens = |flag: &str, given: &PerToken| {
-            Amount::from_tokens(&given.amount, decimals).map_err(|cause| anyhow!("{flag}: {cause}"))
-        };
+        let tokens =
+            |flag: &str, given: &PerToken| Amount::from_tokens(&given.amount, decimals).about(flag);
         let amounts = match (
-            for_token(&self.each, token).context("--each")?,
-            for_token(&self.split, token).context("--split")?,
+            for_token(&self.each, token).about("--each")?,
+            for_token(&self.split, token).about("--split")?,
         ) {
             (Some(_), Some(_)) => {
-                bail!("--each cannot be used with --split, unless they name different tokens")
+                return Err(invalid!(
+                    "--each cannot be used with --split, unless they name different tokens"
+                ));
             }
             (Some(each), _) => Amounts::Each(tokens("--each", each)?),
             (_, Some(total)) => Amounts::Split(tokens("--split", total)?),
             _ if self.shares().next().is_some() => {
-                bail!("--each and --split name other tokens than the one that is paid")
+                return Err(invalid!(
+                    "--each and --split name other tokens than the one that is paid"
+                ));
             }
             _ => Amounts::Listed,
         };
         let mut excluded = BTreeSet::new();
         for file in &self.exclude {
             let addresses = Source::open(file).and_then(|it| it.addresses(lookup));
-            excluded.extend(addresses.with_context(|| format!("--exclude {}", file.display()))?);
+            excluded.extend(addresses.about(format_args!("--exclude {}", file.display()))?);
         }
         let columns = (self.columns.as_ref()).map(|all| all.iter().map(|it| it.parse()).collect());
         Ok(Options {

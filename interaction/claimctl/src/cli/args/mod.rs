@@ -16,8 +16,6 @@ mod wallet;
 use std::fs;
 use std::path::Path;
 
-use anyhow::{Result, ensure};
-
 pub use self::campaign::*;
 pub use self::code::*;
 pub use self::cover::*;
@@ -30,15 +28,15 @@ pub use self::site::*;
 pub use self::terms::*;
 pub use self::vouchers::*;
 pub use self::wallet::*;
+use crate::{Result, invalid, require};
 
 /// Refuses to write over a file that the command reads.
 pub fn require_distinct(out: &Path, input: &Path) -> Result<()> {
     let is_same = fs::canonicalize(out)
         .is_ok_and(|out| fs::canonicalize(input).is_ok_and(|input| input == out));
-    ensure!(
+    require!(
         !is_same,
-        "--out would overwrite {}: choose another name",
-        input.display()
+        invalid!("--out would overwrite {}", input.display()).hint("choose another name")
     );
     Ok(())
 }

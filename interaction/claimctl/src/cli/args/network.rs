@@ -2,11 +2,10 @@
 
 use std::time::Duration;
 
-use anyhow::{Context as _, Result};
 use clap::Args;
 
 use crate::chain::{Contract, Gateway};
-use crate::{Address, Seconds};
+use crate::{Address, Result, Seconds, invalid};
 
 pub const DEFAULT_TIMEOUT: &str = "3m";
 
@@ -47,8 +46,9 @@ impl NetworkArgs {
 
     /// Connects, with a timeout of no more than `most`.
     pub fn connect_within(&self, most: Duration) -> Result<Contract> {
-        let (url, contract) = (self.gateway_url().zip(self.contract))
-            .context("this command needs a network: pass --gateway and --contract")?;
+        let (url, contract) = (self.gateway_url().zip(self.contract)).ok_or_else(|| {
+            invalid!("this command needs a network").hint("pass --gateway and --contract")
+        })?;
         connect(url, contract, Seconds(self.timeout.0.min(most.as_secs())))
     }
 }
@@ -70,16 +70,13 @@ pub struct GatewayArgs {
 
 impl GatewayArgs {
     pub fn connect(&self) -> Result<Gateway> {
-        Ok(Gateway::connect(
-            &self.gateway,
-            Duration::from_secs(self.timeout.0),
-        )?)
+        Gateway::connect(&self.gateway, Duration::from_secs(self.timeout.0))
     }
 }
 
 pub fn connect(url: &str, contract: Address, timeout: Seconds) -> Result<Contract> {
-    Ok(Contract::at(
+    Contract::at(
         Gateway::connect(url, Duration::from_secs(timeout.0))?,
         contract,
-    )?)
+    )
 }

@@ -3,9 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use anyhow::bail;
-
-use crate::{Error, Token};
+use crate::{Error, Token, invalid};
 
 #[derive(Clone)]
 pub struct PerToken {
@@ -43,7 +41,7 @@ serde_as_text!(PerToken);
 pub fn for_token<'a>(
     all: &'a [PerToken],
     token: Option<&Token>,
-) -> anyhow::Result<Option<&'a PerToken>> {
+) -> crate::Result<Option<&'a PerToken>> {
     let mut fitting = all.iter().filter(|it| {
         it.token
             .as_ref()
@@ -51,9 +49,9 @@ pub fn for_token<'a>(
             .is_none_or(|(named, paid)| named == paid)
     });
     match (fitting.next(), fitting.next()) {
-        (Some(one), Some(other)) => {
-            bail!("{one} and {other} are both given, and only one can count")
-        }
+        (Some(one), Some(other)) => Err(invalid!(
+            "{one} and {other} are both given, and only one can count"
+        )),
         (only, _) => Ok(only),
     }
 }

@@ -1,12 +1,11 @@
 //! When tokens unlock.
 
-use anyhow::{Context as _, Result, bail, ensure};
 use clap::builder::Resettable;
 use clap::{Arg, Args};
 
 use crate::chain::{PERCENT_DECIMALS, Vesting};
 use crate::schedule::{Length, Schedule, Timing, When};
-use crate::{Amount, Time};
+use crate::{Amount, Result, Time, invalid, require};
 
 #[derive(Args)]
 #[command(next_help_heading = "Terms")]
@@ -45,8 +44,8 @@ pub fn with_any_part_of_a_schedule(arg: Arg) -> Arg {
 pub fn percent(text: &str) -> Result<Amount> {
     let number = text
         .strip_suffix('%')
-        .context("write a percentage with its sign, like 12.5%")?;
-    Ok(Amount::from_tokens(number, PERCENT_DECIMALS)?)
+        .ok_or_else(|| invalid!("write a percentage with its sign, like 12.5%"))?;
+    Amount::from_tokens(number, PERCENT_DECIMALS)
 }
 
 impl ScheduleArgs {
@@ -64,9 +63,10 @@ impl ScheduleArgs {
     /// Refuses what is likely a slip, in schedules that are yet to be paid for.
     pub fn review(&self, timings: &[Timing], now: Time) -> Result<()> {
         let vestings = || timings.iter().filter_map(|it| it.vesting);
-        ensure!(
+        require!(
             vestings().all(|it| it.start != Time(0)),
-            "--vesting-start 0 is the year 1970, so nearly all would be free at once: for now, write 0s"
+            invalid!("--vesting-start 0 is the year 1970, so nearly all would be free at once")
+                .hint("for now, write 0s")
         );
         for (flag, when, is_cliff) in [
             ("--cliff", self.cliff, true),
@@ -77,12 +77,12 @@ impl ScheduleArgs {
                 && let Some(it) =
                     vestings().find(|it| it.start != now && time_in(it) == length.after(now))
             {
-                bail!(
-                    "{flag} {length} is {} if it counts from now, and {} if it counts from the vesting \
-                     start: write the date that you mean",
+                return Err(invalid!(
+                    "{flag} {length} is {} if it counts from now, and {} if it counts from the \
+                     vesting start: write the date that you mean",
                     length.after(now),
                     length.after(it.start)
-                );
+                ));
             }
         }
         Ok(())

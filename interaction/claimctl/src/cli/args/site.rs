@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context as _, Result, anyhow, bail, ensure};
 use clap::{Args, ValueEnum};
 
 use super::NetworkArgs;
@@ -10,6 +9,7 @@ use crate::chain::{Contract, public_chain};
 use crate::site::{
     Brand, Keep, LogoFile, OutsideUrl, Page, PublicUrl, Site, SiteOptions, WalletConnect,
 };
+use crate::{About as _, Result, invalid, require};
 
 // The URLs are parsed here rather than by clap, whose errors would repeat a secret in one.
 #[derive(Args)]
@@ -95,9 +95,10 @@ impl SiteArgs {
     /// The options that are named here, and else those that were `kept`.
     pub fn over(&self, kept: &SiteOptions) -> Result<SiteOptions> {
         let is_blank = |title: &String| title.trim().is_empty();
-        ensure!(
+        require!(
             !self.title.as_ref().is_some_and(is_blank),
-            "--title is empty: give the page a heading, or pass --unset title for the usual one"
+            invalid!("--title is empty")
+                .hint("give the page a heading, or pass --unset title for the usual one")
         );
         let kept_title = kept.title.clone().filter(|title| !is_blank(title));
         let page = self.page.as_deref().map(std::path::absolute).transpose()?;
@@ -106,7 +107,7 @@ impl SiteArgs {
         let relay = (kept.walletconnect_relay.clone())
             .filter(|_| !self.unset.contains(&Kept::Walletconnect));
         Ok(SiteOptions {
-            logo: self.choose(Kept::Logo, &logo.context("--logo")?, &kept.logo)?,
+            logo: self.choose(Kept::Logo, &logo.about("--logo")?, &kept.logo)?,
             walletconnect_relay: self.choose(
                 Kept::WalletconnectRelay,
                 &self.walletconnect_relay,
@@ -151,9 +152,9 @@ impl SiteArgs {
         kept: &Option<T>,
     ) -> Result<Option<T>> {
         let is_unset = self.unset.contains(&option);
-        ensure!(
+        require!(
             !is_unset || named.is_none(),
-            "an option is both given and named in --unset: leave out one"
+            invalid!("an option is both given and named in --unset").hint("leave out one")
         );
         Ok(named
             .as_ref()
@@ -166,18 +167,19 @@ impl SiteArgs {
 pub fn site_of(options: &SiteOptions, network: &NetworkArgs, contract: &Contract) -> Result<Site> {
     let gateway = visitors_gateway(options, network, contract)?;
     if let Some(gone) = options.more_vouchers.iter().find(|file| !file.exists()) {
-        bail!(
-            "the site has the vouchers of {}, which is gone: put it back, or pass --unset more-vouchers",
+        return Err(invalid!(
+            "the site has the vouchers of {}, which is gone",
             gone.display()
-        );
+        )
+        .hint("put it back, or pass --unset more-vouchers"));
     }
     let page = match &options.page {
         Some(folder) => Page::read(folder).map_err(|cause| {
-            anyhow!(
-                "the page in {} can't be published: {cause}. Name a build with --page, or pass --unset \
-                 page for the one inside claimctl",
+            invalid!(
+                "the page in {} can't be published: {cause}",
                 folder.display()
             )
+            .hint("name a build with --page, or pass --unset page for the one inside claimctl")
         })?,
         None => Page::built_in()?,
     };
@@ -186,9 +188,9 @@ pub fn site_of(options: &SiteOptions, network: &NetworkArgs, contract: &Contract
         &options.walletconnect_relay,
         PublicUrl::of_socket,
     )?;
-    ensure!(
+    require!(
         relay.is_none() || options.walletconnect.is_some(),
-        "--walletconnect-relay needs a project: pass --walletconnect PROJECT_ID"
+        invalid!("--walletconnect-relay needs a project").hint("pass --walletconnect PROJECT_ID")
     );
     Ok(Site {
         page,
@@ -198,7 +200,7 @@ pub fn site_of(options: &SiteOptions, network: &NetworkArgs, contract: &Contract
         explorer: parsed("--explorer", &options.explorer, str::parse)?,
         web_wallet: parsed("--web-wallet", &options.web_wallet, str::parse)?,
         brand: Brand {
-            logo: (options.logo.as_ref().map(LogoFile::parse).transpose()).context("--logo")?,
+            logo: (options.logo.as_ref().map(LogoFile::parse).transpose()).about("--logo")?,
             description: parsed("--description", &options.description, str::parse)?,
             accent: parsed("--accent", &options.accent, str::parse)?,
             site_url: parsed("--site-url", &options.site_url, str::parse)?,
@@ -227,10 +229,11 @@ fn visitors_gateway(
         return Ok(chosen);
     }
     if let Some(chain) = public_chain(contract.gateway().chain_id()) {
-        return Ok(chain.gateway.parse()?);
+        return chain.gateway.parse();
     }
-    PublicUrl::from_private(network.gateway_url().unwrap_or_default())
-        .map_err(|cause| anyhow!("--gateway: {cause}. Pass --public-gateway with one for visitors"))
+    PublicUrl::from_private(network.gateway_url().unwrap_or_default()).map_err(|cause| {
+        invalid!("--gateway: {cause}").hint("pass --public-gateway with one for visitors")
+    })
 }
 
 fn parsed<T>(
@@ -238,5 +241,5 @@ fn parsed<T>(
     text: &Option<String>,
     parse: impl FnOnce(&str) -> crate::Result<T>,
 ) -> Result<Option<T>> {
-    text.as_deref().map(parse).transpose().context(flag)
+    text.as_deref().map(parse).transpose().about(flag)
 }

@@ -1,6 +1,5 @@
 //! The arguments that describe an escrow: its payment, deadline, locks and terms.
 
-use anyhow::{Context as _, Result, anyhow, bail, ensure};
 use clap::Args;
 
 use super::schedule::ScheduleArgs;
@@ -8,7 +7,10 @@ use crate::chain::{Contract, RateLimit, Terms};
 use crate::cli::args::{PerToken, for_token};
 use crate::cli::{args, console};
 use crate::schedule::{When, require_no_bare_m};
-use crate::{Address, Amount, Denomination, Lock, Locks, Payment, Seconds, Time, Token, verifiers};
+use crate::{
+    About as _, Address, Amount, Denomination, Lock, Locks, Payment, Result, Seconds, Time, Token,
+    invalid, require, verifiers,
+};
 
 #[derive(Args)]
 pub struct AmountArgs {
@@ -38,7 +40,7 @@ impl AmountArgs {
 
     pub fn payment(&self, contract: &Contract, token: &Token) -> Result<(Payment, Denomination)> {
         let (amount, unit) = self.of(contract, token)?;
-        ensure!(amount > Amount::ZERO, "the amount is zero");
+        require!(amount > Amount::ZERO, "the amount is zero");
         Ok((
             Payment {
                 token: token.clone(),
@@ -104,11 +106,11 @@ pub struct TermsArgs {
 
 /// A minute in place of a month would let a thief take 43,200 times as much.
 fn window(text: &str) -> Result<Seconds> {
-    ensure!(
+    require!(
         require_no_bare_m(text).is_ok(),
         "m could be minutes or months: write min, or days as in 30d"
     );
-    Ok(text.parse()?)
+    text.parse()
 }
 
 impl TermsArgs {
@@ -118,7 +120,7 @@ impl TermsArgs {
         let timing = self.schedule.given().timing(now)?;
         self.schedule.review(&[timing], now)?;
         let in_time = timing.require_time_to_claim(deadline, now, now);
-        in_time.map_err(|cause| anyhow!("{cause}: choose a later --deadline"))?;
+        in_time.map_err(|cause| cause.hint("choose a later --deadline"))?;
         self.schedule
             .given()
             .step_note()
@@ -132,7 +134,7 @@ impl TermsArgs {
     }
 
     pub fn limit(&self, unit: &Denomination) -> Result<Option<RateLimit>> {
-        let given = for_token(&self.rate_limit, Some(&unit.token)).context("--rate-limit")?;
+        let given = for_token(&self.rate_limit, Some(&unit.token)).about("--rate-limit")?;
         let Some((given, (window, delay))) = given.zip(self.window.zip(self.delay)) else {
             return Ok(None);
         };
@@ -149,14 +151,13 @@ impl TermsArgs {
         for limit in &self.rate_limit {
             match &limit.token {
                 Some(token) if !tokens.contains(&token) => {
-                    bail!("--rate-limit names {token}, which is not paid")
+                    return Err(invalid!("--rate-limit names {token}, which is not paid"));
                 }
                 None if tokens.iter().any(|it| *it != tokens[0]) => {
-                    bail!(
-                        "several tokens are paid: give each rate limit its token, as in --rate-limit {}={}",
-                        tokens[0],
-                        limit.amount
-                    )
+                    return Err(invalid!("several tokens are paid").hint(format!(
+                        "give each rate limit its token, as in --rate-limit {}={}",
+                        tokens[0], limit.amount
+                    )));
                 }
                 _ => {}
             }

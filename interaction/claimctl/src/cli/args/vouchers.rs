@@ -2,14 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context as _, Result, bail, ensure};
 use clap::Args;
 
 use super::key::KeyArgs;
 use crate::airdrop::Overview;
 use crate::chain::{Contract, Escrow};
 use crate::cli::console;
-use crate::{Lock, MAX_LOCKS, Scope, Signer, Token, TokenId, Voucher, voucher_file};
+use crate::{
+    Lock, MAX_LOCKS, Result, Scope, Signer, Token, TokenId, Voucher, invalid, require, voucher_file,
+};
 
 #[derive(Args)]
 pub struct PositionArgs {
@@ -28,17 +29,18 @@ impl PositionArgs {
     ) -> Result<usize> {
         let given = self.position.map(|position| usize::from(position) - 1);
         let Some(Escrow { id, locks, .. }) = escrow else {
-            return given
-                .or(default)
-                .context("say which lock the proofs are for: pass --position, or a gateway");
+            return given.or(default).ok_or_else(|| {
+                invalid!("it is not known which lock the proofs are for")
+                    .hint("pass --position, or a gateway")
+            });
         };
-        let index = (locks.list.iter().position(|other| other == lock)).with_context(|| {
-            format!("escrow {id} has no lock {lock}: compare it with `claimctl escrow show {id}`")
+        let index = (locks.list.iter().position(|other| other == lock)).ok_or_else(|| {
+            invalid!("escrow {id} has no lock {lock}")
+                .hint(format!("compare it with `claimctl escrow show {id}`"))
         })?;
-        ensure!(
+        require!(
             given.is_none_or(|given| given == index),
-            "this is lock {} of the escrow: leave out --position",
-            index + 1
+            invalid!("this is lock {} of the escrow", index + 1).hint("leave out --position")
         );
         Ok(index)
     }
@@ -64,14 +66,16 @@ pub fn show_token_nonce(token: Option<&Token>, is_confirmed: bool) {
     match (nonce, is_confirmed) {
         (0, true) => {}
         (0, false) => console::note(format_args!(
-            "the signed text names no nonce: if {id} is a collection, pass a gateway to see which NFT the escrow holds"
+            "the signed text names no nonce: if {id} is a collection, pass a gateway to see which \
+             NFT the escrow holds"
         )),
         (_, true) => console::warn(format_args!(
-            "the escrow holds {token}, which is nonce {nonce}; the signed text names only the collection"
+            "the escrow holds {token}, which is nonce {nonce}; the signed text names only the \
+             collection"
         )),
         (_, false) => console::warn(format_args!(
-            "the escrow is said to hold {token}, which is nonce {nonce}; the signed text names only \
-             the collection, so pass a gateway to be sure"
+            "the escrow is said to hold {token}, which is nonce {nonce}; the signed text names \
+             only the collection, so pass a gateway to be sure"
         )),
     }
 }
@@ -107,7 +111,7 @@ impl FileArgs {
             .or(known)
             .cloned();
         if let Some((own, other)) = scope.token.as_ref().zip(token.as_ref()) {
-            ensure!(
+            require!(
                 own == other,
                 "the vouchers are made for {own}, not for {other}"
             );
@@ -133,7 +137,7 @@ impl FileArgs {
         });
         let held = escrow.map(|escrow| &escrow.token);
         if let Some((stated, held)) = stated.as_ref().zip(held) {
-            ensure!(
+            require!(
                 stated.nonce == 0 || stated == held,
                 "the escrow is said to hold {stated}, but it holds {held}"
             );
@@ -159,9 +163,9 @@ pub fn issued_in(
             .cloned(),
     );
     match overview.gap() {
-        Some(gap) if issued.is_empty() => bail!(gap),
+        Some(gap) if issued.is_empty() => return Err(invalid!("{}", gap)),
         gap => gap.iter().for_each(console::warn),
     }
-    ensure!(!issued.is_empty(), "{} has no vouchers", folder.display());
+    require!(!issued.is_empty(), "{} has no vouchers", folder.display());
     Ok(issued)
 }

@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context as _, Result, ensure};
 use clap::Args;
 use indicatif::ProgressBar;
 
@@ -13,7 +12,7 @@ use crate::chain::{
 };
 use crate::cli::output::Output;
 use crate::cli::{console, delivery};
-use crate::{Address, Denomination};
+use crate::{Address, Denomination, Result, invalid, require};
 
 /// More are only counted. An error names the one that it is about.
 const HASHES_SHOWN: usize = 100;
@@ -52,9 +51,10 @@ impl WalletArgs {
 
     /// For work that can't wait for anyone's signature.
     pub fn open_with_key<'a>(&self, contract: &'a Contract) -> Result<Wallet<'a>> {
-        ensure!(
+        require!(
             self.pem.is_some() && self.multisig.is_none(),
-            "this command signs as it goes, so it needs --pem, and takes neither --unsigned nor --multisig"
+            "this command signs as it goes, so it needs --pem, and takes neither --unsigned nor \
+             --multisig"
         );
         self.open(contract)
     }
@@ -63,7 +63,7 @@ impl WalletArgs {
         Ok(match self.sender {
             Some(address) => Sender::without_key(gateway, address)?,
             None => {
-                let path = self.pem.as_deref().context("pass --pem")?;
+                let path = self.pem.as_deref().ok_or_else(|| invalid!("pass --pem"))?;
                 Sender::with_key(gateway, &self.password.unlock(path, None)?)?
             }
         })
@@ -124,8 +124,8 @@ impl WalletArgs {
     ) -> crate::Result<Delivery> {
         if let Some(earlier) = &prepared.earlier {
             console::note(format_args!(
-                "an earlier run of this command did it in transaction {}, so nothing was sent: \
-             to do it once more, run it once more",
+                "an earlier run of this command did it in transaction {}, so nothing was sent: to \
+                 do it once more, run it once more",
                 earlier.hash()
             ));
         }

@@ -2,7 +2,6 @@
 
 use std::time::Duration;
 
-use anyhow::{Result, ensure};
 use clap::Args;
 use serde_json::json;
 
@@ -16,7 +15,7 @@ use crate::list::Source;
 use crate::list::campaign::{Part, write_csv};
 use crate::schedule::Schedule;
 use crate::token::totals_in_words;
-use crate::{Address, ClaimType, Seconds};
+use crate::{Address, ClaimType, Result, Seconds, invalid, require};
 
 #[derive(Args)]
 #[command(
@@ -49,9 +48,10 @@ impl Check {
         let Some(decimals) = self.decimals else {
             return self.campaign(as_json);
         };
-        ensure!(
+        require!(
             self.schedule.given() == Schedule::default(),
-            "a schedule is only checked with a network: pass --gateway in place of --decimals"
+            invalid!("a schedule is only checked with a network")
+                .hint("pass --gateway in place of --decimals")
         );
         let token = self.campaign.token()?;
         let list = self.list.read(
@@ -63,7 +63,7 @@ impl Check {
         let (count, total) = (list.rows().len(), list.total());
         console::output(|out| {
             if !as_json {
-                return Ok(list.write_csv(out)?);
+                return list.write_csv(out);
             }
             // Row by row, as a long list would not fit in memory as one JSON value.
             write!(
@@ -111,7 +111,7 @@ impl Check {
             true => Output::default()
                 .sections("escrows", sheet.parts.iter().map(part).collect())
                 .print(true)?,
-            false => console::output(|out| Ok(write_csv(&sheet.parts, out)?))?,
+            false => console::output(|out| write_csv(&sheet.parts, out))?,
         }
         let totals = totals_in_words(&Vec::from_iter(
             sheet.parts.iter().map(|it| (&it.unit, it.list.total())),

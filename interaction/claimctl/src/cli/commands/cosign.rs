@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
 use clap::Args;
 use serde_json::json;
 
@@ -11,7 +10,9 @@ use crate::cli::args::{CoverArgs, FileArgs, KeyArgs, NetworkArgs, PositionArgs};
 use crate::cli::console::counted;
 use crate::cli::output::Output;
 use crate::cli::{args, console};
-use crate::{Denomination, Error, Lock, Method, Voucher, import, verifiers, voucher_file};
+use crate::{
+    Denomination, Lock, Method, Result, Voucher, import, invalid, require, verifiers, voucher_file,
+};
 
 #[derive(Args)]
 struct AmendArgs {
@@ -128,11 +129,14 @@ impl Import {
             .read(None)?
             .1
             .try_fold(0, |count, voucher| voucher.map(|_| count + 1))?;
-        ensure!(
+        require!(
             proofs.len() == count,
-            "the files hold {} for {}: give one for each, in order",
-            counted(proofs.len(), "proof"),
-            counted(count, "voucher")
+            invalid!(
+                "the files hold {} for {}",
+                counted(proofs.len(), "proof"),
+                counted(count, "voucher")
+            )
+            .hint("give one for each, in order")
         );
         let known = escrow.as_ref().map(|escrow| &escrow.locks.list[index]);
         let lock = known
@@ -147,7 +151,7 @@ impl Import {
             .add_proofs((index, lock), unit, |number, voucher| {
                 let proof = proofs
                     .get(number)
-                    .ok_or_else(|| Error::Invalid("the file grew while it was read".to_owned()))?;
+                    .ok_or_else(|| invalid!("the file grew while it was read"))?;
                 voucher.import(index, lock, proof)
             })
     }

@@ -3,17 +3,17 @@
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
 use clap::Args;
 
 use crate::builds::Build;
 use crate::chain::{
-    Code, Deployment, Fees, Gateway, Receipt, Sender, Session, Setup, Transaction, transaction_file,
+    Code, Deployment, Fees, Gateway, Purpose, Receipt, Safe, Sender, Session, Setup, Transaction,
+    send_one, transaction_file,
 };
 use crate::cli::args::{GatewayArgs, WalletArgs, note_unknown_code, read_code};
 use crate::cli::output::Output;
 use crate::cli::{console, delivery};
-use crate::{Amount, TokenId, verifiers};
+use crate::{Amount, Result, TokenId, invalid, require, verifiers};
 
 #[derive(Args)]
 pub struct Deploy {
@@ -62,17 +62,20 @@ impl Deploy {
                 false => "",
             };
             console::note(format_args!(
-                "this wallet has deployed this code already{how}, at {address}: for another, pass --new"
+                "this wallet has deployed this code already{how}, at {address}: for another, pass \
+                 --new"
             ));
         }
         if self.not_upgradeable && !deployment.exists {
             console::note(
-                "this is a new contract: for one that you have, use `claimctl upgrade --not-upgradeable`",
+                "this is a new contract: for one that you have, use `claimctl upgrade \
+                 --not-upgradeable`",
             );
         }
         if let Some(kind) = verifiers::kind_of(&code.hash()).map(|kind| kind.name()) {
             console::note(format_args!(
-                "its locks come from `claimctl lock public KEY --scheme {kind} --verifier {address}`"
+                "its locks come from `claimctl lock public KEY --scheme {kind} --verifier \
+                 {address}`"
             ));
         }
         note_unknown_code(&code);
@@ -104,16 +107,20 @@ impl Deploy {
 
     fn setup(&self, code: &Code, gateway: &Gateway, sender: &Sender) -> Result<Setup> {
         if code.is_verifier() {
-            ensure!(
+            require!(
                 self.token.is_none() && self.wallet.multisig.is_none(),
-                "a verifier has no token, and its owner can do nothing: leave out --token and --multisig"
+                invalid!("a verifier has no token, and its owner can do nothing")
+                    .hint("leave out --token and --multisig")
             );
             let own = gateway.shard_of(sender.address());
             match self.network.contract.map(|it| gateway.shard_of(it)) {
-                Some(shard) => ensure!(
+                Some(shard) => require!(
                     shard == own,
-                    "a verifier must lie in the contract's shard, {shard}, and lands in its deployer's, \
-                     which is {own}: use any wallet in shard {shard}"
+                    invalid!(
+                        "a verifier must lie in the contract's shard, {shard}, and lands in its \
+                         deployer's, which is {own}"
+                    )
+                    .hint(format!("use any wallet in shard {shard}"))
                 ),
                 None => console::note(format_args!(
                     "it can serve only contracts in shard {own}: pass --contract to check that"
@@ -121,16 +128,19 @@ impl Deploy {
             }
         }
         if let Some(token) = &self.token {
-            ensure!(
+            require!(
                 gateway
                     .denomination(&token.clone().into())?
                     .decimals
                     .is_some(),
-                "the network does not know the token {token}, and it could never be changed: check --token"
+                invalid!(
+                    "the network does not know the token {token}, and it could never be changed"
+                )
+                .hint("check --token")
             );
         }
         if let Some(safe) = self.wallet.multisig {
-            gateway.require_safe(safe)?;
+            Safe::at(gateway, safe)?;
         }
         Ok(Setup {
             token: self.token.clone(),
@@ -151,7 +161,7 @@ pub(super) fn take_steps(
 ) -> Result<ControlFlow<Output, Vec<Receipt>>> {
     let gateway = sender.gateway;
     if !transactions.is_empty() {
-        let steps = (transactions.iter()).map(|it| Ok(it.purpose(gateway)?.words));
+        let steps = (transactions.iter()).map(|it| Ok(Purpose::of(it, gateway)?.words));
         let what = console::sentence(&steps.collect::<Result<Vec<_>>>()?.join(",\nthen "));
         wallet.confirm_from(gateway, sender.address(), &what, Fees::of(transactions))?;
         if let Some(path) = &wallet.unsigned {
@@ -162,7 +172,7 @@ pub(super) fn take_steps(
     let mut receipts = Vec::new();
     for transaction in transactions {
         console::tell(format_args!("Sending {}", transaction.hash()));
-        let receipt = console::while_busy("Waiting for it", || gateway.send(transaction))?;
+        let receipt = console::while_busy("Waiting for it", || send_one(gateway, transaction))?;
         session.note(&receipt);
         receipts.push(receipt);
     }

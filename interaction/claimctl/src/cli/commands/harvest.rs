@@ -2,14 +2,13 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context as _, Result, bail, ensure};
 use clap::Args;
 
 use crate::chain::{Call, Session, Wallet};
 use crate::cli::args::{NetworkArgs, WalletArgs};
 use crate::cli::output::Output;
 use crate::verify::{Verdict, Verifier};
-use crate::{Address, Amount, ClaimType, Voucher, voucher_file};
+use crate::{Address, Amount, ClaimType, Result, Voucher, invalid, require, voucher_file};
 
 #[derive(Args)]
 pub struct Harvest {
@@ -55,10 +54,12 @@ pub fn send(
             format!("Harvest {} from escrow {id} to {payee}", unit.show(amount))
         }
         Verdict::Queues => format!("Join the queue of escrow {id}, as its rate limit is reached"),
-        Verdict::Fails(reasons) => bail!(
-            "the voucher would fail, so it was not sent: {}",
-            reasons.join("; ")
-        ),
+        Verdict::Fails(reasons) => {
+            return Err(invalid!(
+                "the voucher would fail, so it was not sent: {}",
+                reasons.join("; ")
+            ));
+        }
     };
     let call = match destination {
         Some(destination) => Call::harvest_to(destination, voucher),
@@ -93,7 +94,7 @@ impl Claim {
         let wallet = self.wallet.open(&contract)?;
         let token = contract
             .claim_token()?
-            .context("the contract has no claim token")?;
+            .ok_or_else(|| invalid!("the contract has no claim token"))?;
         let unit = contract.gateway().denomination(&token)?;
         let mut claims = contract.claims(wallet.address())?;
         claims.retain(|claim| {
@@ -101,7 +102,7 @@ impl Claim {
                 .is_none_or(|wanted| wanted == claim.claim_type)
         });
         let owed = Amount::sum(claims.iter().map(|claim| claim.amount))?;
-        ensure!(
+        require!(
             owed > Amount::ZERO,
             "nothing is owed to {}: see `claimctl status`",
             wallet.address()

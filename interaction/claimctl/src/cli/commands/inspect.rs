@@ -1,18 +1,17 @@
 //! `inspect`.
 
-use anyhow::{Context as _, Result};
 use clap::Args;
 
 use crate::builds::Released;
 use crate::chain::{Call, Contract, Safe, codec};
 use crate::cli::args::GatewayArgs;
 use crate::cli::output::Output;
-use crate::{Address, Error};
+use crate::{Address, Error, ErrorKind, Result, invalid};
 
 #[derive(Args)]
 #[command(
-    after_help = "It exits with 1 unless the code is of a release, and has no known fault.\n\n\
-    Example:\n  claimctl inspect erd1… --gateway URL"
+    after_help = "It exits with 1 unless the code is of a release, and has no known \
+                  fault.\n\nExample:\n  claimctl inspect erd1… --gateway URL"
 )]
 pub struct Inspect {
     /// The address of a contract or a verifier [default: that of --contract]
@@ -24,7 +23,7 @@ pub struct Inspect {
 impl Inspect {
     pub fn run(self) -> Result<Output> {
         let address = (self.address.or(self.network.contract))
-            .context("name the address of a contract or a verifier")?;
+            .ok_or_else(|| invalid!("name the address of a contract or a verifier"))?;
         let contract = Contract::at(self.network.connect()?, address)?;
         let account = contract.gateway().account(address)?;
         let hash = account.code_hash.unwrap_or_default();
@@ -74,8 +73,11 @@ fn owner_in_words(contract: &Contract) -> Result<String> {
         Ok((quorum, board)) => Ok(format!(
             "its owner, a safe that says it needs {quorum} of {board} signatures"
         )),
-        Err(Error::Invalid(_)) => Ok("its owner, another contract".to_owned()),
-        Err(error) => Err(error.into()),
+        Err(Error {
+            kind: ErrorKind::Invalid,
+            ..
+        }) => Ok("its owner, another contract".to_owned()),
+        Err(error) => Err(error),
     }
 }
 
@@ -83,12 +85,16 @@ fn owner_in_words(contract: &Contract) -> Result<String> {
 fn about_unknown_code(contract: &Contract) -> Result<String> {
     let view = (contract.gateway()).view(contract.address(), &Call::new("getFormatVersion"));
     let format = match view {
-        Err(Error::Invalid(_)) => None,
+        Err(Error {
+            kind: ErrorKind::Invalid,
+            ..
+        }) => None,
         view => (view?.parts.ok()).and_then(|parts| codec::number(&parts.concat()).ok()),
     };
     let cause = match format {
         Some(1) => {
-            "Its storage is that of 436837f and 0146d0a, so it may be another build of those, with their known faults"
+            "Its storage is that of 436837f and 0146d0a, so it may be another build of those, with \
+             their known faults"
         }
         _ => "It may be anything, or a later release: a newer claimctl would know that",
     };

@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context as _, Result, ensure};
 use clap::{ArgGroup, Args, Subcommand, value_parser};
 
 use super::harvest;
@@ -12,15 +11,18 @@ use crate::cli::output::Output;
 use crate::cli::{args, console, delivery};
 use crate::link::{Handout, Leftovers, LinkMaker, MAX_LINKS, Order, PageUrl};
 use crate::schedule::When;
-use crate::{Address, Amount, EscrowIds, Link, Seconds};
+use crate::{About as _, Address, Amount, EscrowIds, Link, Result, Seconds, invalid, require};
 
 #[derive(Subcommand)]
 pub enum Command {
     /// Lock tokens for whoever gets the link; if it is stopped, run it again
     #[command(after_help = "Example:
-  claimctl link make --token EGLD --amount 0.5 --deadline 30d --out gift.txt --pem wallet.pem
-  claimctl link make --token EGLD --amount 0.5 --deadline 30d --out fair.csv --pem wallet.pem \\
-    --count 100 --page https://example.org/claim/")]
+  claimctl link make --token EGLD --amount 0.5 --deadline 30d \
+                            --out gift.txt --pem wallet.pem
+  claimctl link make --token EGLD --amount \
+                            0.5 --deadline 30d --out fair.csv --pem wallet.pem \\
+    --count 100 --page \
+                            https://example.org/claim/")]
     Make(Make),
     /// Take what a link holds
     #[command(after_help = "Example:\n  claimctl link redeem gift.txt --pem wallet.pem")]
@@ -77,7 +79,7 @@ impl Redeem {
     fn run(self, session: &mut Session) -> Result<Output> {
         let mut link = Link::read(&self.link)?;
         link.escrow = self.escrow.unwrap_or(link.escrow);
-        ensure!(
+        require!(
             self.contract
                 .is_none_or(|contract| contract == link.contract),
             "the link is for the contract {}",
@@ -97,8 +99,8 @@ impl Refund {
             console::while_busy("Looking up the links", || Leftovers::of(&links, &contract))?;
         let unfinished = (left.unfinished > 0).then(|| {
             format!(
-                "left out {} with no escrow id, which may hold tokens: `link make`, run again, finds any \
-                 that opened and opens the rest",
+                "left out {} with no escrow id, which may hold tokens: `link make`, run again, \
+                 finds any that opened and opens the rest",
                 console::counted(left.unfinished, "link")
             )
         });
@@ -111,7 +113,7 @@ impl Refund {
             let early = deadline.map(|time| format!("no link can be refunded before {time}"));
             return Ok(output.number("refunded", 0).failing(unfinished.or(early)));
         };
-        ensure!(
+        require!(
             (left.due.iter()).all(|it| it.token == first.token && it.funder == first.funder),
             "the links differ in token or funder: refund each kind from a file of its own"
         );
@@ -186,17 +188,20 @@ fn title(text: &str) -> Result<String, &'static str> {
 
 impl Make {
     pub fn run(self, session: &mut Session) -> Result<Output> {
-        ensure!(
+        require!(
             self.allow_http || !self.page.as_ref().is_some_and(PageUrl::is_exposed),
-            "the page is not https, so anyone on a recipient's network could take their link: \
-             name an https page, or pass --allow-http"
+            invalid!(
+                "the page is not https, so anyone on a recipient's network could take their link"
+            )
+            .hint("name an https page, or pass --allow-http")
         );
         let contract = self.network.connect()?;
         let wallet = self.wallet.open(&contract)?;
         let mut maker = LinkMaker::open(&wallet, self.order(&contract)?)?;
-        ensure!(
+        require!(
             self.title.is_none() || maker.order().sheet().is_some(),
-            "--title is for the QR cards, and a card needs a page to open: pass --page"
+            invalid!("--title is for the QR cards, and a card needs a page to open")
+                .hint("pass --page")
         );
         let calls = console::while_busy("Looking for earlier links", || maker.remaining())?;
         let earlier = maker.escrows().len();
@@ -227,8 +232,8 @@ impl Make {
             "{} holds the secrets, but not every escrow id: run this again to finish",
             self.out.display()
         );
-        let delivered =
-            (delivered.and_then(|it| saved.map(|()| it))).context(unfinished.clone())?;
+        let delivered = delivered.about(&unfinished)?;
+        saved.about(&unfinished)?;
         if !wallet.sends_directly() {
             console::note(format_args!("{unfinished}, once the calls have run"));
         }
@@ -274,7 +279,7 @@ fn finish(maker: LinkMaker, receipts: &[Receipt]) -> Result<Output> {
     let output = output(&maker, receipts)?;
     let finished = maker.finish();
     match receipts.iter().find_map(Receipt::failure) {
-        Some(cause) => finished.context(cause)?,
+        Some(cause) => finished.about(cause)?,
         None => finished?,
     }
     Ok(output)
@@ -295,7 +300,8 @@ fn output(maker: &LinkMaker, receipts: &[Receipt]) -> Result<Output> {
     let sheet = order.sheet().map(|path| path.display().to_string());
     if sheet.is_none() {
         console::note(
-            "these links are for pasting into a claim page: for QR cards, run this again with --page",
+            "these links are for pasting into a claim page: for QR cards, run this again with \
+             --page",
         );
     }
     Ok(Output::default()
@@ -310,5 +316,5 @@ fn output(maker: &LinkMaker, receipts: &[Receipt]) -> Result<Output> {
 }
 
 fn fee(receipts: &[Receipt]) -> Result<Amount> {
-    Ok(Amount::sum(receipts.iter().map(Receipt::fee))?)
+    Amount::sum(receipts.iter().map(Receipt::fee))
 }

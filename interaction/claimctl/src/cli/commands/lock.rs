@@ -2,12 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context as _, Result, anyhow, ensure};
 use clap::Subcommand;
 
 use crate::cli::args::{KeyArgs, PasswordArgs};
 use crate::cli::output::Output;
-use crate::{Address, Lock, Method, Scheme, Signer, import, store};
+use crate::{Address, Lock, Method, Result, Scheme, Signer, import, invalid, require, store};
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -26,7 +25,8 @@ pub enum Command {
     Key(Box<KeyArgs>),
     /// The lock of someone's public key
     #[command(
-        after_help = "Example:\n  claimctl lock public 0x7E5F…5Bdf --scheme eip712 --verifier erd1qqq…"
+        after_help = "Example:\n  claimctl lock public 0x7E5F…5Bdf --scheme eip712 --verifier \
+                      erd1qqq…"
     )]
     Public {
         /// A PEM or DER file, the key in hex or base64, a wallet's address, or a passkey's registration
@@ -76,7 +76,8 @@ pub enum Command {
     },
     /// The lock that a quorum of BLS keys opens with one signature
     #[command(
-        after_help = "Example:\n  claimctl lock committee --quorum 2 alice.member bob.member carol.member"
+        after_help = "Example:\n  claimctl lock committee --quorum 2 alice.member bob.member \
+                      carol.member"
     )]
     Committee {
         /// What `lock member` printed for each, or files of such lines
@@ -99,8 +100,9 @@ impl Command {
                 verifier,
                 rp_id,
             } => {
-                let verifier = verifier
-                    .context("pass --verifier, the address that `claimctl deploy` gave it")?;
+                let verifier = verifier.ok_or_else(|| {
+                    invalid!("pass --verifier, the address that `claimctl deploy` gave it")
+                })?;
                 file_or_text(&key, |key| {
                     import::verifier_lock(kind, verifier, key, rp_id.as_deref())
                 })?
@@ -120,9 +122,9 @@ impl Command {
                 verifier,
                 ..
             } => {
-                ensure!(
+                require!(
                     verifier.is_none(),
-                    "the contract checks {scheme} itself: leave out --verifier"
+                    invalid!("the contract checks {scheme} itself").hint("leave out --verifier")
                 );
                 file_or_text(&key, |key| import::lock(scheme, key))?
             }
@@ -153,8 +155,8 @@ impl Command {
 
 fn file_or_text<T>(argument: &str, parse: impl Fn(&[u8]) -> crate::Result<T>) -> Result<T> {
     if Path::new(argument).exists() {
-        return Ok(parse(&store::read_secret(argument.as_ref())?)?);
+        return parse(&store::read_secret(argument.as_ref())?);
     }
     parse(argument.as_bytes())
-        .map_err(|cause| anyhow!("no file has that name, and as a key: {cause}"))
+        .map_err(|cause| invalid!("no file has that name, and as a key: {cause}"))
 }

@@ -23,14 +23,13 @@ mod upgrade;
 mod verify;
 mod watch;
 
-use std::process::ExitCode;
-
-use anyhow::Result;
 use clap::{CommandFactory as _, Subcommand};
 use clap_complete::Shell;
 
 use super::{Cli, console};
+use crate::Result;
 use crate::chain::Session;
+use crate::cli::Output;
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -87,8 +86,9 @@ pub enum Command {
     Owner(owner::Command),
     /// Send transactions that were signed elsewhere, and follow them
     #[command(
-        after_help = "Example:\n  claimctl claim --sender erd1… --unsigned claim.json\n  \
-        mxpy tx sign --infile claim.json --outfile signed.json --ledger\n  claimctl send signed.json"
+        after_help = "Example:\n  claimctl claim --sender erd1… --unsigned claim.json\n  mxpy tx \
+                      sign --infile claim.json --outfile signed.json --ledger\n  claimctl send \
+                      signed.json"
     )]
     Send(send::Send),
     /// Show what waits in a multisig safe, and check it against your own list
@@ -98,17 +98,20 @@ pub enum Command {
     Check(check::Check),
     /// Sign a list into vouchers
     #[command(
-        after_help = "Example:\n  claimctl sign list.xlsx --escrow 1 --key signer.pem --out vouchers.jsonl --gateway URL --contract erd1…"
+        after_help = "Example:\n  claimctl sign list.xlsx --escrow 1 --key signer.pem --out \
+                      vouchers.jsonl --gateway URL --contract erd1…"
     )]
     Sign(Box<sign::Sign>),
     /// Add your proof to a file of vouchers
     #[command(
-        after_help = "Example:\n  claimctl cosign vouchers.jsonl --key bob.pem --gateway URL --contract erd1…"
+        after_help = "Example:\n  claimctl cosign vouchers.jsonl --key bob.pem --gateway URL \
+                      --contract erd1…"
     )]
     Cosign(cosign::Cosign),
     /// Write a list's vouchers with no proofs, to be signed elsewhere
     #[command(
-        after_help = "Example:\n  claimctl draft list.xlsx --escrow 1 --out vouchers.jsonl --gateway URL --contract erd1…"
+        after_help = "Example:\n  claimctl draft list.xlsx --escrow 1 --out vouchers.jsonl \
+                      --gateway URL --contract erd1…"
     )]
     Draft(sign::Draft),
     /// Print what a signer elsewhere must sign, a line for each voucher
@@ -118,7 +121,8 @@ pub enum Command {
     Messages(cosign::Messages),
     /// Add proofs that were made elsewhere to a file of vouchers
     #[command(
-        after_help = "Example:\n  claimctl import vouchers.jsonl --lock secp256r1:02… --proofs signatures.txt --position 1"
+        after_help = "Example:\n  claimctl import vouchers.jsonl --lock secp256r1:02… --proofs \
+                      signatures.txt --position 1"
     )]
     Import(cosign::Import),
     /// Build a list's Merkle root, or its vouchers
@@ -135,9 +139,9 @@ pub enum Command {
 }
 
 impl Command {
-    pub fn run(self, session: &mut Session, json: bool) -> Result<ExitCode> {
-        let succeeded = |()| ExitCode::SUCCESS;
-        let output = match self {
+    pub fn run(self, session: &mut Session, json: bool) -> Result<Output> {
+        let printed = |()| Output::default();
+        match self {
             Self::Airdrop(it) => it.run(session),
             Self::Publish(it) => it.run(),
             Self::Link(it) => it.run(session),
@@ -162,14 +166,13 @@ impl Command {
             Self::Import(it) => it.run(),
             Self::Merkle(it) => it.run(),
             Self::Lock(it) => it.run(),
+            Self::Watch(it) => it.run(),
             // These print as they go.
-            Self::Watch(it) => return it.run(json),
-            Self::Sponsor(it) => return it.run(json).map(succeeded),
-            Self::Check(it) => return it.run(json).map(succeeded),
-            Self::Messages(it) => return it.run(json).map(succeeded),
-            Self::Completions { shell } => return completions(shell).map(succeeded),
-        };
-        output?.print(json).map(succeeded)
+            Self::Sponsor(it) => it.run(json).map(printed),
+            Self::Check(it) => it.run(json).map(printed),
+            Self::Messages(it) => it.run(json).map(printed),
+            Self::Completions { shell } => completions(shell).map(printed),
+        }
     }
 }
 
@@ -177,5 +180,5 @@ fn completions(shell: Shell) -> Result<()> {
     // The generator panics when its reader goes away, so it writes to memory.
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Cli::command(), "claimctl", &mut script);
-    console::output(|out| Ok(out.write_all(&script)?))
+    console::output(|out| out.write_all(&script))
 }

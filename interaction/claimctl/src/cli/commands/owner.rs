@@ -1,13 +1,12 @@
 //! `owner`.
 
-use anyhow::{Context as _, Result, bail, ensure};
 use clap::{Args, Subcommand, ValueEnum};
 
 use crate::chain::{Call, Gateway, Role, Session, Wallet};
 use crate::cli::args::{NetworkArgs, WalletArgs};
 use crate::cli::console;
 use crate::cli::output::Output;
-use crate::{Address, Amount, Token, TokenId};
+use crate::{Address, Amount, Result, Token, TokenId, invalid, require};
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -86,7 +85,8 @@ impl Command {
             Self::Unpause(caller) => (Call::unpause(), caller),
             Self::Grant(it) => (Call::grant(it.role(), it.address), &it.caller),
             Self::Revoke(it) => {
-                let call = Call::revoke(it.role(), it.address).context("no such role")?;
+                let call =
+                    Call::revoke(it.role(), it.address).ok_or_else(|| invalid!("no such role"))?;
                 (call, &it.caller)
             }
             Self::Transfer { address, caller } => (Call::change_owner(*address), caller),
@@ -122,9 +122,11 @@ fn require_fit_token(gateway: &Gateway, id: &TokenId) -> Result<()> {
         return Ok(());
     }
     let Some(kind) = gateway.token_type(&id.clone().into())? else {
-        bail!("the network does not know the token {id}: check its id and --gateway");
+        return Err(
+            invalid!("the network does not know the token {id}").hint("check its id and --gateway")
+        );
     };
-    ensure!(
+    require!(
         kind == "FungibleESDT",
         "{id} is a collection, and the ledger pays only EGLD or a fungible token"
     );
@@ -141,7 +143,7 @@ fn sweep(
     let contract = wallet.contract();
     let gateway = contract.gateway();
     // In another shard it would bounce unseen by the trial run.
-    ensure!(
+    require!(
         !gateway.is_frozen(to, token)?,
         "the issuer of {token} has frozen {to}, so it can't be paid"
     );

@@ -3,7 +3,6 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
 use clap::Args;
 
 use crate::airdrop::{FolderOptions, Overview, airdrop_of_site};
@@ -12,11 +11,13 @@ use crate::cli::args::{NetworkArgs, SiteArgs, site_of};
 use crate::cli::console;
 use crate::cli::output::Output;
 use crate::site::{Keep, Published, Site, SiteOptions};
-use crate::voucher_file;
+use crate::{Result, invalid, require, voucher_file};
 
 #[derive(Args)]
-#[command(after_help = "Example:\n  \
-    claimctl publish vouchers.jsonl --out site --title \"Spring airdrop\" --gateway URL --contract erd1…")]
+#[command(
+    after_help = "Example:\n  claimctl publish vouchers.jsonl --out site --title \"Spring \
+                  airdrop\" --gateway URL --contract erd1…"
+)]
 pub struct Publish {
     /// Files of vouchers; the site keeps those that it has for other escrows. With no voucher it serves the ledger and links
     #[arg(value_name = "VOUCHERS")]
@@ -55,10 +56,15 @@ impl Publish {
 
     fn options_over(&self, kept: &SiteOptions) -> Result<SiteOptions> {
         let options = self.site.over(kept)?;
-        ensure!(
+        require!(
             options.vouchers_from.is_none() || self.vouchers.is_empty(),
-            "a site with --vouchers-from holds no voucher, so that its list stays private: \
-             name no file, or go without that option, by --unset vouchers-from if the site has it"
+            invalid!(
+                "a site with --vouchers-from holds no voucher, so that its list stays private"
+            )
+            .hint(
+                "name no file, or go without that option, by --unset vouchers-from if the site \
+                 has it"
+            )
         );
         Ok(options)
     }
@@ -123,7 +129,8 @@ pub fn write(
     published.warnings.iter().for_each(console::warn);
     if published.vouchers > 0 {
         console::note(
-            "once it is hosted, whoever knows or tries an address can see what it is owed, and send it its tokens",
+            "once it is hosted, whoever knows or tries an address can see what it is owed, and \
+             send it its tokens",
         );
     } else if let Some(url) = &site.vouchers_from {
         console::note(format_args!(

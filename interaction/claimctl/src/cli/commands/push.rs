@@ -3,12 +3,10 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use anyhow::{Context as _, Result};
 use clap::Args;
 
 use crate::airdrop::Overview;
 use crate::chain::{QUIETLY, Session, ask_each};
-use crate::cli::advice::advise;
 use crate::cli::args::{NetworkArgs, WalletArgs};
 use crate::cli::console::{Meter, counted};
 use crate::cli::output::Output;
@@ -17,7 +15,7 @@ use crate::escrow_ids::in_ranges;
 use crate::push::{NO_SAFE, Push, Pushed, Unpaid};
 use crate::token::totals_in_words;
 use crate::verify::Verifier;
-use crate::{Address, Amount, Denomination, voucher_file};
+use crate::{About as _, Address, Amount, Denomination, Result, voucher_file};
 
 #[derive(Args)]
 #[command(
@@ -87,12 +85,8 @@ impl PushVouchers {
             let sent = push.send_noting(&Meter::default().progress(), |receipt| {
                 _ = session.note(receipt)
             });
-            sent.with_context(|| {
-                format!(
-                    "it paid {}, and a rerun pays the rest",
-                    counted(push.pushed().recipients, noun)
-                )
-            })?;
+            let paid = counted(push.pushed().recipients, noun);
+            sent.about(format_args!("it paid {paid}, and a rerun pays the rest"))?;
         }
 
         let pushed = push.pushed();
@@ -102,7 +96,8 @@ impl PushVouchers {
                 false => verifiers[0].escrow().id.to_string(),
             };
             console::note(format_args!(
-                "after the rate limit's delay, pay the queue with `claimctl escrow release {target}`"
+                "after the rate limit's delay, pay the queue with `claimctl escrow release \
+                 {target}`"
             ));
         }
         Ok(output(pushed, &verifiers, is_campaign)?.failing(failure(pushed, gap, noun)))
@@ -127,7 +122,7 @@ fn reason(unpaid: &Unpaid) -> String {
     if unpaid.reason == NO_SAFE {
         return format!("{NO_SAFE}: if it can use them, pass --allow-contracts");
     }
-    advise(&unpaid.reason)
+    unpaid.reason.clone()
 }
 
 fn sums<'a>(
@@ -176,10 +171,7 @@ fn output(pushed: &Pushed, verifiers: &[Verifier], is_campaign: bool) -> Result<
             .escrows(ids)
             .paid_by_token(&sums(verifiers, &pushed.by_escrow))?
             .number("vouchers", pushed.recipients)
-            .lines(
-                "left_out",
-                &Vec::from_iter(pushed.left_out.iter().map(|it| advise(it))),
-            ),
+            .lines("left_out", &pushed.left_out),
         false => Output::default()
             .number("escrow", ids[0])
             .token(verifiers[0].denomination())

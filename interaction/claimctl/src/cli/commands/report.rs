@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context as _, Result};
 use clap::Args;
 
 use crate::chain::{QUIETLY, ask_each};
@@ -13,7 +12,7 @@ use crate::cli::{args, console};
 use crate::report::{Format, Report, Reports, RowState, Totals};
 use crate::store::FileKind as _;
 use crate::voucher::IssuedVouchers;
-use crate::{Amount, ClaimType, Denomination};
+use crate::{Amount, ClaimType, Denomination, Result, invalid};
 
 #[derive(Args)]
 #[command(
@@ -60,13 +59,15 @@ impl WriteReport {
 
         if !reports.is_whole() {
             console::warn(
-                "the gateway does not list the contract's storage, so payments to addresses with no voucher are left out",
+                "the gateway does not list the contract's storage, so payments to addresses with \
+                 no voucher are left out",
             );
         }
         let over = reports.count_in(RowState::Excess);
         if over > 0 {
             console::warn(format_args!(
-                "{over} of the addresses had or queued more than these vouchers allow: see `claimctl watch --once`"
+                "{over} of the addresses had or queued more than these vouchers allow: see \
+                 `claimctl watch --once`"
             ));
         }
         let states = (RowState::ALL.iter()).fold(Output::default(), |output, state| {
@@ -105,13 +106,13 @@ impl WriteReport {
         };
         if path.is_dir() {
             let escrows = args::issued_in(path, Some(&contract), true)?;
-            return Ok(ask_each(&escrows, "", QUIETLY, |(_, file)| of_file(file))?);
+            return ask_each(&escrows, "", QUIETLY, |(_, file)| of_file(file));
         }
         if IssuedVouchers::is_voucher_file(path) {
             return Ok(vec![of_file(path)?]);
         }
-        let token = contract.claim_token()?.with_context(|| {
-            format!(
+        let token = contract.claim_token()?.ok_or_else(|| {
+            invalid!(
                 "{} is not a file of vouchers, and the contract's ledger has no token",
                 path.display()
             )

@@ -1,6 +1,5 @@
 //! `reserve`.
 
-use anyhow::{Context as _, Result};
 use clap::Args;
 
 use crate::chain::{Session, Wallet};
@@ -10,7 +9,7 @@ use crate::cli::output::Output;
 use crate::cli::{args, console};
 use crate::list::List;
 use crate::reserve::{Outcome, Reservation};
-use crate::{ClaimType, Denomination};
+use crate::{ClaimType, Denomination, Result, invalid};
 
 #[derive(Args)]
 pub struct Reserve {
@@ -34,9 +33,9 @@ pub struct Reserve {
 impl Reserve {
     pub fn run(self, session: &mut Session) -> Result<Output> {
         let contract = self.network.connect()?;
-        let token = contract
-            .claim_token()?
-            .context("the contract has no claim token: its owner must call setClaimToken")?;
+        let token = contract.claim_token()?.ok_or_else(|| {
+            invalid!("the contract has no claim token").hint("its owner must call setClaimToken")
+        })?;
         let unit = contract
             .gateway()
             .denomination(&token)?
@@ -76,7 +75,8 @@ impl Reserve {
         let (count, done) = (list.rows().len(), list.rows().len() - plan.rows);
         let outcome = if plan.rows == 0 {
             console::note(
-                "this list is already reserved, so nothing was sent: to pay it again, pass a new --label",
+                "this list is already reserved, so nothing was sent: to pay it again, pass a new \
+                 --label",
             );
             Outcome::default()
         } else {
@@ -87,7 +87,8 @@ impl Reserve {
             }
             if is_direct && plan.transactions > 2 && reservation.is_in_another_shard() {
                 console::note(
-                    "batches cross shards one by one: a wallet in the contract's shard is many times faster",
+                    "batches cross shards one by one: a wallet in the contract's shard is many \
+                     times faster",
                 );
             }
             if wallet.contract().is_paused()? {

@@ -3,7 +3,6 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use anyhow::{Context as _, Result, bail};
 use clap::Args;
 
 use crate::airdrop::is_twin;
@@ -11,7 +10,7 @@ use crate::chain::{Contract, Gateway, Proposal, Receipt, Safe, Session, Signed, 
 use crate::cli::args::GatewayArgs;
 use crate::cli::output::Output;
 use crate::cli::{console, delivery};
-use crate::{Amount, Denomination};
+use crate::{About as _, Amount, Denomination, Result, invalid};
 
 #[derive(Args)]
 pub struct Send {
@@ -69,7 +68,7 @@ impl Send {
                 console::tell(format_args!("Sending {}", file.transaction.hash()));
                 console::while_busy("Waiting for it", || session.send_signed(&gateway, file))
             };
-            let receipt = send().with_context(|| file.path.display().to_string())?;
+            let receipt = send().about(file.path.display())?;
             output(&gateway, file, &receipt)
         });
         Ok(Output::default().sections("transactions", outputs.collect::<Result<_>>()?))
@@ -130,12 +129,13 @@ fn require_no_twins(gateway: &Gateway, files: &[Signed]) -> Result<()> {
             let is_like =
                 |it: &&Proposal| file.purpose.call.iter().any(|call| is_twin(call, &it.call));
             if let Some(twin) = waiting.iter().find(is_like) {
-                bail!(
-                    "action {} waits in the safe already, and seems to be the same payment as {}. Nothing \
-                     was sent. If this is another payment, pass --again",
+                return Err(invalid!(
+                    "action {} waits in the safe already, and seems to be the same payment as {}. \
+                     Nothing was sent",
                     twin.id,
                     file.path.display()
-                );
+                )
+                .hint("if this is another payment, pass --again"));
             }
         }
     }

@@ -1,9 +1,7 @@
 //! `sign`, `draft` and `merkle`: from a list to a file of vouchers.
 
 use std::path::PathBuf;
-use std::time::UNIX_EPOCH;
 
-use anyhow::{Context as _, Result, ensure};
 use clap::{Args, Subcommand};
 
 use crate::chain::{Escrow, require_no_contracts};
@@ -12,7 +10,8 @@ use crate::cli::output::Output;
 use crate::cli::{args, console};
 use crate::list::List;
 use crate::{
-    Domain, Lock, MerkleTree, Scheme, Scope, Time, Token, Voucher, verifiers, voucher_file,
+    Domain, Lock, MerkleTree, Result, Scheme, Scope, Time, Token, Voucher, invalid, require,
+    verifiers, voucher_file,
 };
 
 #[derive(Args)]
@@ -72,7 +71,8 @@ pub enum Merkle {
     },
     /// Write the list's vouchers, with their Merkle proofs
     #[command(
-        after_help = "Example:\n  claimctl merkle vouchers list.xlsx --escrow 3 --out vouchers.jsonl --gateway URL --contract erd1…"
+        after_help = "Example:\n  claimctl merkle vouchers list.xlsx --escrow 3 --out \
+                      vouchers.jsonl --gateway URL --contract erd1…"
     )]
     Vouchers {
         #[command(flatten)]
@@ -99,11 +99,11 @@ impl Draft {
     fn prepare(&self) -> Result<Issue<'_>> {
         args::require_distinct(&self.out, &self.list.list)?;
         let Some(contract) = self.network.connect_if_given()? else {
-            require_unexpired(self.expiry, Time(UNIX_EPOCH.elapsed()?.as_secs()))?;
+            require_unexpired(self.expiry, Time::by_the_clock())?;
             let (decimals, domain) = self
                 .decimals
                 .zip(self.domain)
-                .context("pass --decimals and --domain")?;
+                .ok_or_else(|| invalid!("pass --decimals and --domain"))?;
             let scope = Scope {
                 domain,
                 escrow: self.escrow,
@@ -122,18 +122,16 @@ impl Draft {
             .iter()
             .for_each(console::warn);
         let scope = contract.scope(&escrow)?;
-        ensure!(
+        require!(
             self.domain.is_none_or(|domain| domain == scope.domain),
-            "the contract's domain is {}: leave out --domain",
-            scope.domain
+            invalid!("the contract's domain is {}", scope.domain).hint("leave out --domain")
         );
-        ensure!(
+        require!(
             self.token
                 .as_ref()
                 .is_none_or(|token| token.id == escrow.token.id
                     && [0, escrow.token.nonce].contains(&token.nonce)),
-            "the escrow holds {}: leave out --token",
-            escrow.token
+            invalid!("the escrow holds {}", escrow.token).hint("leave out --token")
         );
         let unit = contract
             .gateway()
@@ -160,7 +158,7 @@ impl Draft {
 }
 
 fn require_unexpired(expiry: Option<Time>, now: Time) -> Result<()> {
-    ensure!(
+    require!(
         expiry.is_none_or(|expiry| !expiry.has_expired_by(now)),
         "the expiry has passed, so the vouchers would pay nothing: it is now {now}"
     );
@@ -246,7 +244,7 @@ impl Merkle {
                 token,
                 expiry,
             } => {
-                require_unexpired(expiry, Time(UNIX_EPOCH.elapsed()?.as_secs()))?;
+                require_unexpired(expiry, Time::by_the_clock())?;
                 let list = list.read(decimals, token.as_ref(), None, None)?;
                 let count = list.rows().len();
                 console::tell(format_args!(

@@ -5,7 +5,6 @@ use std::net::TcpListener;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Context as _, Result, ensure};
 use clap::Args;
 
 use crate::airdrop::Overview;
@@ -15,7 +14,9 @@ use crate::cli::console;
 use crate::cli::output::Output;
 use crate::escrow_ids::in_ranges;
 use crate::sponsor::{Minimums, Policy, Sponsor};
-use crate::{Amount, Denomination, EscrowIds, MAX_DECIMALS, Seconds};
+use crate::{
+    About as _, Amount, Denomination, EscrowIds, MAX_DECIMALS, Result, Seconds, invalid, require,
+};
 
 /// A recipient is waiting, and has a wallet to turn to if the gateway is down.
 const PATIENCE: Duration = Duration::from_secs(30);
@@ -73,7 +74,7 @@ impl Serve {
         escrows.retain(|it| !it.is_empty());
         let sponsor = Sponsor::open(&wallet, policy, &journal, |line| console::tell(line))?;
         let listener = TcpListener::bind(&self.listen)
-            .with_context(|| format!("can't listen on {}", self.listen))?;
+            .map_err(|cause| invalid!("can't listen on {}: {cause}", self.listen))?;
         Output::default()
             .text("url", format_args!("http://{}", listener.local_addr()?))
             .text("escrows", escrows.join(","))
@@ -97,26 +98,27 @@ impl Serve {
     fn minimums(&self, gateway: &Gateway) -> Result<Minimums> {
         let mut minimums = Minimums::default();
         for given in &self.min_payout {
-            let amount = tokens(&given.amount).context("--min-payout")?;
+            let amount = tokens(&given.amount).about("--min-payout")?;
             let earlier = match &given.token {
                 None => minimums.unnamed.replace(amount),
                 Some(token) => {
-                    ensure!(
+                    require!(
                         token.nonce == 0,
                         "--min-payout is for a whole collection: write {}={}",
                         token.id,
                         given.amount
                     );
-                    ensure!(
+                    require!(
                         gateway.denomination(token)?.decimals.is_some(),
                         "--min-payout names {token}, which this network does not know"
                     );
                     minimums.named.insert(token.id.clone(), amount)
                 }
             };
-            ensure!(
+            require!(
                 earlier.is_none(),
-                "--min-payout {given} is a second minimum for the same tokens: give one"
+                invalid!("--min-payout {given} is a second minimum for the same tokens")
+                    .hint("give one")
             );
         }
         Ok(minimums)
@@ -133,6 +135,6 @@ impl Serve {
             )
         };
         (self.journal.clone().or_else(beside_key))
-            .context("the wallet is not an ordinary file, so name the --journal")
+            .ok_or_else(|| invalid!("the wallet is not an ordinary file, so name the --journal"))
     }
 }

@@ -2,14 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use anyhow::Result;
 use clap::Args;
 
 use crate::chain::{Contract, Standing};
 use crate::cli::args::NetworkArgs;
 use crate::cli::console;
 use crate::cli::output::Output;
-use crate::{Address, Amount, Time, Token};
+use crate::{Address, Amount, Result, Time, Token};
 
 /// How many of the newest escrows `status` looks at, unless it is told which.
 const RECENT_ESCROWS: u64 = 100;
@@ -67,7 +66,8 @@ impl Status {
             ids.extend(count.saturating_sub(RECENT_ESCROWS) + 1..=count);
             if count > RECENT_ESCROWS {
                 console::note(format_args!(
-                    "only the newest {RECENT_ESCROWS} of {count} escrows are read: pass --escrow for others"
+                    "only the newest {RECENT_ESCROWS} of {count} escrows are read: pass --escrow \
+                     for others"
                 ));
             }
         }

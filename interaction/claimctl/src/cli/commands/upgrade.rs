@@ -3,7 +3,6 @@
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
 use clap::Args;
 
 use super::deploy::take_steps;
@@ -12,16 +11,17 @@ use crate::chain::{Call, Session, Wallet};
 use crate::cli::args::{NetworkArgs, WalletArgs, note_unknown_code, read_code};
 use crate::cli::console;
 use crate::cli::output::Output;
-use crate::{Address, upgrade};
+use crate::{Address, Result, invalid, require, upgrade};
 
 const AFTERWARDS: &str =
     "compare `claimctl solvency` with your books, and then run `claimctl owner unpause`";
 
 #[derive(Args)]
 #[command(
-    after_help = "An upgrade keeps every claim, escrow and voucher, and pauses the contract.\n\
-    With --multisig, the wallet deploys a copy of the code, and proposes that the safe upgrades from it.\n\n\
-    Example:\n  claimctl upgrade --gateway URL --contract erd1… --pem owner.pem"
+    after_help = "An upgrade keeps every claim, escrow and voucher, and pauses the \
+                  contract.\nWith --multisig, the wallet deploys a copy of the code, and proposes \
+                  that the safe upgrades from it.\n\nExample:\n  claimctl upgrade --gateway URL \
+                  --contract erd1… --pem owner.pem"
 )]
 pub struct Upgrade {
     /// claims, claims-ledger or a wasm file [default: this release of the build that the contract has]
@@ -66,10 +66,10 @@ impl Upgrade {
             builds::in_words(&upgrade.from)
         ));
         if Released::with_hash(&upgrade.from).is_none() {
-            ensure!(
+            require!(
                 contract.is_paused()?,
-                "this unknown code is running, and a payout of its that is crossing shards could be lost. \
-                 Nothing was sent: first run `claimctl owner pause`"
+                "this unknown code is running, and a payout of its that is crossing shards could \
+                 be lost. Nothing was sent: first run `claimctl owner pause`"
             );
             console::while_busy("Waiting for its last payouts", || contract.await_crossing())?;
         }
@@ -104,12 +104,14 @@ impl Upgrade {
         let source = upgrade.source(&waiting, self.source)?;
         let call = upgrade.code.upgrade_from(source.address);
         if let Some(other) = waiting.iter().find(|proposal| proposal.call != call) {
-            ensure!(
+            require!(
                 self.wallet.again,
-                "action {} waits in the safe, and would {}. Have the board discard it, or pass --again to \
-                 propose this upgrade too",
-                other.id,
-                other.call.describe(gateway, wallet.contract().address())?
+                invalid!(
+                    "action {} waits in the safe, and would {}",
+                    other.id,
+                    other.call.describe(gateway, wallet.contract().address())?
+                )
+                .hint("have the board discard it, or pass --again to propose this upgrade too")
             );
         }
         if source.transactions.is_empty() {

@@ -1,16 +1,14 @@
 //! `verify`.
 
-use anyhow::{Result, ensure};
 use clap::Args;
 
 use crate::chain::Reason;
-use crate::cli::advice::advise;
 use crate::cli::args::{FileArgs, NetworkArgs};
 use crate::cli::console::{Meter, counted};
 use crate::cli::output::Output;
 use crate::cli::{args, console};
 use crate::verify::{Judgement, Verdict, Verifier, proof_faults_of_all};
-use crate::{Address, Denomination, Lock, Locks, Voucher};
+use crate::{Address, Denomination, Lock, Locks, Result, Voucher, invalid, require};
 
 /// Beyond so many vouchers, only those that would fail or are capped are listed, and no freeze is looked up.
 const LISTED: usize = 100;
@@ -61,9 +59,10 @@ impl Verify {
             .is_none()
             .then(|| Locks::new(self.locks.clone(), self.threshold))
             .transpose()?;
-        ensure!(
+        require!(
             (locks.iter().flat_map(|it| &it.list)).all(Lock::is_verifiable),
-            "only its verifier can check a proof for an unknown verifier: pass a gateway in place of --lock"
+            invalid!("only its verifier can check a proof for an unknown verifier")
+                .hint("pass a gateway in place of --lock")
         );
         let mut unit = None;
         let mut may_miss_a_freeze = false;
@@ -99,7 +98,8 @@ impl Verify {
         }
         if may_miss_a_freeze {
             console::note(format_args!(
-                "whether a recipient is frozen was looked up for the first {LISTED}: for another, pass --address"
+                "whether a recipient is frozen was looked up for the first {LISTED}: for another, \
+                 pass --address"
             ));
         }
         Ok(match unit.filter(|_| !findings.is_campaign) {
@@ -164,13 +164,13 @@ impl Findings {
         if self.is_campaign {
             output = output.number("escrow", voucher.scope.escrow);
         }
-        let reasons = Vec::from_iter(reasons.iter().map(|it| advise(it)));
+
         self.listed.push(
             output
                 .and(outcome)
                 .and(cap.unwrap_or_default())
                 .flag("valid", reasons.is_empty())
-                .lines("reasons", &reasons),
+                .lines("reasons", reasons),
         );
     }
 
@@ -183,7 +183,7 @@ impl Findings {
             is_campaign,
         } = self;
         let waiting = is_campaign.then(|| Output::default().number("waiting", waiting));
-        ensure!(
+        require!(
             count > 0,
             "the {} has no voucher for that address",
             if is_campaign { "folder" } else { "file" }

@@ -89,8 +89,12 @@ impl Head<'_> {
         if let Amounts::Each(_) = options.amounts {
             if let Some(column) = named(rivals_each).first() {
                 return Err(invalid!(
-                    "{} may hold amounts, and every row is to get the same [code: amounts-overridden]",
+                    "{} may hold amounts, and every row is to get the same",
                     self.name(*column)
+                )
+                .hint(
+                    "leave out --each, or skip that column with --columns, which takes address or \
+                     skip for each column",
                 ));
             }
             return match named(is_held) {
@@ -104,8 +108,9 @@ impl Head<'_> {
         }
         require!(
             !numbers.is_empty(),
-            "{} [code: no-amounts]",
-            self.missing("amount")
+            invalid!("{}", self.missing("amount")).hint(
+                "to give every address the same, pass --each AMOUNT, or --split TOTAL --count"
+            )
         );
         if self.header.is_none() || options.amounts != Amounts::Listed {
             return self.at_most_one(&numbers, "amount");
@@ -121,9 +126,14 @@ impl Head<'_> {
         let column = self.at_most_one(&rivals, "amount")?.unwrap_or(numbers[0]);
         require!(
             names_amount(self.heading(column)),
-            "the header has no column named amount, and {} may hold the amounts or weights \
-             [code: unnamed-amount]",
-            self.name(column)
+            invalid!(
+                "the header has no column named amount, and {} may hold the amounts or weights",
+                self.name(column)
+            )
+            .hint(
+                "if it holds the amounts, head it \"amount\"; for weights, pass --split TOTAL; to \
+                 give every address the same, pass --each AMOUNT"
+            )
         );
         Ok(Some(column))
     }
@@ -169,8 +179,13 @@ impl Head<'_> {
             return Ok(columns.first().copied());
         };
         let code = match what {
-            "amount" => "[code: two-amounts]",
-            _ => "[code: two-columns]",
+            "amount" => {
+                ". If both are to be paid, give each part a row of its own. If one is a length of \
+                 time, head it cliff or vesting, with its unit in brackets. If one changes \
+                 nobody's amount or dates, delete it, or pass --columns with address, amount or \
+                 skip for each column"
+            }
+            _ => ": delete one, or say which with --columns",
         };
         Err(invalid!(
             "{} and {} could both be the {what} {code}",
@@ -180,10 +195,8 @@ impl Head<'_> {
     }
 
     fn missing(&self, what: &str) -> Error {
-        invalid!(
-            "row {}: no column holds the {what} [code: no-column]",
-            self.sample.number
-        )
+        invalid!("row {}: no column holds the {what}", self.sample.number)
+            .hint("separate the cells with commas, semicolons, tabs or spaces, or pass --columns")
     }
 }
 

@@ -119,8 +119,8 @@ impl Layout {
                     .cell(column)
                     .or(header.and_then(|it| it.cell(column))))
                 .is_some_and(|cell| cell.is_hidden),
-                "column {} would be read, but it is hidden [code: hidden-column]",
-                column + 1
+                invalid!("column {} would be read, but it is hidden", column + 1)
+                    .hint("show it, or choose the columns with --columns")
             );
         }
         let is_inferred = header.is_some() && options.columns.is_none();
@@ -206,14 +206,21 @@ impl Layout {
             .filter(|(_, text)| herotag::resembles(text) || is_bare_name(text))
             .map(|(row, text)| {
                 let name = quote(text);
-                (row, format!("{name} looks like a herotag: if it is one, write its erd1 address, and if it is a title, delete it"))
+                (
+                    row,
+                    format!(
+                        "{name} looks like a herotag: if it is one, write its erd1 address, and \
+                         if it is a title, delete it"
+                    ),
+                )
             })
             .collect();
 
         let header = usize::from(!self.headings.is_empty());
         for title in &head[..self.start.saturating_sub(header)] {
             if !self.has_schedules() && is_schedule_title(&title.joined()) {
-                let cause = "the title gives a schedule, which would be left out: delete it, and give that as options";
+                let cause = "the title gives a schedule, which would be left out: delete it, and \
+                             give that as options";
                 doubts.push((title.number, cause.to_owned()));
             }
         }
@@ -225,7 +232,8 @@ impl Layout {
         if self.given.is_none() && !is_payout && OTHER_PARTY.occurs_in(self.heading(self.address)) {
             let name = self.name(self.address);
             let cause = format!(
-                "the only addresses are in {name}, which does not name recipients [code: other-party]"
+                "the only addresses are in {name}, which does not name recipients: export the \
+                 owners too, or if these are to be paid, head that column \"address\""
             );
             doubts.push((head[self.start].number, cause));
         }
@@ -288,7 +296,8 @@ impl Layout {
                     .columns(Cell::resembles_address)
                     .iter()
                     .all(|it| *it == self.address),
-                "its columns differ from the first recipient's [code: no-header]"
+                invalid!("its columns differ from the first recipient's")
+                    .hint("name the columns address and amount in a header, or pass --columns")
             );
         } else if width == 0 {
             let matters = |cell: &Cell| {
@@ -305,13 +314,14 @@ impl Layout {
                     && !strays
                         .into_iter()
                         .any(|cell| cell.text.parse::<Token>().is_ok()),
-                "its columns differ from the first recipient's [code: no-header]"
+                invalid!("its columns differ from the first recipient's")
+                    .hint("name the columns address and amount in a header, or pass --columns")
             );
         } else if is_text {
             require!(
                 record.cells.iter().skip(width).all(Cell::is_empty),
-                "it has {} cells for {width} columns: put quotes around any cell that holds the separator",
-                record.cells.len()
+                invalid!("it has {} cells for {width} columns", record.cells.len())
+                    .hint("put quotes around any cell that holds the separator")
             );
             require!(
                 self.separator != Separator::Space || record.cells.len() == width,
@@ -329,8 +339,8 @@ impl Layout {
             for &column in columns {
                 require!(
                     self.is_read(column) || !record.cell(column).is_some_and(test),
-                    "{} could be its {what} too [code: two-columns]",
-                    self.name(column)
+                    invalid!("{} could be its {what} too", self.name(column))
+                        .hint("delete one, or say which with --columns")
                 );
             }
         }
@@ -351,7 +361,10 @@ impl Layout {
                 require!(
                     (record.cells.len() <= width && is_named && !may_have_slipped)
                         || !is_digits(&text(next).replace('.', "")),
-                    "a comma may have split the amount in two [code: comma-in-amount]"
+                    invalid!("a comma may have split the amount in two").hint(
+                        "put it in quotes, name the columns address and amount in a header, or \
+                         pass --columns"
+                    )
                 );
             }
             Separator::Space if self.given.is_none() => {
@@ -359,7 +372,8 @@ impl Layout {
                 require!(
                     !are_groups(before, text(amount))
                         && !are_groups(text(amount), text(amount + 1)),
-                    "a space may have split the amount in two [code: space-in-amount]"
+                    invalid!("a space may have split the amount in two")
+                        .hint("take it out, or pass --columns")
                 );
             }
             _ => {}
@@ -443,22 +457,20 @@ fn are_groups(left: &str, right: &str) -> bool {
 fn no_recipient(head: &[Record]) -> Error {
     match head.iter().find(|record| record.joined().contains("erd1")) {
         Some(record) if record.joined().contains("'erd1") => invalid!(
-            "row {} has its address in single quotes, as Python prints it, and that is neither JSON nor CSV: \
-             write the list with json.dump or the csv module",
+            "row {} has its address in single quotes, as Python prints it, and that is neither \
+             JSON nor CSV: write the list with json.dump or the csv module",
             record.number
         ),
-        Some(record) => invalid!(
-            "row {} has an address inside other text: give each address a cell of its own",
-            record.number
-        ),
+        Some(record) => invalid!("row {} has an address inside other text", record.number)
+            .hint("give each address a cell of its own"),
         None if head
             .iter()
             .flat_map(|it| &it.cells)
             .any(|it| herotag::resembles(&it.text)) =>
         {
             invalid!(
-                "the list has no address (erd1…) in its first {HEAD_ROWS} rows. Only an airdrop looks up herotags, in a \
-             column headed \"address\" or \"herotag\""
+                "the list has no address (erd1…) in its first {HEAD_ROWS} rows. Only an airdrop \
+                 looks up herotags, in a column headed \"address\" or \"herotag\""
             )
         }
         None => invalid!(

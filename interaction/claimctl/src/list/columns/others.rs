@@ -175,11 +175,12 @@ impl<'a> OtherColumns<'a> {
                 Role::Nonce => {
                     if let Some(token) = token.filter(|it| nonce(text) != Some(it.nonce)) {
                         return Err(invalid!(
-                            "{place} says {}, but {token} is being paid, whose nonce is {} in decimal, as digits alone are read: \
-             pay the token that the list is for, or delete that column",
+                            "{place} says {}, but {token} is being paid, whose nonce is {} in \
+                             decimal, as digits alone are read",
                             quote(text),
                             token.nonce
-                        ));
+                        )
+                        .hint("pay the token that the list is for, or delete that column"));
                     }
                     true
                 }
@@ -193,10 +194,13 @@ impl<'a> OtherColumns<'a> {
             };
             require!(
                 agrees,
-                "{place} says {}, but {} with {} decimals is being paid: pay the token that the list is for, or delete that column",
-                quote(text),
-                token.map_or("a token".to_owned(), Token::to_string),
-                self.options.decimals
+                invalid!(
+                    "{place} says {}, but {} with {} decimals is being paid",
+                    quote(text),
+                    token.map_or("a token".to_owned(), Token::to_string),
+                    self.options.decimals
+                )
+                .hint("pay the token that the list is for, or delete that column")
             );
         }
         Ok(statements)
@@ -227,7 +231,8 @@ impl<'a> OtherColumns<'a> {
                     let is_hex = |text: &str| text.contains(|c: char| c.is_ascii_alphabetic());
                     require!(
                         own.is_empty() || first.is_empty() || is_hex(own) == is_hex(first),
-                        "{} says {}, and in row {} {}, so it mixes hex with what may be decimal: write every nonce in decimal",
+                        "{} says {}, and in row {} {}, so it mixes hex with what may be decimal: \
+                         write every nonce in decimal",
                         self.layout.name(column),
                         quote(own),
                         self.first.number,
@@ -256,17 +261,27 @@ impl<'a> OtherColumns<'a> {
             };
             require!(
                 is_same,
-                "{} says {}, and in row {} {} [code: many-tokens]",
-                self.layout.name(column),
-                quote(own),
-                self.first.number,
-                quote(first)
+                invalid!(
+                    "{} says {}, and in row {} {}",
+                    self.layout.name(column),
+                    quote(own),
+                    self.first.number,
+                    quote(first)
+                )
+                .hint(
+                    "this reads it as a list of one token. To pay each row in its own, use \
+                     `claimctl airdrop` with no --token. To count the rows of a snapshot, pass \
+                     --count"
+                )
             );
             require!(
                 is_due,
-                "{} says {}, so its amount may not be due [code: not-due]",
-                self.layout.name(column),
-                quote(own)
+                invalid!(
+                    "{} says {}, so its amount may not be due",
+                    self.layout.name(column),
+                    quote(own)
+                )
+                .hint("correct or delete the row, or skip that column with --columns")
             );
         }
         Ok(())
@@ -293,10 +308,17 @@ impl<'a> OtherColumns<'a> {
         let is_skipped = self.layout.given.is_some() && role != Role::Decimals;
         require!(
             agrees || own.is_empty() || is_skipped,
-            "{} says {}, but the row is paid in {token} with {} decimals [code: unread-column]",
-            self.layout.name(column),
-            quote(own),
-            paid.decimals.unwrap_or(0)
+            invalid!(
+                "{} says {}, but the row is paid in {token} with {} decimals",
+                self.layout.name(column),
+                quote(own),
+                paid.decimals.unwrap_or(0)
+            )
+            .hint(
+                "`claimctl airdrop` reads columns headed token, nonce, unlock, vesting start, \
+                 cliff, vesting end, upfront and step. Only if it changes nobody's amount or \
+                 dates, delete it, or pass --columns with address, amount or skip for each column"
+            )
         );
         Ok(())
     }
@@ -341,7 +363,8 @@ impl<'a> OtherColumns<'a> {
         {
             let name = layout.name(column);
             let cause = format!(
-                "each row names an NFT, and nothing says that {name} is its weight [code: nft-weight]"
+                "each row names an NFT, and nothing says that {name} is its weight. If it is, \
+                 head it \"weight\". To pay by the number of NFTs, pass --count"
             );
             doubts.push((*row, cause));
         }

@@ -200,9 +200,9 @@ pub fn decide(statements: &[Statement], options: &Options) -> Result<Unit> {
     };
     let base = statements.iter().find(is_base);
     if let Some((Statement { place, .. }, Unit::Tokens)) = base.zip(options.unit) {
-        return Err(invalid!(
-            "{place} says that the amounts are base units [code: unit-stated]"
-        ));
+        return Err(
+            invalid!("{place} says that the amounts are base units").hint("leave out --unit")
+        );
     }
     if let Some(unit) = options.unit {
         return Ok(unit);
@@ -211,14 +211,26 @@ pub fn decide(statements: &[Statement], options: &Options) -> Result<Unit> {
         match stated {
             Stated::Token(name) => require!(
                 may_be(name, token),
-                "{place} names {}, but {} is being paid [code: other-token]",
-                quote(name),
-                token.map(Token::to_string).unwrap_or_default()
+                invalid!(
+                    "{place} names {}, but {} is being paid",
+                    quote(name),
+                    token.map(Token::to_string).unwrap_or_default()
+                )
+                .hint(
+                    "if the amounts are in that token, pass --unit tokens. If they are weights, \
+                     pass --split TOTAL"
+                )
             ),
             Stated::Wei => require!(
                 options.decimals == WEI_DECIMALS,
-                "{place} says \"wei\", but the token has {} decimals, not {WEI_DECIMALS} [code: unit-in-doubt]",
-                options.decimals
+                invalid!(
+                    "{place} says \"wei\", but the token has {} decimals, not {WEI_DECIMALS}",
+                    options.decimals
+                )
+                .hint(
+                    "if they are whole tokens or base units, pass --unit tokens or --unit \
+                     base-units. If they are weights, pass --split TOTAL. Otherwise convert them"
+                )
             ),
             Stated::Doubt(word) if token.is_some() && may_be(word, token) => {}
             Stated::Doubt(word) => require!(
@@ -227,8 +239,14 @@ pub fn decide(statements: &[Statement], options: &Options) -> Result<Unit> {
                         &*word.to_lowercase(),
                         "decimals" | "raw" | "wei" | "baseunits"
                     ),
-                "{place} says {}, which may change what the amounts mean [code: unit-in-doubt]",
-                quote(word)
+                invalid!(
+                    "{place} says {}, which may change what the amounts mean",
+                    quote(word)
+                )
+                .hint(
+                    "if they are whole tokens or base units, pass --unit tokens or --unit \
+                     base-units. If they are weights, pass --split TOTAL. Otherwise convert them"
+                )
             ),
             Stated::Nothing | Stated::BaseUnits => {}
         }

@@ -94,8 +94,10 @@ impl<'a> UnreadColumns<'a> {
                 return true;
             };
             doubts.push(format!(
-                "{} says {}, which may change who gets what, or when, and would be left out \
-                 [code: unread-column]",
+                "{} says {}, which may change who gets what, or when, and would be left out. \
+                 `claimctl airdrop` reads columns headed token, nonce, unlock, vesting start, \
+                 cliff, vesting end, upfront and step. Only if it changes nobody's amount or \
+                 dates, delete it, or pass --columns with address, amount or skip for each column",
                 self.layout.name(column),
                 quote(&cell.text)
             ));

@@ -16,8 +16,8 @@ pub const ADDRESS: Vocabulary = Vocabulary(
 pub const HEROTAGS: Vocabulary = Vocabulary("herotag herotags");
 pub const CLAIM_TYPE: Vocabulary = Vocabulary("type claimtype");
 pub const TOKEN: Vocabulary = Vocabulary(
-    "token tokenid tokenidentifier tokenname tokensymbol tokenticker tokenaddress identifier asset \
-     assetid currency ticker symbol coin collection esdt denom denomination unit units \
+    "token tokenid tokenidentifier tokenname tokensymbol tokenticker tokenaddress identifier \
+     asset assetid currency ticker symbol coin collection esdt denom denomination unit units \
      rewardtoken paymenttoken payouttoken währung devise moneda",
 );
 pub const REMARK: Vocabulary =
@@ -28,8 +28,8 @@ pub const DECIMALS: Vocabulary =
 
 /// Single words. These say that a number is to be paid.
 pub const PAYOUT: Vocabulary = Vocabulary(
-    "amount amounts amt payout payment reward rewards allocation airdrop claim betrag montant suma \
-     cantidad importe",
+    "amount amounts amt payout payment reward rewards allocation airdrop claim betrag montant \
+     suma cantidad importe",
 );
 /// Text under one of these is a token or another unit.
 pub const TOKEN_WORD: Vocabulary = Vocabulary("token currency asset coin ticker symbol unit");
@@ -43,9 +43,10 @@ pub const WEIGHT: Vocabulary = Vocabulary(
 );
 /// These name what may be the amount after all, or a part of it.
 pub const ADJUSTMENT: Vocabulary = Vocabulary(
-    "send transfer receive give pay payable due owed final net gross adjusted corrected revised new remaining rest left \
-     outstanding unclaimed claimable unpaid unvested vested locked unlocked bonus extra fee fees \
-     tax penalty deduction multiplier factor boost cap capped prize grant distribute distribution",
+    "send transfer receive give pay payable due owed final net gross adjusted corrected revised \
+     new remaining rest left outstanding unclaimed claimable unpaid unvested vested locked \
+     unlocked bonus extra fee fees tax penalty deduction multiplier factor boost cap capped prize \
+     grant distribute distribution",
 );
 /// A mark or a number under one of these says that a row was paid already, or must not be.
 pub const DONE: Vocabulary = Vocabulary(
@@ -58,34 +59,36 @@ pub const ALLOWED: Vocabulary = Vocabulary(
 );
 pub const STATUS: Vocabulary = Vocabulary("status state");
 pub const CLOSED: Vocabulary = Vocabulary(
-    "complete completed success successful rejected cancelled canceled denied revoked invalid inactive",
+    "complete completed success successful rejected cancelled canceled denied revoked invalid \
+     inactive",
 );
 pub const NO: Vocabulary = Vocabulary("no n false not none nein non nu pending");
 /// These name a number that is surely no amount.
 pub const LABEL: Vocabulary = Vocabulary(
-    "id no nr num index idx row line rank position place # date time timestamp year month week day \
-     epoch round block shard nonce phone zip tier level type decimals price rate name note notes \
-     memo comment unnamed",
+    "id no nr num index idx row line rank position place # date time timestamp year month week \
+     day epoch round block shard nonce phone zip tier level type decimals price rate name note \
+     notes memo comment unnamed",
 );
 /// These name a person, or a remark.
 pub const PERSONAL: Vocabulary = Vocabulary(
-    "name names firstname lastname surname nickname username handle herotag note notes memo comment \
-     comments remark remarks reason description email mail phone mobile tel telephone whatsapp contact \
-     twitter x discord telegram github linkedin url link zip postal postcode street city country \
-     nume nom nombre telefon telefono telefone téléphone teléfono notiz bemerkung",
+    "name names firstname lastname surname nickname username handle herotag note notes memo \
+     comment comments remark remarks reason description email mail phone mobile tel telephone \
+     whatsapp contact twitter x discord telegram github linkedin url link zip postal postcode \
+     street city country nume nom nombre telefon telefono telefone téléphone teléfono notiz \
+     bemerkung",
 );
 pub const ID: Vocabulary = Vocabulary("id");
 /// A heading of these words alone numbers or names the rows.
 pub const NUMBERING: Vocabulary = Vocabulary(
-    "id uid uuid no nr num number crt index idx row line entry rank ranking position place pos # unnamed 0 \
-     user member customer employee participant account wallet order invoice response ref reference shard \
-     tx transaction hash s sr sl serial rang platz",
+    "id uid uuid no nr num number crt index idx row line entry rank ranking position place pos # \
+     unnamed 0 user member customer employee participant account wallet order invoice response \
+     ref reference shard tx transaction hash s sr sl serial rang platz",
 );
 /// A heading of these words alone says when a row was written down.
 pub const FORM_TIME: Vocabulary = Vocabulary(
-    "timestamp date time datetime at on of utc submitted submission submit created creation registered \
-     registration joined join signed sign up signup added entered entry updated modified last completion \
-     snapshot datum data fecha zeitstempel horodateur",
+    "timestamp date time datetime at on of utc submitted submission submit created creation \
+     registered registration joined join signed sign up signup added entered entry updated \
+     modified last completion snapshot datum data fecha zeitstempel horodateur",
 );
 /// A "no" or a 0 under one of these says that nothing is free yet.
 pub const FREE: Vocabulary = Vocabulary("tge upfront unlock unlocked vested initial launch");
@@ -103,9 +106,9 @@ pub const DROPPED: Vocabulary =
 pub const HELD_BACK: Vocabulary = Vocabulary("hold duplicate failed refunded removed suspended");
 /// These say when tokens are paid.
 pub const SCHEDULE: Vocabulary = Vocabulary(
-    "vest vests vested vesting cliff unlock unlocks unlocked unlocking lock locked lockup tge upfront \
-     release start starts end ends until expiry expires expiration deadline duration schedule tranche \
-     tranches delay linear",
+    "vest vests vested vesting cliff unlock unlocks unlocked unlocking lock locked lockup tge \
+     upfront release start starts end ends until expiry expires expiration deadline duration \
+     schedule tranche tranches delay linear",
 );
 pub const LENGTH: Vocabulary = Vocabulary("period days weeks months years");
 pub const PERIOD: Vocabulary = Vocabulary(
@@ -116,22 +119,22 @@ pub const OF_A_HOLDING: Vocabulary =
     Vocabulary("owned supply royalties rarity delegated delegation");
 /// Alone above a column of addresses, one of these is a title. Another word there may be a herotag.
 pub const LIST_TITLE: Vocabulary = Vocabulary(
-    "list winners holders owners users members participants receivers accounts beneficiaries stakers \
-     delegators investors contributors team community snapshot whitelist allowlist export result results \
-     pubkey pubkeys adrese adressen adresses direcciones indirizzi",
+    "list winners holders owners users members participants receivers accounts beneficiaries \
+     stakers delegators investors contributors team community snapshot whitelist allowlist export \
+     result results pubkey pubkeys adrese adressen adresses direcciones indirizzi",
 );
 /// These name an address that is surely not the payee.
 pub const OTHER_PARTY: Vocabulary = Vocabulary(
-    "from sender source payer funder referrer referred referral inviter contract creator validator \
-     provider pool",
+    "from sender source payer funder referrer referred referral inviter contract creator \
+     validator provider pool",
 );
 
 /// Words of an amount's heading that leave its unit alone.
 pub const NEUTRAL: Vocabulary = Vocabulary(
     "of in the to be for a and whole token esdt each per user wallet address recipient holder \
-     number staking round phase season week epoch wave q h january february march \
-     april may june july august september october november december jan feb mar apr jun jul aug sep \
-     oct nov dec de en",
+     number staking round phase season week epoch wave q h january february march april may june \
+     july august september october november december jan feb mar apr jun jul aug sep oct nov dec \
+     de en",
 );
 /// In a title, a unit may follow one of these.
 pub const ANNOUNCER: Vocabulary = Vocabulary("in en unit units currency token");
@@ -141,10 +144,10 @@ pub const CURRENCY: Vocabulary = Vocabulary(
 );
 /// Other units that are neither whole tokens nor, for certain, base units.
 pub const OTHER_UNIT: Vocabulary = Vocabulary(
-    "cent cents \
-     % percent percentage pct bps bp share shares weight weights k m mm mn bn mio thousand thousands \
-     million millions billion billions lakh lakhs crore 000 000s 1000s kwei mwei gwei szabo finney sat sats \
-     satoshi satoshis lamports milli micro nano atto raw denominated scaled decimals",
+    "cent cents % percent percentage pct bps bp share shares weight weights k m mm mn bn mio \
+     thousand thousands million millions billion billions lakh lakhs crore 000 000s 1000s kwei \
+     mwei gwei szabo finney sat sats satoshi satoshis lamports milli micro nano atto raw \
+     denominated scaled decimals",
 );
 
 impl Vocabulary {

@@ -148,8 +148,11 @@ fn entries(whole: &RawValue, may_be_wrapped: bool) -> Result<Vec<Entry<'_>>> {
         Some((name, list)) if may_be_wrapped => {
             require!(
                 fields.len() == 1,
-                "the fields beside {} may change what its amounts mean: keep only the list in the file",
-                quote(name)
+                invalid!(
+                    "the fields beside {} may change what its amounts mean",
+                    quote(name)
+                )
+                .hint("keep only the list in the file")
             );
             entries(list, false)
         }

@@ -9,7 +9,7 @@ use zip::ZipArchive;
 use super::looks::{Look, Looks};
 use super::xml::{Attributes, Piece};
 use super::{MAX_CELLS, xml};
-use crate::{Result, require};
+use crate::{Result, invalid, require};
 
 #[derive(Default)]
 struct Survey {
@@ -147,7 +147,8 @@ impl Survey {
         sheet.size = (sheet.rows.end.into(), sheet.size.1.max(columns.end.into()));
         require!(
             self.area.saturating_add(sheet.size.0 * sheet.size.1) <= MAX_CELLS,
-            "the workbook is over the limit of {MAX_CELLS} cells: save the list as xlsx or CSV"
+            invalid!("the workbook is over the limit of {MAX_CELLS} cells")
+                .hint("save the list as xlsx or CSV")
         );
         sheet
             .looks

@@ -56,7 +56,8 @@ impl<R: BufRead + Seek> Workbook<R> {
         {
             let looks = xlsx::survey(&mut archive)?;
             let values = Xlsx::new(archive.into_inner()).map_err(|cause| {
-                invalid!("the list is not a readable xlsx or ods workbook ({cause}): save it as one, or as CSV")
+                invalid!("the list is not a readable xlsx or ods workbook ({cause})")
+                    .hint("save it as one, or as CSV")
             });
             (looks, Sheets::Xlsx(values?))
         } else {
@@ -113,9 +114,10 @@ impl<R: BufRead + Seek> Workbook<R> {
             [] => Err(invalid!(
                 "no sheet has an address (erd1…) in its first {HEAD_ROWS} rows"
             )),
-            _ => Err(invalid!(
-                "the sheets {found:?} all hold addresses [code: many-sheets]"
-            )),
+            _ => {
+                Err(invalid!("the sheets {found:?} all hold addresses")
+                    .hint("choose one with --sheet"))
+            }
         }
     }
 

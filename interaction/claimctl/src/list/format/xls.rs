@@ -28,9 +28,8 @@ const FORMAT: u16 = 0x041e;
 /// Each sheet's looks, in the workbook's order.
 pub fn survey(source: impl Read + Seek) -> Result<Vec<Looks>> {
     let refusal = || {
-        invalid!(
-            "the list is damaged, has a password, or is an old .xls from before Excel 97: save it as plain .xlsx or CSV"
-        )
+        invalid!("the list is damaged, has a password, or is an old .xls from before Excel 97")
+            .hint("save it as plain .xlsx or CSV")
     };
     let mut stream = Vec::new();
     cfb::CompoundFile::open(source)

@@ -3,7 +3,6 @@
 use std::cell::LazyCell;
 use std::path::Path;
 
-use anyhow::{Result, bail, ensure};
 use serde::Serialize;
 use serde_json::{Map, Value};
 
@@ -14,7 +13,7 @@ use crate::cli::console;
 use crate::list::campaign::Part;
 use crate::list::{List, Row, Source};
 use crate::voucher::IssuedVouchers;
-use crate::{Amount, Denomination};
+use crate::{Amount, Denomination, Result, invalid, require};
 
 /// Each of these says what the list's numbers are, so a new one replaces whichever was kept.
 const OF_AMOUNTS: [&str; 3] = ["each", "split", "unit"];
@@ -73,10 +72,12 @@ impl Reading<'_> {
             .filter(|(name, _)| ["each", "split"].contains(&&***name))
         {
             if is_new_round {
-                bail!(
-                    "the last list was read with --{name}, and each round has its own amounts: pass --{name} \
-                     again, or --unset list-options for a list of amounts"
-                );
+                return Err(invalid!(
+                    "the last list was read with --{name}, and each round has its own amounts"
+                )
+                .hint(format!(
+                    "pass --{name} again, or --unset list-options for a list of amounts"
+                )));
             }
             // A folder may have it from when there could be only one.
             if value.is_string() {
@@ -87,8 +88,8 @@ impl Reading<'_> {
             let all = Value::Object(named.clone().into_iter().chain(kept.clone()).collect());
             reader.read(
                 &self.source,
-                &serde_json::from_value(all.clone())?,
-                &serde_json::from_value(all)?,
+                &serde_json::from_value(all.clone()).map_err(std::io::Error::from)?,
+                &serde_json::from_value(all).map_err(std::io::Error::from)?,
             )
         };
 
@@ -132,13 +133,18 @@ impl Reading<'_> {
                 .iter()
                 .any(|part| self.repeats_an_amount(&part.list))
         };
-        ensure!(
+        require!(
             typed.is_empty()
                 || campaign.has_approved_any(self.round, &sheet.parts)
                 || self.round.is_none() && repeats(),
-            "an earlier list was read with {}, and with that none of this one's amounts are as they were. If \
-             it holds for this file too, pass it again. If not, pass --unset list-options",
-            typed.join(" ")
+            invalid!(
+                "an earlier list was read with {}, and with that none of this one's amounts are \
+                 as they were",
+                typed.join(" ")
+            )
+            .hint(
+                "if it holds for this file too, pass it again. If not, pass --unset list-options"
+            )
         );
         Ok(())
     }
@@ -183,11 +189,11 @@ impl Reading<'_> {
             for Part { unit, .. } in &sheet.parts {
                 let (id, decimals) = (&unit.token.id, unit.known_decimals()?);
                 let before = *options.token_decimals.entry(id.clone()).or_insert(decimals);
-                ensure!(
+                require!(
                     before == decimals || is_in_base_units,
-                    "{id} had {before} decimals when this airdrop was paid, and has {decimals} now, so the same \
-                     numbers are other amounts. Nothing was sent. Write the amounts in base units, and pass \
-                     --unit base-units"
+                    "{id} had {before} decimals when this airdrop was paid, and has {decimals} \
+                     now, so the same numbers are other amounts. Nothing was sent. Write the \
+                     amounts in base units, and pass --unit base-units"
                 );
             }
         }
@@ -220,15 +226,15 @@ impl Reading<'_> {
         // Another token is refused with the other terms.
         let is_other_token =
             !options.token_decimals.is_empty() && !options.token_decimals.contains_key(&token.id);
-        ensure!(
+        require!(
             before == decimals
                 || is_same
                 || is_in_base_units
                 || is_other_token
                 || self.repeats_an_amount(list),
-            "{token} had {before} decimals when this airdrop was paid, and has {decimals} now, so the same numbers \
-             are other amounts: the list now reads as {}, and {} was paid in. Nothing was sent. Write the \
-             amounts in the new decimals, or pass --unit base-units",
+            "{token} had {before} decimals when this airdrop was paid, and has {decimals} now, so \
+             the same numbers are other amounts: the list now reads as {}, and {} was paid in. \
+             Nothing was sent. Write the amounts in the new decimals, or pass --unit base-units",
             unit.show(list.total()),
             unit.show(paid)
         );
@@ -260,7 +266,9 @@ impl Reading<'_> {
 
 /// The arguments that were given, by the names of their flags.
 fn flags(args: &impl Serialize) -> Result<Flags> {
-    let mut flags: Flags = serde_json::from_value(serde_json::to_value(args)?)?;
+    let mut flags: Flags =
+        serde_json::from_value(serde_json::to_value(args).map_err(std::io::Error::from)?)
+            .map_err(std::io::Error::from)?;
     flags.retain(|_, value| {
         !value.is_null() && *value != false && *value != Value::Array(Vec::new())
     });

@@ -8,7 +8,6 @@ mod payment;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-use anyhow::{Context as _, Result, ensure};
 use clap::Args;
 use clap::builder::{
     NonEmptyStringValueParser, PossibleValuesParser, Resettable, TypedValueParser as _,
@@ -30,7 +29,7 @@ use crate::list::Source;
 use crate::list::campaign::Part;
 use crate::schedule::{Schedule, When};
 use crate::site::Site;
-use crate::{Scheme, Time};
+use crate::{Result, Scheme, Time, invalid, require};
 
 #[derive(Args)]
 #[command(
@@ -136,10 +135,13 @@ impl RunAirdrop {
             .map(|it| self.wanted(it, origin, deadline, kept.as_ref())))
         .collect::<Result<Vec<_>>>()?;
         let scheme = parts[0].plan.scheme;
-        ensure!(
+        require!(
             round.is_none() || scheme != Scheme::Merkle,
-            "rounds need a signer key, since a Merkle lock fixes its list. Whoever has that key can take all \
-             that is in the escrows, also if they are sealed or a safe's. To have one, pass --scheme ed25519"
+            invalid!(
+                "rounds need a signer key, since a Merkle lock fixes its list. Whoever has that \
+                 key can take all that is in the escrows, also if they are sealed or a safe's"
+            )
+            .hint("to have one, pass --scheme ed25519")
         );
         if contract.is_paused()? {
             console::note("the contract is paused: nobody can claim until its owner unpauses it");
@@ -208,7 +210,8 @@ impl RunAirdrop {
         let key = (scheme != Scheme::Merkle).then(|| campaign.key_file());
         let output = outcome::published(&parts, &issued, key.as_deref(), &folder, &receipts)?;
         let is_short = issued.iter().any(|(issued, _)| issued.is_short);
-        let short = "the site is written, but an escrow holds too little for some of its vouchers: see `claimctl watch`";
+        let short = "the site is written, but an escrow holds too little for some of its \
+                     vouchers: see `claimctl watch`";
         Ok(output.failing(is_short.then(|| short.to_owned())))
     }
 
@@ -320,7 +323,9 @@ impl RunAirdrop {
         let named = self.deadline.map(|when| when.from(began));
         named
             .or(kept.and_then(|kept| kept.deadline))
-            .context("say when claims stop: pass --deadline, as in --deadline 90d")
+            .ok_or_else(|| {
+                invalid!("say when claims stop").hint("pass --deadline, as in --deadline 90d")
+            })
     }
 
     fn wanted<'a>(

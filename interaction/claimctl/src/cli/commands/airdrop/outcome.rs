@@ -2,18 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
-
-use crate::Amount;
 use crate::airdrop::{Issued, Wanted, recipients};
 use crate::chain::Receipt;
 use crate::cli::console;
 use crate::cli::output::Output;
 use crate::escrow_ids::in_ranges;
+use crate::{Amount, Result};
 
 pub fn awaiting() -> Output {
     console::note(
-        "run this again once the multisig has performed the proposal; if it was discarded, or failed, add --resend",
+        "run this again once the multisig has performed the proposal; if it was discarded, or \
+         failed, add --resend",
     );
     Output::default().text("state", "proposed")
 }

@@ -3,8 +3,6 @@
 use std::collections::{BTreeSet, HashMap};
 use std::ops::ControlFlow;
 
-use anyhow::{Result, bail, ensure};
-
 use super::crossing::Crossing;
 use crate::airdrop::{
     Bill, Campaign, Item, Likeness, Order, Progress, Route, Twins, is_twin, require_still_due,
@@ -16,7 +14,7 @@ use crate::cli::args::WalletArgs;
 use crate::cli::output::Output;
 use crate::cli::{args, console, delivery};
 use crate::schedule::Timing;
-use crate::{Error, Locks};
+use crate::{Error, ErrorKind, Locks, Result, invalid, require};
 
 /// The most notes about what else a safe has paid.
 const LIKENESSES_SHOWN: usize = 5;
@@ -40,12 +38,13 @@ impl Payer<'_> {
             if !self.args.again {
                 self.require_no_twin(bill, &calls, &waiting)?;
             }
-            anyhow::Ok(crossing)
+            Ok::<_, Error>(crossing)
         })?;
         let has_key = |locks: Locks| locks.opens_with_one_key();
         if wallet.is_proposer() && calls.iter().any(|it| it.new_locks().is_some_and(has_key)) {
-            what += "\nYou alone will have the signer key, so you could take all of this without the safe's other \
-                 members. Without --scheme there is no key, and they can check the list.";
+            what += "\nYou alone will have the signer key, so you could take all of this without \
+                     the safe's other members. Without --scheme there is no key, and they can \
+                     check the list.";
         }
         let prepared = self.args.approve(wallet, &calls, &what, None)?;
         console::while_busy("Looking once more", || {
@@ -66,17 +65,19 @@ impl Payer<'_> {
             return Ok(());
         };
         let contract = self.wallet.contract();
-        ensure!(
+        require!(
             matches!(
                 contract.gateway().outcome(first.hash())?,
                 Outcome::Unknown | Outcome::LeftOut
             ),
-            "something else has just sent this very payment, as {}. Nothing more was sent: run this \
-             again to see what is left",
-            first.hash()
+            invalid!(
+                "something else has just sent this very payment, as {}. Nothing more was sent",
+                first.hash()
+            )
+            .hint("run this again to see what is left")
         );
         let block = contract.gateway().height(contract.address())?.executed();
-        Ok(require_still_due(contract, bill, self.order, block)?)
+        require_still_due(contract, bill, self.order, block)
     }
 
     fn require_no_twin(&self, bill: &Bill, calls: &[Call], waiting: &[Proposal]) -> Result<()> {
@@ -98,15 +99,22 @@ impl Payer<'_> {
         let is_new = |item: &&Item| self.wallet.is_proposer() || !bill.is_out(item);
         for item in bill.items.iter().filter(is_new) {
             match twins.find(&others, &item.call, parts[item.index].list)? {
-                Likeness::Twin(twin) if self.wallet.is_proposer() => bail!(
-                    "{twin}. Nothing was proposed. If another member began this airdrop, their folder goes on \
-                     with it, and `claimctl proposals LIST` checks their proposal. If this is another payment, \
-                     pass --again"
-                ),
-                Likeness::Twin(twin) => bail!(
-                    "{twin}: it has the same token, total and kinds of terms. Nothing was sent. Go on in the \
-                     folder that opened it. If this is another payment, pass --again"
-                ),
+                Likeness::Twin(twin) if self.wallet.is_proposer() => {
+                    return Err(invalid!("{twin}. Nothing was proposed").hint(
+                        "if another member began this airdrop, their folder goes on with it, and \
+                         `claimctl proposals LIST` checks their proposal. If this is another \
+                         payment, pass --again",
+                    ));
+                }
+                Likeness::Twin(twin) => {
+                    return Err(invalid!(
+                        "{twin}: it has the same token, total and kinds of terms. Nothing was sent"
+                    )
+                    .hint(
+                        "go on in the folder that opened it. If this is another payment, pass \
+                         --again",
+                    ));
+                }
                 Likeness::Possible(others) => drop(possible.insert(others)),
                 Likeness::None => {}
             }
@@ -148,9 +156,7 @@ impl Payer<'_> {
         let delivered = match &self.args.unsigned {
             Some(file) => {
                 campaign.expect(leaving)?;
-                session
-                    .deliver(wallet, prepared, Some(file), |_| {})
-                    .map_err(Into::into)
+                session.deliver(wallet, prepared, Some(file), |_| {})
             }
             None => self.send(session, campaign, &prepared.transactions, leaving),
         };
@@ -175,9 +181,7 @@ impl Payer<'_> {
                 Ok(ControlFlow::Break(waiting.failing(self.race(bill))))
             }
             (Err(error), _) => {
-                if !matches!(error.downcast_ref(), Some(Error::Refused(_)))
-                    || session.last_success().is_some()
-                {
+                if error.kind != ErrorKind::Refused || session.last_success().is_some() {
                     console::note("run the same command again to go on: it will not pay twice");
                 }
                 Err(error)
@@ -221,12 +225,21 @@ impl Payer<'_> {
                 let progress = match receipt.clone().require_success() {
                     Ok(_) if wallet.is_proposer() => Some(Progress::Proposed),
                     Ok(_) => Some(Progress::Arrived(receipt)),
-                    Err(Error::Refused(_)) => Some(Progress::Failed),
+                    Err(Error {
+                        kind: ErrorKind::Refused,
+                        ..
+                    }) => Some(Progress::Failed),
                     Err(_) => None,
                 };
                 news.extend(places.remove(receipt.hash()).zip(progress));
             }
-            if matches!(sent, Err(Error::Refused(_))) {
+            if matches!(
+                sent,
+                Err(Error {
+                    kind: ErrorKind::Refused,
+                    ..
+                })
+            ) {
                 news.extend(places.into_values().map(|place| (place, Progress::Failed)));
             }
             campaign.note(news)?;
@@ -257,12 +270,13 @@ impl Payer<'_> {
             let alike = waiting.iter().filter(|proposal| is_alike(&proposal.call));
             let ids = Vec::from_iter(alike.map(|proposal| proposal.id));
             // A campaign opens an escrow for each of a token's schedules.
-            let of_token = (self.order.parts.iter()).filter(|it| Some(&it.plan.unit.token) == token);
+            let of_token =
+                (self.order.parts.iter()).filter(|it| Some(&it.plan.unit.token) == token);
             let own = item.call.opening().map_or(1, |_| of_token.count());
             (ids.len() > own).then(|| {
                 format!(
-                    "the actions {ids:?} all seem to pay for this airdrop: the board must perform only \
-                     {own}, and discard the others"
+                    "the actions {ids:?} all seem to pay for this airdrop: the board must perform \
+                     only {own}, and discard the others"
                 )
             })
         })

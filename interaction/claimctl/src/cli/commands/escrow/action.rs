@@ -2,12 +2,10 @@
 
 use std::path::Path;
 
-use anyhow::Result;
-
 use super::unclaimed;
 use crate::chain::{Call, Contract, Escrow};
 use crate::cli::args::AmountArgs;
-use crate::{Address, Amount, Denomination, Locks, Time};
+use crate::{Address, Amount, Denomination, Locks, Result, Time};
 
 pub enum Action {
     Fund(AmountArgs),
@@ -61,7 +59,8 @@ impl Action {
                 (
                     Call::set_locks(id, locks),
                     format!(
-                        "replace the locks with {threshold} of {count} new ones, and void the queue"
+                        "replace the locks with {threshold} of {count} new ones, and void the \
+                         queue"
                     ),
                 )
             }

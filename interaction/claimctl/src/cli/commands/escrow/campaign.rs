@@ -3,18 +3,16 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail, ensure};
-
 use super::action::Action;
 use super::left_unpaid;
 use crate::airdrop::Overview;
-use crate::chain::{Call, Contract, Escrow, Failure, QUIETLY, Receipt, Session, Wallet, ask_each};
+use crate::chain::{Call, Contract, Escrow, QUIETLY, Receipt, Session, Wallet, ask_each};
 use crate::cli::args::WalletArgs;
 use crate::cli::output::Output;
 use crate::cli::{console, delivery};
 use crate::escrow_ids::in_ranges;
 use crate::voucher::IssuedVouchers;
-use crate::{Address, Amount, Denomination, Error};
+use crate::{Address, Amount, Denomination, ErrorKind, Result, invalid, require};
 
 /// The most different lines that a question or a failure shows.
 const LINES: usize = 20;
@@ -58,7 +56,8 @@ impl Remarks {
         let mut lines = self.lines();
         if unopened > 0 {
             lines.push(format!(
-                "{unopened} of the campaign's escrows have not opened yet: run this again once they have"
+                "{unopened} of the campaign's escrows have not opened yet: run this again once \
+                 they have"
             ));
         }
         (!lines.is_empty()).then(|| format!("it was not done everywhere\n  {}", lines.join("\n  ")))
@@ -95,9 +94,7 @@ pub fn send(
         )
     };
     let prepared = match approve(&steps, session) {
-        Err(error)
-            if steps.len() > 1 && matches!(error.downcast_ref(), Some(Error::Refused(_))) =>
-        {
+        Err(error) if steps.len() > 1 && error.kind == ErrorKind::Refused => {
             let before = steps.len();
             drop_refused(&wallet, &mut steps, &mut failed)?;
             if steps.is_empty() || steps.len() == before {
@@ -122,7 +119,8 @@ pub fn send(
     };
     if matches!(action, Action::SetLocks(_)) {
         console::note(format_args!(
-            "the vouchers and the site need the new key: put it in place of {}, and run the last `claimctl airdrop` again",
+            "the vouchers and the site need the new key: put it in place of {}, and run the last \
+             `claimctl airdrop` again",
             folder.join("signer.pem").display()
         ));
     }
@@ -138,15 +136,16 @@ fn with_a_voucher(overview: &Overview, recipient: Address, is_zero: bool) -> Res
         let issued = IssuedVouchers::read(std::slice::from_ref(file), QUIETLY)?;
         ids.extend(issued.total(recipient).map(|_| *id));
     }
-    ensure!(
+    require!(
         !ids.is_empty(),
         "{recipient} has no voucher in this campaign"
     );
     if ids.len() > 1 && !is_zero {
-        bail!(
-            "{recipient} has vouchers in the escrows {}: cap each by its id, or revoke all with --amount 0",
+        return Err(invalid!(
+            "{recipient} has vouchers in the escrows {}: cap each by its id, or revoke all with \
+             --amount 0",
             in_ranges(ids)
-        );
+        ));
     }
     Ok(ids)
 }
@@ -201,8 +200,8 @@ fn drop_refused(wallet: &Wallet, steps: &mut Vec<Step>, failed: &mut Remarks) ->
     let refusals = ask_each(steps, "", QUIETLY, |step| {
         match wallet.attempt(std::slice::from_ref(&step.call), None) {
             Ok(_) => Ok(None),
-            Err(Failure::Refused(refusal)) => Ok(Some(refusal.words)),
-            Err(Failure::Other(error)) => Err(error),
+            Err(refusal) if refusal.is_refusal() => Ok(Some(refusal.error)),
+            Err(failure) => Err(failure.error),
         }
     })?;
     let mut refusals = refusals.into_iter();

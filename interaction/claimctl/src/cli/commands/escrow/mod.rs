@@ -8,7 +8,6 @@ mod unclaimed;
 
 use std::path::PathBuf;
 
-use anyhow::{Context as _, Result, bail};
 use clap::{Args, Subcommand};
 
 use self::action::Action;
@@ -18,7 +17,7 @@ use crate::chain::{Contract, Escrow, Event, Receipt, Session};
 use crate::cli::args::{AmountArgs, LocksArgs, NetworkArgs, WalletArgs};
 use crate::cli::output::Output;
 use crate::schedule::When;
-use crate::{Address, Amount};
+use crate::{Address, Amount, Result, invalid};
 
 /// The most entries that the contract releases in one call.
 const MAX_RELEASED: u8 = 32;
@@ -27,7 +26,8 @@ const MAX_RELEASED: u8 = 32;
 pub enum Command {
     /// Lock tokens until a deadline
     #[command(
-        after_help = "Example:\n  claimctl escrow open --token REWARD-a1b2c3 --amount 3000 --deadline 90d --lock ed25519:3b6a…"
+        after_help = "Example:\n  claimctl escrow open --token REWARD-a1b2c3 --amount 3000 \
+                      --deadline 90d --lock ed25519:3b6a…"
     )]
     Open(Box<Open>),
     /// Show an escrow's balance, locks, terms and queue
@@ -70,7 +70,8 @@ pub enum Command {
     },
     /// Replace the locks and void the queue, as the manager
     #[command(
-        after_help = "Example:\n  claimctl escrow set-locks 1 --lock ed25519:3b6a…\n  claimctl escrow set-locks --campaign spring --lock ed25519:3b6a…"
+        after_help = "Example:\n  claimctl escrow set-locks 1 --lock ed25519:3b6a…\n  claimctl \
+                      escrow set-locks --campaign spring --lock ed25519:3b6a…"
     )]
     SetLocks {
         #[command(flatten)]
@@ -176,14 +177,14 @@ impl Target {
         if let Some(folder) = &self.campaign {
             return campaign::send(session, &contract.sharing(), &self.wallet, folder, &action);
         }
-        let id = self.id.context("name an escrow")?;
+        let id = self.id.ok_or_else(|| invalid!("name an escrow"))?;
         let escrow = contract.escrow(id)?;
         let unit = contract.gateway().denomination(&escrow.token)?;
         if matches!(action, Action::Refund(_)) && escrow.is_open(contract.now()?) {
-            bail!(
+            return Err(invalid!(
                 "escrow {id} is open until {}: refund it then",
                 escrow.deadline
-            );
+            ));
         }
         let (call, what) = action.call(&contract, &escrow, &unit, None)?;
         let wallet = self.wallet.open(&contract)?;
@@ -221,7 +222,8 @@ fn left_unpaid(contract: &Contract, escrow: &Escrow, receipt: &Receipt) -> Optio
         ));
     }
     receipt.took_back(contract.address()).then(|| {
-        "a payee is still owed its tokens: it is frozen or not payable, or their issuer holds them back"
+        "a payee is still owed its tokens: it is frozen or not payable, or their issuer holds them \
+         back"
             .to_owned()
     })
 }

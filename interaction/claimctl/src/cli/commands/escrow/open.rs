@@ -1,6 +1,5 @@
 //! `escrow open`.
 
-use anyhow::{Result, bail};
 use clap::Args;
 
 use crate::airdrop::open_twins;
@@ -8,7 +7,7 @@ use crate::chain::{Call, Fees, Session, Terms, Wallet, schedule_in_words};
 use crate::cli::args::{DepositArgs, LocksArgs, NetworkArgs, TermsArgs, WalletArgs};
 use crate::cli::output::Output;
 use crate::cli::{console, delivery};
-use crate::{Locks, Payment};
+use crate::{Locks, Payment, Result, invalid};
 
 #[derive(Args)]
 pub struct Open {
@@ -75,11 +74,12 @@ fn require_no_twin(wallet: &Wallet, payment: &Payment, locks: &Locks, terms: &Te
     let find = || open_twins(wallet.contract(), wallet.address(), payment, terms);
     let twins = console::while_busy("Looking for an earlier payment", find)?;
     if let Some(twin) = twins.iter().find(|twin| twin.locks == *locks) {
-        bail!(
-            "your escrow {} is open, with the same locks, payment and kinds of terms. Nothing was sent. To \
-             open another, pass --again",
+        return Err(invalid!(
+            "your escrow {} is open, with the same locks, payment and kinds of terms. Nothing was \
+             sent",
             twin.id
-        );
+        )
+        .hint("to open another, pass --again"));
     }
     Ok(())
 }

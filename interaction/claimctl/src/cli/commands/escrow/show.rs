@@ -1,13 +1,11 @@
 //! `escrow show`.
 
-use anyhow::Result;
-
 use crate::chain::{Contract, Escrow, PERCENT_DECIMALS, RateLimit, Vesting};
 use crate::cli::console;
 use crate::cli::output::Output;
 use crate::link::link_terms;
 use crate::schedule::Timing;
-use crate::{Denomination, verifiers};
+use crate::{Denomination, Result, verifiers};
 
 pub fn show(contract: &Contract, id: u64) -> Result<Output> {
     let mut escrow = contract.escrow(id)?;

@@ -2,11 +2,9 @@
 
 use std::path::Path;
 
-use anyhow::Result;
-
 use crate::chain::{Books, Contract, Escrow, QUIETLY, due, unlocked};
 use crate::voucher::IssuedVouchers;
-use crate::{Amount, Denomination, Time};
+use crate::{Amount, Denomination, Result, Time};
 
 /// The end of the sentence that says what `escrow cancel` does.
 pub fn in_words(

@@ -3,14 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
-use anyhow::Result;
-
 use crate::chain::{Call, Contract};
-use crate::cli::advice::advise;
 use crate::cli::args::{CampaignArgs, ListArgs, Reader};
 use crate::list::{List, Source};
 use crate::schedule::{Schedule, Timing};
-use crate::{ClaimType, Payment, Token};
+use crate::{ClaimType, Error, Payment, Result, Token};
 
 /// Or why there are none.
 type Found<T> = std::result::Result<T, String>;
@@ -105,7 +102,11 @@ impl<'a> Lists<'a> {
             )
         };
         (self.for_ledger.entry(token.clone()))
-            .or_insert_with(|| read().map(Rc::new).map_err(in_words))
+            .or_insert_with(|| {
+                read()
+                    .map(Rc::new)
+                    .map_err(|error: Error| error.to_string())
+            })
             .clone()
     }
 
@@ -134,10 +135,6 @@ impl<'a> Lists<'a> {
         };
         self.for_escrows
             .entry(token)
-            .or_insert_with(|| read().map_err(in_words))
+            .or_insert_with(|| read().map_err(|error: Error| error.to_string()))
     }
-}
-
-fn in_words(cause: anyhow::Error) -> String {
-    advise(&format!("{cause:#}"))
 }

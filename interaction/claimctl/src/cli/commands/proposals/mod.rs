@@ -5,7 +5,6 @@ mod lists;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use anyhow::{Result, ensure};
 use clap::Args;
 
 use self::lists::Lists;
@@ -16,7 +15,10 @@ use crate::cli::output::Output;
 use crate::cli::{args, console, delivery};
 use crate::list::List;
 use crate::schedule::Timing;
-use crate::{Address, Amount, ClaimType, Lock, MerkleTree, Payment, Scheme, Time, Token, reserve};
+use crate::{
+    Address, Amount, ClaimType, Lock, MerkleTree, Payment, Result, Scheme, Time, Token, require,
+    reserve,
+};
 
 #[derive(Args)]
 #[command(
@@ -67,7 +69,7 @@ impl Proposals {
             .filter(|it| self.action.is_none_or(|id| id == it.id))
             .collect();
         if let Some(id) = self.action {
-            ensure!(
+            require!(
                 !shown.is_empty(),
                 "action {id} does not wait in the safe, or is no call of this contract"
             );
@@ -218,10 +220,9 @@ fn compare(
     if !roots.is_empty() {
         let own = MerkleTree::new(list.entitlements(Time::NEVER))?.lock();
         if roots.iter().any(|root| **root != own) {
-            return Ok(Err(
-                "the total is right, but its Merkle root is of another list, or has an expiry"
-                    .to_owned(),
-            ));
+            return Ok(Err("the total is right, but its Merkle root is of \
+                           another list, or has an expiry"
+                .to_owned()));
         }
     }
     // Only a root that every voucher must open holds the escrow to the list.

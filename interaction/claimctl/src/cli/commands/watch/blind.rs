@@ -9,9 +9,8 @@ use std::time::{Duration, Instant};
 
 use super::alarm::Hook;
 use crate::Seconds;
-use crate::cli::advice::advise;
 use crate::cli::console;
-use crate::oversight::Look;
+use crate::watch::Look;
 
 pub struct BlindAlert(Sender<News>);
 
@@ -93,7 +92,7 @@ impl Vision {
             (Self::Starting | Self::Seeing, Self::Blind(cause) | Self::Partly(cause))
             | (Self::Partly(_), Self::Blind(cause)) => {
                 console::warn(format_args!("the watch is blind: {cause}"));
-                hook.run(vec![("CLAIMS_BLIND", advise(cause))]);
+                hook.run(vec![("CLAIMS_BLIND", cause.to_owned())]);
             }
             (Self::Blind(_), Self::Partly(cause)) => {
                 console::warn(format_args!("the watch follows new blocks, but {cause}"))

@@ -4,8 +4,6 @@ use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::thread;
 use std::time::Duration;
 
-use anyhow::Result;
-
 use super::alarm::Warner;
 use super::blind::BlindAlert;
 use super::{WatchEscrow, outlasting};
@@ -13,17 +11,17 @@ use crate::chain::Contract;
 use crate::cli::console;
 use crate::cli::console::Meter;
 use crate::escrow_ids::in_ranges;
-use crate::oversight::Look;
-use crate::watch::{CampaignWatch, News, Tally};
+use crate::watch::{CampaignWatch, Look, News, Tally};
+use crate::{Result, in_doubt};
 
 impl WatchEscrow {
     pub(super) fn campaign<'a>(&self, contract: &'a Contract) -> Result<CampaignWatch<'a>> {
-        Ok(CampaignWatch::new(
+        CampaignWatch::new(
             contract,
             &self.vouchers[0],
             &self.vouchers[1..],
             self.state.clone(),
-        )?)
+        )
     }
 
     /// The look, and the escrows that it is of.
@@ -41,7 +39,7 @@ impl WatchEscrow {
             Err(error) if !self.accept && !look.alarms.is_empty() => {
                 look.unseen.push(error.to_string())
             }
-            Err(error) => return Err(error.into()),
+            Err(error) => return Err(error),
         }
         Ok((look, watch.ids()))
     }
@@ -71,7 +69,9 @@ impl WatchEscrow {
 
         let (mut tally, mut has_gone_round) = (Tally::default(), false);
         loop {
-            let news = all_news.recv()??;
+            let news = all_news
+                .recv()
+                .map_err(|_| in_doubt!("the watch has stopped"))??;
             let is_block = matches!(news, News::Block(Ok(_)));
             match &news {
                 News::Block(Err(error)) => alert.lose(&error.to_string()),

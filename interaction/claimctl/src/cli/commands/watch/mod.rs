@@ -5,31 +5,26 @@ mod blind;
 mod campaign;
 
 use std::path::PathBuf;
-use std::process::ExitCode;
 use std::thread;
 use std::time::Duration;
 
-use anyhow::{Context as _, Result, ensure};
 use clap::Args;
 
 use self::alarm::{Hook, Warner};
 use self::blind::BlindAlert;
 use crate::chain::Contract;
-use crate::cli::advice::advise;
 use crate::cli::args::NetworkArgs;
 use crate::cli::console;
 use crate::cli::console::Meter;
 use crate::cli::output::Output;
-use crate::oversight::Look;
 use crate::voucher::IssuedVouchers;
-use crate::watch::{Change, Watch};
-use crate::{Address, Error, Locks, Seconds};
-
-const ALARM: u8 = 4;
+use crate::watch::{Change, Look, Watch};
+use crate::{About as _, Address, ErrorKind, Locks, Result, Seconds, in_doubt, invalid, require};
 
 #[derive(Args)]
 #[command(
-    after_help = "Example:\n  claimctl watch spring --on-alarm ./replace-locks.sh --gateway URL --contract erd1…"
+    after_help = "Example:\n  claimctl watch spring --on-alarm ./replace-locks.sh --gateway URL \
+                  --contract erd1…"
 )]
 pub struct WatchEscrow {
     /// An airdrop's folder or a file of vouchers, and every other file that was issued; changes are taken in
@@ -70,7 +65,7 @@ pub struct WatchEscrow {
 }
 
 impl WatchEscrow {
-    pub fn run(self, json: bool) -> Result<ExitCode> {
+    pub fn run(self) -> Result<Output> {
         let issued = (!self.vouchers[0].is_dir())
             .then(|| IssuedVouchers::read(&self.vouchers, &Meter::default().progress()))
             .transpose()?;
@@ -85,8 +80,7 @@ impl WatchEscrow {
         };
         if !self.announce.is_empty() {
             let output = naming(self.announce(issued.as_ref())?);
-            return (output.lines("announced", &self.announce).print(json))
-                .map(|()| ExitCode::SUCCESS);
+            return Ok(output.lines("announced", &self.announce));
         }
         let warner = Warner::new(hook(&self.on_warning));
         let alert = || BlindAlert::new(self.blind_after, hook(&self.on_blind));
@@ -98,37 +92,33 @@ impl WatchEscrow {
         };
 
         let output = naming(ids).number("block", look.block);
-        let unseen: Vec<_> = look.unseen.iter().map(|it| advise(it)).collect();
-        let output = alarm::list_warnings(output.lines("unseen", &unseen), &look.warnings);
+
+        let output = alarm::list_warnings(output.lines("unseen", &look.unseen), &look.warnings);
         if self.accept {
-            alarm::list(output, "accepted", &look.alarms).print(json)?;
-            return Ok(ExitCode::SUCCESS);
+            return Ok(alarm::list(output, "accepted", &look.alarms));
         }
         let Some(first) = look.alarms.first() else {
             warner.finish_with(&look.warnings);
             look.unseen
                 .iter()
                 .for_each(|what| console::warn(format_args!("blind to {what}")));
-            alarm::list(output, "alarms", &[]).print(json)?;
-            let doubt = "it found nothing wrong, but could not see enough to rule it out: try another --gateway";
-            return match look.is_conclusive {
-                true => Ok(ExitCode::SUCCESS),
-                false => Err(Error::Gateway(doubt.to_owned()).into()),
-            };
+            let doubt =
+                in_doubt!("it found nothing wrong, but could not see enough to rule it out")
+                    .hint("try another --gateway");
+            let output = alarm::list(output, "alarms", &[]);
+            return Ok(output.failing_with((!look.is_conclusive).then_some(doubt)));
         };
         console::tell(format_args!("ALARM: {}", first.message));
         let succeeded = hook(&self.on_alarm).run(alarm::variables(&look.alarms));
         let output = alarm::list(output, "alarms", &look.alarms);
-        // Nothing may turn an alarm into another exit status.
-        (output
-            .optional("command_succeeded", succeeded, Output::flag)
-            .print(json))
-        .unwrap_or_else(console::warn);
         warner.finish_with(&look.warnings);
         console::note(
-            "once this is dealt with, or if it was your own doing, run `claimctl watch --accept` with the same files",
+            "once this is dealt with, or if it was your own doing, run `claimctl watch --accept` \
+             with the same files",
         );
-        Ok(ExitCode::from(ALARM))
+        Ok(output
+            .optional("command_succeeded", succeeded, Output::flag)
+            .alarming())
     }
 
     /// Returns a campaign's escrows.
@@ -141,10 +131,13 @@ impl WatchEscrow {
             return Ok(watch.ids());
         };
         let state = self.state_file(issued);
-        ensure!(
+        require!(
             state.exists(),
-            "there is no {}, so no watch would learn of this: give the files and the --state of the one that runs",
-            state.display()
+            invalid!(
+                "there is no {}, so no watch would learn of this",
+                state.display()
+            )
+            .hint("give the files and the --state of the one that runs")
         );
         self.start(&self.network.connect()?, issued)?
             .announce(changes)?;
@@ -168,7 +161,7 @@ impl WatchEscrow {
                 _ if Address::resembles(text) => changes.push(Change::Manager(text.parse()?)),
                 _ => locks.push(
                     text.parse()
-                        .context("--announce takes a lock, an address or a code hash")?,
+                        .about("--announce takes a lock, an address or a code hash")?,
                 ),
             }
         }
@@ -228,9 +221,7 @@ fn outlasting<T>(
 ) -> Result<T> {
     loop {
         match attempt() {
-            Err(error) if matches!(error.downcast_ref(), Some(Error::Gateway(_))) => {
-                alert.lose(&error.to_string())
-            }
+            Err(error) if error.kind == ErrorKind::InDoubt => alert.lose(&error.to_string()),
             result => return result,
         }
         thread::sleep(pause);
