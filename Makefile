@@ -10,6 +10,7 @@ export PATH := $(BIN):$(PATH)
 export PYTHONPATH := $(CURDIR)/interaction:$(CURDIR)/tests:$(CURDIR)
 export CARGO_TARGET_DIR := $(abspath target)
 
+TOOL_CRATES := $(addprefix --package=,claimctl claims-chain claims-list claims-voucher)
 LOCALNET := $(BIN)/python -m localnet --wallets .cache/wallets
 
 # A node makes its blocks on one core, so each worker has a node of its own and takes whole files.
@@ -51,20 +52,20 @@ dist: build ## all that a release publishes, in dist/
 	python3 scripts/pack_claimctl.py dist
 	cp $(foreach it,claims ledger verifiers,$(addprefix $(OFFICIAL)/$(it)/*.,wasm abi.json source.json)) dist
 	cargo package --locked --quiet --allow-dirty --package claims --package claims-verifiers
-# The tests install claimctl from its crate, so it isn't compiled here too.
-	cargo package --locked --quiet --allow-dirty --package claimctl --no-verify
+# A test builds the example from this crate, so it isn't compiled here too.
+	cargo package --locked --quiet --allow-dirty --package claims-voucher --no-verify
 	cp target/package/*.crate dist
 	npm pack --silent --workspace mx-claims-client --pack-destination dist
 	cd dist && sha256sum -- * >SHA256SUMS
 
 quick: prerequisites ## the tests that need no node, for use while editing
 	cargo test --locked --quiet
-	cargo test --locked --quiet --package claimctl
+	cargo test --locked --quiet $(TOOL_CRATES)
 
 test: dist depositor tools browser ## every test: Rust VM, node and browser
 	cargo test --locked
 	cargo test --locked --features harness/wasm --test scenarios
-	cargo test --locked --release --package claimctl
+	cargo test --locked --release $(TOOL_CRATES)
 	$(PYTEST)
 
 lint: tools ## formatting, linters and type checkers
@@ -130,7 +131,7 @@ mutants: tools ## mutation testing of the contracts
 	scripts/mutants
 
 fuzz: prerequisites ## fuzzes claimctl's readers
-	interaction/claimctl/fuzz/run 120
+	interaction/claims-list/fuzz/run 120
 
 bench: wasm tools browser ## measures every fee, and rewrites the snapshot and the docs' tables
 	$(BIN)/python -m bench.fees --write

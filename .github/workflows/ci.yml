@@ -53,7 +53,7 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal
-      - run: cargo test --locked --release --package claimctl
+      - run: cargo test --locked --release --package claimctl --package claims-chain --package claims-list --package claims-voucher
       - run: python3 scripts/pack_claimctl.py dist
       - uses: actions/upload-artifact@v4
         with:
@@ -70,7 +70,7 @@ jobs:
         with:
           merge-multiple: true
       - name: The tag must be v and the version
-        run: test -f "claimctl-${GITHUB_REF_NAME#v}.crate"
+        run: test -f "claims-voucher-${GITHUB_REF_NAME#v}.crate"
       - run: sha256sum -- * >"$RUNNER_TEMP/SHA256SUMS" && mv "$RUNNER_TEMP/SHA256SUMS" .
       - run: gh release create "$GITHUB_REF_NAME" --repo "$GITHUB_REPOSITORY" --verify-tag --generate-notes -- *
         env:

@@ -7,14 +7,17 @@ import re
 import shutil
 import subprocess
 import tarfile
+from dataclasses import replace
 from decimal import Decimal
 
 import pytest
 from multiversx_sdk import Address
 
-from testkit import OUTPUT, ROOT
-from testkit.chain import ONE
+from testkit import CLAIMCTL, OUTPUT, ROOT, signers
+from testkit.chain import ONE, Payment
 from testkit.contract import Contract
+from testkit.docs import code_of
+from testkit.escrow import Escrow
 from testkit.faulty_gateway import FaultyGateway
 from testkit.repository import repository_in
 from testkit.site import files_of
@@ -41,7 +44,8 @@ def cargo_install(folder, *source):
     """To save minutes, it shares the compiled dependencies of `make build`, and optimises only those."""
     settings = {"CARGO_BUILD_BUILD_DIR": str(ROOT / "target"), "CARGO_TARGET_DIR": str(folder / "target")}
     command = ["cargo", "install", "--locked", "--root", folder, *source]
-    command += ["--config", "profile.release.package.claimctl.opt-level=0"]
+    for crate in ("claimctl", "claims-chain", "claims-list", "claims-voucher"):
+        command += ["--config", f"profile.release.package.{crate}.opt-level=0"]
     subprocess.run(command, cwd=folder, env=os.environ | settings, check=True)
     return folder / "bin"
 
@@ -50,10 +54,6 @@ def from_the_archive(folder):
     inner = unpacked(only("claimctl-*.tar.gz"), folder)
     assert "==== calamine " in (inner / "THIRD-PARTY-LICENCES").read_text()
     return inner
-
-
-def from_the_crate(folder):
-    return cargo_install(folder, "--path", unpacked(only("claimctl-*.crate"), folder))
 
 
 def from_git(folder):
@@ -89,7 +89,7 @@ def test_a_source_json_has_the_repositorys_files_and_no_code_but_the_contracts(p
         assert re.match(own, entry["path"]) or not entry["path"].endswith(".rs")
 
 
-@pytest.mark.parametrize("install", [from_the_archive, from_the_crate, from_git])
+@pytest.mark.parametrize("install", [from_the_archive, from_git])
 def test_an_installed_claimctl_runs_the_readmes_commands_in_an_empty_folder(chain, tmp_path, install):
     for name in ("install", "program", "empty"):
         (tmp_path / name).mkdir()
@@ -121,3 +121,35 @@ def test_an_installed_claimctl_runs_the_readmes_commands_in_an_empty_folder(chai
     for row in LIST.read_text().splitlines()[1:]:
         _, address, _, amount = row.split(",")
         assert chain.balance(Address.new_from_bech32(address), token) == Decimal(amount) * ONE
+
+
+def test_a_back_end_signs_with_the_voucher_crate_and_compiles_no_server_or_spreadsheet_reader(
+    chain, claims, token, tmp_path
+):
+    (tmp_path / "crate").mkdir()
+    crate = unpacked(only("claims-voucher-*.crate"), tmp_path / "crate")
+    project, page = tmp_path / "back-end", "interaction/claims-voucher/README.md"
+    (project / "src").mkdir(parents=True)
+    (project / "src/main.rs").write_text(code_of(page, "rust"))
+    dependencies = re.sub(r'git = "[^"]*"', f'path = "{crate}"', code_of(page, "toml"))
+    (project / "Cargo.toml").write_text(f'[package]\nname = "back-end"\nedition = "2024"\n{dependencies}')
+    shutil.copy(ROOT / "Cargo.lock", project)
+
+    def cargo(*words, **settings):
+        settings |= {"CARGO_BUILD_BUILD_DIR": str(ROOT / "target"), "CARGO_TARGET_DIR": str(project / "target")}
+        return subprocess.check_output(["cargo", *words], cwd=project, env=os.environ | settings, text=True)
+
+    signer, recipient = chain.wallet(), chain.wallet()
+    signer.save_to_pem(project / "signer.pem")
+    lock = subprocess.check_output([CLAIMCTL, "lock", "key", "--key", project / "signer.pem"], text=True)
+    key = bytes.fromhex(lock.strip().removeprefix("ed25519:"))
+    escrow = Escrow.open(claims, Payment(token, 100 * ONE), [replace(signers.ed25519_lock("any"), key=key)])
+    words = [str(escrow.id), str(recipient.address), "12.5"]
+    voucher = json.loads(cargo("run", "--quiet", "--release", "--", *words, DOMAIN=escrow.domain.hex()))
+    proofs = [bytes.fromhex(proof) for proof in voucher["proofs"]]
+    claims.call(recipient, "harvest", escrow.id, int(voucher["total"]), 0, proofs).succeeds()
+    assert chain.balance(recipient.address, token) == 125 * ONE // 10
+
+    compiled = {line.split()[0] for line in cargo("tree", "--prefix=none").splitlines()}
+    assert "claims-voucher" in compiled
+    assert not compiled & {"axum", "hyper", "tokio", "ureq", "calamine", "zip", "csv", "clap"}

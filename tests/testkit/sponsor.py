@@ -73,7 +73,7 @@ class Sponsor:
         with self.log.open("a") as log:
             self.process = subprocess.Popen(self.command, stdout=subprocess.PIPE, stderr=log)
         line = self.process.stdout.readline() if self.process.stdout else b""
-        if not line:
+        if b'"url"' not in line:
             raise RuntimeError(f"exit status {self.process.wait()}: {self.log.read_text()}")
         self.url = str(json.loads(line)["url"])
         return self

@@ -4,8 +4,7 @@ use std::fmt;
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use crate::amount::is_digits;
-use crate::{Error, Result, invalid, quote};
+use claims_voucher::{Error, Result, invalid, is_digits, quote};
 
 /// Escrow ids and ranges of them. It parses from and prints as `3,5-104`. A range stands for claim
 /// links, so `7-7` is not the same as `7`.
@@ -38,7 +37,7 @@ impl EscrowIds {
 }
 
 /// `3, 5-104`, for people. Unlike [`EscrowIds`], it says nothing about links.
-pub(crate) fn in_ranges(ids: impl IntoIterator<Item = u64>) -> String {
+pub fn in_ranges(ids: impl IntoIterator<Item = u64>) -> String {
     let part = |ids: RangeInclusive<u64>| match ids.into_inner() {
         (first, last) if first == last => first.to_string(),
         (first, last) => format!("{first}-{last}"),

@@ -3,12 +3,14 @@
 //! A wallet sends the code itself. A safe can't carry code, so it takes that from a copy in its own
 //! shard. Nobody must be able to change the copy, or its board would sign for one code and get another.
 
-use crate::builds::{Build, Released};
-use crate::chain::{Account, Code, Deployment, Proposal, Setup, Transaction, Wallet};
-use crate::{Address, Error, Result, invalid, require};
+use claims_chain::releases::{Build, Released};
+use claims_chain::{Account, Code, Deployment, Proposal, Setup, Transaction, Wallet};
+use claims_voucher::{Address, Error, Result, invalid, require};
+
+use crate::builds::code_of;
 
 /// An upgrade that the wallet may make.
-pub(crate) struct Upgrade<'a> {
+pub struct Upgrade<'a> {
     wallet: &'a Wallet<'a>,
     pub code: Code,
     /// The hash of the code that the contract has now.
@@ -18,7 +20,7 @@ pub(crate) struct Upgrade<'a> {
 }
 
 /// Where a safe takes the code from.
-pub(crate) struct Source {
+pub struct Source {
     pub address: Address,
     /// The deployment of that copy, unless it is on the chain.
     pub transactions: Vec<Transaction>,
@@ -42,7 +44,7 @@ impl<'a> Upgrade<'a> {
         );
         let code = match (code, Released::with_hash(&from)) {
             (Some(code), _) => code,
-            (None, Some(released)) => Code::of(released.build),
+            (None, Some(released)) => code_of(released.build),
             (None, None) => {
                 return Err(invalid!(
                     "the code of {address} is of no release that this claimctl knows. It may be \

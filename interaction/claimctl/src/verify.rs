@@ -9,13 +9,12 @@
 use std::collections::HashSet;
 use std::mem;
 
-use rayon::prelude::*;
-
-use crate::chain::{
+use claims_chain::{
     Books, Contract, Escrow, FEW_ADDRESSES, Forecast, Preview, Progress, QUIETLY, Reason, Refusal,
-    Standing, ask_each,
+    Standing, ask_each, verifiers,
 };
-use crate::{Address, Amount, Denomination, Error, Locks, Result, Scope, Voucher, verifiers};
+use claims_voucher::{Address, Amount, Denomination, Error, Locks, Result, Scope, Voucher};
+use rayon::prelude::*;
 
 /// Vouchers in memory at once.
 const WAVE: usize = 4096;
@@ -33,7 +32,7 @@ pub enum Verdict {
 
 /// A verdict, and what the contract said that led to it.
 #[derive(Clone)]
-pub(crate) struct Judgement {
+pub struct Judgement {
     pub verdict: Verdict,
     /// Why the contract refuses a voucher whose proofs are sound.
     pub reason: Option<Reason>,
@@ -76,7 +75,7 @@ impl<'a> Verifier<'a> {
         &self.escrow
     }
 
-    pub(crate) fn scope(&self) -> &Scope {
+    pub fn scope(&self) -> &Scope {
         &self.scope
     }
 
@@ -85,18 +84,8 @@ impl<'a> Verifier<'a> {
         Ok(self.ask(voucher)?.verdict)
     }
 
-    /// What each voucher would do now if it were the only one harvested, in their order.
-    pub fn judge_all(
-        &self,
-        vouchers: impl Iterator<Item = Result<Voucher>> + Send,
-        progress: Progress,
-        mut each: impl FnMut(Voucher, Verdict),
-    ) -> Result<()> {
-        self.judge_each(vouchers, progress, |voucher, it| each(voucher, it.verdict))
-    }
-
     /// Those of the recipients whom the token's issuer has frozen, which no verdict shows. Each takes a request.
-    pub(crate) fn frozen(&self, recipients: &[Address]) -> Result<HashSet<Address>> {
+    pub fn frozen(&self, recipients: &[Address]) -> Result<HashSet<Address>> {
         let (gateway, token) = (self.contract.gateway(), &self.escrow.token);
         let frozen = ask_each(recipients, "", QUIETLY, |recipient| {
             Ok(gateway.is_frozen(*recipient, token)?.then_some(*recipient))
@@ -105,7 +94,7 @@ impl<'a> Verifier<'a> {
     }
 
     /// Judges a voucher by asking the contract.
-    pub(crate) fn ask(&self, voucher: &Voucher) -> Result<Judgement> {
+    pub fn ask(&self, voucher: &Voucher) -> Result<Judgement> {
         let standing = || (self.contract).standing(&self.escrow, voucher.entitlement.recipient);
         let preview = self.contract.preview(voucher)?;
         self.explain(voucher, preview, || self.proof_faults(voucher), standing)
@@ -220,7 +209,7 @@ impl<'a> Verifier<'a> {
     }
 
     /// As [`Self::judge_all`], with the reason for each refusal.
-    pub(crate) fn judge_each(
+    pub fn judge_each(
         &self,
         mut vouchers: impl Iterator<Item = Result<Voucher>> + Send,
         progress: Progress,

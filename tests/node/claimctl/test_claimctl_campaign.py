@@ -181,7 +181,7 @@ def test_a_top_up_raises_adds_and_opens_but_drops_nothing(launch, ctl, owner, ro
     launch.save(HEADER, grown)
     error = launch.refusal()
     assert f"5 {token} more, with 0 added and 1 raised" in error
-    assert f"a new escrow with 1 {usd}. Nothing was sent. Pass --top-up" in error
+    assert f"a new escrow with 1 {usd}. Nothing was sent\nhint: pass --top-up" in error
     ctl.send(owner, "escrow", "extend", "--campaign", "launch", "--deadline", "3y")
     assert len(launch.run("--top-up")["transactions"]) == 3
     assert len({it.deadline for it in launch.escrows}) == 1

@@ -280,7 +280,7 @@ def test_a_link_whose_making_was_cut_short_still_pays(ctl, chain, gateway, owner
     gateway.fault = lambda _: HANG_UP if gateway.accepted else None
     make = ["link", "make", "--token", f"{token}-01", "--amount", 3, "--deadline", "1d", "--out", "link"]
     error = ctl.refused(owner, *make, "--timeout", "1s", status=3)
-    assert f"Look up transaction {next(iter(gateway.accepted))}" in error
+    assert f"look up transaction {next(iter(gateway.accepted))}" in error
     gateway.fault = None
     chain.blocks(1)
 

@@ -101,7 +101,7 @@ def test_doubt_is_status_3_with_the_hash_and_the_rerun_pays_nothing(ctl, claims,
     gateway.fault = shard_is_silent(gateway, 1, receipts=None, status="unknown")
     error = ctl.refused(wallet, *OPEN, "--timeout", "2s", status=3)
     (sent,) = gateway.accepted
-    assert f"Look up transaction {sent}" in error
+    assert f"look up transaction {sent}" in error
 
     gateway.fault = None
     report = ctl.send(wallet, *OPEN)
@@ -174,7 +174,7 @@ def test_a_refusal_after_a_lost_answer_is_doubt(ctl, chain, gateway):
     answers = [HANG_UP]
     refused = refusal(400, "insufficient funds")
     gateway.fault = lambda request: (answers.pop() if answers else refused) if request.is_send else None
-    assert "Look up transaction" in ctl.refused(chain.wallet(), *OPEN, "--timeout", "1s", status=3)
+    assert "look up transaction" in ctl.refused(chain.wallet(), *OPEN, "--timeout", "1s", status=3)
 
 
 def test_a_refusal_is_doubt_while_an_earlier_run_may_still_go_through(ctl, chain, gateway):
@@ -183,7 +183,7 @@ def test_a_refusal_is_doubt_while_an_earlier_run_may_still_go_through(ctl, chain
     (first,) = gateway.accepted
     gateway.blocks_per_wait = 0
     gateway.fault = lambda request: refusal(403, "blocked") if request.is_send else None
-    assert f"Look up transaction {first}" in ctl.refused(wallet, *OPEN, status=3)
+    assert f"look up transaction {first}" in ctl.refused(wallet, *OPEN, status=3)
     chain.settle(first).succeeds()
 
 

@@ -142,7 +142,7 @@ def test_a_first_look_sees_the_past_or_says_that_it_cannot(ctl, gateway, claims,
         state.unlink()
 
     state.write_text("{}")
-    assert "is not a state of" in ctl.run("watch", "v.jsonl", "--once", *ctl.network, status=1)[1]
+    assert "is damaged" in ctl.run("watch", "v.jsonl", "--once", *ctl.network, status=1)[1]
 
 
 def test_what_is_taken_before_it_vests_is_an_alarm_even_once_it_has_vested(ctl, gateway, chain, open_escrow):

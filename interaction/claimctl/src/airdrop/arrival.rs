@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use claims_chain::{Books, Contract, Escrow, QUIETLY, Receipt, ask_each, follow_all};
+use claims_list::List;
+use claims_voucher::{Address, Amount, Result};
+
 use super::record::{AirdropRecord, PartRecord, PendingPayment, Route};
 use super::sorted_list::ListId;
-use crate::chain::{Books, Contract, Escrow, QUIETLY, Receipt, ask_each, follow_all};
-use crate::list::List;
-use crate::{Address, Amount, Result};
 
 /// Whoever may have harvested from the part at this place, which is being paid for this list.
 type Recipients<'a> = &'a (dyn Fn(usize, &ListId) -> Vec<Address> + Sync);
@@ -133,6 +134,6 @@ pub(super) fn paid_in(
 }
 
 /// As [`paid_in`], for an escrow that pays this list.
-pub(crate) fn paid_in_for(contract: &Contract, escrow: &Escrow, list: &List) -> Result<Amount> {
+pub fn paid_in_for(contract: &Contract, escrow: &Escrow, list: &List) -> Result<Amount> {
     paid_in(contract, escrow, || list.addresses())
 }

@@ -3,6 +3,13 @@
 use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 
+use claims_chain::{Call, Escrow, Proposal, QUIETLY, Terms, ask_each};
+use claims_list::{List, Schedule, require_few_enough};
+use claims_voucher::{
+    Address, Amount, Error, Locks, Payment, Result, Scheme, Seconds, Signer, Time, in_doubt,
+    invalid, require,
+};
+
 use super::campaign::Campaign;
 use super::folder::voucher_file;
 use super::plan::{Choice, Plan};
@@ -11,14 +18,6 @@ use super::rounds::Round;
 use super::sorted_list::{Growth, ListId, SortedList};
 use super::vouchers::Prover;
 use super::{stale, summary};
-use crate::chain::{Call, Escrow, Proposal, QUIETLY, Terms, ask_each};
-use crate::list::List;
-use crate::list::campaign::require_few_enough;
-use crate::schedule::Schedule;
-use crate::{
-    Address, Amount, Error, Locks, Payment, Result, Scheme, Seconds, Signer, Time, in_doubt,
-    invalid, require,
-};
 
 /// The choices that all of a campaign's escrows share.
 pub(super) const SHARED: [Choice; 3] = [Choice::Deadline, Choice::Manager, Choice::Lock];
@@ -27,13 +26,13 @@ pub(super) const SHARED: [Choice; 3] = [Choice::Deadline, Choice::Manager, Choic
 const A_MOMENT: Seconds = Seconds(3_600);
 
 /// One escrow, as this run wants it.
-pub(crate) struct Wanted<'a> {
+pub struct Wanted<'a> {
     pub plan: Plan,
     pub list: &'a List,
 }
 
 /// All that a run asks for.
-pub(crate) struct Order<'a> {
+pub struct Order<'a> {
     /// At least one.
     pub parts: &'a [Wanted<'a>],
     pub payer: Address,
@@ -54,7 +53,7 @@ pub(crate) struct Order<'a> {
     pub accepts_surplus: bool,
 }
 
-pub(crate) enum Next {
+pub enum Next {
     Pay(Box<Bill>),
     /// A multisig's signers have yet to perform some of the payments.
     AwaitSigners,
@@ -63,7 +62,7 @@ pub(crate) enum Next {
 }
 
 /// The payments that are due.
-pub(crate) struct Bill {
+pub struct Bill {
     pub items: Vec<Item>,
     /// What they do, in words.
     pub summary: String,
@@ -73,7 +72,7 @@ pub(crate) struct Bill {
     pub(super) escrows_before: u64,
 }
 
-pub(crate) struct Item {
+pub struct Item {
     /// Of its part in the record.
     pub place: usize,
     /// Of its part in the order.

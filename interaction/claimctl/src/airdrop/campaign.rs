@@ -4,6 +4,10 @@ use std::collections::{BTreeMap, HashMap};
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use claims_chain::{Contract, Escrow, QUIETLY, RateLimit, Receipt, Terms, ask_each};
+use claims_list::{List, Schedule};
+use claims_voucher::{Address, Amount, Error, Result, Scheme, Time, invalid, require};
+
 use super::arrival;
 use super::bill::{Bill, Wanted};
 use super::folder::{Folder, KEY, SITE, voucher_file};
@@ -11,13 +15,9 @@ use super::plan::{Choice, NONE, Origin};
 use super::record::{AirdropRecord, PartKey, PartRecord, Route, key_of};
 use super::sorted_list::ListId;
 use super::vouchers::{Prover, try_sample};
-use crate::chain::{Contract, Escrow, QUIETLY, RateLimit, Receipt, Terms, ask_each};
-use crate::list::List;
-use crate::schedule::{Schedule, Timing};
-use crate::voucher::IssuedVouchers;
-use crate::{Address, Amount, Error, Result, Scheme, Time, invalid, require};
+use crate::issued::IssuedVouchers;
 
-pub(crate) struct Campaign<'a> {
+pub struct Campaign<'a> {
     pub(super) contract: &'a Contract,
     pub(super) folder: Folder,
     pub(super) record: Option<AirdropRecord>,
@@ -28,7 +28,7 @@ pub(crate) struct Campaign<'a> {
 }
 
 /// The choices of the last payment that was approved, for a rerun that does not name them.
-pub(crate) struct Choices {
+pub struct Choices {
     /// Nothing while no payment is in or on its way, as that deadline may have passed since.
     pub deadline: Option<Time>,
     /// Nothing if it is whoever paid, and that payment failed: then another wallet may pay.
@@ -41,7 +41,6 @@ pub(crate) struct Choices {
 
 /// An escrow whose vouchers are written.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Issued {
     /// The escrow.
     pub escrow: Escrow,
@@ -52,7 +51,7 @@ pub struct Issued {
 }
 
 /// What has become of a payment that left.
-pub(crate) enum Progress<'r> {
+pub enum Progress<'r> {
     /// By this receipt of its success.
     Arrived(&'r Receipt),
     /// It is with a safe's board. Its proposal is not looked up again: by the time that they sign, a
@@ -208,7 +207,7 @@ impl<'a> Campaign<'a> {
             manager: Some(terms.manager)
                 .filter(|it| record.is_binding() || *it != Some(record.funder)),
             scheme: first.choice(Choice::Lock).parse()?,
-            schedule: (of_round.or(record.schedule)).unwrap_or(Timing::of(&terms).into()),
+            schedule: (of_round.or(record.schedule)).unwrap_or(terms.timing().into()),
             rate_limits,
         }))
     }

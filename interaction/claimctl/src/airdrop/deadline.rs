@@ -1,10 +1,10 @@
 //! Whether people will have time to claim what a run pays in.
 
+use claims_voucher::{Result, Seconds, Time, invalid, require};
+
 use super::bill::{Item, Order};
 use super::campaign::Campaign;
 use super::record::AirdropRecord;
-use crate::schedule::Timing;
-use crate::{Result, Seconds, Time, invalid, require};
 
 /// A script that extends a campaign by some length, and then names it for a round, counts it from a
 /// little later. So a deadline may be earlier than the named one by a hundredth, up to this.
@@ -35,7 +35,7 @@ impl Campaign<'_> {
         for item in new {
             let plan = &order.parts[item.index].plan;
             if let Some(opening) = item.call.opening() {
-                let timing = Timing::of(&opening.terms);
+                let timing = opening.terms.timing();
                 (timing.require_time_to_claim(opening.deadline, began, now)).map_err(advised)?;
             }
             let top_up = item.top_up.as_ref().map(|top_up| &top_up.escrow);
@@ -56,7 +56,7 @@ impl Campaign<'_> {
                      TIME` first"
                 ))
             );
-            let timing = Timing::of(&escrow.terms);
+            let timing = escrow.terms.timing();
             (timing.require_time_to_claim(escrow.deadline, began, now)).map_err(advised)?;
         }
         Ok(())

@@ -5,10 +5,11 @@ use std::fs::{File, OpenOptions};
 use std::io::Write as _;
 use std::path::{Path, PathBuf};
 
+use claims_chain::store::{RecordFile as _, lock};
+use claims_voucher::{Error, Result, invalid, require};
+
 use super::options::OPTIONS;
 use super::record::AirdropRecord;
-use crate::store::{RecordFile as _, lock};
-use crate::{Error, Result, invalid, require};
 
 pub(super) const RECORD: &str = "airdrop.json";
 pub(super) const KEY: &str = "signer.pem";
@@ -35,7 +36,7 @@ pub(super) fn voucher_file(root: &Path, record: &AirdropRecord, place: usize) ->
 }
 
 /// The airdrop's folder, if `site` is where an airdrop has its site.
-pub(crate) fn airdrop_of_site(site: &Path) -> Option<PathBuf> {
+pub fn airdrop_of_site(site: &Path) -> Option<PathBuf> {
     let site = fs::canonicalize(site)
         .or_else(|_| std::path::absolute(site))
         .ok()?;

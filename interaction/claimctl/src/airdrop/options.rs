@@ -3,20 +3,20 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use claims_chain::store::RecordFile;
+use claims_voucher::{Address, Result, TokenId};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::folder::SITE;
 use crate::site::SiteOptions;
-use crate::store::RecordFile;
-use crate::{Address, Result, TokenId};
 
 pub(super) const OPTIONS: &str = "options.json";
 const VERSION: u32 = 1;
 
 /// `options.json`. A folder that a release made has none, and then its site says what it can.
 #[derive(Serialize, Deserialize)]
-pub(crate) struct FolderOptions {
+pub struct FolderOptions {
     version: u32,
     /// The token's, when the airdrop was first paid. They change if an SFT becomes a Meta-ESDT.
     pub decimals: Option<u8>,

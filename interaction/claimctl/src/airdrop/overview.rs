@@ -3,14 +3,15 @@
 
 use std::path::{Path, PathBuf};
 
+use claims_chain::Contract;
+use claims_chain::store::RecordFile as _;
+use claims_voucher::{Address, Domain, Result, invalid, require};
+
 use super::arrival::arrivals;
 use super::folder::{Folder, RECORD, voucher_file};
 use super::record::AirdropRecord;
-use crate::chain::Contract;
-use crate::store::RecordFile as _;
-use crate::{Address, Domain, Result, invalid, require};
 
-pub(crate) struct Overview {
+pub struct Overview {
     root: PathBuf,
     contract: Address,
     pub domain: Domain,

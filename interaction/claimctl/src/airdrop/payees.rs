@@ -2,15 +2,15 @@
 
 use std::collections::BTreeSet;
 
+use claims_chain::{Books, QUIETLY, require_no_contracts};
+use claims_list::List;
+use claims_voucher::{Address, Amount, Denomination, Result, invalid, require, some_of};
+
 use super::bill::{Item, Order};
 use super::campaign::Campaign;
 use super::folder::voucher_file;
 use super::record::AirdropRecord;
-use crate::chain::{Books, QUIETLY, require_no_contracts};
-use crate::error::some_of;
-use crate::list::List;
-use crate::voucher::IssuedVouchers;
-use crate::{Address, Amount, Denomination, Result, invalid, require};
+use crate::issued::IssuedVouchers;
 
 impl Campaign<'_> {
     /// Refuses payments for people who can't be paid as the list says. `leaving` are the places of the

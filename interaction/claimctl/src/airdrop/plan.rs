@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::chain::{PERCENT_DECIMALS, RateLimit, Terms, Vesting};
-use crate::{Address, Denomination, Scheme, Time};
+use claims_chain::{RateLimit, Terms};
+use claims_voucher::{Address, Denomination, PERCENT_DECIMALS, Scheme, Time, Vesting};
 
 /// An airdrop, but for its list.
 #[derive(Clone, Debug)]
@@ -31,7 +31,7 @@ pub struct Origin {
 
 /// What an airdrop's first run settles.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Choice {
+pub enum Choice {
     Token,
     Deadline,
     Manager,

@@ -2,14 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use claims_chain::Transaction;
+use claims_chain::store::RecordFile;
+use claims_list::Schedule;
+use claims_voucher::{Address, Amount, Domain, Lock};
 use serde::{Deserialize, Serialize};
 
 use super::plan::Choice;
 use super::sorted_list::ListId;
-use crate::chain::Transaction;
-use crate::schedule::Schedule;
-use crate::store::RecordFile;
-use crate::{Address, Amount, Domain, Lock};
 
 /// `airdrop.json`. It is written before each step that it describes can reach the chain.
 #[derive(Clone, Serialize, Deserialize)]
@@ -159,7 +159,6 @@ pub(super) struct RoundRecord {
 /// How a payment is on its way.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-#[non_exhaustive]
 pub enum Route {
     /// In this signed transaction.
     Sent(Transaction),

@@ -4,24 +4,22 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::fs;
 use std::path::PathBuf;
 
+use claims_chain::{QUIETLY, Terms};
+use claims_list::{List, Part, Row, Schedule, read_csv, write_csv};
+use claims_voucher::{
+    Address, Amount, Denomination, Error, Result, Time, Timing, Token, TokenId, files, invalid,
+    quote, require,
+};
 use sha2::{Digest as _, Sha256};
 
 use super::campaign::Campaign;
 use super::folder::{Folder, ROUNDS, voucher_file};
 use super::record::{AirdropRecord, RoundRecord};
 use super::sorted_list::ListId;
-use crate::chain::{QUIETLY, Terms};
-use crate::list::campaign::{Part, read_csv, write_csv};
-use crate::list::{List, Row};
-use crate::schedule::{Schedule, Timing};
-use crate::voucher::IssuedVouchers;
-use crate::{
-    Address, Amount, Denomination, Error, Result, Time, Token, TokenId, invalid, quote, require,
-    store,
-};
+use crate::issued::IssuedVouchers;
 
 /// The round that a run pays, among the campaign's others.
-pub(crate) struct Round {
+pub struct Round {
     name: String,
     all: Vec<RoundRecord>,
     /// The rounds that the folder has yet to get, by their fingerprints.
@@ -46,7 +44,7 @@ impl Round {
         for (fingerprint, parts) in &self.unsaved {
             let (root, path) = (folder.path(ROUNDS), file_of(folder, fingerprint));
             fs::create_dir_all(&root).map_err(Error::file(&root))?;
-            store::write_private(&path, |out| {
+            files::write_private(&path, |out| {
                 write_csv(parts, out).map_err(Error::file(&path))
             })?;
         }
@@ -60,7 +58,7 @@ fn file_of(folder: &Folder, fingerprint: &str) -> PathBuf {
 }
 
 fn fingerprint(parts: &[Part]) -> String {
-    let terms = |it: &Part| hex::encode(it.timing.over(Terms::default()).encode().concat());
+    let terms = |it: &Part| hex::encode(Terms::default().with_timing(it.timing).encode().concat());
     digest(
         parts
             .iter()
@@ -300,7 +298,7 @@ impl Campaign<'_> {
             }
             let escrow = self.contract.escrow(funded.escrow)?;
             parts.push(Part {
-                timing: Timing::of(&escrow.terms),
+                timing: escrow.terms.timing(),
                 unit: Denomination {
                     token: escrow.token,
                     decimals: None,

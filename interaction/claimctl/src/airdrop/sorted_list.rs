@@ -2,11 +2,10 @@
 
 use std::path::Path;
 
+use claims_list::List;
+use claims_voucher::{Address, Amount, Result, invalid, voucher_file};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest as _, Sha256};
-
-use crate::list::List;
-use crate::{Address, Amount, Result, invalid, voucher_file};
 
 /// What tells one list from another. The rows' order and the file's format play no part.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -93,9 +92,10 @@ impl SortedList {
 
 #[cfg(test)]
 mod tests {
+    use claims_list::Options;
+    use claims_voucher::{Domain, Scope, Time, Voucher};
+
     use super::*;
-    use crate::list::Options;
-    use crate::{Domain, Scope, Time, Voucher};
 
     fn list(rows: &[(u8, u32)]) -> List {
         let line = |(byte, amount): &(u8, u32)| format!("{},{amount}\n", Address([*byte; 32]));

@@ -1,11 +1,11 @@
 //! Whether the chain has payments that the folder does not know of, as when a newer copy of it made them.
 
+use claims_chain::{Contract, Escrow, QUIETLY, ask_each};
+use claims_voucher::{Address, Amount, Lock, Result, invalid, require};
+
 use super::arrival::paid_in_for;
 use super::bill::{Bill, Change, Item, Order, Wanted};
 use super::record::PartRecord;
-use crate::chain::{Contract, Escrow, QUIETLY, ask_each};
-use crate::schedule::Timing;
-use crate::{Address, Amount, Lock, Result, invalid, require};
 
 /// How an escrow stands against the list that it is to pay.
 pub(super) struct Cover {
@@ -87,7 +87,7 @@ pub(super) fn require_unopened(
         {
             // Lengths count from another time in each copy.
             let is_same = escrow.locks.list == [lock_of(wanted)?]
-                && (Timing::of(&escrow.terms) == Timing::of(&wanted.plan.terms)
+                && (escrow.terms.timing() == wanted.plan.terms.timing()
                     || paid_in_for(contract, escrow, wanted.list)? == wanted.list.total());
             require!(
                 !is_same,
@@ -106,7 +106,7 @@ pub(super) fn require_unopened(
 
 /// Refuses a bill if one of its payments has been made since it was drawn up, as by another copy of the
 /// folder. The answers are of the block `since` or later.
-pub(crate) fn require_still_due(
+pub fn require_still_due(
     contract: &Contract,
     bill: &Bill,
     order: &Order,

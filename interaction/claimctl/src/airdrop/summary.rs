@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use claims_chain::schedule_in_words;
+use claims_voucher::{
+    Amount, Denomination, Result, Time, by_token, counted, quote, totals_in_words,
+};
+
 use super::bill::{Change, Item, Order, SHARED, TopUp, Wanted};
 use super::plan::Choice;
 use super::sorted_list::Growth;
-use crate::chain::schedule_in_words;
-use crate::schedule::Timing;
-use crate::token::{by_token, totals_in_words};
-use crate::{Amount, Denomination, Result, Time, counted, quote};
 
 /// The most changes that a refusal names.
 const CHANGES_NAMED: usize = 5;
@@ -90,7 +91,7 @@ fn several(parts: &[Wanted], items: &[Item], now: Time) -> Result<String> {
     let mut groups = BTreeMap::<_, Vec<_>>::new();
     for (wanted, item) in &paid {
         groups
-            .entry((Timing::of(&wanted.plan.terms), item.top_up.is_none()))
+            .entry((wanted.plan.terms.timing(), item.top_up.is_none()))
             .or_default()
             .push((*wanted, *item));
     }
@@ -154,7 +155,7 @@ fn several(parts: &[Wanted], items: &[Item], now: Time) -> Result<String> {
 }
 
 /// How many different addresses the parts have.
-pub(crate) fn recipients<'a>(parts: impl Iterator<Item = &'a Wanted<'a>>) -> usize {
+pub fn recipients<'a>(parts: impl Iterator<Item = &'a Wanted<'a>>) -> usize {
     let mut all = Vec::from_iter(parts.flat_map(|it| it.list.rows()).map(|row| &row.address));
     all.sort_unstable();
     all.dedup();

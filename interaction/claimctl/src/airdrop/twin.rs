@@ -7,18 +7,18 @@
 use std::cell::OnceCell;
 use std::collections::BTreeSet;
 
-use super::arrival::paid_in;
-use crate::chain::{
+use claims_chain::{
     Books, Call, Contract, Escrow, Found, Proposal, QUIETLY, Terms, UNREADABLE, ask_each,
 };
+use claims_list::{List, Row};
+use claims_voucher::{Address, Amount, Payment, Result, Timing, Token};
+
+use super::arrival::paid_in;
 use crate::escrow_ids::in_ranges;
-use crate::list::{List, Row};
 use crate::reserve::is_same_batch;
-use crate::schedule::Timing;
-use crate::{Address, Amount, Payment, Result, Token};
 
 /// What else a funder has that may pay for the same list, in words.
-pub(crate) enum Likeness {
+pub enum Likeness {
     None,
     /// It pays the same token. It may be an edited copy of the list, or as well the last month's.
     Possible(String),
@@ -27,7 +27,7 @@ pub(crate) enum Likeness {
 }
 
 /// Whether two calls add to the same escrow, open one with the same payment, or reserve the same rows.
-pub(crate) fn is_twin(call: &Call, other: &Call) -> bool {
+pub fn is_twin(call: &Call, other: &Call) -> bool {
     if let Some(((key, _), (other, _))) = call.batch().zip(other.batch()) {
         return is_same_batch(key, other);
     }
@@ -42,7 +42,7 @@ pub(crate) fn is_twin(call: &Call, other: &Call) -> bool {
 }
 
 /// The funder's open escrows that have had just this payment, and have the same kinds of terms.
-pub(crate) fn open_twins(
+pub fn open_twins(
     contract: &Contract,
     funder: Address,
     payment: &Payment,
@@ -61,7 +61,7 @@ pub(crate) fn open_twins(
 }
 
 /// Compares calls with what a funder has done already, which it reads once for all of them.
-pub(crate) struct Twins<'a> {
+pub struct Twins<'a> {
     contract: &'a Contract,
     funder: Address,
     /// The schedules and tokens of the campaign. Equal tranches are no twins of each other.
@@ -150,8 +150,8 @@ impl<'a> Twins<'a> {
 
     /// Whether `other` terms are those of another part of the campaign than the one with the `own`.
     fn is_sibling(&self, own: &Terms, other: &Terms, token: &Token) -> bool {
-        let timing = Timing::of(other);
-        timing != Timing::of(own) && self.parts.contains(&(timing, token.clone()))
+        let timing = other.timing();
+        timing != own.timing() && self.parts.contains(&(timing, token.clone()))
     }
 
     /// The funder's other open escrows of the token, but those whose sum paid in is known not to fit.

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use crate::chain::{Contract, Escrow, Reason, Refusal};
-use crate::list::List;
-use crate::{
+use claims_chain::{Contract, Escrow, Reason, Refusal};
+use claims_list::List;
+use claims_voucher::{
     Lock, MerkleTree, Result, Scheme, Signer, Time, Voucher, invalid, refused, voucher_file,
 };
 

@@ -6,11 +6,11 @@ use std::io::{BufWriter, Write};
 use std::sync::Mutex;
 use std::time::Duration;
 
+pub use claims_voucher::counted;
+use claims_voucher::{Error, Result, invalid, require};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::cli::console;
-pub(crate) use crate::error::counted;
-use crate::{Error, Result, invalid, require};
 
 /// Writes results. A reader that has had enough, such as `head`, is no error.
 pub fn output(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {

@@ -2,12 +2,13 @@
 
 use std::path::PathBuf;
 
-use super::console;
-use super::output::Output;
-use crate::chain::{
+use claims_chain::{
     Call, Contract, Delivery, Fees, Gateway, Prepared, Proposal, Receipt, Transaction, Wallet,
 };
-use crate::{Address, Result, invalid};
+use claims_voucher::{Address, Result, invalid};
+
+use super::console;
+use super::output::Output;
 
 /// The most characters of call data that are shown as text.
 const DATA_SHOWN: usize = 400;

@@ -13,12 +13,12 @@ use std::env;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use claims_chain::Session;
+use claims_voucher::ErrorKind;
 use clap::{CommandFactory as _, FromArgMatches as _, Parser};
 
 use self::commands::Command;
 use self::output::Output;
-use crate::ErrorKind;
-use crate::chain::Session;
 
 /// There is no proof that nothing moved: something did, or what was sent may still go through.
 const DOUBT: u8 = 3;

@@ -2,13 +2,12 @@
 
 use std::fmt::{Display, Write as _};
 
+use claims_chain::Receipt;
+use claims_voucher::{Amount, Denomination, Error, Result, Seconds, Time, by_token, refused};
 use serde_json::{Map, Value, json};
 
 use super::console;
-use crate::chain::Receipt;
 use crate::escrow_ids::in_ranges;
-use crate::token::by_token;
-use crate::{Amount, Denomination, Error, Result, Seconds, Time, refused};
 
 #[derive(Default)]
 pub struct Output {

@@ -5,9 +5,10 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use claims_voucher::{Amount, Denomination, Error, Result, Time, files};
+
 use super::text::PageUrl;
 use super::{Link, text};
-use crate::{Amount, Denomination, Error, Result, Time, store};
 
 /// The most links in one file.
 pub const MAX_LINKS: usize = 10_000;
@@ -79,12 +80,12 @@ pub fn write_table(order: &Order, handout: &Handout, links: &[Link]) -> Result<(
         }
         table.flush()
     };
-    store::write_private(&order.out, |out| fill(out).map_err(Error::file(&order.out)))
+    files::write_private(&order.out, |out| fill(out).map_err(Error::file(&order.out)))
 }
 
 /// The page that the links of an existing table open.
 pub fn page_of_table(path: &Path) -> Option<PageUrl> {
-    let start = store::start_of(path);
+    let start = files::start_of(path);
     let mut table = csv::Reader::from_reader(start.as_bytes());
     let column = table
         .headers()
@@ -98,9 +99,9 @@ pub fn page_of_table(path: &Path) -> Option<PageUrl> {
 /// Whether the file has these links for the order's amount and deadline, and for its page or for none.
 /// The operator may have added columns since.
 pub fn is_table_of(order: &Order, handout: &Handout, links: &[Link]) -> Result<bool> {
-    let bytes = store::read_up_to(&order.out, super::LARGEST_FILE)?;
+    let bytes = files::read_up_to(&order.out, super::LARGEST_FILE)?;
     let mut table =
-        csv::Reader::from_reader(store::decode(&bytes[..]).map_err(Error::file(&order.out))?);
+        csv::Reader::from_reader(files::decode(&bytes[..]).map_err(Error::file(&order.out))?);
     let header = table.byte_headers().cloned().unwrap_or_default();
     let column = |name: &str| header.iter().position(|cell| cell == name.as_bytes());
     let rows: Vec<_> = table.byte_records().flatten().collect();

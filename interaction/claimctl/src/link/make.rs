@@ -7,14 +7,17 @@
 use std::collections::{BTreeMap, HashMap};
 use std::slice;
 
+use claims_chain::store::Log;
+use claims_chain::{Call, Escrow, Outcome, Reason, Receipt, Terms, Transaction, Wallet};
+use claims_voucher::files::FileKind as _;
+use claims_voucher::{
+    Address, Amount, Error, Locks, Payment, Result, Time, invalid, refused, require,
+};
 use serde::{Deserialize, Serialize};
 
 use super::Link;
 use super::handout::{MAX_LINKS, Order, is_table_of, page_of_table, write_table};
 use super::sheet::Sheet;
-use crate::chain::{Call, Escrow, Outcome, Reason, Receipt, Terms, Transaction, Wallet};
-use crate::store::{FileKind as _, Log};
-use crate::{Address, Amount, Error, Locks, Payment, Result, Time, invalid, refused, require};
 
 /// The making of the links of one file.
 pub struct LinkMaker<'a> {
@@ -189,7 +192,7 @@ impl<'a> LinkMaker<'a> {
         let locks = Locks::new(vec![self.links[place].lock()?], None)?;
         let deadline = self.order.deadline;
         let terms = if self.attempts.is_marked {
-            super::link_terms()
+            Terms::of_link()
         } else {
             Terms::default()
         };

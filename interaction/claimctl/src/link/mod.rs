@@ -2,26 +2,22 @@
 
 mod handout;
 mod make;
-mod mark;
 mod sheet;
 mod text;
 
 use std::fmt;
 use std::path::Path;
 
+use claims_chain::{Contract, Escrow};
+use claims_voucher::{
+    Address, Amount, Entitlement, Error, Lock, Result, Scheme, Signer, Time, Voucher, files,
+    invalid, refused, require,
+};
 use zeroize::Zeroizing;
 
 pub use self::handout::{Handout, MAX_LINKS, Order};
-pub use self::make::LinkMaker as Issue;
-pub(crate) use self::make::LinkMaker;
-pub(crate) use self::mark::link_terms;
-pub use self::text::PageUrl as Page;
-pub(crate) use self::text::PageUrl;
-use crate::chain::{Contract, Escrow};
-use crate::{
-    Address, Amount, Entitlement, Error, Lock, Result, Scheme, Signer, Time, Voucher, invalid,
-    refused, require, store,
-};
+pub use self::make::LinkMaker;
+pub use self::text::PageUrl;
 
 /// Room for the most links, each with the longest URL.
 const LARGEST_FILE: u64 = 32 << 20;
@@ -63,14 +59,14 @@ impl Link {
 
     /// Reads every link in a file, of which there must be one, whatever stands around them.
     pub fn read_all(path: &Path) -> Result<Vec<Self>> {
-        let bytes = store::read_up_to(path, LARGEST_FILE)?;
+        let bytes = files::read_up_to(path, LARGEST_FILE)?;
         text::find_all(&bytes)
             .map_err(|cause| invalid!("{} does not hold a whole link: {cause}", path.display()))
     }
 
     /// Writes the link to a file that only the user can read.
     pub fn write(&self, path: &Path) -> Result<()> {
-        store::write_private(path, |out| {
+        files::write_private(path, |out| {
             writeln!(out, "{}", *text::of(self, None)).map_err(Error::file(path))
         })
     }
@@ -128,7 +124,6 @@ impl fmt::Debug for Link {
 
 /// What has become of some links.
 #[derive(Debug, Default)]
-#[non_exhaustive]
 pub struct Leftovers {
     /// The escrows that have closed with tokens in them.
     pub due: Vec<Escrow>,

@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use claims_voucher::files::{FileKind, start_of};
+use claims_voucher::{Error, Result, Time, invalid};
 use html_escape::{decode_html_entities, encode_safe};
 use qrcode::render::svg;
 use qrcode::{EcLevel, QrCode};
@@ -9,8 +11,6 @@ use qrcode::{EcLevel, QrCode};
 use super::handout::Order;
 use super::text::PageUrl;
 use super::{Link, text};
-use crate::store::{FileKind, start_of};
-use crate::{Error, Result, Time, invalid};
 
 /// The policy keeps the file, which is full of secrets, from loading or running anything.
 const HEAD: &str = r#"<!doctype html>

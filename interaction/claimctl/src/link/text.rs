@@ -4,12 +4,11 @@ use std::collections::HashSet;
 use std::io::Read as _;
 use std::str::FromStr;
 
-use ureq::http::Uri;
+use axum::http::Uri;
+use claims_voucher::{Error, Result, files, invalid, require, sha256};
 use zeroize::Zeroizing;
 
 use super::Link;
-use crate::lock::sha256;
-use crate::{Error, Result, invalid, require, store};
 
 /// What both forms have before the contract.
 const MARK: &str = "link/1/";
@@ -90,7 +89,7 @@ pub fn page_of(link: &str) -> Option<PageUrl> {
 /// Each different link in a file, in order. An error never quotes the text.
 pub fn find_all(bytes: &[u8]) -> std::result::Result<Vec<Link>, String> {
     let mut decoded = Zeroizing::new(Vec::with_capacity(bytes.len()));
-    (store::decode(bytes).and_then(|mut reader| reader.read_to_end(&mut decoded)))
+    (files::decode(bytes).and_then(|mut reader| reader.read_to_end(&mut decoded)))
         .map_err(|cause| cause.to_string())?;
     // A link is ASCII, so the code page of what stands around it does not matter.
     decoded.retain(u8::is_ascii);
@@ -132,8 +131,9 @@ fn parse(text: &str) -> Option<Link> {
 
 #[cfg(test)]
 mod tests {
+    use claims_voucher::Address;
+
     use super::*;
-    use crate::Address;
 
     fn link() -> Link {
         Link {

@@ -10,16 +10,16 @@ mod plan;
 use std::collections::{BTreeMap, HashMap, VecDeque};
 use std::path::PathBuf;
 
+use claims_chain::{
+    Call, Fees, Progress, QUIETLY, Reason, Receipt, Refusal, Sender, Wallet, ask_each,
+    contracts_but_safes,
+};
+use claims_voucher::{Address, Amount, ErrorKind, Result, Voucher, voucher_file};
 use ruint::aliases::U256;
 
 pub use self::outcome::{Pushed, Unpaid};
 use self::plan::Fate;
-use crate::chain::{
-    Call, Fees, Progress, QUIETLY, Reason, Receipt, Refusal, Sender, Wallet, ask_each,
-    contracts_but_safes,
-};
 use crate::verify::Verifier;
-use crate::{Address, Amount, ErrorKind, Result, Voucher, voucher_file};
 
 /// The most that the contract takes in one call.
 const MOST_VOUCHERS: usize = 32;
@@ -27,7 +27,7 @@ const MOST_VOUCHERS: usize = 32;
 const MOST_PROPOSED: usize = 12;
 const HELD_BACK: &str =
     "the token's issuer holds it back, by a pause, a transfer role or a freeze of the contract";
-pub(crate) const NO_SAFE: &str =
+pub const NO_SAFE: &str =
     "it is a contract, and not a multisig safe, so it might keep the tokens for good";
 const BATCHES_AT_ONCE: usize = 10;
 /// A batch that passes its trial and fails on the chain so often, with no voucher to blame, is given up.
@@ -67,7 +67,7 @@ impl<'a> Push<'a> {
 
     /// As [`Self::plan`], with a file for each of the `verifiers`, which are by rising id. A tranche that
     /// is not free yet has nothing due, and an escrow that can't pay does not hold up the others.
-    pub(crate) fn plan_campaign(
+    pub fn plan_campaign(
         wallet: &'a Wallet<'a>,
         verifiers: &'a [Verifier<'a>],
         files: &[PathBuf],
@@ -175,7 +175,7 @@ impl<'a> Push<'a> {
     }
 
     /// What each escrow is to pay.
-    pub(crate) fn due_by_escrow(&self) -> BTreeMap<u64, Amount> {
+    pub fn due_by_escrow(&self) -> BTreeMap<u64, Amount> {
         let mut sums = BTreeMap::<_, Amount>::new();
         for Voucher {
             scope, entitlement, ..
@@ -195,7 +195,7 @@ impl<'a> Push<'a> {
     }
 
     /// With the bound at which [`Self::send`] stops.
-    pub(crate) fn fees(&self) -> Fees {
+    pub fn fees(&self) -> Fees {
         self.fees.with_retries()
     }
 
@@ -331,7 +331,7 @@ impl<'a> Push<'a> {
         Ok(())
     }
 
-    pub(crate) fn send_noting(
+    pub fn send_noting(
         &mut self,
         progress: Progress,
         mut moved: impl FnMut(&Receipt),

@@ -2,15 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use crate::chain::{Event, Receipt};
-use crate::{Address, Amount, Result, Voucher};
+use claims_chain::{Event, Receipt};
+use claims_voucher::{Address, Amount, Result, Voucher};
 
 const NOT_TAKEN: &str =
     "it did not take the tokens: it is frozen, or a contract that is not payable";
 
 /// What a push has done so far.
 #[derive(Clone, Debug, Default)]
-#[non_exhaustive]
 pub struct Pushed {
     /// How many recipients it paid.
     pub recipients: usize,
@@ -21,7 +20,7 @@ pub struct Pushed {
     /// How many had all of their vouchers that has unlocked.
     pub nothing_due: usize,
     /// Those whom a cap keeps from their voucher's total, by escrow and recipient.
-    pub(crate) capped: BTreeMap<(u64, Address), Capped>,
+    pub capped: BTreeMap<(u64, Address), Capped>,
     /// Those that it could not pay.
     pub unpaid: Vec<Unpaid>,
     /// Its transactions, failed ones too.
@@ -29,9 +28,9 @@ pub struct Pushed {
     /// What they cost, in base units of EGLD.
     pub fee: Amount,
     /// What each escrow paid. In a campaign, [`Self::paid`] would add up different tokens.
-    pub(crate) by_escrow: BTreeMap<u64, Amount>,
+    pub by_escrow: BTreeMap<u64, Amount>,
     /// Why each of a campaign's escrows that can't pay was left out.
-    pub(crate) left_out: Vec<String>,
+    pub left_out: Vec<String>,
 }
 
 impl Pushed {
@@ -91,14 +90,13 @@ impl Pushed {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Capped {
+pub struct Capped {
     pub cap: Amount,
     pub total: Amount,
 }
 
 /// A recipient whom a push could not pay.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Unpaid {
     /// Who.
     pub recipient: Address,

@@ -2,9 +2,10 @@
 
 use std::collections::HashMap;
 
-use crate::chain::{Books, Contract, Progress, ask_each, due};
+use claims_chain::{Books, Contract, Progress, ask_each, due};
+use claims_voucher::{Amount, Result, Voucher, refused};
+
 use crate::verify::{Judgement, Verdict, Verifier};
-use crate::{Amount, Result, Voucher, refused};
 
 /// What a push does about a voucher.
 pub(super) enum Fate {
@@ -31,7 +32,7 @@ impl Fate {
 
 impl From<Judgement> for Fate {
     fn from(judgement: Judgement) -> Self {
-        use crate::chain::Reason::{
+        use claims_chain::Reason::{
             AlreadyHarvested, AlreadyQueued, CapReached, EscrowShort, NotVested,
         };
 

@@ -3,12 +3,11 @@
 use std::io;
 use std::io::{BufWriter, Write};
 
+use claims_voucher::{Amount, Denomination, Time, by_token};
 use html_escape::encode_safe as escape;
 
 use super::{Report, Reports, Row, RowState, Totals};
 use crate::escrow_ids::in_ranges;
-use crate::token::by_token;
-use crate::{Amount, Denomination, Time};
 
 /// The chart of harvests by size has this many bars.
 const SIZE_GROUPS: usize = 5;

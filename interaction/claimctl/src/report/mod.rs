@@ -6,15 +6,15 @@ mod table;
 use std::fmt;
 use std::path::Path;
 
-use crate::chain::{Books, Claim, Contract, Escrow, Progress, Standing, read_claims};
-use crate::list::List;
-use crate::store::{FileKind, start_of};
-use crate::voucher::IssuedVouchers;
-use crate::{Address, Amount, ClaimType, Denomination, Error, Result, Time, invalid};
+use claims_chain::{Books, Claim, Contract, Escrow, Progress, Standing, read_claims};
+use claims_list::List;
+use claims_voucher::files::{FileKind, start_of};
+use claims_voucher::{Address, Amount, ClaimType, Denomination, Error, Result, Time, invalid};
+
+use crate::issued::IssuedVouchers;
 
 /// Where every recipient of a voucher file or a ledger list stands.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Report {
     /// One for each recipient; in the ledger, one for each recipient and claim type.
     pub rows: Vec<Row>,
@@ -32,7 +32,6 @@ pub struct Report {
 
 /// Where one recipient stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Row {
     /// The recipient.
     pub address: Address,
@@ -52,7 +51,6 @@ pub struct Row {
 
 /// Where a recipient stands. It prints as a few words.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum RowState {
     /// It has had, or has queued, more than was issued.
     Excess,
@@ -72,7 +70,6 @@ pub enum RowState {
 
 /// The sums of rows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Totals {
     /// What was issued or listed.
     pub total: Amount,
@@ -201,7 +198,7 @@ impl Report {
 
 /// What one file shows: at least one report, and all of one contract.
 #[derive(Clone, Copy)]
-pub(crate) struct Reports<'a> {
+pub struct Reports<'a> {
     pub all: &'a [Report],
     /// Then each row names its escrow and its token.
     pub is_campaign: bool,
@@ -239,7 +236,7 @@ impl<'a> Reports<'a> {
 
 impl Totals {
     /// The sums of reports that have one token.
-    pub(crate) fn of(reports: &[&Report]) -> Self {
+    pub fn of(reports: &[&Report]) -> Self {
         let sum = |part: fn(&Row) -> Amount| {
             (reports.iter().flat_map(|it| &it.rows))
                 .fold(Amount::ZERO, |sum, row| sum.saturating_add(part(row)))
@@ -290,7 +287,6 @@ impl fmt::Display for RowState {
 
 /// A kind of file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Format {
     /// A row for each recipient.
     Csv,

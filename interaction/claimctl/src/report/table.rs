@@ -7,12 +7,11 @@ use std::io;
 use std::io::{Read as _, Write};
 use std::path::Path;
 
+use claims_voucher::{Amount, Result, by_token, invalid, require};
 use rust_xlsxwriter::{Format, Workbook, XlsxError};
 use zip::ZipArchive;
 
 use super::{Report, Reports, Row, Totals};
-use crate::token::by_token;
-use crate::{Amount, Result, invalid, require};
 
 const MOST_SHEET_ROWS: usize = 1_048_575;
 /// Every heading that a release has written.

@@ -3,13 +3,11 @@
 //! The order of the rows, the size of a batch and the layout of a key are a format: a list that one
 //! release began must split the same way in the next, or its rows would be paid again.
 
+use claims_chain::Call;
+use claims_list::{List, Row};
+use claims_voucher::{Amount, Payment, Result, Token, sha256};
 use ruint::aliases::U256;
 use sha2::{Digest as _, Sha256};
-
-use crate::chain::Call;
-use crate::list::{List, Row};
-use crate::lock::sha256;
-use crate::{Amount, Payment, Result, Token};
 
 /// The most rows that `addClaimsPacked` takes.
 pub const BATCH_ROWS: usize = 500;
@@ -140,13 +138,13 @@ impl Batch<'_> {
 }
 
 /// Whether two batch keys are for the same rows of the same list, under whatever labels.
-pub(crate) fn is_same_batch(key: &[u8], other: &[u8]) -> bool {
+pub fn is_same_batch(key: &[u8], other: &[u8]) -> bool {
     let rows = |key| Run::of_key(key).map(|(run, index)| (run.fingerprint, index));
     rows(key).is_some() && rows(key) == rows(other)
 }
 
 /// Which of the list's batches the call is, from 1, and of how many. The label plays no part.
-pub(crate) fn find_batch(list: &List, call: &Call) -> Result<Option<(u32, u32)>> {
+pub fn find_batch(list: &List, call: &Call) -> Result<Option<(u32, u32)>> {
     let key = call.batch().and_then(|(key, _)| Run::of_key(key));
     let Some(((run, index), payment)) = key.zip(call.payment()) else {
         return Ok(None);
@@ -162,9 +160,10 @@ pub(crate) fn find_batch(list: &List, call: &Call) -> Result<Option<(u32, u32)>>
 
 #[cfg(test)]
 mod tests {
+    use claims_list::Options;
+    use claims_voucher::{Address, TokenId};
+
     use super::*;
-    use crate::list::Options;
-    use crate::{Address, TokenId};
 
     fn batches(text: &str) -> Batches {
         Batches::new(

@@ -2,9 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use claims_chain::Contract;
+use claims_voucher::{Result, refused};
+
 use super::batch::Run;
-use crate::chain::Contract;
-use crate::{Result, refused};
 
 /// The accepted batches of every run under one label.
 pub struct History {

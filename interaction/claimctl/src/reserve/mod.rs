@@ -8,23 +8,24 @@ mod batch;
 mod history;
 
 use batch::{Batch, Batches};
-use history::History;
-
-use self::batch::{BATCH_ROWS, Run};
-pub(crate) use self::batch::{find_batch, is_same_batch};
-use crate::chain::{
+use claims_chain::{
     Account, Attempt, Call, Failure, Fees, Gas, Proposal, Reason, Transaction, WINDOW, Wallet,
     node_is_behind, send_all,
 };
-use crate::list::List;
-use crate::{Amount, Error, ErrorKind, Payment, Result, Token, in_doubt, refused, require};
+use claims_list::List;
+use claims_voucher::{
+    Amount, Error, ErrorKind, Payment, Result, Token, in_doubt, refused, require,
+};
+use history::History;
+
+use self::batch::{BATCH_ROWS, Run};
+pub use self::batch::{find_batch, is_same_batch};
 
 /// It gives up after this many rounds in a row that sent something and added nothing to the ledger.
 const FRUITLESS_ROUNDS: u32 = 5;
 
 /// What is left to do.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Plan {
     /// The rows that are not in the ledger yet.
     pub rows: usize,
@@ -39,7 +40,7 @@ pub struct Plan {
 impl Plan {
     /// With the bound at which [`Reservation::send`] stops. Storage gets dearer as the ledger grows,
     /// so the gas limits are not known beforehand.
-    pub(crate) fn fees(&self) -> Fees {
+    pub fn fees(&self) -> Fees {
         Fees {
             expected: self.fee,
             most: self.fee,
@@ -50,7 +51,6 @@ impl Plan {
 
 /// What sending cost.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Outcome {
     /// The hashes of the transactions that ran.
     pub transactions: Vec<String>,
@@ -107,7 +107,7 @@ impl<'a> Reservation<'a> {
     }
 
     /// Whether any of the list is in the ledger under its label, or waits in the wallet's safe.
-    pub(crate) fn has_begun(&mut self) -> Result<bool> {
+    pub fn has_begun(&mut self) -> Result<bool> {
         self.catch_up(self.wallet.sender().account()?.nonce)?;
         let is_own = |it: &Proposal| {
             let batch = it.call.batch().and_then(|(key, _)| Run::of_key(key));

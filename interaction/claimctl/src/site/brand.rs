@@ -2,12 +2,12 @@
 
 use std::str::FromStr;
 
+use claims_voucher::{Error, Result, quote, require};
 use html_escape::encode_quoted_attribute;
 use serde::Serialize;
 
 use super::logo::Logo;
 use super::url::{OutsideUrl, PublicUrl};
-use crate::{Error, Result, quote, require};
 
 const LONGEST_DESCRIPTION: usize = 1000;
 /// About twice all else that a visitor loads.
@@ -16,7 +16,7 @@ const HEAVY_LOGO: usize = 150_000;
 /// It serializes as fields of `settings.json`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 #[serde(rename_all = "camelCase")]
-pub(crate) struct Brand {
+pub struct Brand {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub logo: Option<Logo>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -72,7 +72,7 @@ impl Brand {
 
 /// Plain text, which may have line breaks.
 #[derive(Clone, Debug, PartialEq, Serialize)]
-pub(crate) struct Description(pub String);
+pub struct Description(pub String);
 
 impl FromStr for Description {
     type Err = Error;
@@ -89,7 +89,7 @@ impl FromStr for Description {
 
 /// As `#rrggbb`.
 #[derive(Clone, Debug, PartialEq, Serialize)]
-pub(crate) struct Colour(String);
+pub struct Colour(String);
 
 impl FromStr for Colour {
     type Err = Error;

@@ -8,18 +8,18 @@ use std::path::{Path, PathBuf};
 
 use base64::Engine as _;
 use base64::prelude::BASE64_STANDARD;
+use claims_chain::Contract;
+use claims_voucher::{Address, Amount, Result, Time, counted, invalid, require};
 use serde::Deserialize;
 
 use super::folder::SETTINGS;
 use super::seal::{Content, EntryId, Keys, TAG_LENGTH};
 use super::shards::{MAX_BITS, SealedEntry, Spool, VOUCHERS};
 use super::{SETTINGS_VERSION, VoucherSettings};
-use crate::chain::Contract;
-use crate::{Address, Amount, Result, Time, counted, invalid, require};
 
 /// What a new site keeps of the vouchers of the one that it replaces.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Keep {
+pub enum Keep {
     Nothing,
     /// Those of the escrows that no file is for. A file has the last word on its own escrow.
     OtherEscrows,

@@ -4,12 +4,12 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
+use claims_chain::store::LockFile;
+use claims_voucher::{Error, Result, invalid, require};
 use serde_json::Value;
 
 use super::page::{ASSETS, INDEX, is_asset};
 use super::shards::VOUCHERS;
-use crate::store::LockFile;
-use crate::{Error, Result, invalid, require};
 
 pub(super) const SETTINGS: &str = "settings.json";
 const NEW: &str = "new";

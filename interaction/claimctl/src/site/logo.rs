@@ -4,14 +4,13 @@ use std::io::Read as _;
 
 use base64::Engine as _;
 use base64::prelude::BASE64_STANDARD;
+use claims_voucher::{Result, files, invalid, require, sha256};
 use imagesize::ImageType;
 use quick_xml::events::{BytesStart, Event};
 use serde::Serialize;
 
 use super::page::ASSETS;
 use super::picture::{is_whole_jpeg, is_whole_png, is_whole_webp};
-use crate::lock::sha256;
-use crate::{Result, invalid, require, store};
 
 /// How a logo's name starts, among the assets.
 pub(super) const LOGO_PREFIX: &str = "logo-";
@@ -22,7 +21,7 @@ const FRAMED: &str = "data:image/svg+xml;base64,";
 
 /// It serializes as `settings.json` has it.
 #[derive(Clone, Debug, PartialEq, Serialize)]
-pub(crate) struct Logo {
+pub struct Logo {
     /// From the site's root. It is named by its content, like every asset.
     pub path: String,
     width: f64,
@@ -97,7 +96,7 @@ impl Logo {
 fn svg_size(file: &[u8]) -> Result<(f64, f64)> {
     let unknown = || invalid!("expected a PNG, JPEG, WebP or SVG picture");
     let mut text = Vec::new();
-    (store::decode(file).and_then(|mut it| it.read_to_end(&mut text))).map_err(|_| unknown())?;
+    (files::decode(file).and_then(|mut it| it.read_to_end(&mut text))).map_err(|_| unknown())?;
     let text = String::from_utf8_lossy(&text);
     let mut reader = quick_xml::Reader::from_str(&text);
     reader.config_mut().expand_empty_elements = true;

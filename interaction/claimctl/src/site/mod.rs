@@ -18,24 +18,23 @@ mod url;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use serde::{Deserialize, Serialize};
-
-pub(crate) use self::brand::Brand;
-use self::earlier::EarlierSite;
-pub(crate) use self::earlier::Keep;
-use self::folder::{SETTINGS, Staging};
-pub(crate) use self::logo::Logo;
-pub(crate) use self::options::{LogoFile, SiteOptions};
-pub use self::page::Page;
-use self::seal::{Content, Keys};
-use self::shards::{Layout, Spool};
-pub(crate) use self::url::OutsideUrl;
-pub use self::url::PublicUrl;
-use crate::chain::{Contract, public_chain};
-use crate::{
+use claims_chain::{Contract, public_chain};
+use claims_voucher::{
     Address, Entitlement, Error, Locks, Result, Scheme, Scope, Time, Voucher, invalid, require,
     voucher_file,
 };
+use serde::{Deserialize, Serialize};
+
+pub use self::brand::Brand;
+use self::earlier::EarlierSite;
+pub use self::earlier::Keep;
+use self::folder::{SETTINGS, Staging};
+pub use self::logo::Logo;
+pub use self::options::{LogoFile, SiteOptions};
+pub use self::page::Page;
+use self::seal::{Content, Keys};
+use self::shards::{Layout, Spool};
+pub use self::url::{OutsideUrl, PublicUrl};
 
 const SETTINGS_VERSION: u32 = 2;
 const DEFAULT_TITLE: &str = "Claim your tokens";
@@ -48,7 +47,6 @@ const SECRET_LENGTH: usize = 32;
 
 /// What a site shows, and where its visitors' browsers connect to.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Site {
     /// The page's files.
     pub page: Page,
@@ -62,17 +60,17 @@ pub struct Site {
     pub explorer: Option<PublicUrl>,
     /// The web wallet that visitors may connect. A public network has its own.
     pub web_wallet: Option<PublicUrl>,
-    pub(crate) brand: Brand,
-    pub(crate) wallet_connect: Option<WalletConnect>,
+    pub brand: Brand,
+    pub wallet_connect: Option<WalletConnect>,
     /// The back end that the page asks for vouchers. The site then holds none.
-    pub(crate) vouchers_from: Option<PublicUrl>,
-    pub(crate) keep: Keep,
+    pub vouchers_from: Option<PublicUrl>,
+    pub keep: Keep,
 }
 
 /// How the page reaches xPortal from outside the app.
 #[derive(Clone, Debug, Serialize)]
 #[serde(rename_all = "camelCase")]
-pub(crate) struct WalletConnect {
+pub struct WalletConnect {
     project_id: String,
     relay: PublicUrl,
 }
@@ -94,7 +92,6 @@ impl WalletConnect {
 
 /// What a new site holds.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Published {
     /// The number of vouchers.
     pub vouchers: usize,
@@ -134,22 +131,6 @@ struct VoucherSettings {
 }
 
 impl Site {
-    /// A site with the usual title, and no sponsor.
-    pub fn new(page: Page, gateway: PublicUrl) -> Self {
-        Self {
-            page,
-            gateway,
-            title: None,
-            sponsor: None,
-            explorer: None,
-            web_wallet: None,
-            brand: Brand::default(),
-            wallet_connect: None,
-            vouchers_from: None,
-            keep: Keep::EveryRecipient,
-        }
-    }
-
     /// Writes the site to `out`, whole or not at all. `out` must be new, empty or an earlier site.
     ///
     /// It keeps an earlier site's vouchers for the escrows that no file is for. With no voucher at all it

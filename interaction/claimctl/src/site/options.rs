@@ -5,21 +5,21 @@ use std::path::{Path, PathBuf};
 
 use base64::Engine as _;
 use base64::prelude::BASE64_STANDARD;
+use claims_chain::public_chain;
+use claims_voucher::{Result, files, invalid};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::folder::SETTINGS;
 use super::page::{ASSETS, has_own_page};
 use super::{DEFAULT_TITLE, Logo, PUBLIC_RELAY};
-use crate::chain::public_chain;
-use crate::{Result, invalid, store};
 
 const LARGEST_LOGO: u64 = 1 << 20;
 
 /// What is absent has its default.
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
-pub(crate) struct SiteOptions {
+pub struct SiteOptions {
     pub title: Option<String>,
     pub sponsor: Option<String>,
     pub public_gateway: Option<String>,
@@ -45,11 +45,11 @@ pub(crate) struct SiteOptions {
 
 /// The content of a logo's file, in base64. A path would lead nowhere on another machine.
 #[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct LogoFile(String);
+pub struct LogoFile(String);
 
 impl LogoFile {
     pub fn read(path: &Path) -> Result<Self> {
-        let content = store::read_up_to(path, LARGEST_LOGO)?;
+        let content = files::read_up_to(path, LARGEST_LOGO)?;
         Ok(Self(BASE64_STANDARD.encode(content)))
     }
 

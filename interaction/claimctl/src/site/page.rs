@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::fs;
 use std::path::Path;
 
+use claims_voucher::{Error, Result, files, invalid, require};
 use html_escape::encode_quoted_attribute;
 use serde_json::Value;
 
@@ -12,7 +13,6 @@ use super::folder::SETTINGS;
 use super::logo::LOGO_PREFIX;
 use super::seal::LABEL;
 use super::url::PublicUrl;
-use crate::{Error, Result, invalid, require, store};
 
 pub(super) const INDEX: &str = "index.html";
 pub(super) const ASSETS: &str = "assets";
@@ -189,7 +189,7 @@ pub(super) fn is_asset(name: &str) -> bool {
 
 /// Whether this is a key, a keystore, a mnemonic, a link or a voucher file under an asset's name.
 fn resembles_secret(content: &[u8]) -> bool {
-    store::as_text(content).is_some_and(|text| {
+    files::as_text(content).is_some_and(|text| {
         let is_words = |c: char| c.is_ascii_alphanumeric() || c.is_whitespace();
         let has_link = text.split("link/1/erd1").skip(1).any(|rest| {
             let secret = rest.split(['/', '#']).nth(2).unwrap_or_default();

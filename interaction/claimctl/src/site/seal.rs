@@ -3,10 +3,9 @@
 //! The same voucher must always give the same bytes, so there is no random nonce. As in SIV, a tag of
 //! the content takes its place: a voucher that has changed gets another key stream.
 
+use claims_voucher::{Address, Amount, Time};
 use hmac::{Hmac, KeyInit as _, Mac as _};
 use sha2::Sha512;
-
-use crate::{Address, Amount, Time};
 
 /// The first part of every key. A page that lacks this text can't read the entries.
 pub(super) const LABEL: &str = "mx-claims/site/2";

@@ -10,11 +10,11 @@ use std::{fs, io};
 
 use base64::Engine as _;
 use base64::prelude::BASE64_STANDARD;
+use claims_voucher::{Error, Result, Time};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest as _, Sha256};
 
 use super::seal::{Content, EntryId, KEYS_LENGTH, Keys, TAG_LENGTH};
-use crate::{Error, Result, Time};
 
 pub(super) const VOUCHERS: &str = "vouchers";
 /// 16,384 files: free hosts take 20,000.
@@ -247,8 +247,9 @@ fn choose_bits(places: &[Place], lengths: &HashMap<u64, u32>) -> u32 {
 
 #[cfg(test)]
 mod tests {
+    use claims_voucher::Address;
+
     use super::*;
-    use crate::Address;
 
     const NOW: Time = Time(1_800_000_000);
 

@@ -2,10 +2,9 @@
 
 use std::str::FromStr;
 
+use axum::http::Uri;
+use claims_voucher::{Error, Result, invalid, require};
 use serde::{Serialize, Serializer};
-use ureq::http::Uri;
-
-use crate::{Error, Result, invalid, require};
 
 /// Gateway providers put API keys in the path too, and none is shorter than this.
 const SHORTEST_KEY: usize = 16;
@@ -31,7 +30,7 @@ impl PublicUrl {
     }
 
     /// The URL of a WebSocket.
-    pub(crate) fn of_socket(text: &str) -> Result<Self> {
+    pub fn of_socket(text: &str) -> Result<Self> {
         Self::parse(text, "wss", "ws")
     }
 
@@ -109,7 +108,7 @@ impl Serialize for PublicUrl {
 
 /// A page or a mailbox that the site links to. Unlike a service's URL, it may have a query and a fragment.
 #[derive(Clone, Debug, PartialEq, Serialize)]
-pub(crate) struct OutsideUrl(String);
+pub struct OutsideUrl(String);
 
 impl OutsideUrl {
     pub fn of_page(text: &str) -> Result<Self> {

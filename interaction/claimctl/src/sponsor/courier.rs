@@ -3,9 +3,10 @@
 use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
+use claims_chain::{Account, Offer, Outcome, Transaction, Wallet};
+use claims_voucher::{Denomination, Result, refused};
+
 use super::shared::Shared;
-use crate::chain::{Account, Offer, Outcome, Transaction, Wallet};
-use crate::{Denomination, Result, refused};
 
 /// A node refuses a nonce that is over 100 ahead of the account's, and may be a block behind.
 const WINDOW: u64 = 90;

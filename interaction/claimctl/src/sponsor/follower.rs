@@ -7,11 +7,12 @@ use std::collections::{BTreeMap, HashMap};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use claims_chain::{Outcome, QUIETLY, Receipt, Wallet, ask_each};
+use claims_voucher::{Amount, Denomination, Result};
+
 use super::journal::{CallState, Harvest};
 use super::monitor::one_line;
 use super::shared::{BACKLOG, Shared, now};
-use crate::chain::{Outcome, QUIETLY, Receipt, Wallet, ask_each};
-use crate::{Amount, Denomination, Result};
 
 const TICK: Duration = Duration::from_millis(500);
 /// While more requests than these wait for an answer, it leaves most of the gateway's capacity to them.
@@ -128,7 +129,7 @@ impl<'a> Follower<'a> {
 
     /// With no receipt, the call is lost.
     fn record(&mut self, harvest: &Harvest, receipt: Option<&Receipt>) -> Result<()> {
-        use crate::chain::Reason::{AlreadyHarvested, AlreadyQueued, CapReached, NotVested};
+        use claims_chain::Reason::{AlreadyHarvested, AlreadyQueued, CapReached, NotVested};
 
         let contract = self.shared.contract;
         let (state, outcome) = match receipt {

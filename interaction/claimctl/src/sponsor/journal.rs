@@ -3,12 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
+use claims_chain::Transaction;
+use claims_chain::store::Log;
+use claims_voucher::{Address, Amount, Domain, Result, Seconds, Time, invalid, require};
 use serde::{Deserialize, Serialize};
 
 use super::request::{Answer, refuse_unless};
-use crate::chain::Transaction;
-use crate::store::Log;
-use crate::{Address, Amount, Domain, Result, Seconds, Time, invalid, require};
 
 const VERSION: u32 = 1;
 const DAY: u64 = 86_400;

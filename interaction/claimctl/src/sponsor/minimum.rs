@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::{Amount, MAX_DECIMALS, Token, TokenId};
+use claims_voucher::{Amount, MAX_DECIMALS, Token, TokenId};
 
 /// 0.001 EGLD, which is about two fees.
 const USUAL_FOR_EGLD: u128 = 1_000_000_000_000_000;

@@ -24,6 +24,9 @@ use std::path::Path;
 use std::sync::Arc;
 use std::{panic, process, thread};
 
+use claims_chain::{QUIETLY, Wallet, ask_each};
+use claims_voucher::{Amount, Result, require};
+
 use self::courier::Courier;
 use self::follower::Follower;
 pub use self::minimum::Minimums;
@@ -31,8 +34,6 @@ pub use self::policy::Policy;
 use self::review::Reviewer;
 use self::served::Served;
 use self::shared::Shared;
-use crate::chain::{QUIETLY, Wallet, ask_each};
-use crate::{Amount, Result, require};
 
 /// So many escrows' locks are read at the start. Those of others are read when they are first asked for.
 const READ_AT_START: usize = 1_000;

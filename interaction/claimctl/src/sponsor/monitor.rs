@@ -5,12 +5,12 @@ use std::fmt::{Display, Write as _};
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
+use claims_chain::mutex::lock;
+use claims_voucher::{Address, Amount, Result, Time};
 use serde_json::{Map, Value, json};
 
 use super::request::{Answer, Code, Rejection};
 use super::shared::{Shared, now};
-use crate::mutex::lock;
-use crate::{Address, Amount, Result, Time};
 
 /// Refusals of one kind get a line of the log this often, so that junk can't fill the disk.
 const LOG_EVERY: Duration = Duration::from_secs(10);

@@ -2,16 +2,16 @@
 
 use std::path::PathBuf;
 
+use claims_chain::{Escrow, Terms, share, unlocked};
+use claims_voucher::{Amount, Scheme, Seconds, Time};
+
 use super::Minimums;
-use crate::chain::{Escrow, Terms, share, unlocked};
-use crate::link::link_terms;
-use crate::{Amount, EscrowIds, Scheme, Seconds, Time};
+use crate::escrow_ids::EscrowIds;
 
 const FOUR_WEEKS: u64 = 28 * 86_400;
 
 /// The limits of a sponsor.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Policy {
     /// The escrows that it serves.
     pub escrows: EscrowIds,
@@ -79,6 +79,6 @@ impl Policy {
         // An earlier release's links have no terms. Only a range tells them from sealed airdrops.
         let is_in_range = self.escrows.contains(escrow.id) && !self.escrows.names(escrow.id);
         let is_unmarked_link = is_in_range && escrow.terms == Terms::default();
-        has_one_key && (escrow.terms == link_terms() || is_unmarked_link)
+        has_one_key && (escrow.terms == Terms::of_link() || is_unmarked_link)
     }
 }

@@ -2,9 +2,8 @@
 
 use std::fmt::Display;
 
+use claims_voucher::{Address, Amount, Entitlement, Locks, Scope, Time, Voucher, files};
 use serde::{Deserialize, Deserializer, Serialize, de};
-
-use crate::{Address, Amount, Entitlement, Locks, Scope, Time, Voucher, store};
 
 /// Returns a [`Rejection`] unless the condition holds.
 macro_rules! refuse_unless {
@@ -41,7 +40,7 @@ fn number<'de, D: Deserializer<'de>>(input: D) -> Result<u64, D::Error> {
 impl Request {
     pub fn parse(body: &[u8]) -> Answer<Self> {
         // A voucher that is posted from a file may have a byte-order mark.
-        let text = store::as_text(body)
+        let text = files::as_text(body)
             .ok_or_else(|| Code::BadRequest.because("the body is not UTF-8 text"))?;
         serde_json::from_str(&text)
             .map_err(|cause| Code::BadRequest.because(format_args!("not a voucher: {cause}")))
@@ -145,8 +144,8 @@ impl Code {
     }
 }
 
-impl From<crate::Error> for Rejection {
-    fn from(cause: crate::Error) -> Self {
+impl From<claims_voucher::Error> for Rejection {
+    fn from(cause: claims_voucher::Error) -> Self {
         Self {
             cause: Some(cause.to_string()),
             ..Code::Unavailable.because("the sponsor is out of order for now")

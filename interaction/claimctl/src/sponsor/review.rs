@@ -7,16 +7,18 @@ use std::collections::HashSet;
 use std::thread;
 use std::time::{Duration, Instant};
 
+use claims_chain::{
+    Books, Call, Escrow, Forecast, Gas, QUIETLY, Reason, Refusal, Terms, Wallet, ask_each,
+};
+use claims_voucher::{
+    Address, Amount, BLS_SIGNATURE, Denomination, Locks, Result, Scheme, Time, Token, Voucher,
+};
+
 use super::journal::{CallState, Harvest, Journal};
 use super::queue::Job;
 use super::request::{Answer, Code, Rejection, refuse_unless};
 use super::shared::{Shared, now};
 use super::snapshot::{FRESH_FOR, Snapshot};
-use crate::chain::{
-    Books, Call, Escrow, Forecast, Gas, QUIETLY, Reason, Refusal, Terms, Wallet, ask_each,
-};
-use crate::lock::BLS_SIGNATURE;
-use crate::{Address, Amount, Denomination, Locks, Result, Scheme, Time, Token, Voucher};
 
 const BATCH: usize = 64;
 /// A voucher must outlast these seconds, and one more for every few calls that are before it.

@@ -5,11 +5,13 @@ use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
+use claims_chain::Contract;
+use claims_chain::mutex::lock;
+use claims_voucher::{Domain, Result};
+
 use super::policy::Policy;
 use crate::airdrop::Overview;
-use crate::chain::Contract;
-use crate::mutex::lock;
-use crate::{Domain, EscrowIds, Result};
+use crate::escrow_ids::EscrowIds;
 
 /// A new round can open an escrow, and its site is out a moment later.
 const REREAD_AFTER: Duration = Duration::from_secs(2);

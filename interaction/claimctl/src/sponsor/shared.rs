@@ -5,15 +5,16 @@ use std::path::Path;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use claims_chain::mutex::lock;
+use claims_chain::{Account, Contract, Escrow, Wallet, verifiers};
+use claims_voucher::{Address, Amount, Domain, Locks, Result, Scope, TokenId, Voucher};
+
 use super::Policy;
 use super::journal::Journal;
 use super::monitor::Monitor;
 use super::queue::{Job, Queue};
 use super::request::{Answer, Request, refuse_unless};
 use super::served::Served;
-use crate::chain::{Account, Contract, Escrow, Wallet};
-use crate::mutex::lock;
-use crate::{Address, Amount, Domain, Locks, Result, Scope, TokenId, Voucher, verifiers};
 
 /// About what one call may cost with the usual locks. With less to spend, the sponsor is not well.
 const USUAL_FEE: u128 = 1_000_000_000_000_000;
@@ -323,5 +324,5 @@ impl Signal {
 
 /// In Unix seconds. The budget and the pauses go by this clock, so a repeat needs no gateway.
 pub fn now() -> u64 {
-    crate::Time::by_the_clock().0
+    claims_voucher::Time::by_the_clock().0
 }

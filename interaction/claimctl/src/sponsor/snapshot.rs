@@ -3,12 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::time::{Duration, Instant};
 
-use super::journal::{CallState, Harvest, Journal};
-use super::shared::Shared;
-use crate::chain::{
+use claims_chain::{
     Account, Contract, Escrow, QUIETLY, Wallet, allowance_left, ask_each, read_usage,
 };
-use crate::{Amount, Denomination, Result, Time, Token};
+use claims_voucher::{Amount, Denomination, Result, Time, Token};
+
+use super::journal::{CallState, Harvest, Journal};
+use super::shared::Shared;
 
 pub const FRESH_FOR: Duration = Duration::from_secs(1);
 const TOKEN_FRESH_FOR: Duration = Duration::from_secs(5);

@@ -2,11 +2,10 @@
 
 use std::fmt;
 
-use crate::{Address, Amount};
+use claims_voucher::{Address, Amount};
 
 /// Why an alarm is raised. It prints as one word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Cause {
     /// The escrow paid more than was issued, or than had vested.
     Paid,
@@ -28,7 +27,6 @@ pub enum Cause {
 
 /// An amount that is above what the vouchers allow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Excess {
     /// Whose it is, unless the gateway hides that.
     pub recipient: Option<Address>,
@@ -40,7 +38,6 @@ pub struct Excess {
 
 /// Something that the operator must look at.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Alarm {
     /// Its kind.
     pub cause: Cause,

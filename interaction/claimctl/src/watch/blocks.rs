@@ -8,9 +8,10 @@ use std::collections::{BTreeSet, HashMap};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use claims_chain::{Block, Books, Event, Progress};
+use claims_voucher::{Address, Amount, Result};
+
 use super::{Look, Watch};
-use crate::chain::{Block, Books, Event, Progress};
-use crate::{Address, Amount, Result};
 
 /// How long older blocks may keep a watch from the new ones, and how many it asks for at a time.
 const TIME_FOR_OLDER: Duration = Duration::from_millis(500);

@@ -9,19 +9,20 @@ use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use claims_chain::mutex::lock;
+use claims_chain::{Block, Contract, Progress, QUIETLY, ask_each};
+use claims_voucher::{Error, ErrorKind, Result, require, voucher_file};
+
 use super::{Change, FAR_BEHIND, Look, Warning, Watch};
 use crate::airdrop::Overview;
-use crate::chain::{Block, Contract, Progress, QUIETLY, ask_each};
-use crate::mutex::lock;
-use crate::voucher::IssuedVouchers;
-use crate::{Error, ErrorKind, Result, require, voucher_file};
+use crate::issued::IssuedVouchers;
 
 /// How often the folder is read for new escrows.
 const TAKE_IN_EVERY: Duration = Duration::from_secs(5);
 
 type Shared<'a> = Arc<Mutex<Watch<'a>>>;
 
-pub(crate) struct CampaignWatch<'a> {
+pub struct CampaignWatch<'a> {
     /// It must be one that shares its blocks and its storage.
     contract: &'a Contract,
     folder: PathBuf,
@@ -32,7 +33,7 @@ pub(crate) struct CampaignWatch<'a> {
     watches: Mutex<BTreeMap<u64, Shared<'a>>>,
 }
 
-pub(crate) enum News {
+pub enum News {
     /// A state was made for this escrow, on this basis.
     Made(u64, String),
     /// What one escrow's watch found, and the warnings that stand by its last check.
@@ -48,7 +49,7 @@ pub(crate) enum News {
 }
 
 /// It returns false once nobody listens.
-pub(crate) type Tell<'t> = &'t (dyn Fn(News) -> bool + Sync);
+pub type Tell<'t> = &'t (dyn Fn(News) -> bool + Sync);
 
 impl<'a> CampaignWatch<'a> {
     pub fn new(

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use claims_chain::{Block, Books, Event, Standing, unlocked};
+use claims_voucher::{Address, Amount, Denomination, Time, Vesting};
+
 use super::alarm::{Alarm, Cause, Excess};
 use super::state::WatchState;
 use super::warning::Warning;
-use crate::chain::{Block, Books, Event, Standing, Vesting, unlocked};
-use crate::voucher::IssuedVouchers;
-use crate::{Address, Amount, Denomination, Time};
+use crate::issued::IssuedVouchers;
 
 pub(super) struct Judge<'a> {
     pub issued: &'a IssuedVouchers,

@@ -18,20 +18,21 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use claims_chain::store::RecordFile as _;
+use claims_chain::{Books, Contract, Escrow, Origin, Progress, QUIETLY};
+use claims_voucher::{Address, Denomination, Result, Scope, Vesting, in_doubt};
+
 pub use self::alarm::{Alarm, Cause};
 use self::blocks::Reading;
-pub(crate) use self::campaign::{CampaignWatch, News};
+pub use self::campaign::{CampaignWatch, News};
 use self::judge::Judge;
-pub(crate) use self::state::Change;
+pub use self::state::Change;
 use self::state::WatchState;
 use self::survey::Unlisted;
-pub(crate) use self::tally::Tally;
+pub use self::tally::Tally;
 use self::warning::Checks;
-pub(crate) use self::warning::Warning;
-use crate::chain::{Books, Contract, Escrow, Origin, Progress, QUIETLY, Vesting};
-use crate::store::RecordFile as _;
-use crate::voucher::IssuedVouchers;
-use crate::{Address, Denomination, Result, Scope, in_doubt};
+pub use self::warning::Warning;
+use crate::issued::IssuedVouchers;
 
 /// When more blocks than these are new, a watch jumps to the newest and reads the others later, so
 /// that they delay no alarm.
@@ -45,7 +46,6 @@ const FIRST_BLOCKS: u64 = 1000;
 
 /// What one look found.
 #[derive(Clone, Debug, Default)]
-#[non_exhaustive]
 pub struct Look {
     /// The newest block of the contract's shard that it saw.
     pub block: u64,
@@ -59,7 +59,7 @@ pub struct Look {
     /// was later undone.
     pub is_conclusive: bool,
     /// What is withheld, unless an earlier look has told of it.
-    pub(crate) warnings: Vec<Warning>,
+    pub warnings: Vec<Warning>,
 }
 
 impl Look {
@@ -325,7 +325,7 @@ impl<'a> Watch<'a> {
     }
 
     /// Lets these changes pass once without an alarm, also in a watch that is running already.
-    pub(crate) fn announce(&mut self, changes: Vec<Change>) -> Result<()> {
+    pub fn announce(&mut self, changes: Vec<Change>) -> Result<()> {
         // An earlier change may have been made since the last look, and would be an alarm without its notice.
         if self.state.awaits_a_change(&self.path) {
             self.catch_up(QUIETLY)?;

@@ -3,12 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
+use claims_chain::Escrow;
+use claims_chain::store::RecordFile;
+use claims_voucher::{Address, Amount, Domain, Locks, Result, Scope, invalid, require};
 use serde::{Deserialize, Serialize};
 
 use super::alarm::{Alarm, Cause};
-use crate::chain::Escrow;
-use crate::store::RecordFile;
-use crate::{Address, Amount, Domain, Locks, Result, Scope, invalid, require};
 
 const FORMAT_VERSION: u32 = 1;
 
@@ -47,7 +47,7 @@ pub(super) struct WatchState {
 
 /// A change that the operator is about to make.
 #[derive(Clone)]
-pub(crate) enum Change {
+pub enum Change {
     Locks(Locks),
     Manager(Address),
     /// With the new code's hash, in hex.

@@ -7,9 +7,10 @@ use std::sync::{Arc, mpsc};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use claims_chain::{Books, Escrow, Progress, QUIETLY, ask_each};
+use claims_voucher::{Address, Result, in_doubt};
+
 use super::{Look, Watch};
-use crate::chain::{Books, Escrow, Progress, QUIETLY, ask_each};
-use crate::{Address, Result, in_doubt};
 
 const BETWEEN_GLANCES: Duration = Duration::from_millis(500);
 

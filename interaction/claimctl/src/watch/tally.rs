@@ -8,7 +8,7 @@ use super::{Alarm, Cause, Look, News, Warning};
 const UNSEEN_NAMED: usize = 3;
 
 #[derive(Default)]
-pub(crate) struct Tally {
+pub struct Tally {
     block: u64,
     alarms: Vec<Alarm>,
     warnings: Vec<Warning>,

@@ -8,16 +8,17 @@ use std::thread;
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
+use claims_chain::{Contract, Escrow};
+use claims_voucher::{Address, Amount, Result};
+
 use super::{Cause, Look, Watch};
-use crate::chain::{Contract, Escrow};
-use crate::{Address, Amount, Result};
 
 const CHECK_EVERY: Duration = Duration::from_secs(3);
 /// A check that takes longer is given up, and reports what it has found.
 const LONGEST_CHECK: Duration = Duration::from_secs(20);
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Warning {
+pub struct Warning {
     /// In one word.
     pub cause: &'static str,
     /// For a cap, whose it is and how high.

@@ -3,17 +3,16 @@
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 
+use claims_chain::{Gateway, QUIETLY, ask_each};
+use claims_list::{
+    Context, DateOrder, List, Lookup, Part, Schedule, Source, TokenKind, require_few_enough,
+};
+use claims_voucher::{Address, Denomination, Result, Time, Token, TokenId, invalid, require};
 use clap::Args;
 use serde::{Deserialize, Serialize};
 
 use super::list::{ListArgs, parsed, settle_doubts, show_notes, typed};
-use crate::chain::{Gateway, QUIETLY, ask_each};
 use crate::cli::console;
-use crate::date::DateOrder;
-use crate::list::campaign::{Context, Lookup, Part, TokenKind, require_few_enough};
-use crate::list::{List, Source};
-use crate::schedule::Schedule;
-use crate::{Address, Denomination, Result, Time, Token, TokenId, invalid, require};
 
 // An airdrop's folder keeps these with the list's other options.
 #[derive(Args, Clone, Default, Serialize, Deserialize)]
@@ -28,7 +27,7 @@ pub struct CampaignArgs {
 }
 
 impl CampaignArgs {
-    pub fn token(&self) -> crate::Result<Option<Token>> {
+    pub fn token(&self) -> claims_voucher::Result<Option<Token>> {
         parsed(&self.token)
     }
 
@@ -133,7 +132,7 @@ impl<'a> Reader<'a> {
         })
     }
 
-    fn decimals_of(&self, token: &Token, is_only: bool) -> crate::Result<u8> {
+    fn decimals_of(&self, token: &Token, is_only: bool) -> claims_voucher::Result<u8> {
         let mut unit = self.gateway.denomination(token)?.stated(self.decimals[0])?;
         unit.decimals = unit.decimals.or(self.decimals[1].filter(|_| is_only));
         unit.known_decimals()
@@ -141,7 +140,7 @@ impl<'a> Reader<'a> {
 }
 
 impl Lookup for Reader<'_> {
-    fn token(&self, id: &TokenId) -> crate::Result<TokenKind> {
+    fn token(&self, id: &TokenId) -> claims_voucher::Result<TokenKind> {
         let token = Token::from(id.clone());
         let Denomination { decimals, .. } = self.gateway.denomination(&token)?;
         let decimals =
@@ -158,7 +157,7 @@ impl Lookup for Reader<'_> {
         })
     }
 
-    fn herotags(&self, names: &[String]) -> crate::Result<Vec<Option<Address>>> {
+    fn herotags(&self, names: &[String]) -> claims_voucher::Result<Vec<Option<Address>>> {
         let (gateway, kept) = (self.gateway, &self.herotags);
         let found = ask_each(names, "", QUIETLY, |name| match kept.get(name) {
             Some(address) => Ok(Some(*address)),

@@ -2,16 +2,18 @@
 
 use std::path::Path;
 
-use crate::builds::{Build, Released};
-use crate::chain::Code;
+use claims_chain::Code;
+use claims_chain::releases::{Build, Released};
+use claims_voucher::{Result, require};
+
+use crate::builds::code_of;
 use crate::cli::console;
-use crate::{Result, require};
 
 /// A file of that name comes before a build, and a folder doesn't.
 pub fn read_code(wasm: &Path) -> Result<Code> {
     let named = wasm.to_str().and_then(Build::named);
     match named {
-        Some(build) if !wasm.is_file() => return Ok(Code::of(build)),
+        Some(build) if !wasm.is_file() => return Ok(code_of(build)),
         Some(_) => console::note(format_args!(
             "this is the file {} in the current folder, and not claimctl's own build of that name",
             wasm.display()

@@ -3,15 +3,15 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use clap::Args;
-use rayon::prelude::*;
-
-use crate::chain::{Books, Contract, Escrow, FEW_ADDRESSES, Standing, ask_each};
-use crate::cli::console::Meter;
-use crate::{
+use claims_chain::{Books, Contract, Escrow, FEW_ADDRESSES, Standing, ask_each};
+use claims_voucher::{
     Address, Amount, Denomination, Entitlement, Result, Time, Voucher, invalid, require,
     voucher_file,
 };
+use clap::Args;
+use rayon::prelude::*;
+
+use crate::cli::console::Meter;
 
 /// Each recipient's highest total.
 type Totals = HashMap<Address, Amount>;

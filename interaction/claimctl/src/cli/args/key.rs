@@ -2,10 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
+use claims_voucher::{Address, KeyChoice, Lock, Method, Result, Scheme, Signer, files, invalid};
 use clap::Args;
 use zeroize::Zeroizing;
-
-use crate::{Address, KeyChoice, Lock, Method, Result, Scheme, Signer, invalid, store};
 
 #[derive(Args)]
 pub struct PasswordArgs {
@@ -31,7 +30,7 @@ impl PasswordArgs {
         Signer::read_chosen(key, choice, || {
             self.password_file
                 .as_deref()
-                .map_or_else(ask, store::read_password)
+                .map_or_else(ask, files::read_password)
         })
     }
 }

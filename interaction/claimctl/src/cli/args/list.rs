@@ -4,27 +4,31 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::str::FromStr;
 
+use claims_list::{
+    Amounts, Column, DecimalMark, HiddenRows, List, Lookup, Options, Row, Source, Unit,
+};
+use claims_voucher::{
+    About as _, Address, Amount, ClaimType, Error, MAX_DECIMALS, Result, Token, invalid, some_of,
+};
 use clap::Args;
 use clap::builder::RangedI64ValueParser;
 use serde::{Deserialize, Serialize};
 
 use super::per_token::{PerToken, for_token};
 use crate::cli::console;
-use crate::error::some_of;
-use crate::list::campaign::Lookup;
-use crate::list::{Amounts, Column, DecimalMark, HiddenRows, List, Options, Row, Source, Unit};
-use crate::{About as _, Address, Amount, ClaimType, Error, MAX_DECIMALS, Result, Token, invalid};
 
 pub fn decimals() -> RangedI64ValueParser<u8> {
     clap::value_parser!(u8).range(..=i64::from(MAX_DECIMALS))
 }
 
 /// Checks a value, and keeps it as it was typed.
-pub(super) fn typed<T: FromStr<Err = Error>>(text: &str) -> crate::Result<String> {
+pub(super) fn typed<T: FromStr<Err = Error>>(text: &str) -> claims_voucher::Result<String> {
     text.parse::<T>().map(|_| text.to_owned())
 }
 
-pub(super) fn parsed<T: FromStr<Err = Error>>(text: &Option<String>) -> crate::Result<Option<T>> {
+pub(super) fn parsed<T: FromStr<Err = Error>>(
+    text: &Option<String>,
+) -> claims_voucher::Result<Option<T>> {
     text.as_deref().map(str::parse).transpose()
 }
 

@@ -16,6 +16,8 @@ mod wallet;
 use std::fs;
 use std::path::Path;
 
+use claims_voucher::{Result, invalid, require};
+
 pub use self::campaign::*;
 pub use self::code::*;
 pub use self::cover::*;
@@ -28,7 +30,6 @@ pub use self::site::*;
 pub use self::terms::*;
 pub use self::vouchers::*;
 pub use self::wallet::*;
-use crate::{Result, invalid, require};
 
 /// Refuses to write over a file that the command reads.
 pub fn require_distinct(out: &Path, input: &Path) -> Result<()> {

@@ -2,10 +2,9 @@
 
 use std::time::Duration;
 
+use claims_chain::{Contract, Gateway};
+use claims_voucher::{Address, Result, Seconds, invalid};
 use clap::Args;
-
-use crate::chain::{Contract, Gateway};
-use crate::{Address, Result, Seconds, invalid};
 
 pub const DEFAULT_TIMEOUT: &str = "3m";
 

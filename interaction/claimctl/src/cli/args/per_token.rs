@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::{Error, Token, invalid};
+use claims_voucher::{Error, Token, invalid, serde_as_text};
 
 #[derive(Clone)]
 pub struct PerToken {
@@ -41,7 +41,7 @@ serde_as_text!(PerToken);
 pub fn for_token<'a>(
     all: &'a [PerToken],
     token: Option<&Token>,
-) -> crate::Result<Option<&'a PerToken>> {
+) -> claims_voucher::Result<Option<&'a PerToken>> {
     let mut fitting = all.iter().filter(|it| {
         it.token
             .as_ref()

@@ -1,11 +1,9 @@
 //! When tokens unlock.
 
+use claims_list::{Length, Schedule, When};
+use claims_voucher::{Amount, PERCENT_DECIMALS, Result, Time, Timing, Vesting, invalid, require};
 use clap::builder::Resettable;
 use clap::{Arg, Args};
-
-use crate::chain::{PERCENT_DECIMALS, Vesting};
-use crate::schedule::{Length, Schedule, Timing, When};
-use crate::{Amount, Result, Time, invalid, require};
 
 #[derive(Args)]
 #[command(next_help_heading = "Terms")]

@@ -2,14 +2,14 @@
 
 use std::path::PathBuf;
 
+use claims_chain::{Contract, public_chain};
+use claims_voucher::{About as _, Result, invalid, require};
 use clap::{Args, ValueEnum};
 
 use super::NetworkArgs;
-use crate::chain::{Contract, public_chain};
 use crate::site::{
     Brand, Keep, LogoFile, OutsideUrl, Page, PublicUrl, Site, SiteOptions, WalletConnect,
 };
-use crate::{About as _, Result, invalid, require};
 
 // The URLs are parsed here rather than by clap, whose errors would repeat a secret in one.
 #[derive(Args)]
@@ -239,7 +239,7 @@ fn visitors_gateway(
 fn parsed<T>(
     flag: &'static str,
     text: &Option<String>,
-    parse: impl FnOnce(&str) -> crate::Result<T>,
+    parse: impl FnOnce(&str) -> claims_voucher::Result<T>,
 ) -> Result<Option<T>> {
     text.as_deref().map(parse).transpose().about(flag)
 }

@@ -1,16 +1,16 @@
 //! The arguments that describe an escrow: its payment, deadline, locks and terms.
 
+use claims_chain::{Contract, RateLimit, Terms, verifiers};
+use claims_list::{When, require_no_bare_m};
+use claims_voucher::{
+    About as _, Address, Amount, Denomination, Lock, Locks, Payment, Result, Seconds, Time, Token,
+    invalid, require,
+};
 use clap::Args;
 
 use super::schedule::ScheduleArgs;
-use crate::chain::{Contract, RateLimit, Terms};
 use crate::cli::args::{PerToken, for_token};
 use crate::cli::{args, console};
-use crate::schedule::{When, require_no_bare_m};
-use crate::{
-    About as _, Address, Amount, Denomination, Lock, Locks, Payment, Result, Seconds, Time, Token,
-    invalid, require, verifiers,
-};
 
 #[derive(Args)]
 pub struct AmountArgs {
@@ -126,11 +126,12 @@ impl TermsArgs {
             .step_note()
             .iter()
             .for_each(console::note);
-        Ok(timing.over(Terms {
+        Ok(Terms {
             manager: self.manager,
             rate_limit: self.limit(unit)?,
             ..Terms::default()
-        }))
+        }
+        .with_timing(timing))
     }
 
     pub fn limit(&self, unit: &Denomination) -> Result<Option<RateLimit>> {

@@ -2,15 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
+use claims_chain::{Contract, Escrow};
+use claims_voucher::{
+    Lock, MAX_LOCKS, Result, Scope, Signer, Token, TokenId, Voucher, invalid, require, voucher_file,
+};
 use clap::Args;
 
 use super::key::KeyArgs;
 use crate::airdrop::Overview;
-use crate::chain::{Contract, Escrow};
 use crate::cli::console;
-use crate::{
-    Lock, MAX_LOCKS, Result, Scope, Signer, Token, TokenId, Voucher, invalid, require, voucher_file,
-};
 
 #[derive(Args)]
 pub struct PositionArgs {
@@ -104,7 +104,7 @@ impl FileArgs {
         known: Option<&TokenId>,
     ) -> Result<(
         Scope,
-        impl Iterator<Item = crate::Result<Voucher>> + Send + use<>,
+        impl Iterator<Item = claims_voucher::Result<Voucher>> + Send + use<>,
     )> {
         let (scope, vouchers) = voucher_file::read(&self.vouchers)?;
         let token = (self.token.as_ref().map(|token| &token.id))

@@ -2,17 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
+use claims_chain::{
+    Call, Contract, Delivery, Fees, Gateway, Prepared, Receipt, Sender, Session, Transaction,
+    Wallet,
+};
+use claims_voucher::{Address, Denomination, Result, invalid, require};
 use clap::Args;
 use indicatif::ProgressBar;
 
 use super::key::PasswordArgs;
-use crate::chain::{
-    Call, Contract, Delivery, Fees, Gateway, Prepared, Receipt, Sender, Session, Transaction,
-    Wallet,
-};
 use crate::cli::output::Output;
 use crate::cli::{console, delivery};
-use crate::{Address, Denomination, Result, invalid, require};
 
 /// More are only counted. An error names the one that it is about.
 const HASHES_SHOWN: usize = 100;
@@ -121,7 +121,7 @@ impl WalletArgs {
         wallet: &Wallet,
         prepared: &Prepared,
         mut ended: impl FnMut(&Receipt),
-    ) -> crate::Result<Delivery> {
+    ) -> claims_voucher::Result<Delivery> {
         if let Some(earlier) = &prepared.earlier {
             console::note(format_args!(
                 "an earlier run of this command did it in transaction {}, so nothing was sent: to \

@@ -2,20 +2,17 @@
 
 use std::time::Duration;
 
+use claims_chain::Gateway;
+use claims_list::{Part, Schedule, Source, write_csv};
+use claims_voucher::{Address, ClaimType, Result, Seconds, invalid, require, totals_in_words};
 use clap::Args;
 use serde_json::json;
 
 use super::escrow::schedule;
-use crate::chain::Gateway;
 use crate::cli::args::{CampaignArgs, DEFAULT_TIMEOUT, ListArgs, Reader, ScheduleArgs};
 use crate::cli::console::counted;
 use crate::cli::output::Output;
 use crate::cli::{args, console};
-use crate::list::Source;
-use crate::list::campaign::{Part, write_csv};
-use crate::schedule::Schedule;
-use crate::token::totals_in_words;
-use crate::{Address, ClaimType, Result, Seconds, invalid, require};
 
 #[derive(Args)]
 #[command(

@@ -2,17 +2,17 @@
 
 use std::path::PathBuf;
 
+use claims_chain::{Escrow, verifiers};
+use claims_voucher::{
+    Denomination, Lock, Method, Result, Voucher, import, invalid, require, voucher_file,
+};
 use clap::Args;
 use serde_json::json;
 
-use crate::chain::Escrow;
 use crate::cli::args::{CoverArgs, FileArgs, KeyArgs, NetworkArgs, PositionArgs};
 use crate::cli::console::counted;
 use crate::cli::output::Output;
 use crate::cli::{args, console};
-use crate::{
-    Denomination, Lock, Method, Result, Voucher, import, invalid, require, verifiers, voucher_file,
-};
 
 #[derive(Args)]
 struct AmendArgs {
@@ -46,7 +46,9 @@ impl AmendArgs {
             .for_each(console::warn);
         let unit = contract.gateway().denomination(&escrow.token)?;
         let entitlements = vouchers.map(|voucher| voucher.map(|it| it.entitlement));
-        let entitlements = entitlements.collect::<crate::Result<Vec<_>>>()?.into_iter();
+        let entitlements = entitlements
+            .collect::<claims_voucher::Result<Vec<_>>>()?
+            .into_iter();
         (self.cover).check(&contract, &escrow, &unit, entitlements, self.out())?;
         Ok(Some((escrow, unit)))
     }
@@ -55,7 +57,7 @@ impl AmendArgs {
         &self,
         (index, lock): (usize, &Lock),
         unit: Option<Denomination>,
-        complete: impl Fn(usize, &mut Voucher) -> crate::Result<()> + Sync,
+        complete: impl Fn(usize, &mut Voucher) -> claims_voucher::Result<()> + Sync,
     ) -> Result<Output> {
         let (scope, vouchers) = self.file.read(unit.as_ref().map(|unit| &unit.token.id))?;
         let bar = console::progress("Adding proofs", None);

@@ -1,19 +1,22 @@
 //! `deploy`.
 
-use std::ops::ControlFlow::{self, Break, Continue};
+use std::ops::ControlFlow::{
+    Break, Continue, {self},
+};
 use std::path::PathBuf;
 
+use claims_chain::releases::Build;
+use claims_chain::{
+    Code, Deployment, Fees, Gateway, Purpose, Receipt, Safe, Sender, Session, Setup, Transaction,
+    send_one, transaction_file, verifiers,
+};
+use claims_voucher::{Amount, Result, TokenId, invalid, require};
 use clap::Args;
 
-use crate::builds::Build;
-use crate::chain::{
-    Code, Deployment, Fees, Gateway, Purpose, Receipt, Safe, Sender, Session, Setup, Transaction,
-    send_one, transaction_file,
-};
+use crate::builds::code_of;
 use crate::cli::args::{GatewayArgs, WalletArgs, note_unknown_code, read_code};
 use crate::cli::output::Output;
 use crate::cli::{console, delivery};
-use crate::{Amount, Result, TokenId, invalid, require, verifiers};
 
 #[derive(Args)]
 pub struct Deploy {
@@ -44,7 +47,7 @@ impl Deploy {
     pub fn run(self, session: &mut Session) -> Result<Output> {
         let mut code = match &self.wasm {
             Some(wasm) => read_code(wasm)?,
-            None => Code::of(Build::Claims),
+            None => code_of(Build::Claims),
         };
         if self.not_upgradeable {
             code = code.not_upgradeable();

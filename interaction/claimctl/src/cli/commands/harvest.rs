@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
+use claims_chain::{Call, Session, Wallet};
+use claims_voucher::{Address, Amount, ClaimType, Result, Voucher, invalid, require, voucher_file};
 use clap::Args;
 
-use crate::chain::{Call, Session, Wallet};
 use crate::cli::args::{NetworkArgs, WalletArgs};
 use crate::cli::output::Output;
 use crate::verify::{Verdict, Verifier};
-use crate::{Address, Amount, ClaimType, Result, Voucher, invalid, require, voucher_file};
 
 #[derive(Args)]
 pub struct Harvest {

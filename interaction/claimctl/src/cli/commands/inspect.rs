@@ -1,12 +1,12 @@
 //! `inspect`.
 
+use claims_chain::releases::Released;
+use claims_chain::{Call, Contract, Safe, codec};
+use claims_voucher::{Address, Error, ErrorKind, Result, invalid};
 use clap::Args;
 
-use crate::builds::Released;
-use crate::chain::{Call, Contract, Safe, codec};
 use crate::cli::args::GatewayArgs;
 use crate::cli::output::Output;
-use crate::{Address, Error, ErrorKind, Result, invalid};
 
 #[derive(Args)]
 #[command(

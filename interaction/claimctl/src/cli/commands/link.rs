@@ -2,16 +2,17 @@
 
 use std::path::PathBuf;
 
+use claims_chain::{Call, Contract, Receipt, Session};
+use claims_list::When;
+use claims_voucher::{About as _, Address, Amount, Result, Seconds, invalid, require};
 use clap::{ArgGroup, Args, Subcommand, value_parser};
 
 use super::harvest;
-use crate::chain::{Call, Contract, Receipt, Session};
 use crate::cli::args::{DEFAULT_TIMEOUT, DepositArgs, NetworkArgs, WalletArgs};
 use crate::cli::output::Output;
 use crate::cli::{args, console, delivery};
-use crate::link::{Handout, Leftovers, LinkMaker, MAX_LINKS, Order, PageUrl};
-use crate::schedule::When;
-use crate::{About as _, Address, Amount, EscrowIds, Link, Result, Seconds, invalid, require};
+use crate::escrow_ids::EscrowIds;
+use crate::link::{Handout, Leftovers, Link, LinkMaker, MAX_LINKS, Order, PageUrl};
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -134,7 +135,7 @@ impl Refund {
         self.wallet
             .send_all(session, &wallet, &calls, &what, |receipts| {
                 let paid = receipts.iter().map(|it| it.paid(contract.address()));
-                let paid = paid.collect::<crate::Result<Vec<_>>>()?;
+                let paid = paid.collect::<claims_voucher::Result<Vec<_>>>()?;
                 let missed = paid.iter().filter(|it| **it == Amount::ZERO).count();
                 let failure = (missed > 0).then(|| {
                     let cause = receipts.iter().find_map(Receipt::failure);

@@ -2,11 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
+use claims_voucher::{
+    Address, Lock, Method, Result, Scheme, Signer, files, import, invalid, require,
+};
 use clap::Subcommand;
 
 use crate::cli::args::{KeyArgs, PasswordArgs};
 use crate::cli::output::Output;
-use crate::{Address, Lock, Method, Result, Scheme, Signer, import, invalid, require, store};
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -153,9 +155,12 @@ impl Command {
     }
 }
 
-fn file_or_text<T>(argument: &str, parse: impl Fn(&[u8]) -> crate::Result<T>) -> Result<T> {
+fn file_or_text<T>(
+    argument: &str,
+    parse: impl Fn(&[u8]) -> claims_voucher::Result<T>,
+) -> Result<T> {
     if Path::new(argument).exists() {
-        return parse(&store::read_secret(argument.as_ref())?);
+        return parse(&files::read_secret(argument.as_ref())?);
     }
     parse(argument.as_bytes())
         .map_err(|cause| invalid!("no file has that name, and as a key: {cause}"))

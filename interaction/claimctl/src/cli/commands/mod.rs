@@ -23,12 +23,12 @@ mod upgrade;
 mod verify;
 mod watch;
 
+use claims_chain::Session;
+use claims_voucher::Result;
 use clap::{CommandFactory as _, Subcommand};
 use clap_complete::Shell;
 
 use super::{Cli, console};
-use crate::Result;
-use crate::chain::Session;
 use crate::cli::Output;
 
 #[derive(Subcommand)]

@@ -1,12 +1,12 @@
 //! `owner`.
 
+use claims_chain::{Call, Gateway, Role, Session, Wallet};
+use claims_voucher::{Address, Amount, Result, Token, TokenId, invalid, require};
 use clap::{Args, Subcommand, ValueEnum};
 
-use crate::chain::{Call, Gateway, Role, Session, Wallet};
 use crate::cli::args::{NetworkArgs, WalletArgs};
 use crate::cli::console;
 use crate::cli::output::Output;
-use crate::{Address, Amount, Result, Token, TokenId, invalid, require};
 
 #[derive(Subcommand)]
 pub enum Command {

@@ -3,15 +3,15 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use claims_chain::Contract;
+use claims_voucher::{Result, invalid, require, voucher_file};
 use clap::Args;
 
 use crate::airdrop::{FolderOptions, Overview, airdrop_of_site};
-use crate::chain::Contract;
 use crate::cli::args::{NetworkArgs, SiteArgs, site_of};
 use crate::cli::console;
 use crate::cli::output::Output;
 use crate::site::{Keep, Published, Site, SiteOptions};
-use crate::{Result, invalid, require, voucher_file};
 
 #[derive(Args)]
 #[command(

@@ -3,19 +3,20 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use claims_chain::{QUIETLY, Session, ask_each};
+use claims_voucher::{
+    About as _, Address, Amount, Denomination, Result, totals_in_words, voucher_file,
+};
 use clap::Args;
 
 use crate::airdrop::Overview;
-use crate::chain::{QUIETLY, Session, ask_each};
 use crate::cli::args::{NetworkArgs, WalletArgs};
 use crate::cli::console::{Meter, counted};
 use crate::cli::output::Output;
 use crate::cli::{args, console};
 use crate::escrow_ids::in_ranges;
 use crate::push::{NO_SAFE, Push, Pushed, Unpaid};
-use crate::token::totals_in_words;
 use crate::verify::Verifier;
-use crate::{About as _, Address, Amount, Denomination, Result, voucher_file};
 
 #[derive(Args)]
 #[command(

@@ -2,17 +2,17 @@
 
 use std::path::PathBuf;
 
+use claims_chain::{QUIETLY, ask_each};
+use claims_voucher::files::FileKind as _;
+use claims_voucher::{Amount, ClaimType, Denomination, Result, invalid};
 use clap::Args;
 
-use crate::chain::{QUIETLY, ask_each};
 use crate::cli::args::{ListArgs, NetworkArgs};
 use crate::cli::console::Meter;
 use crate::cli::output::Output;
 use crate::cli::{args, console};
+use crate::issued::IssuedVouchers;
 use crate::report::{Format, Report, Reports, RowState, Totals};
-use crate::store::FileKind as _;
-use crate::voucher::IssuedVouchers;
-use crate::{Amount, ClaimType, Denomination, Result, invalid};
 
 #[derive(Args)]
 #[command(

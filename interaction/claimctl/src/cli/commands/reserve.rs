@@ -1,15 +1,15 @@
 //! `reserve`.
 
+use claims_chain::{Session, Wallet};
+use claims_list::List;
+use claims_voucher::{ClaimType, Denomination, Result, invalid};
 use clap::Args;
 
-use crate::chain::{Session, Wallet};
 use crate::cli::args::{ListArgs, NetworkArgs, WalletArgs};
 use crate::cli::console::counted;
 use crate::cli::output::Output;
 use crate::cli::{args, console};
-use crate::list::List;
 use crate::reserve::{Outcome, Reservation};
-use crate::{ClaimType, Denomination, Result, invalid};
 
 #[derive(Args)]
 pub struct Reserve {

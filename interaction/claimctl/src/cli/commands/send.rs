@@ -3,14 +3,14 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
+use claims_chain::{Contract, Gateway, Proposal, Receipt, Safe, Session, Signed, require_unfrozen};
+use claims_voucher::{About as _, Amount, Denomination, Result, invalid};
 use clap::Args;
 
 use crate::airdrop::is_twin;
-use crate::chain::{Contract, Gateway, Proposal, Receipt, Safe, Session, Signed, require_unfrozen};
 use crate::cli::args::GatewayArgs;
 use crate::cli::output::Output;
 use crate::cli::{console, delivery};
-use crate::{About as _, Amount, Denomination, Result, invalid};
 
 #[derive(Args)]
 pub struct Send {
@@ -95,7 +95,7 @@ fn output(gateway: &Gateway, file: &Signed, receipt: &Receipt) -> Result<Output>
 }
 
 /// The sender may have been frozen while the file was being signed.
-fn require_sender_unfrozen(gateway: &Gateway, file: &Signed) -> crate::Result<()> {
+fn require_sender_unfrozen(gateway: &Gateway, file: &Signed) -> claims_voucher::Result<()> {
     if file.is_out || file.purpose.safe.is_some() {
         return Ok(());
     }

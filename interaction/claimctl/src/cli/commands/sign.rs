@@ -2,17 +2,17 @@
 
 use std::path::PathBuf;
 
+use claims_chain::{Escrow, require_no_contracts, verifiers};
+use claims_list::List;
+use claims_voucher::{
+    Domain, Lock, MerkleTree, Result, Scheme, Scope, Time, Token, Voucher, invalid, require,
+    voucher_file,
+};
 use clap::{Args, Subcommand};
 
-use crate::chain::{Escrow, require_no_contracts};
 use crate::cli::args::{CoverArgs, KeyArgs, ListArgs, NetworkArgs, PositionArgs, show_token_nonce};
 use crate::cli::output::Output;
 use crate::cli::{args, console};
-use crate::list::List;
-use crate::{
-    Domain, Lock, MerkleTree, Result, Scheme, Scope, Time, Token, Voucher, invalid, require,
-    verifiers, voucher_file,
-};
 
 #[derive(Args)]
 pub struct Draft {
@@ -174,7 +174,7 @@ impl Issue<'_> {
     fn write(
         &self,
         own: Option<(usize, &Lock)>,
-        complete: impl Fn(&mut Voucher) -> crate::Result<()> + Sync,
+        complete: impl Fn(&mut Voucher) -> claims_voucher::Result<()> + Sync,
     ) -> Result<Output> {
         let out = &self.draft.out;
         let nonce = self

@@ -5,18 +5,18 @@ use std::net::TcpListener;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use claims_chain::Gateway;
+use claims_voucher::{
+    About as _, Amount, Denomination, MAX_DECIMALS, Result, Seconds, invalid, require,
+};
 use clap::Args;
 
 use crate::airdrop::Overview;
-use crate::chain::Gateway;
 use crate::cli::args::{NetworkArgs, PerToken, WalletArgs, percent};
 use crate::cli::console;
 use crate::cli::output::Output;
-use crate::escrow_ids::in_ranges;
+use crate::escrow_ids::{EscrowIds, in_ranges};
 use crate::sponsor::{Minimums, Policy, Sponsor};
-use crate::{
-    About as _, Amount, Denomination, EscrowIds, MAX_DECIMALS, Result, Seconds, invalid, require,
-};
 
 /// A recipient is waiting, and has a wallet to turn to if the gateway is down.
 const PATIENCE: Duration = Duration::from_secs(30);
@@ -57,7 +57,7 @@ pub struct Serve {
     wallet: WalletArgs,
 }
 
-fn tokens(text: &str) -> crate::Result<Amount> {
+fn tokens(text: &str) -> claims_voucher::Result<Amount> {
     Amount::from_tokens(text, MAX_DECIMALS)
 }
 

@@ -2,13 +2,13 @@
 
 use std::collections::BTreeSet;
 
+use claims_chain::{Contract, Standing};
+use claims_voucher::{Address, Amount, Result, Time, Token};
 use clap::Args;
 
-use crate::chain::{Contract, Standing};
 use crate::cli::args::NetworkArgs;
 use crate::cli::console;
 use crate::cli::output::Output;
-use crate::{Address, Amount, Result, Time, Token};
 
 /// How many of the newest escrows `status` looks at, unless it is told which.
 const RECENT_ESCROWS: u64 = 100;

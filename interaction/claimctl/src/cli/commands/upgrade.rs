@@ -1,17 +1,22 @@
 //! `upgrade`.
 
-use std::ops::ControlFlow::{self, Break, Continue};
+use std::ops::ControlFlow::{
+    Break, Continue, {self},
+};
 use std::path::PathBuf;
 
+use claims_chain::releases::{
+    Released, {self},
+};
+use claims_chain::{Call, Session, Wallet};
+use claims_voucher::{Address, Result, invalid, require};
 use clap::Args;
 
 use super::deploy::take_steps;
-use crate::builds::{self, Released};
-use crate::chain::{Call, Session, Wallet};
 use crate::cli::args::{NetworkArgs, WalletArgs, note_unknown_code, read_code};
 use crate::cli::console;
 use crate::cli::output::Output;
-use crate::{Address, Result, invalid, require, upgrade};
+use crate::upgrade;
 
 const AFTERWARDS: &str =
     "compare `claimctl solvency` with your books, and then run `claimctl owner unpause`";
@@ -63,7 +68,7 @@ impl Upgrade {
         note_unknown_code(&upgrade.code);
         console::tell(format_args!(
             "The contract now has {}",
-            builds::in_words(&upgrade.from)
+            releases::in_words(&upgrade.from)
         ));
         if Released::with_hash(&upgrade.from).is_none() {
             require!(

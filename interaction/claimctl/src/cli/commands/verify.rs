@@ -1,14 +1,14 @@
 //! `verify`.
 
+use claims_chain::Reason;
+use claims_voucher::{Address, Denomination, Lock, Locks, Result, Voucher, invalid, require};
 use clap::Args;
 
-use crate::chain::Reason;
 use crate::cli::args::{FileArgs, NetworkArgs};
 use crate::cli::console::{Meter, counted};
 use crate::cli::output::Output;
 use crate::cli::{args, console};
 use crate::verify::{Judgement, Verdict, Verifier, proof_faults_of_all};
-use crate::{Address, Denomination, Lock, Locks, Result, Voucher, invalid, require};
 
 /// Beyond so many vouchers, only those that would fail or are capped are listed, and no freeze is looked up.
 const LISTED: usize = 100;
@@ -85,7 +85,7 @@ impl Verify {
                 let first = vouchers
                     .by_ref()
                     .take(LISTED.saturating_sub(findings.count));
-                let first = first.collect::<crate::Result<Vec<_>>>()?;
+                let first = first.collect::<claims_voucher::Result<Vec<_>>>()?;
                 let recipients = Vec::from_iter(first.iter().map(|it| it.entitlement.recipient));
                 let frozen = verifier.frozen(&recipients)?;
                 may_miss_a_freeze |= vouchers.peek().is_some() && !unit.token.id.is_egld();

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::chain::{Call, QUIETLY, Wallet, ask_each};
-use crate::{Amount, Result, Token};
+use claims_chain::{Call, QUIETLY, Wallet, ask_each};
+use claims_voucher::{Amount, Result, Token};
 
 /// A wait that has ended, and how to tell whether a payment has left since it began.
 pub struct Crossing<'a> {

@@ -3,17 +3,16 @@
 use std::cell::LazyCell;
 use std::path::Path;
 
+use claims_chain::QUIETLY;
+use claims_list::{List, Part, Row, Source};
+use claims_voucher::{Amount, Denomination, Result, invalid, require};
 use serde::Serialize;
 use serde_json::{Map, Value};
 
 use crate::airdrop::{Campaign, FolderOptions, Overview};
-use crate::chain::QUIETLY;
 use crate::cli::args::{CampaignArgs, ListArgs, Reader, Sheet};
 use crate::cli::console;
-use crate::list::campaign::Part;
-use crate::list::{List, Row, Source};
-use crate::voucher::IssuedVouchers;
-use crate::{Amount, Denomination, Result, invalid, require};
+use crate::issued::IssuedVouchers;
 
 /// Each of these says what the list's numbers are, so a new one replaces whichever was kept.
 const OF_AMOUNTS: [&str; 3] = ["each", "split", "unit"];

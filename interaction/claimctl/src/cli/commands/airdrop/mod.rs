@@ -8,6 +8,9 @@ mod payment;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
+use claims_chain::{Contract, Session, Terms};
+use claims_list::{Part, Schedule, Source, When};
+use claims_voucher::{Result, Scheme, Time, invalid, require};
 use clap::Args;
 use clap::builder::{
     NonEmptyStringValueParser, PossibleValuesParser, Resettable, TypedValueParser as _,
@@ -19,17 +22,12 @@ use super::publish;
 use crate::airdrop::{
     Campaign, Choice, Choices, FolderOptions, Next, Order, Origin, Overview, Plan, Round, Wanted,
 };
-use crate::chain::{Contract, Session, Terms};
 use crate::cli::args::{
     CampaignArgs, Kept, ListArgs, NetworkArgs, Reader, Sheet, SiteArgs, TermsArgs, WalletArgs,
 };
 use crate::cli::output::Output;
 use crate::cli::{args, console};
-use crate::list::Source;
-use crate::list::campaign::Part;
-use crate::schedule::{Schedule, When};
 use crate::site::Site;
-use crate::{Result, Scheme, Time, invalid, require};
 
 #[derive(Args)]
 #[command(
@@ -357,11 +355,12 @@ impl RunAirdrop {
             origin,
             unit: unit.clone(),
             deadline,
-            terms: timing.over(Terms {
+            terms: Terms {
                 manager,
                 rate_limit,
                 ..Terms::default()
-            }),
+            }
+            .with_timing(*timing),
             scheme: self
                 .scheme
                 .or(kept.map(|it| it.scheme))

@@ -2,12 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
+use claims_chain::Receipt;
+use claims_voucher::{Amount, Result};
+
 use crate::airdrop::{Issued, Wanted, recipients};
-use crate::chain::Receipt;
 use crate::cli::console;
 use crate::cli::output::Output;
 use crate::escrow_ids::in_ranges;
-use crate::{Amount, Result};
 
 pub fn awaiting() -> Output {
     console::note(

@@ -3,18 +3,18 @@
 use std::collections::{BTreeSet, HashMap};
 use std::ops::ControlFlow;
 
+use claims_chain::{
+    Call, Delivery, Outcome, Prepared, Proposal, Receipt, Session, Transaction, Wallet,
+};
+use claims_voucher::{Error, ErrorKind, Locks, Result, invalid, require};
+
 use super::crossing::Crossing;
 use crate::airdrop::{
     Bill, Campaign, Item, Likeness, Order, Progress, Route, Twins, is_twin, require_still_due,
 };
-use crate::chain::{
-    Call, Delivery, Outcome, Prepared, Proposal, Receipt, Session, Transaction, Wallet,
-};
 use crate::cli::args::WalletArgs;
 use crate::cli::output::Output;
 use crate::cli::{args, console, delivery};
-use crate::schedule::Timing;
-use crate::{Error, ErrorKind, Locks, Result, invalid, require};
 
 /// The most notes about what else a safe has paid.
 const LIKENESSES_SHOWN: usize = 5;
@@ -85,8 +85,7 @@ impl Payer<'_> {
         let own = BTreeSet::from_iter(proposed.iter().flatten().map(|proposal| proposal.id));
         let others = Vec::from_iter(waiting.iter().filter(|it| !own.contains(&it.id)));
         let parts = self.order.parts;
-        let keys =
-            (parts.iter()).map(|it| (Timing::of(&it.plan.terms), it.plan.unit.token.clone()));
+        let keys = (parts.iter()).map(|it| (it.plan.terms.timing(), it.plan.unit.token.clone()));
         let contract = self.wallet.contract().sharing();
         let twins = Twins::new(
             &contract,

@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
+use claims_chain::{Call, Contract, Escrow};
+use claims_voucher::{Address, Amount, Denomination, Locks, Result, Time};
+
 use super::unclaimed;
-use crate::chain::{Call, Contract, Escrow};
 use crate::cli::args::AmountArgs;
-use crate::{Address, Amount, Denomination, Locks, Result, Time};
 
 pub enum Action {
     Fund(AmountArgs),

@@ -3,16 +3,17 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use claims_chain::{Call, Contract, Escrow, QUIETLY, Receipt, Session, Wallet, ask_each};
+use claims_voucher::{Address, Amount, Denomination, ErrorKind, Result, invalid, require};
+
 use super::action::Action;
 use super::left_unpaid;
 use crate::airdrop::Overview;
-use crate::chain::{Call, Contract, Escrow, QUIETLY, Receipt, Session, Wallet, ask_each};
 use crate::cli::args::WalletArgs;
 use crate::cli::output::Output;
 use crate::cli::{console, delivery};
 use crate::escrow_ids::in_ranges;
-use crate::voucher::IssuedVouchers;
-use crate::{Address, Amount, Denomination, ErrorKind, Result, invalid, require};
+use crate::issued::IssuedVouchers;
 
 /// The most different lines that a question or a failure shows.
 const LINES: usize = 20;

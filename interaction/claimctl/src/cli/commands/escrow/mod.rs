@@ -8,16 +8,16 @@ mod unclaimed;
 
 use std::path::PathBuf;
 
+use claims_chain::{Contract, Escrow, Event, Receipt, Session};
+use claims_list::When;
+use claims_voucher::{Address, Amount, Result, invalid};
 use clap::{Args, Subcommand};
 
 use self::action::Action;
 use self::open::Open;
 pub use self::show::{schedule, show};
-use crate::chain::{Contract, Escrow, Event, Receipt, Session};
 use crate::cli::args::{AmountArgs, LocksArgs, NetworkArgs, WalletArgs};
 use crate::cli::output::Output;
-use crate::schedule::When;
-use crate::{Address, Amount, Result, invalid};
 
 /// The most entries that the contract releases in one call.
 const MAX_RELEASED: u8 = 32;

@@ -1,13 +1,13 @@
 //! `escrow open`.
 
+use claims_chain::{Call, Fees, Session, Terms, Wallet, schedule_in_words};
+use claims_voucher::{Locks, Payment, Result, invalid};
 use clap::Args;
 
 use crate::airdrop::open_twins;
-use crate::chain::{Call, Fees, Session, Terms, Wallet, schedule_in_words};
 use crate::cli::args::{DepositArgs, LocksArgs, NetworkArgs, TermsArgs, WalletArgs};
 use crate::cli::output::Output;
 use crate::cli::{console, delivery};
-use crate::{Locks, Payment, Result, invalid};
 
 #[derive(Args)]
 pub struct Open {

@@ -1,11 +1,10 @@
 //! `escrow show`.
 
-use crate::chain::{Contract, Escrow, PERCENT_DECIMALS, RateLimit, Vesting};
+use claims_chain::{Contract, Escrow, RateLimit, Terms, verifiers};
+use claims_voucher::{Denomination, PERCENT_DECIMALS, Result, Timing, Vesting};
+
 use crate::cli::console;
 use crate::cli::output::Output;
-use crate::link::link_terms;
-use crate::schedule::Timing;
-use crate::{Denomination, Result, verifiers};
 
 pub fn show(contract: &Contract, id: u64) -> Result<Output> {
     let mut escrow = contract.escrow(id)?;
@@ -37,10 +36,10 @@ pub fn show(contract: &Contract, id: u64) -> Result<Output> {
         .number("threshold", escrow.locks.threshold)
         .lines("locks", &locks)
         .optional("manager", escrow.terms.manager, Output::text);
-    let output = if escrow.terms == link_terms() {
+    let output = if escrow.terms == Terms::of_link() {
         output.flag("link", true)
     } else {
-        schedule(output, Timing::of(&escrow.terms))
+        schedule(output, escrow.terms.timing())
     };
     Ok(output
         .optional(

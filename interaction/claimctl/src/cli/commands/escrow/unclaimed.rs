@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
-use crate::chain::{Books, Contract, Escrow, QUIETLY, due, unlocked};
-use crate::voucher::IssuedVouchers;
-use crate::{Amount, Denomination, Result, Time};
+use claims_chain::{Books, Contract, Escrow, QUIETLY, due, unlocked};
+use claims_voucher::{Amount, Denomination, Result, Time};
+
+use crate::issued::IssuedVouchers;
 
 /// The end of the sentence that says what `escrow cancel` does.
 pub fn in_words(

@@ -3,11 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
-use crate::chain::{Call, Contract};
+use claims_chain::{Call, Contract, Terms};
+use claims_list::{List, Schedule, Source};
+use claims_voucher::{ClaimType, Error, Payment, Result, Timing, Token};
+
 use crate::cli::args::{CampaignArgs, ListArgs, Reader};
-use crate::list::{List, Source};
-use crate::schedule::{Schedule, Timing};
-use crate::{ClaimType, Error, Payment, Result, Token};
 
 /// Or why there are none.
 type Found<T> = std::result::Result<T, String>;
@@ -79,7 +79,7 @@ impl<'a> Lists<'a> {
             _ => Some(token.clone()),
         };
         Ok(match self.of_escrows(given) {
-            Ok(parts) => [None, terms.as_ref().map(Timing::of)]
+            Ok(parts) => [None, terms.as_ref().map(Terms::timing)]
                 .into_iter()
                 .find_map(|timing| parts.get(&(token.clone(), timing)).cloned())
                 .ok_or_else(|| format!("no row of {token} has its schedule")),

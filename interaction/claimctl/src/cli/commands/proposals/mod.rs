@@ -5,20 +5,20 @@ mod lists;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
+use claims_chain::{Call, Contract, Proposal, Safe};
+use claims_list::List;
+use claims_voucher::{
+    Address, Amount, ClaimType, Lock, MerkleTree, Payment, Result, Scheme, Time, Timing, Token,
+    require,
+};
 use clap::Args;
 
 use self::lists::Lists;
 use crate::airdrop::{Likeness, Twins, paid_in_for};
-use crate::chain::{Call, Contract, Proposal, Safe};
 use crate::cli::args::{CampaignArgs, ListArgs, NetworkArgs, ScheduleArgs};
 use crate::cli::output::Output;
 use crate::cli::{args, console, delivery};
-use crate::list::List;
-use crate::schedule::Timing;
-use crate::{
-    Address, Amount, ClaimType, Lock, MerkleTree, Payment, Result, Scheme, Time, Token, require,
-    reserve,
-};
+use crate::reserve;
 
 #[derive(Args)]
 #[command(

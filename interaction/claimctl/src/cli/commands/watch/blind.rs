@@ -7,8 +7,9 @@ use std::sync::mpsc::{RecvTimeoutError, Sender};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use claims_voucher::Seconds;
+
 use super::alarm::Hook;
-use crate::Seconds;
 use crate::cli::console;
 use crate::watch::Look;
 

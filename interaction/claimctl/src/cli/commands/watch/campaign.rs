@@ -4,15 +4,16 @@ use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::thread;
 use std::time::Duration;
 
+use claims_chain::Contract;
+use claims_voucher::{Result, in_doubt};
+
 use super::alarm::Warner;
 use super::blind::BlindAlert;
 use super::{WatchEscrow, outlasting};
-use crate::chain::Contract;
 use crate::cli::console;
 use crate::cli::console::Meter;
 use crate::escrow_ids::in_ranges;
 use crate::watch::{CampaignWatch, Look, News, Tally};
-use crate::{Result, in_doubt};
 
 impl WatchEscrow {
     pub(super) fn campaign<'a>(&self, contract: &'a Contract) -> Result<CampaignWatch<'a>> {

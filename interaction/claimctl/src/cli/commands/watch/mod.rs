@@ -8,18 +8,20 @@ use std::path::PathBuf;
 use std::thread;
 use std::time::Duration;
 
+use claims_chain::Contract;
+use claims_voucher::{
+    About as _, Address, ErrorKind, Locks, Result, Seconds, in_doubt, invalid, require,
+};
 use clap::Args;
 
 use self::alarm::{Hook, Warner};
 use self::blind::BlindAlert;
-use crate::chain::Contract;
 use crate::cli::args::NetworkArgs;
 use crate::cli::console;
 use crate::cli::console::Meter;
 use crate::cli::output::Output;
-use crate::voucher::IssuedVouchers;
+use crate::issued::IssuedVouchers;
 use crate::watch::{Change, Look, Watch};
-use crate::{About as _, Address, ErrorKind, Locks, Result, Seconds, in_doubt, invalid, require};
 
 #[derive(Args)]
 #[command(

@@ -1,0 +1,83 @@
+//! Finding one funder's escrows among everyone's.
+
+use claims_voucher::{Address, Amount, Error, ErrorKind, Result, Token};
+
+use super::codec::{
+    Fields, {self},
+};
+use super::{Call, Contract, Escrow};
+use crate::{QUIETLY, ask_each};
+
+/// Reading this many takes about a fifth of the gas that a node gives a view.
+const IDS_AT_ONCE: u64 = 1_000;
+
+/// An escrow of the funder's.
+pub struct Found {
+    pub id: u64,
+    pub token: Token,
+    /// All that was ever paid in, if the contract says.
+    pub paid_in: Option<Amount>,
+}
+
+impl Contract {
+    /// The funder's escrows with an id above `after`, oldest first, as of the block `since` or later.
+    pub fn find_escrows(&self, funder: Address, after: u64, since: u64) -> Result<Vec<Found>> {
+        let (count, block) = match self.view_since(&Call::new("getEscrowCount"), since) {
+            // The ledger's build has no escrows.
+            Err(Error {
+                kind: ErrorKind::Invalid,
+                ..
+            }) => return Ok(Vec::new()),
+            answer => answer?,
+        };
+        let count = codec::number(&count)?;
+        let firsts = Vec::from_iter((after + 1..=count).step_by(IDS_AT_ONCE as usize));
+        let pages = ask_each(&firsts, "", QUIETLY, |&first| {
+            let last = count.min(first + IDS_AT_ONCE - 1);
+            let call = Call::new("findEscrows").with(funder).with(first).with(last);
+            let (page, _) = self.view_since(&call, block)?;
+            Fields(&page).all(Found::decode)
+        });
+        match pages {
+            Err(Error {
+                kind: ErrorKind::Invalid,
+                ..
+            }) => self.find_one_by_one(funder, after, count),
+            pages => Ok(pages?.into_iter().flatten().collect()),
+        }
+    }
+
+    /// The same in full, at one more request for each that is the funder's.
+    pub fn escrows_of(&self, funder: Address, after: u64) -> Result<Vec<Escrow>> {
+        self.escrows_since(funder, after, 0)
+    }
+
+    pub fn escrows_since(&self, funder: Address, after: u64, since: u64) -> Result<Vec<Escrow>> {
+        let found = self.find_escrows(funder, after, since)?;
+        ask_each(&found, "", QUIETLY, |escrow| self.await_escrow(escrow.id))
+    }
+
+    /// For a contract from before the view, which takes a request for every escrow of anyone's.
+    fn find_one_by_one(&self, funder: Address, after: u64, count: u64) -> Result<Vec<Found>> {
+        let ids = Vec::from_iter(after + 1..=count);
+        let found = ask_each(&ids, "", QUIETLY, |&id| {
+            let escrow = self.await_escrow(id)?;
+            Ok((escrow.funder == funder).then_some(Found {
+                id,
+                token: escrow.token,
+                paid_in: None,
+            }))
+        })?;
+        Ok(found.into_iter().flatten().collect())
+    }
+}
+
+impl Found {
+    fn decode(fields: &mut Fields) -> Result<Self> {
+        Ok(Self {
+            id: fields.u64()?,
+            token: fields.token()?,
+            paid_in: Some(fields.amount()?).filter(|amount| *amount > Amount::ZERO),
+        })
+    }
+}

@@ -1,0 +1,111 @@
+//! The looks of an xls workbook's sheets, from the records that Microsoft's MS-XLS describes.
+
+use std::collections::HashMap;
+use std::io::{Read, Seek};
+
+use claims_voucher::{Result, invalid};
+use encoding_rs::{UTF_16LE, WINDOWS_1252};
+
+use super::looks;
+use super::looks::{Look, Looks};
+use crate::options::MAX_BYTES;
+
+const FORMULA: u16 = 0x0006;
+const END: u16 = 0x000a;
+const PASSWORD: u16 = 0x002f;
+const FONT: u16 = 0x0031;
+const COLUMN: u16 = 0x007d;
+const SHEET: u16 = 0x0085;
+const NUMBERS: u16 = 0x00bd;
+const STYLE: u16 = 0x00e0;
+const SHARED_TEXT: u16 = 0x00fd;
+const FLOAT: u16 = 0x0203;
+const TEXT: u16 = 0x0204;
+const ROW: u16 = 0x0208;
+const NUMBER: u16 = 0x027e;
+const FORMAT: u16 = 0x041e;
+
+/// Each sheet's looks, in the workbook's order.
+pub fn survey(source: impl Read + Seek) -> Result<Vec<Looks>> {
+    let refusal = || {
+        invalid!("the list is damaged, has a password, or is an old .xls from before Excel 97")
+            .hint("save it as plain .xlsx or CSV")
+    };
+    let mut stream = Vec::new();
+    cfb::CompoundFile::open(source)
+        .and_then(|mut file| {
+            file.open_stream("Workbook")?
+                .take(MAX_BYTES)
+                .read_to_end(&mut stream)
+        })
+        .map_err(|_| refusal())?;
+
+    let (mut formats, mut struck_fonts, mut palette, mut starts) =
+        (HashMap::new(), Vec::new(), Vec::new(), Vec::new());
+    for (kind, data) in records(&stream) {
+        match kind {
+            PASSWORD => return Err(refusal()),
+            FONT => {
+                struck_fonts.push(word(data, 1) & 0x08 != 0);
+                // No font has the index 4.
+                struck_fonts.extend((struck_fonts.len() == 4).then_some(false));
+            }
+            FORMAT => {
+                let is_wide = data.get(4).is_some_and(|flags| flags & 1 == 1);
+                let encoding = if is_wide { UTF_16LE } else { WINDOWS_1252 };
+                let code = encoding
+                    .decode_without_bom_handling(data.get(5..).unwrap_or_default())
+                    .0;
+                formats.insert(word(data, 0), code);
+            }
+            STYLE => palette.push(Look {
+                unit: looks::unit_of_format(
+                    formats.get(&word(data, 1)).map(|code| &**code),
+                    word(data, 1),
+                ),
+                is_struck_out: struck_fonts.get(word(data, 0) as usize) == Some(&true),
+            }),
+            SHEET => starts.push((word(data, 0) | word(data, 1) << 16) as usize),
+            _ => {}
+        }
+    }
+    let sheet_at = |start| sheet(stream.get(start..).unwrap_or_default(), &palette);
+    Ok(starts.into_iter().map(sheet_at).collect())
+}
+
+fn sheet(stream: &[u8], palette: &[Look]) -> Looks {
+    let mut looks = Looks::default();
+    for (kind, data) in records(stream) {
+        let (first, second) = (word(data, 0), word(data, 1));
+        let style = |index| palette.get(word(data, index) as usize);
+        match kind {
+            ROW if word(data, 6) & 0x20 != 0 => looks.hidden_rows.add(first..first + 1),
+            COLUMN if word(data, 4) & 1 != 0 => looks.hidden_columns.add(first..second + 1),
+            FORMULA | SHARED_TEXT | FLOAT | TEXT | NUMBER => {
+                looks.add_cell((first, second), style(2))
+            }
+            NUMBERS => {
+                for offset in 0..data.len().saturating_sub(6) / 6 {
+                    looks.add_cell((first, second + offset as u32), style(2 + 3 * offset));
+                }
+            }
+            _ => {}
+        }
+    }
+    looks
+}
+
+/// The kind and the data of each record, up to the end of the first part.
+fn records(mut stream: &[u8]) -> impl Iterator<Item = (u16, &[u8])> {
+    std::iter::from_fn(move || {
+        let (kind, length) = (word(stream, 0) as u16, word(stream, 1) as usize);
+        let (data, rest) = stream.get(4..)?.split_at_checked(length)?;
+        stream = rest;
+        (kind != END).then_some((kind, data))
+    })
+}
+
+/// The 16 bits at `index`, or zero beyond the end.
+fn word(data: &[u8], index: usize) -> u32 {
+    (data.as_chunks().0.get(index)).map_or(0, |pair| u16::from_le_bytes(*pair).into())
+}
