@@ -42,7 +42,7 @@ impl IssuedVouchers {
     pub fn is_voucher_file(path: &Path) -> bool {
         // Reading a pipe would use it up.
         let mut start = Vec::new();
-        let read = |file| files::decode(file)?.take(1 << 16).read_to_end(&mut start);
+        let read = |file| files::decode(file).take(1 << 16).read_to_end(&mut start);
         let is_read = path.is_file() && File::open(path).and_then(read).is_ok();
         let start = String::from_utf8_lossy(&start);
         is_read && start.contains("\"proofs\"") && start.contains("\"domain\"")

@@ -134,7 +134,7 @@ impl<'a> Upgrade<'a> {
         let copy = Deployment::prepare(sender, &self.code.as_copy(), &Setup::default())?;
         // The copy is dear, so a wallet that may not propose must find that out first.
         let proposal = self.code.upgrade_from(copy.address);
-        self.wallet.prepare_all(&[proposal], None)?;
+        self.wallet.prepare(&[proposal])?;
         Ok(Source {
             address: copy.address,
             transactions: copy.transactions,

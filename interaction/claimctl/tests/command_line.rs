@@ -263,7 +263,7 @@ fn an_nfts_nonce_is_shown_before_a_wallet_signs() {
 #[test]
 fn every_command_that_reads_a_list_takes_each_split_and_skip_zero() {
     let folder = Folder::new();
-    folder.write("list", &fill("Address,Count\n@1,4\n@2,1\n@3,0"));
+    folder.write("list", &fill("Address,NFTs\n@1,4\n@2,1\n@3,0"));
     let draft = SIGN
         .replace("sign", "draft")
         .replace("--scheme ed25519", "");
@@ -290,7 +290,7 @@ fn there_is_no_default_gateway() {
     let folder = Folder::new();
     assert_has(folder.run(1, "reserve list --pem a --yes").1, "--gateway");
     assert_has(
-        folder.run(2, "sign list --escrow 1 --key a --out out").1,
+        folder.run(1, "sign list --escrow 1 --key a --out out").1,
         "--domain",
     );
 }
@@ -306,8 +306,8 @@ fn contracts_are_pointed_out_and_balances_in_base_units_are_refused() {
         )),
     );
     let (_, refusal) = folder.run(1, "check list --decimals 6");
-    assert_has(refusal, "as balances in base units are");
-    for settled in ["--decimals 6 --unit tokens", "--decimals 18"] {
+    assert_has(refusal, "--unit tokens or --unit base-units");
+    for settled in ["--decimals 6 --unit tokens", "--decimals 18 --unit base-units"] {
         let (_, notes) = folder.run(0, &format!("check list {settled}"));
         assert_has(notes, &format!("are contracts:\n  {contract}"));
     }

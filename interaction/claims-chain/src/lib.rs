@@ -18,12 +18,7 @@ pub mod store;
 pub mod verifiers;
 
 pub use self::bulk::{Progress, QUIETLY, ask_each};
-pub use self::contract::{
-    Call, Claim, Contract, Escrow, QueueEntry, RateLimit, Role, Standing, Terms, *,
-};
-pub use self::gateway::{Gateway, Receipt, Transaction, *};
+pub use self::contract::*;
+pub use self::gateway::*;
 pub use self::payees::{contracts_but_safes, require_no_contracts};
-pub use self::send::{
-    Code, Deployment, Journal, Prepared, Proposal, Purpose, Sender, Setup, Signed, Wallet,
-    transaction_file, *,
-};
+pub use self::send::*;

@@ -2,17 +2,16 @@
 
 use std::rc::Rc;
 
-use claims_voucher::{
-    Amount, Denomination, Error, ErrorKind, Result, Token, invalid, quote, require,
-};
+use claims_voucher::{Amount, Result, Token, invalid, quote, require};
 use rayon::slice::ParallelSliceMut as _;
 use ruint::aliases::{U256, U512};
 
-use super::columns::{Stated, unit};
-use super::number::{DecimalMark, Number, Reading};
-use super::options::{Amounts, Options, Unit};
-use super::record::{Cell, Kind, Separator};
-use super::{Row, number};
+use crate::list::{Part, Row};
+use crate::number::{self, DecimalMark, Number, Reading};
+use crate::options::ListOptions;
+use crate::record::{Cell, Kind, Separator};
+use crate::tokens::Paid;
+use crate::unit;
 
 /// Room for a small fraction with all the digits of a float.
 const WEIGHT_DECIMALS: u8 = 36;
@@ -32,8 +31,9 @@ struct Waiting {
 }
 
 pub struct AmountReader<'a> {
-    options: &'a Options,
-    unit: Unit,
+    options: &'a ListOptions,
+    are_weights: bool,
+    are_base_units: bool,
     mark: Option<KnownMark>,
     waiting: Vec<Waiting>,
     /// The first weight's row, and its unit if it shows one.
@@ -41,10 +41,11 @@ pub struct AmountReader<'a> {
 }
 
 impl<'a> AmountReader<'a> {
-    pub fn new(unit: Unit, options: &'a Options) -> Self {
+    pub fn new(options: &'a ListOptions, are_weights: bool, are_base_units: bool) -> Self {
         Self {
             options,
-            unit,
+            are_weights,
+            are_base_units,
             mark: options.decimal_mark.map(|mark| KnownMark {
                 mark,
                 shown_by: None,
@@ -54,35 +55,18 @@ impl<'a> AmountReader<'a> {
         }
     }
 
-    fn are_weights(&self) -> bool {
-        self.options.amounts != Amounts::Listed
-    }
-
     fn amount(&self, number: &Number, decimals: u8) -> Result<Amount> {
-        number.amount(match self.unit {
-            _ if self.are_weights() => WEIGHT_DECIMALS,
-            Unit::BaseUnits => 0,
-            Unit::Tokens => decimals,
-        })
+        if self.are_weights {
+            return number.amount(WEIGHT_DECIMALS);
+        }
+        number.amount(if self.are_base_units { 0 } else { decimals })
     }
 
-    /// The cell's amount, or nothing if it must wait for [`Self::settle`]. `paid` is the row's token,
-    /// if the options don't give it.
-    pub fn read(
-        &mut self,
-        cell: &Cell,
-        row: u32,
-        paid: Option<&Denomination>,
-    ) -> Result<Option<Amount>> {
-        let token = paid.map(|it| &it.token).or(self.options.token.as_ref());
-        let decimals = paid
-            .and_then(|it| it.decimals)
-            .unwrap_or(self.options.decimals);
-        self.bare_number(cell, row, token)
-            .and_then(|text| self.read_number(text, cell.kind, row, decimals))
-            .map_err(|predicate| {
-                Error::new(ErrorKind::Invalid, number::explain(&cell.text, predicate))
-            })
+    /// The cell's amount, or nothing if it must wait for [`Self::settle`].
+    pub fn read(&mut self, cell: &Cell, row: u32, paid: &Paid) -> Result<Option<Amount>> {
+        self.bare_number(cell, row, paid.token.as_ref())
+            .and_then(|text| self.read_number(text, cell.kind, row, paid.decimals))
+            .map_err(|error| number::explain(&cell.text, error))
     }
 
     /// The cell's digits, if the unit that it shows allows them to be taken as they are.
@@ -92,7 +76,12 @@ impl<'a> AmountReader<'a> {
         row: u32,
         token: Option<&Token>,
     ) -> Result<&'c str> {
-        if self.are_weights() {
+        require!(
+            !cell.is_merged,
+            invalid!("is one cell for several rows, so it may be for each or for all")
+                .hint("give each row an amount of its own")
+        );
+        if self.are_weights {
             // A typed 50% is 50 here and a workbook's is 0.5, so those two must not mix either.
             let (text, unit) = match cell.text.strip_suffix('%') {
                 Some(text) => (text.trim_end(), Some("typed %".into())),
@@ -110,13 +99,8 @@ impl<'a> AmountReader<'a> {
                 invalid!("is shown as a percentage")
                     .hint("pass --split TOTAL to share a total out, or format it as a number")
             );
-            let is_token = match Stated::by_label(shown) {
-                Stated::Nothing => true,
-                Stated::Token(name) => unit::may_be(&name, token),
-                _ => false,
-            };
             require!(
-                is_token || self.options.unit.is_some(),
+                unit::is_whole_tokens(shown, token) || self.options.unit.is_some(),
                 invalid!("is shown in {}", quote(shown))
                     .hint("format it as a plain number, or say what it counts with --unit")
             );
@@ -148,7 +132,7 @@ impl<'a> AmountReader<'a> {
             },
         };
         // A weight is mostly a formula's result, and its sixteenth digit is nobody's intent.
-        if kind == Kind::Float && !self.are_weights() {
+        if kind == Kind::Float && !self.are_weights {
             number.require_unrounded_float()?;
         }
         if !self.options.exact_exponents {
@@ -209,12 +193,11 @@ impl<'a> AmountReader<'a> {
                         .hint("pass --decimal-mark")
                 })
                 .and_then(|number| self.amount(&number, decimals))
-                .map_err(|predicate| {
-                    Error::new(ErrorKind::Invalid, number::explain(text, predicate))
-                })
+                .map_err(|error| number::explain(text, error))
         };
-        (self.waiting.iter())
-            .map(|it| (it.row, amount(&it.text, it.decimals)))
+        self.waiting
+            .iter()
+            .map(|waiting| (waiting.row, amount(&waiting.text, waiting.decimals)))
             .collect()
     }
 }
@@ -245,5 +228,24 @@ pub fn share_out(total: Amount, rows: &mut [Row]) -> Result<()> {
     for (_, index) in remainders.into_iter().take(left.saturating_to()) {
         rows[index].amount.0 += U256::ONE;
     }
+    Ok(())
+}
+
+/// Refuses amounts that look like balances as the API gives them, and were taken for whole tokens.
+pub fn require_no_base_units(part: &Part) -> Result<()> {
+    // With fewer decimals, a true amount can be as large.
+    const LEAST_DECIMALS: u8 = 12;
+    let token = U256::from(10).pow(U256::from(part.decimals));
+    let rows = part.list.rows();
+    // Read as base units, some row would have at least one whole token.
+    let are_large =
+        part.decimals >= LEAST_DECIMALS && rows.iter().any(|row| row.amount.0 >= token * token);
+    require!(
+        !(are_large && rows.iter().all(|row| (row.amount.0 % token).is_zero())),
+        unit::in_doubt(invalid!(
+            "the amounts are large whole numbers, as balances in base units are, and nothing says \
+             what they count"
+        ))
+    );
     Ok(())
 }

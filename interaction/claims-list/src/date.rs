@@ -1,35 +1,28 @@
 //! Dates as people save them. One that names no time zone is in UTC, wherever this runs.
 
-use std::str::FromStr;
-
-use claims_voucher::{Error, Result, Time, invalid, is_digits, quote};
+use claims_voucher::{Result, Time, invalid, is_digits, quote};
+use clap::ValueEnum;
 use jiff::civil;
 use jiff::tz::Offset;
+use serde::{Deserialize, Serialize};
 
-const MONTHS: &str =
-    "january february march april may june july august september october november december";
-const WEEKDAYS: &str = "monday tuesday wednesday thursday friday saturday sunday";
+/// The formats are of a date's words with a space between each two. These have one reading.
+const DAYS: [&str; 10] = [
+    "%Y %m %d", "%Y %B %d", "%Y %b %d", "%d %B %Y", "%d %b %Y", "%B %d %Y", "%b %d %Y", "%d %B %y",
+    "%d %b %y", "%b %d %y",
+];
+const DAY_FIRST: [&str; 2] = ["%d %m %Y", "%d %m %y"];
+const MONTH_FIRST: [&str; 2] = ["%m %d %Y", "%m %d %y"];
 const CLOCKS: [&str; 4] = ["%H:%M", "%H:%M:%S%.f", "%I:%M%p", "%I:%M:%S%p"];
+/// An earlier year is a misreading, as of `27/06/01`.
+const FIRST_YEAR: i16 = 2015;
 
-/// How `03/04/2027` is meant. It parses from `dmy` or `mdy`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// How `03/04/2027` is meant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 pub enum DateOrder {
-    DayFirst,
-    MonthFirst,
-}
-
-impl FromStr for DateOrder {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        match text {
-            "dmy" => Ok(Self::DayFirst),
-            "mdy" => Ok(Self::MonthFirst),
-            _ => Err(invalid!(
-                "write dmy if the day comes first, or mdy if the month does"
-            )),
-        }
-    }
+    Dmy,
+    Mdy,
 }
 
 /// Reads ISO 8601, Unix seconds, a date with its month's name, or one of numbers in that `order`.
@@ -51,8 +44,8 @@ pub fn read(text: &str, order: Option<DateOrder>) -> Result<Time> {
 /// The order that the text must be in, as in `13/04/2027`.
 pub fn order_of(text: &str) -> Option<DateOrder> {
     match readings(text) {
-        [Some(_), None] => Some(DateOrder::DayFirst),
-        [None, Some(_)] => Some(DateOrder::MonthFirst),
+        [Some(_), None] => Some(DateOrder::Dmy),
+        [None, Some(_)] => Some(DateOrder::Mdy),
         _ => None,
     }
 }
@@ -61,23 +54,38 @@ pub fn is_ambiguous(text: &str) -> bool {
     matches!(readings(text), [Some(one), Some(other)] if one != other)
 }
 
-/// From 1, if the word is a month's English name or the start of it.
-pub fn month(word: &str) -> Option<i16> {
-    place_in(MONTHS, word).map(|index| index as i16 + 1)
-}
-
-fn place_in(names: &str, word: &str) -> Option<usize> {
-    let word = word.to_lowercase();
-    (names.split(' ')).position(|name| word.len() >= 3 && name.starts_with(&word))
+/// Whether the text is a date that has not begun anywhere. `1/5/2027 10:15` is as a form writes it, so it
+/// counts as the earlier of its two readings, and a bare `1/5/2027` as the later.
+pub fn is_to_come(text: &str) -> bool {
+    const EARLIEST_ZONE: u64 = 14 * 3_600;
+    let time = text.parse().ok().or_else(|| {
+        let both = readings(text).into_iter().flatten();
+        if text.contains(':') {
+            both.min()
+        } else {
+            both.max()
+        }
+    });
+    time.is_some_and(|time| time.0 > Time::by_the_clock().0 + EARLIEST_ZONE)
 }
 
 /// With the day first, and with the month first.
 fn readings(text: &str) -> [Option<Time>; 2] {
-    [DateOrder::DayFirst, DateOrder::MonthFirst].map(|order| {
-        let (day, clock) = split_clock(text)?;
-        let stamp = Offset::UTC.to_timestamp(calendar_day(day, order)?.to_datetime(clock));
-        let seconds = stamp.ok()?.as_second().try_into().ok()?;
-        Time(seconds).require_seconds().ok()
+    let Some((day, clock)) = split_clock(text) else {
+        return [None; 2];
+    };
+    let words = plain_words(day);
+    // In 27-06-28, either end may be the year.
+    let has_two_years = day.contains('-')
+        && civil::Date::strptime("%y %m %d", &words).is_ok_and(|date| date.year() >= 2020);
+    [DAY_FIRST, MONTH_FIRST].map(|numeric| {
+        let formats = numeric.iter().filter(|_| !has_two_years).chain(&DAYS);
+        let mut dates = formats.filter_map(|format| civil::Date::strptime(format, &words).ok());
+        let date = dates.find(|date| date.year() >= FIRST_YEAR)?;
+        let stamp = Offset::UTC.to_timestamp(date.to_datetime(clock)).ok()?;
+        Time(stamp.as_second().try_into().ok()?)
+            .require_seconds()
+            .ok()
     })
 }
 
@@ -85,49 +93,44 @@ fn split_clock(text: &str) -> Option<(&str, civil::Time)> {
     let Some(colon) = text.find(':') else {
         return Some((text, civil::Time::midnight()));
     };
-    let day = text[..colon].trim_end_matches(|c: char| c.is_ascii_digit());
-    let clock = text[day.len()..].replace(char::is_whitespace, "");
-    let clock = clock.to_uppercase();
-    let clock = (["UTC", "GMT", "Z"].iter())
+    let day = text[..colon].trim_end_matches(|sign: char| sign.is_ascii_digit());
+    let clock = text[day.len()..]
+        .replace(char::is_whitespace, "")
+        .to_uppercase();
+    let clock = ["UTC", "GMT", "Z"]
+        .iter()
         .find_map(|zone| clock.strip_suffix(zone))
         .unwrap_or(&clock);
-    let clock = (CLOCKS.iter()).find_map(|format| civil::Time::strptime(format, clock).ok())?;
+    let clock = CLOCKS
+        .iter()
+        .find_map(|format| civil::Time::strptime(format, clock).ok())?;
     Some((day.strip_suffix('T').unwrap_or(day), clock))
 }
 
-fn calendar_day(text: &str, order: DateOrder) -> Option<civil::Date> {
-    let words = text.split(|c: char| c.is_whitespace() || ",-/.".contains(c));
-    let is_filler =
-        |word: &&str| ["", "at", "of"].contains(word) || place_in(WEEKDAYS, word).is_some();
-    let [a, b, c] = Vec::from_iter(words.filter(|word| !is_filler(word)))[..] else {
-        return None;
+/// `Sunday, June 13th, 2027` becomes `June 13 2027`. Anything but three words becomes nothing.
+fn plain_words(day: &str) -> String {
+    let is_weekday = |word: &str| {
+        ["%A", "%a"]
+            .iter()
+            .any(|format| jiff::fmt::strtime::parse(format, word).is_ok())
     };
-    let small = |word: &str| {
-        let ordinal = (["st", "nd", "rd", "th"].iter()).find_map(|end| word.strip_suffix(end));
-        let digits = ordinal.unwrap_or(word);
-        (digits.parse::<i16>().ok()).filter(|_| is_digits(digits) && digits.len() <= 2)
-    };
-    let whole_year =
-        |word: &str| (word.parse().ok()).filter(|_| is_digits(word) && word.len() == 4);
-    // In 27/06/01 the year comes first, and read as 2001 it would unlock everything at once.
-    let year =
-        |word: &str| whole_year(word).or(small(word).filter(|it| *it >= 20).map(|it| 2000 + it));
-    let (year, month, day) = match (whole_year(a), month(a), month(b), order) {
-        (Some(year), _, named, _) => (year, named.or(small(b))?, small(c)?),
-        (_, Some(month), ..) => (year(c)?, month, small(b)?),
-        (_, _, Some(month), _) => (year(c)?, month, small(a)?),
-        // 27-06-28 has two years to choose from.
-        _ if whole_year(c).is_none()
-            && small(a)? >= 20
-            && small(c)? <= 31
-            && text.contains('-') =>
-        {
-            return None;
+    let mut words = Vec::new();
+    for word in day.split(|sign: char| sign.is_whitespace() || ",-/.".contains(sign)) {
+        let number = ["st", "nd", "rd", "th"]
+            .iter()
+            .find_map(|ending| word.strip_suffix(ending));
+        match number.filter(|number| is_digits(number)).unwrap_or(word) {
+            "" | "at" | "of" => {}
+            "Sept" | "sept" | "SEPT" => words.push("Sep"),
+            word if !is_digits(word) && is_weekday(word) => {}
+            word => words.push(word),
         }
-        (.., DateOrder::DayFirst) => (year(c)?, small(b)?, small(a)?),
-        (.., DateOrder::MonthFirst) => (year(c)?, small(a)?, small(b)?),
-    };
-    civil::Date::new(year, month.try_into().ok()?, day.try_into().ok()?).ok()
+    }
+    if words.len() == 3 {
+        words.join(" ")
+    } else {
+        String::new()
+    }
 }
 
 #[cfg(test)]
@@ -190,7 +193,7 @@ mod tests {
                 .map(|it| it.to_string()[..10].to_owned())
                 .ok()
         };
-        let (day, month) = (Some(DateOrder::DayFirst), Some(DateOrder::MonthFirst));
+        let (day, month) = (Some(DateOrder::Dmy), Some(DateOrder::Mdy));
         assert_eq!(read("03/04/2027", None), None);
         assert_eq!(read("03/04/2027", day).unwrap(), "2027-04-03");
         assert_eq!(read("03/04/2027", month).unwrap(), "2027-03-04");

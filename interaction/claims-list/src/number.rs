@@ -1,7 +1,6 @@
 //! Amounts as people and spreadsheets write them. Only digits are handled here, never floats.
 
 use std::fmt;
-use std::str::FromStr;
 
 use claims_voucher::{Amount, Error, Result, invalid, is_digits, quote, require};
 
@@ -13,11 +12,16 @@ const SHOWN_IN_FULL: i64 = 11;
 const SPACERS: [char; 7] = [' ', '\u{a0}', '\u{2009}', '\u{202f}', '\'', '’', '_'];
 
 /// What separates whole tokens from their fraction. The other sign may separate thousands.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize,
+)]
+#[serde(rename_all = "kebab-case")]
 pub enum DecimalMark {
-    /// `1,234.5`
+    #[value(alias = ".")]
+    #[serde(alias = ".")]
     Point,
-    /// `1.234,5`
+    #[value(alias = ",")]
+    #[serde(alias = ",")]
     Comma,
 }
 
@@ -27,18 +31,6 @@ impl DecimalMark {
         match self {
             Self::Point => ('.', ','),
             Self::Comma => (',', '.'),
-        }
-    }
-}
-
-impl FromStr for DecimalMark {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        match text {
-            "point" | "." => Ok(Self::Point),
-            "comma" | "," => Ok(Self::Comma),
-            _ => Err(invalid!("the decimal mark is point or comma")),
         }
     }
 }
@@ -103,6 +95,8 @@ fn unreadable(text: &str) -> Error {
         invalid!("is negative")
     } else if resembles(text) {
         invalid!("has a separator in the wrong place")
+    } else if text.contains(char::REPLACEMENT_CHARACTER) {
+        invalid!("has a sign that is not in UTF-8").hint("save the list as CSV UTF-8")
     } else if text.ends_with('%') {
         invalid!("is a percentage").hint("pass --split TOTAL to share a total out")
     } else {
@@ -187,6 +181,7 @@ pub fn is_zero(text: &str) -> bool {
 }
 
 /// Completes the sentence that an error of this module ends.
-pub fn explain(text: &str, predicate: impl fmt::Display) -> String {
-    format!("the amount {} {predicate}", quote(text))
+pub fn explain(text: &str, mut error: Error) -> Error {
+    error.cause = format!("the amount {} {}", quote(text), error.cause);
+    error
 }

@@ -2,16 +2,12 @@
 
 use std::rc::Rc;
 
-use claims_voucher::{Address, Result};
+use claims_voucher::{Address, Error, Result, invalid};
 
-use super::number;
+use crate::{herotag, number};
 
 /// How many non-empty rows are searched for the header and the first recipient.
 pub const HEAD_ROWS: usize = 100;
-
-/// What two kinds of [`Kind::Unusable`] cell say.
-pub const DURATION: &str = "a length of time";
-pub const NESTED: &str = "an array or an object with numbers";
 
 pub const CURRENCY_SIGNS: &str = "$€£¥₹₽₺₩₿";
 
@@ -23,6 +19,8 @@ pub struct Cell {
     pub unit: Option<Rc<str>>,
     /// Whether a workbook hides the cell's column.
     pub is_hidden: bool,
+    /// Whether a workbook shows it as one cell with those above or below it.
+    pub is_merged: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -35,8 +33,7 @@ pub enum Kind {
     Json,
     /// A workbook's own date, spelled as in ISO 8601.
     Date,
-    /// A name that stands for the row's recipient.
-    Herotag,
+
     /// An error, a length of time or the like. The cell's text says which.
     Unusable,
 }
@@ -59,11 +56,21 @@ impl Cell {
     }
 
     pub fn resembles_address(&self) -> bool {
-        self.kind == Kind::Herotag || Address::resembles(&self.text)
+        Address::resembles(&self.text)
+    }
+
+    pub fn resembles_herotag(&self) -> bool {
+        herotag::resembles(&self.text)
     }
 
     pub fn resembles_number(&self) -> bool {
         number::resembles(&self.text)
+    }
+
+    /// Whether this is zero, in any unit.
+    pub fn is_zero(&self) -> bool {
+        self.resembles_quantity()
+            && number::is_zero(self.text.trim_matches(|sign: char| !sign.is_ascii_digit()))
     }
 
     /// Whether this is a number, alone or with a unit, as `$5`, `5%` or `5 EGLD`.
@@ -90,27 +97,32 @@ pub struct Record {
     pub cells: Vec<Cell>,
     /// Whether a workbook hides the row, or strikes its address out.
     pub is_hidden: bool,
+    /// How many cells the file gives it, with any empty ones at its end.
+    pub width: usize,
 }
 
 impl Record {
     pub fn new(number: u32, cells: Vec<Cell>) -> Self {
         Self {
             number,
+            width: cells.len(),
             cells,
             is_hidden: false,
         }
     }
 
+    /// A copy in which all other columns are empty.
+    pub fn only(&self, columns: &[usize]) -> Self {
+        let mut cells = vec![Cell::default(); columns.last().map_or(0, |last| last + 1)];
+        for column in columns {
+            cells[*column] = self.cell(*column).cloned().unwrap_or_default();
+        }
+        Self::new(self.number, cells)
+    }
+
     /// The cell in that column, unless it is empty.
     pub fn cell(&self, column: usize) -> Option<&Cell> {
         self.cells.get(column).filter(|cell| !cell.is_empty())
-    }
-
-    /// The columns whose cells pass `test`.
-    pub fn columns(&self, test: impl Fn(&Cell) -> bool) -> Vec<usize> {
-        (0..self.cells.len())
-            .filter(|column| test(&self.cells[*column]))
-            .collect()
     }
 
     /// How many cells are not empty.
@@ -128,6 +140,17 @@ impl Record {
         self.cells.iter().any(Cell::resembles_address)
     }
 
+    pub fn has_recipient(&self) -> bool {
+        self.has_address() || self.cells.iter().any(Cell::resembles_herotag)
+    }
+
+    /// Whether it has a recipient, or a word that is about as long as an address.
+    pub fn may_be_recipient(&self) -> bool {
+        let is_long =
+            |cell: &Cell| cell.text.len() >= 40 && cell.text.chars().all(char::is_alphanumeric);
+        self.has_recipient() || self.cells.iter().any(is_long)
+    }
+
     pub fn has_number(&self) -> bool {
         self.cells.iter().any(Cell::resembles_number)
     }
@@ -139,6 +162,8 @@ pub struct Table<'a> {
     pub separator: Separator,
     /// The sheet's name, in a workbook.
     pub sheet: Option<&'a str>,
+    /// Whether the workbook has other sheets.
+    pub is_one_of_many: bool,
 }
 
 /// What separates a file's cells.
@@ -154,4 +179,8 @@ pub enum Separator {
     Json,
     /// A workbook's grid, where no cell can slip into the next column.
     Grid,
+}
+
+pub fn unreadable(cause: impl std::fmt::Display) -> Error {
+    invalid!("the list cannot be read: {cause}")
 }

@@ -1,117 +1,104 @@
 //! A list's file, which can be read as often as it takes.
 
-use std::borrow::Cow;
-use std::collections::BTreeSet;
 use std::fs::File;
-use std::io::{BufRead, BufReader, Cursor, Read as _, Seek};
-use std::path::Path;
+use std::io::{self, BufRead, BufReader, Cursor, Read as _, Seek};
+use std::path::{Path, PathBuf};
 
-use claims_voucher::{Address, Error, MAX_DECIMALS, Result, files, require};
+use claims_voucher::{Error, Result, files, invalid, require};
+use sha2::{Digest as _, Sha256};
 
-use super::campaign::{Context, Lookup, Part, deal};
-use super::check::Checked;
-use super::format::{Workbook, json, require_size, text, unreadable, workbook};
-use super::options::{MAX_BYTES, Options};
-use super::record::Table;
-use super::{List, check, excluded};
+use crate::format::{json, text, workbook};
+use crate::limits::{MAX_BYTES, require_size};
+use crate::record::{Table, unreadable};
 
-pub enum Source<'a> {
-    File(&'a Path),
-    Bytes(Cow<'a, [u8]>),
+pub enum Source {
+    File(PathBuf),
+    Bytes(Vec<u8>),
 }
 
-impl<'a> Source<'a> {
-    pub fn open(path: &'a Path) -> Result<Self> {
+impl Source {
+    pub fn open(path: &Path) -> Result<Self> {
         let failed = Error::file(path);
         let file = File::open(path).map_err(&failed)?;
         let metadata = file.metadata().map_err(&failed)?;
         if metadata.is_file() {
-            return require_size(metadata.len()).map(|()| Self::File(path));
+            require_size(metadata.len())?;
+            return Ok(Self::File(path.to_owned()));
         }
-        // A pipe cannot be rewound, and does not know its size.
+        // A pipe can't be rewound, and does not know its size.
         let mut bytes = Vec::new();
         file.take(MAX_BYTES + 1)
             .read_to_end(&mut bytes)
             .map_err(&failed)?;
-        require_size(bytes.len() as u64).map(|()| Self::Bytes(bytes.into()))
+        require_size(bytes.len() as u64)?;
+        Ok(Self::Bytes(bytes))
     }
 
-    /// The list, with any doubts about it.
-    pub fn list(&self, options: &Options) -> Result<List> {
-        Ok(self.check(options, None)?.0)
+    /// The SHA-256 hash of its bytes, in hex.
+    pub fn digest(&self) -> Result<String> {
+        let digest = match self {
+            Self::File(path) => digest_of(path).map_err(Error::file(path))?,
+            Self::Bytes(bytes) => Sha256::digest(bytes).into(),
+        };
+        Ok(hex::encode(digest))
     }
 
-    /// A campaign's parts in their order, and a list with no rows that has the notes and the doubts.
-    pub fn parts(&self, options: &Options, context: &Context) -> Result<(Vec<Part>, List)> {
-        let (mut list, parts) = self.check(options, Some(context))?;
-        Ok((deal(&mut list, parts)?, list))
-    }
-
-    /// Every address of a file that names those to leave out.
-    pub fn addresses(&self, lookup: Option<&dyn Lookup>) -> Result<BTreeSet<Address>> {
-        Ok(self
-            .with_table(None, |table| excluded::read(table, lookup))?
-            .0)
-    }
-
-    fn check(&self, options: &Options, context: Option<&Context>) -> Result<Checked> {
-        require!(
-            options.decimals <= MAX_DECIMALS,
-            "a token has at most {MAX_DECIMALS} decimals"
-        );
-        let check = |table: Table| check::list(table, options, context);
-        let ((mut list, parts), sheet) = self.with_table(options.sheet.as_deref(), check)?;
-        (list.notes).splice(
-            ..0,
-            sheet.map(|it| format!("only the sheet {it:?} was read")),
-        );
-        Ok((list, parts))
-    }
-
-    /// Also returns the name of the sheet that was read, if there are several.
-    fn with_table<T>(
+    /// Shows `read` the records of text, JSON, xlsx, ods or xls. The contents tell which, and not the name.
+    pub(crate) fn with_table<T>(
         &self,
         sheet: Option<&str>,
         read: impl FnOnce(Table) -> Result<T>,
-    ) -> Result<(T, Option<String>)> {
+    ) -> Result<T> {
         match self {
-            Self::File(path) => {
-                let file = File::open(path).map_err(Error::file(path))?;
-                with_table(BufReader::new(file), sheet, read)
-            }
+            Self::File(path) => with_table(
+                BufReader::new(File::open(path).map_err(Error::file(path))?),
+                sheet,
+                read,
+            ),
             Self::Bytes(bytes) => with_table(Cursor::new(&bytes[..]), sheet, read),
         }
     }
+}
+
+fn digest_of(path: &Path) -> io::Result<[u8; 32]> {
+    let mut file = BufReader::new(File::open(path)?);
+    let mut hash = Sha256::new();
+    while let bytes @ [_, ..] = file.fill_buf()? {
+        hash.update(bytes);
+        let length = bytes.len();
+        file.consume(length);
+    }
+    Ok(hash.finalize().into())
 }
 
 fn with_table<T>(
     mut source: impl BufRead + Seek,
     sheet: Option<&str>,
     read: impl FnOnce(Table) -> Result<T>,
-) -> Result<(T, Option<String>)> {
+) -> Result<T> {
     if workbook::starts(source.fill_buf().map_err(unreadable)?) {
-        let mut workbook = Workbook::open(source)?;
+        let mut workbook = workbook::Workbook::open(source)?;
         let sheet = workbook.choose(sheet)?;
-        let result = read(workbook.table(&sheet)?)?;
-        return Ok((result, (workbook.sheets().len() > 1).then_some(sheet)));
+        return read(workbook.table(&sheet)?);
     }
     require!(
         sheet.is_none(),
         "a sheet was named, but the list is not a workbook"
     );
-    let mut text = files::decode(source).map_err(unreadable)?;
+    let mut text = files::decode(source);
     let mut start = Vec::new();
-    (text
-        .by_ref()
-        .take(json::TELLING_BYTES)
-        .read_to_end(&mut start))
-    .map_err(unreadable)?;
-    let is_json = json::starts(&start);
-    let text = Cursor::new(start).chain(text);
-    if !is_json {
-        return Ok((read(text::read(text)?)?, None));
+    text.by_ref()
+        .take(text::SAMPLE_BYTES)
+        .read_to_end(&mut start)
+        .map_err(unreadable)?;
+    require!(
+        !start.iter().take(4).any(|byte| *byte == 0),
+        invalid!("the list is no text, or is in UTF-16 with no byte-order mark")
+            .hint("save it as CSV UTF-8")
+    );
+    if !json::starts(&start) {
+        return read(text::read(start, text));
     }
-    let whole = json::load(text)?;
-    // As in other text, what is not UTF-8 can only be in a name or a remark.
-    Ok((read(json::read(&String::from_utf8_lossy(&whole))?)?, None))
+    text.read_to_end(&mut start).map_err(unreadable)?;
+    read(json::read(&String::from_utf8_lossy(&start))?)
 }

@@ -3,24 +3,55 @@
 use std::collections::BTreeSet;
 
 use claims_voucher::{
-    Amount, PERCENT_DECIMALS, Result, Seconds, Time, Timing, invalid, is_digits, quote, require,
+    About as _, Amount, PERCENT_DECIMALS, Result, Time, Timing, invalid, is_digits, quote, require,
 };
 
-use super::campaign::Context;
-use super::columns::{Heading, Layout, SCHEDULE};
-use super::number;
-use super::options::Column;
-use super::record::{Cell, Kind, Record};
-use crate::date;
-use crate::date::DateOrder;
+use crate::context::Context;
+use crate::date::{self, DateOrder};
+use crate::heading::{Column, squeezed};
+use crate::layout::{Layout, SCHEDULE};
+use crate::number;
+use crate::options::ListOptions;
+use crate::record::{Cell, Kind, Record};
 use crate::schedule::{Length, Schedule, When};
 
 /// An upfront share of everything.
 const ALL: u128 = 10_u128.pow(18);
-const NO_TIME: Length = Length::Exact(Seconds(0));
+/// 1 January 2015. A number that gives an earlier time is a length, or a spreadsheet's own count of days.
+const EARLIEST: Time = Time(1_420_070_400);
+
+/// What a cell says of a time.
+#[derive(Clone, Copy, PartialEq)]
+enum Said {
+    /// The cell is empty, so the option counts.
+    Nothing,
+    /// The row has no such term.
+    No,
+    When(When),
+}
+
+impl Said {
+    /// The row's own time, whose length counts from `origin`, or else that of the option.
+    fn or(self, given: Option<Time>, origin: Time) -> Option<Time> {
+        match self {
+            Self::Nothing => given,
+            Self::No => None,
+            Self::When(when) => Some(when.from(origin)),
+        }
+    }
+
+    fn is_a_length(self) -> bool {
+        matches!(self, Self::When(When::In(_)))
+    }
+
+    fn is_some_time(self) -> bool {
+        matches!(self, Self::When(when) if when != When::In(Length::default()))
+    }
+}
 
 pub struct TimingReader<'a> {
     layout: &'a Layout,
+    options: &'a ListOptions,
     context: &'a Context<'a>,
     order: Option<DateOrder>,
     notes: BTreeSet<String>,
@@ -28,51 +59,54 @@ pub struct TimingReader<'a> {
 
 impl<'a> TimingReader<'a> {
     /// `records` have every schedule of the list.
-    pub fn new<'r>(
+    pub fn new(
         layout: &'a Layout,
+        options: &'a ListOptions,
         context: &'a Context,
-        records: impl Iterator<Item = &'r Record> + Clone,
+        records: &[&Record],
     ) -> Result<Self> {
-        let columns = || SCHEDULE.into_iter().filter_map(|it| layout.term(it));
-        let cells = records.flat_map(|record| {
-            columns().filter_map(|it| Some((record.number, &record.cell(it)?.text)))
-        });
-        let headed = columns()
-            .filter_map(|it| Some((Heading::read(layout.heading(it)).order?, layout.name(it))));
-        let shown = (cells.clone()).filter_map(|(row, text)| {
-            Some((
-                date::order_of(text)?,
-                format!("{} in row {row}", quote(text)),
-            ))
-        });
-        let given = context
-            .date_order
-            .map(|it| (it, "the order that was given".to_owned()));
-        let mut signs = given.into_iter().chain(headed).chain(shown);
-        let (first, mut notes) = (signs.next(), BTreeSet::new());
-        if let Some((order, source)) = &first {
-            let part = |order: &DateOrder| ["day", "month"][*order as usize];
-            if let Some((other, place)) = signs.find(|(other, _)| other != order) {
-                return Err(invalid!(
-                    "{source} has the {} first, and {place} the {}: write the dates as in \
-                     2027-01-31",
-                    part(order),
-                    part(&other)
-                ));
+        let mut signs = Vec::from_iter(
+            options
+                .date_order
+                .map(|order| (order, "--date-order".to_owned())),
+        );
+        let mut has_ambiguous_dates = false;
+        for place in layout.places(&SCHEDULE) {
+            signs.extend(
+                order_in(&layout.headings[place].unit).map(|order| (order, layout.name(place))),
+            );
+            for record in records {
+                let text = record.cell(place).map_or("", |cell| &cell.text);
+                signs.extend(
+                    date::order_of(text)
+                        .map(|order| (order, format!("{} in row {}", quote(text), record.number))),
+                );
+                has_ambiguous_dates |= date::is_ambiguous(text);
             }
-            if context.date_order.is_none()
-                && cells.into_iter().any(|(_, it)| date::is_ambiguous(it))
-            {
+        }
+        let mut notes = BTreeSet::new();
+        if let Some((order, source)) = signs.first() {
+            let first = |order: &DateOrder| ["day", "month"][*order as usize];
+            if let Some((other, place)) = signs.iter().find(|(other, _)| other != order) {
+                return Err(invalid!(
+                    "{source} has the {} first, and {place} the {}",
+                    first(order),
+                    first(other)
+                )
+                .hint("write the dates as in 2027-01-31"));
+            }
+            if options.date_order.is_none() && has_ambiguous_dates {
                 notes.insert(format!(
                     "dates have the {} first, as {source} shows",
-                    part(order)
+                    first(order)
                 ));
             }
         }
         Ok(Self {
             layout,
+            options,
             context,
-            order: first.map(|(order, _)| order),
+            order: signs.first().map(|(order, _)| *order),
             notes,
         })
     }
@@ -84,38 +118,35 @@ impl<'a> TimingReader<'a> {
 
     /// The row's terms, with those of the options in place of its empty cells.
     pub fn timing(&mut self, record: &Record) -> Result<Timing> {
-        let Context {
-            schedule: given,
-            now,
-            ..
-        } = *self.context;
-        if !self.layout.has_schedules() {
+        let given = self.context.schedule;
+        let now = self.context.now;
+        if self.layout.places(&SCHEDULE).is_empty() {
             self.notes.extend(given.step_note());
             return given.timing(now);
         }
-        let upfront = self.read(record, Column::Upfront, percent)?;
-        let own = [
-            Column::Unlock,
-            Column::VestingStart,
-            Column::Cliff,
-            Column::VestingEnd,
-        ];
-        let [unlock, start, cliff, end] = own.map(|it| self.time(record, it));
-        let (unlock, start, cliff, end) = (unlock?, start?, cliff?, end?);
-        let is_some_time =
-            |it: Option<Option<When>>| it.flatten().is_some_and(|it| it != When::In(NO_TIME));
-        let is_all_upfront = upfront.or(given.upfront) == Some(ALL.into());
+        let option = |when: Option<When>| when.map(|when| when.from(now));
+        let own_upfront = self.read(record, Column::Upfront, percent)?;
+        let upfront = own_upfront.or(given.upfront).unwrap_or_default();
+        let is_all_upfront = upfront == ALL.into();
+        let has_part_upfront =
+            own_upfront.is_some_and(|share| share > Amount::ZERO) && !is_all_upfront;
+        let starts_at = self
+            .time(record, Column::Unlock)?
+            .or(option(given.unlock), now);
+        let own_start = self.time(record, Column::VestingStart)?;
+        let own_cliff = self.time(record, Column::Cliff)?;
+        let end_column = self.end_column();
+        let own_end = self.time(record, end_column)?;
 
-        let or_given = |own: Option<Option<When>>, given: Option<When>| {
-            own.unwrap_or(given).map(|it| it.from(now))
-        };
-        let mut starts_at = or_given(unlock, given.unlock);
-        let Some(start) = or_given(start, given.start) else {
+        let Some(mut start) = own_start.or(option(given.start), now) else {
             // A start of "none" also switches off the options' vesting.
-            let takes_an_end = given.end.is_some() && end.is_none() && start.is_none();
-            let is_part_upfront = upfront.is_some_and(|it| it != Amount::ZERO) && !is_all_upfront;
+            let takes_an_end =
+                given.end.is_some() && own_end == Said::Nothing && own_start == Said::Nothing;
             require!(
-                !(is_some_time(cliff) || is_some_time(end) || takes_an_end || is_part_upfront),
+                !(own_cliff.is_some_time()
+                    || own_end.is_some_time()
+                    || takes_an_end
+                    || has_part_upfront),
                 invalid!("it has a part of a vesting, and no vesting start")
                     .hint("fill in a column headed \"vesting start\", or pass --vesting-start")
             );
@@ -124,34 +155,49 @@ impl<'a> TimingReader<'a> {
                 vesting: None,
             });
         };
-        let after_start = |own: Option<Option<When>>, given: Option<When>| match own {
-            Some(own) => Some(own.map_or(start, |it| it.from(start))),
-            None => given.map(|it| it.from(now)),
-        };
-        let cliff = after_start(cliff, given.cliff).unwrap_or(start);
-        let end =
-            (after_start(end, given.end).or(is_all_upfront.then_some(start))).ok_or_else(|| {
-                invalid!(
-                    "its vesting has a start and no end: for all at the start, write 0 as the end"
-                )
-            })?;
+        let cliff = own_cliff.or(option(given.cliff), start).unwrap_or(start);
         require!(
             start <= cliff,
             "its cliff, {cliff}, is before its vesting start, {start}"
         );
+        if cliff > start && end_column == Column::VestingAfterCliff {
+            require!(
+                upfront == Amount::ZERO,
+                invalid!("one escrow can't free a share upfront and begin to vest at the cliff")
+                    .hint(
+                        "give the upfront share a row of its own, with 100% upfront, and the rest \
+                         a row with none"
+                    )
+            );
+            start = cliff;
+        }
+        require!(
+            cliff == start || !own_end.is_a_length() || self.options.vesting_from.is_some(),
+            invalid!("its vesting may count from the start, or from the end of its cliff").hint(
+                "if the vesting includes the cliff, which then frees what has accrued, pass \
+                 --vesting-from start. If it begins when the cliff ends, head that column \
+                 \"vesting after cliff\""
+            )
+        );
+        let end = match own_end.or(option(given.end), start) {
+            Some(end) => end,
+            None if own_end == Said::No || is_all_upfront => start,
+            None => {
+                return Err(invalid!("its vesting has a start and no end")
+                    .hint("for all at the start, write 0 as the end"));
+            }
+        };
         require!(
             cliff <= end,
-            "its vesting ends at {end}, before its start or its cliff, {cliff}: a length counts \
-             from the vesting start"
+            "its vesting ends at {end}, before its start or its cliff, {cliff}"
         );
         if start == end {
             require!(
-                is_all_upfront || upfront.is_none_or(|it| it == Amount::ZERO),
+                !has_part_upfront,
                 "only a part is free upfront, and the rest has no time to vest in"
             );
-            starts_at = starts_at.max(Some(start));
             return Ok(Timing {
-                starts_at,
+                starts_at: starts_at.max(Some(start)),
                 vesting: None,
             });
         }
@@ -161,163 +207,204 @@ impl<'a> TimingReader<'a> {
             start: Some(When::At(start)),
             cliff: Some(When::At(cliff)),
             end: Some(When::At(end)),
-            upfront: upfront.or(given.upfront),
+            upfront: Some(upfront),
             step: self.read(record, Column::Step, step)?.unwrap_or(given.step),
         };
         let timing = schedule.timing(now)?;
+        let length = end.since(start);
         require!(
             timing
                 .vesting
-                .is_none_or(|it| (1..=end.since(start).0).contains(&it.step.0)),
+                .is_none_or(|vesting| (1..=length.0).contains(&vesting.step.0)),
             "its step does not fit into its vesting of {}",
-            end.since(start).in_words()
+            length.in_words()
         );
         self.notes.extend(schedule.step_note());
         Ok(timing)
     }
 
-    /// Nothing for an empty cell, and `Some(None)` for one that says that the row has no such term.
-    fn time(&mut self, record: &Record, kind: Column) -> Result<Option<Option<When>>> {
-        let (order, may_count_from_now) = (self.order, self.context.cells_count_from_now);
-        let counts_from_now = matches!(kind, Column::Unlock | Column::VestingStart);
-        let when = self.read(record, kind, |cell, heading| {
-            let when = match length(cell, heading)? {
-                Some(length) => When::In(length),
-                // A start of 0 could be now, or none.
-                None if says_none(cell)
-                    && !(kind == Column::VestingStart && number::is_zero(&cell.text)) =>
-                {
-                    return Ok(None);
-                }
-                None => When::At(day(cell, order)?),
-            };
-            require!(
-                !heading.is_only_vesting || matches!(when, When::In(_)),
-                "{} could be a start or an end: head the column \"vesting start\" or \"vesting \
-                 end\"",
-                quote(&cell.text)
-            );
-            require!(
-                may_count_from_now || !counts_from_now || matches!(when, When::At(_)),
-                "{} has no day to count from here: write a date",
-                quote(&cell.text)
-            );
-            when.from(Time(0)).require_seconds()?;
-            Ok(Some(when))
-        })?;
-        if let (Some(Some(When::In(_))), Some(column)) = (when, self.layout.term(kind)) {
-            let name = self.layout.name(column);
-            self.notes.extend(match kind {
-                _ if counts_from_now => Some(format!(
-                    "a length in {name} counts from the airdrop's first run"
-                )),
-                Column::VestingEnd => Some(format!(
-                    "a length in {name} counts from the vesting start, and so includes any cliff"
-                )),
-                _ => None,
-            });
-        }
-        Ok(when)
+    fn end_column(&self) -> Column {
+        let mut lengths = [Column::Vesting, Column::VestingAfterCliff].into_iter();
+        lengths
+            .find(|column| self.layout.place(*column).is_some())
+            .unwrap_or(Column::VestingEnd)
     }
 
+    fn time(&mut self, record: &Record, column: Column) -> Result<Said> {
+        let counts_from_now = matches!(column, Column::Unlock | Column::VestingStart);
+        let said = self.read(record, column, |cell, unit| {
+            let shown = quote(&cell.text);
+            if let Some(length) = length(cell, unit)? {
+                require!(
+                    self.context.cells_count_from_now || !counts_from_now,
+                    invalid!("{shown} has no day to count from here").hint("write a date")
+                );
+                length.after(Time(0)).require_seconds()?;
+                return Ok(Said::When(When::In(length)));
+            }
+            // A start of 0 could be now, or none.
+            if says_no(cell) && !(column == Column::VestingStart && number::is_zero(&cell.text)) {
+                return Ok(Said::No);
+            }
+            let time = day(cell, self.order)?;
+            require!(
+                column != Column::Vesting,
+                invalid!("{shown} could be a start or an end")
+                    .hint("head the column \"vesting start\" or \"vesting end\"")
+            );
+            Ok(Said::When(When::At(time)))
+        })?;
+        let said = said.unwrap_or(Said::Nothing);
+        if let Some(place) = self
+            .layout
+            .place(column)
+            .filter(|_| counts_from_now && said.is_a_length())
+        {
+            self.notes.insert(format!(
+                "a length in {} counts from the list's first run",
+                self.layout.name(place)
+            ));
+        }
+        Ok(said)
+    }
+
+    /// Nothing, for an empty cell. `read` also gets the unit of the cell's heading.
     fn read<T>(
         &self,
         record: &Record,
-        kind: Column,
-        read: impl Fn(&Cell, &Heading) -> Result<T>,
+        column: Column,
+        read: impl Fn(&Cell, &str) -> Result<T>,
     ) -> Result<Option<T>> {
-        let column = self.layout.term(kind);
-        let Some((column, cell)) = column.and_then(|it| Some((it, record.cell(it)?))) else {
+        let Some((place, cell)) = self
+            .layout
+            .place(column)
+            .zip(self.layout.cell(record, column))
+        else {
             return Ok(None);
         };
-        let name = self.layout.name(column);
+        let name = self.layout.name(place);
+        let unit = &self.layout.headings[place].unit;
         require!(cell.kind != Kind::Unusable, "{name} is {}", cell.text);
-        let value = read(cell, &Heading::read(self.layout.heading(column)));
-        value.map(Some).map_err(|cause| invalid!("{name}: {cause}"))
+        let is_known = match column {
+            Column::Upfront => is_percent(unit),
+            _ => Length::of_unit(unit).is_some() || is_of_dates(unit),
+        };
+        require!(
+            is_known || unit.is_empty(),
+            invalid!("{name} is in {}, which is not understood", quote(unit)).hint(
+                "head lengths with days, weeks, months or years, and a share with %. Write a time \
+                 zone into each time, as in 2027-01-31T09:00:00+02:00"
+            )
+        );
+        read(cell, unit).map(Some).about(name)
     }
 }
 
-fn says_none(cell: &Cell) -> bool {
+/// As in `Unlock (dd/mm/yyyy)`.
+fn order_in(unit: &str) -> Option<DateOrder> {
+    match squeezed(unit).replace('/', "").get(..6)? {
+        "ddmmyy" => Some(DateOrder::Dmy),
+        "mmddyy" => Some(DateOrder::Mdy),
+        _ => None,
+    }
+}
+
+fn is_of_dates(unit: &str) -> bool {
+    let unit = squeezed(unit).replace('/', "");
+    [
+        "utc", "date", "yyyymmdd", "ddmmyyyy", "ddmmyy", "mmddyyyy", "mmddyy",
+    ]
+    .contains(&&*unit)
+}
+
+fn is_percent(unit: &str) -> bool {
+    ["%", "pct", "percent", "percentage"].contains(&&*squeezed(unit))
+}
+
+fn says_no(cell: &Cell) -> bool {
     ["-", "–", "—", "no", "none", "n/a", "false"].contains(&&*cell.text.to_lowercase())
         || number::is_zero(&cell.text)
 }
 
 /// Nothing, if the cell is not written as a length.
-fn length(cell: &Cell, heading: &Heading) -> Result<Option<Length>> {
-    let (text, shown) = (&*cell.text, quote(&cell.text));
-    require!(
-        !text
-            .strip_suffix(['m', 'M'])
-            .is_some_and(|it| number::resembles(it.trim_end())),
-        "{shown} could be minutes or months: write mo for months, and min for minutes"
-    );
-    // A workbook can show 6 as "6 months".
-    let unit = cell.unit.as_deref().map_or(heading.unit, Length::of_unit);
+fn length(cell: &Cell, heading_unit: &str) -> Result<Option<Length>> {
+    let text = &*cell.text;
+    Length::require_no_bare_m(text)?;
     let is_number = text
         .bytes()
-        .all(|it| it.is_ascii_digit() || b".,".contains(&it))
+        .all(|byte| byte.is_ascii_digit() || b".,".contains(&byte))
         && text.matches(['.', ',']).count() < 2;
-    let length = match unit.filter(|_| is_number) {
-        Some(unit) => Some(
-            unit.times(text)
-                .ok_or_else(|| invalid!("{shown} is not a whole number of months or seconds"))?,
-        ),
-        None => text.parse().ok(),
+    // A workbook can show 6 as "6 months".
+    let Some(unit) =
+        Length::of_unit(cell.unit.as_deref().unwrap_or(heading_unit)).filter(|_| is_number)
+    else {
+        return Ok(text.parse().ok());
     };
-    Ok(length.map(|it| if it == Length::Months(0) { NO_TIME } else { it }))
+    let length = unit
+        .times(text)
+        .ok_or_else(|| invalid!("{} is not a whole number of months or seconds", quote(text)))?;
+    Ok(Some(length))
 }
 
 fn day(cell: &Cell, order: Option<DateOrder>) -> Result<Time> {
-    let (text, shown) = (&*cell.text, quote(&cell.text));
-    require!(
-        !(is_digits(text) && text.len() < 9),
-        "{shown} is neither a date nor a length: write 2027-01-31 or 6mo, or give the heading a \
-         unit, as in \"Cliff (months)\""
-    );
+    let text = &*cell.text;
+    let neither = || {
+        invalid!(
+            "{} is neither a date from 2015 on nor a length",
+            quote(text)
+        )
+        .hint("write 2027-01-31 or 6mo, or give the heading a unit, as in \"Cliff (months)\"")
+    };
+    require!(!is_digits(text) || text.len() > 9, neither());
     require!(
         order.is_some() || !date::is_ambiguous(text),
-        invalid!("{shown} could have the day first or the month")
+        invalid!("{} could have the day first or the month", quote(text))
             .hint("pass --date-order dmy or mdy")
     );
-    date::read(text, order).map_err(|cause| invalid!("{cause}; or a length, like 6mo"))
+    let time =
+        date::read(text, order).map_err(|error| invalid!("{error}; or a length, like 6mo"))?;
+    require!(time >= EARLIEST, neither());
+    Ok(time)
 }
 
 /// Nothing, for a cell that says that there are no steps.
-fn step(cell: &Cell, heading: &Heading) -> Result<Option<Length>> {
-    Ok(match &*cell.text.to_lowercase() {
-        _ if says_none(cell) => None,
-        "linear" | "continuous" => None,
+fn step(cell: &Cell, unit: &str) -> Result<Option<Length>> {
+    let word = cell.text.to_lowercase();
+    let named = match &*word {
+        _ if says_no(cell) => return Ok(None),
+        "linear" | "continuous" => return Ok(None),
         "daily" => Length::of_unit("day"),
         "annually" => Length::of_unit("year"),
-        word => match word.strip_suffix("ly").and_then(Length::of_unit) {
-            Some(step) => Some(step),
-            None => Some(length(cell, heading)?.ok_or_else(|| {
-                invalid!(
-                    "{} is not a step: write 30d, 1mo or monthly",
-                    quote(&cell.text)
-                )
-            })?),
-        },
-    })
+        word => word.strip_suffix("ly").and_then(Length::of_unit),
+    };
+    match named.or(length(cell, unit)?) {
+        None => Err(invalid!(
+            "{} is not a step: write 30d, 1mo or monthly",
+            quote(&cell.text)
+        )),
+        step => Ok(step),
+    }
 }
 
-fn percent(cell: &Cell, heading: &Heading) -> Result<Amount> {
-    let (typed, shown) = (cell.text.strip_suffix('%'), quote(&cell.text));
+fn percent(cell: &Cell, unit: &str) -> Result<Amount> {
+    if says_no(cell) {
+        return Ok(Amount::ZERO);
+    }
+    let shown = quote(&cell.text);
+    let typed = cell.text.strip_suffix('%');
     let digits = typed.unwrap_or(&cell.text).trim_end().replace(',', ".");
     // A workbook holds 0.1 where it shows 10%.
     let is_share = cell.unit.as_deref() == Some("%");
     let decimals = PERCENT_DECIMALS + if is_share { 2 } else { 0 };
-    let share = match says_none(cell) {
-        true => Amount::ZERO,
-        false => Amount::from_tokens(&digits, decimals)
-            .map_err(|_| invalid!("{shown} is not a percentage: write it like 12.5%"))?,
-    };
+    let share = Amount::from_tokens(&digits, decimals)
+        .map_err(|_| invalid!("{shown} is not a percentage: write it like 12.5%"))?;
     // Even under a heading with %, a 0.1 or a 1 may be a share that has lost its format.
     let is_certain =
-        typed.is_some() || is_share || heading.is_percent && share > Amount::from(ALL / 100);
+        typed.is_some() || is_share || is_percent(unit) && share > Amount::from(ALL / 100);
     require!(
         is_certain || share == Amount::ZERO,
-        "{shown} could be a share or a percentage: write it with its sign, like 12.5%"
+        invalid!("{shown} could be a share or a percentage")
+            .hint("write it with its sign, like 12.5%")
     );
     require!(share <= ALL.into(), "{shown} is more than 100%");
     Ok(share)

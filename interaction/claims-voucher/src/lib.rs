@@ -29,5 +29,5 @@ pub use voucher::{MerkleTree, Voucher, file as voucher_file};
 #[doc(hidden)]
 pub use {
     lock::BLS_SIGNATURE, lock::sha256, text::counted, text::is_digits, text::quote, text::some_of,
-    time::MILLISECONDS_FROM, token::by_token, token::totals_in_words,
+    time::MILLISECONDS_FROM, time::months_and_seconds, token::by_token, token::totals_in_words,
 };

@@ -4,7 +4,8 @@ use std::fmt;
 use std::str::FromStr;
 use std::time::UNIX_EPOCH;
 
-use jiff::Timestamp;
+use jiff::fmt::friendly::SpanParser;
+use jiff::{SpanRelativeTo, Timestamp};
 
 use crate::{Error, Result, invalid, is_digits, quote, require};
 
@@ -15,7 +16,19 @@ const SECONDS_FROM: u64 = 100_000_000;
 
 /// Unix seconds. It prints as a UTC date, and parses from `2027-01-31` (midnight UTC),
 /// `2027-01-31T12:00:00+02:00` or a number of seconds.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Hash,
+    serde::Serialize,
+    serde::Deserialize,
+)]
 pub struct Time(pub u64);
 
 impl Time {
@@ -87,7 +100,18 @@ impl fmt::Display for Time {
 }
 
 /// A length of time. It parses from and prints as `45s`, `90m`, `12h` or `30d`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    serde::Serialize,
+    serde::Deserialize,
+)]
 pub struct Seconds(pub u64);
 
 const UNITS: [(char, u64); 4] = [('d', 86_400), ('h', 3_600), ('m', 60), ('s', 1)];
@@ -121,25 +145,28 @@ impl FromStr for Seconds {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let short = text.strip_suffix("in").filter(|rest| rest.ends_with('m'));
-        UNITS
-            .iter()
-            .find_map(|(unit, size)| {
-                short
-                    .unwrap_or(text)
-                    .strip_suffix(*unit)?
-                    .parse::<u64>()
-                    .ok()?
-                    .checked_mul(*size)
-            })
-            .map(Self)
-            .ok_or_else(|| {
-                invalid!(
-                    "{} is not a duration: write 45s, 90min, 12h or 30d",
-                    quote(text)
-                )
-            })
+        match months_and_seconds(text) {
+            Some((0, seconds)) => Ok(seconds),
+            _ => Err(invalid!(
+                "{} is not a duration: write 45s, 90min, 12h or 30d",
+                quote(text)
+            )),
+        }
     }
+}
+
+/// Reads a length such as `90d` or `1 year 6 months`. A bare `m` is a minute.
+pub fn months_and_seconds(text: &str) -> Option<(u32, Seconds)> {
+    let span = SpanParser::new().parse_span(text.to_lowercase()).ok();
+    // The parser also takes `12:30:00`, which is more likely a time of day.
+    let span = span.filter(|span| !span.is_negative() && !text.contains(':'))?;
+    let months = i32::from(span.get_years()) * 12 + span.get_months();
+    let rest = span
+        .years(0)
+        .months(0)
+        .to_duration(SpanRelativeTo::days_are_24_hours())
+        .ok()?;
+    (rest.subsec_nanos() == 0).then_some((months as u32, Seconds(rest.as_secs() as u64)))
 }
 
 impl fmt::Display for Seconds {

@@ -8,7 +8,9 @@ const TIME_TO_CLAIM: Seconds = Seconds(7 * 86_400);
 pub const PERCENT_DECIMALS: u8 = 16;
 
 /// How a voucher's total unlocks over time.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
+)]
 pub struct Vesting {
     /// The share that unlocks at the start, with 10¹⁸ for all of it.
     pub upfront: Amount,
@@ -23,7 +25,18 @@ pub struct Vesting {
 }
 
 /// A schedule as an escrow has it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    serde::Serialize,
+    serde::Deserialize,
+)]
 pub struct Timing {
     /// No harvest is possible before this.
     pub starts_at: Option<Time>,

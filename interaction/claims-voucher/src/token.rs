@@ -114,6 +114,8 @@ impl fmt::Display for Token {
     }
 }
 
+serde_as_text!(Token);
+
 /// An amount of a token.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Payment {

@@ -36,6 +36,11 @@ class Campaign:
     def run(self, *more: object) -> Any:
         return json.loads(self.ctl.run(*self.command(*more), "--json")[0])
 
+    def escrow_id(self, *more: object) -> int:
+        """Runs it, and gives the id of its one escrow."""
+        (escrow,) = self.run(*more)["escrows"]
+        return int(escrow["escrow"])
+
     def refusal(self, *more: object, status: int = 1) -> str:
         return self.ctl.run(*self.command(*more), status=status)[1]
 

@@ -24,7 +24,8 @@ def test_one_question_funds_signs_and_publishes_and_a_no_leaves_nothing(spring, 
 
     assert shown.count("[y/N]") == 1 and f"12.5 {spring.token} for 2 recipients" in shown
     report = json.loads(out)
-    assert (report["total"], report["tried"], report["key"]) == (str(TOTAL), 2, "spring/signer.pem")
+    assert [it["total"] for it in report["totals"]] == [str(TOTAL)]
+    assert (report["tried"], report["key"]) == (2, "spring/signer.pem")
     assert (spring.opened, spring.held, spring.escrow.terms.manager) == (1, TOTAL, owner.address.pubkey)
     assert [spring.preview(it) for it in (ANN, BEN)] == [10 * ONE, 5 * ONE // 2]
     key = spring.folder / "signer.pem"
@@ -34,7 +35,7 @@ def test_one_question_funds_signs_and_publishes_and_a_no_leaves_nothing(spring, 
 
     before = files_of(spring.folder)
     ctl.save(reversed(ROWS))
-    assert spring.run()["transaction"] is None
+    assert spring.run()["transactions"] == []
     ctl.save(ROWS)
     spring.run()
     assert files_of(spring.folder) == before and len(gateway.accepted) == 1
@@ -57,7 +58,7 @@ def test_it_takes_every_term_and_a_rate_limit_needs_no_named_manager(spring, own
     assert (terms.manager, terms.starts_at) == (owner.address.pubkey, start)
     assert (terms.vesting.start, terms.vesting.cliff, terms.vesting.step) == (start - DAY, start + DAY, DAY)
     assert (terms.rate_limit.allowance, terms.rate_limit.delay) == (5 * ONE, DAY // 4)
-    assert "another vesting" in spring.refusal("--upfront", "20%", "--step", "1d")
+    assert "leave out any option that gives them another token or schedule" in spring.refusal("--upfront", "20%", "--step", "1d")
 
 
 def test_a_sealed_merkle_airdrop_has_no_manager_no_key_and_no_top_up(spring, ctl):
@@ -70,13 +71,12 @@ def test_a_sealed_merkle_airdrop_has_no_manager_no_key_and_no_top_up(spring, ctl
 
 
 def test_a_bls_signer_pays(spring, ctl):
-    report = spring.run("--scheme", "bls")
-    (lock,) = ctl.ask("escrow", "show", report["escrow"])["locks"]
+    (lock,) = ctl.ask("escrow", "show", spring.escrow_id("--scheme", "bls"))["locks"]
     assert lock.startswith("bls:") and spring.preview(ANN) == 10 * ONE
 
 
 def test_after_the_locks_are_replaced_it_signs_with_the_new_key_only(spring, ctl, owner):
-    escrow, spare = spring.run()["escrow"], ctl.pem(derived_wallet("spare key", 0))
+    escrow, spare = spring.escrow_id(), ctl.pem(derived_wallet("spare key", 0))
     ctl.send(owner, "escrow", "set-locks", escrow, "--lock", ctl.line("lock", "key", "--key", spare))
     assert "were replaced" in spring.refusal()
     spare.replace(spring.folder / "signer.pem")
@@ -120,7 +120,7 @@ def test_a_payment_whose_nonce_went_elsewhere_is_made_anew_and_no_strangers_escr
 ):
     gateway.fault = lambda request: HANG_UP if request.is_send else None
     spring.refusal("--timeout", "2s", status=3)
-    lock = json.loads((spring.folder / "airdrop.json").read_text())["payment"]["lock"]
+    lock = json.loads((spring.folder / "airdrop.json").read_text())["escrows"][0]["payment"]["lock"]
     copy = Lock(Scheme.Ed25519, bytes.fromhex(lock.partition(":")[2]), lambda _: b"", "nobody")
     stranger = chain.wallet(tokens={spring.token: TOTAL})
     decoy = Escrow.open(
@@ -129,7 +129,7 @@ def test_a_payment_whose_nonce_went_elsewhere_is_made_anew_and_no_strangers_escr
     chain.send(owner, ANN, "", 0).succeeds()
 
     gateway.fault = None
-    assert spring.run()["escrow"] == decoy.id + 1
+    assert spring.escrow_id() == decoy.id + 1
     assert len(gateway.accepted) == 1 and spring.preview(ANN) == 10 * ONE
 
 

@@ -87,4 +87,4 @@ def test_a_merkle_airdrop_takes_no_escrow_of_its_list_with_another_token_or_term
     assert "--resend" in cold.refusal(status=3)
     cold.run("--resend")
     ctl.ask("send", mxpy_sign(ctl, "tx.json", cold.wallet), "--yes")
-    assert cold.run()["escrow"] == cold.escrows_before + 3
+    assert cold.escrow_id() == cold.escrows_before + 3

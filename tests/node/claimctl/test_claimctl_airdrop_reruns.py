@@ -114,7 +114,7 @@ def test_a_top_up_reads_the_list_with_the_options_of_the_first_run(spring, ctl):
     write_list(ctl, "address,balance", (ANN, 1), (BEN, 30), (BEN, 4))
     spring.run("--each", 1, "--sum")
     write_list(ctl, "address,balance", (ANN, 1), (BEN, 30), (BEN, 4), (CAT, 9))
-    assert "keeps --sum --each 1" in ctl.run(*spring.command("--top-up"))[1]
+    assert "keeps --each 1 --sum" in ctl.run(*spring.command("--top-up"))[1]
     assert spring.held == 4 * ONE
     spring.run("--top-up", "--each", 2)
     spring.run()
@@ -122,7 +122,8 @@ def test_a_top_up_reads_the_list_with_the_options_of_the_first_run(spring, ctl):
     assert "pass --sum" in spring.refusal("--unset", "list-options", "--each", 2)
 
     write_list(ctl, "address,amount", (ANN, 2), (BEN, 4), (CAT, 7))
-    spring.run("--top-up")
+    assert "--unset list-options" in spring.refusal("--top-up")
+    spring.run("--top-up", "--unset", "list-options")
     spring.run()
     assert spring.held == 13 * ONE
 
@@ -136,7 +137,8 @@ def test_weights_are_never_topped_up_as_amounts_and_amounts_never_split(spring, 
     assert spring.held == 5 * ONE
 
     write_list(ctl, "address,amount", (ANN, 4), (BEN, 1), (CAT, 3))
-    spring.run("--top-up")
+    assert "--unset list-options" in spring.refusal("--top-up")
+    spring.run("--top-up", "--unset", "list-options")
     spring.run()
     assert spring.held == 8 * ONE
 
@@ -185,8 +187,7 @@ def test_the_summary_says_what_unlocks_when(spring, ctl, gateway):
     assert not spring.folder.exists() and not gateway.accepted
 
 
-@pytest.mark.parametrize("is_of_a_release", [False, True])
-def test_new_decimals_are_named_and_never_taken_for_a_top_up(ctl, claims, chain, owner, is_of_a_release):
+def test_new_decimals_are_named_and_never_taken_for_a_top_up(ctl, claims, chain, owner):
     collection = issue_with_nonce(chain, owner, "SFT", 10_000)
     things = Campaign(ctl, claims, EGLD, owner)
     ctl.save([(ANN, 3), (BEN, 2)])
@@ -194,39 +195,36 @@ def test_new_decimals_are_named_and_never_taken_for_a_top_up(ctl, claims, chain,
     assert f"{collection} is a collection" in things.refusal()
     things.token = f"{collection}-01"
     things.run()
-    if is_of_a_release:
-        (things.folder / "options.json").unlink()
 
     change = call_data("changeSFTToMetaESDT", [collection.encode(), number(2)])
     chain.send(owner, SYSTEM_CONTRACT, change, SYSTEM_GAS).succeeds()
+    assert things.run()["transactions"] == []
+    ctl.save([(ANN, 3), (BEN, 2), (CAT, 1)])
     for more in ([], ["--top-up"], ["--top-up", "--unit", "tokens"]):
         refusal = things.refusal(*more)
         assert "had 0 decimals when this airdrop was paid, and has 2 now" in refusal
         assert "--top-up" not in refusal
-    ctl.save([(ANN, 3), (BEN, 2), (CAT, 1)])
     things.run("--top-up", "--unit", "base-units")
     things.run("--top-up")
     assert claims.held(collection, 1) == 6
     assert "had 0 decimals" in things.refusal("--top-up", "--unset", "list-options")
 
 
-def test_a_list_that_has_paid_is_read_as_before_but_a_top_up_burns_nothing(spring, ctl, owner):
-    def save(*rows):
-        lines = "".join(f"{to.to_bech32()},{amount},2\n" for to, amount in rows)
-        (ctl.folder / "list.csv").write_text(f"address,amount,tier\n{lines}")
+def test_a_rerun_takes_the_folders_rows_and_an_edited_list_is_read_anew(spring, ctl):
+    write_list(ctl, "name,address,amount,tier", ("=ann", ANN, 10, 2), ("Ben", BEN, "2.5", 2))
+    assert "--ignore" in spring.refusal()
+    spring.run("--ignore", "tier")
+    (rows,) = (spring.folder / "rows").iterdir()
+    stored = f"part,address,amount_base_units,name\n0,{ANN},{10 * ONE},'=ann\n0,{BEN},{5 * ONE // 2},Ben\n"
+    assert rows.read_text() == stored
+    assert "were read from" not in ctl.run(*spring.command())[1]
+    rows.unlink()
+    assert "were read from" in ctl.run(*spring.command())[1] and rows.read_text() == stored
 
-    save(*ROWS)
-    reserve = ["reserve", "list.csv", "--label", "june"]
-    assert "would be left out" in spring.refusal() and "would be left out" in ctl.refused(owner, *reserve)
-    spring.run("--columns", "address,amount,skip")
-    ctl.send(owner, *reserve, "--columns", "address,amount,skip")
-    assert ctl.send(owner, *reserve)["already_there"] == 2
-    assert "would be left out" in ctl.refused(owner, "reserve", "list.csv", "--label", "july")
-
-    save(*ROWS, (CAT, 1))
-    assert "would be left out" in spring.refusal("--top-up", "--unset", "list-options")
-    (spring.folder / "options.json").unlink()
-    assert "it is read as when it was paid" in ctl.run(*spring.command("--top-up"))[1]
-    save(*ROWS, (CAT, 1), (BURN, 1))
+    write_list(ctl, "address,amount,tier", (ANN, 10, 2), (BEN, "2.5", 2), (CAT, 1, 2))
+    assert "--ignore" in spring.refusal("--top-up", "--unset", "list-options")
+    spring.run("--top-up")
+    assert len(list((spring.folder / "rows").iterdir())) == 1 and not rows.exists()
+    write_list(ctl, "address,amount,tier", (ANN, 10, 2), (BEN, "2.5", 2), (CAT, 1, 2), (BURN, 1, 2))
     assert "--allow-burn" in spring.refusal("--top-up")
     assert spring.escrow.balance == TOTAL + ONE

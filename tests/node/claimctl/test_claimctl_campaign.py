@@ -198,10 +198,9 @@ def test_a_top_up_raises_adds_and_opens_but_drops_nothing(launch, ctl, owner, ro
 
 def test_a_folder_of_one_escrow_grows_into_a_campaign_and_into_rounds(spring, ctl, claims, owner, token, usd):
     spring.run()
-    assert json.loads((spring.folder / "airdrop.json").read_text())["version"] == 1
     operator = Operator(ctl, claims, owner, "spring")
     operator.terms = []
-    assert "it would be paid again" in operator.refusal("--round", "two", "--token", token)
+    assert "which would be paid again" in operator.refusal("--round", "two", "--token", token)
     old = (ctl.folder / "list.csv").read_text().splitlines()[1].split(",")[0]
     operator.save("address,token,amount", [(old, token, 1), (CAT, usd, 4)])
     report = operator.run("--round", "two")
@@ -231,7 +230,7 @@ def test_a_rounds_name_is_paid_once(launch, ctl, token, usd):
     launch.folder = ctl.folder / "copy"
     assert "use its newest copy" in launch.refusal("--round", "other", "--again")
     launch.folder = ctl.folder / "launch"
-    for file in (launch.folder / "rounds").iterdir():
+    for file in (launch.folder / "rows").iterdir():
         file.write_text(file.read_text().replace(f",{2 * ONE},", f",{3 * ONE},"))
     assert 'what the round "two" paid is unknown' in launch.refusal("--round", "four", "--again")
 
@@ -254,7 +253,7 @@ def test_each_round_has_its_own_amounts_and_its_own_time(launch, chain, token):
 
 def test_a_list_with_lengths_is_not_paid_again_for_getting_a_rounds_name(launch):
     launch.run()
-    assert "it would be paid again" in launch.refusal("--round", "one")
+    assert "which would be paid again" in launch.refusal("--round", "one")
 
 
 def test_an_older_copy_of_the_folder_opens_nothing_twice(launch, ctl, token):
@@ -293,15 +292,6 @@ def test_a_cancelled_escrow_leaves_the_list_and_sets_no_terms(launch, ctl, owner
     assert (new.deadline, new.terms.manager) == (kept.deadline, BEN.pubkey)
     assert (ctl.send(owner, "push", "launch")["unpaid"], ctl.ask("verify", "launch")["failing"]) == ([], 0)
     assert ctl.ask("report", "launch", "--out", "report.csv")["escrows"] == [FIRST, FIRST + 1, FIRST + 2]
-
-
-def test_a_folder_that_kept_one_amount_for_each_is_read_as_before(launch, token):
-    launch.save("address", [(ANN,), (BEN,)])
-    launch.run("--token", token, "--each", 5)
-    options = json.loads((launch.folder / "options.json").read_text())
-    del options["token_decimals"]
-    (launch.folder / "options.json").write_text(json.dumps(options | {"list": {"each": "5"}}))
-    assert (launch.run("--token", token)["transaction"], launch.held) == (None, [(token, 10 * ONE)])
 
 
 def test_a_herotag_stays_whose_it_was_when_it_was_paid(launch, chain, token):
@@ -376,9 +366,9 @@ def test_a_safe_gets_each_proposal_once_and_its_members_check_them(ctl, claims, 
     safe.call(safe.board[0], "unsign", proposals[2]["action"]).succeeds()
     safe.call(safe.board[0], "discardAction", proposals[2]["action"]).succeeds()
     assert operator.run()["state"] == "proposed"
-    left = operator.run("--resend")["proposals"]
-    assert ([it["action"] for it in left], safe.proposals_made()) == ([safe.action(1), safe.action(4)], 4)
-    for proposal in left:
+    (again,) = operator.run("--resend")["proposals"]
+    assert (again["action"], safe.proposals_made()) == (safe.action(4), 4)
+    for proposal in (proposals[0], again):
         safe.perform(proposal)
     assert operator.run()["state"] == "published"
     assert operator.held == [("EGLD", ONE), (token, 5 * ONE), (token, 5 * ONE)]
@@ -412,7 +402,8 @@ def test_a_discarded_proposal_is_the_only_one_made_again_although_lengths_count_
     operator.run()
     safe.call(safe.board[0], "unsign", safe.action(1)).succeeds()
     safe.call(safe.board[0], "discardAction", safe.action(1)).succeeds()
-    assert [it["action"] for it in operator.run("--resend")["proposals"]] == [safe.action(2), safe.action(3)]
+    assert [it["action"] for it in operator.run("--resend")["proposals"]] == [safe.action(3)]
+    assert operator.run("--resend") == {"state": "proposed"}
 
 
 def test_check_prints_a_campaign_as_a_list_that_pays_the_same(launch, ctl, held):

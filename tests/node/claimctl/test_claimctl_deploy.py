@@ -191,5 +191,5 @@ def test_the_environment_fills_in_what_a_line_leaves_open(offline, claims, gatew
     assert gateway.url not in ctl.line("claim", "--help")
 
     ctl.environment |= {"CLAIMS_GATEWAY": "", "CLAIMS_CONTRACT": "", "CLAIMS_PEM": ""}
-    assert "--pem" in ctl.run("claim", status=2)[1]
+    assert "--pem" in ctl.run("claim", "--gateway", gateway.url, "--contract", claims.address, status=1)[1]
     assert "needs a network" in ctl.run("solvency", status=1)[1]

@@ -115,7 +115,7 @@ def test_a_campaigns_escrow_that_has_not_opened_fails_the_managers_command(ctl, 
 def test_a_folders_watch_accepts_a_cap_at_the_first_try(ctl, claims, owner):
     operator = Operator(ctl, claims, owner)
     operator.save("address,token,amount", [(person("watched"), "EGLD", 2)])
-    escrow = operator.run()["escrow"]
+    escrow = operator.run()["escrows"][0]["escrow"]
     ctl.ask("watch", "launch", "--once")
     claims.call(owner, "setCap", escrow, person("watched"), ONE).succeeds()
     assert [it["cause"] for it in ctl.ask("watch", "launch", "--accept")["warnings"]] == ["capped"]

@@ -28,7 +28,7 @@ def test_the_same_list_stops_in_another_folder_and_on_another_machine(spring, ct
     assert spring.opened == 1
 
     elsewhere.run("--again")
-    assert elsewhere.run()["transaction"] is None
+    assert elsewhere.run()["transactions"] == []
     assert spring.opened == 2
 
 
@@ -36,11 +36,11 @@ def test_another_funder_total_or_kind_of_terms_or_a_closed_escrow_is_no_twin(
     spring, ctl, chain, claims, token
 ):
     def pays(name, wallet, *terms):
-        assert Campaign(ctl, claims, token, wallet, name).run(*terms)["transaction"]
+        assert Campaign(ctl, claims, token, wallet, name).run(*terms)["transactions"]
 
     Escrow.open(claims, Payment(token, TOTAL + 1))
     pays("by-another", chain.wallet(tokens={token: TOTAL}))
-    first = spring.run()["escrow"]
+    first = spring.escrow_id()
     pays("grants", spring.wallet, "--vesting-start", "0s", "--vesting-end", "30d")
     ctl.send(spring.wallet, "escrow", "cancel", first)
     pays("after-a-cancel", spring.wallet)

@@ -100,7 +100,7 @@ def test_a_merkle_airdrop_is_checked_row_for_row_and_either_member_can_finish_it
     assert "Merkle root is of another list" in check(ctl, safe, "swapped.csv", status=1)[0][0]["because"]
     assert "it pays " in check(ctl, safe, "list.csv", "--token", "EGLD", status=1)[0][0]["because"]
     safe.perform(proposal)
-    assert [it.run()["escrow"] for it in members] == [members[0].escrows_before + 1] * 2
+    assert [it.escrow_id() for it in members] == [members[0].escrows_before + 1] * 2
     assert (safe.proposals_made(), members[0].held) == (1, TOTAL)
 
 

@@ -161,7 +161,7 @@ def test_a_seal_and_a_safe_have_no_key_unless_a_scheme_asks_for_one(ctl, chain, 
         assert "pass --scheme ed25519" in campaign.refusal("--round", "one")
     safe.perform(proposed.run()["proposals"][0])
     for campaign in (sealed, proposed):
-        (lock,) = ctl.ask("escrow", "show", campaign.run()["escrow"])["locks"]
+        (lock,) = ctl.ask("escrow", "show", campaign.escrow_id())["locks"]
         assert lock.startswith("merkle:") and not (campaign.folder / "signer.pem").exists()
 
     keyed = Campaign(ctl, claims, "EGLD", safe.board[0], "keyed")

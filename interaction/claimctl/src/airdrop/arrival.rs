@@ -1,118 +1,190 @@
 //! What became of the payments of an earlier run. The chain is asked first, and the record second.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
-use claims_chain::{Books, Contract, Escrow, QUIETLY, Receipt, ask_each, follow_all};
+use claims_chain::{
+    Books, Contract, Escrow, Intent, Outbox, QUIETLY, Receipt, Transaction, Wallet, ask_each,
+    outbox,
+};
 use claims_list::List;
-use claims_voucher::{Address, Amount, Result};
+use claims_voucher::{Address, Amount, Result, invalid, require};
 
-use super::record::{AirdropRecord, PartRecord, PendingPayment, Route};
-use super::sorted_list::ListId;
+use super::folder::Folder;
+use super::record::{EscrowRecord, PendingPayment, Record};
+use crate::issued::IssuedVouchers;
 
-/// Whoever may have harvested from the part at this place, which is being paid for this list.
-type Recipients<'a> = &'a (dyn Fn(usize, &ListId) -> Vec<Address> + Sync);
+/// The outbox of an airdrop.
+pub struct Payments<'a> {
+    pub contract: Address,
+    pub folder: &'a Folder,
+    pub record: &'a mut Record,
+    /// The place of each slot's escrow in the record.
+    pub places: Vec<usize>,
+}
 
-/// Brings the record up to date with the chain. Signed transactions are followed to their end, and the
-/// receipts of those that succeed come back.
-pub(super) fn settle(
-    contract: &Contract,
-    record: &mut AirdropRecord,
-    recipients: Recipients,
-) -> Result<Vec<Receipt>> {
-    // A gateway forgets old transactions, so one that it does not know may still have run.
-    for (place, escrow) in arrivals(&contract.sharing(), record, recipients)? {
-        record.parts[place].complete(escrow);
+impl Outbox for Payments<'_> {
+    fn intents(&self) -> Vec<Option<Intent>> {
+        self.places
+            .iter()
+            .map(|place| self.record.escrows[*place].intent().cloned())
+            .collect()
     }
-    let mut signed = Vec::from_iter(record.parts.iter().enumerate().filter_map(|(place, part)| {
-        match part.route()? {
-            Route::Sent(signed) | Route::Proposing(signed) => Some((place, signed.clone())),
-            _ => None,
+
+    fn record(&mut self, changes: Vec<(usize, Option<Intent>)>) -> Result<()> {
+        for (slot, intent) in changes {
+            let escrow = &mut self.record.escrows[self.places[slot]];
+            match intent {
+                Some(Intent::Done(receipt)) => {
+                    let id = escrow
+                        .id()
+                        .map_or_else(|| receipt.opened_escrow(self.contract), Ok)?;
+                    escrow.complete(id);
+                }
+                intent => escrow.set_intent(intent),
+            }
         }
-    }));
-    signed.sort_by_key(|(_, it)| (it.sender(), it.nonce()));
-    let ends = follow_all(
-        contract.gateway(),
-        &Vec::from_iter(signed.iter().map(|(_, it)| it)),
-    )?;
-    let mut receipts = Vec::new();
-    for ((place, _), end) in signed.iter().zip(ends) {
-        let (part, receipt) = (
-            &mut record.parts[*place],
-            end.filter(|it| it.refusal().is_none()),
+        self.folder.save(self.record)
+    }
+
+    fn allow_forgotten(&self, _: &Transaction) -> Result<()> {
+        // `note_arrivals` has looked for every payment.
+        Ok(())
+    }
+}
+
+/// Brings the record up to date with the chain. Signed transactions are offered again and followed to their
+/// end, and the receipts of those that succeed come back.
+pub fn settle(contract: &Contract, folder: &Folder, record: &mut Record) -> Result<Vec<Receipt>> {
+    if record.domain != contract.domain()? {
+        require!(
+            !record.is_binding(),
+            invalid!(
+                "the folder has an airdrop of another contract or network, {}",
+                record.contract
+            )
+            .hint("check --contract and --gateway, or choose another --out")
         );
-        match (&receipt, part.route()) {
-            (None, _) => part.set_route(None),
-            (Some(receipt), Some(Route::Sent(_))) => receive(contract, part, receipt)?,
-            (Some(_), _) => part.set_route(Some(Route::Proposed)),
-        }
-        receipts.extend(receipt);
+        return Ok(Vec::new());
     }
-    Ok(receipts)
+    // A gateway forgets old transactions, so one that it does not know may still have run.
+    note_arrivals(&contract.sharing(), folder, record)?;
+    let places = (0..record.escrows.len()).collect();
+    outbox::settle(
+        &mut Payments {
+            contract: contract.address(),
+            folder,
+            record,
+            places,
+        },
+        contract.gateway(),
+    )
 }
 
-/// Records the payment as made by the transaction of this receipt.
-pub(super) fn receive(contract: &Contract, part: &mut PartRecord, receipt: &Receipt) -> Result<()> {
-    let escrow = match &part.funded {
-        Some(funded) => funded.escrow,
-        None => receipt.opened_escrow(contract.address())?,
-    };
-    part.complete(escrow);
-    Ok(())
+/// Records that no payment that was handed over will arrive, but for those that still wait in the wallet's safe.
+pub fn give_up(wallet: &Wallet, folder: &Folder, record: &mut Record) -> Result<()> {
+    let mut places = Vec::new();
+    let mut calls = Vec::new();
+    for (place, escrow) in record.escrows.iter().enumerate() {
+        if let Some(payment) = escrow
+            .payment
+            .as_ref()
+            .filter(|payment| payment.intent.is_some())
+        {
+            places.push(place);
+            calls.push(escrow.call(payment)?);
+        }
+    }
+    let waiting = wallet.waiting()?;
+    let proposals = wallet.find_proposed(&calls, &waiting).into_iter();
+    let intents = proposals.map(|proposal| {
+        proposal.map(|proposal| Intent::Proposed {
+            action: Some(proposal.id),
+        })
+    });
+    Payments {
+        contract: wallet.contract().address(),
+        folder,
+        record,
+        places,
+    }
+    .record(intents.enumerate().collect())
 }
 
-/// The place of each payment that has arrived, and its escrow.
-pub(super) fn arrivals(
+/// Records each payment that has arrived.
+pub(super) fn note_arrivals(
     contract: &Contract,
-    record: &AirdropRecord,
-    recipients: Recipients,
-) -> Result<Vec<(usize, u64)>> {
-    let pending = record.parts.iter().enumerate();
+    folder: &Folder,
+    record: &mut Record,
+) -> Result<()> {
+    let escrows = record.escrows.iter().enumerate();
     let pending = Vec::from_iter(
-        pending.filter_map(|(place, part)| Some((place, part, part.payment.as_ref()?))),
+        escrows.filter_map(|(place, escrow)| Some((place, escrow, escrow.payment.as_ref()?))),
     );
-    let payer = |payment: &PendingPayment| payment.payer.unwrap_or(record.funder);
     let mut since = BTreeMap::new();
-    for (_, part, payment) in pending.iter().filter(|(_, part, _)| part.funded.is_none()) {
-        let oldest = since.entry(payer(payment)).or_insert(u64::MAX);
-        *oldest = part.escrows_before.min(*oldest);
+    for (_, escrow, payment) in pending
+        .iter()
+        .filter(|(_, escrow, _)| escrow.funded.is_none())
+    {
+        let oldest = since.entry(payment.payer).or_insert(u64::MAX);
+        *oldest = escrow.escrows_before.min(*oldest);
     }
-    let mut opened = BTreeMap::<_, Vec<Escrow>>::new();
-    for (funder, after) in since {
-        for escrow in contract.escrows_of(funder, after)? {
-            let key = (
-                funder,
-                escrow.token.to_string(),
-                escrow.terms.encode().concat(),
-            );
-            opened.entry(key).or_default().push(escrow);
-        }
+    let mut opened = Vec::new();
+    for (payer, after) in since {
+        opened.extend(contract.escrows_of(payer, after)?);
     }
-    let found = ask_each(&pending, "", QUIETLY, |(place, part, payment)| {
-        let candidates = match &part.funded {
-            Some(funded) => vec![contract.await_escrow(funded.escrow)?],
-            None => {
-                // Anyone can copy a lock, but not the funder. A pause moves a deadline, and only forwards.
-                let key = (payer(payment), payment.token.clone(), payment.terms.clone());
-                let mut escrows = opened.get(&key).cloned().unwrap_or_default();
-                escrows.retain(|it| {
-                    it.id > part.escrows_before
-                        && it.locks.list == [payment.lock.clone()]
-                        && it.deadline.0 >= payment.deadline
-                });
-                escrows.sort_by_key(|escrow| escrow.deadline);
-                escrows
-            }
-        };
-        for escrow in candidates {
-            let total = payment.list.total.saturating_add(part.surplus);
-            let recipients = || recipients(*place, &payment.list);
-            if escrow.balance >= total || paid_in(contract, &escrow, recipients)? >= total {
-                return Ok(Some((*place, escrow.id)));
-            }
-        }
-        Ok(None)
+    opened.sort_by_key(|escrow| escrow.deadline);
+    let arrivals = ask_each(&pending, "", QUIETLY, |(place, escrow, payment)| {
+        Ok(arrival(contract, folder.root(), escrow, payment, &opened)?.map(|id| (*place, id)))
     })?;
-    Ok(found.into_iter().flatten().collect())
+    let arrivals = Vec::from_iter(arrivals.into_iter().flatten());
+    for (place, id) in &arrivals {
+        record.escrows[*place].complete(*id);
+    }
+    if arrivals.is_empty() {
+        Ok(())
+    } else {
+        folder.save(record)
+    }
+}
+
+/// The id of the escrow that has had the payment. If that opens one, it is among those that were `opened`.
+fn arrival(
+    contract: &Contract,
+    root: &Path,
+    own: &EscrowRecord,
+    payment: &PendingPayment,
+    opened: &[Escrow],
+) -> Result<Option<u64>> {
+    // Anyone can copy a lock, but not the funder. A pause moves a deadline, and only forwards.
+    let is_opened_by_it = |escrow: &&Escrow| {
+        escrow.id > own.escrows_before
+            && escrow.funder == payment.payer
+            && escrow.token == own.key.token
+            && escrow.terms == payment.terms
+            && escrow.locks.list == std::slice::from_ref(&payment.lock)
+            && escrow.deadline >= payment.deadline
+    };
+    let candidates = match own.id() {
+        Some(id) => vec![contract.await_escrow(id)?],
+        None => opened.iter().filter(is_opened_by_it).cloned().collect(),
+    };
+    // Only those who have a voucher can have harvested.
+    let recipients = || {
+        let issued = own
+            .voucher_file(root)
+            .and_then(|file| IssuedVouchers::read(&[file], QUIETLY).ok());
+        issued
+            .map(|issued| issued.recipients().to_vec())
+            .unwrap_or_default()
+    };
+    let total = payment.rows.total.saturating_add(own.surplus);
+    for escrow in candidates {
+        if escrow.balance >= total || paid_in(contract, &escrow, recipients)? >= total {
+            return Ok(Some(escrow.id));
+        }
+    }
+    Ok(None)
 }
 
 /// All that was paid into the escrow. An older one keeps no such count, and then this is what its balance
@@ -129,7 +201,7 @@ pub(super) fn paid_in(
     // A balance from before one of those harvests would count it twice.
     let (escrow, _) = contract.escrow_since(escrow.id, books.block)?;
     let balance = escrow.balance.max(books.balance.unwrap_or_default());
-    let harvests = books.standings.values().map(|it| it.harvested);
+    let harvests = books.standings.values().map(|standing| standing.harvested);
     Ok(harvests.fold(balance, Amount::saturating_add))
 }
 

@@ -4,12 +4,12 @@
 use std::path::{Path, PathBuf};
 
 use claims_chain::Contract;
-use claims_chain::store::RecordFile as _;
 use claims_voucher::{Address, Domain, Result, invalid, require};
 
-use super::arrival::arrivals;
-use super::folder::{Folder, RECORD, voucher_file};
-use super::record::AirdropRecord;
+use super::arrival::note_arrivals;
+use super::folder::Folder;
+use super::migrate;
+use super::record::RECORD;
 
 pub struct Overview {
     root: PathBuf,
@@ -29,45 +29,42 @@ pub struct Overview {
 
 impl Overview {
     pub fn read(root: &Path) -> Result<Self> {
-        let record = AirdropRecord::read(&root.join(RECORD))?.ok_or_else(|| {
+        let record = migrate::read(root)?.ok_or_else(|| {
             invalid!(
                 "{} is not an airdrop's folder: it has no {RECORD}",
                 root.display()
             )
         })?;
-        let (mut escrows, mut unissued, mut unopened, mut awaited) = (Vec::new(), Vec::new(), 0, 0);
-        for (place, part) in record.parts.iter().enumerate() {
-            match part.funded.as_ref().zip(voucher_file(root, &record, place)) {
-                Some((funded, file)) => {
-                    let is_unissued = !part.has_issued && !file.exists();
-                    unissued.extend(is_unissued.then_some(funded.escrow));
-                    awaited += usize::from(is_unissued && !part.is_dropped);
-                    escrows.push((funded.escrow, file));
-                }
-                None => unopened += usize::from(part.payment.is_some()),
-            }
-        }
-        escrows.sort();
-        let dropped = record
-            .parts
-            .iter()
-            .filter(|it| it.is_dropped)
-            .filter_map(|it| Some(it.funded.as_ref()?.escrow));
-        Ok(Self {
-            dropped: dropped.collect(),
+        let mut overview = Self {
             root: root.to_owned(),
             contract: record.contract,
             domain: record.domain,
-            escrows,
-            unissued,
-            unopened,
-            awaited,
-        })
+            escrows: Vec::new(),
+            dropped: Vec::new(),
+            unissued: Vec::new(),
+            awaited: 0,
+            unopened: 0,
+        };
+        for escrow in &record.escrows {
+            let Some((id, file)) = escrow.id().zip(escrow.voucher_file(root)) else {
+                overview.unopened += usize::from(escrow.payment.is_some());
+                continue;
+            };
+            if !escrow.has_issued && !file.exists() {
+                overview.unissued.push(id);
+                overview.awaited += usize::from(!escrow.is_dropped);
+            }
+            overview.dropped.extend(escrow.is_dropped.then_some(id));
+            overview.escrows.push((id, file));
+        }
+        overview.escrows.sort();
+        Ok(overview)
     }
 
     /// As [`Self::read`], for a campaign that must be of this contract, and have an escrow.
     pub fn of(contract: &Contract, root: &Path) -> Result<Self> {
-        let (overview, name) = (Self::read(root)?, root.display());
+        let overview = Self::read(root)?;
+        let name = root.display();
         require!(
             overview.domain == contract.domain()?,
             invalid!(
@@ -87,13 +84,10 @@ impl Overview {
     /// could not know them later, when their locks have changed. An airdrop that is running sees to that itself.
     pub fn up_to_date(contract: &Contract, root: &Path) -> Result<Self> {
         if Self::read(root)?.unopened > 0
-            && let Ok((mut folder, Some(mut record))) = Folder::open(root)
+            && let Ok((folder, Some(mut record))) = Folder::open(root)
             && record.domain == contract.domain()?
         {
-            for (place, escrow) in arrivals(contract, &record, &|_, _| Vec::new())? {
-                record.parts[place].complete(escrow);
-            }
-            folder.save(&record)?;
+            note_arrivals(contract, &folder, &mut record)?;
         }
         Self::of(contract, root)
     }
@@ -115,10 +109,11 @@ impl Overview {
 
     /// What to tell someone who takes the vouchers for the whole campaign, if they are not.
     pub fn gap(&self) -> Option<String> {
-        let (count, name) = (self.unopened + self.awaited, self.root.display());
+        let count = self.unopened + self.awaited;
+        let name = self.root.display();
         (count > 0).then(|| {
             format!(
-                "{name} has no vouchers yet for {count} of its escrows : finish it with `claimctl \
+                "{name} has no vouchers yet for {count} of its escrows: finish it with `claimctl \
                  airdrop`"
             )
         })

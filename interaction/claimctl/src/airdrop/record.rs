@@ -1,99 +1,72 @@
-//! An airdrop's record of how far it has got.
+//! `airdrop.json`: what an airdrop has been asked to pay, and how far it has got.
 
 use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 
-use claims_chain::Transaction;
 use claims_chain::store::RecordFile;
-use claims_list::Schedule;
-use claims_voucher::{Address, Amount, Domain, Lock};
+use claims_chain::{Call, Contract, Intent, Terms};
+use claims_list::{ListOptions, Schedule};
+use claims_voucher::{
+    Address, Amount, Denomination, Domain, Lock, Locks, Payment, Result, Scheme, Time, Token,
+    TokenId,
+};
 use serde::{Deserialize, Serialize};
 
-use super::plan::Choice;
-use super::sorted_list::ListId;
+use super::rows::{Key, PartId, RowsId};
 
-/// `airdrop.json`. It is written before each step that it describes can reach the chain.
+pub const VERSION: u32 = 3;
+pub const RECORD: &str = "airdrop.json";
+/// The vouchers of an airdrop that began with one escrow, and the folder for those of any other.
+pub const VOUCHERS: &str = "vouchers.jsonl";
+pub const VOUCHER_FOLDER: &str = "vouchers";
+
+/// It is written before each step that it describes can reach the chain.
 #[derive(Clone, Serialize, Deserialize)]
-#[serde(try_from = "Stored", into = "Stored")]
-pub(super) struct AirdropRecord {
+pub struct Record {
+    pub version: u32,
     pub contract: Address,
     pub domain: Domain,
     pub funder: Address,
-    pub began: u64,
-    /// One for each escrow. The first has the choices that all share.
-    pub parts: Vec<PartRecord>,
-    pub rounds: Vec<RoundRecord>,
-    /// What the list's empty cells take, in dates. Nothing, if that is just the one escrow's schedule.
-    pub schedule: Option<Schedule>,
+    pub began: Time,
+    pub terms: SharedTerms,
+    /// Each token's, when it was first paid. They change if an SFT becomes a Meta-ESDT.
+    pub decimals: BTreeMap<TokenId, u8>,
+    /// Whose each herotag was when it was first paid.
+    pub herotags: BTreeMap<String, Address>,
+    /// One list of totals, or one for each round, oldest first.
+    pub lists: Vec<ListRecord>,
+    pub escrows: Vec<EscrowRecord>,
 }
 
-/// Format 1 has one escrow. Format 2 adds the last three fields, which a reader of format 1 must not pass over.
-#[derive(Serialize, Deserialize)]
-struct Stored {
-    version: u32,
-    contract: Address,
-    domain: Domain,
-    funder: Address,
-    began: u64,
-    #[serde(flatten)]
-    first: PartRecord,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    more: Option<Vec<PartRecord>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    rounds: Option<Vec<RoundRecord>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    schedule: Option<Schedule>,
+/// What the first run chose for all escrows. A token's rate limit is that of its first escrow.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct SharedTerms {
+    /// [`Scheme::Merkle`], or that of the signer key.
+    pub scheme: Scheme,
+    pub deadline: Time,
+    pub manager: Option<Address>,
 }
 
-impl TryFrom<Stored> for AirdropRecord {
-    type Error = &'static str;
-
-    fn try_from(it: Stored) -> Result<Self, Self::Error> {
-        let has = [
-            it.more.is_some(),
-            it.rounds.is_some(),
-            it.schedule.is_some(),
-        ];
-        if has != [it.version > 1; 3] {
-            return Err("its fields do not fit its version");
-        }
-        Ok(Self {
-            contract: it.contract,
-            domain: it.domain,
-            funder: it.funder,
-            began: it.began,
-            parts: [it.first]
-                .into_iter()
-                .chain(it.more.into_iter().flatten())
-                .collect(),
-            rounds: it.rounds.unwrap_or_default(),
-            schedule: it.schedule,
-        })
-    }
+/// A list that was approved. Its rows are in a file of their own.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct ListRecord {
+    pub round: Option<String>,
+    /// What its lengths count from.
+    pub began: Time,
+    /// What its empty cells take, in dates.
+    pub schedule: Schedule,
+    pub token: Option<Token>,
+    pub options: ListOptions,
+    /// The hashes of its file and of those that it excludes. A pipe has none, and a migrated list has no files.
+    pub files: Vec<Option<String>>,
+    /// By their keys.
+    pub parts: Vec<PartId>,
 }
 
-impl From<AirdropRecord> for Stored {
-    fn from(it: AirdropRecord) -> Self {
-        let is_campaign = it.is_campaign();
-        let mut parts = it.parts.into_iter();
-        Self {
-            version: if is_campaign { 2 } else { 1 },
-            contract: it.contract,
-            domain: it.domain,
-            funder: it.funder,
-            began: it.began,
-            first: parts.next().unwrap_or_default(),
-            more: is_campaign.then(|| parts.collect()),
-            rounds: is_campaign.then_some(it.rounds),
-            schedule: is_campaign.then(|| it.schedule.unwrap_or_default()),
-        }
-    }
-}
-
-/// One escrow. Its optional fields must be there, if only as null, because a lost one would read as
-/// "nothing was paid".
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub(super) struct PartRecord {
-    pub choices: BTreeMap<String, String>,
+/// Its optional fields must be there, if only as null, because a lost one would read as "nothing was paid".
+#[derive(Clone, Serialize, Deserialize)]
+pub struct EscrowRecord {
+    pub key: Key,
     /// The escrow has a higher id than this.
     pub escrows_before: u64,
     #[serde(deserialize_with = "Option::deserialize")]
@@ -101,165 +74,161 @@ pub(super) struct PartRecord {
     /// The last payment that was approved, until the chain has shown it.
     #[serde(deserialize_with = "Option::deserialize")]
     pub payment: Option<PendingPayment>,
+    /// Whether the airdrop began with this escrow alone.
+    pub began_alone: bool,
     /// Whether any voucher may have left the folder.
     pub has_issued: bool,
-    /// Whether its escrow has closed, and the list has gone on without it.
-    #[serde(default, skip_serializing_if = "is_default")]
+    /// The lock that its vouchers open, while they are those of the funded rows.
+    pub signed_for: Option<Lock>,
+    /// Whether it has closed, and the list has gone on without it.
     pub is_dropped: bool,
-    /// What the escrow has had besides this folder's payments, as far as the operator has accepted that.
-    #[serde(default, skip_serializing_if = "is_default")]
+    /// What it has had besides this folder's payments, as far as the operator has accepted that.
     pub surplus: Amount,
 }
 
-fn is_default<T: Default + PartialEq>(value: &T) -> bool {
-    *value == T::default()
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Funded {
+    pub id: u64,
+    pub rows: RowsId,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Funded {
-    pub escrow: u64,
-    pub list: ListId,
-}
-
-#[derive(Clone, Serialize, Deserialize)]
-pub(super) struct PendingPayment {
-    /// The list that is funded once it has arrived.
-    pub list: ListId,
-    /// If the payment opens the escrow, that is found by this and the next four fields. The lock
-    /// alone would not do, as every airdrop of one list has the same Merkle lock.
+pub struct PendingPayment {
+    /// The rows that are funded once it has arrived.
+    pub rows: RowsId,
+    /// If the payment opens the escrow, that is found by these four fields. The lock alone would not do, as
+    /// every airdrop of one list has the same Merkle lock.
     pub lock: Lock,
-    pub token: String,
-    #[serde(with = "hex")]
-    pub terms: Vec<u8>,
-    pub deadline: u64,
-    /// Who pays, unless that is whoever began the airdrop.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub payer: Option<Address>,
+    pub terms: Terms,
+    pub deadline: Time,
+    pub payer: Address,
     /// Nothing until the payment leaves, and once it has failed or was given up.
     #[serde(deserialize_with = "Option::deserialize")]
-    pub route: Option<Route>,
+    pub intent: Option<Intent>,
     /// The sender and the nonce of an unsigned transaction that was given up. Its file may still be around.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub given_up: Option<(Address, u64)>,
 }
 
-/// A round that was approved. Its rows are in a file of their own.
-#[derive(Clone, Serialize, Deserialize)]
-pub(super) struct RoundRecord {
-    /// Empty for what the folder paid before it had rounds.
-    pub name: String,
-    pub fingerprint: String,
-    /// The same without its times, which differ when one list is read on two days.
-    pub rows: String,
-    /// What its lengths count from.
-    pub began: u64,
-    pub schedule: Schedule,
+pub const IF_DAMAGED: &str = "what was paid in is unknown without it, so restore it";
+
+impl RecordFile for Record {
+    const VERSION: Option<u32> = Some(VERSION);
+    const IF_DAMAGED: &str = IF_DAMAGED;
 }
 
-/// How a payment is on its way.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Route {
-    /// In this signed transaction.
-    Sent(Transaction),
-    /// In this signed transaction, which proposes it to a multisig.
-    Proposing(Transaction),
-    /// As a proposal, which waits for a multisig's signers.
-    Proposed,
-    /// In a file, to be signed elsewhere.
-    Unsigned {
-        /// The account that will sign.
-        sender: Address,
-        /// The transaction's nonce.
-        nonce: u64,
-        /// Whether it proposes the payment to a multisig.
-        is_proposal: bool,
-    },
-}
-
-impl Route {
-    /// The route of a payment in this transaction. It needs none if a multisig has it already.
-    pub fn of(transaction: Option<&Transaction>, is_proposal: bool) -> Self {
-        match transaction.cloned() {
-            None => Self::Proposed,
-            Some(unsigned) if !unsigned.is_signed() => Self::Unsigned {
-                sender: unsigned.sender(),
-                nonce: unsigned.nonce(),
-                is_proposal,
-            },
-            Some(signed) if is_proposal => Self::Proposing(signed),
-            Some(signed) => Self::Sent(signed),
-        }
-    }
-
-    /// The sender and the nonce, which only one transaction can use.
-    pub(super) fn slot(&self) -> Option<(Address, u64)> {
-        match self {
-            Self::Sent(signed) | Self::Proposing(signed) => Some((signed.sender(), signed.nonce())),
-            Self::Unsigned { sender, nonce, .. } => Some((*sender, *nonce)),
-            Self::Proposed => None,
-        }
-    }
-}
-
-impl RecordFile for AirdropRecord {
-    const VERSION: Option<u32> = Some(2);
-    const IF_DAMAGED: &str = ", so what was paid in is unknown: restore it";
-}
-
-impl AirdropRecord {
+impl Record {
     /// Whether tokens are in, or may yet go in.
     pub fn is_binding(&self) -> bool {
-        self.parts.iter().any(PartRecord::is_binding)
-    }
-
-    /// Whether it holds more than format 1 can.
-    pub fn is_campaign(&self) -> bool {
-        self.parts.len() > 1 || !self.rounds.is_empty() || self.schedule.is_some()
+        self.escrows.iter().any(EscrowRecord::is_binding)
     }
 
     /// Whether every payment that was approved has arrived.
     pub fn is_paid_up(&self) -> bool {
-        self.parts.iter().all(|part| part.payment.is_none())
+        self.escrows.iter().all(|escrow| escrow.payment.is_none())
+    }
+
+    /// With the decimals that it was given, if the network does not know the token.
+    pub fn unit_of(&self, contract: &Contract, token: &Token) -> Result<Denomination> {
+        let mut unit = contract.gateway().denomination(token)?;
+        unit.decimals = unit.decimals.or(self.decimals.get(&token.id).copied());
+        Ok(unit)
+    }
+
+    /// The ids of its escrows, as far as they are open or have been.
+    pub fn ids(&self) -> impl Iterator<Item = u64> {
+        self.escrows.iter().filter_map(EscrowRecord::id)
     }
 }
 
-/// What tells the parts of one campaign apart: the token and the schedule, as their choices word them.
-pub(super) type PartKey = [String; 3];
-
-pub(super) fn key_of(choices: &BTreeMap<String, String>) -> PartKey {
-    [Choice::Token, Choice::Start, Choice::Vesting]
-        .map(|it| choices.get(it.name()).cloned().unwrap_or_default())
+impl ListRecord {
+    /// The place of its part with this key.
+    pub fn place_of(&self, key: &Key) -> Option<usize> {
+        self.parts.binary_search_by(|part| part.key.cmp(key)).ok()
+    }
 }
 
-impl PartRecord {
-    pub fn is_binding(&self) -> bool {
-        self.funded.is_some() || self.route().is_some()
-    }
-
-    pub fn choice(&self, choice: Choice) -> &str {
-        self.choices
-            .get(choice.name())
-            .map_or("unknown", String::as_str)
-    }
-
-    pub fn route(&self) -> Option<&Route> {
-        self.payment.as_ref()?.route.as_ref()
-    }
-
-    pub fn set_route(&mut self, route: Option<Route>) {
-        if let Some(payment) = &mut self.payment {
-            if let (Some(Route::Unsigned { sender, nonce, .. }), None) = (&payment.route, &route) {
-                payment.given_up = Some((*sender, *nonce));
-            }
-            payment.route = route;
+impl EscrowRecord {
+    pub fn new(key: Key, escrows_before: u64) -> Self {
+        Self {
+            key,
+            escrows_before,
+            funded: None,
+            payment: None,
+            began_alone: false,
+            has_issued: false,
+            signed_for: None,
+            is_dropped: false,
+            surplus: Amount::ZERO,
         }
     }
 
-    /// Records that its payment has arrived in this escrow.
-    pub fn complete(&mut self, escrow: u64) {
-        if let Some(PendingPayment { list, .. }) = self.payment.take() {
-            self.funded = Some(Funded { escrow, list });
+    pub fn id(&self) -> Option<u64> {
+        self.funded.as_ref().map(|funded| funded.id)
+    }
+
+    /// What this folder has paid in.
+    pub fn total(&self) -> Amount {
+        self.funded
+            .as_ref()
+            .map_or(Amount::ZERO, |funded| funded.rows.total)
+    }
+
+    pub fn intent(&self) -> Option<&Intent> {
+        self.payment.as_ref()?.intent.as_ref()
+    }
+
+    pub fn is_binding(&self) -> bool {
+        self.funded.is_some() || self.intent().is_some()
+    }
+
+    /// Where its vouchers belong, once it is funded.
+    pub fn voucher_file(&self, root: &Path) -> Option<PathBuf> {
+        let id = self.id()?;
+        if self.began_alone {
+            return Some(root.join(VOUCHERS));
+        }
+        Some(root.join(VOUCHER_FOLDER).join(format!("{id}.jsonl")))
+    }
+
+    /// The call that makes this payment.
+    pub fn call(&self, payment: &PendingPayment) -> Result<Call> {
+        let paying = Payment {
+            token: self.key.token.clone(),
+            amount: payment.rows.total.saturating_sub(self.total()),
+        };
+        if let Some(id) = self.id() {
+            return Ok(Call::fund_escrow(id, paying));
+        }
+        let locks = Locks::new(vec![payment.lock.clone()], None)?;
+        Ok(Call::open_escrow(
+            paying,
+            payment.deadline,
+            &locks,
+            &payment.terms,
+        ))
+    }
+
+    pub fn set_intent(&mut self, intent: Option<Intent>) {
+        if let Some(payment) = &mut self.payment {
+            if let (Some(Intent::Unsigned { sender, nonce, .. }), None) = (&payment.intent, &intent)
+            {
+                payment.given_up = Some((*sender, *nonce));
+            }
+            payment.intent = intent;
+        }
+    }
+
+    /// Records that the escrow with this id has had enough for these rows.
+    pub fn fund(&mut self, id: u64, rows: RowsId) {
+        self.funded = Some(Funded { id, rows });
+        self.payment = None;
+        self.signed_for = None;
+    }
+
+    /// Records that its payment has arrived.
+    pub fn complete(&mut self, id: u64) {
+        if let Some(payment) = self.payment.take() {
+            self.fund(id, payment.rows);
         }
     }
 }

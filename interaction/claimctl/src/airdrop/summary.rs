@@ -2,49 +2,45 @@
 
 use std::collections::BTreeMap;
 
-use claims_chain::schedule_in_words;
+use claims_chain::{RateLimit, Terms, schedule_in_words};
 use claims_voucher::{
-    Amount, Denomination, Result, Time, by_token, counted, quote, totals_in_words,
+    Amount, Denomination, PERCENT_DECIMALS, Result, Scheme, Time, Timing, Vesting, by_token,
+    counted, quote, totals_in_words,
 };
 
-use super::bill::{Change, Item, Order, SHARED, TopUp, Wanted};
-use super::plan::Choice;
-use super::sorted_list::Growth;
+use super::bill::{Bill, Item, Wanted, recipients};
+use super::rows::Growth;
+use super::terms::manager_in_words;
 
 /// The most changes that a refusal names.
 const CHANGES_NAMED: usize = 5;
+/// The most pairs of a schedule and a token that are told in full.
+const GROUPS_SHOWN: usize = 10;
 
-/// How a list differs from the one that was paid.
-pub(super) fn changes(parts: &[Wanted], changes: &[Change]) -> String {
-    let need = |it: &Change| more(&parts[it.index].plan.unit, it.amount(), it.growth.as_ref());
-    if let [
-        only @ Change {
-            funded: Some(funded),
-            ..
-        },
-    ] = changes
-    {
-        return format!(
-            "the list has changed since escrow {} was funded: it needs {}",
-            funded.escrow,
-            need(only)
-        );
-    }
-    let named = changes
-        .iter()
-        .take(CHANGES_NAMED)
-        .map(|it| match &it.funded {
-            Some(funded) => format!("in escrow {}, {}", funded.escrow, need(it)),
-            None => format!(
-                "a new escrow with {}",
-                parts[it.index].plan.unit.show(it.amount())
+/// How the parts with these indexes differ from what was paid.
+pub(super) fn changes(bill: &Bill, changed: &[usize]) -> String {
+    let need = |index: &usize| {
+        let part = &bill.parts[*index];
+        let escrow = &bill.record.escrows[part.place];
+        let amount = part.rows.total.saturating_sub(escrow.total());
+        match escrow.id() {
+            Some(id) => format!(
+                "in escrow {id}, {}",
+                more(&part.unit, amount, part.growth.as_ref())
             ),
-        });
-    let rest = (changes.len() > CHANGES_NAMED)
-        .then(|| format!("and {} more payments", changes.len() - CHANGES_NAMED));
+            None => format!("a new escrow with {}", part.unit.show(amount)),
+        }
+    };
+    let mut needs = Vec::from_iter(changed.iter().take(CHANGES_NAMED).map(need));
+    if changed.len() > CHANGES_NAMED {
+        needs.push(format!(
+            "and {} more payments",
+            changed.len() - CHANGES_NAMED
+        ));
+    }
     format!(
-        "the list has changed since this airdrop was funded. It needs {}",
-        Vec::from_iter(named.chain(rest)).join("; ")
+        "the list has changed since it was approved. It needs {}",
+        needs.join("; ")
     )
 }
 
@@ -54,110 +50,182 @@ fn more(unit: &Denomination, amount: Amount, growth: Option<&Growth>) -> String 
     format!("{} more{}", unit.show(amount), rows.unwrap_or_default())
 }
 
-pub(super) fn bill(order: &Order, items: &[Item], now: Time) -> Result<String> {
-    let round = order
-        .round
-        .map(|it| format!("Round {}\n", quote(it.name())))
-        .unwrap_or_default();
-    Ok(match (order.parts, items) {
-        ([wanted], [item]) => round + &lone(wanted, item, now),
-        _ => round + &several(order.parts, items, now)?,
-    })
-}
-
-fn lone(Wanted { plan, list }: &Wanted, item: &Item, now: Time) -> String {
-    let (unit, total) = (&plan.unit, list.total());
-    let shown = unit.show(total);
-    match &item.top_up {
-        Some(TopUp { escrow, growth, .. }) => format!(
-            "Top up escrow {} to a total of {shown}: {}{}",
-            escrow.id,
-            more(unit, item.amount, growth.as_ref()),
-            schedule_in_words(&escrow.terms, total, unit, now)
-        ),
-        None => format!(
-            "Open an escrow with {shown} for {}{}{}\n{}",
-            counted(list.rows().len(), "recipient"),
-            plan.in_words(|choice| choice != Choice::Token),
-            schedule_in_words(&plan.terms, total, unit, now),
-            plan.powers()
-        ),
-    }
-}
-
-/// Each schedule with each of its tokens, then what they share, and last the totals, next to the question.
-fn several(parts: &[Wanted], items: &[Item], now: Time) -> Result<String> {
-    let paid = Vec::from_iter(items.iter().map(|item| (&parts[item.index], item)));
-    let mut groups = BTreeMap::<_, Vec<_>>::new();
-    for (wanted, item) in &paid {
-        groups
-            .entry((wanted.plan.terms.timing(), item.top_up.is_none()))
+/// Each schedule with each of its tokens, then what new escrows share, and last the totals, next to the question.
+pub fn summary(bill: &Bill) -> Result<String> {
+    let mut by_schedule = BTreeMap::<_, Vec<_>>::new();
+    for item in &bill.items {
+        let part = &bill.parts[item.index];
+        by_schedule
+            .entry((part.key.timing, item.top_up.is_none()))
             .or_default()
-            .push((*wanted, *item));
+            .push((part, item));
     }
-    let mut text = String::new();
-    for group in groups.values() {
-        for (unit, same) in by_token(group, |(wanted, _)| &wanted.plan.unit, true) {
-            let (Wanted { plan, .. }, item) = same[0];
-            let total = Amount::sum(same.iter().map(|(wanted, _)| wanted.list.total()))?;
-            let amount = Amount::sum(same.iter().map(|(_, item)| item.amount))?;
-            let (shown, escrows) = (unit.show(total), counted(same.len(), "escrow"));
-            let recipients = counted(
-                recipients(same.iter().map(|(wanted, _)| *wanted)),
-                "recipient",
-            );
-            text += &match (&item.top_up, same.len()) {
-                (Some(TopUp { escrow, growth, .. }), 1) => format!(
-                    "Top up escrow {} to a total of {shown}: {}",
-                    escrow.id,
-                    more(&unit, amount, growth.as_ref())
-                ),
-                (Some(_), _) => format!(
-                    "Top up {escrows} to a total of {shown}: {}",
-                    more(&unit, amount, None)
-                ),
-                (None, 1) => format!("Open an escrow with {shown} for {recipients}"),
-                (None, _) => {
-                    format!("Open {escrows} with {shown} for {recipients}, one for each nonce")
-                }
-            };
-            text += &plan
-                .in_words(|it| matches!(it, Choice::Start | Choice::Vesting | Choice::RateLimit));
-            text += &schedule_in_words(&plan.terms, total, &unit, now).replace('\n', "\n  ");
-            text += "\n";
-        }
+    let groups = Vec::from_iter(
+        by_schedule
+            .values()
+            .flat_map(|paid| by_token(paid, |(part, _)| &part.unit, true)),
+    );
+
+    let mut lines = Vec::from_iter(
+        bill.listed
+            .record
+            .round
+            .iter()
+            .map(|name| format!("Round {}", quote(name))),
+    );
+    for (unit, same) in groups.iter().take(GROUPS_SHOWN) {
+        lines.push(group(unit, same, bill.now)?);
     }
-    let opened = paid
-        .iter()
-        .filter_map(|(wanted, item)| Some((&wanted.plan, item.call.opening()?)));
-    if let Some((plan, opening)) = opened.max_by_key(|(plan, _)| plan.terms.vesting.is_some()) {
-        let plan = super::Plan {
-            deadline: opening.deadline,
-            ..plan.clone()
-        };
-        let shared = plan.in_words(|it| SHARED.contains(&it));
-        text += &format!(
-            "Each new escrow has these terms:{shared}\n{}\n",
-            plan.powers()
+    let rest = Vec::from_iter(
+        groups
+            .iter()
+            .skip(GROUPS_SHOWN)
+            .flat_map(|(_, same)| same)
+            .map(|(part, _)| part.key.timing),
+    );
+    lines.extend(the_rest(&rest, bill.now));
+    let openings = bill.items.iter().filter_map(|item| item.call.opening());
+    if let Some(opening) = openings.max_by_key(|opening| opening.terms.vesting.is_some()) {
+        let scheme = bill.record.terms.scheme;
+        lines.push(format!(
+            "Terms:{}{}{}",
+            line("deadline", opening.deadline),
+            line("manager", manager_in_words(opening.terms.manager)),
+            line("lock", scheme)
+        ));
+        lines.push(powers(scheme, &opening.terms).to_owned());
+    }
+    if bill.items.len() > 1 {
+        lines.push(format!("In all, {}:", counted(bill.items.len(), "payment")));
+        let amounts = Vec::from_iter(
+            bill.items
+                .iter()
+                .map(|item| (&bill.parts[item.index].unit, item.amount)),
+        );
+        lines.extend(
+            totals_in_words(&amounts)?
+                .iter()
+                .map(|total| format!("  {total}")),
         );
     }
-    text += &format!("In all, {}:", counted(items.len(), "payment"));
-    let amounts = Vec::from_iter(
-        paid.iter()
-            .map(|(wanted, item)| (&wanted.plan.unit, item.amount)),
-    );
-    text.extend(
-        totals_in_words(&amounts)?
-            .iter()
-            .map(|it| format!("\n  {it}")),
-    );
-    Ok(text)
+    Ok(lines.join("\n"))
 }
 
-/// How many different addresses the parts have.
-pub fn recipients<'a>(parts: impl Iterator<Item = &'a Wanted<'a>>) -> usize {
-    let mut all = Vec::from_iter(parts.flat_map(|it| it.list.rows()).map(|row| &row.address));
-    all.sort_unstable();
-    all.dedup();
-    all.len()
+/// The payments of one schedule, in one token or collection.
+fn group(unit: &Denomination, same: &[&(&Wanted, &Item)], now: Time) -> Result<String> {
+    let total = Amount::sum(same.iter().map(|(part, _)| part.rows.total))?;
+    let amount = Amount::sum(same.iter().map(|(_, item)| item.amount))?;
+    let shown = unit.show(total);
+    let escrows = counted(same.len(), "escrow");
+    let people = counted(recipients(same.iter().map(|(part, _)| *part)), "recipient");
+    let (part, item) = same[0];
+    let mut text = match (&item.top_up, same.len()) {
+        (Some(top_up), 1) => format!(
+            "Top up escrow {} to a total of {shown}: {}",
+            top_up.escrow.id,
+            more(unit, amount, part.growth.as_ref())
+        ),
+        (Some(_), _) => format!(
+            "Top up {escrows} to a total of {shown}: {}",
+            more(unit, amount, None)
+        ),
+        (None, 1) => format!("Open an escrow with {shown} for {people}"),
+        (None, _) => format!("Open {escrows} with {shown} for {people}, one for each nonce"),
+    };
+    text += &timing_in_words(part.key.timing);
+    if let Some(RateLimit {
+        allowance,
+        window,
+        delay,
+    }) = item
+        .call
+        .opening()
+        .and_then(|opening| opening.terms.rate_limit)
+    {
+        text += &line(
+            "rate limit",
+            format!(
+                "{} in {window}, and beyond that a wait of {delay}",
+                part.unit.show(allowance)
+            ),
+        );
+    }
+    let terms = Terms::default().with_timing(part.key.timing);
+    Ok(text + &schedule_in_words(&terms, total, unit, now).replace('\n', "\n  "))
+}
+
+/// The payments that are not told in full.
+fn the_rest(timings: &[Timing], now: Time) -> Option<String> {
+    let opens = |timing: &Timing| timing.starts_at.unwrap_or(now).max(now);
+    let first_unlock = |timing: &Timing| {
+        let vests = timing.vesting.map(|vesting| {
+            if vesting.upfront > Amount::ZERO {
+                vesting.start
+            } else {
+                vesting.cliff
+            }
+        });
+        opens(timing).max(vests.unwrap_or(now))
+    };
+    let last_unlock =
+        |timing: &Timing| opens(timing).max(timing.vesting.map_or(now, |vesting| vesting.end));
+    Some(format!(
+        "And {} more, with other tokens or schedules, which unlock between {} and {}. `claimctl \
+         check` prints each row's",
+        timings.len(),
+        timings.iter().map(first_unlock).min()?,
+        timings.iter().map(last_unlock).max()?
+    ))
+}
+
+fn line(name: &str, value: impl ToString) -> String {
+    format!("\n  {:<11} {}", format!("{name}:"), value.to_string())
+}
+
+/// Its exact dates, on lines of their own.
+pub(super) fn timing_in_words(timing: Timing) -> String {
+    let start = timing.starts_at.map(|time| line("start", time));
+    let vesting = timing.vesting.map(
+        |Vesting {
+             upfront,
+             start,
+             cliff,
+             end,
+             step,
+         }| {
+            let upfront = upfront.to_tokens(PERCENT_DECIMALS);
+            line(
+                "vesting",
+                format!(
+                    "{upfront}% at {start}, the rest by {end} in steps of {step}, none of it \
+                     before {cliff}"
+                ),
+            )
+        },
+    );
+    start.into_iter().chain(vesting).collect()
+}
+
+/// Who could take the tokens against the terms.
+fn powers(scheme: Scheme, terms: &Terms) -> &'static str {
+    match (scheme, terms.manager, terms.vesting) {
+        (Scheme::Merkle, None, _) => {
+            "Nobody can change the list or take the tokens back before the deadline."
+        }
+        (Scheme::Merkle, Some(_), _) => {
+            "The list is fixed, but the manager can cancel and take back what is left."
+        }
+        (_, Some(_), None) => {
+            "The manager can cancel it, and whoever has the signer key can take what is left."
+        }
+        (_, Some(_), Some(_)) => {
+            "The manager can cancel it, and whoever has the signer key can take what is left, \
+             vested or not. For a grant that its holders can rely on, pass --sealed, and no \
+             --scheme."
+        }
+        (_, None, _) => {
+            "It is sealed, but whoever has the signer key can still take all that is left, vested \
+             or not, and a stolen key can't be replaced. Without --scheme there is no key."
+        }
+    }
 }

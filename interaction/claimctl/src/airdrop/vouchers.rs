@@ -21,20 +21,26 @@ const AFTER_THE_LOCKS: [Reason; 6] = [
 ];
 
 /// What makes an airdrop's proofs: its key, or its list's Merkle tree.
-pub(super) enum Prover {
-    Key(Box<Signer>),
+pub(super) enum Prover<'a> {
+    Key(&'a Signer),
     Tree(MerkleTree),
 }
 
-impl Prover {
-    /// The list's tree, or the key in the file.
-    pub fn load(scheme: Scheme, key: &Path, list: &List) -> Result<Self> {
-        if scheme == Scheme::Merkle {
-            return MerkleTree::new(list.entitlements(Time::NEVER)).map(Self::Tree);
+/// Nothing, for a Merkle lock.
+pub(super) fn read_key(file: &Path, scheme: Scheme) -> Result<Option<Signer>> {
+    let locked = || Err(invalid!("an airdrop's key has no password"));
+    (scheme != Scheme::Merkle)
+        .then(|| Signer::read(file, Some(scheme), locked))
+        .transpose()
+}
+
+impl<'a> Prover<'a> {
+    /// The key, or with none the list's tree.
+    pub fn new(key: Option<&'a Signer>, list: &List) -> Result<Self> {
+        match key {
+            Some(key) => Ok(Self::Key(key)),
+            None => MerkleTree::new(list.entitlements(Time::NEVER)).map(Self::Tree),
         }
-        let locked = || Err(invalid!("an airdrop's key has no password"));
-        let signer = Signer::read(key, Some(scheme), locked)?;
-        Ok(Self::Key(Box::new(signer)))
     }
 
     pub fn lock(&self) -> Lock {
@@ -46,12 +52,12 @@ impl Prover {
 
     /// The index of its lock, which must be enough to open the escrow.
     pub fn index_in(&self, escrow: &Escrow) -> Result<usize> {
-        let (id, lock) = (escrow.id, self.lock());
+        let lock = self.lock();
         let index = escrow.locks.list.iter().position(|other| *other == lock);
         index
             .filter(|_| escrow.locks.threshold == 1)
             .ok_or_else(|| {
-                invalid!("the locks of escrow {id} were replaced").hint(
+                invalid!("the locks of escrow {} were replaced", escrow.id).hint(
                     "put the new key in place of the folder's signer.pem, or go on with `claimctl \
                      sign` and `claimctl publish`",
                 )
@@ -67,8 +73,12 @@ impl Prover {
         out: &Path,
         progress: impl FnMut(usize),
     ) -> Result<Vec<Voucher>> {
-        let (scope, index) = (contract.scope(escrow)?, self.index_in(escrow)?);
-        let drafts = || (list.entitlements(Time::NEVER)).map(|it| Voucher::new(scope.clone(), it));
+        let scope = contract.scope(escrow)?;
+        let index = self.index_in(escrow)?;
+        let drafts = || {
+            list.entitlements(Time::NEVER)
+                .map(|entitlement| Voucher::new(scope.clone(), entitlement))
+        };
         let prove = |voucher: &mut Voucher| match self {
             Self::Key(signer) => voucher.sign(index, signer),
             Self::Tree(tree) => voucher.add_proof(index, tree.prove(&voucher.entitlement)?),
@@ -84,7 +94,8 @@ impl Prover {
 /// Fails unless the contract takes every proof of the sample. Returns whether the escrow is too
 /// short for any of them.
 pub(super) fn try_sample(contract: &Contract, sample: &[Voucher]) -> Result<bool> {
-    let (mut wait, mut is_short) = (contract.gateway().wait(), false);
+    let mut wait = contract.gateway().wait();
+    let mut is_short = false;
     for voucher in sample {
         while let Err(Refusal { reason, words }) = contract.preview(voucher)? {
             is_short |= reason == Reason::EscrowShort;

@@ -2,15 +2,16 @@
 
 use std::fmt::Display;
 use std::io;
-use std::io::{BufWriter, Write};
-use std::sync::Mutex;
+use std::io::{BufWriter, IsTerminal as _, Write};
+use std::sync::{LazyLock, Mutex};
 use std::time::Duration;
 
 pub use claims_voucher::counted;
 use claims_voucher::{Error, Result, invalid, require};
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::cli::console;
+/// All bars make way for a question.
+static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
 
 /// Writes results. A reader that has had enough, such as `head`, is no error.
 pub fn output(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
@@ -40,15 +41,26 @@ pub fn warn(message: impl Display) {
     tell(format_args!("warning: {message}"));
 }
 
+pub fn is_interactive() -> bool {
+    io::stdin().is_terminal() && io::stderr().is_terminal()
+}
+
+/// Whether the user says yes.
+pub fn ask(question: &str) -> Result<bool> {
+    BARS.suspend(|| {
+        write!(io::stderr(), "{question} [y/N] ")?;
+        let mut answer = String::new();
+        if io::stdin().read_line(&mut answer)? == 0 {
+            tell("");
+        }
+        Ok(matches!(&*answer.trim().to_lowercase(), "y" | "yes"))
+    })
+}
+
 /// Fails unless the user says yes.
 pub fn confirm() -> Result<()> {
-    write!(io::stderr(), "Send? [y/N] ")?;
-    let mut answer = String::new();
-    if io::stdin().read_line(&mut answer)? == 0 {
-        tell("");
-    }
     require!(
-        matches!(&*answer.trim().to_lowercase(), "y" | "yes"),
+        ask("Send?")?,
         invalid!("nothing was sent").hint("answer y, or pass --yes")
     );
     Ok(())
@@ -83,7 +95,8 @@ pub fn spinner(what: &'static str) -> ProgressBar {
 fn show(bar: ProgressBar, what: &'static str, template: &str) -> ProgressBar {
     let style =
         ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
-    let bar = bar
+    let bar = BARS
+        .add(bar)
         .with_style(style)
         .with_message(what)
         .with_finish(ProgressFinish::AndClear);
@@ -108,7 +121,7 @@ impl Meter {
     pub fn show(&self, what: &'static str, done: usize, of: Option<usize>) {
         let Ok(mut shown) = self.0.lock() else { return };
         shown.take_if(|(stage, _)| *stage != (what, of));
-        let (_, bar) = shown.get_or_insert_with(|| ((what, of), console::progress(what, of)));
+        let (_, bar) = shown.get_or_insert_with(|| ((what, of), progress(what, of)));
         bar.set_position(done as u64);
     }
 

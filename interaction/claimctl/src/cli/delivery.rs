@@ -56,8 +56,11 @@ fn proposed(wallet: &Wallet, prepared: &Prepared, receipts: Vec<Receipt>) -> Res
         ));
     }
     let (gateway, contract) = (wallet.contract().gateway(), wallet.contract().address());
-    let (mut sections, mut all) = (Vec::new(), prepared.waiting.clone());
-    for waiting in &prepared.waiting {
+    let (mut sections, mut all) = (
+        Vec::new(),
+        Vec::from_iter(prepared.waiting.values().cloned()),
+    );
+    for waiting in prepared.waiting.values() {
         sections.push(proposal(gateway, contract, waiting)?.json_only("transaction", None::<&str>));
     }
     for receipt in receipts {

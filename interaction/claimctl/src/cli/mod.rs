@@ -1,12 +1,10 @@
 //! The command line. It parses, asks and prints; the rest of the crate does the work.
-//!
-//! It is part of the library only so that it can use what is not public.
 
 mod args;
 mod commands;
 mod console;
 mod delivery;
-mod environment;
+mod lookup;
 mod output;
 
 use std::env;
@@ -15,7 +13,7 @@ use std::process::ExitCode;
 
 use claims_chain::Session;
 use claims_voucher::ErrorKind;
-use clap::{CommandFactory as _, FromArgMatches as _, Parser};
+use clap::Parser;
 
 use self::commands::Command;
 use self::output::Output;
@@ -41,9 +39,8 @@ struct Cli {
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
-    let matches = environment::apply(Cli::command()).get_matches();
-    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-    let mut session = Session::new(journals(), |it| console::warn(it));
+    let cli = Cli::parse();
+    let mut session = Session::new(journals());
     let outcome = cli.command.run(&mut session, cli.json);
     let mut output = outcome.unwrap_or_else(|error| Output::default().failing_with(Some(error)));
     if let Some(error) = &mut output.failure
@@ -59,7 +56,7 @@ pub fn main() -> ExitCode {
         return ExitCode::from(ALARM);
     }
     let Some(error) = failure else {
-        session.finish();
+        session.finish().iter().for_each(console::warn);
         return ExitCode::SUCCESS;
     };
     if let Some(hash) = session.last_success() {
@@ -81,7 +78,7 @@ fn journals() -> PathBuf {
 
 #[test]
 fn the_arguments_are_consistent() {
-    Cli::command().debug_assert();
+    <Cli as clap::CommandFactory>::command().debug_assert();
 }
 
 #[test]
@@ -94,5 +91,8 @@ fn every_command_shows_an_example_of_itself() {
             .flat_map(|inner| lacking(inner, &format!("{path} {}", inner.get_name())));
         inner.chain((!shown).then(|| path.to_owned())).collect()
     }
-    assert_eq!(lacking(&Cli::command(), "claimctl"), [""; 0]);
+    assert_eq!(
+        lacking(&<Cli as clap::CommandFactory>::command(), "claimctl"),
+        [""; 0]
+    );
 }

@@ -3,7 +3,9 @@
 use std::fmt::{Display, Write as _};
 
 use claims_chain::Receipt;
-use claims_voucher::{Amount, Denomination, Error, Result, Seconds, Time, by_token, refused};
+use claims_voucher::{
+    Amount, Denomination, Error, PERCENT_DECIMALS, Result, Seconds, Time, Timing, by_token, refused,
+};
 use serde_json::{Map, Value, json};
 
 use super::console;
@@ -71,6 +73,22 @@ impl Output {
     pub fn token(self, unit: &Denomination) -> Self {
         self.json_only("token", unit.token.to_string())
             .json_only("decimals", unit.decimals)
+    }
+
+    pub fn timing(self, timing: Timing) -> Self {
+        let vesting = timing.vesting.map(|vesting| {
+            Self::default()
+                .text(
+                    "upfront",
+                    format!("{}%", vesting.upfront.to_tokens(PERCENT_DECIMALS)),
+                )
+                .time("start", vesting.start)
+                .time("cliff", vesting.cliff)
+                .time("end", vesting.end)
+                .duration("step", vesting.step)
+        });
+        self.optional("starts_at", timing.starts_at, Self::time)
+            .optional("vesting", vesting, Self::section)
     }
 
     pub fn fee(self, fee: Amount) -> Self {

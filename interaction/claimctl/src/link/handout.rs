@@ -100,8 +100,7 @@ pub fn page_of_table(path: &Path) -> Option<PageUrl> {
 /// The operator may have added columns since.
 pub fn is_table_of(order: &Order, handout: &Handout, links: &[Link]) -> Result<bool> {
     let bytes = files::read_up_to(&order.out, super::LARGEST_FILE)?;
-    let mut table =
-        csv::Reader::from_reader(files::decode(&bytes[..]).map_err(Error::file(&order.out))?);
+    let mut table = csv::Reader::from_reader(files::decode(&bytes[..]));
     let header = table.byte_headers().cloned().unwrap_or_default();
     let column = |name: &str| header.iter().position(|cell| cell == name.as_bytes());
     let rows: Vec<_> = table.byte_records().flatten().collect();

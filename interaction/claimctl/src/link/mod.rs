@@ -1,6 +1,7 @@
 //! Claim links: an escrow behind one throwaway key, whose secret is the link.
 
 mod handout;
+mod journal;
 mod make;
 mod sheet;
 mod text;

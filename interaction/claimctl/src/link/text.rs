@@ -89,7 +89,8 @@ pub fn page_of(link: &str) -> Option<PageUrl> {
 /// Each different link in a file, in order. An error never quotes the text.
 pub fn find_all(bytes: &[u8]) -> std::result::Result<Vec<Link>, String> {
     let mut decoded = Zeroizing::new(Vec::with_capacity(bytes.len()));
-    (files::decode(bytes).and_then(|mut reader| reader.read_to_end(&mut decoded)))
+    files::decode(bytes)
+        .read_to_end(&mut decoded)
         .map_err(|cause| cause.to_string())?;
     // A link is ASCII, so the code page of what stands around it does not matter.
     decoded.retain(u8::is_ascii);

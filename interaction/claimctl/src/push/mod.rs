@@ -11,10 +11,10 @@ use std::collections::{BTreeMap, HashMap, VecDeque};
 use std::path::PathBuf;
 
 use claims_chain::{
-    Call, Fees, Progress, QUIETLY, Reason, Receipt, Refusal, Sender, Wallet, ask_each,
-    contracts_but_safes,
+    Call, Failure, Fees, Job, Progress, QUIETLY, Reason, Receipt, Refusal, Sender, Session, Spent,
+    Transaction, Wallet, ask_each, contracts_but_safes, repeat,
 };
-use claims_voucher::{Address, Amount, ErrorKind, Result, Voucher, voucher_file};
+use claims_voucher::{Address, Amount, ErrorKind, Result, Voucher, require, voucher_file};
 use ruint::aliases::U256;
 
 pub use self::outcome::{Pushed, Unpaid};
@@ -233,7 +233,7 @@ impl<'a> Push<'a> {
         let mut size = MOST_VOUCHERS;
         while !group.is_empty() {
             size = size.min(group.len());
-            match self.wallet.attempt(&[call(&group[..size])], None) {
+            match self.wallet.prepare(&[call(&group[..size])]) {
                 Ok(tried) => {
                     let Fees { expected, most } = Fees::of(&tried.transactions);
                     let for_all =
@@ -316,7 +316,7 @@ impl<'a> Push<'a> {
             vouchers,
             "Trying each payout",
             progress,
-            |voucher| match wallet.attempt(&[call(voucher)], None) {
+            |voucher| match wallet.prepare(&[call(voucher)]) {
                 Ok(_) => Ok(None),
                 Err(refusal) if refusal.is_refusal() => Ok(why_blocked(refusal.reason)),
                 Err(failure) => Err(failure.error),
@@ -330,90 +330,125 @@ impl<'a> Push<'a> {
         }
         Ok(())
     }
+}
 
-    pub fn send_noting(
-        &mut self,
-        progress: Progress,
-        mut moved: impl FnMut(&Receipt),
-    ) -> Result<()> {
-        let all = self.recipients();
-        while !self.batches.is_empty() {
-            progress("Paying", all - self.recipients(), Some(all));
-            let count = BATCHES_AT_ONCE.min(self.batches.len());
-            let wave = self.batches.drain(..count).collect();
-            self.send_wave(wave, &mut moved)?;
+struct Sending<'p, 'a> {
+    push: &'p mut Push<'a>,
+    progress: Progress<'p>,
+    all: usize,
+    /// From another shard, only a block's worth of batches can go together.
+    at_once: usize,
+    wave: Vec<Batch>,
+}
+
+impl Job for Sending<'_, '_> {
+    fn next_wave(&mut self) -> Result<Vec<Transaction>> {
+        let push = &mut *self.push;
+        (self.progress)("Paying", self.all - push.recipients(), Some(self.all));
+        loop {
+            let count = self.at_once.min(push.batches.len());
+            self.wave = push.batches.drain(..count).collect();
+            if self.wave.is_empty() {
+                return Ok(Vec::new());
+            }
+            let calls = Vec::from_iter(self.wave.iter().map(|batch| call(&batch.vouchers)));
+            match push.wallet.prepare(&calls) {
+                Err(refusal) if refusal.is_refusal() => {
+                    push.mend(std::mem::take(&mut self.wave), refusal)?
+                }
+                prepared => {
+                    let mut transactions = prepared?.transactions;
+                    let fitting = push.wallet.most_at_once(&transactions);
+                    if fitting < transactions.len() {
+                        self.at_once = fitting;
+                        transactions.truncate(fitting);
+                    }
+                    return Ok(transactions);
+                }
+            }
         }
-        Ok(())
     }
 
-    fn send_wave(&mut self, mut wave: Vec<Batch>, mut moved: impl FnMut(&Receipt)) -> Result<()> {
-        let mut prepared = loop {
-            let calls: Vec<_> = wave.iter().map(|batch| call(&batch.vouchers)).collect();
-            let refusal = match self.wallet.attempt(&calls, None) {
-                Err(refusal) if refusal.is_refusal() => refusal,
-                prepared => break prepared?,
-            };
-            // Its group was priced by another escrow's vouchers, which took less.
-            if refusal.reason == Reason::TooMuchGas && wave.iter().any(|it| it.vouchers.len() > 1) {
-                let halves = wave
-                    .iter_mut()
-                    .map(|it| it.vouchers.split_off(it.vouchers.len().div_ceil(2)));
-                self.batches
-                    .extend(halves.filter(|it| !it.is_empty()).map(|vouchers| Batch {
-                        vouchers,
-                        failures: 0,
-                    }));
-                continue;
-            }
-            let mut has_changed = false;
-            for batch in &mut wave {
-                if self.drop_refused(&mut batch.vouchers, refusal.reason)? {
-                    (has_changed, batch.failures) = (true, 0);
-                }
-            }
-            wave.retain(|batch| !batch.vouchers.is_empty());
-            if !has_changed {
-                return Err(refusal.into());
-            }
-        };
-
-        let covered = self
-            .fees()
-            .covers(self.pushed.fee, &prepared.transactions)?;
-        prepared.transactions.truncate(covered);
-        wave.drain(covered..)
-            .rev()
-            .for_each(|batch| self.batches.push_front(batch));
-
-        let mut receipts = Vec::new();
-        let delivered = (self.wallet).deliver(&prepared, |receipt| receipts.push(receipt));
-        for (mut batch, transaction) in wave.into_iter().zip(&prepared.transactions) {
-            let Some(receipt) = receipts.iter().find(|it| it.hash() == transaction.hash()) else {
+    fn take(&mut self, receipts: Vec<Option<Receipt>>) -> Result<()> {
+        let push = &mut *self.push;
+        let mut receipts = receipts.into_iter();
+        let mut again = Vec::new();
+        for mut batch in self.wave.drain(..) {
+            let Some(receipt) = receipts.next().flatten() else {
+                again.push(batch);
                 continue;
             };
-            self.pushed.hashes.push(receipt.hash().to_owned());
-            self.pushed.fee = Amount::sum([self.pushed.fee, receipt.fee_or(transaction)])?;
             batch.failures += 1;
             match receipt.refusal() {
-                None => {
-                    if (self.pushed).count(
-                        &batch.vouchers,
-                        receipt,
-                        self.wallet.contract().address(),
-                    )? {
-                        moved(receipt);
-                    }
-                }
-                Some(_) if batch.failures < MOST_FAILURES => self.batches.push_front(batch),
+                None => push.pushed.count(
+                    &batch.vouchers,
+                    &receipt,
+                    push.wallet.contract().address(),
+                )?,
+                Some(_) if batch.failures < MOST_FAILURES => again.push(batch),
                 Some(reason) => {
                     for voucher in &batch.vouchers {
-                        (self.pushed)
+                        push.pushed
                             .leave_unpaid(voucher, format!("its batch kept failing: {reason}"));
                     }
                 }
             }
         }
-        delivered
+        push.put_back(again);
+        Ok(())
+    }
+}
+
+impl Push<'_> {
+    pub fn send(&mut self, session: &mut Session, progress: Progress) -> Result<Spent> {
+        let gateway = self.wallet.contract().gateway();
+        let bound = self.fees();
+        let all = self.recipients();
+        repeat(
+            &mut Sending {
+                push: self,
+                progress,
+                all,
+                at_once: BATCHES_AT_ONCE,
+                wave: Vec::new(),
+            },
+            session,
+            gateway,
+            bound,
+        )
+    }
+
+    /// Puts back a wave that was refused on trial, without what caused that. It fails if nothing did.
+    fn mend(&mut self, mut wave: Vec<Batch>, refusal: Failure) -> Result<()> {
+        // Its group was priced by another escrow's vouchers, which took less.
+        if refusal.reason == Reason::TooMuchGas && wave.iter().any(|batch| batch.vouchers.len() > 1)
+        {
+            for batch in &mut wave {
+                let half = batch.vouchers.split_off(batch.vouchers.len().div_ceil(2));
+                self.cut(&half, MOST_VOUCHERS);
+            }
+        } else {
+            let mut has_changed = false;
+            for batch in &mut wave {
+                if self.drop_refused(&mut batch.vouchers, refusal.reason)? {
+                    has_changed = true;
+                    batch.failures = 0;
+                }
+            }
+            require!(has_changed, refusal);
+        }
+        self.put_back(wave);
+        Ok(())
+    }
+
+    fn put_back(&mut self, batches: Vec<Batch>) {
+        for batch in batches
+            .into_iter()
+            .rev()
+            .filter(|batch| !batch.vouchers.is_empty())
+        {
+            self.batches.push_front(batch);
+        }
     }
 }
 

@@ -23,10 +23,7 @@ pub struct Pushed {
     pub capped: BTreeMap<(u64, Address), Capped>,
     /// Those that it could not pay.
     pub unpaid: Vec<Unpaid>,
-    /// Its transactions, failed ones too.
-    pub hashes: Vec<String>,
-    /// What they cost, in base units of EGLD.
-    pub fee: Amount,
+
     /// What each escrow paid. In a campaign, [`Self::paid`] would add up different tokens.
     pub by_escrow: BTreeMap<u64, Amount>,
     /// Why each of a campaign's escrows that can't pay was left out.
@@ -49,14 +46,13 @@ impl Pushed {
         });
     }
 
-    /// Reads each recipient's outcome from the receipt of a call that ran. False if none got anything.
+    /// Reads each recipient's outcome from the receipt of a call that ran.
     pub(super) fn count(
         &mut self,
         batch: &[Voucher],
         receipt: &Receipt,
         contract: Address,
-    ) -> Result<bool> {
-        let unpaid = self.unpaid.len();
+    ) -> Result<()> {
         for voucher in batch {
             let own = voucher.entitlement.recipient;
             let (mut paid, mut is_queued, mut has_bounced) = (None, false, false);
@@ -85,7 +81,7 @@ impl Pushed {
                 _ => self.leave_unpaid(voucher, NOT_TAKEN.to_owned()),
             }
         }
-        Ok(self.unpaid.len() < unpaid + batch.len())
+        Ok(())
     }
 }
 

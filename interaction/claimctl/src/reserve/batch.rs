@@ -160,14 +160,18 @@ pub fn find_batch(list: &List, call: &Call) -> Result<Option<(u32, u32)>> {
 
 #[cfg(test)]
 mod tests {
-    use claims_list::Options;
     use claims_voucher::{Address, TokenId};
 
     use super::*;
 
-    fn batches(text: &str) -> Batches {
+    fn batches(rows: impl IntoIterator<Item = (Address, &'static str, &'static str)>) -> Batches {
+        let row = |(address, claim_type, tokens): (Address, &str, &str)| {
+            let mut row = Row::new(1, address, Amount::from_tokens(tokens, 18).unwrap());
+            row.claim_type = claim_type.parse().unwrap();
+            row
+        };
         Batches::new(
-            &List::from_bytes(text.as_bytes(), &Options::new(18)).unwrap(),
+            &List::new(rows.into_iter().map(row).collect()).unwrap(),
             "june",
         )
     }
@@ -176,9 +180,7 @@ mod tests {
     #[test]
     fn the_first_key_format_is_pinned() {
         let [one, two] = [1, 2].map(|byte| Address([byte; 32]));
-        let batches = batches(&format!(
-            "address,type,amount\n{one},1,1\n{one},0,3\n{two},0,2"
-        ));
+        let batches = batches([(one, "1", "1"), (one, "0", "3"), (two, "0", "2")]);
         let key = |index: u32| {
             format!(
                 "63746c31c0fa1ef864788c455b22e34d6b11eb283c51212df6297231a10308363eecf3fc{index:\
@@ -209,11 +211,7 @@ mod tests {
     #[test]
     fn the_size_of_a_batch_is_pinned() {
         let address = |n: u16| Address(sha256(&n.to_be_bytes()));
-        let batches = batches(
-            &(0..1001)
-                .map(|n| format!("{},1\n", address(n)))
-                .collect::<String>(),
-        );
+        let batches = batches((0..1001).map(|n| (address(n), "0", "1")));
         assert_eq!(
             batches
                 .iter()

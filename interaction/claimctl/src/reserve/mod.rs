@@ -2,15 +2,15 @@
 //!
 //! The contract accepts a batch key once, and the keys follow from the list and its label alone. So
 //! no answer of the gateway, and no moment of stopping, can credit a row twice. All else here is to
-//! finish, and to waste no fee: each round reads which keys the contract has, and sends the others.
+//! finish, and to waste no fee: each wave reads which keys the contract has, and sends the others.
 
 mod batch;
 mod history;
 
 use batch::{Batch, Batches};
 use claims_chain::{
-    Account, Attempt, Call, Failure, Fees, Gas, Proposal, Reason, Transaction, WINDOW, Wallet,
-    node_is_behind, send_all,
+    Account, Attempt, Call, Failure, Fees, Gas, Job, Reason, Receipt, Session, Spent, Transaction,
+    WINDOW, Wallet, node_is_behind, repeat,
 };
 use claims_list::List;
 use claims_voucher::{
@@ -18,11 +18,11 @@ use claims_voucher::{
 };
 use history::History;
 
-use self::batch::{BATCH_ROWS, Run};
+use self::batch::BATCH_ROWS;
 pub use self::batch::{find_batch, is_same_batch};
 
-/// It gives up after this many rounds in a row that sent something and added nothing to the ledger.
-const FRUITLESS_ROUNDS: u32 = 5;
+/// It gives up after this many waves in a row that sent something and added nothing to the ledger.
+const FRUITLESS_WAVES: u32 = 5;
 
 /// What is left to do.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -49,15 +49,6 @@ impl Plan {
     }
 }
 
-/// What sending cost.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Outcome {
-    /// The hashes of the transactions that ran.
-    pub transactions: Vec<String>,
-    /// Their fees, in base units of EGLD.
-    pub fee: Amount,
-}
-
 /// One payment of one list into the ledger.
 pub struct Reservation<'a> {
     wallet: &'a Wallet<'a>,
@@ -67,10 +58,6 @@ pub struct Reservation<'a> {
     history: History,
     /// The wallet's nonce when none of its calls was on its way to the contract's shard.
     settled_nonce: u64,
-    /// The hash of the last batch that this run has put in.
-    last_success: Option<String>,
-    /// As first planned. Sending keeps within them.
-    fees: Option<Fees>,
 }
 
 impl<'a> Reservation<'a> {
@@ -94,26 +81,14 @@ impl<'a> Reservation<'a> {
             history: History::new(batches.run),
             batches,
             settled_nonce: 0,
-            last_success: None,
-            fees: None,
         })
     }
 
     /// Finds what is left, and checks the wallet's role and balances for it. Nothing is sent.
     pub fn plan(&mut self) -> Result<Plan> {
-        let (plan, _) = self.prepare_round(0)?;
-        self.fees = Some(plan.fees());
-        Ok(plan)
-    }
+        let (plan, _) = self.prepare_wave(0)?;
 
-    /// Whether any of the list is in the ledger under its label, or waits in the wallet's safe.
-    pub fn has_begun(&mut self) -> Result<bool> {
-        self.catch_up(self.wallet.sender().account()?.nonce)?;
-        let is_own = |it: &Proposal| {
-            let batch = it.call.batch().and_then(|(key, _)| Run::of_key(key));
-            batch.is_some_and(|(run, _)| run == self.batches.run)
-        };
-        Ok(self.history.accepted() > 0 || self.wallet.waiting()?.iter().any(is_own))
+        Ok(plan)
     }
 
     /// The calls that are left, for a wallet that signs elsewhere or proposes. Nothing is sent.
@@ -134,91 +109,36 @@ impl<'a> Reservation<'a> {
     }
 
     /// Sends what is left, until the contract has every batch. `progress` gets the rows done so far.
-    /// It stops before its fees could pass twice those of the plan.
-    pub fn send(&mut self, mut progress: impl FnMut(usize)) -> Result<Outcome> {
-        let mut outcome = Outcome::default();
-        self.send_rounds(&mut outcome, &mut progress)
-            .map_err(|error| {
-                // If the keys can't be read now, the count below is the last one that was known.
-                if error.kind != ErrorKind::InDoubt {
-                    self.history.update(self.wallet.contract()).ok();
-                }
-                let advice = format!(
-                    "at least {} of {} batches are in the ledger. The same command sends the \
-                     rest, and pays nobody twice",
-                    self.history.accepted(),
-                    self.batches.run.batches
-                );
-                match &self.last_success {
-                    // A refusal would promise that nothing moved.
-                    Some(hash) => in_doubt!("{error}").hint(format!(
-                        "{advice}. The last that this run put in was transaction {hash}"
-                    )),
-                    None if self.history.require_no_clash(self.label).is_ok() => {
-                        Error::new(error.kind, error.to_string()).hint(advice)
-                    }
-                    None => error,
-                }
-            })?;
-        Ok(outcome)
-    }
-
-    fn send_rounds(
+    pub fn send(
         &mut self,
-        outcome: &mut Outcome,
-        progress: &mut impl FnMut(usize),
-    ) -> Result<()> {
-        let all_rows: usize = self.batches.iter().map(|batch| batch.rows.len()).sum();
-        let (mut rows_left, mut fruitless) = (usize::MAX, 0);
-        loop {
-            let (plan, mut round) = self.prepare_round(WINDOW)?;
-            let mut rows_done = all_rows - plan.rows;
-            progress(rows_done);
-            fruitless = if plan.rows < rows_left {
-                0
-            } else {
-                fruitless + 1
-            };
-            rows_left = plan.rows;
-            if rows_left == 0 {
-                return Ok(());
-            }
-            if fruitless == FRUITLESS_ROUNDS {
-                return Err(in_doubt!(
-                    "batches were sent, but the contract does not show them"
-                ));
-            }
-
-            let fees = *self.fees.get_or_insert(plan.fees());
-            round.truncate(fees.covers(outcome.fee, &round)?);
-            let mut receipts = Vec::new();
-            let sizes: Vec<_> = self.missing().map(|batch| batch.rows.len()).collect();
-            send_all(self.wallet.contract().gateway(), &round, |receipt| {
-                rows_done += sizes[receipts.len()];
-                if receipt.refusal().is_none() {
-                    self.last_success = Some(receipt.hash().to_owned());
-                }
-                progress(rows_done);
-                receipts.push(receipt);
-            })?;
-            if receipts.len() == round.len() {
-                self.settled_nonce += round.len() as u64;
-            }
-            for receipt in receipts {
-                outcome.transactions.push(receipt.hash().to_owned());
-                let sent = round.iter().find(|it| it.hash() == receipt.hash());
-                let fee = sent.map_or(receipt.fee(), |it| receipt.fee_or(it));
-                outcome.fee = Amount::sum([outcome.fee, fee])?;
-                if receipt.reason() != Some(Reason::BatchKeyUsed) {
-                    receipt.require_success()?;
-                }
-            }
-        }
+        session: &mut Session,
+        bound: Fees,
+        progress: impl FnMut(usize),
+    ) -> Result<Spent> {
+        let gateway = self.wallet.contract().gateway();
+        let mut sending = Sending {
+            reservation: self,
+            progress,
+            rows_left: usize::MAX,
+            fruitless_waves: 0,
+        };
+        repeat(&mut sending, session, gateway, bound).map_err(|error| self.with_advice(error))
     }
 
-    /// Whether the wallet is in another shard than the contract, so that batches go one by one.
-    pub fn is_in_another_shard(&self) -> bool {
-        self.wallet.is_in_another_shard()
+    fn with_advice(&mut self, error: Error) -> Error {
+        // If the keys can't be read now, the count below is the last one that was known.
+        if error.kind != ErrorKind::InDoubt {
+            self.history.update(self.wallet.contract()).ok();
+        }
+        if self.history.require_no_clash(self.label).is_err() {
+            return error;
+        }
+        Error::new(error.kind, error.to_string()).hint(format!(
+            "at least {} of {} batches are in the ledger. The same command sends the rest, and \
+             pays nobody twice",
+            self.history.accepted(),
+            self.batches.run.batches
+        ))
     }
 
     fn require_role(&self) -> Result<()> {
@@ -243,14 +163,14 @@ impl<'a> Reservation<'a> {
 
     /// Plans, and signs up to `window` batches. Transactions of an interrupted run may still be
     /// landing, so what is read of the chain counts only if the wallet's nonce stood still meanwhile.
-    fn prepare_round(&mut self, window: usize) -> Result<(Plan, Vec<Transaction>)> {
+    fn prepare_wave(&mut self, window: usize) -> Result<(Plan, Vec<Transaction>)> {
         let (sender, gateway) = (self.wallet.sender(), self.wallet.contract().gateway());
         Ok(sender.at_rest(|account, wait| {
             if self.catch_up(account.nonce)? {
                 *wait = gateway.wait();
             }
             self.history.require_no_clash(self.label)?;
-            let (plan, round) = match self.prepare_at(account, window) {
+            let (plan, wave) = match self.prepare_at(account, window) {
                 // The node that ran the trial has a batch that the node that was read lacks.
                 Err(it) if it.is(Reason::BatchKeyUsed) => return Err(node_is_behind()),
                 prepared => prepared?,
@@ -258,7 +178,7 @@ impl<'a> Reservation<'a> {
             if plan.rows > 0 {
                 sender.require_unmoved(account)?;
             }
-            Ok((plan, round))
+            Ok((plan, wave))
         })?)
     }
 
@@ -268,7 +188,7 @@ impl<'a> Reservation<'a> {
     /// from another shard, this waits until batches have stopped arriving.
     fn catch_up(&mut self, nonce: u64) -> Result<bool> {
         let contract = self.wallet.contract();
-        let may_be_crossing = self.is_in_another_shard() && nonce != self.settled_nonce;
+        let may_be_crossing = self.wallet.is_in_another_shard() && nonce != self.settled_nonce;
         let mut has_grown = self.history.update(contract)?;
         while may_be_crossing && self.missing().next().is_some() {
             contract.await_crossing()?;
@@ -313,7 +233,7 @@ impl<'a> Reservation<'a> {
 
         let window = window.min(self.most_at_once(&missing));
         let share = Amount::from(spare.0.saturating_to::<u128>() / window.max(1) as u128);
-        let round = missing
+        let wave = missing
             .iter()
             .take(window)
             .zip(account.nonce..)
@@ -327,7 +247,7 @@ impl<'a> Reservation<'a> {
             fee: network.fee(gas),
             ..left
         };
-        Ok((plan, round.collect::<Attempt<_>>()?))
+        Ok((plan, wave.collect::<Attempt<_>>()?))
     }
 
     /// The plan, but for its fee.
@@ -347,7 +267,7 @@ impl<'a> Reservation<'a> {
         if self.history.accepted() == 0 {
             return 1;
         }
-        if !self.is_in_another_shard() {
+        if !self.wallet.is_in_another_shard() {
             return missing.len();
         }
         // A block takes one full batch from other shards, and schedules a second to run after it.
@@ -358,5 +278,49 @@ impl<'a> Reservation<'a> {
             rows <= BATCH_ROWS
         };
         missing.iter().take_while(fits).count()
+    }
+}
+
+struct Sending<'r, 'a, P> {
+    reservation: &'r mut Reservation<'a>,
+    progress: P,
+    rows_left: usize,
+    fruitless_waves: u32,
+}
+
+impl<P: FnMut(usize)> Job for Sending<'_, '_, P> {
+    fn next_wave(&mut self) -> Result<Vec<Transaction>> {
+        let (plan, wave) = self.reservation.prepare_wave(WINDOW)?;
+        let all_rows: usize = self
+            .reservation
+            .batches
+            .iter()
+            .map(|batch| batch.rows.len())
+            .sum();
+        (self.progress)(all_rows - plan.rows);
+        self.fruitless_waves += 1;
+        if plan.rows < self.rows_left {
+            self.fruitless_waves = 0;
+        }
+        self.rows_left = plan.rows;
+        require!(
+            self.fruitless_waves < FRUITLESS_WAVES,
+            in_doubt!("batches were sent, but the contract does not show them")
+        );
+        Ok(wave)
+    }
+
+    fn take(&mut self, receipts: Vec<Option<Receipt>>) -> Result<()> {
+        // Those that have a receipt have crossed to the contract's shard.
+        self.reservation.settled_nonce += receipts
+            .iter()
+            .take_while(|receipt| receipt.is_some())
+            .count() as u64;
+        for receipt in receipts.into_iter().flatten() {
+            if receipt.reason() != Some(Reason::BatchKeyUsed) {
+                receipt.require_success()?;
+            }
+        }
+        Ok(())
     }
 }

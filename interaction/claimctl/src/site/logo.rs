@@ -96,7 +96,9 @@ impl Logo {
 fn svg_size(file: &[u8]) -> Result<(f64, f64)> {
     let unknown = || invalid!("expected a PNG, JPEG, WebP or SVG picture");
     let mut text = Vec::new();
-    (files::decode(file).and_then(|mut it| it.read_to_end(&mut text))).map_err(|_| unknown())?;
+    files::decode(file)
+        .read_to_end(&mut text)
+        .map_err(|_| unknown())?;
     let text = String::from_utf8_lossy(&text);
     let mut reader = quick_xml::Reader::from_str(&text);
     reader.config_mut().expand_empty_elements = true;

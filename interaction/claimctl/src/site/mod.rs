@@ -15,6 +15,7 @@ mod seal;
 mod shards;
 mod url;
 
+use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -65,6 +66,8 @@ pub struct Site {
     /// The back end that the page asks for vouchers. The site then holds none.
     pub vouchers_from: Option<PublicUrl>,
     pub keep: Keep,
+    /// Files of vouchers that an earlier run signed with a key and checked, so that their escrows are not asked for.
+    pub unchanged: HashSet<PathBuf>,
 }
 
 /// How the page reaches xPortal from outside the app.
@@ -153,7 +156,14 @@ impl Site {
         if self.vouchers_from.is_none() {
             let now = contract.now()?;
             let mut spool = Spool::new(&root)?;
-            published.read_files(contract, voucher_files, now, &mut spool, progress)?;
+            published.read_files(
+                contract,
+                voucher_files,
+                &self.unchanged,
+                now,
+                &mut spool,
+                progress,
+            )?;
             if let Some(earlier) = earlier {
                 let kept = earlier.carry_over(self.keep, &published.escrows, &mut spool)?;
                 published.escrows.extend(kept);
@@ -216,23 +226,32 @@ impl Published {
         &mut self,
         contract: &Contract,
         files: &[PathBuf],
+        unchanged: &HashSet<PathBuf>,
         now: Time,
         spool: &mut Spool,
         mut progress: impl FnMut(usize),
     ) -> Result<()> {
+        let mut take = |voucher: &Voucher| {
+            let Entitlement {
+                recipient,
+                total,
+                expiry,
+            } = voucher.entitlement;
+            let keys = Keys::of(contract.address(), recipient);
+            spool.add(
+                &keys,
+                voucher.scope.escrow,
+                &Content::new(total, expiry, &voucher.proofs),
+            )?;
+            progress(spool.len());
+            Ok(())
+        };
         for file in files {
-            let escrow = read_publishable(contract, file, now, &mut self.warnings, |voucher| {
-                let Entitlement {
-                    recipient,
-                    total,
-                    expiry,
-                } = voucher.entitlement;
-                let keys = Keys::of(contract.address(), recipient);
-                let content = Content::new(total, expiry, &voucher.proofs);
-                spool.add(&keys, voucher.scope.escrow, &content)?;
-                progress(spool.len());
-                Ok(())
-            })?;
+            let escrow = if unchanged.contains(file) {
+                read_unchanged(file, &mut take)?
+            } else {
+                read_publishable(contract, file, now, &mut self.warnings, &mut take)?
+            };
             self.escrows.push(escrow);
         }
         Ok(())
@@ -249,6 +268,24 @@ impl Published {
             escrows: self.escrows.iter().map(u64::to_string).collect(),
         }
     }
+}
+
+/// As [`read_publishable`], with no request. No signature is as short as a secret.
+fn read_unchanged(file: &Path, mut take: impl FnMut(&Voucher) -> Result<()>) -> Result<u64> {
+    let (scope, vouchers) = voucher_file::read(file)?;
+    for voucher in vouchers {
+        let voucher = voucher?;
+        require!(
+            voucher
+                .proofs
+                .iter()
+                .all(|proof| proof.len() != SECRET_LENGTH),
+            invalid!("{} has a proof that may be a secret", file.display())
+                .hint("move that file away, and it is written anew")
+        );
+        take(&voucher)?;
+    }
+    Ok(scope.escrow)
 }
 
 /// Hands each voucher of the file to `take`, and returns their escrow's id. It refuses a voucher that

@@ -203,6 +203,11 @@ impl Call {
         self.payment.as_ref()
     }
 
+    /// Whether the calls are one payment that the contract would take twice. It accepts a batch's key only once.
+    pub fn is_lone_payment(calls: &[Self]) -> bool {
+        matches!(calls, [call] if call.payment.is_some() && call.batch().is_none())
+    }
+
     /// What it is for. Two runs of one command have the same purpose, although a time that was
     /// given as `90d` has moved on.
     pub fn purpose(&self) -> String {

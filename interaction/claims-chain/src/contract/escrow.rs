@@ -36,7 +36,7 @@ pub struct Escrow {
 }
 
 /// The terms of an escrow. The default has none.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Terms {
     /// May replace the locks, cap a recipient, extend the deadline, hand the role on, or cancel.
     pub manager: Option<Address>,
@@ -49,7 +49,7 @@ pub struct Terms {
 }
 
 /// How much an escrow pays without delay.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct RateLimit {
     /// The most in any window.
     pub allowance: Amount,

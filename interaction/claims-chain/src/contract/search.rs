@@ -1,5 +1,7 @@
 //! Finding one funder's escrows among everyone's.
 
+use std::collections::HashMap;
+
 use claims_voucher::{Address, Amount, Error, ErrorKind, Result, Token};
 
 use super::codec::{
@@ -31,19 +33,46 @@ impl Contract {
             answer => answer?,
         };
         let count = codec::number(&count)?;
-        let firsts = Vec::from_iter((after + 1..=count).step_by(IDS_AT_ONCE as usize));
-        let pages = ask_each(&firsts, "", QUIETLY, |&first| {
-            let last = count.min(first + IDS_AT_ONCE - 1);
-            let call = Call::new("findEscrows").with(funder).with(first).with(last);
-            let (page, _) = self.view_since(&call, block)?;
+        match self.scan(funder, after + 1, count, block)? {
+            Some(found) => Ok(found),
+            None => self.find_one_by_one(funder, after, count),
+        }
+    }
+
+    /// As [`Self::paid_in`], for many escrows, most of which are this funder's.
+    pub fn paid_into(&self, funder: Address, ids: &[u64]) -> Result<Vec<Option<Amount>>> {
+        let first = ids.iter().copied().min().unwrap_or(0);
+        let last = ids.iter().copied().max().unwrap_or(0);
+        let mut known = HashMap::new();
+        if ids.len() as u64 > (last - first) / IDS_AT_ONCE + 1 {
+            let found = self.scan(funder, first, last, 0)?.into_iter().flatten();
+            known.extend(found.map(|escrow| (escrow.id, escrow.paid_in)));
+        }
+        ask_each(ids, "", QUIETLY, |id| {
+            known
+                .get(id)
+                .map_or_else(|| self.paid_in(*id), |paid_in| Ok(*paid_in))
+        })
+    }
+
+    /// Nothing, for a contract from before the view.
+    fn scan(
+        &self,
+        funder: Address,
+        first: u64,
+        last: u64,
+        since: u64,
+    ) -> Result<Option<Vec<Found>>> {
+        let starts = Vec::from_iter((first..=last).step_by(IDS_AT_ONCE as usize));
+        let pages = ask_each(&starts, "", QUIETLY, |&start| {
+            let end = last.min(start + IDS_AT_ONCE - 1);
+            let call = Call::new("findEscrows").with(funder).with(start).with(end);
+            let (page, _) = self.view_since(&call, since)?;
             Fields(&page).all(Found::decode)
         });
         match pages {
-            Err(Error {
-                kind: ErrorKind::Invalid,
-                ..
-            }) => self.find_one_by_one(funder, after, count),
-            pages => Ok(pages?.into_iter().flatten().collect()),
+            Err(error) if error.kind == ErrorKind::Invalid => Ok(None),
+            pages => Ok(Some(pages?.into_iter().flatten().collect())),
         }
     }
 

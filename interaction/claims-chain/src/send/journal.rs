@@ -1,27 +1,31 @@
-//! What was sent, and not yet reported.
-//!
-//! The contract can't tell a second payment into an escrow from a rerun of the first. So such a
-//! transaction is written down before it leaves, and removed once its result has been printed. A rerun
-//! that finds it follows it, or else signs for the same nonce, so that only one can run.
+//! The wallet's own outbox, for a command that has no folder or file to keep one in.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::{fs, io};
 
-use claims_voucher::{Error, ErrorKind, Result, in_doubt, invalid, sha256};
+use claims_voucher::{Error, ErrorKind, Result, in_doubt, sha256};
+use serde::{Deserialize, Serialize};
 
-use super::follow::follow_to_end;
+use super::outbox::{Intent, Outbox};
+use crate::gateway::{Gateway, Transaction};
 use crate::store::{LockFile, RecordFile};
-use crate::{Gateway, Outcome, Receipt, Transaction};
 
-/// The transactions of unfinished runs that had one purpose.
-#[derive(Clone, Debug)]
+/// What unfinished runs with one purpose have sent. It is removed once a run has given its result.
 pub struct Journal {
     path: PathBuf,
-    _lock: Option<Arc<LockFile>>,
+    intents: Vec<Option<Intent>>,
+    _lock: LockFile,
 }
 
-impl RecordFile for Vec<Transaction> {
+/// The first releases wrote a bare transaction.
+#[derive(Serialize, Deserialize)]
+#[serde(untagged)]
+enum Entry {
+    Intent(Intent),
+    Transaction(Box<Transaction>),
+}
+
+impl RecordFile for Vec<Entry> {
     const VERSION: Option<u32> = None;
     const IF_DAMAGED: &str = "it should say what an earlier run sent: look at the wallet's last \
                               transactions, then delete it";
@@ -29,25 +33,45 @@ impl RecordFile for Vec<Transaction> {
 }
 
 impl Journal {
-    pub fn new(folder: &Path, gateway: &Gateway, purpose: &str) -> Self {
+    /// It fails while another run has the same purpose.
+    pub fn open(
+        folder: &Path,
+        gateway: &Gateway,
+        purpose: &str,
+        is_proposal: bool,
+    ) -> Result<Self> {
         let network = &gateway.network;
         let name = sha256(format!("{} {} {purpose}", network.chain_id, network.start).as_bytes());
-        Self {
-            path: folder.join(format!("{}.json", hex::encode(&name[..16]))),
-            _lock: None,
-        }
+        let path = folder.join(format!("{}.json", hex::encode(&name[..16])));
+        fs::create_dir_all(folder)
+            .map_err(Error::file(folder))
+            .map_err(unrecorded)?;
+        let lock = LockFile::take(path.with_extension("lock")).map_err(unrecorded)?;
+        let intent = |entry| match entry {
+            Entry::Intent(intent) => Some(intent),
+            Entry::Transaction(transaction) => Some(Intent::Signed {
+                transaction,
+                is_proposal,
+            }),
+        };
+        let intents = Vec::<Entry>::read(&path)?
+            .into_iter()
+            .flatten()
+            .map(intent)
+            .collect();
+        Ok(Self {
+            path,
+            intents,
+            _lock: lock,
+        })
     }
 
-    /// The lock that keeps other runs out. One of them could remove an entry that this run has yet to
-    /// read.
-    pub fn held(self) -> Result<Self> {
-        self.make_folder().map_err(unrecorded)?;
-        let lock = LockFile::take(self.path.with_extension("lock")).map_err(unrecorded)?;
-        let _lock = Some(Arc::new(lock));
-        Ok(Self { _lock, ..self })
+    /// Makes way for this run's calls, once the earlier ones are settled.
+    pub fn clear_slots(&mut self) {
+        self.intents.clear();
     }
 
-    /// Removes the transactions from the journal, so that the same command pays again.
+    /// After this, the same command pays again.
     pub fn close(&self) -> Result<()> {
         match fs::remove_file(&self.path) {
             Err(cause) if cause.kind() != io::ErrorKind::NotFound => {
@@ -56,85 +80,45 @@ impl Journal {
             _ => Ok(()),
         }
     }
+}
 
-    pub fn read(&self) -> Result<Vec<Transaction>> {
-        Ok(Vec::read(&self.path)?.unwrap_or_default())
+impl Outbox for Journal {
+    fn intents(&self) -> Vec<Option<Intent>> {
+        self.intents.clone()
     }
 
-    pub fn add(&self, transactions: &[Transaction]) -> Result<()> {
-        self.write([&self.read()?, transactions].concat())
-    }
-
-    /// Removes a transaction that was just written down and that the network refused, and returns an
-    /// earlier run's for the same nonce, which may still go through.
-    pub(super) fn take_back(&self, refused: &Transaction) -> Result<Option<Transaction>> {
-        let mut all = self.read()?;
-        all.pop_if(|last| last.hash() == refused.hash());
-        let rival = all.iter().find(|it| it.nonce() == refused.nonce()).cloned();
-        match all.is_empty() {
-            true => self.close()?,
-            false => self.write(all)?,
-        }
-        Ok(rival)
-    }
-
-    pub fn write(&self, all: Vec<Transaction>) -> Result<()> {
-        self.make_folder()?;
-        all.write(&self.path)
-    }
-
-    fn make_folder(&self) -> Result<()> {
-        let folder = self.path.parent().unwrap_or(&self.path);
-        fs::create_dir_all(folder).map_err(Error::file(folder))
-    }
-
-    /// Follows the transactions whose nonces are below `nonce`, and returns the last that did its work.
-    pub fn settle(&self, gateway: &Gateway, nonce: u64) -> Result<Option<Receipt>> {
-        let mut transactions = self.read()?;
-        transactions.retain(|transaction| transaction.nonce() < nonce);
-        transactions.sort_by_key(Transaction::nonce);
-        let mut done = None;
-        for rivals in transactions.chunk_by(|a, b| a.nonce() == b.nonce()) {
-            let receipt = self.winner(gateway, rivals)?;
-            if receipt.refusal().is_none() {
-                done = Some(receipt);
+    fn record(&mut self, changes: Vec<(usize, Option<Intent>)>) -> Result<()> {
+        for (slot, intent) in changes {
+            self.intents.resize(self.intents.len().max(slot + 1), None);
+            // Until the result has been given, a rerun must find the transaction. `send` keeps track of a file.
+            if !matches!(intent, Some(Intent::Done(_) | Intent::Unsigned { .. })) {
+                self.intents[slot] = intent;
             }
         }
-        Ok(done)
+        let entries = Vec::from_iter(self.intents.iter().flatten().cloned().map(Entry::Intent));
+        if entries.is_empty() {
+            return self.close();
+        }
+        entries.write(&self.path).map_err(unrecorded)
     }
 
-    /// The receipt of the one among transactions with the same nonce that ran.
-    fn winner(&self, gateway: &Gateway, rivals: &[Transaction]) -> Result<Receipt> {
-        for rival in rivals {
-            if let Outcome::Ended(receipt) = gateway.outcome(rival.hash())? {
-                return Ok(receipt);
-            }
-        }
-        for rival in rivals {
-            if let Some(receipt) = follow_to_end(gateway, rival)? {
-                return Ok(receipt);
-            }
-        }
-        let all = self.read()?;
-        let hashes: Vec<_> = all.iter().map(Transaction::hash).collect();
+    fn allow_forgotten(&self, transaction: &Transaction) -> Result<()> {
         Err(in_doubt!(
-            "this was sent as transaction {}, and the gateway does not know what took a used nonce",
-            hashes.join(" or ")
+            "this was sent as transaction {}, and the gateway does not know what took its nonce",
+            transaction.hash()
         )
         .hint(format!(
-            "look up each hash. Only if none succeeded, delete {} and run this again",
+            "look that hash up. Only if it did not succeed, delete {} and run this again",
             self.path.display()
         )))
     }
 }
 
-/// Without its journal, a run that is cut short could be paid again by the next.
-pub(super) fn unrecorded(cause: Error) -> Error {
-    match cause.kind {
-        ErrorKind::File => {
-            invalid!("{cause}. Nothing was sent, because a rerun could not tell that it had been")
-                .hint("set XDG_STATE_HOME to a folder that can be written")
-        }
-        _ => cause,
+fn unrecorded(error: Error) -> Error {
+    if error.kind != ErrorKind::File {
+        return error;
     }
+    error
+        .about("a rerun could not tell what has been sent")
+        .hint("set XDG_STATE_HOME to a folder that can be written")
 }

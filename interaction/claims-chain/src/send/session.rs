@@ -2,22 +2,26 @@
 
 use std::path::{Path, PathBuf};
 
-use claims_voucher::Result;
+use claims_voucher::{Error, Result, refused, require};
 
-use super::journal::{Journal, unrecorded};
+use super::journal::Journal;
+use super::outbox::{self, Intent, Outbox};
+use super::safe::Proposal;
 use super::signed::Signed;
 use super::transaction_file;
 use super::wallet::{Prepared, Wallet};
-use crate::{Gateway, Receipt};
+use crate::contract::Call;
+use crate::gateway::{Gateway, Receipt, Transaction};
 
-/// Takes prepared calls to their end, and remembers what the command must answer for.
+/// Takes calls to their end, and remembers what the command must answer for.
 pub struct Session {
-    /// The folder in which payments are written down until their result has been given.
+    /// The folder of the wallets' journals.
     journals: PathBuf,
-    warn: fn(&str),
-    last_success: Option<String>,
+    /// That of the calls that were last prepared, if they need one, and whether it outlasts the run.
+    journal: Option<(Journal, bool)>,
     /// The journals to close once the command has given its result.
     finished: Vec<Journal>,
+    last_success: Option<String>,
 }
 
 /// How far calls have come when a session has done its part.
@@ -30,13 +34,30 @@ pub enum Delivery {
     Proposed(Vec<Receipt>),
 }
 
+/// For calls that are safe to repeat.
+struct NoOutbox;
+
+impl Outbox for NoOutbox {
+    fn intents(&self) -> Vec<Option<Intent>> {
+        Vec::new()
+    }
+
+    fn record(&mut self, _: Vec<(usize, Option<Intent>)>) -> Result<()> {
+        Ok(())
+    }
+
+    fn allow_forgotten(&self, _: &Transaction) -> Result<()> {
+        Ok(())
+    }
+}
+
 impl Session {
-    pub fn new(journals: PathBuf, warn: fn(&str)) -> Self {
+    pub fn new(journals: PathBuf) -> Self {
         Self {
             journals,
-            warn,
-            last_success: None,
+            journal: None,
             finished: Vec::new(),
+            last_success: None,
         }
     }
 
@@ -44,54 +65,146 @@ impl Session {
         &self.journals
     }
 
-    /// Sends what was prepared, or writes it to the file `unsigned`. `ended` is told of each
+    /// As [`Wallet::prepare`], for a command that has no outbox of its own. A lone payment, or any proposal,
+    /// that an unfinished run sent is not made again. `again` proposes a payment that the safe has had before.
+    pub fn prepare(&mut self, wallet: &Wallet, calls: &[Call], again: bool) -> Result<Prepared> {
+        self.journal = None;
+        let is_lone_payment = Call::is_lone_payment(calls);
+        if !is_lone_payment && !wallet.is_proposer() {
+            return Ok(wallet.prepare(calls)?);
+        }
+        let gateway = wallet.contract().gateway();
+        let purposes = Vec::from_iter(calls.iter().map(Call::purpose)).join(" ");
+        let purpose = format!(
+            "{} {} {} {purposes}",
+            wallet.sender().address(),
+            wallet.address(),
+            wallet.contract().address()
+        );
+        let mut journal = Journal::open(&self.journals, gateway, &purpose, wallet.is_proposer())?;
+        let mut receipts = outbox::settle(&mut journal, gateway)?;
+        let prepared = if wallet.is_proposer() {
+            let proposed = still_proposed(wallet, &journal, is_lone_payment && !again)?;
+            wallet.prepare_beside(calls, &proposed)?
+        } else if let Some(receipt) = receipts.pop() {
+            Prepared {
+                earlier: Some(receipt),
+                ..Prepared::default()
+            }
+        } else {
+            wallet.prepare(calls)?
+        };
+        journal.clear_slots();
+        // A safe forgets a payment that it has made, so the journal must not.
+        self.journal = Some((journal, is_lone_payment && wallet.is_proposer()));
+        Ok(prepared)
+    }
+
+    /// Sends what [`Self::prepare`] gave, or writes it to the file `unsigned`. `ended` is told of each
     /// transaction as it ends, also if a later one fails.
     pub fn deliver(
         &mut self,
         wallet: &Wallet,
         prepared: &Prepared,
         unsigned: Option<&Path>,
-        mut ended: impl FnMut(&Receipt),
+        ended: impl FnMut(&Receipt),
     ) -> Result<Delivery> {
-        let transactions = &prepared.transactions;
-        if let Some(path) = unsigned.filter(|_| !transactions.is_empty()) {
-            return transaction_file::write(path, transactions).map(Delivery::Written);
-        }
-        prepared.record().map_err(unrecorded)?;
-        let mut receipts = Vec::new();
-        wallet.deliver(prepared, |receipt| {
-            // If the run's only call moved nothing, the journal has nothing to remember.
-            if let (false, Some(journal), ..=1) =
-                (self.note(&receipt), &prepared.journal, transactions.len())
-            {
-                journal.close().ok();
+        let Some((mut journal, outlasts_the_run)) = self.journal.take() else {
+            return self.send_waves(&mut NoOutbox, wallet, prepared, unsigned, ended, |_| Ok(()));
+        };
+        let delivery = match &prepared.earlier {
+            Some(receipt) => {
+                self.note(receipt);
+                Delivery::Sent(vec![receipt.clone()])
             }
-            ended(&receipt);
-            receipts.push(receipt);
-        })?;
-        (self.finished).extend(prepared.journal.clone().filter(|_| !prepared.keeps_journal));
-        Ok(match wallet.is_proposer() {
-            true => Delivery::Proposed(receipts),
-            false => Delivery::Sent(receipts),
+            None => self.deliver_from(&mut journal, wallet, prepared, unsigned, ended)?,
+        };
+        self.finished.extend((!outlasts_the_run).then_some(journal));
+        Ok(delivery)
+    }
+
+    /// As [`Self::deliver`], for calls that have a slot each in this outbox. No wave follows one that had a failure.
+    pub fn deliver_from(
+        &mut self,
+        outbox: &mut dyn Outbox,
+        wallet: &Wallet,
+        prepared: &Prepared,
+        unsigned: Option<&Path>,
+        ended: impl FnMut(&Receipt),
+    ) -> Result<Delivery> {
+        let require_success = |receipt: &Receipt| receipt.clone().require_success().map(drop);
+        self.send_waves(outbox, wallet, prepared, unsigned, ended, require_success)
+    }
+
+    fn send_waves(
+        &mut self,
+        outbox: &mut dyn Outbox,
+        wallet: &Wallet,
+        prepared: &Prepared,
+        unsigned: Option<&Path>,
+        mut ended: impl FnMut(&Receipt),
+        judge: impl Fn(&Receipt) -> Result<()>,
+    ) -> Result<Delivery> {
+        let is_proposal = wallet.is_proposer();
+        let leaving = prepared.leaving();
+        let mut changes = Vec::from_iter(prepared.waiting.iter().map(|(slot, proposal)| {
+            (
+                *slot,
+                Some(Intent::Proposed {
+                    action: Some(proposal.id),
+                }),
+            )
+        }));
+        if let Some(path) = unsigned.filter(|_| !leaving.is_empty()) {
+            changes.extend(
+                leaving
+                    .iter()
+                    .map(|(slot, transaction)| (*slot, Some(Intent::of(transaction, is_proposal)))),
+            );
+            outbox.record(changes)?;
+            return transaction_file::write(path, &prepared.transactions).map(Delivery::Written);
+        }
+        if !changes.is_empty() {
+            outbox.record(changes)?;
+        }
+        let mut receipts = Vec::new();
+        while receipts.len() < leaving.len() {
+            let start = receipts.len();
+            let wave = &leaving[start..][..wallet.most_at_once(&prepared.transactions[start..])];
+            outbox::send_wave(
+                outbox,
+                wallet.contract().gateway(),
+                wave,
+                is_proposal,
+                |receipt| {
+                    self.note(receipt);
+                    ended(receipt);
+                    receipts.push(receipt.clone());
+                },
+            )?;
+            receipts[start..].iter().try_for_each(&judge)?;
+        }
+        Ok(if is_proposal {
+            Delivery::Proposed(receipts)
+        } else {
+            Delivery::Sent(receipts)
         })
     }
 
     /// Sends a transaction that was signed elsewhere, and waits until it has succeeded.
     pub fn send_signed(&mut self, gateway: &Gateway, file: &Signed) -> Result<Receipt> {
-        file.record().map_err(unrecorded)?;
-        let receipt = file.send(gateway)?;
+        let mut journal = Journal::open(&self.journals, gateway, file.transaction.hash(), false)?;
+        let receipt = file.send(gateway, &mut journal)?;
         self.note(&receipt);
-        self.finished.push(file.journal.clone());
+        self.finished.push(journal);
         Ok(receipt)
     }
 
-    /// Takes note of a transaction's end, and says whether it moved something.
-    pub fn note(&mut self, receipt: &Receipt) -> bool {
-        let has_moved = receipt.has_moved_something();
-        if has_moved {
+    /// Takes note of a transaction's end.
+    pub fn note(&mut self, receipt: &Receipt) {
+        if receipt.has_moved_something() {
             self.last_success = Some(receipt.hash().to_owned());
         }
-        has_moved
     }
 
     /// The hash of the last transaction that moved something.
@@ -99,10 +212,29 @@ impl Session {
         self.last_success.as_deref()
     }
 
-    /// The command has given its result, so the same command may pay again.
-    pub fn finish(self) {
-        for cause in self.finished.iter().filter_map(|it| it.close().err()) {
-            (self.warn)(&cause.to_string());
-        }
+    /// The command has given its result, so the same command may pay again. Any failures come back.
+    pub fn finish(self) -> Vec<Error> {
+        self.finished
+            .iter()
+            .filter_map(|journal| journal.close().err())
+            .collect()
     }
+}
+
+/// The journal's proposals that wait in the safe. A node that is behind may not list them yet.
+fn still_proposed(wallet: &Wallet, journal: &Journal, must_wait: bool) -> Result<Vec<Proposal>> {
+    let mut proposals = Vec::new();
+    for id in outbox::actions(journal) {
+        let proposal = wallet.proposal(id)?;
+        require!(
+            proposal.is_some() || !must_wait,
+            refused!(
+                "this payment was proposed before, as action {id}, which has been performed or \
+                 discarded"
+            )
+            .hint("to propose it once more, pass --again")
+        );
+        proposals.extend(proposal);
+    }
+    Ok(proposals)
 }

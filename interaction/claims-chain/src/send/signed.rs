@@ -2,11 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use claims_voucher::{About as _, Address, Error, ErrorKind, Result, invalid, require};
+use claims_voucher::{About as _, Address, ErrorKind, Result, invalid, require};
 
 use super::deploy::{Code, NOWHERE};
 use super::follow::{follow_to_end, overtaken, send_one};
 use super::journal::Journal;
+use super::outbox::{Intent, Outbox as _};
 use super::safe::Safe;
 use super::{deploy, transaction_file};
 use crate::{Call, Gateway, Outcome, Reason, Receipt, Transaction, Trial, UPGRADEABLE};
@@ -34,8 +35,7 @@ pub struct Signed {
     pub purpose: Purpose,
     /// Whether it has been sent before, so that only its end is left to learn.
     pub is_out: bool,
-    /// Where it is written down, until its result has been given.
-    pub journal: Journal,
+
     /// Whether an unfinished run offered it, so that a refusal now does not prove that it won't run.
     is_unfinished: bool,
 }
@@ -197,25 +197,22 @@ impl Signed {
         Err(failure.on_trial().into())
     }
 
-    /// Writes it in its journal. Do this before it is sent.
-    pub fn record(&self) -> Result<()> {
-        self.journal.write(vec![self.transaction.clone()])
-    }
-
     /// Sends it, and waits until it has succeeded in every shard.
-    pub fn send(&self, gateway: &Gateway) -> Result<Receipt> {
+    pub fn send(&self, gateway: &Gateway, journal: &mut Journal) -> Result<Receipt> {
+        journal.record(vec![(0, Some(Intent::of(&self.transaction, false)))])?;
         let sent = if self.is_out || self.is_unfinished {
             let receipt = follow_to_end(gateway, &self.transaction)?;
-            (receipt.ok_or_else(|| overtaken(&self.transaction))?).require_success()
+            receipt
+                .ok_or_else(|| overtaken(&self.transaction))?
+                .require_success()
         } else {
             send_one(gateway, &self.transaction)
         };
-        if let Err(Error {
-            kind: ErrorKind::Refused,
-            ..
-        }) = sent
+        if sent
+            .as_ref()
+            .is_err_and(|error| error.kind == ErrorKind::Refused)
         {
-            self.journal.close().ok();
+            journal.close().ok();
         }
         sent
     }
@@ -223,11 +220,10 @@ impl Signed {
     fn read(path: &Path, gateway: &Gateway, journals: &Path) -> Result<Self> {
         let transaction = transaction_file::read(path, gateway)?;
         let purpose = Purpose::of(&transaction, gateway).about(path.display())?;
-        let journal = Journal::new(journals, gateway, transaction.hash());
+        let journal = Journal::open(journals, gateway, transaction.hash(), false)?;
         Ok(Self {
             path: path.to_owned(),
-            is_unfinished: !journal.read()?.is_empty(),
-            journal,
+            is_unfinished: !journal.intents().is_empty(),
             transaction,
             purpose,
             is_out: false,

@@ -1,19 +1,15 @@
-//! Turning calls into transactions, whoever holds the key, and seeing each through exactly once.
+//! Turning calls into transactions, whoever holds the key.
 
-use std::collections::HashMap;
-use std::path::Path;
+use std::collections::{BTreeMap, HashMap};
 
-use claims_voucher::{Address, Amount, ErrorKind, Payment, Result, Signer, refused, require};
+use claims_voucher::{Address, Amount, Payment, Result, require};
 
-use super::fees::Fees;
-use super::follow::{in_doubt, overtaken, send_all, send_one};
 use super::frozen::require_unfrozen;
-use super::journal::Journal;
 use super::safe::{Proposal, Safe, action_id};
 use super::sender::{Sender, node_is_behind, try_each};
 use crate::{
-    Account, Attempt, Call, Contract, Envelope, Failure, Gas, Gateway, Outcome, Receipt,
-    Transaction, unexpected,
+    Account, Attempt, Call, Contract, Envelope, Gas, Gateway, Outcome, Receipt, Transaction,
+    unexpected,
 };
 
 /// The most transactions under way at once. The node takes nonces up to 100 ahead.
@@ -24,21 +20,12 @@ pub struct Wallet<'a> {
     contract: &'a Contract,
     sender: Sender<'a>,
     safe: Option<Safe>,
-    may_repeat: bool,
+
     /// Whether a proposal with other times in its terms is another call, as a campaign's tranches are.
     minds_schedules: bool,
 }
 
 impl<'a> Wallet<'a> {
-    /// The wallet of an ed25519 key.
-    pub fn new(contract: &'a Contract, signer: &Signer) -> Result<Self> {
-        Self::of(
-            contract,
-            Sender::with_key(contract.gateway(), signer)?,
-            None,
-        )
-    }
-
     /// The wallet of any sender. With a `safe`, its calls become proposals to that multisig.
     pub fn of(contract: &'a Contract, sender: Sender<'a>, safe: Option<Address>) -> Result<Self> {
         let safe = safe.map(|address| Safe::at(contract.gateway(), address));
@@ -46,14 +33,9 @@ impl<'a> Wallet<'a> {
             contract,
             sender,
             safe: safe.transpose()?,
-            may_repeat: false,
+
             minds_schedules: false,
         })
-    }
-
-    /// Whether it proposes a payment although its journal has the same one as performed or discarded.
-    pub fn repeating(self, may_repeat: bool) -> Self {
-        Self { may_repeat, ..self }
     }
 
     pub fn minding_schedules(self, minds_schedules: bool) -> Self {
@@ -106,17 +88,6 @@ impl<'a> Wallet<'a> {
         self.contract
     }
 
-    /// Checks the balances, runs the call on trial and signs it. Nothing is sent.
-    pub fn prepare(&self, call: &Call) -> Result<Transaction> {
-        let mut prepared = self.prepare_all(std::slice::from_ref(call), None)?;
-        (prepared.transactions.pop()).ok_or_else(|| refused!("the call waits in the safe already"))
-    }
-
-    /// Sends the transaction, and waits until it has succeeded in every shard.
-    pub fn send(&self, transaction: &Transaction) -> Result<Receipt> {
-        send_one(self.gateway(), transaction)
-    }
-
     /// The calls of the contract that wait in the safe.
     pub fn waiting(&self) -> Result<Vec<Proposal>> {
         (self.safe.as_ref()).map_or(Ok(Vec::new()), |safe| {
@@ -126,9 +97,15 @@ impl<'a> Wallet<'a> {
 
     /// The id of the action that a transaction proposed, and the action unless it has left the safe.
     pub fn proposal_of(&self, receipt: &Receipt) -> Result<(u32, Option<Proposal>)> {
-        let safe = self.safe.as_ref().ok_or_else(unexpected)?;
         let id = action_id(receipt)?;
-        Ok((id, safe.proposal(self.gateway(), id)?))
+        Ok((id, self.proposal(id)?))
+    }
+
+    pub fn proposal(&self, id: u32) -> Result<Option<Proposal>> {
+        self.safe
+            .as_ref()
+            .ok_or_else(unexpected)?
+            .proposal(self.gateway(), id)
     }
 
     /// Waits until all that the wallet has sent shows in the contract's views.
@@ -192,60 +169,26 @@ impl<'a> Wallet<'a> {
         self.contract.gateway()
     }
 
-    /// Prepares calls that don't depend on each other. With a folder for `journals`, a lone payment
-    /// or any proposals that an unfinished run sent are not made again.
-    pub fn prepare_all(&self, calls: &[Call], journals: Option<&Path>) -> Result<Prepared> {
-        Ok(self.attempt(calls, journals)?)
+    /// Checks the balances, runs the calls on trial, and signs those that don't wait in the safe already. The
+    /// calls must not depend on each other. Nothing is sent.
+    pub fn prepare(&self, calls: &[Call]) -> Attempt<Prepared> {
+        self.prepare_beside(calls, &[])
     }
 
-    /// As [`Self::prepare_all`], with the reason for a refusal.
-    pub fn attempt(&self, calls: &[Call], journals: Option<&Path>) -> Attempt<Prepared> {
+    /// As [`Self::prepare`], with proposals that are known to wait.
+    pub fn prepare_beside(&self, calls: &[Call], known: &[Proposal]) -> Attempt<Prepared> {
         require_unfrozen(self.contract, self.address(), calls)?;
-        // A batch needs no journal: the contract accepts its key once.
-        let is_lone_payment = matches!(calls, [it] if it.payment.is_some() && it.batch().is_none());
-        let journal = (journals.filter(|_| is_lone_payment || self.is_proposer())).map(|folder| {
-            let (from, to) = (self.sender.address(), self.contract.address());
-            let purposes: Vec<_> = calls.iter().map(Call::purpose).collect();
-            let purpose = format!("{from} {} {to} {}", self.address(), purposes.join(" "));
-            Journal::new(folder, self.gateway(), &purpose).held()
-        });
-        let journal = journal.transpose()?;
         let mut is_checked = false;
         self.sender.at_rest(|account, _| {
-            let mut prepared = Prepared {
-                journal: journal.clone(),
-                keeps_journal: is_lone_payment && self.is_proposer(),
-                ..Prepared::default()
-            };
-            let earlier = journal
-                .as_ref()
-                .map(|it| it.settle(self.gateway(), account.nonce));
-            let mut still_there = None;
-            match earlier.transpose()?.flatten() {
-                Some(receipt) if self.is_proposer() => match self.proposal_of(&receipt)? {
-                    (_, Some(proposal)) if is_lone_payment => {
-                        prepared.waiting.push(proposal);
-                        return Ok(prepared);
-                    }
-                    (_, Some(proposal)) => still_there = Some(proposal.id),
-                    (id, None) if is_lone_payment && !self.may_repeat => return Err(gone(id)),
-                    (_, None) => {}
-                },
-                Some(receipt) => {
-                    prepared.earlier = Some(receipt);
-                    return Ok(prepared);
-                }
-                None => {}
-            }
-            let (waiting, mut left) = (self.waiting()?, Vec::new());
-            if still_there.is_some_and(|id| waiting.iter().all(|it| it.id != id)) {
-                return Err(node_is_behind());
-            }
-            for (call, proposal) in calls.iter().zip(self.find_proposed(calls, &waiting)) {
-                prepared.is_waiting.push(proposal.is_some());
+            let mut waiting = self.waiting()?;
+            waiting.retain(|proposal| known.iter().all(|other| other.id != proposal.id));
+            waiting.splice(..0, known.iter().cloned());
+            let mut prepared = Prepared::default();
+            let mut left = Vec::new();
+            for (place, proposal) in self.find_proposed(calls, &waiting).into_iter().enumerate() {
                 match proposal {
-                    Some(proposal) => prepared.waiting.push(proposal.clone()),
-                    None => left.push(call),
+                    Some(proposal) => drop(prepared.waiting.insert(place, proposal.clone())),
+                    None => left.push(&calls[place]),
                 }
             }
             let mut payments: Vec<_> = left.iter().flat_map(|call| &call.payment).collect();
@@ -261,8 +204,8 @@ impl<'a> Wallet<'a> {
             prepared.transactions = self.sender.prepare(account, envelopes, &payments)?;
             // A node that is behind gives an old nonce. The same payment, signed for that nonce, is an
             // earlier run's transaction, whose receipt would pass for this one's.
-            if let (Some(journal), [payment]) = (&journal, &prepared.transactions[..])
-                && journal.read()?.is_empty()
+            if let [payment] = &prepared.transactions[..]
+                && Call::is_lone_payment(calls)
                 && let Outcome::Running | Outcome::Ended(_) =
                     self.gateway().outcome(payment.hash())?
             {
@@ -280,44 +223,6 @@ impl<'a> Wallet<'a> {
         }
         if let Some(safe) = &self.safe {
             try_each(calls, payments, |call| safe.try_out(self.contract, call))?;
-        }
-        Ok(())
-    }
-
-    /// Sends what was prepared, and reports each transaction in turn as it ends, well or not.
-    pub fn deliver(&self, prepared: &Prepared, mut ended: impl FnMut(Receipt)) -> Result<()> {
-        if let Some(receipt) = &prepared.earlier {
-            ended(receipt.clone());
-        }
-        let mut left = &prepared.transactions[..];
-        while !left.is_empty() {
-            let (round, rest) = left.split_at(self.most_at_once(left));
-            let mut unseen: Vec<_> = round.iter().collect();
-            let sent = send_all(self.gateway(), round, |receipt| {
-                unseen.retain(|transaction| transaction.hash() != receipt.hash());
-                ended(receipt);
-            });
-            if let (Err(cause), Some(journal), [refused]) =
-                (&sent, &prepared.journal, &prepared.transactions[..])
-                && cause.kind == ErrorKind::Refused
-                && let Some(rival) = journal.take_back(refused)?
-            {
-                return Err(in_doubt(
-                    &rival,
-                    format!("{cause}, but an earlier run sent it too"),
-                ));
-            }
-            sent?;
-            match (unseen.first(), &prepared.journal) {
-                (None, _) => left = rest,
-                // An earlier run's transaction for the same call was still in the pool.
-                (Some(lost), Some(journal)) if prepared.transactions.len() == 1 => {
-                    let rival = journal.settle(self.gateway(), lost.nonce() + 1)?;
-                    ended(rival.ok_or_else(|| overtaken(lost))?);
-                    break;
-                }
-                (Some(lost), _) => return Err(overtaken(lost)),
-            }
         }
         Ok(())
     }
@@ -347,38 +252,16 @@ impl<'a> Wallet<'a> {
 pub struct Prepared {
     /// What is left to send, with consecutive nonces.
     pub transactions: Vec<Transaction>,
-    /// The calls that wait in the safe already.
-    pub waiting: Vec<Proposal>,
+    /// By their places among the calls, those that wait in the safe already.
+    pub waiting: BTreeMap<usize, Proposal>,
     /// The receipt of an unfinished run that made the one call already.
     pub earlier: Option<Receipt>,
-    /// Where the transactions are written down, until their result has been given.
-    pub journal: Option<Journal>,
-    /// Whether the journal outlasts the run. A safe forgets a payment that it has made.
-    pub keeps_journal: bool,
-    /// For each call, whether it is among those that wait. Empty if a journal has answered for the call.
-    pub is_waiting: Vec<bool>,
-}
-
-fn gone(action: u32) -> Failure {
-    refused!(
-        "this payment was proposed before, as action {action}, which has been performed or \
-         discarded"
-    )
-    .hint("to propose it once more, pass --again")
-    .into()
 }
 
 impl Prepared {
-    /// The fee of all its transactions, in base units of EGLD.
-    pub fn fee(&self) -> Amount {
-        Fees::of(&self.transactions).expected
-    }
-
-    /// Writes its transactions in the journal, if it has one. Do this before they are sent.
-    pub fn record(&self) -> Result<()> {
-        match &self.journal {
-            Some(journal) if !self.transactions.is_empty() => journal.add(&self.transactions),
-            _ => Ok(()),
-        }
+    /// Each transaction, with the place of its call.
+    pub fn leaving(&self) -> Vec<(usize, &Transaction)> {
+        let places = (0..).filter(|place| !self.waiting.contains_key(place));
+        places.zip(&self.transactions).collect()
     }
 }

@@ -21,7 +21,7 @@ pub trait RecordFile: Serialize + DeserializeOwned {
     /// Nothing, if there is no such file.
     fn read(path: &Path) -> Result<Option<Self>> {
         let (name, mut text) = (path.display(), Vec::new());
-        match File::open(path).and_then(|file| decode(file)?.read_to_end(&mut text)) {
+        match File::open(path).and_then(|file| decode(file).read_to_end(&mut text)) {
             Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(None),
             read => read.map_err(Error::file(path))?,
         };

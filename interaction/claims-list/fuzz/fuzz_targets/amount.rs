@@ -2,13 +2,13 @@
 
 #![no_main]
 
+#[path = "../../tests/lists/line.rs"]
+#[allow(dead_code)]
+mod line;
 #[path = "../../tests/lists/workbook.rs"]
 mod workbook;
 
 use claims_voucher::Amount;
-use claims_list::DecimalMark;
-use claims_list::List;
-use claims_list::Options;
 
 const ADDRESS: &str = "erd1qyu5wthldzr8wx5c9ucg8kjagg0jfs53s8nr3zpz3hypefsdd8ssycr6th";
 
@@ -36,15 +36,12 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
         b"",
     );
     let decimals = [18, 6, 0][text.len() % 3];
-    let in_list = |mark| {
-        let mut options = Options::new(decimals);
-        options.decimal_mark = mark;
-        List::from_bytes(&file, &options)
-            .ok()
-            .map(|list| list.total())
+    let in_list = |mark: &str| {
+        let reading = line::reading(&file, &format!("--decimals {decimals} {mark}")).ok()?;
+        Some(reading.parts[0].list.total())
     };
 
-    let marked = [DecimalMark::Point, DecimalMark::Comma].map(|mark| in_list(Some(mark)));
+    let marked = ["--decimal-mark point", "--decimal-mark comma"].map(in_list);
     let plain = Amount::from_tokens(text, decimals).ok();
     for amount in marked.iter().chain([&plain]).flatten() {
         assert_eq!(significant(&amount.to_string()), significant(text));
@@ -57,7 +54,7 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
         assert_eq!(plain, marked[0]);
     }
     // With no mark given, an amount is accepted only if it can mean one thing.
-    if let Some(amount) = in_list(None) {
+    if let Some(amount) = in_list("") {
         assert!(marked.contains(&Some(amount)));
         assert!(marked.iter().flatten().all(|other| *other == amount));
     }

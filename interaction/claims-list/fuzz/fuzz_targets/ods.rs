@@ -2,13 +2,12 @@
 
 #![no_main]
 
+#[path = "../../tests/lists/line.rs"]
+#[allow(dead_code)]
+mod line;
 #[path = "../../tests/lists/workbook.rs"]
 #[allow(dead_code)]
 mod workbook;
-
-use claims_voucher::Amount;
-use claims_list::List;
-use claims_list::Options;
 
 libfuzzer_sys::fuzz_target!(|content: &[u8]| {
     let file = workbook::archive([
@@ -19,8 +18,5 @@ libfuzzer_sys::fuzz_target!(|content: &[u8]| {
         ("META-INF/manifest.xml", b"<manifest:manifest/>"),
         ("content.xml", content),
     ]);
-    if let Ok(list) = List::from_bytes(&file, &Options::new(18)) {
-        assert!(!list.rows().is_empty());
-        assert!(list.rows().iter().all(|row| row.amount > Amount::ZERO));
-    }
+    line::require_sound(&file, "");
 });

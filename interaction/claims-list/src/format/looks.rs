@@ -1,6 +1,6 @@
 //! How a sheet looks to its author, which calamine's values don't tell.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -17,6 +17,8 @@ pub struct Looks {
     /// The bits of each float that the workbook spells with more digits than it has. A program can
     /// write such a number, and the reader would round it unannounced.
     pub overlong: HashSet<u64>,
+    /// By their top left cells, the last rows of cells that are merged downwards.
+    pub merged: HashMap<(u32, u32), u32>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -45,6 +47,18 @@ impl Looks {
         if let Some(look) = look.filter(|look| **look != Look::default()) {
             self.cells.insert(position, look.clone());
         }
+    }
+
+    pub fn add_merge(&mut self, top_left: (u32, u32), last_row: u32) {
+        if last_row > top_left.0 {
+            self.merged.insert(top_left, last_row);
+        }
+    }
+
+    /// How many things it holds in memory.
+    pub fn size(&self) -> u64 {
+        let spans = self.hidden_rows.0.len() + self.hidden_columns.0.len();
+        (spans + self.cells.len() + self.overlong.len() + self.merged.len()) as u64
     }
 
     /// Takes note of a number as the workbook spells it.

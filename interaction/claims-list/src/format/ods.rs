@@ -4,12 +4,13 @@ use std::collections::HashMap;
 use std::io::{Read, Seek};
 use std::ops::Range;
 
-use claims_voucher::{Result, invalid, require};
+use claims_voucher::Result;
 use zip::ZipArchive;
 
 use super::looks::{Look, Looks};
+use super::xml;
 use super::xml::{Attributes, Piece};
-use super::{MAX_CELLS, xml};
+use crate::limits::require_held_size;
 
 #[derive(Default)]
 struct Survey {
@@ -21,6 +22,9 @@ struct Survey {
     sheet: Sheet,
     /// The area that the earlier sheets' values span.
     area: u64,
+    /// The bytes of text in all cells, and how often the current cell is repeated.
+    bytes: u64,
+    copies: u64,
 }
 
 #[derive(Default)]
@@ -48,13 +52,13 @@ pub fn survey(archive: &mut ZipArchive<impl Read + Seek>) -> Result<HashMap<Stri
 
 impl Survey {
     fn visit(&mut self, piece: Piece) -> Result<()> {
-        let is_hidden = |it: &Attributes| it.get("visibility").is_some_and(|it| it != "visible");
-        let span = |start: u32, it: &Attributes, repeats| {
-            start..start.saturating_add(it.number(repeats).unwrap_or(1))
+        let is_hidden = |tag: &Attributes| tag.get("visibility").is_some_and(|it| it != "visible");
+        let span = |start: u32, tag: &Attributes, repeats| {
+            start..start.saturating_add(tag.number(repeats).unwrap_or(1))
         };
         let sheet = &mut self.sheet;
         match piece {
-            Piece::Start("table", it) => sheet.name = it.get("name").unwrap_or_default(),
+            Piece::Start("table", tag) => sheet.name = tag.get("name").unwrap_or_default(),
             Piece::End("table") => {
                 let Sheet {
                     name, looks, size, ..
@@ -62,26 +66,34 @@ impl Survey {
                 self.area += size.0 * size.1;
                 self.sheets.insert(name, looks);
             }
-            Piece::Start("table-column", it) => {
+            Piece::Start("table-column", tag) => {
                 let start = sheet.columns.last().map_or(0, |(end, _)| *end);
-                let columns = span(start, &it, "number-columns-repeated");
+                let columns = span(start, &tag, "number-columns-repeated");
                 sheet
                     .columns
-                    .push((columns.end, it.get("default-cell-style-name")));
-                if is_hidden(&it) {
+                    .push((columns.end, tag.get("default-cell-style-name")));
+                if is_hidden(&tag) {
                     sheet.looks.hidden_columns.add(columns);
                 }
             }
-            Piece::Start("table-row", it) => {
+            Piece::Start("table-row", tag) => {
                 (sheet.rows, sheet.next_column) =
-                    (span(sheet.rows.end, &it, "number-rows-repeated"), 0);
-                if is_hidden(&it) {
+                    (span(sheet.rows.end, &tag, "number-rows-repeated"), 0);
+                if is_hidden(&tag) {
                     sheet.looks.hidden_rows.add(sheet.rows.clone());
                 }
             }
-            Piece::Start("table-cell" | "covered-table-cell", it) => {
-                let columns = span(sheet.next_column, &it, "number-columns-repeated");
+            Piece::Start("table-cell" | "covered-table-cell", tag) => {
+                let columns = span(sheet.next_column, &tag, "number-columns-repeated");
                 sheet.next_column = columns.end;
+                self.copies = sheet.rows.len() as u64 * columns.len() as u64;
+                self.add_text(
+                    ["string-value", "formula", "date-value", "time-value"]
+                        .iter()
+                        .filter_map(|name| tag.get(name))
+                        .map(|text| text.len())
+                        .sum(),
+                )?;
                 if [
                     "value-type",
                     "value",
@@ -92,14 +104,28 @@ impl Survey {
                     "formula",
                 ]
                 .iter()
-                .any(|name| it.get(name).is_some())
+                .any(|name| tag.get(name).is_some())
                 {
-                    self.add_cell(columns, &it)?;
+                    self.add_cell(columns, &tag)?;
                 }
             }
+            Piece::End("table-cell" | "covered-table-cell") => self.copies = 0,
+            Piece::Text(text) if self.copies > 0 => self.add_text(text.len())?,
+            // One short tag can stand for any number of spaces.
+            Piece::Start("s", tag) => self.add_text(
+                tag.get("c")
+                    .map_or(1, |count| count.parse().unwrap_or(usize::MAX)),
+            )?,
             piece => self.visit_style(piece),
         }
         Ok(())
+    }
+
+    fn add_text(&mut self, bytes: usize) -> Result<()> {
+        self.bytes = self
+            .bytes
+            .saturating_add(self.copies.saturating_mul(bytes as u64));
+        require_held_size(0, self.bytes)
     }
 
     fn visit_style(&mut self, piece: Piece) {
@@ -112,28 +138,28 @@ impl Survey {
             look.unit = Some(unit.trim().into());
         };
         match (piece, current) {
-            (Piece::Start("style" | "number-style", it), _) => {
+            (Piece::Start("style" | "number-style", tag), _) => {
                 let inherited = |name| {
-                    it.get(name)
+                    tag.get(name)
                         .and_then(|name| self.styles.get(&name))
                         .cloned()
                 };
                 let mut look = inherited("parent-style-name").unwrap_or_default();
-                if it.get("data-style-name").is_some() {
+                if tag.get("data-style-name").is_some() {
                     look.unit = inherited("data-style-name").and_then(|format| format.unit);
                 }
-                self.style = it.get("name");
+                self.style = tag.get("name");
                 self.styles
                     .extend(self.style.clone().map(|name| (name, look)));
             }
             (Piece::End("style" | "number-style"), _) => self.style = None,
-            (Piece::Start("text-properties", it), Some(look)) => {
-                if let Some(line) = it.get("text-line-through-style") {
+            (Piece::Start("text-properties", tag), Some(look)) => {
+                if let Some(line) = tag.get("text-line-through-style") {
                     look.is_struck_out = line != "none";
                 }
             }
-            (Piece::Start("number", it), Some(look))
-                if it.number("display-factor").is_some_and(|it| it > 1) =>
+            (Piece::Start("number", tag), Some(look))
+                if tag.number("display-factor").is_some_and(|it| it > 1) =>
             {
                 show(look, "thousands");
             }
@@ -145,11 +171,15 @@ impl Survey {
     fn add_cell(&mut self, columns: Range<u32>, cell: &Attributes) -> Result<()> {
         let sheet = &mut self.sheet;
         sheet.size = (sheet.rows.end.into(), sheet.size.1.max(columns.end.into()));
-        require!(
-            self.area.saturating_add(sheet.size.0 * sheet.size.1) <= MAX_CELLS,
-            invalid!("the workbook is over the limit of {MAX_CELLS} cells")
-                .hint("save the list as xlsx or CSV")
+        require_held_size(self.area.saturating_add(sheet.size.0 * sheet.size.1), 0)?;
+        let last_row = sheet.rows.start.saturating_add(
+            cell.number("number-rows-spanned")
+                .unwrap_or(1)
+                .saturating_sub(1),
         );
+        sheet
+            .looks
+            .add_merge((sheet.rows.start, columns.start), last_row);
         sheet
             .looks
             .add_number(&cell.get("value").unwrap_or_default());

@@ -1,20 +1,17 @@
 //! Workbooks, read cell by cell.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::io::{BufRead, Seek};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use calamine::{Data, Ods, Reader, SheetType, Sheets, Xls, XlsOptions, Xlsx};
-use claims_voucher::{Result, invalid, require};
+use claims_voucher::{Error, Result, invalid, require};
 
 use super::looks::Looks;
-use super::{MAX_CELLS, ods, unreadable, xls, xlsx, xml};
-use crate::columns::HEROTAGS;
-use crate::herotag;
-use crate::record::{Cell, DURATION, HEAD_ROWS, Kind, Record, Separator, Table};
+use super::{ods, xls, xlsx, xml};
+use crate::limits::{MAX_HELD_CELLS, require_row_size, require_size};
+use crate::record::{Cell, HEAD_ROWS, Kind, Record, Separator, Table, unreadable};
 
-/// The width of the widest sheet.
-const MAX_COLUMNS: usize = 16_384;
 const ZIP: &[u8] = b"PK\x03\x04";
 const COMPOUND_FILE: &[u8] = b"\xd0\xcf\x11\xe0";
 
@@ -41,7 +38,7 @@ impl<R: BufRead + Seek> Workbook<R> {
             let looks = xls::survey(&mut source)?;
             source.rewind().map_err(unreadable)?;
             let mut options = XlsOptions::default();
-            options.max_cells = MAX_CELLS as usize;
+            options.max_cells = MAX_HELD_CELLS as usize;
             // calamine panics on some damaged records, and has read them all when this returns.
             let values = catch_unwind(AssertUnwindSafe(|| Xls::new_with_options(source, options)))
                 .map_err(|_| unreadable("the workbook is damaged"))?
@@ -87,27 +84,11 @@ impl<R: BufRead + Seek> Workbook<R> {
             );
             return Ok(name.to_owned());
         }
-        let mut found = Vec::new();
-        let has_herotag = |it: &Record| {
-            it.cells
-                .iter()
-                .any(|cell| herotag::resembles(&cell.text) || HEROTAGS.names(&cell.text))
-        };
-        for test in [Record::has_address, has_herotag] {
-            for name in &sheets {
-                let plain = Looks::default();
-                let mut head = records(cells(&mut self.values, name)?, &plain).take(HEAD_ROWS);
-                if head
-                    .find(|record| record.as_ref().map_or(true, test))
-                    .transpose()?
-                    .is_some()
-                {
-                    found.push(name.clone());
-                }
-            }
-            if !found.is_empty() {
-                break;
-            }
+        let is_herotag =
+            |cell: &Cell| cell.resembles_herotag() || cell.text.eq_ignore_ascii_case("herotag");
+        let mut found = self.sheets_with(Record::has_address)?;
+        if found.is_empty() {
+            found = self.sheets_with(|record| record.cells.iter().any(is_herotag))?;
         }
         match &found[..] {
             [name] => Ok(name.clone()),
@@ -121,7 +102,25 @@ impl<R: BufRead + Seek> Workbook<R> {
         }
     }
 
+    fn sheets_with(&mut self, test: impl Fn(&Record) -> bool) -> Result<Vec<String>> {
+        let plain = Looks::default();
+        let mut found = Vec::new();
+        for name in self.sheets() {
+            let head = records(cells(&mut self.values, &name)?, &plain).take(HEAD_ROWS);
+            let mut head = head.map(|record| record.map(|record| test(&record)));
+            if head
+                .find(|passes| *passes != Ok(false))
+                .transpose()?
+                .is_some()
+            {
+                found.push(name.clone());
+            }
+        }
+        Ok(found)
+    }
+
     pub fn table<'a>(&'a mut self, sheet: &'a str) -> Result<Table<'a>> {
+        let is_one_of_many = self.sheets().len() > 1;
         let looks = (self.looks.get_mut(sheet))
             .ok_or_else(|| unreadable("its sheets are not laid out as usual: save it again"))?;
         if let Sheets::Xlsx(workbook) = &mut self.values {
@@ -131,6 +130,7 @@ impl<R: BufRead + Seek> Workbook<R> {
             records: Box::new(records(cells(&mut self.values, sheet)?, looks)),
             separator: Separator::Grid,
             sheet: Some(sheet),
+            is_one_of_many,
         })
     }
 }
@@ -159,8 +159,8 @@ fn cells<'a>(
     let (rows, columns) = ends.fold((0, 0), |(rows, columns), end| {
         (rows.max(end.0 + 1), columns.max(end.1 + 1))
     });
-    let standings = (0..rows).flat_map(move |row| (0..columns).map(move |column| (row, column)));
-    Ok(Box::new(standings.map(move |position| {
+    let positions = (0..rows).flat_map(move |row| (0..columns).map(move |column| (row, column)));
+    Ok(Box::new(positions.map(move |position| {
         let value = values.get_value(position).cloned().unwrap_or_default();
         let is_known =
             value != Data::Empty || formulas.get_value(position).is_none_or(String::is_empty);
@@ -169,41 +169,83 @@ fn cells<'a>(
 }
 
 fn records(
-    mut cells: impl Iterator<Item = Result<Found>>,
+    cells: impl Iterator<Item = Result<Found>>,
     looks: &Looks,
 ) -> impl Iterator<Item = Result<Record>> {
-    let mut current: Option<Record> = None;
-    let mut next_record = move || {
-        for found in cells.by_ref() {
-            let ((row, column), value) = found?;
-            let mut cell = cell(value, looks);
-            if cell.is_empty() {
-                continue;
+    let cells = cells.map(|found| found.map(|(position, value)| (position, cell(value, looks))));
+    let mut cells = cells
+        .filter(|found| !found.as_ref().is_ok_and(|(_, cell)| cell.is_empty()))
+        .peekable();
+    // By their columns, the cells that reach down into later rows, and the last of those rows.
+    let mut merged = BTreeMap::<usize, (Cell, u32)>::new();
+    let mut last_number = 0;
+    let mut all_bytes = 0;
+    std::iter::from_fn(move || {
+        let row = match cells.peek()? {
+            Ok(((row, _), _)) => *row,
+            Err(error) => return Some(Err(error.clone())),
+        };
+        let in_row = std::iter::from_fn(|| {
+            cells.next_if(|found| found.as_ref().is_ok_and(|((own, _), _)| *own == row))
+        });
+        let finish = |mut record: Record| {
+            require!(record.number > last_number, out_of_order(record.number));
+            last_number = record.number;
+            merged.retain(|_, (_, last_row)| row <= *last_row);
+            for (column, (cell, _)) in &merged {
+                record
+                    .cells
+                    .resize(record.cells.len().max(column + 1), Cell::default());
+                record.cells[*column] = cell.clone();
             }
-            let number = row.saturating_add(1);
-            let is_in_order = current
-                .as_ref()
-                .is_none_or(|record| record.number <= number);
-            let finished = current.take_if(|record| record.number != number);
-            let record = current.get_or_insert(Record::new(number, Vec::new()));
-            require!(
-                is_in_order && (record.cells.len()..MAX_COLUMNS).contains(&(column as usize)),
-                "the workbook is damaged: the cells of row {number} are out of order"
-            );
-            let look = looks.cells.get(&(row, column)).cloned().unwrap_or_default();
-            cell.unit = look.unit.filter(|_| cell.kind == Kind::Float);
-            cell.is_hidden = looks.hidden_columns.contains(column);
-            record.is_hidden |= looks.hidden_rows.contains(row)
-                || look.is_struck_out && (cell.resembles_address() || cell.resembles_number());
-            record.cells.resize(column as usize, Cell::default());
-            record.cells.push(cell);
-            if finished.is_some() {
-                return Ok(finished);
+            for (column, cell) in record.cells.iter_mut().enumerate() {
+                if let Some(last_row) = looks.merged.get(&(row, column as u32)) {
+                    let copy = Cell {
+                        is_merged: true,
+                        ..cell.clone()
+                    };
+                    merged.insert(column, (copy, *last_row));
+                }
             }
-        }
-        Ok(current.take())
-    };
-    std::iter::from_fn(move || next_record().transpose())
+            // Any number of cells can share one text.
+            let bytes = record.cells.iter().map(|cell| cell.text.len()).sum();
+            require_row_size(record.number, bytes, 0)?;
+            all_bytes += bytes as u64;
+            require_size(all_bytes)?;
+            Ok(record)
+        };
+        Some(record(row, in_row.flatten(), looks).and_then(finish))
+    })
+}
+
+fn record(
+    row: u32,
+    cells: impl Iterator<Item = ((u32, u32), Cell)>,
+    looks: &Looks,
+) -> Result<Record> {
+    let mut record = Record::new(row.saturating_add(1), Vec::new());
+    record.is_hidden = looks.hidden_rows.contains(row);
+    let mut bytes = 0;
+    for ((_, column), mut cell) in cells {
+        bytes += cell.text.len();
+        require_row_size(record.number, bytes, column as usize + 1)?;
+        require!(
+            record.cells.len() <= column as usize,
+            out_of_order(record.number)
+        );
+        let look = looks.cells.get(&(row, column)).cloned().unwrap_or_default();
+        cell.unit = look.unit.filter(|_| cell.kind == Kind::Float);
+        cell.is_hidden = looks.hidden_columns.contains(column);
+        record.is_hidden |=
+            look.is_struck_out && (cell.resembles_address() || cell.resembles_number());
+        record.cells.resize(column as usize, Cell::default());
+        record.cells.push(cell);
+    }
+    Ok(record)
+}
+
+fn out_of_order(row: u32) -> Error {
+    invalid!("the workbook is damaged: the cells of row {row} are out of order")
 }
 
 fn cell(value: Option<Data>, looks: &Looks) -> Cell {
@@ -229,7 +271,7 @@ fn cell(value: Option<Data>, looks: &Looks) -> Cell {
             Cell::new(format!("{year:04}-{month:02}-{day:02}{clock}"), Kind::Date)
         }
         Some(Data::DateTimeIso(text)) => Cell::new(text, Kind::Date),
-        Some(Data::DateTime(_) | Data::DurationIso(_)) => unusable(DURATION),
+        Some(Data::DateTime(_) | Data::DurationIso(_)) => unusable("a length of time"),
         Some(Data::Error(_)) => unusable("a spreadsheet error"),
     }
 }

@@ -9,11 +9,15 @@ use zip::ZipArchive;
 
 use super::looks::{Look, Looks};
 use super::xml::{Attributes, Piece};
-use super::{looks, unreadable, xml};
+use super::{looks, xml};
+use crate::limits::require_held_size;
+use crate::record::unreadable;
 
 /// Each sheet's hidden rows and columns and overlong numbers, by its name.
 pub fn survey(archive: &mut ZipArchive<impl Read + Seek>) -> Result<HashMap<String, Looks>> {
-    let (mut ids, mut targets) = (Vec::new(), HashMap::new());
+    require_few_strings(archive)?;
+    let mut ids = Vec::new();
+    let mut targets = HashMap::new();
     let is_index = |name: &str| {
         let file = name.rsplit('/').next().unwrap_or(name);
         file.starts_with("workbook") && (file.ends_with(".xml") || file.ends_with(".rels"))
@@ -21,9 +25,9 @@ pub fn survey(archive: &mut ZipArchive<impl Read + Seek>) -> Result<HashMap<Stri
     for index in xml::entries(archive, is_index) {
         xml::walk(archive, index, |piece| {
             match piece {
-                Piece::Start("sheet", it) => ids.extend(it.get("name").zip(it.get("id"))),
-                Piece::Start("Relationship", it) => {
-                    targets.extend(it.get("Id").zip(it.get("Target")))
+                Piece::Start("sheet", tag) => ids.extend(tag.get("name").zip(tag.get("id"))),
+                Piece::Start("Relationship", tag) => {
+                    targets.extend(tag.get("Id").zip(tag.get("Target")))
                 }
                 _ => {}
             }
@@ -43,31 +47,71 @@ pub fn survey(archive: &mut ZipArchive<impl Read + Seek>) -> Result<HashMap<Stri
     Ok(sheets)
 }
 
+/// The texts that cells share are held in memory together.
+fn require_few_strings(archive: &mut ZipArchive<impl Read + Seek>) -> Result<()> {
+    let mut strings = 0;
+    let mut bytes = 0;
+    for index in xml::entries(archive, |name| name.contains("sharedstrings")) {
+        xml::walk(archive, index, |piece| {
+            match piece {
+                Piece::Start("si", _) => strings += 1,
+                Piece::Text(text) => bytes += text.len() as u64,
+                _ => {}
+            }
+            require_held_size(strings, bytes)
+        })?;
+    }
+    Ok(())
+}
+
 fn sheet(archive: &mut ZipArchive<impl Read + Seek>, index: usize) -> Result<Looks> {
-    let is_hidden = |it: &Attributes, size: &str| {
-        matches!(it.get("hidden").as_deref(), Some("1" | "true"))
-            || it.get(size).as_deref() == Some("0")
+    let is_hidden = |tag: &Attributes, size: &str| {
+        matches!(tag.get("hidden").as_deref(), Some("1" | "true"))
+            || tag.get(size).as_deref() == Some("0")
     };
     let (mut looks, mut row, mut is_value) = (Looks::default(), 0_u32, false);
     xml::walk(archive, index, |piece| {
         match &piece {
-            Piece::Start("row", it) => {
-                row = it.number("r").unwrap_or(row.saturating_add(1));
-                if is_hidden(it, "ht") {
+            Piece::Start("row", tag) => {
+                row = tag.number("r").unwrap_or(row.saturating_add(1));
+                if is_hidden(tag, "ht") {
                     looks.hidden_rows.add(row.saturating_sub(1)..row);
                 }
             }
-            Piece::Start("col", it) if is_hidden(it, "width") => {
-                let [first, last] = ["min", "max"].map(|name| it.number(name).unwrap_or(0));
+            Piece::Start("col", tag) if is_hidden(tag, "width") => {
+                let [first, last] = ["min", "max"].map(|name| tag.number(name).unwrap_or(0));
                 looks.hidden_columns.add(first.saturating_sub(1)..last);
+            }
+            Piece::Start("mergeCell", tag) => {
+                let range = tag.get("ref").unwrap_or_default();
+                if let Some((first, last)) = range
+                    .split_once(':')
+                    .and_then(|(first, last)| position(first).zip(position(last)))
+                {
+                    looks.add_merge(first, last.0);
+                }
             }
             Piece::Text(text) if is_value => looks.add_number(text),
             _ => {}
         }
         is_value = matches!(piece, Piece::Start("v", _));
-        Ok(())
+        require_held_size(looks.size(), 0)
     })?;
     Ok(looks)
+}
+
+/// The row and the column of a cell such as `C7`, from 0.
+fn position(name: &str) -> Option<(u32, u32)> {
+    let (letters, digits) = name.split_at(name.find(|sign: char| sign.is_ascii_digit())?);
+    let column = letters.chars().try_fold(0_u32, |column, letter| {
+        column
+            .checked_mul(26)?
+            .checked_add(letter.to_digit(36)?.checked_sub(9)?)
+    })?;
+    Some((
+        digits.parse::<u32>().ok()?.checked_sub(1)?,
+        column.checked_sub(1)?,
+    ))
 }
 
 /// Adds the cells that are struck out, or shown with a unit.
@@ -87,6 +131,7 @@ pub fn add_styles(
     if palette.iter().any(|look| *look != Look::default()) {
         while let Some((cell, style)) = reader.next_cell_with_style_id().map_err(unreadable)? {
             looks.add_cell(cell.get_position(), palette.get(style));
+            require_held_size(looks.size(), 0)?;
         }
     }
     Ok(())

@@ -3,13 +3,15 @@
 use std::io;
 use std::io::{BufReader, Read, Seek};
 
-use claims_voucher::Result;
+use claims_voucher::{Result, require};
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 use zip::ZipArchive;
 
-use super::{MAX_VALUE_BYTES, require_size, too_long, unreadable};
-use crate::options::MAX_BYTES;
+use crate::limits::{MAX_BYTES, MAX_ROW_BYTES, require_size};
+use crate::record::unreadable;
+
+const MAX_SETTINGS_BYTES: u64 = 32 << 20;
 
 /// Unpacks everything once, because a small archive can unpack to anything and can lie about it.
 pub fn open<R: Read + Seek>(source: R) -> Result<ZipArchive<R>> {
@@ -18,11 +20,20 @@ pub fn open<R: Read + Seek>(source: R) -> Result<ZipArchive<R>> {
     for index in 0..archive.len() {
         let entry = archive.by_index(index).map_err(unreadable)?;
         require_size(total.saturating_add(entry.size()))?;
+        let name = entry.name().map_err(unreadable)?.to_lowercase();
         let mut sink = TextLimit {
-            is_xml: entry.name().is_ok_and(|it| it.ends_with(".xml")),
+            is_xml: name.ends_with(".xml"),
             run: 0,
         };
-        total += io::copy(&mut entry.take(MAX_BYTES + 1), &mut sink).map_err(unreadable)?;
+        let size = io::copy(&mut entry.take(MAX_BYTES + 1), &mut sink).map_err(unreadable)?;
+        let is_read_whole = ["styles", "theme", "workbook", ".rels", "manifest"]
+            .iter()
+            .any(|part| name.contains(part));
+        require!(
+            size <= MAX_SETTINGS_BYTES || !is_read_whole,
+            "the workbook's styles and settings are over the limit of 32 MiB"
+        );
+        total += size;
         require_size(total)?;
     }
     Ok(archive)
@@ -39,10 +50,10 @@ impl io::Write for TextLimit {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let after_tag = bytes.iter().rev().position(|byte| *byte == b'<');
         self.run = after_tag.unwrap_or(self.run + bytes.len());
-        match self.is_xml && self.run > MAX_VALUE_BYTES {
-            true => Err(too_long("a cell")),
-            false => Ok(bytes.len()),
+        if self.is_xml && self.run > MAX_ROW_BYTES {
+            return Err(io::Error::other("a cell is over the limit of 1 MiB"));
         }
+        Ok(bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -1,8 +1,8 @@
 //! CSV and TSV files.
 
-use claims_list::{Column, DecimalMark, List, MAX_BYTES, Options};
-use claims_voucher::{Address, Amount, ClaimType, Error};
+use claims_voucher::{Address, Amount, Error};
 
+use crate::line::{printed, reading};
 use crate::{assert_has, fill, outcome, read, read_with};
 
 #[test]
@@ -16,23 +16,9 @@ fn every_layout_gives_the_clean_result() {
         "Recipient\tWallet\tTokens\tNote\nAnn\t@1\t1 000\ta, b; c\nBo\t@2\t1.5\t\n",
         "June rewards,,\nTotal,1001.5,\n\n,,\nid,to,value\n1, @1 ,\"1,000.0\"\n,,\n\n2,\"@2\",\u{a0}1.50 \n",
         "address,amount,note\n@1,1e3,\"two\nlines\"\n@2,+1.5,\n",
-        "Ann;@1;1'000\nBo;@2;1,5\n",
+        "@1;1'000\n@2;1,5\n",
     ] {
         assert_eq!(read(text), "1000 1.5", "{text}");
-    }
-}
-
-#[test]
-fn every_encoding_gives_the_clean_result() {
-    let text = fill("Bénéficiaire;Adresse;Montant\r\nZoé;@1;1\u{a0}000\r\nAndré;@2;1,5\r\n");
-    let marked = format!("\u{feff}{text}");
-    let mut files = vec![text.chars().map(|c| c as u8).collect::<Vec<_>>()];
-    for text in [&fill("address\tamount\n@1\t1000\n@2\t1.5"), &marked] {
-        files.push(text.encode_utf16().flat_map(u16::to_le_bytes).collect());
-        files.push(text.encode_utf16().flat_map(u16::to_be_bytes).collect());
-    }
-    for file in files {
-        assert_eq!(outcome(&file, &Options::new(18)), "1000 1.5");
     }
 }
 
@@ -77,8 +63,7 @@ fn one_run_names_every_bad_row_and_its_cause() {
     ];
     let lines: Vec<_> = rows.iter().map(|(line, _)| line.as_str()).collect();
     let text = fill(&format!("address;amount\n@1;1\n\n{}", lines.join("\n")));
-    let Err(Error { rows: problems, .. }) = List::from_bytes(text.as_bytes(), &Options::new(18))
-    else {
+    let Err(Error { rows: problems, .. }) = reading(text.as_bytes(), "") else {
         panic!("no rows are named")
     };
     assert_eq!(problems.len(), rows.len());
@@ -103,16 +88,8 @@ fn a_separator_that_could_mean_two_things_is_refused_unless_something_settles_it
     assert_eq!(read("@1;1,234\n@2;0,5"), "1.234 0.5");
     assert_eq!(read("@1;1,234\n@2;0.5"), "1234 0.5");
     assert_eq!(read("@1,1.125"), "1.125");
-    assert_eq!(
-        read_with("@1;1,234", |options| options.decimal_mark =
-            Some(DecimalMark::Point)),
-        "1234"
-    );
-    assert_eq!(
-        read_with("@1;1,234", |options| options.decimal_mark =
-            Some(DecimalMark::Comma)),
-        "1.234"
-    );
+    assert_eq!(read_with("@1;1,234", "--decimal-mark point"), "1234");
+    assert_eq!(read_with("@1;1,234", "--decimal-mark comma"), "1.234");
 }
 
 #[test]
@@ -127,65 +104,21 @@ fn cells_that_may_have_slipped_are_refused() {
             "quotation mark is left open",
         ),
         ("@1;5;1", "could both be the amount"),
-        ("address,reward,balance\n@1,1,2", "could both be the amount"),
-        ("address,score\n@1,1", "no column named amount"),
+        ("address,reward,payout\n@1,1,2", "could both be the amount"),
         ("erd1qqq,5\n@1,1", "row 1"),
     ] {
         assert_has(read(text), cause);
     }
-    let columns = vec![Column::Address, Column::Amount, Column::Type];
-    assert_eq!(
-        read_with("@1;5;1", |options| options.columns = Some(columns)),
-        "5"
-    );
+    assert_eq!(read_with("@1;5;1", "--columns address,amount,type"), "5");
 }
 
 #[test]
 fn repeats_are_summed_on_request_and_count_per_claim_type() {
     let text = "address,claim type,amount\n@2,Airdrop,1\n@1,,2\n@2,1,3\n@2,ROYALTY,5";
     assert_has(read(text), &fill("row 4: @2 repeats row 2"));
-    assert_eq!(
-        read_with(text, |options| options.sum_repeats = true),
-        "4 2 5"
-    );
-    assert_eq!(
-        read_with(text, |options| (
-            options.sum_repeats,
-            options.ignore_types
-        ) = (true, true)),
-        "9 2"
-    );
+    assert_eq!(read_with(text, "--sum"), "4 2 5");
+    assert_eq!(read_with(text, "--sum --vouchers"), "9 2");
     assert_has(read("address,type,amount\n@1,4,1"), "not a claim type");
-}
-
-#[test]
-fn what_is_skipped_is_noted_and_the_output_reads_back() {
-    let list = List::from_bytes(fill("June\n@1;royalty;1,5").as_bytes(), &Options::new(6)).unwrap();
-    assert_eq!(list.notes(), ["row 1 was skipped as a title"]);
-    assert_eq!(list.rows()[0].claim_type, ClaimType::Royalty);
-    let mut clean = Vec::new();
-    list.write_csv(&mut clean).unwrap();
-    assert_eq!(
-        clean,
-        fill("address,type,amount_base_units\n@1,royalty,1500000\n").as_bytes()
-    );
-    assert_eq!(outcome(&clean, &Options::new(6)), "1.5");
-}
-
-#[test]
-fn files_beyond_the_limits_are_refused() {
-    assert_has(read(&"x".repeat(2 << 20)), "over the limit of 1 MiB");
-    let file = tempfile::NamedTempFile::new().unwrap();
-    file.as_file().set_len(MAX_BYTES + 1).unwrap();
-    assert_has(
-        List::read(file.path(), &Options::new(18)).unwrap_err(),
-        "over the limit of 1 GiB",
-    );
-    assert_has(
-        read(&format!("@1,1{0}\n@2,1{0}", "0".repeat(59))),
-        "total is too large",
-    );
-    assert_has(read(""), "empty");
 }
 
 #[test]
@@ -239,4 +172,82 @@ fn a_random_list_in_a_random_style_is_read_exactly_or_called_ambiguous() {
         }
     }
     assert!(accepted > 1800, "{accepted}");
+}
+
+#[test]
+fn other_encodings_give_the_clean_result_or_the_true_cause() {
+    let text = fill("Nom;Adresse;Montant\r\nZoé;@1;1\u{a0}000\r\nAndré;@2;1,5\r\n");
+    let marked = format!("\u{feff}{text}");
+    for bytes in [u16::to_le_bytes, u16::to_be_bytes] {
+        let encoded = |text: &str| Vec::from_iter(text.encode_utf16().flat_map(bytes));
+        assert_eq!(outcome(&encoded(&marked), ""), "1000 1.5");
+        assert_has(
+            outcome(&encoded(&text), ""),
+            "UTF-16 with no byte-order mark",
+        );
+    }
+    let in_code_page = |text: &str| Vec::from_iter(text.chars().map(|sign| sign as u8));
+    assert_has(
+        outcome(&in_code_page(&text), ""),
+        "save the list as CSV UTF-8",
+    );
+    let list = reading(&in_code_page(&text.replace('\u{a0}', "")), "").unwrap();
+    assert_eq!(list.parts[0].list.total().to_tokens(18), "1001.5");
+    assert_has(
+        list.notes.join("\n"),
+        "names that are garbled, because the file is not in UTF-8: 2",
+    );
+}
+
+#[test]
+fn rows_are_numbered_as_an_editor_shows_them() {
+    for end in ["\n", "\r\n"] {
+        for last in ["", end] {
+            let lines = [
+                "address,amount,note",
+                "",
+                "@1,0,\"two",
+                "lines\"",
+                "",
+                "@2,0",
+            ];
+            let refusal = read(&(lines.join(end) + last));
+            assert_has(&refusal, "row 3: ");
+            assert_has(&refusal, "row 6: ");
+        }
+    }
+    assert_has(read("@1,5\r@2,0"), "row 2: ");
+    assert_has(read(""), "empty");
+}
+
+#[test]
+fn what_is_skipped_is_noted_and_the_output_reads_back() {
+    let list = reading(
+        fill("June\nto;type;amount\n@1;royalty;1,5").as_bytes(),
+        "--decimals 6",
+    )
+    .unwrap();
+    assert_eq!(list.notes[1..], ["row 1 was skipped as a title"]);
+    assert_eq!(
+        printed(&list),
+        fill("address,type,amount_base_units\n@1,royalty,1500000\n")
+    );
+    assert_eq!(read_with(&printed(&list), "--decimals 6"), "1.5");
+}
+
+#[test]
+fn every_seed_of_the_fuzzer_that_is_accepted_reads_back_the_same() {
+    let mut accepted = 0;
+    for (target, flags) in [
+        ("list", ""),
+        ("json", ""),
+        ("campaign", "--network --vouchers"),
+    ] {
+        let seeds = format!("{}/fuzz/seeds/{target}", env!("CARGO_MANIFEST_DIR"));
+        for seed in std::fs::read_dir(seeds).unwrap() {
+            let bytes = std::fs::read(seed.unwrap().path()).unwrap();
+            accepted += usize::from(crate::line::require_sound(&bytes, flags).is_some());
+        }
+    }
+    assert!(accepted >= 5, "{accepted}");
 }

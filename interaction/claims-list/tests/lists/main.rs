@@ -1,41 +1,42 @@
 //! Lists as people save them.
 
 mod campaigns;
-mod columns;
 mod formats;
-mod left_out;
+mod headings;
+mod line;
 mod lists;
-mod network;
 mod shares;
+mod sizes;
 mod units;
 mod workbook;
 mod workbooks;
 
-use claims_list::{List, Options};
-use claims_voucher::{Address, Error};
+use claims_voucher::Address;
 
-/// The amounts in whole tokens, joined by spaces, or the error as the command line shows it.
-fn outcome(bytes: &[u8], options: &Options) -> String {
-    let amounts = |list: List| {
-        list.rows()
-            .iter()
-            .map(|row| row.amount.to_tokens(options.decimals))
-            .collect::<Vec<_>>()
+/// The amounts in whole tokens, joined by spaces, or the error.
+fn outcome(bytes: &[u8], flags: &str) -> String {
+    let reading = match line::reading(bytes, flags) {
+        Ok(reading) => reading,
+        Err(error) => return error.to_string(),
     };
-    List::from_bytes(bytes, options).map_or_else(
-        |error: Error| error.to_string(),
-        |list| amounts(list).join(" "),
-    )
+    let mut amounts = Vec::new();
+    for part in &reading.parts {
+        amounts.extend(
+            part.list
+                .rows()
+                .iter()
+                .map(|row| row.amount.to_tokens(part.decimals)),
+        );
+    }
+    amounts.join(" ")
 }
 
 fn read(text: &str) -> String {
-    read_with(text, |_| {})
+    read_with(text, "")
 }
 
-fn read_with(text: &str, adjust: impl FnOnce(&mut Options)) -> String {
-    let mut options = Options::new(18);
-    adjust(&mut options);
-    outcome(fill(text).as_bytes(), &options)
+fn read_with(text: &str, flags: &str) -> String {
+    outcome(fill(text).as_bytes(), &fill(flags))
 }
 
 #[track_caller]

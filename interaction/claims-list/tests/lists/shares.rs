@@ -1,22 +1,20 @@
 //! `--each`, `--split` and `--skip-zero`.
 
-use claims_list::{Amounts, Column, List, Options};
-use claims_voucher::{Address, Amount};
+use claims_voucher::Address;
 
+use crate::line::reading;
 use crate::{assert_has, read, read_with};
 
-fn shared(amounts: Amounts, skip_zero: bool, text: &str) -> String {
-    read_with(text, |options| {
-        (options.decimals, options.amounts, options.skip_zero) = (0, amounts, skip_zero)
-    })
+fn shared(flags: &str, text: &str) -> String {
+    read_with(text, &format!("--decimals 0 {flags}"))
 }
 
 fn each(text: &str) -> String {
-    shared(Amounts::Each(3.into()), false, text)
+    shared("--each 3", text)
 }
 
 fn split(total: u128, text: &str) -> String {
-    shared(Amounts::Split(total.into()), false, text)
+    shared(&format!("--split {total}"), text)
 }
 
 #[test]
@@ -24,7 +22,7 @@ fn addresses_alone_are_read_with_each() {
     for text in [
         "@1\n@2\n",
         "Wallet\n@1\n@2",
-        "Winners\n\n@1,Ann\n@2,Bo",
+        "Winners\n\nwallet,name\n@1,Ann\n@2,Bo",
         r#"["@1", "@2"]"#,
         "id,address\n1,@1\n2,@2",
     ] {
@@ -33,28 +31,24 @@ fn addresses_alone_are_read_with_each() {
     }
     let mistyped = Address([9; 32]).to_string().replacen('e', "", 1);
     assert_has(each(&format!("{mistyped}\n@1")), "row 1: ");
-    assert_has(each(&format!("{mistyped},Ann\n@1,Bo")), "row 1: ");
+    assert_has(
+        each(&format!("wallet,name\n{mistyped},Ann\n@1,Bo")),
+        "row 2: ",
+    );
     assert_has(each("@1\n@2,@3"), "row 2: ");
     assert_has(each("@1\n@1"), "repeats row 1");
-    assert_has(
-        shared(Amounts::Each(Amount::ZERO), false, "@1"),
-        "more than zero",
-    );
+    assert_has(shared("--each 0", "@1"), "more than zero");
 }
 
 #[test]
 fn each_overrides_no_amounts_unasked() {
     for text in ["@1,5", "address,amount\n@1,5"] {
-        assert_has(each(text), "skip that column with --columns");
-        let chosen = |options: &mut Options| {
-            options.amounts = Amounts::Each(10_u128.pow(18).into());
-            options.columns = Some(vec![Column::Address, Column::Skip]);
-        };
-        assert_eq!(read_with(text, chosen), "1");
+        assert_has(each(text), "may hold amounts");
+        assert_eq!(shared("--each 1 --columns address,skip", text), "1");
     }
     let holders = "address,balance\n@1,5\n@2,0";
     assert_has(each(holders), "--skip-zero");
-    assert_eq!(shared(Amounts::Each(3.into()), true, holders), "3");
+    assert_eq!(shared("--each 3 --skip-zero", holders), "3");
 }
 
 #[test]
@@ -95,9 +89,12 @@ fn a_split_is_exact_and_each_share_within_one_unit() {
             .zip(1..)
             .map(|(weight, n)| format!("{},{weight}\n", Address([n; 32])));
         let (total, sum) = (random.u128(1 << 50..1 << 80), weights.iter().sum::<u128>());
-        let mut options = Options::new(18);
-        options.amounts = Amounts::Split(total.into());
-        let list = List::from_bytes(rows.collect::<String>().as_bytes(), &options).unwrap();
+        let flags = format!("--decimals 0 --split {total}");
+        let list = reading(rows.collect::<String>().as_bytes(), &flags)
+            .unwrap()
+            .parts
+            .remove(0)
+            .list;
         assert_eq!(
             (list.total(), list.rows().len()),
             (total.into(), weights.len())
@@ -113,23 +110,50 @@ fn a_split_is_exact_and_each_share_within_one_unit() {
 fn rows_that_get_nothing_are_skipped_on_request() {
     let text = "@1,4\n@2,0\n@1,0.00";
     assert_has(read(text), "--skip-zero");
-    assert_eq!(shared(Amounts::Listed, true, text), "4");
-    assert_has(shared(Amounts::Listed, true, "@1,0"), "every row");
-    assert_has(
-        shared(Amounts::Listed, true, "@1,4\n@2,"),
-        "amount is missing",
-    );
+    assert_eq!(shared("--skip-zero", text), "4");
+    assert_has(shared("--skip-zero", "@1,0"), "every row");
+    assert_has(shared("--skip-zero", "@1,4\n@2,"), "amount is missing");
 
     let dust = "@1,1000\n@2,1";
     assert_has(
         split(10, dust),
         "row 2: its share is less than one base unit",
     );
-    assert_eq!(shared(Amounts::Split(10.into()), true, dust), "10");
+    assert_eq!(shared("--split 10 --skip-zero", dust), "10");
 }
 
 #[test]
 fn a_holding_of_zero_is_skipped_whatever_its_unit() {
     let text = "address;balance\n@1;0 EGLD\n@2;$0.00\n@3;0%\n@4;0.5 EGLD";
-    assert_eq!(shared(Amounts::Each(3.into()), true, text), "3");
+    assert_eq!(shared("--each 3 --skip-zero", text), "3");
+}
+
+#[test]
+fn a_snapshots_rows_are_counted_and_no_nft_counts_twice() {
+    let snapshot = "owner,identifier,rank\n@1,THING-a1b2c3-01,9000\n@2,THING-a1b2c3-02,400\n@2,THING-a1b2c3-03,600";
+    assert_eq!(shared("--count --split 90", snapshot), "30 60");
+    assert_eq!(shared("--count --each 5", snapshot), "5 10");
+    assert_eq!(shared("--once --each 5", snapshot), "5 5");
+    assert_eq!(shared("--count --once --split 90", snapshot), "45 45");
+    assert_has(
+        shared("--split 90", snapshot),
+        "no column holds the weights",
+    );
+
+    let overlapping = format!("{snapshot}\n@2,THING-a1b2c3-03,600");
+    let resold = format!("{snapshot}\n@3,THING-a1b2c3-03,600");
+    assert_eq!(shared("--count --split 90", &overlapping), "30 60");
+    for (flags, text) in [
+        ("--count --split 90", &resold),
+        ("--sum --each 5", &resold),
+        ("--sum --each 5", &overlapping),
+    ] {
+        assert_has(
+            shared(flags, text),
+            "row 5: \"THING-a1b2c3-03\" is also in row 4",
+        );
+    }
+    let of_an_sft = "identifier,owner,balance\nTHING-a1b2c3-01,@1,1\nTHING-a1b2c3-01,@2,2";
+    assert_eq!(split(90, of_an_sft), "30 60");
+    assert_has(shared("--once", "@1,5\n@1,6"), "only one is to count");
 }

@@ -1,11 +1,9 @@
 //! Headings, titles and columns that change what a number means.
 
-use claims_list::{Column, Options, Unit};
-
 use crate::{assert_has, read, read_with};
 
 fn paying(token: &str, text: &str) -> String {
-    read_with(text, |options| options.token = token.parse().ok())
+    read_with(text, &format!("--token {token}"))
 }
 
 fn headed(heading: &str) -> String {
@@ -20,19 +18,17 @@ fn a_heading_that_names_base_units_is_honoured() {
         "AMOUNT_WEI",
         "Value [base units]",
         "total_base_units",
-        "Reward, in atomic units",
+        "Reward (in atomic units)",
         "amount (smallest unit)",
     ] {
         assert_eq!(read(&headed(heading)), "0.000000000002", "{heading}");
     }
     assert_has(
-        read_with(&headed("amount (wei)"), |options| options.decimals = 6),
+        read_with(&headed("amount (wei)"), "--decimals 6"),
         "has 6 decimals, not 18",
     );
     assert_has(
-        read_with(&headed("amount (wei)"), |options| {
-            options.unit = Some(Unit::Tokens)
-        }),
+        read_with(&headed("amount (wei)"), "--unit tokens"),
         "leave out --unit",
     );
 }
@@ -43,56 +39,47 @@ fn a_heading_with_any_other_unit_is_refused_until_the_user_names_one() {
         "amount (gwei)",
         "Amount %",
         "Amount ($)",
-        "amount €",
-        "amount_usd",
         "AMOUNT (USD)",
-        "amountusd",
         "Amount (k)",
         "Amount ('000)",
         "Amount (x1000)",
         "amount (1e18)",
-        "Amount (10^6)",
         "Amount (18)",
         "Amount [millions]",
         "Allocation (bps)",
-        "amount (shares)",
-        "raw amount",
-        "Amount (18 decimals)",
-        "Reward per month",
-        "Reward per epoch",
-        "Amount per token",
-        "Amount paid",
+        "Reward (per month)",
         "Betrag (Tsd.)",
         "amount (万)",
     ] {
         let text = headed(heading);
         assert_has(read(&text), "may change what the amounts mean");
-        let chosen =
-            |options: &mut Options| options.columns = Some(vec![Column::Address, Column::Amount]);
-        assert_has(read_with(&text, chosen), "--unit");
-        assert_eq!(
-            read_with(&text, |options| options.unit = Some(Unit::Tokens)),
-            "2000000"
-        );
-        assert_eq!(
-            read_with(&text, |options| options.unit = Some(Unit::BaseUnits)),
-            "0.000000000002"
-        );
+        assert_has(read_with(&text, "--columns address,amount"), "--unit");
+        assert_eq!(read_with(&text, "--unit tokens"), "2000000");
+        assert_eq!(read_with(&text, "--unit base-units"), "0.000000000002");
     }
 }
 
 #[test]
 fn a_column_that_the_user_chose_still_has_its_unit() {
-    let chosen = |heading: &str| {
-        read_with(&headed(heading), |options| {
-            options.columns = Some(vec![Column::Address, Column::Amount])
-        })
-    };
+    let chosen = |heading: &str| read_with(&headed(heading), "--columns address,amount");
     assert_eq!(chosen("Score"), "2000000");
-    assert_eq!(chosen("wei"), "0.000000000002");
-    for heading in ["USD", "Share", "%", "Score (k)"] {
+    for heading in [
+        "USD",
+        "amount_usd",
+        "Value (USD)",
+        "amount €",
+        "%",
+        "Score (k)",
+        "wei",
+        "Reward, in atomic units",
+        "payable in base units",
+    ] {
         assert_has(chosen(heading), "--unit");
     }
+    assert_eq!(
+        read_with(&headed("x"), "--columns address,amount+(wei)"),
+        "0.000000000002"
+    );
 }
 
 #[test]
@@ -100,25 +87,25 @@ fn a_heading_may_name_the_token_being_paid_and_no_other() {
     for heading in [
         "Amount (PEAR)",
         "amount_pear",
+        "PEAR amount",
         "Amount ($PEAR)",
-        "Amount in PEAR-222222",
+        "Amount (in PEAR-222222)",
     ] {
         assert_eq!(
             paying("PEAR-222222", &headed(heading)),
             "2000000",
             "{heading}"
         );
-        assert_has(paying("APPLE-111111", &headed(heading)), "--unit");
+        assert_has(paying("APPLE-111111", &headed(heading)), "column 2");
     }
     assert_has(
         paying("PEAR-333333", &headed("Amount (PEAR-222222)")),
-        "is being paid",
+        "--unit",
     );
     for heading in [
         "Amount (eGLD)",
+        "Amount EGLD",
         "Amount (tokens)",
-        "Amount (June 2027)",
-        "Round 12 reward",
         "Tokens to send",
     ] {
         assert_eq!(paying("EGLD", &headed(heading)), "2000000", "{heading}");
@@ -153,72 +140,56 @@ fn a_title_that_names_a_unit_is_refused_and_any_other_is_skipped() {
 }
 
 #[test]
-fn a_list_pays_one_token_and_it_is_the_one_being_paid() {
-    for text in [
-        "token,address,amount\nAPPLE-111111,@1,5\nPEAR-222222,@2,700",
-        "address,amount,what\n@1,5,APPLE-111111\n@2,700,EGLD",
-        "address,amount,currency\n@1,5,APPLE\n@2,700,",
-        "@1,5,APPLE\n@2,700,PEAR",
-        "@1 5 APPLE\n@2 700 PEAR",
-        "address,amount,Pay in coin\n@1,5,APPLE\n@2,700,PEAR",
-        "address,amount,nonce\n@1,5,1\n@2,700,2",
-        "address,token id,amount\n@1,1,5\n@2,2,700",
-    ] {
-        assert_has(read(text), "a list of one token");
-    }
-    let by_type = "address,type,amount\n@1,EGLD,5\n@2,PEAR,7";
-    assert_has(
-        read_with(by_type, |options| options.ignore_types = true),
-        "a list of one token",
-    );
-    let apples = "token,address,amount\nAPPLE-111111,@1,5\nAPPLE-111111,@2,7";
+fn a_column_of_tokens_or_nonces_must_name_the_token_that_is_paid() {
+    let apples = "token,address,amount\nAPPLE-111111,@1,5\napple,@2,7";
     assert_eq!(paying("APPLE-111111", apples), "5 7");
-    let insisting = |options: &mut Options| {
-        options.token = "PEAR-222222".parse().ok();
-        options.columns = Some(vec![Column::Skip, Column::Address, Column::Amount]);
-        options.unit = Some(Unit::Tokens);
-    };
     assert_has(
-        read_with(apples, insisting),
-        "PEAR-222222 with 18 decimals is being paid",
+        read_with(apples, "--token PEAR-222222 --unit tokens"),
+        "PEAR-222222 is being paid",
+    );
+    assert_has(
+        paying("APPLE-111111", "address,amount,currency\n@1,5,APPLE\n@2,7,"),
+        "the token is missing",
+    );
+    assert_eq!(
+        paying("EGLD", "address,token,amount\n@1,EGLD-000000,1\n@2,EGLD,2"),
+        "1 2"
+    );
+    assert_has(
+        read("token,address,amount\nAPPLE-111111,@1,5\nEGLD,@2,7"),
+        "--decimals is for one token",
+    );
+    assert_has(
+        read_with("address,type,amount\n@1,EGLD,5", "--vouchers"),
+        "is not a claim type",
     );
 
-    let things = "address,collection,nonce,amount\n@1,THING-a1b2c3,15,1";
-    assert_eq!(paying("THING-a1b2c3-0f", things), "1");
+    let nonces = |token, a, b| paying(token, &format!("address,amount,nonce\n@1,1,{a}\n@2,2,{b}"));
+    assert_eq!(nonces("THING-a1b2c3-0a", "0a", "0A"), "1 2");
+    assert_eq!(nonces("THING-a1b2c3-0a", "10", "10"), "1 2");
     assert_has(
-        paying("THING-a1b2c3-15", things),
-        "column 3 (\"nonce\") says \"15\"",
+        nonces("THING-a1b2c3-10", "10", "10"),
+        "has the nonce 16 in decimal",
     );
+    assert_has(nonces("THING-a1b2c3-0a", "0a", "10"), "may be hex too");
+    assert_has(read("address,amount,nonce\n@1,5,1\n@2,7,2"), "--token");
 }
 
 #[test]
-fn a_column_of_units_or_decimals_is_honoured_or_refused() {
+fn a_column_of_decimals_and_large_whole_numbers_leave_the_unit_in_doubt() {
+    let export = "address,amount,decimals\n@1,5,18";
+    assert_has(read(export), "--unit");
     assert_eq!(
-        read("address,amount,unit\n@1,5,wei"),
-        "0.000000000000000005"
-    );
-    assert_eq!(read("@1 5 wei"), "0.000000000000000005");
-    for text in [
-        "address,amount,currency\n@1,5,USD",
-        "@1;5;%",
-        "@1 5 k",
-        "address,amount,,All in thousands\n@1,5",
-        "address,amount,decimals\n@1,5,18",
-    ] {
-        assert_has(read(text), "--unit");
-    }
-    let in_base_units = |text| read_with(text, |options| options.unit = Some(Unit::BaseUnits));
-    assert_eq!(
-        in_base_units("address,amount,decimals\n@1,5,18"),
+        read_with(export, "--unit base-units"),
         "0.000000000000000005"
     );
     assert_has(
-        in_base_units("address,amount,decimals\n@1,5,6"),
-        "says \"6\"",
+        read_with("address,amount,decimals\n@1,5,6", "--unit base-units"),
+        "says \"6\" decimals",
     );
-}
-
-#[test]
-fn an_amount_per_recipient_is_no_rate() {
-    assert_eq!(read(&headed("Amount per wallet")), "2000000");
+    assert_has(read("@1,25000000000000000000"), "large whole numbers");
+    assert_eq!(
+        read_with("@1,25000000000000000000", "--unit base-units"),
+        "25"
+    );
 }

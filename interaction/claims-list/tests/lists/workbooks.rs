@@ -2,9 +2,9 @@
 
 use std::io::{Cursor, Write as _};
 
-use claims_list::{List, Options};
 use rust_xlsxwriter::{ExcelDateTime, Format, Workbook, Worksheet};
 
+use crate::line::reading;
 use crate::{assert_has, fill, outcome, workbook};
 
 fn sheet(rows: u32) -> Worksheet {
@@ -28,7 +28,11 @@ fn save(sheets: impl IntoIterator<Item = Worksheet>) -> Vec<u8> {
 fn the_sample_workbook_and_its_twin_agree() {
     let rows = |name: &str| {
         let path = format!("{}/../samples/{name}", env!("CARGO_MANIFEST_DIR"));
-        let list = List::read(path.as_ref(), &Options::new(18)).unwrap();
+        let list = reading(&std::fs::read(path).unwrap(), "")
+            .unwrap()
+            .parts
+            .remove(0)
+            .list;
         list.rows()
             .iter()
             .map(|row| (row.address, row.claim_type, row.amount))
@@ -46,7 +50,7 @@ fn numbers_are_read_as_they_were_typed() {
         .unwrap();
     sheet.write(5, 1, "0.123456789012345678").unwrap();
     assert_eq!(
-        outcome(&save([sheet]), &Options::new(18)),
+        outcome(&save([sheet]), ""),
         "0.1 1.234 0.0000001 99999999999999 0.123456789012345678"
     );
 }
@@ -66,7 +70,7 @@ fn rounded_numbers_and_dates_are_refused() {
         .write_with_format(4, 1, date, &Format::new().set_num_format("d.m"))
         .unwrap();
     sheet.write(5, 1, true).unwrap();
-    let error = outcome(&save([sheet]), &Options::new(18));
+    let error = outcome(&save([sheet]), "");
     assert_eq!(error.matches("may have been rounded").count(), 3, "{error}");
     assert_has(&error, "row 5: the amount is a date");
     assert_has(&error, "row 6: the amount is a truth value");
@@ -79,10 +83,7 @@ fn a_number_with_more_digits_than_a_float_is_not_rounded_in_silence() {
         let sheet = fill(&format!(
             r#"<sheetData>{header}<row><c t="str"><v>@1</v></c><c><v>{number}</v></c></row></sheetData>"#
         ));
-        outcome(
-            &workbook::of_parts(sheet.as_bytes(), b"", b""),
-            &Options::new(18),
-        )
+        outcome(&workbook::of_parts(sheet.as_bytes(), b"", b""), "")
     };
     assert_has(
         read("1000.000000000000000001"),
@@ -100,33 +101,22 @@ fn two_sheets_with_addresses_need_a_choice() {
         sheet.write(1, 1, amount).unwrap();
         sheet
     };
-    let mut options = Options::new(18);
-    assert_eq!(
-        outcome(&save([Worksheet::new(), with_amount(1)]), &options),
-        "1"
-    );
+    assert_eq!(outcome(&save([Worksheet::new(), with_amount(1)]), ""), "1");
     let both = save([with_amount(1), with_amount(2)]);
-    assert_has(outcome(&both, &options), "--sheet");
-    options.sheet = Some("Sheet2".to_owned());
-    assert_eq!(outcome(&both, &options), "2");
+    assert_has(outcome(&both, ""), "--sheet");
+    assert_eq!(outcome(&both, "--sheet Sheet2"), "2");
 }
 
 #[test]
 fn a_damaged_workbook_is_refused() {
     let whole = save([sheet(1)]);
-    assert_has(
-        outcome(&whole[..whole.len() / 2], &Options::new(18)),
-        "cannot be read",
-    );
-    assert_has(outcome(b"\xd0\xcf\x11\xe0", &Options::new(18)), "old .xls");
+    assert_has(outcome(&whole[..whole.len() / 2], ""), "cannot be read");
+    assert_has(outcome(b"\xd0\xcf\x11\xe0", ""), "old .xls");
     let uncalculated = fill(
         r#"<sheetData><row><c t="str"><v>@1</v></c><c><v>1</v></c></row><row><c t="str"><v>@2</v></c><c><f>B1</f></c></row></sheetData>"#,
     );
     assert_has(
-        outcome(
-            &workbook::of_parts(uncalculated.as_bytes(), b"", b""),
-            &Options::new(18),
-        ),
+        outcome(&workbook::of_parts(uncalculated.as_bytes(), b"", b""), ""),
         "never calculated",
     );
 }
@@ -142,7 +132,7 @@ fn an_xls_file_whose_text_is_cut_short_is_refused() {
         .write_all(strings)
         .unwrap();
     assert_has(
-        outcome(file.into_inner().get_ref(), &Options::new(18)),
+        outcome(file.into_inner().get_ref(), ""),
         "the workbook is damaged",
     );
 }

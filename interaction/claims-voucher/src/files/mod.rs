@@ -3,12 +3,10 @@
 mod replace;
 
 use std::fs::File;
-use std::io;
 use std::io::{BufRead, BufReader, Read, Write};
 use std::path::Path;
 
 use atomic_write_file::AtomicWriteFile;
-use encoding_rs::{UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use zeroize::Zeroizing;
 
@@ -18,26 +16,19 @@ use crate::{Error, Result, require};
 /// Far above any key, keystore, password or link.
 const MAX_SMALL_FILE: u64 = 1 << 20;
 
-/// Turns UTF-16 into UTF-8 and drops a byte-order mark. All other bytes pass unchanged.
-pub fn decode(source: impl Read) -> io::Result<impl BufRead> {
-    let mut source = BufReader::new(source);
-    let unmarked_utf16 = match source.fill_buf()? {
-        [1..=127, 0, 1..=127, 0, ..] => Some(UTF_16LE),
-        [0, 1..=127, 0, 1..=127, ..] => Some(UTF_16BE),
-        _ => None,
-    };
+/// Drops a byte-order mark, and turns UTF-16 that has one into UTF-8. All other bytes pass unchanged.
+pub fn decode(source: impl Read) -> impl BufRead {
     let decoder = DecodeReaderBytesBuilder::new()
-        .encoding(unmarked_utf16)
         .utf8_passthru(true)
         .strip_bom(true)
         .build(source);
-    Ok(BufReader::with_capacity(1 << 16, decoder))
+    BufReader::with_capacity(1 << 16, decoder)
 }
 
 /// The bytes as trimmed text, or nothing if they are binary.
 pub fn as_text(bytes: &[u8]) -> Option<Zeroizing<String>> {
     let mut text = Zeroizing::new(String::with_capacity(bytes.len()));
-    decode(bytes).ok()?.read_to_string(&mut text).ok()?;
+    decode(bytes).read_to_string(&mut text).ok()?;
     let is_binary = text.contains(|c: char| c.is_control() && !c.is_whitespace());
     (!is_binary).then(|| Zeroizing::new(text.trim().to_owned()))
 }
@@ -80,7 +71,7 @@ pub fn read_password(path: &Path) -> Result<Zeroizing<String>> {
     require!(path.exists(), "the password file does not exist");
     let mut text = Zeroizing::new(String::with_capacity(1 << 12));
     decode(read_secret(path)?.as_slice())
-        .and_then(|mut reader| reader.read_to_string(&mut text))
+        .read_to_string(&mut text)
         .map_err(Error::file(path))?;
     Ok(Zeroizing::new(
         text.split(['\r', '\n'])
@@ -91,7 +82,7 @@ pub fn read_password(path: &Path) -> Result<Zeroizing<String>> {
 }
 
 /// Writes a secret that only the user can read, whole or not at all, and never over another file.
-pub(crate) fn create_secret(path: &Path, content: &[u8]) -> Result<()> {
+pub fn create_secret(path: &Path, content: &[u8]) -> Result<()> {
     let folder = path.parent().filter(|folder| *folder != Path::new(""));
     let folder = folder.unwrap_or(Path::new("."));
     let create = || {

@@ -47,7 +47,7 @@ pub trait FileKind {
 /// Enough of a file's text to tell its kind. Empty if it can't be read.
 pub fn start_of(path: &Path) -> String {
     let mut start = Vec::new();
-    let text = File::open(path).and_then(decode);
+    let text = File::open(path).map(decode);
     text.and_then(|text| text.take(1 << 18).read_to_end(&mut start))
         .ok();
     String::from_utf8_lossy(&start).into_owned()

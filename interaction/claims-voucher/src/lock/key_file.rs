@@ -74,6 +74,13 @@ impl Signer {
     /// Makes a random ed25519 or BLS key, and saves it as a wallet's or a validator's PEM file that
     /// only the user can read, and that [`Self::read`] opens. It fails if the file exists.
     pub fn create(path: &Path, scheme: Scheme) -> Result<Self> {
+        let (signer, pem) = Self::generate(scheme)?;
+        files::create_secret(path, pem.as_bytes())?;
+        Ok(signer)
+    }
+
+    /// As [`Self::create`], with the text of the file in place of the file.
+    pub fn generate(scheme: Scheme) -> Result<(Self, Zeroizing<String>)> {
         require!(
             matches!(scheme, Scheme::Ed25519 | Scheme::Bls),
             "a new key is for ed25519 or bls, not {scheme}"
@@ -97,8 +104,7 @@ impl Signer {
         let config = pem::EncodeConfig::new().set_line_ending(pem::LineEnding::LF);
         let text = Zeroizing::new(pem::encode_config(&block, config));
         drop(Zeroizing::new(block.into_contents()));
-        files::create_secret(path, text.as_bytes())?;
-        Ok(signer)
+        Ok((signer, text))
     }
 }
 

@@ -240,3 +240,5 @@ impl fmt::Display for Method {
         })
     }
 }
+
+crate::serde_as_text!(Scheme);

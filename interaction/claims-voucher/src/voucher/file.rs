@@ -29,7 +29,7 @@ pub struct Summary {
 /// Reads a file's vouchers, which must be at least one and all for the same escrow.
 pub fn read(path: &Path) -> Result<(Scope, impl Iterator<Item = Result<Voucher>> + Send + use<>)> {
     let mut text = File::open(path)
-        .and_then(files::decode)
+        .map(files::decode)
         .map_err(Error::file(path))?;
     let name = path.display().to_string();
     // The JSON parser quotes what it does not expect, and this could be a key given by mistake.
@@ -163,7 +163,7 @@ impl FileKind for VouchersOf {
 
     /// A line that is damaged does not count, so that a file which was cut short can be made again.
     fn recognises(&self, path: &Path) -> bool {
-        let Ok(text) = File::open(path).and_then(files::decode) else {
+        let Ok(text) = File::open(path).map(files::decode) else {
             return false;
         };
         let is_own = |other: &Self| other == self;

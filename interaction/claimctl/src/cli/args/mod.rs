@@ -1,12 +1,10 @@
 //! Groups of arguments that several commands share.
 
-mod campaign;
 mod code;
 mod cover;
 mod key;
 mod list;
 mod network;
-mod per_token;
 mod schedule;
 mod site;
 mod terms;
@@ -18,13 +16,11 @@ use std::path::Path;
 
 use claims_voucher::{Result, invalid, require};
 
-pub use self::campaign::*;
 pub use self::code::*;
 pub use self::cover::*;
 pub use self::key::*;
 pub use self::list::*;
 pub use self::network::*;
-pub use self::per_token::*;
 pub use self::schedule::*;
 pub use self::site::*;
 pub use self::terms::*;

@@ -211,6 +211,7 @@ pub fn site_of(options: &SiteOptions, network: &NetworkArgs, contract: &Contract
             WalletConnect::new(id, relay)
         })?,
         vouchers_from: parsed("--vouchers-from", &options.vouchers_from, str::parse)?,
+        unchanged: Default::default(),
         keep: if options.drops_vouchers {
             Keep::Nothing
         } else {
@@ -231,7 +232,7 @@ fn visitors_gateway(
     if let Some(chain) = public_chain(contract.gateway().chain_id()) {
         return chain.gateway.parse();
     }
-    PublicUrl::from_private(network.gateway_url().unwrap_or_default()).map_err(|cause| {
+    PublicUrl::from_private(&network.gateway_url().unwrap_or_default()).map_err(|cause| {
         invalid!("--gateway: {cause}").hint("pass --public-gateway with one for visitors")
     })
 }

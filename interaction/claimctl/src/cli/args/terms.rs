@@ -1,7 +1,7 @@
 //! The arguments that describe an escrow: its payment, deadline, locks and terms.
 
 use claims_chain::{Contract, RateLimit, Terms, verifiers};
-use claims_list::{When, require_no_bare_m};
+use claims_list::{Length, PerToken, When, for_token};
 use claims_voucher::{
     About as _, Address, Amount, Denomination, Lock, Locks, Payment, Result, Seconds, Time, Token,
     invalid, require,
@@ -9,7 +9,6 @@ use claims_voucher::{
 use clap::Args;
 
 use super::schedule::ScheduleArgs;
-use crate::cli::args::{PerToken, for_token};
 use crate::cli::{args, console};
 
 #[derive(Args)]
@@ -106,11 +105,10 @@ pub struct TermsArgs {
 
 /// A minute in place of a month would let a thief take 43,200 times as much.
 fn window(text: &str) -> Result<Seconds> {
-    require!(
-        require_no_bare_m(text).is_ok(),
-        "m could be minutes or months: write min, or days as in 30d"
-    );
-    text.parse()
+    let length: Length = text.parse()?;
+    length
+        .in_seconds()
+        .ok_or_else(|| invalid!("months differ in length: write days, as in 30d"))
 }
 
 impl TermsArgs {

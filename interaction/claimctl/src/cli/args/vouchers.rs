@@ -20,6 +20,10 @@ pub struct PositionArgs {
 }
 
 impl PositionArgs {
+    pub fn is_given(&self) -> bool {
+        self.position.is_some()
+    }
+
     /// The lock's index: as the escrow has it, or as the user says, or else `default`.
     pub fn of_lock(
         &self,

@@ -1,16 +1,17 @@
 //! Who sends, and how: with a key, through files that are signed elsewhere, or by proposing to a safe.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use claims_chain::{
-    Call, Contract, Delivery, Fees, Gateway, Prepared, Receipt, Sender, Session, Transaction,
-    Wallet,
+    Call, Contract, Delivery, Fees, Gateway, Outbox, Prepared, Receipt, Sender, Session,
+    Transaction, Wallet,
 };
 use claims_voucher::{Address, Denomination, Result, invalid, require};
 use clap::Args;
 use indicatif::ProgressBar;
 
 use super::key::PasswordArgs;
+use super::network::variable;
 use crate::cli::output::Output;
 use crate::cli::{console, delivery};
 
@@ -20,10 +21,14 @@ const HASHES_SHOWN: usize = 100;
 #[derive(Args)]
 #[command(next_help_heading = "Wallet")]
 pub struct WalletArgs {
-    /// The wallet that sends and pays the fee: a PEM or a keystore
-    #[arg(long, value_name = "FILE", visible_alias = "keystore")]
-    #[arg(required_unless_present = "sender", conflicts_with = "sender")]
-    pub pem: Option<PathBuf>,
+    /// The wallet that sends and pays the fee: a PEM or a keystore [default: $CLAIMS_PEM]
+    #[arg(
+        long,
+        value_name = "FILE",
+        visible_alias = "keystore",
+        conflicts_with = "sender"
+    )]
+    pem: Option<PathBuf>,
     #[command(flatten)]
     password: PasswordArgs,
     /// In place of --pem: a wallet whose key is elsewhere, such as a Ledger or a guarded account
@@ -46,27 +51,33 @@ pub struct WalletArgs {
 impl WalletArgs {
     pub fn open<'a>(&self, contract: &'a Contract) -> Result<Wallet<'a>> {
         let sender = self.sender(contract.gateway())?;
-        Ok(Wallet::of(contract, sender, self.multisig)?.repeating(self.again))
+        Wallet::of(contract, sender, self.multisig)
     }
 
     /// For work that can't wait for anyone's signature.
     pub fn open_with_key<'a>(&self, contract: &'a Contract) -> Result<Wallet<'a>> {
         require!(
-            self.pem.is_some() && self.multisig.is_none(),
+            self.sender.is_none() && self.multisig.is_none(),
             "this command signs as it goes, so it needs --pem, and takes neither --unsigned nor \
              --multisig"
         );
         self.open(contract)
     }
 
+    pub fn pem(&self) -> Option<PathBuf> {
+        self.pem
+            .clone()
+            .or_else(|| variable("CLAIMS_PEM").map(PathBuf::from))
+    }
+
     pub fn sender<'a>(&self, gateway: &'a Gateway) -> Result<Sender<'a>> {
-        Ok(match self.sender {
-            Some(address) => Sender::without_key(gateway, address)?,
-            None => {
-                let path = self.pem.as_deref().ok_or_else(|| invalid!("pass --pem"))?;
-                Sender::with_key(gateway, &self.password.unlock(path, None)?)?
-            }
-        })
+        if let Some(address) = self.sender {
+            return Sender::without_key(gateway, address);
+        }
+        let path = self.pem().ok_or_else(|| {
+            invalid!("this command needs a wallet").hint("pass --pem, or set CLAIMS_PEM")
+        })?;
+        Sender::with_key(gateway, &self.password.unlock(&path, None)?)
     }
 
     /// Says what is about to be sent, and asks.
@@ -99,29 +110,31 @@ impl WalletArgs {
         }
     }
 
-    /// Tries the calls, and asks. `journals` is nothing if the command keeps its own record of them.
-    pub fn approve(
-        &self,
-        wallet: &Wallet,
-        calls: &[Call],
-        what: &str,
-        journals: Option<&Path>,
-    ) -> Result<Prepared> {
-        let prepared = console::while_busy("Trying it", || wallet.prepare_all(calls, journals))?;
-        if !prepared.transactions.is_empty() {
-            self.confirm(wallet, what, Fees::of(&prepared.transactions))?;
+    /// Asks, unless there is nothing left to send.
+    pub fn approve(&self, wallet: &Wallet, prepared: &Prepared, what: &str) -> Result<()> {
+        if prepared.transactions.is_empty() {
+            return Ok(());
         }
-        Ok(prepared)
+        self.confirm(wallet, what, Fees::of(&prepared.transactions))
     }
 
-    /// Sends calls that were approved, or writes them to files. `ended` is told of each that runs.
+    /// Tries the calls of a command that has no outbox of its own.
+    pub fn prepare(
+        &self,
+        session: &mut Session,
+        wallet: &Wallet,
+        calls: &[Call],
+    ) -> Result<Prepared> {
+        console::while_busy("Trying it", || session.prepare(wallet, calls, self.again))
+    }
+
+    /// Sends what [`Self::prepare`] gave, or writes it to files.
     pub fn deliver(
         &self,
         session: &mut Session,
         wallet: &Wallet,
         prepared: &Prepared,
-        mut ended: impl FnMut(&Receipt),
-    ) -> claims_voucher::Result<Delivery> {
+    ) -> Result<Delivery> {
         if let Some(earlier) = &prepared.earlier {
             console::note(format_args!(
                 "an earlier run of this command did it in transaction {}, so nothing was sent: to \
@@ -130,9 +143,20 @@ impl WalletArgs {
             ));
         }
         let bar = announce(&prepared.transactions);
-        session.deliver(wallet, prepared, self.unsigned.as_deref(), |receipt| {
-            bar.inc(1);
-            ended(receipt);
+        session.deliver(wallet, prepared, self.unsigned.as_deref(), |_| bar.inc(1))
+    }
+
+    /// As [`Self::deliver`], for calls that have their slots in this outbox.
+    pub fn deliver_from(
+        &self,
+        outbox: &mut dyn Outbox,
+        session: &mut Session,
+        wallet: &Wallet,
+        prepared: &Prepared,
+    ) -> Result<Delivery> {
+        let bar = announce(&prepared.transactions);
+        session.deliver_from(outbox, wallet, prepared, self.unsigned.as_deref(), |_| {
+            bar.inc(1)
         })
     }
 
@@ -145,8 +169,9 @@ impl WalletArgs {
         what: &str,
         sent: impl FnOnce(Vec<Receipt>) -> Result<Output>,
     ) -> Result<Output> {
-        let prepared = self.approve(wallet, calls, what, Some(session.journals()))?;
-        let delivered = self.deliver(session, wallet, &prepared, |_| {})?;
+        let prepared = self.prepare(session, wallet, calls)?;
+        self.approve(wallet, &prepared, what)?;
+        let delivered = self.deliver(session, wallet, &prepared)?;
         delivery::output(wallet, &prepared, delivered, sent)
     }
 

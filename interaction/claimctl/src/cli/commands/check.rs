@@ -1,123 +1,134 @@
 //! `check`.
 
-use std::time::Duration;
+use std::io::{self, Write};
 
-use claims_chain::Gateway;
-use claims_list::{Part, Schedule, Source, write_csv};
-use claims_voucher::{Address, ClaimType, Result, Seconds, invalid, require, totals_in_words};
+use claims_list::{Context, Part, Reading};
+use claims_voucher::{Address, Amount, ClaimType, Result, Time, Token, counted, totals_in_words};
 use clap::Args;
 use serde_json::json;
 
-use super::escrow::schedule;
-use crate::cli::args::{CampaignArgs, DEFAULT_TIMEOUT, ListArgs, Reader, ScheduleArgs};
-use crate::cli::console::counted;
+use crate::cli::args::{ListArgs, NetworkArgs, ScheduleArgs};
+use crate::cli::lookup::Answers;
 use crate::cli::output::Output;
 use crate::cli::{args, console};
 
 #[derive(Args)]
 #[command(
-    mut_arg("token", |arg| arg.help("The token to be paid; a list that names another is refused")),
-    mut_args(args::with_any_part_of_a_schedule)
+    mut_args(args::with_any_part_of_a_schedule),
+    after_help = "Examples:\n  claimctl check list.xlsx --token REWARD-a1b2c3 --gateway URL\n  \
+                  claimctl check list.xlsx --decimals 18"
 )]
 pub struct Check {
-    #[command(flatten)]
-    list: ListArgs,
-    /// The token's decimals
-    #[arg(long, value_name = "N", value_parser = args::decimals(), required_unless_present = "gateway")]
+    /// The token to be paid; a list that names another is refused [default: each row's own]
+    #[arg(long)]
+    token: Option<Token>,
+    /// The token's decimals, to do without a gateway
+    #[arg(long, value_name = "N", value_parser = args::decimals())]
     decimals: Option<u8>,
-    /// In place of --decimals: read the list as `airdrop` does, with tokens, schedules and herotags
-    #[arg(long, value_name = "URL")]
-    gateway: Option<String>,
-    #[command(flatten)]
-    campaign: CampaignArgs,
-    /// The contract that will pay; a list that has it as a recipient is refused
-    #[arg(long, value_name = "ADDRESS")]
-    contract: Option<Address>,
     /// The claim type of rows that name none
     #[arg(long = "type", value_name = "TYPE", default_value_t)]
     claim_type: ClaimType,
     #[command(flatten)]
+    list: ListArgs,
+    #[command(flatten)]
     schedule: ScheduleArgs,
+    #[command(flatten)]
+    network: NetworkArgs,
 }
 
 impl Check {
     pub fn run(self, as_json: bool) -> Result<()> {
-        let Some(decimals) = self.decimals else {
-            return self.campaign(as_json);
+        let is_online = self.network.is_wanted(self.decimals.is_some());
+        let gateway = is_online.then(|| self.network.gateway()).transpose()?;
+        let contract = self.network.contract()?;
+        let now = match &gateway {
+            Some(gateway) => gateway.height(contract.unwrap_or(Address([0; 32])))?.time,
+            None => Time::by_the_clock(),
         };
-        require!(
-            self.schedule.given() == Schedule::default(),
-            invalid!("a schedule is only checked with a network")
-                .hint("pass --gateway in place of --decimals")
-        );
-        let token = self.campaign.token()?;
-        let list = self.list.read(
-            decimals,
-            token.as_ref(),
-            self.contract,
-            Some(self.claim_type),
-        )?;
-        let (count, total) = (list.rows().len(), list.total());
-        console::output(|out| {
-            if !as_json {
-                return list.write_csv(out);
-            }
-            // Row by row, as a long list would not fit in memory as one JSON value.
-            write!(
-                out,
-                r#"{{"count":{count},"total":"{total}","origin":{},"notes":{},"rows":["#,
-                json!(list.origin()),
-                json!(list.notes())
-            )?;
-            for (index, row) in list.rows().iter().enumerate() {
-                let row = json!({"row": row.number, "address": row.address, "type": row.claim_type, "amount": row.amount});
-                write!(out, "{}{row}", if index == 0 { "" } else { "," })?;
-            }
-            Ok(writeln!(out, "]}}")?)
+        let answers = Answers::new(gateway.as_ref());
+        let reading = self.list.read(&Context {
+            token: self.token,
+            decimals: self.decimals,
+            contract,
+            claim_type: Some(self.claim_type),
+            schedule: self.schedule.given(),
+            ..Context::new(&answers, now)
         })?;
-        let tokens = total.to_tokens(decimals);
-        console::tell(format_args!(
-            "{}, total {tokens} ({total} base units)",
-            counted(count, "recipient")
-        ));
-        Ok(())
-    }
+        let timings = Vec::from_iter(reading.parts.iter().map(|part| part.timing));
+        self.schedule.review(&timings, now)?;
 
-    fn campaign(&self, as_json: bool) -> Result<()> {
-        let url = self.gateway.as_deref().unwrap_or_default();
-        let gateway = Gateway::connect(
-            url,
-            Duration::from_secs(DEFAULT_TIMEOUT.parse::<Seconds>()?.0),
-        )?;
-        let now = gateway
-            .height(self.contract.unwrap_or(Address([0; 32])))?
-            .time;
-        let reader = Reader::new(&gateway, self.contract, self.schedule.given(), now);
-        let sheet = reader.read(&Source::open(&self.list.list)?, &self.list, &self.campaign)?;
-        sheet.show_notes();
-        sheet.settle_doubts(false)?;
-        self.schedule
-            .review(&Vec::from_iter(sheet.parts.iter().map(|it| it.timing)), now)?;
-        let part = |Part { unit, timing, list }: &Part| {
-            let output = Output::default()
-                .token(unit)
-                .amount("total", list.total(), unit);
-            schedule(output.number("recipients", list.rows().len()), *timing)
-        };
-        match as_json {
-            true => Output::default()
-                .sections("escrows", sheet.parts.iter().map(part).collect())
-                .print(true)?,
-            false => console::output(|out| write_csv(&sheet.parts, out))?,
-        }
-        let totals = totals_in_words(&Vec::from_iter(
-            sheet.parts.iter().map(|it| (&it.unit, it.list.total())),
-        ))?;
-        console::tell(format_args!(
-            "{}, total {}",
-            counted(sheet.parts.len(), "escrow"),
-            totals.join(", ")
-        ));
+        console::output(|out| {
+            if as_json {
+                write_json(&reading, out)
+            } else {
+                reading.write_csv(out)
+            }
+        })?;
+        console::tell(summary(&reading.parts)?);
         Ok(())
     }
+}
+
+fn count(parts: &[Part]) -> usize {
+    parts.iter().map(|part| part.list.rows().len()).sum()
+}
+
+fn summary(parts: &[Part]) -> Result<String> {
+    if let [Part { list, decimals, .. }] = parts {
+        let total = list.total();
+        return Ok(format!(
+            "{}, total {} ({total} base units)",
+            counted(count(parts), "recipient"),
+            total.to_tokens(*decimals)
+        ));
+    }
+    let totals = if parts[0].token.is_some() {
+        let units = parts.iter().map(Part::unit).collect::<Result<Vec<_>>>()?;
+        let amounts = Vec::from_iter(units.iter().zip(parts.iter().map(|part| part.list.total())));
+        totals_in_words(&amounts)?.join(", ")
+    } else {
+        Amount::sum(parts.iter().map(|part| part.list.total()))?.to_tokens(parts[0].decimals)
+    };
+    Ok(format!(
+        "{} in {}, total {totals}",
+        counted(count(parts), "row"),
+        counted(parts.len(), "escrow")
+    ))
+}
+
+/// Row by row, as a long list would not fit in memory as one JSON value.
+fn write_json(reading: &Reading, out: &mut dyn Write) -> io::Result<()> {
+    let parts = &reading.parts;
+    let has_one_token = parts.iter().all(|part| part.token == parts[0].token);
+    let total = Amount::sum(parts.iter().map(|part| part.list.total()))
+        .ok()
+        .filter(|_| has_one_token);
+    let escrows = Vec::from_iter(parts.iter().map(|part| escrow(part).into_json()));
+    write!(
+        out,
+        r#"{{"count":{},"total":{},"origin":{},"notes":{},"escrows":{},"rows":["#,
+        count(parts),
+        json!(total),
+        json!(reading.notes.first()),
+        json!(reading.notes.get(1..)),
+        json!(escrows)
+    )?;
+    let mut separator = "";
+    for (index, part) in parts.iter().enumerate() {
+        for row in part.list.rows() {
+            let row = json!({"row": row.number, "address": row.address, "type": row.claim_type, "amount": row.amount, "escrow": index});
+            write!(out, "{separator}{row}")?;
+            separator = ",";
+        }
+    }
+    writeln!(out, "]}}")
+}
+
+fn escrow(part: &Part) -> Output {
+    Output::default()
+        .optional("token", part.token.as_ref(), Output::text)
+        .number("decimals", part.decimals)
+        .text("total", part.list.total())
+        .number("recipients", part.list.rows().len())
+        .timing(part.timing)
 }

@@ -36,7 +36,7 @@ impl AmendArgs {
 
     /// The file's escrow and its token, if there is a gateway to ask. That escrow must cover the file.
     fn look_up(&self) -> Result<Option<(Escrow, Denomination)>> {
-        let Some(contract) = self.network.connect_if_given()? else {
+        let Some(contract) = self.network.connect_if_wanted(self.position.is_given())? else {
             return Ok(None);
         };
         let (scope, vouchers) = self.file.read(None)?;
@@ -173,7 +173,7 @@ pub struct Messages {
 impl Messages {
     pub fn run(self, as_json: bool) -> Result<()> {
         let (scope, _) = self.file.read(None)?;
-        let contract = self.network.connect_if_given()?;
+        let contract = self.network.connect_if_wanted(false)?;
         let escrow = contract.map(|it| it.escrow_of(&scope)).transpose()?;
         if self.scheme.is_wallet() {
             self.file.show_nonce(escrow.as_ref())?;

@@ -14,7 +14,7 @@ use claims_voucher::{Amount, Result, TokenId, invalid, require};
 use clap::Args;
 
 use crate::builds::code_of;
-use crate::cli::args::{GatewayArgs, WalletArgs, note_unknown_code, read_code};
+use crate::cli::args::{NetworkArgs, WalletArgs, note_unknown_code, read_code};
 use crate::cli::output::Output;
 use crate::cli::{console, delivery};
 
@@ -38,7 +38,7 @@ pub struct Deploy {
     #[arg(long)]
     new: bool,
     #[command(flatten)]
-    network: GatewayArgs,
+    network: NetworkArgs,
     #[command(flatten)]
     wallet: WalletArgs,
 }
@@ -54,7 +54,7 @@ impl Deploy {
         } else if self.copy {
             code = code.as_copy();
         }
-        let gateway = self.network.connect()?;
+        let gateway = self.network.gateway()?;
         let sender = self.wallet.sender(&gateway)?;
         let setup = self.setup(&code, &gateway, &sender)?;
         let deployment = Deployment::prepare(&sender, &code, &setup)?;
@@ -116,7 +116,7 @@ impl Deploy {
                     .hint("leave out --token and --multisig")
             );
             let own = gateway.shard_of(sender.address());
-            match self.network.contract.map(|it| gateway.shard_of(it)) {
+            match self.network.contract()?.map(|it| gateway.shard_of(it)) {
                 Some(shard) => require!(
                     shard == own,
                     invalid!(

@@ -5,7 +5,7 @@ use claims_chain::{Call, Contract, Safe, codec};
 use claims_voucher::{Address, Error, ErrorKind, Result, invalid};
 use clap::Args;
 
-use crate::cli::args::GatewayArgs;
+use crate::cli::args::NetworkArgs;
 use crate::cli::output::Output;
 
 #[derive(Args)]
@@ -17,14 +17,14 @@ pub struct Inspect {
     /// The address of a contract or a verifier [default: that of --contract]
     address: Option<Address>,
     #[command(flatten)]
-    network: GatewayArgs,
+    network: NetworkArgs,
 }
 
 impl Inspect {
     pub fn run(self) -> Result<Output> {
-        let address = (self.address.or(self.network.contract))
+        let address = (self.address.or(self.network.contract()?))
             .ok_or_else(|| invalid!("name the address of a contract or a verifier"))?;
-        let contract = Contract::at(self.network.connect()?, address)?;
+        let contract = Contract::at(self.network.gateway()?, address)?;
         let account = contract.gateway().account(address)?;
         let hash = account.code_hash.unwrap_or_default();
         let (released, is_upgradeable) = (Released::with_hash(&hash), account.is_upgradeable());

@@ -4,13 +4,13 @@ use std::path::PathBuf;
 
 use claims_chain::{Call, Contract, Receipt, Session};
 use claims_list::When;
-use claims_voucher::{About as _, Address, Amount, Result, Seconds, invalid, require};
+use claims_voucher::{About as _, Address, Amount, Result, invalid, require};
 use clap::{ArgGroup, Args, Subcommand, value_parser};
 
 use super::harvest;
-use crate::cli::args::{DEFAULT_TIMEOUT, DepositArgs, NetworkArgs, WalletArgs};
+use crate::cli::args::{DepositArgs, NetworkArgs, WalletArgs};
 use crate::cli::output::Output;
-use crate::cli::{args, console, delivery};
+use crate::cli::{console, delivery};
 use crate::escrow_ids::EscrowIds;
 use crate::link::{Handout, Leftovers, Link, LinkMaker, MAX_LINKS, Order, PageUrl};
 
@@ -34,6 +34,7 @@ pub enum Command {
 }
 
 #[derive(Args)]
+#[command(mut_arg("contract", |arg| arg.help("Refuse a link that names any other contract [default: $CLAIMS_CONTRACT]")))]
 pub struct Redeem {
     /// A file with the link or its URL, or /dev/stdin with --yes
     link: PathBuf,
@@ -43,15 +44,8 @@ pub struct Redeem {
     /// The escrow's id, if `link make` was stopped before it could add it to the link
     #[arg(long, value_name = "ID")]
     escrow: Option<u64>,
-    /// The URL of a MultiversX gateway; the link names the contract
-    #[arg(long, value_name = "URL")]
-    gateway: String,
-    /// Refuse a link that names any other contract
-    #[arg(long, value_name = "ADDRESS")]
-    contract: Option<Address>,
-    /// How long to wait for one answer or one transaction, retries included
-    #[arg(long, value_name = "DURATION", default_value = DEFAULT_TIMEOUT)]
-    timeout: Seconds,
+    #[command(flatten)]
+    network: NetworkArgs,
     #[command(flatten)]
     wallet: WalletArgs,
 }
@@ -81,12 +75,13 @@ impl Redeem {
         let mut link = Link::read(&self.link)?;
         link.escrow = self.escrow.unwrap_or(link.escrow);
         require!(
-            self.contract
+            self.network
+                .contract()?
                 .is_none_or(|contract| contract == link.contract),
             "the link is for the contract {}",
             link.contract
         );
-        let contract = args::connect(&self.gateway, link.contract, self.timeout)?;
+        let contract = Contract::at(self.network.gateway()?, link.contract)?;
         let wallet = self.wallet.open(&contract)?;
         let voucher = link.voucher(&contract, self.to.unwrap_or(wallet.address()))?;
         harvest::send(session, &self.wallet, &wallet, &voucher, None)
@@ -215,26 +210,17 @@ impl Make {
         }
 
         let what = describe(maker.order(), calls.len())?;
-        let prepared = self
-            .wallet
-            .approve(&wallet, &calls, &what, Some(session.journals()))?;
-        maker.commit(&prepared.transactions)?;
-        let mut receipts = Vec::new();
-        let delivered = self
-            .wallet
-            .deliver(session, &wallet, &prepared, |it| receipts.push(it.clone()));
-        // The links that did open are saved even if others failed.
-        let saved = if wallet.is_proposer() {
-            Ok(())
-        } else {
-            maker.take(&receipts)
-        };
+        let prepared = console::while_busy("Trying it", || maker.prepare(&calls))?;
+        self.wallet.approve(&wallet, &prepared, &what)?;
+        maker.commit(&prepared)?;
         let unfinished = format!(
             "{} holds the secrets, but not every escrow id: run this again to finish",
             self.out.display()
         );
-        let delivered = delivered.about(&unfinished)?;
-        saved.about(&unfinished)?;
+        let delivered = self
+            .wallet
+            .deliver_from(&mut maker, session, &wallet, &prepared)
+            .about(&unfinished)?;
         if !wallet.sends_directly() {
             console::note(format_args!("{unfinished}, once the calls have run"));
         }
@@ -278,11 +264,7 @@ fn describe(order: &Order, count: usize) -> Result<String> {
 
 fn finish(maker: LinkMaker, receipts: &[Receipt]) -> Result<Output> {
     let output = output(&maker, receipts)?;
-    let finished = maker.finish();
-    match receipts.iter().find_map(Receipt::failure) {
-        Some(cause) => finished.about(cause)?,
-        None => finished?,
-    }
+    maker.finish()?;
     Ok(output)
 }
 

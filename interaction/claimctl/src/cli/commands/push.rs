@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use claims_chain::{QUIETLY, Session, ask_each};
+use claims_chain::{QUIETLY, Session, Spent, ask_each};
 use claims_voucher::{
     About as _, Address, Amount, Denomination, Result, totals_in_words, voucher_file,
 };
@@ -72,6 +72,7 @@ impl PushVouchers {
         } else {
             "voucher"
         };
+        let mut spent = Spent::default();
         if push.recipients() > 0 {
             let what = describe(&push, &verifiers, noun)?;
             if !wallet.sends_directly() {
@@ -83,11 +84,9 @@ impl PushVouchers {
                     .failing(failure(push.pushed(), gap, noun)));
             }
             self.wallet.confirm(&wallet, &what, push.fees())?;
-            let sent = push.send_noting(&Meter::default().progress(), |receipt| {
-                _ = session.note(receipt)
-            });
+            let sent = push.send(session, &Meter::default().progress());
             let paid = counted(push.pushed().recipients, noun);
-            sent.about(format_args!("it paid {paid}, and a rerun pays the rest"))?;
+            spent = sent.about(format_args!("it paid {paid}, and a rerun pays the rest"))?;
         }
 
         let pushed = push.pushed();
@@ -101,7 +100,7 @@ impl PushVouchers {
                  {target}`"
             ));
         }
-        Ok(output(pushed, &verifiers, is_campaign)?.failing(failure(pushed, gap, noun)))
+        Ok(output(pushed, spent, &verifiers, is_campaign)?.failing(failure(pushed, gap, noun)))
     }
 }
 
@@ -165,7 +164,12 @@ fn passed_over(pushed: &Pushed, verifiers: &[Verifier], is_campaign: bool) -> Ou
         .sections("unpaid", unpaid.collect())
 }
 
-fn output(pushed: &Pushed, verifiers: &[Verifier], is_campaign: bool) -> Result<Output> {
+fn output(
+    pushed: &Pushed,
+    spent: Spent,
+    verifiers: &[Verifier],
+    is_campaign: bool,
+) -> Result<Output> {
     let ids = Vec::from_iter(verifiers.iter().map(|it| it.escrow().id));
     let paid = match is_campaign {
         true => Output::default()
@@ -183,9 +187,9 @@ fn output(pushed: &Pushed, verifiers: &[Verifier], is_campaign: bool) -> Result<
         .number("queued", pushed.queued)
         .number("nothing_due", pushed.nothing_due)
         .and(passed_over(pushed, verifiers, is_campaign))
-        .number("transactions", pushed.hashes.len())
-        .json_only("hashes", &pushed.hashes[..])
-        .fee(pushed.fee))
+        .number("transactions", spent.hashes.len())
+        .json_only("hashes", &spent.hashes[..])
+        .fee(spent.fee))
 }
 
 fn describe(push: &Push, verifiers: &[Verifier], noun: &str) -> Result<String> {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use claims_chain::{QUIETLY, ask_each};
 use claims_voucher::files::FileKind as _;
-use claims_voucher::{Amount, ClaimType, Denomination, Result, invalid};
+use claims_voucher::{Amount, ClaimType, Denomination, Result};
 use clap::Args;
 
 use crate::cli::args::{ListArgs, NetworkArgs};
@@ -111,22 +111,15 @@ impl WriteReport {
         if IssuedVouchers::is_voucher_file(path) {
             return Ok(vec![of_file(path)?]);
         }
-        let token = contract.claim_token()?.ok_or_else(|| {
-            invalid!(
-                "{} is not a file of vouchers, and the contract's ledger has no token",
-                path.display()
-            )
-        })?;
-        let unit = contract.gateway().denomination(&token)?;
-        let (payer, claim_type) = (Some(contract.address()), Some(self.claim_type));
-        // A report pays nothing, so a list's doubts don't matter.
-        let list = (self.source).read_with_doubts(
-            unit.known_decimals()?,
-            Some(&token),
-            payer,
-            claim_type,
-        )?;
-        Ok(vec![Report::of_ledger(&contract, &list, unit, &progress)?])
+        let part = self
+            .source
+            .read_for_ledger(&contract, self.claim_type, None)?;
+        Ok(vec![Report::of_ledger(
+            &contract,
+            &part.list,
+            part.unit()?,
+            &progress,
+        )?])
     }
 }
 

@@ -1,15 +1,15 @@
 //! `reserve`.
 
-use claims_chain::{Session, Wallet};
+use claims_chain::{Session, Spent, Wallet};
 use claims_list::List;
-use claims_voucher::{ClaimType, Denomination, Result, invalid};
+use claims_voucher::{ClaimType, Denomination, Result};
 use clap::Args;
 
 use crate::cli::args::{ListArgs, NetworkArgs, WalletArgs};
 use crate::cli::console::counted;
 use crate::cli::output::Output;
 use crate::cli::{args, console};
-use crate::reserve::{Outcome, Reservation};
+use crate::reserve::Reservation;
 
 #[derive(Args)]
 pub struct Reserve {
@@ -33,22 +33,11 @@ pub struct Reserve {
 impl Reserve {
     pub fn run(self, session: &mut Session) -> Result<Output> {
         let contract = self.network.connect()?;
-        let token = contract.claim_token()?.ok_or_else(|| {
-            invalid!("the contract has no claim token").hint("its owner must call setClaimToken")
-        })?;
-        let unit = contract
-            .gateway()
-            .denomination(&token)?
-            .stated(self.decimals)?;
-        let (payer, claim_type) = (Some(contract.address()), Some(self.claim_type));
-        let list = (self.list).read_with_doubts(
-            unit.known_decimals()?,
-            Some(&token),
-            payer,
-            claim_type,
-        )?;
+        let part = self
+            .list
+            .read_for_ledger(&contract, self.claim_type, self.decimals)?;
         let wallet = self.wallet.open(&contract)?;
-        self.reserve(session, &wallet, &list, &unit)
+        self.reserve(session, &wallet, &part.list, &part.unit()?)
     }
 
     fn reserve(
@@ -58,11 +47,8 @@ impl Reserve {
         list: &List,
         unit: &Denomination,
     ) -> Result<Output> {
-        let (token, label) = (unit.token.clone(), self.label.as_deref());
-        let mut reservation = Reservation::new(wallet, token, list, label)?;
-        if !list.doubts.is_empty() {
-            args::settle_doubts(list, reservation.has_begun()?)?;
-        }
+        let mut reservation =
+            Reservation::new(wallet, unit.token.clone(), list, self.label.as_deref())?;
 
         let is_direct = wallet.sends_directly();
         let (plan, calls) = console::while_busy("Looking for earlier runs", || {
@@ -72,20 +58,21 @@ impl Reserve {
                 reservation.calls()
             }
         })?;
-        let (count, done) = (list.rows().len(), list.rows().len() - plan.rows);
-        let outcome = if plan.rows == 0 {
+        let count = list.rows().len();
+        let done = count - plan.rows;
+        let spent = if plan.rows == 0 {
             console::note(
                 "this list is already reserved, so nothing was sent: to pay it again, pass a new \
                  --label",
             );
-            Outcome::default()
+            Spent::default()
         } else {
             if done > 0 {
                 console::note(format_args!(
                     "an earlier run reserved {done} of the {count} rows"
                 ));
             }
-            if is_direct && plan.transactions > 2 && reservation.is_in_another_shard() {
+            if is_direct && plan.transactions > 2 && wallet.is_in_another_shard() {
                 console::note(
                     "batches cross shards one by one: a wallet in the contract's shard is many \
                      times faster",
@@ -108,15 +95,15 @@ impl Reserve {
             }
             self.wallet.confirm(wallet, &what, plan.fees())?;
             let bar = console::progress("Reserving", Some(count)).with_position(done as u64);
-            reservation.send(|rows| bar.set_position(rows as u64))?
+            reservation.send(session, plan.fees(), |rows| bar.set_position(rows as u64))?
         };
         Ok(Output::default()
             .number("recipients", count)
             .token(unit)
             .amount("total", list.total(), unit)
             .number("already_there", done)
-            .number("transactions", outcome.transactions.len())
-            .json_only("hashes", outcome.transactions)
-            .fee(outcome.fee))
+            .number("transactions", spent.hashes.len())
+            .json_only("hashes", spent.hashes)
+            .fee(spent.fee))
     }
 }

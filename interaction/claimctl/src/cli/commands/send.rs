@@ -8,7 +8,7 @@ use claims_voucher::{About as _, Amount, Denomination, Result, invalid};
 use clap::Args;
 
 use crate::airdrop::is_twin;
-use crate::cli::args::GatewayArgs;
+use crate::cli::args::NetworkArgs;
 use crate::cli::output::Output;
 use crate::cli::{console, delivery};
 
@@ -24,16 +24,16 @@ pub struct Send {
     #[arg(long, short)]
     yes: bool,
     #[command(flatten)]
-    network: GatewayArgs,
+    network: NetworkArgs,
 }
 
 impl Send {
     pub fn run(self, session: &mut Session) -> Result<Output> {
-        let gateway = self.network.connect()?;
+        let gateway = self.network.gateway()?;
         let files = Signed::read_all(
             &self.files,
             &gateway,
-            self.network.contract,
+            self.network.contract()?,
             session.journals(),
         )?;
         for file in &files {

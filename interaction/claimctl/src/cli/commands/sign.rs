@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use claims_chain::{Escrow, require_no_contracts, verifiers};
-use claims_list::List;
+use claims_chain::{Contract, Escrow, require_no_contracts, verifiers};
+use claims_list::{Context, List};
 use claims_voucher::{
     Domain, Lock, MerkleTree, Result, Scheme, Scope, Time, Token, Voucher, invalid, require,
     voucher_file,
@@ -11,6 +11,7 @@ use claims_voucher::{
 use clap::{Args, Subcommand};
 
 use crate::cli::args::{CoverArgs, KeyArgs, ListArgs, NetworkArgs, PositionArgs, show_token_nonce};
+use crate::cli::lookup::Answers;
 use crate::cli::output::Output;
 use crate::cli::{args, console};
 
@@ -25,10 +26,10 @@ pub struct Draft {
     #[arg(long, value_name = "FILE")]
     out: PathBuf,
     /// The token's decimals; a gateway knows them
-    #[arg(long, value_name = "N", value_parser = args::decimals(), required_unless_present = "gateway")]
+    #[arg(long, value_name = "N", value_parser = args::decimals())]
     decimals: Option<u8>,
     /// The contract's domain, as `escrow show` prints it; a gateway knows it
-    #[arg(long, value_name = "HEX", required_unless_present = "gateway")]
+    #[arg(long, value_name = "HEX")]
     domain: Option<Domain>,
     /// The escrow's token, with its nonce if it has one; a gateway knows it
     #[arg(long, value_name = "ID")]
@@ -98,25 +99,37 @@ impl Draft {
 
     fn prepare(&self) -> Result<Issue<'_>> {
         args::require_distinct(&self.out, &self.list.list)?;
-        let Some(contract) = self.network.connect_if_given()? else {
-            require_unexpired(self.expiry, Time::by_the_clock())?;
-            let (decimals, domain) = self
-                .decimals
-                .zip(self.domain)
-                .ok_or_else(|| invalid!("pass --decimals and --domain"))?;
-            let scope = Scope {
-                domain,
-                escrow: self.escrow,
-                token: self.token.clone().map(|token| token.id),
-            };
-            return Ok(Issue {
-                draft: self,
-                list: self.list.read(decimals, self.token.as_ref(), None, None)?,
-                decimals,
-                scope,
-                escrow: None,
-            });
+        let has_offline_flags = self.decimals.is_some() && self.domain.is_some();
+        match self.network.connect_if_wanted(has_offline_flags)? {
+            Some(contract) => self.prepare_for(&contract),
+            None => self.prepare_offline(),
+        }
+    }
+
+    fn prepare_offline(&self) -> Result<Issue<'_>> {
+        require_unexpired(self.expiry, Time::by_the_clock())?;
+        let (Some(decimals), Some(domain)) = (self.decimals, self.domain) else {
+            return Err(
+                invalid!("the contract's domain and the token's decimals are not known")
+                    .hint("pass --gateway and --contract, or else --domain and --decimals"),
+            );
         };
+        let scope = Scope {
+            domain,
+            escrow: self.escrow,
+            token: self.token.clone().map(|token| token.id),
+        };
+        let list = self.list.read_offline(self.token.clone(), decimals)?.list;
+        Ok(Issue {
+            draft: self,
+            list,
+            decimals,
+            scope,
+            escrow: None,
+        })
+    }
+
+    fn prepare_for(&self, contract: &Contract) -> Result<Issue<'_>> {
         let mut escrow = contract.escrow(self.escrow)?;
         verifiers::identify(contract.gateway(), &mut escrow.locks)?
             .iter()
@@ -126,31 +139,34 @@ impl Draft {
             self.domain.is_none_or(|domain| domain == scope.domain),
             invalid!("the contract's domain is {}", scope.domain).hint("leave out --domain")
         );
+        let is_held = |token: &Token| {
+            token.id == escrow.token.id && [0, escrow.token.nonce].contains(&token.nonce)
+        };
         require!(
-            self.token
-                .as_ref()
-                .is_none_or(|token| token.id == escrow.token.id
-                    && [0, escrow.token.nonce].contains(&token.nonce)),
+            self.token.as_ref().is_none_or(is_held),
             invalid!("the escrow holds {}", escrow.token).hint("leave out --token")
         );
-        let unit = contract
-            .gateway()
-            .denomination(&escrow.token)?
-            .stated(self.decimals)?;
-        let decimals = unit.known_decimals()?;
-        let list = self
-            .list
-            .read(decimals, Some(&unit.token), Some(contract.address()), None)?;
-        require_unexpired(self.expiry, contract.now()?)?;
+        let now = contract.now()?;
+        require_unexpired(self.expiry, now)?;
+
+        let answers = Answers::new(Some(contract.gateway()));
+        let part = self.list.read_one(&Context {
+            token: Some(escrow.token.clone()),
+            decimals: self.decimals,
+            contract: Some(contract.address()),
+            schedule: escrow.terms.timing().into(),
+            ..Context::new(&answers, now)
+        })?;
         if !self.list.allow_contracts {
-            require_no_contracts(contract.gateway(), list.addresses())?;
+            require_no_contracts(contract.gateway(), part.list.addresses())?;
         }
-        let entitlements = list.entitlements(Time::NEVER);
-        (self.cover).check(&contract, &escrow, &unit, entitlements, &self.out)?;
+        let entitlements = part.list.entitlements(Time::NEVER);
+        self.cover
+            .check(contract, &escrow, &part.unit()?, entitlements, &self.out)?;
         Ok(Issue {
             draft: self,
-            list,
-            decimals,
+            list: part.list,
+            decimals: part.decimals,
             scope,
             escrow: Some(escrow),
         })
@@ -245,7 +261,7 @@ impl Merkle {
                 expiry,
             } => {
                 require_unexpired(expiry, Time::by_the_clock())?;
-                let list = list.read(decimals, token.as_ref(), None, None)?;
+                let list = list.read_offline(token, decimals)?.list;
                 let count = list.rows().len();
                 console::tell(format_args!(
                     "{}, total {}",

@@ -6,13 +6,14 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use claims_chain::Gateway;
+use claims_list::PerToken;
 use claims_voucher::{
     About as _, Amount, Denomination, MAX_DECIMALS, Result, Seconds, invalid, require,
 };
 use clap::Args;
 
 use crate::airdrop::Overview;
-use crate::cli::args::{NetworkArgs, PerToken, WalletArgs, percent};
+use crate::cli::args::{NetworkArgs, WalletArgs, percent};
 use crate::cli::console;
 use crate::cli::output::Output;
 use crate::escrow_ids::{EscrowIds, in_ranges};
@@ -126,7 +127,7 @@ impl Serve {
 
     /// Beside the key, so that a second copy finds it from any folder.
     fn journal(&self) -> Result<PathBuf> {
-        let key = || fs::canonicalize(self.wallet.pem.as_ref()?).ok();
+        let key = || fs::canonicalize(self.wallet.pem()?).ok();
         let beside_key = || {
             Some(
                 key()

@@ -25,15 +25,10 @@ pub struct Verify {
     #[arg(long)]
     address: Option<Address>,
     /// With no gateway, check only the proofs, against this lock; repeat for each, in order
-    #[arg(
-        long = "lock",
-        value_name = "SCHEME:KEY",
-        required_unless_present = "gateway",
-        conflicts_with = "gateway"
-    )]
+    #[arg(long = "lock", value_name = "SCHEME:KEY", conflicts_with = "gateway")]
     locks: Vec<Lock>,
     /// How many of those locks a voucher must open, if there are several
-    #[arg(long, value_name = "M", conflicts_with = "gateway")]
+    #[arg(long, value_name = "M", requires = "locks")]
     threshold: Option<u8>,
     #[command(flatten)]
     network: NetworkArgs,
@@ -41,7 +36,12 @@ pub struct Verify {
 
 impl Verify {
     pub fn run(self) -> Result<Output> {
-        let contract = self.network.connect_if_given()?.map(|it| it.sharing());
+        let contract = self
+            .locks
+            .is_empty()
+            .then(|| self.network.connect())
+            .transpose()?;
+        let contract = contract.map(|contract| contract.sharing());
         let (path, meter) = (&self.file.vouchers, Meter::default());
         let mut findings = Findings {
             is_campaign: path.is_dir(),

@@ -83,32 +83,28 @@ pub fn send(
     let files = BTreeMap::from_iter(overview.issued().cloned());
     let (mut skipped, mut failed) = (Remarks::default(), Remarks::default());
     let mut steps = plan(&wallet, &ids, &files, action, &mut skipped, &mut failed)?;
-    let approve = |steps: &[Step], session: &Session| {
-        let mut what = Remarks::default();
-        steps.iter().for_each(|it| what.add(it.escrow.id, &it.what));
-        let what = Vec::from_iter(what.lines().iter().map(|it| console::sentence(it))).join("\n");
-        args.approve(
-            &wallet,
-            &Vec::from_iter(steps.iter().map(|it| it.call.clone())),
-            &what,
-            Some(session.journals()),
-        )
-    };
-    let prepared = match approve(&steps, session) {
+    let calls = |steps: &[Step]| Vec::from_iter(steps.iter().map(|step| step.call.clone()));
+    let prepared = match args.prepare(session, &wallet, &calls(&steps)) {
         Err(error) if steps.len() > 1 && error.kind == ErrorKind::Refused => {
             let before = steps.len();
             drop_refused(&wallet, &mut steps, &mut failed)?;
             if steps.is_empty() || steps.len() == before {
                 return Err(error);
             }
-            approve(&steps, session)?
+            args.prepare(session, &wallet, &calls(&steps))?
         }
         prepared => prepared?,
     };
+    let mut what = Remarks::default();
+    for step in &steps {
+        what.add(step.escrow.id, &step.what);
+    }
+    let what = Vec::from_iter(what.lines().iter().map(|line| console::sentence(line)));
+    args.approve(&wallet, &prepared, &what.join("\n"))?;
     let output = match steps.is_empty() {
         true => outcome(contract, &[], &mut failed)?,
         false => {
-            let delivered = args.deliver(session, &wallet, &prepared, |_| {})?;
+            let delivered = args.deliver(session, &wallet, &prepared)?;
             delivery::output(&wallet, &prepared, delivered, |receipts| {
                 outcome(
                     contract,
@@ -199,7 +195,7 @@ fn plan(
 
 fn drop_refused(wallet: &Wallet, steps: &mut Vec<Step>, failed: &mut Remarks) -> Result<()> {
     let refusals = ask_each(steps, "", QUIETLY, |step| {
-        match wallet.attempt(std::slice::from_ref(&step.call), None) {
+        match wallet.prepare(std::slice::from_ref(&step.call)) {
             Ok(_) => Ok(None),
             Err(refusal) if refusal.is_refusal() => Ok(Some(refusal.error)),
             Err(failure) => Err(failure.error),

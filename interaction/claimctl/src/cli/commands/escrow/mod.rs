@@ -15,7 +15,7 @@ use clap::{Args, Subcommand};
 
 use self::action::Action;
 use self::open::Open;
-pub use self::show::{schedule, show};
+pub use self::show::show;
 use crate::cli::args::{AmountArgs, LocksArgs, NetworkArgs, WalletArgs};
 use crate::cli::output::Output;
 

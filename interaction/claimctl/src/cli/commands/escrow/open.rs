@@ -1,6 +1,6 @@
 //! `escrow open`.
 
-use claims_chain::{Call, Fees, Session, Terms, Wallet, schedule_in_words};
+use claims_chain::{Call, Session, Terms, Wallet, schedule_in_words};
 use claims_voucher::{Locks, Payment, Result, invalid};
 use clap::Args;
 
@@ -45,15 +45,12 @@ impl Open {
         );
         let call = Call::open_escrow(payment.clone(), deadline, &locks, &terms);
         let wallet = self.wallet.open(&contract)?;
-        let journals = Some(session.journals());
-        let prepared = console::while_busy("Trying it", || wallet.prepare_all(&[call], journals))?;
-        if !prepared.transactions.is_empty() {
-            if !self.wallet.again {
-                require_no_twin(&wallet, &payment, &locks, &terms)?;
-            }
-            (self.wallet).confirm(&wallet, &what, Fees::of(&prepared.transactions))?;
+        let prepared = self.wallet.prepare(session, &wallet, &[call])?;
+        if !prepared.transactions.is_empty() && !self.wallet.again {
+            require_no_twin(&wallet, &payment, &locks, &terms)?;
         }
-        let delivered = self.wallet.deliver(session, &wallet, &prepared, |_| {})?;
+        self.wallet.approve(&wallet, &prepared, &what)?;
+        let delivered = self.wallet.deliver(session, &wallet, &prepared)?;
         delivery::output(&wallet, &prepared, delivered, |receipts| {
             let receipt = delivery::succeeded(receipts)?;
             let id = receipt.opened_escrow(contract.address())?;

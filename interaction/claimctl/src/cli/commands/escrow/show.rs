@@ -1,7 +1,7 @@
 //! `escrow show`.
 
 use claims_chain::{Contract, Escrow, RateLimit, Terms, verifiers};
-use claims_voucher::{Denomination, PERCENT_DECIMALS, Result, Timing, Vesting};
+use claims_voucher::{Denomination, Result};
 
 use crate::cli::console;
 use crate::cli::output::Output;
@@ -39,7 +39,7 @@ pub fn show(contract: &Contract, id: u64) -> Result<Output> {
     let output = if escrow.terms == Terms::of_link() {
         output.flag("link", true)
     } else {
-        schedule(output, escrow.terms.timing())
+        output.timing(escrow.terms.timing())
     };
     Ok(output
         .optional(
@@ -65,26 +65,6 @@ fn state(contract: &Contract, escrow: &Escrow) -> Result<&'static str> {
         Escrow { terms, .. } if terms.starts_at.is_some_and(|start| now < start) => "not started",
         _ => "open",
     })
-}
-
-pub fn schedule(output: Output, timing: Timing) -> Output {
-    (output.optional("starts_at", timing.starts_at, Output::time)).optional(
-        "vesting",
-        timing.vesting.map(vesting),
-        Output::section,
-    )
-}
-
-fn vesting(it: Vesting) -> Output {
-    Output::default()
-        .text(
-            "upfront",
-            format!("{}%", it.upfront.to_tokens(PERCENT_DECIMALS)),
-        )
-        .time("start", it.start)
-        .time("cliff", it.cliff)
-        .time("end", it.end)
-        .duration("step", it.step)
 }
 
 fn rate_limit(it: RateLimit, unit: &Denomination) -> Output {

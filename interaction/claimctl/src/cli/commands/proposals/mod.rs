@@ -2,7 +2,7 @@
 
 mod lists;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use claims_chain::{Call, Contract, Proposal, Safe};
@@ -15,7 +15,8 @@ use clap::Args;
 
 use self::lists::Lists;
 use crate::airdrop::{Likeness, Twins, paid_in_for};
-use crate::cli::args::{CampaignArgs, ListArgs, NetworkArgs, ScheduleArgs};
+use crate::cli::args::{ListArgs, NetworkArgs, ScheduleArgs};
+use crate::cli::lookup::Answers;
 use crate::cli::output::Output;
 use crate::cli::{args, console, delivery};
 use crate::reserve;
@@ -23,7 +24,7 @@ use crate::reserve;
 #[derive(Args)]
 #[command(
     mut_arg("list", |arg| arg.required(false).help("Your own copy of the list, to check the proposals against")),
-    mut_arg("token", |arg| arg.requires("list").help("The token that the list is to be paid in [default: each row's own, or whichever a proposal pays]")),
+
     mut_args(args::with_any_part_of_a_schedule),
     after_help = "Example:\n  claimctl proposals list.xlsx --multisig erd1… --gateway URL --contract erd1…"
 )]
@@ -34,8 +35,9 @@ pub struct Proposals {
     /// Only this action, which must then be the one that pays the list
     #[arg(long, value_name = "ID")]
     action: Option<u32>,
-    #[command(flatten)]
-    campaign: CampaignArgs,
+    /// The token that the list is to be paid in [default: each row's own, or whichever a proposal pays]
+    #[arg(long, requires = "list")]
+    token: Option<Token>,
     /// The list has this round's amounts, so a proposal pays just those
     #[arg(long, value_name = "NAME", requires = "list")]
     round: Option<String>,
@@ -75,23 +77,23 @@ impl Proposals {
             );
         }
 
-        let (mut sections, mut fitting, mut keyed) = (Vec::new(), Vec::new(), Vec::new());
-        let mut lists = (self.list.as_ref())
-            .map(|it| {
-                Lists::new(
-                    &contract,
-                    it,
-                    &self.campaign,
-                    self.schedule.given(),
-                    self.claim_type,
-                )
-            })
-            .transpose()?;
+        let mut sections = Vec::new();
+        let mut fitting = Vec::new();
+        let mut keyed = Vec::new();
+        let mut lists = self.list.as_ref().map(|args| Lists {
+            contract: &contract,
+            args,
+            answers: Answers::new(Some(gateway)),
+            token: self.token.as_ref(),
+            schedule: self.schedule.given(),
+            claim_type: self.claim_type,
+            readings: BTreeMap::new(),
+        });
         for proposal in shown {
             let call = &proposal.call;
             let mut section = delivery::proposal(gateway, contract.address(), proposal)?;
             if let Some((lists, payment)) = lists.as_mut().zip(call.payment()) {
-                let finding = match lists.paid_by(call, payment)? {
+                let finding = match lists.paid_by(call, &payment.token)? {
                     Ok(list) => {
                         let finding = compare(
                             &contract,
@@ -117,7 +119,7 @@ impl Proposals {
             keyed.extend((is_keyed == Some(true)).then_some(proposal.id));
             sections.push(section.optional("one_key_opens", is_keyed, Output::flag));
         }
-        let parts = lists.map(|it| it.parts).unwrap_or_default();
+        let parts = lists.map(|lists| lists.schedules()).unwrap_or_default();
         let failure = match self.list.is_some() && fitting.is_empty() {
             true => Some("no proposal here pays this list".to_owned()),
             false => second_payment(&contract, self.multisig, parts, &waiting, &fitting)?,

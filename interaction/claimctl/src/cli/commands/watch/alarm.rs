@@ -31,10 +31,14 @@ impl Hook {
         (name, subject): (&'static str, String),
     ) -> Self {
         let given = [
-            ("CLAIMS_GATEWAY", network.gateway_url().map(str::to_owned)),
+            ("CLAIMS_GATEWAY", network.gateway_url()),
             (
                 "CLAIMS_CONTRACT",
-                network.contract().map(|it| it.to_string()),
+                network
+                    .contract()
+                    .ok()
+                    .flatten()
+                    .map(|address| address.to_string()),
             ),
             (name, Some(subject)),
         ];

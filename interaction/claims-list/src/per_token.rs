@@ -3,9 +3,9 @@
 use std::fmt;
 use std::str::FromStr;
 
-use claims_voucher::{Error, Token, invalid, serde_as_text};
+use claims_voucher::{Error, Result, Token, invalid, serde_as_text};
 
-#[derive(Clone)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct PerToken {
     pub token: Option<Token>,
     /// In whole tokens, whose decimals are not known yet.
@@ -15,12 +15,15 @@ pub struct PerToken {
 impl FromStr for PerToken {
     type Err = Error;
 
-    fn from_str(text: &str) -> Result<Self, Error> {
-        let (token, amount) = text
-            .split_once('=')
-            .map_or((None, text), |(token, amount)| (Some(token), amount));
+    fn from_str(text: &str) -> Result<Self> {
+        let Some((token, amount)) = text.split_once('=') else {
+            return Ok(Self {
+                token: None,
+                amount: text.to_owned(),
+            });
+        };
         Ok(Self {
-            token: token.map(str::parse).transpose()?,
+            token: Some(token.parse()?),
             amount: amount.to_owned(),
         })
     }
@@ -37,17 +40,11 @@ impl fmt::Display for PerToken {
 
 serde_as_text!(PerToken);
 
-/// The one of `all` that is for the token, which any is if the token is not known.
-pub fn for_token<'a>(
-    all: &'a [PerToken],
-    token: Option<&Token>,
-) -> claims_voucher::Result<Option<&'a PerToken>> {
-    let mut fitting = all.iter().filter(|it| {
-        it.token
-            .as_ref()
-            .zip(token)
-            .is_none_or(|(named, paid)| named == paid)
-    });
+/// The one of `all` that names this token, or no token.
+pub fn for_token<'a>(all: &'a [PerToken], token: Option<&Token>) -> Result<Option<&'a PerToken>> {
+    let mut fitting = all
+        .iter()
+        .filter(|given| given.token.is_none() || given.token.as_ref() == token);
     match (fitting.next(), fitting.next()) {
         (Some(one), Some(other)) => Err(invalid!(
             "{one} and {other} are both given, and only one can count"
