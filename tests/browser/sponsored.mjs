@@ -155,11 +155,10 @@ test("the client foresees the sponsor's refusals with the sponsor's own codes", 
   await assert.rejects(client.openSite(world.webWallet), { code: "site-down" });
 });
 
-test("an older sponsor, which says nothing of its limits, can still refuse, and the page then offers the wallet", async (t) => {
+test("a sponsor that announced no limit can still refuse, and the page then offers the wallet", async (t) => {
   const prepare = (context) =>
     rewriting(context, "**/health*", (health) => {
-      for (const field of ["minPayout", "minPayouts", "budgetBackIn", "minShare", "waits", "turnedAway"])
-        delete health[field];
+      Object.assign(health, { minPayout: "0", minPayouts: {}, minShare: "0", waits: null });
     });
   const { says, claim } = await visit(t, asking("trickler"), { prepare });
   await says("Paid for you");

@@ -307,7 +307,10 @@ fn contracts_are_pointed_out_and_balances_in_base_units_are_refused() {
     );
     let (_, refusal) = folder.run(1, "check list --decimals 6");
     assert_has(refusal, "--unit tokens or --unit base-units");
-    for settled in ["--decimals 6 --unit tokens", "--decimals 18 --unit base-units"] {
+    for settled in [
+        "--decimals 6 --unit tokens",
+        "--decimals 18 --unit base-units",
+    ] {
         let (_, notes) = folder.run(0, &format!("check list {settled}"));
         assert_has(notes, &format!("are contracts:\n  {contract}"));
     }

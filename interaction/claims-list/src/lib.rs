@@ -36,7 +36,7 @@ pub use heading::{LEFT_OUT_HEADINGS, READ_HEADINGS};
 pub use limits::{MAX_BYTES, require_few_escrows};
 pub use list::{List, Names, Part, Reading, Row};
 pub use number::DecimalMark;
-pub use options::{HiddenRows, ListOptions, Unit, VestingFrom};
+pub use options::{HiddenRows, IF_REFUSED, ListOptions, Unit, VestingFrom};
 pub use per_token::{PerToken, for_token};
 pub use read::read;
 pub use schedule::{Length, Schedule, When};

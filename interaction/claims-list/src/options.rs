@@ -11,16 +11,13 @@ use crate::heading::Heading;
 use crate::number::DecimalMark;
 use crate::per_token::PerToken;
 
+/// The help's heading for the options that an ordinary list does not need.
+pub const IF_REFUSED: &str = "If the list is refused";
+
 #[derive(Args, Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, rename_all = "kebab-case")]
 #[command(next_help_heading = "List")]
 pub struct ListOptions {
-    /// Leave out a column that changes nobody's amount or dates, by its heading or number; may be repeated
-    #[arg(long, value_name = "HEADING")]
-    pub ignore: Vec<String>,
-    /// A heading for each column in place of the list's own, as in "skip,address,amount,cliff (months)"
-    #[arg(long, value_name = "HEADINGS", value_delimiter = ',', value_parser = known_heading)]
-    pub columns: Vec<String>,
     /// Give every address this many tokens; for several tokens, repeat it as TOKEN=AMOUNT
     #[arg(long, value_name = "AMOUNT")]
     pub each: Vec<PerToken>,
@@ -30,9 +27,6 @@ pub struct ListOptions {
     /// With --each or --split: every row weighs one, as in a snapshot with a row for each NFT
     #[arg(long)]
     pub count: bool,
-    /// Add up the rows of a repeated recipient instead of refusing them
-    #[arg(long)]
-    pub sum: bool,
     /// Pay a repeated address once
     #[arg(long, conflicts_with = "sum")]
     pub once: bool,
@@ -42,32 +36,41 @@ pub struct ListOptions {
     /// Leave out all contracts, such as marketplaces and pools, but safes too
     #[arg(long)]
     pub exclude_contracts: bool,
-    /// Leave out the rows that get nothing instead of refusing them
-    #[arg(long)]
-    pub skip_zero: bool,
-    /// Pay a burn address such as erd1deaddead…, whose tokens are lost for good
-    #[arg(long)]
-    pub allow_burn: bool,
     /// Where a length of vesting counts from. From the start it includes the cliff, which frees what has accrued
     #[arg(long, value_name = "WHERE")]
     pub vesting_from: Option<VestingFrom>,
+    /// Leave out a column that changes nobody's amount or dates, by its heading or number; may be repeated
+    #[arg(long, help_heading = IF_REFUSED, value_name = "HEADING")]
+    pub ignore: Vec<String>,
+    /// A heading for each column in place of the list's own, as in "skip,address,amount,cliff (months)"
+    #[arg(long, help_heading = IF_REFUSED, value_name = "HEADINGS", value_delimiter = ',', value_parser = known_heading)]
+    pub columns: Vec<String>,
+    /// Add up the rows of a repeated recipient instead of refusing them
+    #[arg(long, help_heading = IF_REFUSED)]
+    pub sum: bool,
+    /// Leave out the rows that get nothing instead of refusing them
+    #[arg(long, help_heading = IF_REFUSED)]
+    pub skip_zero: bool,
+    /// Pay a burn address such as erd1deaddead…, whose tokens are lost for good
+    #[arg(long, help_heading = IF_REFUSED)]
+    pub allow_burn: bool,
     /// What the amounts count, if the list leaves that in doubt
-    #[arg(long, conflicts_with_all = ["each", "split"])]
+    #[arg(long, help_heading = IF_REFUSED, conflicts_with_all = ["each", "split"])]
     pub unit: Option<Unit>,
     /// The decimal mark, if the list does not show it
-    #[arg(long, value_name = "MARK")]
+    #[arg(long, help_heading = IF_REFUSED, value_name = "MARK")]
     pub decimal_mark: Option<DecimalMark>,
     /// Whether 03/04/2027 has the day or the month first, if no other date shows it
-    #[arg(long, value_name = "ORDER")]
+    #[arg(long, help_heading = IF_REFUSED, value_name = "ORDER")]
     pub date_order: Option<DateOrder>,
     /// Take amounts like 5E-05 as exact, if a program wrote them and no spreadsheet rounded them
-    #[arg(long)]
+    #[arg(long, help_heading = IF_REFUSED)]
     pub exact_exponents: bool,
     /// What to do with the rows that a workbook hides, filters out or strikes out
-    #[arg(long, value_name = "WHAT")]
+    #[arg(long, help_heading = IF_REFUSED, value_name = "WHAT")]
     pub hidden_rows: Option<HiddenRows>,
     /// The sheet to read, if several hold addresses
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, help_heading = IF_REFUSED, value_name = "NAME")]
     pub sheet: Option<String>,
 }
 

@@ -6,6 +6,8 @@ use std::str::FromStr;
 
 use bech32::primitives::decode::{CheckedHrpstring, CheckedHrpstringError};
 use bech32::{Bech32, Hrp};
+use multiversx_sc_codec as codec;
+use multiversx_sc_codec::derive::{NestedDecode, NestedEncode};
 
 use crate::{Error, Result, invalid, quote, require, serde_as_text};
 
@@ -13,7 +15,7 @@ const PREFIX: &str = "erd";
 const LENGTH: usize = 62;
 
 /// A MultiversX address. It parses from and prints as `erd1…`.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, NestedEncode, NestedDecode)]
 pub struct Address(pub [u8; 32]);
 
 impl Address {

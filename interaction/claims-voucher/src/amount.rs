@@ -95,6 +95,12 @@ impl Amount {
         self.0.to_be_bytes::<32>()[32 - self.0.byte_len()..].to_vec()
     }
 
+    /// Reads an amount of any length. The contract takes any, and a stranger's or a thief's must not stop the reading.
+    #[doc(hidden)]
+    pub fn saturated(bytes: &[u8]) -> Self {
+        Self::from_bytes(bytes).unwrap_or(Self::MAX)
+    }
+
     /// The inverse of [`Self::to_bytes`].
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         U256::try_from_be_slice(bytes).map(Self).ok_or_else(|| {

@@ -2,6 +2,7 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
+mod abi;
 mod address;
 mod amount;
 mod claim_type;
@@ -28,6 +29,7 @@ pub use voucher::{MerkleTree, Voucher, file as voucher_file};
 // These are for claimctl's other crates, and may change with any release.
 #[doc(hidden)]
 pub use {
-    lock::BLS_SIGNATURE, lock::sha256, text::counted, text::is_digits, text::quote, text::some_of,
-    time::MILLISECONDS_FROM, time::months_and_seconds, token::by_token, token::totals_in_words,
+    abi::Many, lock::BLS_SIGNATURE, lock::sha256, text::counted, text::is_digits, text::quote,
+    text::some_of, time::MILLISECONDS_FROM, time::months_and_seconds, token::by_token,
+    token::totals_in_words,
 };

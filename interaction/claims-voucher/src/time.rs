@@ -6,6 +6,8 @@ use std::time::UNIX_EPOCH;
 
 use jiff::fmt::friendly::SpanParser;
 use jiff::{SpanRelativeTo, Timestamp};
+use multiversx_sc_codec as codec;
+use multiversx_sc_codec::derive::{NestedDecode, NestedEncode};
 
 use crate::{Error, Result, invalid, is_digits, quote, require};
 
@@ -28,6 +30,8 @@ const SECONDS_FROM: u64 = 100_000_000;
     Hash,
     serde::Serialize,
     serde::Deserialize,
+    NestedEncode,
+    NestedDecode,
 )]
 pub struct Time(pub u64);
 
@@ -111,6 +115,8 @@ impl fmt::Display for Time {
     Ord,
     serde::Serialize,
     serde::Deserialize,
+    NestedEncode,
+    NestedDecode,
 )]
 pub struct Seconds(pub u64);
 

@@ -4,6 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::str::FromStr;
 
+use multiversx_sc_codec as codec;
+use multiversx_sc_codec::derive::{NestedDecode, NestedEncode};
+
 use crate::{Amount, Error, Result, invalid, quote, serde_as_text};
 
 const EGLD: &str = "EGLD-000000";
@@ -70,7 +73,7 @@ serde_as_text!(TokenId);
 
 /// What a balance is kept in: EGLD, a fungible token, or one nonce of a collection. It parses from
 /// and prints as `REWARD-a1b2c3`, or `THING-a1b2c3-0f` with the nonce in hex, as explorers show it.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, NestedEncode, NestedDecode)]
 pub struct Token {
     /// The token or the collection.
     pub id: TokenId,
@@ -117,7 +120,7 @@ impl fmt::Display for Token {
 serde_as_text!(Token);
 
 /// An amount of a token.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, NestedEncode, NestedDecode)]
 pub struct Payment {
     /// What is paid.
     pub token: Token,

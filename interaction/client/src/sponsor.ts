@@ -29,17 +29,16 @@ export interface Sponsor {
   waits: Map<bigint, bigint>;
 }
 
-/** An older sponsor has only the first three. */
 interface Health {
   ok: boolean;
   contract: string;
   escrows: [string, string][];
-  turnedAway?: Record<string, string | null>;
-  budgetBackIn?: number | null;
-  minPayout?: string;
-  minPayouts?: Record<string, string>;
-  minShare?: string;
-  waits?: Record<string, number> | null;
+  turnedAway: Record<string, string | null>;
+  budgetBackIn: number | null;
+  minPayout: string;
+  minPayouts: Record<string, string>;
+  minShare: string;
+  waits: Record<string, number> | null;
 }
 
 const HEALTH_PATIENCE = 20_000;
@@ -69,14 +68,14 @@ export async function readSponsor(
     const health = json as Health;
     const range = ([first = "", last = first]: string[]): Range => [BigInt(first), BigInt(last)];
     const escrows = health.escrows.map(range).filter(() => health.contract === contract);
-    const turnedAway = Object.entries(health.turnedAway ?? {}).filter(([, reason]) => reason);
+    const turnedAway = Object.entries(health.turnedAway).filter(([, reason]) => reason);
     return {
       escrows,
       closed: health.ok ? turnedAway.map(([ids]) => range(ids.split("-"))) : escrows,
       budgetBackIn: health.budgetBackIn ? BigInt(health.budgetBackIn) : undefined,
-      minPayouts: new Map(Object.entries(health.minPayouts ?? {}).map(([id, least]) => [id, BigInt(least)])),
-      minPayout: BigInt(health.minPayout ?? 0),
-      minShare: BigInt(health.minShare ?? 0),
+      minPayouts: new Map(Object.entries(health.minPayouts).map(([id, least]) => [id, BigInt(least)])),
+      minPayout: BigInt(health.minPayout),
+      minShare: BigInt(health.minShare),
       waits: new Map(Object.entries(health.waits ?? {}).map(([id, wait]) => [BigInt(id), BigInt(wait)])),
     };
   } catch {

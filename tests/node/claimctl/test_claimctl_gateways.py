@@ -251,14 +251,16 @@ def test_the_systems_certificates_are_trusted(tmp_path, chain, claims):
         subprocess.run([*new.split(), *files, *options], cwd=tmp_path, check=True, capture_output=True)
 
     certificate("root")
+    certificate("other")
     leaf = ["-addext", "subjectAltName=IP:127.0.0.1", "-addext", "basicConstraints=CA:FALSE"]
     certificate("host", "-CA", "root.pem", "-CAkey", "root.key", *leaf)
     tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     tls.load_cert_chain(tmp_path / "host.pem", tmp_path / "host.key")
     with FaultyGateway(chain.url).serving(tls) as gateway:
         ctl = Claimctl(tmp_path, ["--gateway", gateway.url, "--contract", claims.address])
-        # With no certificates at all, the roots that are built in are tried.
         ctl.environment |= {"SSL_CERT_FILE": "/dev/null", "SSL_CERT_DIR": str(tmp_path / "none")}
+        assert "No CA certificates" in ctl.run("solvency", *ctl.network, status=3)[1]
+        ctl.environment["SSL_CERT_FILE"] = str(tmp_path / "other.pem")
         assert "UnknownIssuer" in ctl.run("solvency", *ctl.network, status=3)[1]
         ctl.environment["SSL_CERT_FILE"] = str(tmp_path / "root.pem")
         assert ctl.ask("solvency")["tokens"]

@@ -15,7 +15,7 @@ import requests
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from multiversx_sdk import Address
 from oversight_kit import closing, counting
-from prometheus_client.parser import text_string_to_metric_families
+from prometheus_client.openmetrics.parser import text_string_to_metric_families
 
 from testkit.chain import EGLD, ONE, Payment, call_data
 from testkit.contract import DEPOSITOR, READABLE, Contract

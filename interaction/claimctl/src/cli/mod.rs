@@ -13,33 +13,17 @@ use std::process::ExitCode;
 
 use claims_chain::Session;
 use claims_voucher::ErrorKind;
-use clap::Parser;
 
-use self::commands::Command;
+use self::commands::Cli;
 use self::output::Output;
 
 /// There is no proof that nothing moved: something did, or what was sent may still go through.
 const DOUBT: u8 = 3;
 const ALARM: u8 = 4;
 
-/// From a spreadsheet to paid recipients of the claims contract.
-#[derive(Parser)]
-#[command(
-    version,
-    after_help = "Example:\n  claimctl airdrop list.xlsx --token EGLD --deadline 90d --out spring \
-                  --gateway URL --contract ADDRESS --pem wallet.pem"
-)]
-struct Cli {
-    #[command(subcommand)]
-    command: Command,
-    /// Print the report as JSON, with amounts in base units and times in Unix seconds
-    #[arg(long, global = true, display_order = 100)]
-    json: bool,
-}
-
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = Cli::of_process();
     let mut session = Session::new(journals());
     let outcome = cli.command.run(&mut session, cli.json);
     let mut output = outcome.unwrap_or_else(|error| Output::default().failing_with(Some(error)));
@@ -74,25 +58,4 @@ fn journals() -> PathBuf {
     let state = env::var_os("XDG_STATE_HOME").filter(|folder| !folder.is_empty());
     let state = (state.map(PathBuf::from)).or_else(|| Some(env::home_dir()?.join(".local/state")));
     state.unwrap_or_default().join("claims/sent")
-}
-
-#[test]
-fn the_arguments_are_consistent() {
-    <Cli as clap::CommandFactory>::command().debug_assert();
-}
-
-#[test]
-fn every_command_shows_an_example_of_itself() {
-    fn lacking(command: &clap::Command, path: &str) -> Vec<String> {
-        let help = command.get_after_help().map(ToString::to_string);
-        let shown = help.is_some_and(|help| help.contains("Example") && help.contains(path));
-        let inner = command
-            .get_subcommands()
-            .flat_map(|inner| lacking(inner, &format!("{path} {}", inner.get_name())));
-        inner.chain((!shown).then(|| path.to_owned())).collect()
-    }
-    assert_eq!(
-        lacking(&<Cli as clap::CommandFactory>::command(), "claimctl"),
-        [""; 0]
-    );
 }

@@ -3,10 +3,10 @@
 mod handout;
 mod journal;
 mod make;
+mod secret;
 mod sheet;
 mod text;
 
-use std::fmt;
 use std::path::Path;
 
 use claims_chain::{Contract, Escrow};
@@ -18,21 +18,11 @@ use zeroize::Zeroizing;
 
 pub use self::handout::{Handout, MAX_LINKS, Order};
 pub use self::make::LinkMaker;
+pub use self::secret::Link;
 pub use self::text::PageUrl;
 
 /// Room for the most links, each with the longest URL.
 const LARGEST_FILE: u64 = 32 << 20;
-
-/// `mx-claims:link/1/CONTRACT/ESCROW#SECRET`, or as a URL `PAGE#link/1/CONTRACT/ESCROW/SECRET`.
-/// Whoever has it can take what the escrow holds, so it is read and written only as a file, and
-/// debug output leaves the secret out.
-pub struct Link {
-    /// The contract.
-    pub contract: Address,
-    /// The escrow's id, or 0 until it is open.
-    pub escrow: u64,
-    secret: Zeroizing<[u8; 32]>,
-}
 
 impl Link {
     /// A link with a new secret, for an escrow that is yet to be opened.
@@ -114,12 +104,6 @@ impl Link {
 
     fn signer(&self) -> Result<Signer> {
         Signer::from_secret(Scheme::Ed25519, &*self.secret)
-    }
-}
-
-impl fmt::Debug for Link {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Link({}, {})", self.contract, self.escrow)
     }
 }
 

@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
+use askama::Template;
 use claims_voucher::files::{FileKind, start_of};
 use claims_voucher::{Error, Result, Time, invalid};
-use html_escape::{decode_html_entities, encode_safe};
+use html_escape::decode_html_entities;
 use qrcode::render::svg;
 use qrcode::{EcLevel, QrCode};
 
@@ -12,31 +13,14 @@ use super::handout::Order;
 use super::text::PageUrl;
 use super::{Link, text};
 
-/// The policy keeps the file, which is full of secrets, from loading or running anything.
-const HEAD: &str = r#"<!doctype html>
-<html lang="en">
-<meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>Claim links</title>
-<style>
-/* Twelve cards fill A4 or US Letter. */
-@page { margin: 10mm }
-body { margin: 0 auto; max-width: 189mm; background: #fff; color: #000; font: 8pt/1.25 system-ui, sans-serif }
-body > p { font-size: 11pt; margin: 1em }
-main { display: flex; flex-wrap: wrap }
-section { box-sizing: border-box; width: 63mm; height: 64mm; padding: 2mm; border: .1mm dashed #999;
-  display: flex; flex-direction: column; align-items: center; justify-content: center;
-  text-align: center; overflow-wrap: anywhere; break-inside: avoid }
-h2, section p { margin: 0; font-size: inherit }
-strong { font-size: 11pt }
-svg { flex: 0 1 44mm; min-height: 0; width: 100% }
-@media screen { main { justify-content: center } }
-@media print { body > p { display: none } }
-</style>
-<p>Print this page and cut along the lines. Whoever scans a code, or a photo of it, can take its tokens.</p>
-<main>
-"#;
+#[derive(Template)]
+#[template(path = "cards.html")]
+struct Cards<'a> {
+    sheet: &'a Sheet<'a>,
+    title: Option<&'a str>,
+    amount: String,
+    deadline: String,
+}
 
 /// The cards of one file's links.
 pub(super) struct Sheet<'a> {
@@ -66,26 +50,19 @@ impl<'a> Sheet<'a> {
     }
 
     pub fn write(&self, title: Option<&str>) -> Result<()> {
-        let title = title.filter(|title| !title.trim().is_empty());
-        let heading = title.map(|title| format!("<h2>{}</h2>", encode_safe(title)));
-        let heading = heading.unwrap_or_default();
-        let amount = self.order.unit.show(self.order.amount);
-        let host = encode_safe(self.page.host());
-        let deadline = to_the_minute(self.order.deadline);
-        let failed = Error::file(&self.path);
+        let cards = Cards {
+            sheet: self,
+            title: title.filter(|title| !title.trim().is_empty()),
+            amount: self.order.unit.show(self.order.amount),
+            deadline: to_the_minute(self.order.deadline),
+        };
         self.replace(&self.path, |out| {
-            out.write_all(HEAD.as_bytes()).map_err(&failed)?;
-            for (number, link) in (1..).zip(self.links) {
-                let code = code(&text::of(link, Some(self.page)))?;
-                writeln!(
-                    out,
-                    "<section>{heading}<strong>{amount}</strong>{code}<p>Scan to claim by \
-                     {deadline}<br>{host} · No. {number}</p></section>"
-                )
-                .map_err(&failed)?;
-            }
-            writeln!(out, "</main>").map_err(&failed)
+            cards.write_into(out).map_err(Error::file(&self.path))
         })
+    }
+
+    fn code_of(&self, link: &Link) -> Result<String> {
+        code(&text::of(link, Some(self.page)))
     }
 }
 

@@ -3,8 +3,9 @@
 use std::io;
 use std::io::{BufWriter, Write};
 
+use askama::Template;
+use claims_chain::Escrow;
 use claims_voucher::{Amount, Denomination, Time, by_token};
-use html_escape::encode_safe as escape;
 
 use super::{Report, Reports, Row, RowState, Totals};
 use crate::escrow_ids::in_ranges;
@@ -24,305 +25,240 @@ pub(super) fn is_report(start: &str) -> bool {
 }
 
 pub(super) fn write(reports: Reports, title: &str, out: impl Write) -> io::Result<()> {
-    let mut page = Html {
-        reports,
-        tokens: by_token(reports.all, |it| &it.unit, true),
-        out: BufWriter::new(out),
+    let all = reports.rows().count();
+    let state = |state: &RowState| {
+        let rows = reports.count_in(*state);
+        State {
+            state: *state,
+            rows,
+            note: format!("{} of {}", count(rows), count(all)),
+            percent: percent(rows as f64 / all as f64),
+        }
     };
-    page.heading(title)?;
-    page.totals()?;
-    page.charts()?;
-    page.recipients()?;
-    writeln!(page.out, "</main></body></html>")?;
-    page.out.flush()
+    let tokens = by_token(reports.all, |report| &report.unit, true).into_iter();
+    let page = Page {
+        reports,
+        title,
+        tokens: tokens
+            .map(|(unit, reports)| OfToken { unit, reports })
+            .collect(),
+        states: RowState::ALL
+            .iter()
+            .map(state)
+            .filter(|state| state.rows > 0)
+            .collect(),
+    };
+    let mut out = BufWriter::new(out);
+    page.write_into(&mut out)?;
+    out.flush()
 }
 
-struct Html<'a, W: Write> {
+#[derive(Template)]
+#[template(path = "report.html")]
+struct Page<'a> {
     reports: Reports<'a>,
-    tokens: Vec<(Denomination, Vec<&'a Report>)>,
-    out: BufWriter<W>,
+    title: &'a str,
+    tokens: Vec<OfToken<'a>>,
+    /// Those that any row is in.
+    states: Vec<State>,
 }
 
-impl<W: Write> Html<'_, W> {
-    fn heading(&mut self, title: &str) -> io::Result<()> {
-        let Report {
-            contract,
-            time,
-            escrow,
-            ..
-        } = &self.reports.all[0];
-        let escrows = || self.reports.all.iter().flat_map(|it| &it.escrow);
-        let (source, end) = match escrow {
-            Some(_) if self.reports.all.len() > 1 => {
-                let first = escrows()
-                    .filter(|it| !it.cancelled)
-                    .map(|it| it.deadline)
-                    .min();
-                let mut end = first
-                    .map(|it| format!(" The first deadline is {}.", in_words(it)))
-                    .unwrap_or_default();
-                if escrows().any(|it| it.cancelled) {
-                    end += &format!(
-                        " Cancelled: {}.",
-                        in_ranges(escrows().filter(|it| it.cancelled).map(|it| it.id))
-                    );
-                }
-                (
-                    format!("Escrows {}", in_ranges(escrows().map(|it| it.id))),
-                    end,
-                )
-            }
-            None => ("The ledger".to_owned(), String::new()),
-            Some(escrow) if escrow.cancelled => (
-                format!("Escrow {}", escrow.id),
-                " It is cancelled.".to_owned(),
-            ),
-            Some(escrow) => (
-                format!("Escrow {}", escrow.id),
-                format!(" Its deadline is {}.", in_words(escrow.deadline)),
-            ),
-        };
-        let time = in_words(*time);
-        let (title, style) = (escape(title), include_str!("html.css"));
-        writeln!(
-            self.out,
-            r#"{START}
-<title>{title}</title>
-<style>
-{style}</style></head><body><main>
-<h1>{title}</h1>
-<p>{source} of {contract}</p><p>As of {time}.{end}</p>"#
-        )?;
-        let over = self.reports.count_in(RowState::Excess);
-        if over > 0 {
-            let text = "Addresses that have had or queued more than was issued";
-            writeln!(
-                self.out,
-                r#"<p class="warning">{text}: {}</p>"#,
-                count(over)
-            )?;
-        }
-        if !self.reports.is_whole() {
-            let text = "The gateway did not show what addresses with no voucher were paid.";
-            writeln!(self.out, r#"<p class="warning">{text}</p>"#)?;
-        }
-        Ok(())
+struct OfToken<'a> {
+    unit: Denomination,
+    reports: Vec<&'a Report>,
+}
+
+struct State {
+    state: RowState,
+    rows: usize,
+    note: String,
+    percent: f64,
+}
+
+/// The recipients whose totals are within a range, and how much they have harvested.
+struct Size {
+    least: Number,
+    most: Number,
+    percent: f64,
+}
+
+/// An amount in whole tokens, and apart from it any decimals beyond the plain ones.
+#[derive(PartialEq)]
+struct Number {
+    plain: String,
+    rest: String,
+}
+
+impl Page<'_> {
+    fn escrows(&self) -> impl Iterator<Item = &Escrow> {
+        self.reports.all.iter().flat_map(|report| &report.escrow)
     }
 
-    fn totals(&mut self) -> io::Result<()> {
-        for (unit, same) in &self.tokens {
-            let balances = same.iter().flat_map(|it| &it.escrow).map(|it| it.balance);
-            let (totals, token) = (Totals::of(same), token(unit));
-            let amounts = [
-                ("Total", Some(totals.total)),
-                ("Harvested", Some(totals.harvested)),
-                ("Remaining", Some(totals.remaining)),
-                (
-                    if same.len() == 1 {
-                        "In the escrow"
-                    } else {
-                        "In the escrows"
-                    },
-                    balances.reduce(Amount::saturating_add),
-                ),
-            ];
-            writeln!(self.out, "<dl>")?;
-            for (name, amount) in amounts {
-                if let Some(amount) = amount.map(|amount| short_tokens(amount, unit)) {
-                    writeln!(
-                        self.out,
-                        "<div><dt>{name}</dt><dd>{amount} <small>{token}</small></dd></div>"
-                    )?;
-                }
-            }
-            writeln!(self.out, "</dl>")?;
-        }
-        Ok(())
+    fn as_of(&self) -> String {
+        in_words(self.reports.all[0].time)
     }
 
-    fn charts(&mut self) -> io::Result<()> {
-        let all = self.reports.rows().count();
-        let counted = if self.reports.all.len() == 1 {
-            "Recipients"
-        } else {
-            "Vouchers"
-        };
-        writeln!(self.out, "<section><h2>{counted}</h2>")?;
-        for (state, rows) in self.states() {
-            let colour = match state {
-                RowState::Harvested => "good",
-                RowState::Excess | RowState::NotReserved => "bad",
-                RowState::Unharvested => "rest",
-                _ => "wait",
-            };
-            let note = format!("{} of {}", count(rows), count(all));
-            self.bar(&name(state), &note, rows as f64 / all as f64, colour)?;
+    fn source(&self) -> String {
+        match &Vec::from_iter(self.escrows().map(|escrow| escrow.id))[..] {
+            [] => "The ledger".to_owned(),
+            [id] => format!("Escrow {id}"),
+            ids => format!("Escrows {}", in_ranges(ids.iter().copied())),
         }
-
-        writeln!(self.out, "</section><section><h2>Tokens harvested</h2>")?;
-        let tokens_and_rows = Vec::from_iter(self.tokens.iter().map(|(unit, same)| {
-            let rows = same
-                .iter()
-                .flat_map(|it| &it.rows)
-                .filter(|row| row.total > Amount::ZERO);
-            (unit.clone(), Vec::from_iter(rows))
-        }));
-        match <[_; 1]>::try_from(tokens_and_rows) {
-            Ok([(unit, rows)]) => self.bars_by_size(rows, &unit)?,
-            Err(several) => {
-                for (unit, rows) in several {
-                    self.bar(&token(&unit), "", share_harvested(&rows), "good")?;
-                }
-            }
-        }
-        writeln!(self.out, "</section>")
     }
 
-    fn bars_by_size(&mut self, mut rows: Vec<&Row>, unit: &Denomination) -> io::Result<()> {
-        self.bar("All recipients", "", share_harvested(&rows), "good")?;
-        rows.sort_by_key(|row| row.total);
-        // Recipients with the same total belong to the same group.
-        let (size, mut rest) = (rows.len().div_ceil(SIZE_GROUPS), &rows[..]);
-        while let Some(last) = rest.get(size.min(rest.len()).wrapping_sub(1)) {
-            let group;
-            (group, rest) = rest.split_at(rest.partition_point(|row| row.total <= last.total));
-            let (least, most) = (
-                short_tokens(group[0].total, unit),
-                short_tokens(last.total, unit),
+    /// When the escrows close, or that they have.
+    fn end(&self) -> String {
+        let (cancelled, others): (Vec<_>, Vec<_>) =
+            self.escrows().partition(|escrow| escrow.cancelled);
+        let deadline = others
+            .iter()
+            .map(|escrow| escrow.deadline)
+            .min()
+            .map(in_words);
+        if self.escrows().count() == 1 {
+            return deadline.map_or(" It is cancelled.".to_owned(), |time| {
+                format!(" Its deadline is {time}.")
+            });
+        }
+        let mut end = deadline
+            .map(|time| format!(" The first deadline is {time}."))
+            .unwrap_or_default();
+        if !cancelled.is_empty() {
+            end += &format!(
+                " Cancelled: {}.",
+                in_ranges(cancelled.iter().map(|escrow| escrow.id))
             );
-            let label = match least == most {
-                true => format!("Totals of {most}"),
-                false => format!("Totals from {least} to {most}"),
-            };
-            if group.len() < rows.len() {
-                self.bar(&label, "", share_harvested(group), "good")?;
-            }
         }
-        Ok(())
-    }
-
-    fn bar(&mut self, label: &str, note: &str, share: f64, colour: &str) -> io::Result<()> {
-        // Rounded down, so that 100% means all.
-        let percent = (share * 1000.0).floor() / 10.0;
-        let note = if note.is_empty() {
-            String::new()
-        } else {
-            format!("{note} · ")
-        };
-        writeln!(
-            self.out,
-            r#"<div class="bar"><span>{label}</span><span>{note}{percent}%</span>
-<svg aria-hidden="true"><rect class="{colour}" width="{percent}%" height="100%"/></svg></div>"#
-        )
-    }
-
-    /// A browser lays out nothing of a closed group, so a long list opens quickly. The style hides each
-    /// table, as one inside its `details` would be hidden on paper too.
-    fn recipients(&mut self) -> io::Result<()> {
-        let (reports, is_one) = (self.reports, self.reports.all.len() == 1);
-        let (kind, of_token) = match (is_one, reports.is_ledger()) {
-            (false, _) => ("<th>Escrow<th>Token", String::new()),
-            (_, is_ledger) => (
-                if is_ledger { "<th>Type" } else { "" },
-                format!(", in {}", token(&reports.all[0].unit)),
-            ),
-        };
-        writeln!(
-            self.out,
-            "<section><h2>Who has harvested what{of_token}</h2>"
-        )?;
-        for (state, rows) in self.states() {
-            writeln!(
-                self.out,
-                r#"<details{}><summary>{} ({})</summary></details><table>
-<thead><tr><th>Address{kind}<th>Total<th>Harvested<th>Remaining<tbody>"#,
-                if rows <= 20 { " open" } else { "" },
-                name(state),
-                count(rows)
-            )?;
-            for (Report { unit, escrow, .. }, row) in
-                reports.rows().filter(|(_, row)| row.state == state)
-            {
-                let kind = match escrow.as_ref().filter(|_| !is_one) {
-                    Some(escrow) => format!(
-                        "<td class=escrow>{}<td class=token>{}",
-                        escrow.id,
-                        token(unit)
-                    ),
-                    None => row
-                        .claim_type
-                        .map(|it| format!("<td class=type>{it}"))
-                        .unwrap_or_default(),
-                };
-                let [total, harvested, remaining] =
-                    [row.total, row.harvested, row.remaining()].map(|it| exact_tokens(it, unit));
-                writeln!(
-                    self.out,
-                    "<tr><td>{}{kind}<td>{total}<td>{harvested}<td>{remaining}",
-                    row.address
-                )?;
-            }
-            writeln!(self.out, "</table>")?;
-        }
-        writeln!(self.out, "</section>")
-    }
-
-    /// Each state that any row is in, with the number of its rows.
-    fn states(&self) -> Vec<(RowState, usize)> {
-        let counted = (RowState::ALL.iter()).map(|state| (*state, self.reports.count_in(*state)));
-        counted.filter(|(_, rows)| *rows > 0).collect()
+        end
     }
 }
 
-fn token(unit: &Denomination) -> String {
+impl OfToken<'_> {
+    fn name(&self) -> String {
+        token_name(&self.unit)
+    }
+
+    fn totals(&self) -> Vec<(&str, Number)> {
+        let totals = Totals::of(&self.reports);
+        let mut amounts = vec![
+            ("Total", totals.total),
+            ("Harvested", totals.harvested),
+            ("Remaining", totals.remaining),
+        ];
+        let balances = self
+            .reports
+            .iter()
+            .flat_map(|report| &report.escrow)
+            .map(|escrow| escrow.balance);
+        let holder = if self.reports.len() == 1 {
+            "In the escrow"
+        } else {
+            "In the escrows"
+        };
+        amounts.extend(
+            balances
+                .reduce(Amount::saturating_add)
+                .map(|balance| (holder, balance)),
+        );
+        amounts
+            .into_iter()
+            .map(|(name, amount)| (name, Number::of(amount, &self.unit)))
+            .collect()
+    }
+
+    fn rows(&self) -> Vec<&Row> {
+        self.reports
+            .iter()
+            .flat_map(|report| &report.rows)
+            .filter(|row| row.total > Amount::ZERO)
+            .collect()
+    }
+
+    fn percent(&self) -> f64 {
+        percent_harvested(&self.rows())
+    }
+
+    /// None, if they would all be in one.
+    fn sizes(&self) -> Vec<Size> {
+        let mut rows = self.rows();
+        rows.sort_by_key(|row| row.total);
+        let least_rows = rows.len().div_ceil(SIZE_GROUPS);
+        let mut sizes = Vec::new();
+        let mut rest = &rows[..];
+        while let Some(last) = rest.iter().take(least_rows).next_back() {
+            // Recipients with the same total belong to the same group.
+            let group = &rest[..rest.partition_point(|row| row.total <= last.total)];
+            rest = &rest[group.len()..];
+            if group.len() < rows.len() {
+                sizes.push(Size {
+                    least: Number::of(group[0].total, &self.unit),
+                    most: Number::of(last.total, &self.unit),
+                    percent: percent_harvested(group),
+                });
+            }
+        }
+        sizes
+    }
+}
+
+impl State {
+    fn name(&self) -> String {
+        let mut name = self.state.to_string();
+        name[..1].make_ascii_uppercase();
+        name
+    }
+
+    fn colour(&self) -> &str {
+        match self.state {
+            RowState::Harvested => "good",
+            RowState::Excess | RowState::NotReserved => "bad",
+            RowState::Unharvested => "rest",
+            _ => "wait",
+        }
+    }
+}
+
+impl Number {
+    fn of(amount: Amount, unit: &Denomination) -> Self {
+        let mut plain = grouped(&amount.to_tokens(unit.decimals.unwrap_or(0)));
+        let end = plain
+            .find('.')
+            .map_or(plain.len(), |point| point + 1 + PLAIN_DECIMALS);
+        let rest = plain.split_off(end.min(plain.len()));
+        Self { plain, rest }
+    }
+
+    /// Whether it is shown without its rest where room is short. One that would read as nothing stays exact.
+    fn is_cut(&self) -> bool {
+        !self.rest.is_empty() && !self.plain.trim_matches(['0', '.']).is_empty()
+    }
+}
+
+fn numbers(row: &Row, unit: &Denomination) -> [Number; 3] {
+    [row.total, row.harvested, row.remaining()].map(|amount| Number::of(amount, unit))
+}
+
+fn token_name(unit: &Denomination) -> String {
     let prefix = if unit.decimals.is_none() {
         "base units of "
     } else {
         ""
     };
-    format!("{prefix}{}", escape(&unit.token.to_string()))
-}
-
-/// The amount in whole tokens, and apart from it any decimals beyond the plain ones.
-fn split_tokens(amount: Amount, unit: &Denomination) -> (String, String) {
-    let mut plain = grouped(&amount.to_tokens(unit.decimals.unwrap_or(0)));
-    let end = plain
-        .find('.')
-        .map_or(plain.len(), |point| point + 1 + PLAIN_DECIMALS);
-    let rest = plain.split_off(end.min(plain.len()));
-    (plain, rest)
-}
-
-fn exact_tokens(amount: Amount, unit: &Denomination) -> String {
-    let (plain, rest) = split_tokens(amount, unit);
-    if rest.is_empty() {
-        return plain;
-    }
-    format!("{plain}<small>{rest}</small>")
-}
-
-/// An amount that would read as nothing stays exact.
-fn short_tokens(amount: Amount, unit: &Denomination) -> String {
-    let (plain, rest) = split_tokens(amount, unit);
-    if rest.is_empty() || plain.trim_matches(['0', '.']).is_empty() {
-        return exact_tokens(amount, unit);
-    }
-    format!(r#"<span title="{plain}{rest}">{plain}…</span>"#)
+    format!("{prefix}{}", unit.token)
 }
 
 fn in_words(time: Time) -> String {
     time.to_string().replace('T', " ").replace('Z', " UTC")
 }
 
-fn share_harvested(rows: &[&Row]) -> f64 {
+fn percent_harvested(rows: &[&Row]) -> f64 {
     let sum = |part: fn(&Row) -> Amount| rows.iter().map(|row| f64::from(part(row).0)).sum::<f64>();
-    sum(|row| row.harvested.min(row.total)) / sum(|row| row.total).max(1.0)
+    percent(sum(|row| row.harvested.min(row.total)) / sum(|row| row.total).max(1.0))
 }
 
-fn name(state: RowState) -> String {
-    let mut name = state.to_string();
-    name[..1].make_ascii_uppercase();
-    name
+/// Rounded down, so that 100% means all.
+fn percent(share: f64) -> f64 {
+    (share * 1000.0).floor() / 10.0
 }
 
 fn count(number: usize) -> String {

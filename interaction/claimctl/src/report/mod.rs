@@ -1,16 +1,16 @@
 //! Who has harvested what.
 
+mod format;
 mod html;
 mod table;
 
 use std::fmt;
-use std::path::Path;
 
 use claims_chain::{Books, Claim, Contract, Escrow, Progress, Standing, read_claims};
 use claims_list::List;
-use claims_voucher::files::{FileKind, start_of};
-use claims_voucher::{Address, Amount, ClaimType, Denomination, Error, Result, Time, invalid};
+use claims_voucher::{Address, Amount, ClaimType, Denomination, Result, Time};
 
+pub use self::format::Format;
 use crate::issued::IssuedVouchers;
 
 /// Where every recipient of a voucher file or a ledger list stands.
@@ -205,16 +205,6 @@ pub struct Reports<'a> {
 }
 
 impl<'a> Reports<'a> {
-    pub fn write(self, path: &Path, format: Format, title: &str) -> Result<()> {
-        format.replace(path, |out| match format {
-            Format::Csv => table::write_csv(self, out).map_err(Error::file(path)),
-            Format::Xlsx => out
-                .write_all(&table::workbook(self)?)
-                .map_err(Error::file(path)),
-            Format::Html => html::write(self, title, out).map_err(Error::file(path)),
-        })
-    }
-
     fn rows(self) -> impl Iterator<Item = (&'a Report, &'a Row)> {
         self.all
             .iter()
@@ -282,46 +272,5 @@ impl fmt::Display for RowState {
             Self::Unharvested => "not harvested",
             Self::NotReserved => "not reserved",
         })
-    }
-}
-
-/// A kind of file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Format {
-    /// A row for each recipient.
-    Csv,
-    /// The same rows, as a workbook.
-    Xlsx,
-    /// One page with the totals, a chart and the rows, which loads nothing else.
-    Html,
-}
-
-impl Format {
-    /// The one that the name's ending stands for.
-    pub fn of(path: &Path) -> Result<Self> {
-        let ending = path.extension().unwrap_or_default().to_ascii_lowercase();
-        match ending.to_str() {
-            Some("csv") => Ok(Self::Csv),
-            Some("xlsx") => Ok(Self::Xlsx),
-            Some("html" | "htm") => Ok(Self::Html),
-            _ => Err(invalid!(
-                "{} names no format: end it in .csv, .xlsx or .html",
-                path.display()
-            )),
-        }
-    }
-}
-
-impl FileKind for Format {
-    fn name(&self) -> String {
-        "a report as claimctl wrote it".to_owned()
-    }
-
-    fn recognises(&self, path: &Path) -> bool {
-        match self {
-            Self::Csv => table::is_csv_report(&start_of(path)),
-            Self::Xlsx => table::is_workbook_report(path).unwrap_or(false),
-            Self::Html => html::is_report(&start_of(path)),
-        }
     }
 }

@@ -12,10 +12,9 @@ use claims_chain::Contract;
 use claims_voucher::{Address, Amount, Result, Time, counted, invalid, require};
 use serde::Deserialize;
 
-use super::folder::SETTINGS;
+use super::names::{SETTINGS, SETTINGS_VERSION, VoucherSettings};
 use super::seal::{Content, EntryId, Keys, TAG_LENGTH};
 use super::shards::{MAX_BITS, SealedEntry, Spool, VOUCHERS};
-use super::{SETTINGS_VERSION, VoucherSettings};
 
 /// What a new site keeps of the vouchers of the one that it replaces.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

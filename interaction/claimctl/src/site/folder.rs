@@ -8,10 +8,9 @@ use claims_chain::store::LockFile;
 use claims_voucher::{Error, Result, invalid, require};
 use serde_json::Value;
 
-use super::page::{ASSETS, INDEX, is_asset};
+use super::names::{ASSETS, INDEX, SETTINGS, is_asset};
 use super::shards::VOUCHERS;
 
-pub(super) const SETTINGS: &str = "settings.json";
 const NEW: &str = "new";
 const OLD: &str = "old";
 

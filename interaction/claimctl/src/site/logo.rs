@@ -9,7 +9,7 @@ use imagesize::ImageType;
 use quick_xml::events::{BytesStart, Event};
 use serde::Serialize;
 
-use super::page::ASSETS;
+use super::names::ASSETS;
 use super::picture::{is_whole_jpeg, is_whole_png, is_whole_webp};
 
 /// How a logo's name starts, among the assets.

@@ -8,6 +8,7 @@ mod brand;
 mod earlier;
 mod folder;
 mod logo;
+mod names;
 mod options;
 mod page;
 mod picture;
@@ -24,20 +25,20 @@ use claims_voucher::{
     Address, Entitlement, Error, Locks, Result, Scheme, Scope, Time, Voucher, invalid, require,
     voucher_file,
 };
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 pub use self::brand::Brand;
 use self::earlier::EarlierSite;
 pub use self::earlier::Keep;
-use self::folder::{SETTINGS, Staging};
+use self::folder::Staging;
 pub use self::logo::Logo;
+use self::names::{SETTINGS, SETTINGS_VERSION, VoucherSettings};
 pub use self::options::{LogoFile, SiteOptions};
 pub use self::page::Page;
 use self::seal::{Content, Keys};
 use self::shards::{Layout, Spool};
 pub use self::url::{OutsideUrl, PublicUrl};
 
-const SETTINGS_VERSION: u32 = 2;
 const DEFAULT_TITLE: &str = "Claim your tokens";
 const PUBLIC_RELAY: &str = "wss://relay.walletconnect.com";
 /// WalletConnect's have 32 characters. Anything much longer may be a secret key.
@@ -124,13 +125,6 @@ struct Settings<'a> {
     wallet_connect: Option<&'a WalletConnect>,
     #[serde(flatten)]
     brand: &'a Brand,
-}
-
-#[derive(Serialize, Deserialize)]
-struct VoucherSettings {
-    folder: String,
-    bits: u32,
-    escrows: Vec<String>,
 }
 
 impl Site {

@@ -10,8 +10,8 @@ use claims_voucher::{Result, files, invalid};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::folder::SETTINGS;
-use super::page::{ASSETS, has_own_page};
+use super::names::{ASSETS, SETTINGS};
+use super::page::has_own_page;
 use super::{DEFAULT_TITLE, Logo, PUBLIC_RELAY};
 
 const LARGEST_LOGO: u64 = 1 << 20;

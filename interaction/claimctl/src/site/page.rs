@@ -6,19 +6,15 @@ use std::path::Path;
 
 use claims_voucher::{Error, Result, files, invalid, require};
 use html_escape::encode_quoted_attribute;
+use include_dir::{Dir, include_dir};
 use serde_json::Value;
 
 use super::brand::Brand;
-use super::folder::SETTINGS;
 use super::logo::LOGO_PREFIX;
+use super::names::{ASSETS, INDEX, SETTINGS, is_asset};
 use super::seal::LABEL;
 use super::url::PublicUrl;
 
-pub(super) const INDEX: &str = "index.html";
-pub(super) const ASSETS: &str = "assets";
-const ASSET_KINDS: [&str; 9] = [
-    "js", "css", "svg", "png", "jpg", "webp", "ico", "woff2", "txt",
-];
 /// A site whose page is not the built-in one has its `index.html` here too, with the blanks unfilled, so
 /// that it can be published again with that page.
 const TEMPLATE: &str = "assets/index.txt";
@@ -33,8 +29,7 @@ const CARD: &str = "{{card}}";
 const CONNECT: &str = "{{connect}}";
 const DEFAULT_DESCRIPTION: &str = "See what you can claim, and claim it.";
 
-/// The files of `built/page`.
-const BUILT_IN: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/page.rs"));
+static BUILT_IN: Dir = include_dir!("$CARGO_MANIFEST_DIR/built/page");
 
 type Content = Cow<'static, [u8]>;
 
@@ -49,7 +44,13 @@ pub struct Page {
 impl Page {
     /// The page that this crate was built with.
     pub fn built_in() -> Result<Self> {
-        let files = (BUILT_IN.iter()).map(|(name, content)| ((*name).into(), (*content).into()));
+        let files = BUILT_IN.files().chain(BUILT_IN.dirs().flat_map(Dir::files));
+        let files = files.map(|file| {
+            (
+                file.path().to_string_lossy().into_owned(),
+                file.contents().into(),
+            )
+        });
         Self::new(files.collect())
     }
 
@@ -179,12 +180,6 @@ pub(super) fn has_own_page(site: &Path, settings: &Value) -> bool {
     }
     let has = |name: &&str| site.join(ASSETS).join(name).exists();
     site.join(ASSETS).exists() && !RELEASED_PAGES.iter().any(|names| names.iter().all(has))
-}
-
-/// Whether a build of the page can have a file of this name among its assets.
-pub(super) fn is_asset(name: &str) -> bool {
-    name.rsplit_once('.')
-        .is_some_and(|(_, kind)| ASSET_KINDS.contains(&kind))
 }
 
 /// Whether this is a key, a keystore, a mnemonic, a link or a voucher file under an asset's name.

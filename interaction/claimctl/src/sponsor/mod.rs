@@ -6,6 +6,7 @@
 
 mod courier;
 mod follower;
+mod health;
 mod journal;
 mod minimum;
 mod monitor;

@@ -24,7 +24,7 @@ use tokio::time::{sleep, timeout};
 use tower_http::cors::{Any, CorsLayer};
 use tower_layer::Layer as _;
 
-use super::monitor;
+use super::health;
 use super::request::{Answer, Code, Rejection, Request};
 use super::shared::{Admitted, Shared};
 
@@ -136,12 +136,15 @@ fn open_files() -> u64 {
 
 async fn health(State(shared): State<Arc<Shared>>, uri: Uri) -> Answer<Json<Value>> {
     let recipient = (uri.query()).and_then(|it| it.strip_prefix("address=")?.parse().ok());
-    Ok(Json(monitor::health(&shared, recipient)?))
+    Ok(Json(health::health(&shared, recipient)?))
 }
 
 async fn metrics(State(shared): State<Arc<Shared>>) -> Answer<impl IntoResponse> {
-    let kind = [(CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8")];
-    Ok((kind, monitor::metrics(&shared)?))
+    let kind = [(
+        CONTENT_TYPE,
+        "application/openmetrics-text; version=1.0.0; charset=utf-8",
+    )];
+    Ok((kind, health::metrics(&shared)?))
 }
 
 async fn harvest(

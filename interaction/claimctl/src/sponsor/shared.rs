@@ -1,6 +1,7 @@
 //! What the sponsor's threads share, and the checks that need nothing else.
 
 use std::collections::{BTreeMap, HashMap};
+use std::num::NonZeroU32;
 use std::path::Path;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -8,6 +9,7 @@ use std::time::{Duration, Instant};
 use claims_chain::mutex::lock;
 use claims_chain::{Account, Contract, Escrow, Wallet, verifiers};
 use claims_voucher::{Address, Amount, Domain, Locks, Result, Scope, TokenId, Voucher};
+use governor::{DefaultKeyedRateLimiter, Quota, RateLimiter};
 
 use super::Policy;
 use super::journal::Journal;
@@ -20,9 +22,9 @@ use super::served::Served;
 const USUAL_FEE: u128 = 1_000_000_000_000_000;
 /// The most calls under way. All of them are paid for even if their escrow closes meanwhile.
 pub const BACKLOG: usize = 2_000;
-/// A link's holder can sign any number of vouchers, so after this many, each review of one must wait its turn.
-const LINK_REVIEWS: u32 = 12;
-const BETWEEN_LINK_REVIEWS: Duration = Duration::from_secs(10);
+/// A link's holder can sign any number of vouchers, so after a dozen, each review of one must wait its turn.
+const LINK_REVIEWS: Quota =
+    Quota::per_minute(NonZeroU32::new(6).unwrap()).allow_burst(NonZeroU32::new(12).unwrap());
 
 pub struct Shared {
     pub policy: Policy,
@@ -35,8 +37,7 @@ pub struct Shared {
     escrows: Mutex<HashMap<u64, KnownEscrow>>,
     /// The minimum payout of each token that those escrows pay.
     minimums: Mutex<BTreeMap<TokenId, Amount>>,
-    /// For each link, when it will have all its reviews again.
-    link_reviews: Mutex<HashMap<u64, Instant>>,
+    link_reviews: DefaultKeyedRateLimiter<u64>,
     wallet: Mutex<WalletState>,
     /// Why nothing can be sent for now.
     trouble: Mutex<Option<String>>,
@@ -92,7 +93,7 @@ impl Shared {
             queue: Mutex::default(),
             escrows: Mutex::default(),
             minimums: Mutex::default(),
-            link_reviews: Mutex::default(),
+            link_reviews: RateLimiter::keyed(LINK_REVIEWS),
             wallet: Mutex::default(),
             trouble: Mutex::default(),
             new_request: Signal::default(),
@@ -279,16 +280,10 @@ impl Shared {
 
     /// Takes one of the escrow's reviews, if it is a link.
     fn may_review(&self, id: u64) -> bool {
-        if !lock(&self.escrows).get(&id).is_some_and(|it| it.is_link) {
-            return true;
-        }
-        let (mut reviews, now) = (lock(&self.link_reviews), Instant::now());
-        let rested = reviews.entry(id).or_insert(now);
-        let has_one = *rested < now + BETWEEN_LINK_REVIEWS * LINK_REVIEWS;
-        if has_one {
-            *rested = now.max(*rested) + BETWEEN_LINK_REVIEWS;
-        }
-        has_one
+        let is_link = lock(&self.escrows)
+            .get(&id)
+            .is_some_and(|escrow| escrow.is_link);
+        !is_link || self.link_reviews.check_key(&id).is_ok()
     }
 
     /// A proof that fails may be for new locks. All escrows together are read again for that at most

@@ -6,8 +6,8 @@ use claims_chain::{Block, Books, Event, Standing, unlocked};
 use claims_voucher::{Address, Amount, Denomination, Time, Vesting};
 
 use super::alarm::{Alarm, Cause, Excess};
+use super::look::Warning;
 use super::state::WatchState;
-use super::warning::Warning;
 use crate::issued::IssuedVouchers;
 
 pub(super) struct Judge<'a> {

@@ -8,7 +8,10 @@
 mod alarm;
 mod blocks;
 mod campaign;
+mod checks;
 mod judge;
+mod look;
+mod reading;
 mod state;
 mod survey;
 mod tally;
@@ -23,15 +26,15 @@ use claims_chain::{Books, Contract, Escrow, Origin, Progress, QUIETLY};
 use claims_voucher::{Address, Denomination, Result, Scope, Vesting, in_doubt};
 
 pub use self::alarm::{Alarm, Cause};
-use self::blocks::Reading;
 pub use self::campaign::{CampaignWatch, News};
+use self::checks::Checks;
 use self::judge::Judge;
+use self::look::Unlisted;
+pub use self::look::{Look, Warning};
+use self::reading::Reading;
 pub use self::state::Change;
 use self::state::WatchState;
-use self::survey::Unlisted;
 pub use self::tally::Tally;
-use self::warning::Checks;
-pub use self::warning::Warning;
 use crate::issued::IssuedVouchers;
 
 /// When more blocks than these are new, a watch jumps to the newest and reads the others later, so
@@ -43,32 +46,6 @@ const SURVEY_EVERY: Duration = Duration::from_secs(600);
 /// stands is in the books.
 const FIRST_SPAN: Duration = Duration::from_secs(3_600);
 const FIRST_BLOCKS: u64 = 1000;
-
-/// What one look found.
-#[derive(Clone, Debug, Default)]
-pub struct Look {
-    /// The newest block of the contract's shard that it saw.
-    pub block: u64,
-    /// Empty if all that it saw is well.
-    pub alarms: Vec<Alarm>,
-    /// What it could not see, and why.
-    pub unseen: Vec<String>,
-    /// How many older blocks further looks will read.
-    pub blocks_behind: u64,
-    /// Whether it is sure that nobody has had too much. Unseen blocks can then hide only an excess that
-    /// was later undone.
-    pub is_conclusive: bool,
-    /// What is withheld, unless an earlier look has told of it.
-    pub warnings: Vec<Warning>,
-}
-
-impl Look {
-    fn miss(&mut self, what: String) {
-        if !self.unseen.contains(&what) {
-            self.unseen.push(what);
-        }
-    }
-}
 
 /// A watch over one escrow.
 pub struct Watch<'a> {

@@ -10,16 +10,10 @@ use std::time::{Duration, Instant};
 use claims_chain::{Books, Escrow, Progress, QUIETLY, ask_each};
 use claims_voucher::{Address, Result, in_doubt};
 
+use super::look::Unlisted;
 use super::{Look, Watch};
 
 const BETWEEN_GLANCES: Duration = Duration::from_millis(500);
-
-/// What is done about a gateway that does not list the books.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Unlisted {
-    AskForEach,
-    Skip,
-}
 
 enum News {
     Progress(&'static str, usize, Option<usize>),

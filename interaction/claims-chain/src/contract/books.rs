@@ -10,8 +10,8 @@ use std::sync::Arc;
 use claims_voucher::{Address, Amount, ClaimType, Result, Time};
 
 use super::call::Call;
-use super::codec::{Fields, saturated, unexpected};
-use super::escrow::Escrow;
+use super::codec::unexpected;
+use super::escrow::{Escrow, QueueEntry};
 use super::storage::{Storage, escrow_key};
 use super::{Claim, Contract, Standing, codec};
 use crate::{Progress, ask_each};
@@ -150,7 +150,8 @@ impl Books {
         let generation = stored.last_chunk::<8>().ok_or_else(unexpected)?;
         let waiting = [&escrow_key("waiting", id), &generation[..]].concat();
         let amounts = |prefix| {
-            (storage.under(prefix)).map(|(address, value)| (Address(address), saturated(value)))
+            (storage.under(prefix))
+                .map(|(address, value)| (Address(address), Amount::saturated(value)))
         };
 
         let mut books = Self {
@@ -175,7 +176,7 @@ impl Books {
             let Some(usage) = storage.get(&escrow_key("usage", id)) else {
                 return Ok(None);
             };
-            books.usage = decode_usage(usage)?;
+            books.usage = codec::all(usage)?;
             // The contract keeps no total that would prove that a listing has the whole queue.
             if !storage.reached_last_page {
                 books.add_queue(contract, escrow, since, progress)?;
@@ -201,7 +202,7 @@ impl Books {
             contract.view(Call::new("getSetAside").with(escrow.id).with(*address))
         })?;
         for (address, amount) in paid.into_iter().zip(set_aside) {
-            books.entry(address).set_aside = saturated(&amount);
+            books.entry(address).set_aside = Amount::saturated(&amount);
         }
         books.add_queue(contract, escrow, since, progress)?;
         Ok(books)
@@ -223,7 +224,7 @@ impl Books {
             ..Self::default()
         };
         for (address, (amount, block)) in addresses.iter().zip(answers) {
-            books.entry(*address).harvested = saturated(&amount);
+            books.entry(*address).harvested = Amount::saturated(&amount);
             books.asked_at.insert(*address, block);
             books.block = books.block.max(block);
         }
@@ -271,7 +272,11 @@ impl Books {
             .collect();
         let pages = ask_each(&offsets, "Reading the queue", progress, |offset| {
             let call = Call::new("getQueue").with(escrow.id).with(*offset);
-            Fields(&contract.view_since(&call.with(QUEUE_PAGE), since)?.0).all(queued_total)
+            let entries =
+                codec::all::<QueueEntry>(&contract.view_since(&call.with(QUEUE_PAGE), since)?.0)?;
+            Ok(Vec::from_iter(
+                entries.iter().map(|entry| (entry.recipient, entry.total)),
+            ))
         })?;
         for (address, total) in pages.into_iter().flatten() {
             let standing = self.entry(address);
@@ -338,23 +343,13 @@ fn has_harvests(contract: &Contract, storage: &Storage, id: u64) -> Result<bool>
     storage.has_all_harvests(id).map_or_else(is_uncut, Ok)
 }
 
-fn queued_total(fields: &mut Fields) -> Result<(Address, Amount)> {
-    let (_number, recipient, _destination) = (fields.u32()?, fields.address()?, fields.address()?);
-    let (total, _due) = (saturated(fields.bytes()?), fields.time()?);
-    Ok((recipient, total))
-}
-
 /// What counts against an escrow's rate limit, and until when. No view gives it.
 pub fn read_usage(contract: &Contract, id: u64) -> Result<Vec<(Amount, Time)>> {
-    decode_usage(
+    codec::all(
         &contract
             .gateway()
             .stored(contract.address(), &escrow_key("usage", id))?,
     )
-}
-
-fn decode_usage(stored: &[u8]) -> Result<Vec<(Amount, Time)>> {
-    Fields(stored).all(|fields| Ok((fields.amount()?, fields.time()?)))
 }
 
 /// The ledger's claim for each address and type, in their order.
@@ -379,7 +374,7 @@ pub fn read_claims(
         };
         Some(Claim {
             claim_type,
-            amount: saturated(get(b"claim", has_all_amounts)?),
+            amount: Amount::saturated(get(b"claim", has_all_amounts)?),
             changed: Time(codec::number(get(b"claimDate", has_all_dates)?).ok()?),
         })
     };

@@ -3,13 +3,12 @@
 use std::borrow::Cow;
 
 use claims_voucher::{
-    Address, Amount, ClaimType, Lock, Locks, Payment, Result, Scheme, Time, Token, TokenId, Voucher,
+    Address, Amount, ClaimType, Lock, Locks, Payment, Scheme, Time, Token, TokenId, Voucher,
 };
 
-use super::codec::Argument;
 use super::escrow::Terms;
-use super::{Role, codec, describe};
-use crate::{Envelope, Gateway};
+use super::{Role, codec};
+use crate::Envelope;
 
 /// The protocol's own function, which every contract has.
 pub const CHANGE_OWNER: &str = "ChangeOwnerAddress";
@@ -172,11 +171,6 @@ impl Call {
         (Self::new("sweepSurplus").with(&token.id).with(token.nonce)).with(to)
     }
 
-    /// What it does to that contract, as a sentence without its first capital.
-    pub fn describe(&self, gateway: &Gateway, contract: Address) -> Result<String> {
-        describe::in_words(self, gateway, contract)
-    }
-
     /// The data of a transaction that makes this call, but for the transfer of any token.
     pub fn data(&self) -> String {
         let length = self
@@ -299,8 +293,8 @@ impl Call {
         call
     }
 
-    pub fn with(mut self, argument: impl Argument) -> Self {
-        self.arguments.push(argument.encode());
+    pub fn with(mut self, argument: impl multiversx_sc_codec::TopEncode) -> Self {
+        self.arguments.push(codec::encode(&argument));
         self
     }
 

@@ -14,25 +14,28 @@ use super::escrow::Terms;
 use super::{Contract, codec};
 use crate::{Gateway, READABLE, UPGRADEABLE, releases};
 
-pub(super) fn in_words(call: &Call, gateway: &Gateway, contract: Address) -> Result<String> {
-    if let Some(words) = upgrade(call, gateway)? {
-        return Ok(words);
+/// What a cap does, if the call sets one. The escrow is looked up for its token.
+impl Call {
+    /// What it does, in words.
+    pub fn describe(&self, gateway: &Gateway, contract: Address) -> Result<String> {
+        if let Some(words) = upgrade(self, gateway)? {
+            return Ok(words);
+        }
+        let unknown = format!(
+            "call {} with {} arguments",
+            self.function,
+            self.arguments.len()
+        );
+        let Some(payment) = &self.payment else {
+            let known = cap(self, gateway, contract)?.or_else(|| without_payment(self));
+            return Ok(known.unwrap_or(unknown));
+        };
+        let unit = gateway.denomination(&payment.token)?;
+        let paid = unit.show(payment.amount);
+        Ok(with_payment(self, &paid, &unit).unwrap_or(format!("{unknown}, paying {paid}")))
     }
-    let unknown = format!(
-        "call {} with {} arguments",
-        call.function,
-        call.arguments.len()
-    );
-    let Some(payment) = &call.payment else {
-        let known = cap(call, gateway, contract)?.or_else(|| without_payment(call));
-        return Ok(known.unwrap_or(unknown));
-    };
-    let unit = gateway.denomination(&payment.token)?;
-    let paid = unit.show(payment.amount);
-    Ok(with_payment(call, &paid, &unit).unwrap_or(format!("{unknown}, paying {paid}")))
 }
 
-/// What a cap does, if the call sets one. The escrow is looked up for its token.
 fn cap(call: &Call, gateway: &Gateway, contract: Address) -> Result<Option<String>> {
     let ("setCap", [id, whom, cap]) = (&*call.function, &call.arguments[..]) else {
         return Ok(None);
@@ -40,7 +43,7 @@ fn cap(call: &Call, gateway: &Gateway, contract: Address) -> Result<Option<Strin
     let Some((id, whom)) = number(id).zip(address(whom)) else {
         return Ok(None);
     };
-    let cap = codec::saturated(cap);
+    let cap = Amount::saturated(cap);
     let shown = match Contract::at(gateway.copy(), contract)?.escrow(id) {
         Ok(escrow) => gateway.denomination(&escrow.token)?.show(cap),
         // The escrow has yet to be opened.

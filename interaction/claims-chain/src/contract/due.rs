@@ -6,10 +6,7 @@ use ruint::aliases::U512;
 use super::Standing;
 use super::books::Books;
 use super::escrow::Escrow;
-use crate::{Reason, Refusal};
-
-/// What `previewHarvest` answers: an amount, zero for the queue, or a refusal.
-pub type Preview = Result<Amount, Refusal>;
+use crate::Reason;
 
 /// All of the contract's state that a harvest depends on.
 pub struct Forecast<'a> {

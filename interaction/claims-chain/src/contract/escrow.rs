@@ -1,14 +1,13 @@
 //! An escrow and its terms, as the contract encodes them.
 
 use claims_voucher::{
-    Address, Amount, Lock, Locks, Result, Scheme, Seconds, Time, Timing, Token, Vesting, invalid,
-    require,
+    Address, Amount, Lock, Locks, Many, Result, Scheme, Seconds, Time, Timing, Token, Vesting,
+    invalid, require,
 };
+use multiversx_sc_codec as codec;
+use multiversx_sc_codec::derive::{NestedDecode, NestedEncode, TopEncode};
 
-use super::codec::{Fields, nested, unexpected};
-
-/// The decimals of [`Vesting::upfront`], which are the most that the contract takes.
-const SHARE_DECIMALS: u32 = 18;
+use super::codec::{all, encode, first, unexpected};
 
 /// An escrow's state.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -36,7 +35,9 @@ pub struct Escrow {
 }
 
 /// The terms of an escrow. The default has none.
-#[derive(Clone, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[derive(
+    Clone, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize, NestedDecode,
+)]
 pub struct Terms {
     /// May replace the locks, cap a recipient, extend the deadline, hand the role on, or cancel.
     pub manager: Option<Address>,
@@ -49,7 +50,17 @@ pub struct Terms {
 }
 
 /// How much an escrow pays without delay.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    serde::Serialize,
+    serde::Deserialize,
+    NestedEncode,
+    NestedDecode,
+)]
 pub struct RateLimit {
     /// The most in any window.
     pub allowance: Amount,
@@ -60,8 +71,10 @@ pub struct RateLimit {
 }
 
 /// A harvest that waits out a rate limit.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, NestedDecode)]
 pub struct QueueEntry {
+    /// Its place in the queue.
+    pub number: u32,
     /// Whose voucher it is.
     pub recipient: Address,
     /// Who is paid.
@@ -78,36 +91,67 @@ impl Escrow {
         !self.cancelled && now < self.deadline
     }
 
-    pub fn decode(id: u64, fields: &mut Fields) -> Result<Self> {
-        let funder = fields.address()?;
-        let token = fields.token()?;
-        let (balance, deadline, cancelled) = (fields.amount()?, fields.time()?, fields.u8()? == 1);
-        let terms = Terms::decode(fields)?;
-        let queue_generation = fields.u64()?;
-        let threshold = fields.u8()?;
-        let list = (0..fields.u32()?).map(|_| {
-            let scheme = Scheme::ALL
-                .get(usize::from(fields.u8()?))
-                .ok_or_else(unexpected)?;
-            Ok(Lock::stored(*scheme, fields.bytes()?))
-        });
-        let locks = Locks {
-            threshold,
-            list: list.collect::<Result<_>>()?,
+    /// From what `getEscrow` gives.
+    pub fn decode(id: u64, bytes: &[u8]) -> Result<Self> {
+        let view: EscrowView = first(bytes)?;
+        let lock = |(scheme, Many(key)): (u8, Many<u8>)| {
+            Scheme::ALL
+                .get(usize::from(scheme))
+                .map(|scheme| Lock::stored(*scheme, &key))
         };
+        let list = view
+            .locks
+            .0
+            .into_iter()
+            .map(lock)
+            .collect::<Option<_>>()
+            .ok_or_else(unexpected)?;
         Ok(Self {
             id,
-            funder,
-            token,
-            balance,
-            deadline,
-            cancelled,
-            terms,
-            locks,
-            queue_length: fields.u32()?,
-            queue_generation,
+            funder: view.stored.funder,
+            token: view.stored.token,
+            balance: view.stored.balance,
+            deadline: view.stored.deadline,
+            cancelled: view.stored.cancelled,
+            terms: view.stored.terms,
+            locks: Locks {
+                threshold: view.threshold,
+                list,
+            },
+            queue_length: view.queue_length,
+            queue_generation: view.stored.queue_generation,
         })
     }
+}
+
+/// What the contract keeps under an escrow's key.
+#[derive(NestedDecode)]
+pub(super) struct StoredEscrow {
+    funder: Address,
+    pub token: Token,
+    pub balance: Amount,
+    deadline: Time,
+    cancelled: bool,
+    pub terms: Terms,
+    queue_generation: u64,
+}
+
+#[derive(NestedDecode)]
+struct EscrowView {
+    stored: StoredEscrow,
+    threshold: u8,
+    /// Each lock's scheme and key.
+    locks: Many<(u8, Many<u8>)>,
+    queue_length: u32,
+}
+
+/// One argument of `openEscrow`.
+#[derive(TopEncode, NestedDecode)]
+enum Term {
+    Manager(Address),
+    StartsAt(Time),
+    Vesting(Vesting),
+    RateLimit(RateLimit),
 }
 
 impl Terms {
@@ -161,14 +205,13 @@ impl Terms {
 
     /// Reads terms back from their arguments, joined.
     pub fn of_arguments(joined: &[u8]) -> Result<Self> {
-        let (mut terms, mut fields) = (Self::default(), Fields(joined));
-        while !fields.0.is_empty() {
-            match fields.u8()? {
-                0 => terms.manager = Some(fields.address()?),
-                1 => terms.starts_at = Some(fields.time()?),
-                2 => terms.vesting = Some(vesting(&mut fields)?),
-                3 => terms.rate_limit = Some(rate_limit(&mut fields)?),
-                _ => return Err(unexpected()),
+        let mut terms = Self::default();
+        for term in all(joined)? {
+            match term {
+                Term::Manager(manager) => terms.manager = Some(manager),
+                Term::StartsAt(time) => terms.starts_at = Some(time),
+                Term::Vesting(vesting) => terms.vesting = Some(vesting),
+                Term::RateLimit(limit) => terms.rate_limit = Some(limit),
             }
         }
         Ok(terms)
@@ -184,87 +227,14 @@ impl Terms {
         }
     }
 
-    /// An argument for each term: its number in the contract's `Term`, then its fields.
+    /// An argument for each term.
     pub fn encode(&self) -> Vec<Vec<u8>> {
-        let seconds = |values: &[u64]| {
-            values
-                .iter()
-                .flat_map(|value| value.to_be_bytes())
-                .collect::<Vec<_>>()
-        };
-        let fields = [
-            self.manager.map(|manager| manager.0.to_vec()),
-            self.starts_at.map(|time| seconds(&[time.0])),
-            self.vesting.map(|it| {
-                let times = seconds(&[it.start.0, it.cliff.0, it.end.0, it.step.0]);
-                [
-                    nested(it.upfront),
-                    SHARE_DECIMALS.to_be_bytes().to_vec(),
-                    times,
-                ]
-                .concat()
-            }),
-            self.rate_limit.map(|limit| {
-                [
-                    nested(limit.allowance),
-                    seconds(&[limit.window.0, limit.delay.0]),
-                ]
-                .concat()
-            }),
+        let terms = [
+            self.manager.map(Term::Manager),
+            self.starts_at.map(Term::StartsAt),
+            self.vesting.map(Term::Vesting),
+            self.rate_limit.map(Term::RateLimit),
         ];
-        (0..)
-            .zip(fields)
-            .filter_map(|(number, fields)| Some([vec![number], fields?].concat()))
-            .collect()
-    }
-
-    pub fn decode(fields: &mut Fields) -> Result<Self> {
-        Ok(Self {
-            manager: fields.option(Fields::address)?,
-            starts_at: fields.option(Fields::time)?,
-            vesting: fields.option(vesting)?,
-            rate_limit: fields.option(rate_limit)?,
-        })
-    }
-}
-
-fn vesting(fields: &mut Fields) -> Result<Vesting> {
-    Ok(Vesting {
-        upfront: share(fields)?,
-        start: fields.time()?,
-        cliff: fields.time()?,
-        end: fields.time()?,
-        step: Seconds(fields.u64()?),
-    })
-}
-
-fn rate_limit(fields: &mut Fields) -> Result<RateLimit> {
-    Ok(RateLimit {
-        allowance: fields.amount()?,
-        window: Seconds(fields.u64()?),
-        delay: Seconds(fields.u64()?),
-    })
-}
-
-/// Reads a share, to which other clients may have given fewer decimals.
-fn share(fields: &mut Fields) -> Result<Amount> {
-    let (units, decimals) = (fields.amount()?, fields.u32()?);
-    Amount::from_digits(
-        &units.to_string(),
-        -i64::from(decimals),
-        SHARE_DECIMALS as u8,
-    )
-    .map_err(|_| unexpected())
-}
-
-impl QueueEntry {
-    pub fn decode(fields: &mut Fields) -> Result<Self> {
-        let _number = fields.u32()?;
-        Ok(Self {
-            recipient: fields.address()?,
-            destination: fields.address()?,
-            total: fields.amount()?,
-            due: fields.time()?,
-        })
+        terms.iter().flatten().map(encode).collect()
     }
 }

@@ -3,7 +3,6 @@
 use claims_voucher::{Address, Amount, Time};
 
 use super::codec;
-use super::codec::saturated;
 use crate::LogEntry;
 
 /// An amount that is too large for claimctl reads as the largest that it has.
@@ -42,12 +41,12 @@ impl Event {
             return Some((None, Self::Upgraded(hex::encode(topics.last()?))));
         }
         let address = |index: usize| Some(Address(topics.get(index)?[..].try_into().ok()?));
-        let amount = || topics.get(3).map(|bytes| saturated(bytes));
+        let amount = || topics.get(3).map(|bytes| Amount::saturated(bytes));
         let event = match &topics.first()?[..] {
             b"claimCollected" => return Some((None, Self::ClaimCollected(amount()?))),
             // The contract adds a claim by itself only to restore one whose payout bounced.
             b"claimAdded" if entry.emitter()?.0[..] == topics.get(1)?[..] => {
-                return Some((None, Self::ClaimBounced(saturated(topics.get(4)?))));
+                return Some((None, Self::ClaimBounced(Amount::saturated(topics.get(4)?))));
             }
             b"escrowOpened" => Self::Opened,
             b"escrowHarvested" => Self::Harvested(address(2)?, amount()?),

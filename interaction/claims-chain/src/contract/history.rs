@@ -10,27 +10,13 @@ use std::sync::Arc;
 use claims_voucher::{Address, Result, Time, in_doubt};
 use serde::Deserialize;
 
-use super::codec::Fields;
+use super::Contract;
+use super::block::{Block, ContractBlock};
 use super::escrow::Escrow;
 use super::event::Event;
 use super::storage::escrow_key;
-use super::{CodeHash, Contract};
+use super::views::CodeHash;
 use crate::{Logs, Progress, QUIETLY, ask_each, block_time};
-
-/// The events of one block that concern an escrow: its own, and upgrades of the contract.
-pub struct Block {
-    pub number: u64,
-    pub time: Time,
-    /// Each with the hash of its transaction. Those of different transactions are in no order.
-    pub events: Vec<(Event, String)>,
-}
-
-/// All of the contract's events in one block, each with its escrow if it has one.
-pub(super) struct ContractBlock {
-    number: u64,
-    time: Time,
-    events: Vec<(Option<u64>, Event, String)>,
-}
 
 /// The oldest state of an escrow that the gateway still has.
 pub struct Origin {
@@ -221,7 +207,7 @@ impl Origin {
         }
         // As `getEscrow` would give it with no locks and no queue.
         stored.extend([0; 9]);
-        let manager = Escrow::decode(id, &mut Fields(&stored))?.terms.manager;
+        let manager = Escrow::decode(id, &stored)?.terms.manager;
         Ok(Self {
             block,
             is_opening,

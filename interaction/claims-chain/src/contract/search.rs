@@ -4,10 +4,7 @@ use std::collections::HashMap;
 
 use claims_voucher::{Address, Amount, Error, ErrorKind, Result, Token};
 
-use super::codec::{
-    Fields, {self},
-};
-use super::{Call, Contract, Escrow};
+use super::{Call, Contract, Escrow, codec};
 use crate::{QUIETLY, ask_each};
 
 /// Reading this many takes about a fifth of the gas that a node gives a view.
@@ -68,7 +65,7 @@ impl Contract {
             let end = last.min(start + IDS_AT_ONCE - 1);
             let call = Call::new("findEscrows").with(funder).with(start).with(end);
             let (page, _) = self.view_since(&call, since)?;
-            Fields(&page).all(Found::decode)
+            codec::all(&page).map(|rows| Vec::from_iter(rows.into_iter().map(Found::of)))
         });
         match pages {
             Err(error) if error.kind == ErrorKind::Invalid => Ok(None),
@@ -102,11 +99,11 @@ impl Contract {
 }
 
 impl Found {
-    fn decode(fields: &mut Fields) -> Result<Self> {
-        Ok(Self {
-            id: fields.u64()?,
-            token: fields.token()?,
-            paid_in: Some(fields.amount()?).filter(|amount| *amount > Amount::ZERO),
-        })
+    fn of((id, token, paid_in): (u64, Token, Amount)) -> Self {
+        Self {
+            id,
+            token,
+            paid_in: Some(paid_in).filter(|amount| *amount > Amount::ZERO),
+        }
     }
 }

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use claims_voucher::{Domain, Result};
 
-use super::history::ContractBlock;
+use super::block::ContractBlock;
 use super::storage::Storage;
 use crate::mutex::lock;
 

@@ -7,13 +7,12 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use claims_voucher::{Address, Amount, Result};
+use claims_voucher::{Address, Amount, Many, Result, Token};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::codec::{
-    Fields, saturated, unexpected, {self},
-};
+use super::codec::{self, unexpected};
+use super::escrow::StoredEscrow;
 use crate::{BlockInfo, Gateway, Progress};
 
 const KEYS_PER_PAGE: usize = 20_000;
@@ -112,10 +111,13 @@ impl Storage {
     /// Whether it has every harvest from the escrow. Nothing, if no total tells: the escrow is older
     /// than storage format 2, or may have been refunded.
     pub(super) fn has_all_harvests(&self, id: u64) -> Option<bool> {
-        let paid_in = saturated(self.get(&escrow_key("paidIn", id))?);
+        let paid_in = Amount::saturated(self.get(&escrow_key("paidIn", id))?);
         let (_, balance) = self.holding(id).ok()?;
         let harvests = self.under::<32>(escrow_key("harvested", id));
-        let is_whole = sum(harvests.map(|(_, it)| saturated(it)).chain([balance])) >= paid_in;
+        let is_whole = sum(harvests
+            .map(|(_, it)| Amount::saturated(it))
+            .chain([balance]))
+            >= paid_in;
         (is_whole || balance > Amount::ZERO).then_some(is_whole)
     }
 
@@ -123,24 +125,24 @@ impl Storage {
     /// can be too high, and then this can't be shown.
     pub(super) fn has_all_claims(&self) -> bool {
         let owed = || {
-            let mut ledger = Fields(self.get(b"ledger").unwrap_or_default());
-            let (_token, _is_paused) = (ledger.bytes()?, ledger.u8()?);
-            ledger.bytes().map(saturated)
+            let ledger =
+                codec::first::<(Many<u8>, u8, Amount)>(self.get(b"ledger").unwrap_or_default());
+            ledger.map(|(_token, _is_paused, owed)| owed)
         };
         let listed = sum(self
             .under::<33>(b"claim".into())
-            .map(|(_, it)| saturated(it)));
+            .map(|(_, it)| Amount::saturated(it)));
         owed().is_ok_and(|owed| listed >= owed)
     }
 
     fn escrows_add_up(&self) -> Result<bool> {
         let mut set_aside = HashMap::<u64, Amount>::new();
         for (key, amount) in self.under::<40>(b"setAside".into()) {
-            let total = set_aside.entry(Fields(&key).u64()?).or_default();
-            *total = total.saturating_add(saturated(amount));
+            let total = set_aside.entry(codec::first(&key)?).or_default();
+            *total = total.saturating_add(Amount::saturated(amount));
         }
         let count = codec::number(self.get(b"lastEscrow").unwrap_or_default())?;
-        let mut by_token = HashMap::<&[u8], Amount>::new();
+        let mut by_token = HashMap::<Token, Amount>::new();
         for id in 1..=count {
             if self.get(&escrow_key("locks", id)).is_none() {
                 return Ok(false);
@@ -149,20 +151,22 @@ impl Storage {
             let total = by_token.entry(token).or_default();
             *total = sum([*total, balance, set_aside.remove(&id).unwrap_or_default()]);
         }
-        let adds_up = |(token, total): (&[u8], Amount)| {
-            total == saturated(self.get(&[b"owed", token].concat()).unwrap_or_default())
+        let adds_up = |(token, total): (Token, Amount)| {
+            total
+                == Amount::saturated(
+                    self.get(&codec::encode(&(b"owed", token)))
+                        .unwrap_or_default(),
+                )
         };
         let has = |key: &str| self.get(key.as_bytes()).is_some();
         Ok(count > 0 && has("version") && has("domain") && by_token.into_iter().all(adds_up))
     }
 
-    /// An escrow's token and nonce, as they stand in a key, and its balance.
-    pub(super) fn holding(&self, id: u64) -> Result<(&[u8], Amount)> {
-        let mut fields = Fields(self.get(&escrow_key("escrow", id)).unwrap_or_default());
-        let (_funder, start) = (fields.address()?, fields.0);
-        let (_token, _nonce) = (fields.bytes()?, fields.u64()?);
-        let token = &start[..start.len() - fields.0.len()];
-        Ok((token, saturated(fields.bytes()?)))
+    /// An escrow's token and its balance.
+    pub(super) fn holding(&self, id: u64) -> Result<(Token, Amount)> {
+        let stored: StoredEscrow =
+            codec::first(self.get(&escrow_key("escrow", id)).unwrap_or_default())?;
+        Ok((stored.token, stored.balance))
     }
 }
 

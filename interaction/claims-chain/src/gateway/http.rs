@@ -50,9 +50,7 @@ pub struct Reply<T> {
 #[derive(Clone)]
 pub struct Client {
     agent: Agent,
-    /// With the roots that are built in, for a system that has no certificates.
-    spare_agent: Agent,
-    needs_spare: Arc<AtomicBool>,
+
     base: String,
     query: String,
     /// All of the URL that errors show, as the rest may hold an API key.
@@ -77,21 +75,22 @@ impl Client {
         let host = host.ok_or_else(|| {
             invalid!("the gateway must be a URL that starts with https:// or http://")
         })?;
-        let agent = |roots| {
-            let config = Agent::config_builder()
-                .http_status_as_error(false)
-                .tls_config(TlsConfig::builder().root_certs(roots).build())
-                .max_idle_connections(IDLE_CONNECTIONS)
-                .max_idle_connections_per_host(IDLE_CONNECTIONS)
-                .user_agent(concat!("claimctl/", env!("CARGO_PKG_VERSION")));
-            let is_local = matches!(host, "localhost" | "127.0.0.1" | "[::1]");
-            Agent::from(if is_local { config.proxy(None) } else { config }.build())
-        };
+        let mut config = Agent::config_builder()
+            .http_status_as_error(false)
+            .tls_config(
+                TlsConfig::builder()
+                    .root_certs(RootCerts::PlatformVerifier)
+                    .build(),
+            )
+            .max_idle_connections(IDLE_CONNECTIONS)
+            .max_idle_connections_per_host(IDLE_CONNECTIONS)
+            .user_agent(concat!("claimctl/", env!("CARGO_PKG_VERSION")));
+        if matches!(host, "localhost" | "127.0.0.1" | "[::1]") {
+            config = config.proxy(None);
+        }
         let (base, query) = url.split_once('?').unwrap_or((url, ""));
         Ok(Self {
-            agent: agent(RootCerts::PlatformVerifier),
-            spare_agent: agent(RootCerts::WebPki),
-            needs_spare: Arc::default(),
+            agent: config.build().into(),
             base: base.trim_end_matches('/').to_owned(),
             query: query.to_owned(),
             host: host.to_owned(),
@@ -176,11 +175,7 @@ impl Client {
     }
 
     fn try_once(&self, request: Request) -> std::result::Result<Answer, Setback> {
-        let agent = if self.needs_spare.load(Ordering::Relaxed) {
-            &self.spare_agent
-        } else {
-            &self.agent
-        };
+        let agent = &self.agent;
         let timeout = Some(if request.is_probe {
             LONGEST_PROBE
         } else {
@@ -199,12 +194,7 @@ impl Client {
             ureq::Error::BadUri(_) => {
                 Setback::Final(invalid!("the gateway's URL is malformed").into())
             }
-            _ => {
-                let cause = cause.to_string();
-                (self.needs_spare)
-                    .fetch_or(cause.contains("No CA certificates"), Ordering::Relaxed);
-                Setback::Unreachable(cause)
-            }
+            _ => Setback::Unreachable(cause.to_string()),
         })?;
         self.has_answered.store(true, Ordering::Relaxed);
 

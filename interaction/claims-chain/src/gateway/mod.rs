@@ -3,6 +3,7 @@
 //! `http` repeats a request until it gets an answer, and `wording` decides what that answer means.
 
 mod http;
+mod log;
 mod network;
 mod pace;
 mod public;
@@ -29,11 +30,12 @@ use serde::{Deserialize, Deserializer};
 use serde_json::{Value, json};
 
 use self::http::{CONFIG_ROUTE, Client, Request};
+pub use self::log::LogEntry;
 pub use self::network::{Account, BlockInfo, Gas, READABLE, UPGRADEABLE, block_time};
 use self::network::{Height, Network};
 pub use self::pace::Wait;
 pub use self::public::public_chain;
-pub use self::receipt::{LogEntry, Logs, Receipt};
+pub use self::receipt::{Logs, Receipt};
 pub use self::refusal::{Attempt, Failure, Reason, Refusal};
 pub use self::transaction::{Body, Envelope, Transaction};
 use self::wording::Cost;

@@ -1,11 +1,18 @@
 //! When to ask again, and how often to ask at all.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 use std::thread;
 use std::time::{Duration, Instant};
 
-const FIRST_PAUSE: Duration = Duration::from_millis(100);
-const LONGEST_PAUSE: Duration = Duration::from_secs(2);
+use backon::{BackoffBuilder as _, ExponentialBackoff, ExponentialBuilder};
+
+use crate::mutex::lock;
+
+const PAUSES: ExponentialBuilder = ExponentialBuilder::new()
+    .with_min_delay(Duration::from_millis(100))
+    .with_max_delay(Duration::from_secs(2))
+    .with_factor(1.5)
+    .without_max_times();
 const LEAST_GAP: Duration = Duration::from_millis(2);
 /// The slowest pace. If a gateway allows even less, each request waits out its own refusals.
 const LONGEST_GAP: Duration = Duration::from_millis(250);
@@ -13,14 +20,14 @@ const LONGEST_GAP: Duration = Duration::from_millis(250);
 /// Pauses that grow, until patience runs out. They are by the clock, whatever a round's length.
 pub struct Wait {
     until: Instant,
-    pause: Duration,
+    pauses: ExponentialBackoff,
 }
 
 impl Wait {
     pub fn new(patience: Duration) -> Self {
         Self {
             until: Instant::now() + patience,
-            pause: FIRST_PAUSE,
+            pauses: PAUSES.build(),
         }
     }
 
@@ -35,8 +42,7 @@ impl Wait {
 
     pub fn at_least(&mut self, pause: Duration) -> bool {
         let left = self.until.saturating_duration_since(Instant::now());
-        thread::sleep(self.pause.max(pause).min(left));
-        self.pause = (self.pause * 3 / 2).min(LONGEST_PAUSE);
+        thread::sleep(self.pauses.next().unwrap_or_default().max(pause).min(left));
         !left.is_zero()
     }
 }
@@ -64,7 +70,7 @@ impl Pace {
     pub fn take_turn(&self) -> Instant {
         let now = Instant::now();
         let turn = {
-            let mut turns = self.turns();
+            let mut turns = lock(&self.0);
             let turn = turns.next.max(now);
             turns.next = turn + turns.gap;
             turn
@@ -74,22 +80,18 @@ impl Pace {
     }
 
     pub fn speed_up(&self) {
-        let mut turns = self.turns();
+        let mut turns = lock(&self.0);
         turns.gap = turns.gap * 31 / 32;
     }
 
     /// Holds every thread off for `pause`. Requests that were under way together count as one.
     pub fn slow_down(&self, turn_given: Instant, pause: Duration) {
-        let (mut turns, now) = (self.turns(), Instant::now());
+        let (mut turns, now) = (lock(&self.0), Instant::now());
         turns.next = turns.next.max(now + pause);
         if turn_given >= turns.slowed {
             turns.gap = (turns.gap * 3 / 2 + LEAST_GAP).min(LONGEST_GAP);
             turns.slowed = now;
         }
-    }
-
-    fn turns(&self) -> MutexGuard<'_, Turns> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -99,7 +101,7 @@ fn requests_that_are_refused_together_slow_the_pace_once() {
     for turn in [(); 8].map(|()| pace.take_turn()) {
         pace.slow_down(turn, Duration::ZERO);
     }
-    assert_eq!(pace.turns().gap, LEAST_GAP);
+    assert_eq!(lock(&pace.0).gap, LEAST_GAP);
     pace.slow_down(pace.take_turn(), Duration::ZERO);
-    assert_eq!(pace.turns().gap, LEAST_GAP * 5 / 2);
+    assert_eq!(lock(&pace.0).gap, LEAST_GAP * 5 / 2);
 }

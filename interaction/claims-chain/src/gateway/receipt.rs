@@ -4,30 +4,19 @@
 //! it may be the sender's shard's copy, or lack the shard where a payout bounced. Only what is in
 //! a receipt counts, and never what is missing from it.
 
-use base64::Engine as _;
-use base64::prelude::BASE64_STANDARD;
 use claims_voucher::{Address, Amount, Error, ErrorKind, Result, in_doubt, refused};
 use serde::Deserialize;
 
+use super::log::{LogEntry, TRANSFERS};
 use super::network::Network;
 use super::refusal::{Reason, Refusal};
 use super::transaction::Transaction;
-use crate::contract::saturated;
 use crate::{Event, unexpected};
 
 pub(super) const ASYNC_CALL: u8 = 1;
 const CALLBACK: u8 = 2;
 /// How a contract's answer starts: "ok".
 const OK: &str = "@6f6b";
-const TRANSFERS: [&str; 3] = ["ESDTTransfer", "ESDTNFTTransfer", "MultiESDTNFTTransfer"];
-/// The node writes these too, whatever the contract does.
-const OF_THE_NODE: [&str; 5] = [
-    "transferValueOnly",
-    "writeLog",
-    "completedTxEvent",
-    "signalError",
-    "internalVMErrors",
-];
 
 /// A transaction as the gateway reports it, with its results in every shard.
 #[derive(Clone, Debug, Deserialize)]
@@ -293,7 +282,7 @@ impl Receipt {
         let transfers = entries.filter(|entry| TRANSFERS.contains(&entry.identifier.as_str()));
         transfers.filter_map(|entry| {
             let to = Address(entry.topics().pop()?.try_into().ok()?);
-            Some((entry.emitter()?, to, saturated(&entry.topic(2))))
+            Some((entry.emitter()?, to, Amount::saturated(&entry.topic(2))))
         })
     }
 
@@ -339,43 +328,4 @@ impl Logs {
         let event = (self.events()).find(|event| event.identifier == "signalError")?;
         Some(String::from_utf8_lossy(&event.topic(1)).into_owned())
     }
-}
-
-#[derive(Clone, Debug, Deserialize)]
-pub struct LogEntry {
-    #[serde(default)]
-    pub address: String,
-    /// For a contract's event, the endpoint that wrote it. Its name is its first topic.
-    pub identifier: String,
-    topics: Option<Vec<Option<String>>>,
-    data: Option<String>,
-}
-
-impl LogEntry {
-    pub fn emitter(&self) -> Option<Address> {
-        self.address.parse().ok()
-    }
-
-    pub fn topics(&self) -> Vec<Vec<u8>> {
-        self.topics.iter().flatten().map(decode).collect()
-    }
-
-    pub fn topic(&self, index: usize) -> Vec<u8> {
-        (self.topics.iter().flatten().nth(index)).map_or_else(Vec::new, decode)
-    }
-
-    pub fn data(&self) -> Vec<u8> {
-        decode(&self.data)
-    }
-
-    /// Whether it shows that a call did its work, rather than that tokens moved or a step ended.
-    pub fn is_of_a_call(&self) -> bool {
-        !(TRANSFERS.iter().chain(&OF_THE_NODE)).any(|name| *name == self.identifier)
-    }
-}
-
-fn decode(text: &Option<String>) -> Vec<u8> {
-    (text.as_ref())
-        .and_then(|text| BASE64_STANDARD.decode(text).ok())
-        .unwrap_or_default()
 }

@@ -3,13 +3,13 @@
 //! Today's safe takes a gas limit with each proposal, and has one for tokens. An older one lacks
 //! both, and would accept a proposal in today's form and then fail to perform it.
 
-use claims_voucher::{Address, Amount, ErrorKind, Payment, Result, invalid};
+use claims_voucher::{Address, Amount, ErrorKind, Many, Payment, Result, invalid};
 
 use super::follow::LOOKS;
-use crate::codec::Fields;
+use crate::codec::next;
 use crate::{
     Attempt, CHANGE_OWNER, Call, Contract, Envelope, Gateway, QUIETLY, Reason, Receipt, Storage,
-    UNREADABLE, UPGRADE_FROM, ask_each, codec, egld_payment, nested, nested_bytes, unexpected,
+    UNREADABLE, UPGRADE_FROM, ask_each, codec, egld_payment, unexpected,
 };
 
 /// What `performAction` takes besides the call: it reads, logs and clears the action.
@@ -93,11 +93,9 @@ impl Safe {
         };
         let value = call.value();
         let (proposal, inner) = match call.payment.as_ref().filter(|it| !it.token.id.is_egld()) {
-            Some(Payment { token, amount }) if !self.is_older => {
-                let id = nested_bytes(token.id.as_str().as_bytes());
-                let tokens = [id, token.nonce.to_be_bytes().to_vec(), nested(*amount)].concat();
+            Some(payment) if !self.is_older => {
                 let proposal = Call::new("proposeTransferExecuteEsdt").with(contract);
-                (proposal.with(&tokens[..]), call.clone())
+                (proposal.with(vec![payment.clone()]), call.clone())
             }
             Some(_) => {
                 let (to, transfer) = call.as_transfer(self.address, contract);
@@ -161,12 +159,10 @@ impl Safe {
         let (function, arguments) = rest.get(usize::from(!self.is_older)..)?.split_first()?;
         let call = Call::of_parts(function, arguments.to_vec())?;
         match &*proposal.function {
-            "proposeTransferExecuteEsdt" => {
-                match Fields(payment).all(read_payment).ok()?.as_slice() {
-                    [payment] => Some((to, call.paying(payment.clone()))),
-                    _ => None,
-                }
-            }
+            "proposeTransferExecuteEsdt" => match codec::all::<Payment>(payment).ok()?.as_slice() {
+                [payment] => Some((to, call.paying(payment.clone()))),
+                _ => None,
+            },
             "proposeTransferExecute" | "proposeAsyncCall" | "proposeSyncCall" => {
                 self.unwrapped(to, Amount::from_bytes(payment).ok()?, &call)
             }
@@ -189,7 +185,7 @@ impl Safe {
         // Some builds leave this view out, and after many thousand actions it runs out of gas.
         let pending = gateway.view(self.address, &Call::new("getPendingActionFullInfo"));
         match pending.and_then(|view| Ok(view.parts?)) {
-            Ok(actions) => return actions.iter().map(|action| Fields(action).u32()).collect(),
+            Ok(actions) => return actions.iter().map(|action| codec::first(action)).collect(),
             Err(error) if error.kind != ErrorKind::InDoubt => {}
             Err(error) => return Err(error),
         }
@@ -209,7 +205,7 @@ impl Safe {
         let kind = *stored.first()?;
         let is_unknown = kind > if self.is_older { 8 } else { 10 };
         let names_contract = stored.windows(32).any(|bytes| bytes == contract.0);
-        match self.action(&mut Fields(stored)) {
+        match self.action(stored) {
             Ok((to, call)) if to == contract => Some(call),
             // A transfer of several tokens is addressed to its sender.
             Ok((to, _)) if to != self.address => None,
@@ -224,7 +220,7 @@ impl Safe {
         for _ in 0..LOOKS {
             let value = self.stored_action(gateway, id)?;
             if !value.is_empty() {
-                let (_, call) = self.action(&mut Fields(&value))?;
+                let (_, call) = self.action(&value)?;
                 return Ok(Some(Proposal { id, call }));
             }
             wait.again();
@@ -237,25 +233,32 @@ impl Safe {
     }
 
     /// Reads an action that upgrades a contract, or calls it with at most one payment.
-    fn action(&self, fields: &mut Fields) -> Result<(Address, Call)> {
-        let (kind, to) = (fields.u8()?, fields.address()?);
+    fn action(&self, mut stored: &[u8]) -> Result<(Address, Call)> {
+        let fields = &mut stored;
+        let kind: u8 = next(fields)?;
+        let to = next(fields)?;
         let (value, payment) = match (kind, self.is_older) {
-            (6, false) if fields.u32()? == 1 => (Amount::ZERO, Some(read_payment(fields)?)),
+            (6, false) if next::<u32>(fields)? == 1 => (Amount::ZERO, Some(next(fields)?)),
             // A transfer with a call, an asynchronous call, or a synchronous one.
-            (5, _) | (7 | 10, false) | (6, true) => (fields.amount()?, None),
+            (5, _) | (7 | 10, false) | (6, true) => (next(fields)?, None),
             (9, false) | (8, true) => {
-                let (value, source) = (fields.amount()?, fields.address()?);
-                let copy = [source.0.to_vec(), vec![fields.u8()?, fields.u8()?]];
-                let arguments = [copy.to_vec(), read_arguments(fields)?].concat();
+                let value = next(fields)?;
+                let source: Address = next(fields)?;
+                let metadata: [u8; 2] = next(fields)?;
+                let arguments = [
+                    vec![source.0.to_vec(), metadata.to_vec()],
+                    read_arguments(fields)?,
+                ]
+                .concat();
                 return Ok((to, upgrade(value, arguments)));
             }
             _ => return Err(unexpected()),
         };
         if !self.is_older {
-            fields.option(Fields::u64)?;
+            let _gas: Option<u64> = next(fields)?;
         }
-        let function = fields.bytes()?;
-        let call = Call::of_parts(function, read_arguments(fields)?).ok_or_else(unexpected)?;
+        let Many(function) = next(fields)?;
+        let call = Call::of_parts(&function, read_arguments(fields)?).ok_or_else(unexpected)?;
         match payment {
             Some(payment) => Ok((to, call.paying(payment))),
             None => self.unwrapped(to, value, &call).ok_or_else(unexpected),
@@ -302,15 +305,10 @@ fn upgrade(value: Amount, arguments: Vec<Vec<u8>>) -> Call {
     }
 }
 
-fn read_arguments(fields: &mut Fields) -> Result<Vec<Vec<u8>>> {
-    (0..fields.u32()?)
-        .map(|_| fields.bytes().map(<[u8]>::to_vec))
-        .collect()
-}
-
-fn read_payment(fields: &mut Fields) -> Result<Payment> {
-    Ok(Payment {
-        token: fields.token()?,
-        amount: fields.amount()?,
-    })
+fn read_arguments(fields: &mut &[u8]) -> Result<Vec<Vec<u8>>> {
+    let Many(arguments) = next(fields)?;
+    Ok(arguments
+        .into_iter()
+        .map(|Many(argument)| argument)
+        .collect())
 }

@@ -9,8 +9,8 @@ use claims_voucher::{
 
 use crate::mutex::lock;
 use crate::{
-    Account, Attempt, Body, Envelope, Failure, Gas, Gateway, QUIETLY, Reason, Transaction, WINDOW,
-    Wait, ask_each,
+    Account, Attempt, Body, Envelope, Failure, Gas, Gateway, QUIETLY, Reason, Transaction, Wait,
+    ask_each,
 };
 
 /// A campaign may have thousands of tokens.
@@ -326,3 +326,6 @@ pub(super) fn try_each<I: Sync, T: Send>(
 pub fn node_is_behind() -> Failure {
     Reason::WrongNonce.saying("one of the gateway's nodes is behind another")
 }
+
+/// The most transactions under way at once. The node takes nonces up to 100 ahead.
+pub const WINDOW: usize = 50;

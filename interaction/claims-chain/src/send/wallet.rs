@@ -6,14 +6,11 @@ use claims_voucher::{Address, Amount, Payment, Result, require};
 
 use super::frozen::require_unfrozen;
 use super::safe::{Proposal, Safe, action_id};
-use super::sender::{Sender, node_is_behind, try_each};
+use super::sender::{Sender, WINDOW, node_is_behind, try_each};
 use crate::{
     Account, Attempt, Call, Contract, Envelope, Gas, Gateway, Outcome, Receipt, Transaction,
     unexpected,
 };
-
-/// The most transactions under way at once. The node takes nonces up to 100 ahead.
-pub const WINDOW: usize = 50;
 
 /// A wallet that calls one contract, by itself or through a multisig safe.
 pub struct Wallet<'a> {

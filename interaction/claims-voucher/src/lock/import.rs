@@ -3,11 +3,10 @@
 use std::path::Path;
 use std::str::FromStr;
 
-use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
-use base64::{Engine as _, alphabet};
 use blake2::{Blake2b512, Digest as _};
 use serde_json::Value;
 
+pub use super::encoded::bytes;
 use super::public_key::PublicKey;
 use super::scheme::Curve;
 use super::signed::sha256;
@@ -21,10 +20,6 @@ use crate::{
 const MAX_PROOFS_FILE: u64 = 1 << 30;
 /// Room for a Merkle proof of the greatest depth.
 const MAX_BINARY: usize = 1024;
-const BASE64: GeneralPurpose = GeneralPurpose::new(
-    &alphabet::STANDARD,
-    GeneralPurposeConfig::new().with_decode_padding_mode(DecodePaddingMode::Indifferent),
-);
 
 /// The lock with the key in `content`: a PEM or DER public key, hex, base64, or a wallet's address.
 pub fn lock(scheme: Scheme, content: &[u8]) -> Result<Lock> {
@@ -262,18 +257,4 @@ fn proof(value: &Value) -> Result<Vec<u8>> {
         .find_map(|name| value.get(name));
     let text = signature.unwrap_or(value).as_str();
     bytes(text.ok_or_else(|| invalid!("expected JSON with a signature"))?)
-}
-
-/// Decodes hex, with or without `0x`, or base64 in either alphabet.
-pub fn bytes(text: &str) -> Result<Vec<u8>> {
-    let text = text.trim();
-    let digits = text.strip_prefix("0x").unwrap_or(text);
-    let decoded = if digits.bytes().all(|byte| byte.is_ascii_hexdigit()) {
-        hex::decode(digits).ok()
-    } else {
-        BASE64.decode(text.replace('-', "+").replace('_', "/")).ok()
-    };
-    decoded
-        .filter(|bytes| !bytes.is_empty())
-        .ok_or_else(|| invalid!("expected whole bytes in hex or base64"))
 }

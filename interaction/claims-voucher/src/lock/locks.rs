@@ -1,9 +1,6 @@
 //! All the locks of one escrow.
 
-use crate::{Lock, Result, Scheme, Scope, Voucher, invalid, require};
-
-/// The most locks on an escrow.
-pub const MAX_LOCKS: usize = 10;
+use crate::{Lock, MAX_LOCKS, Result, Scheme, Scope, Voucher, invalid, require};
 
 /// An escrow's locks, of which a voucher must open `threshold`.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -2,6 +2,8 @@
 
 mod committee;
 mod eip712;
+mod encoded;
+mod method;
 
 pub mod import;
 mod key_file;
@@ -18,10 +20,11 @@ mod single;
 mod verified;
 
 pub use key_file::KeyChoice;
-pub use locks::{Locks, MAX_LOCKS};
-pub use scheme::{Method, Scheme, VerifierKind};
+pub use locks::Locks;
+pub use method::Method;
+pub use scheme::{Scheme, VerifierKind};
 pub use signer::Signer;
-pub use single::Lock;
+pub use single::{Lock, MAX_LOCKS};
 
 pub use self::committee::BLS_SIGNATURE;
 pub(crate) use self::signed::node;

@@ -4,7 +4,7 @@ use base64::Engine as _;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 use serde::Deserialize;
 
-use super::import::bytes;
+use super::encoded::bytes;
 use super::public_key::PublicKey;
 use super::signed::sha256;
 use crate::{Result, invalid, require};

@@ -325,3 +325,6 @@ fn not_signed(proof: &[u8]) -> Error {
         proof.len()
     )
 }
+
+/// The most locks on an escrow.
+pub const MAX_LOCKS: usize = 10;

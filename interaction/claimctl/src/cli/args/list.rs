@@ -22,12 +22,13 @@ pub fn decimals() -> RangedI64ValueParser<u8> {
 #[group(args = ["list"])]
 pub struct ListArgs {
     /// A CSV, text, JSON, xlsx, ods or xls file with an address and an amount in whole tokens on each row
+    #[arg(help_heading = None)]
     pub list: PathBuf,
-    /// Pay contracts other than multisig safes, although they may keep their tokens for good
-    #[arg(long, help_heading = "List", conflicts_with = "exclude_contracts")]
-    pub allow_contracts: bool,
     #[command(flatten)]
     pub options: ListOptions,
+    /// Pay contracts other than multisig safes, although they may keep their tokens for good
+    #[arg(long, help_heading = claims_list::IF_REFUSED, conflicts_with = "exclude_contracts")]
+    pub allow_contracts: bool,
 }
 
 impl ListArgs {

@@ -8,7 +8,7 @@ use claims_list::When;
 use claims_voucher::{Amount, ErrorKind, Result, Scheme, Token, counted};
 use clap::Args;
 use clap::builder::{
-    NonEmptyStringValueParser, PossibleValuesParser, Resettable, TypedValueParser as _,
+    NonEmptyStringValueParser, PossibleValuesParser, Resettable, TypedValueParser,
 };
 
 use super::publish;
@@ -26,6 +26,7 @@ use crate::site::Site;
 
 /// The most notes about what else a safe has paid.
 const LIKENESSES_SHOWN: usize = 5;
+const IF_IT_STOPS: &str = "If a run stops and asks for them";
 
 #[derive(Args)]
 #[command(
@@ -55,35 +56,39 @@ pub struct RunAirdrop {
     /// The list has one round's amounts, which are added to the totals; a name is paid once
     #[arg(long, value_name = "NAME", value_parser = NonEmptyStringValueParser::new())]
     round: Option<String>,
-    /// The lock: a new signer key (bls is cheaper to harvest), or merkle, which fixes the list and has no key [default: ed25519, or merkle with --multisig or --sealed]
-    #[arg(long, value_parser =
-        PossibleValuesParser::new(["ed25519", "bls", "merkle"]).try_map(|name| name.parse::<Scheme>()))]
-    scheme: Option<Scheme>,
-    /// Have no manager and no key, so that the escrow can't be changed or cancelled
-    #[arg(long, conflicts_with_all = ["manager", "rate_limit"])]
-    sealed: bool,
     /// The list was edited since it was approved: pay in the difference
     #[arg(long)]
     top_up: bool,
-    /// Pay anew: the unsigned transaction or the proposal of an earlier run will never arrive
-    #[arg(long)]
-    resend: bool,
-    /// An escrow has had more than this folder paid in, by `escrow fund`: leave that aside, and pay in full
-    #[arg(long)]
-    accept_surplus: bool,
-    /// The token's decimals, if the network does not know them
-    #[arg(long, value_name = "N", value_parser = args::decimals())]
-    decimals: Option<u8>,
-    #[command(flatten)]
-    list: ListArgs,
-    #[command(flatten)]
-    terms: TermsArgs,
-    #[command(flatten)]
-    site: SiteArgs,
+    /// Have no manager and no key, so that the escrow can't be changed or cancelled
+    #[arg(long, conflicts_with_all = ["manager", "rate_limit"])]
+    sealed: bool,
     #[command(flatten)]
     network: NetworkArgs,
     #[command(flatten)]
     wallet: WalletArgs,
+    #[command(flatten)]
+    terms: TermsArgs,
+    /// A new signer key (bls is cheaper to harvest), or merkle, which fixes the list and has no key
+    /// [default: ed25519, or merkle with --multisig or --sealed]
+    #[arg(long, help_heading = "Terms", value_parser = schemes())]
+    scheme: Option<Scheme>,
+    #[command(flatten)]
+    site: SiteArgs,
+    #[command(flatten)]
+    list: ListArgs,
+    /// Pay anew: the unsigned transaction or the proposal of an earlier run will never arrive
+    #[arg(long, help_heading = IF_IT_STOPS)]
+    resend: bool,
+    /// An escrow has had more than this folder paid in, by `escrow fund`: leave that aside, and pay in full
+    #[arg(long, help_heading = IF_IT_STOPS)]
+    accept_surplus: bool,
+    /// The token's decimals, if the network does not know them
+    #[arg(long, value_name = "N", help_heading = IF_IT_STOPS, value_parser = args::decimals())]
+    decimals: Option<u8>,
+}
+
+fn schemes() -> impl TypedValueParser<Value = Scheme> {
+    PossibleValuesParser::new(["ed25519", "bls", "merkle"]).try_map(|name| name.parse::<Scheme>())
 }
 
 impl RunAirdrop {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use claims_chain::{Call, Contract, Escrow};
+use claims_chain::{Call, Contract, Escrow, Event, Receipt};
 use claims_voucher::{Address, Amount, Denomination, Locks, Result, Time};
 
 use super::unclaimed;
@@ -116,4 +116,27 @@ impl Action {
             _ => None,
         }
     }
+}
+
+/// What a call that went through has left unpaid, if anything.
+pub(super) fn left_unpaid(
+    contract: &Contract,
+    escrow: &Escrow,
+    receipt: &Receipt,
+) -> Option<String> {
+    let events = Vec::from_iter(receipt.typed_events(contract.address()));
+    let is_unrefunded = events.contains(&Event::Cancelled)
+        && escrow.balance > Amount::ZERO
+        && !events.iter().any(|it| matches!(it, Event::Refunded(..)));
+    if is_unrefunded {
+        return Some(format!(
+            "it is cancelled, but this call could not refund it: run `claimctl escrow refund {}`",
+            escrow.id
+        ));
+    }
+    receipt.took_back(contract.address()).then(|| {
+        "a payee is still owed its tokens: it is frozen or not payable, or their issuer holds them \
+         back"
+            .to_owned()
+    })
 }

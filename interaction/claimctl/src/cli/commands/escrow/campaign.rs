@@ -6,8 +6,7 @@ use std::path::{Path, PathBuf};
 use claims_chain::{Call, Contract, Escrow, QUIETLY, Receipt, Session, Wallet, ask_each};
 use claims_voucher::{Address, Amount, Denomination, ErrorKind, Result, invalid, require};
 
-use super::action::Action;
-use super::left_unpaid;
+use super::action::{Action, left_unpaid};
 use crate::airdrop::Overview;
 use crate::cli::args::WalletArgs;
 use crate::cli::output::Output;

@@ -8,12 +8,12 @@ mod unclaimed;
 
 use std::path::PathBuf;
 
-use claims_chain::{Contract, Escrow, Event, Receipt, Session};
+use claims_chain::{Contract, Session};
 use claims_list::When;
 use claims_voucher::{Address, Amount, Result, invalid};
 use clap::{Args, Subcommand};
 
-use self::action::Action;
+use self::action::{Action, left_unpaid};
 use self::open::Open;
 pub use self::show::show;
 use crate::cli::args::{AmountArgs, LocksArgs, NetworkArgs, WalletArgs};
@@ -207,23 +207,4 @@ impl Target {
             },
         )
     }
-}
-
-/// What a call that went through has left unpaid, if anything.
-fn left_unpaid(contract: &Contract, escrow: &Escrow, receipt: &Receipt) -> Option<String> {
-    let events = Vec::from_iter(receipt.typed_events(contract.address()));
-    let is_unrefunded = events.contains(&Event::Cancelled)
-        && escrow.balance > Amount::ZERO
-        && !events.iter().any(|it| matches!(it, Event::Refunded(..)));
-    if is_unrefunded {
-        return Some(format!(
-            "it is cancelled, but this call could not refund it: run `claimctl escrow refund {}`",
-            escrow.id
-        ));
-    }
-    receipt.took_back(contract.address()).then(|| {
-        "a payee is still owed its tokens: it is frozen or not payable, or their issuer holds them \
-         back"
-            .to_owned()
-    })
 }
