@@ -29,7 +29,8 @@ fn the_contracts_inside_are_this_release_and_have_no_known_fault() {
     use claims_chain::releases::Released;
 
     for build in Build::all() {
-        let (hash, version) = (code_of(build).hash(), env!("CARGO_PKG_VERSION"));
+        let hash = code_of(build).hash();
+        let version = env!("CARGO_PKG_VERSION");
         assert_eq!(
             Released::with_hash(&hash).map(|it| (it.release, it.build, it.faults)),
             Some((version, build, Vec::new())),

@@ -34,7 +34,8 @@ impl<'a> Upgrade<'a> {
         stays_upgradeable: bool,
     ) -> Result<Self> {
         let contract = wallet.contract();
-        let (address, gateway) = (contract.address(), contract.gateway());
+        let address = contract.address();
+        let gateway = contract.gateway();
         let account = gateway.account(address)?;
         let from = account.code_hash.unwrap_or_default();
         // Itheum's contract has this view too.
@@ -93,7 +94,8 @@ impl<'a> Upgrade<'a> {
     /// The copy of a `waiting` proposal, so that a second member proposes nothing new. Failing that, the
     /// `given` one, or the sender's own.
     pub fn source(&self, waiting: &[Proposal], given: Option<Address>) -> Result<Source> {
-        let (sender, gateway) = (self.wallet.sender(), self.wallet.contract().gateway());
+        let sender = self.wallet.sender();
+        let gateway = self.wallet.contract().gateway();
         let shard = gateway.shard_of(self.wallet.address());
         let fits = |address: Address| {
             let is_copy =

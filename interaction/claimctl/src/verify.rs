@@ -86,7 +86,8 @@ impl<'a> Verifier<'a> {
 
     /// Those of the recipients whom the token's issuer has frozen, which no verdict shows. Each takes a request.
     pub fn frozen(&self, recipients: &[Address]) -> Result<HashSet<Address>> {
-        let (gateway, token) = (self.contract.gateway(), &self.escrow.token);
+        let gateway = self.contract.gateway();
+        let token = &self.escrow.token;
         let frozen = ask_each(recipients, "", QUIETLY, |recipient| {
             Ok(gateway.is_frozen(*recipient, token)?.then_some(*recipient))
         })?;
@@ -139,7 +140,8 @@ impl<'a> Verifier<'a> {
 
     fn proof_faults(&self, voucher: &Voucher) -> Vec<String> {
         let mut faults = self.escrow.locks.faults(&self.scope, voucher);
-        let (theirs, ours) = (&voucher.scope, &self.scope);
+        let theirs = &voucher.scope;
+        let ours = &self.scope;
         if faults.is_empty() {
             return faults;
         }
@@ -179,7 +181,8 @@ impl<'a> Verifier<'a> {
         let entitlement = voucher.entitlement;
         let show = |amount| self.unit.show(amount);
         let had = || {
-            let (had, total) = (show(standing()?.harvested), show(entitlement.total));
+            let had = show(standing()?.harvested);
+            let total = show(entitlement.total);
             Ok::<_, Error>(format!(
                 "the recipient has had {had} of its total of {total}"
             ))
@@ -221,7 +224,8 @@ impl<'a> Verifier<'a> {
             .then(|| self.forecast(progress))
             .transpose()?
             .flatten();
-        let (mut confirmed, mut done) = (HashSet::new(), 0);
+        let mut confirmed = HashSet::new();
+        let mut done = 0;
         while !wave.is_empty() {
             let foresee = |voucher| self.foresee(forecast.as_ref()?, voucher);
             let (next, mut foreseen) = rayon::join(&mut next_wave, || {

@@ -9,9 +9,10 @@ use super::{Call, Gateway, unexpected};
 impl Gateway {
     /// Whose name it is, if anyone's. It must be in full, as `alice.elrond`.
     pub fn resolve(&self, name: &str) -> Result<Option<Address>> {
-        let (keeper, call) = (keeper_of(name), Call::new("resolve").with(name.as_bytes()));
-        let parts = self.view(keeper, &call).and_then(|it| Ok(it.parts?));
-        match parts.map(|it| it.concat()) {
+        let keeper = keeper_of(name);
+        let call = Call::new("resolve").with(name.as_bytes());
+        let parts = self.view(keeper, &call).and_then(|view| Ok(view.parts?));
+        match parts.map(|parts| parts.concat()) {
             Ok(key) if key.is_empty() => Ok(None),
             Ok(key) => Ok(Some(Address(key.try_into().map_err(|_| unexpected())?))),
             Err(cause) if cause.kind != ErrorKind::InDoubt => Err(refused!(

@@ -12,7 +12,9 @@ pub fn contracts_but_safes(
     gateway: &Gateway,
     addresses: impl IntoIterator<Item = Address>,
 ) -> Result<Vec<Address>> {
-    let contracts = addresses.into_iter().filter(|it| it.is_contract());
+    let contracts = addresses
+        .into_iter()
+        .filter(|address| address.is_contract());
     let contracts = Vec::from_iter(BTreeSet::from_iter(contracts));
     let unless_safe = |address: &Address| match Safe::at(gateway, *address) {
         Ok(_) => Ok(None),

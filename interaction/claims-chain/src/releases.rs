@@ -135,7 +135,8 @@ mod tests {
 
     #[test]
     fn a_release_has_one_line_for_a_build_and_faults_that_exist() {
-        let (lines, mut seen) = (RELEASES.lines(), Vec::new());
+        let lines = RELEASES.lines();
+        let mut seen = Vec::new();
         for line in lines.filter(|it| !it.is_empty() && !it.starts_with('#')) {
             let it = Released::of_line(line).expect(line);
             assert!(!seen.contains(&(it.release, it.build)), "{line}");

@@ -172,7 +172,8 @@ impl<'a> AmountReader<'a> {
             (None, Separator::Json) if are_plain => (DecimalMark::Point, "as in all JSON".into()),
             (None, _) => return None,
         };
-        let (text, row) = (quote(&first.text), first.row);
+        let text = quote(&first.text);
+        let row = first.row;
         notes.push(format!(
             "the decimal mark is a {mark}, {reason}; it decides amounts like {text} in row {row}"
         ));

@@ -139,7 +139,7 @@ mod tests {
 
     #[test]
     fn a_day_is_the_same_however_it_is_saved() {
-        let read = |text| read(text, None).map(|it| it.to_string()).ok();
+        let read = |text| read(text, None).map(|time| time.to_string()).ok();
         for text in [
             "2027-06-13",
             "2027/6/13",
@@ -190,10 +190,11 @@ mod tests {
     fn a_date_with_two_readings_needs_an_order() {
         let read = |text, order| {
             read(text, order)
-                .map(|it| it.to_string()[..10].to_owned())
+                .map(|time| time.to_string()[..10].to_owned())
                 .ok()
         };
-        let (day, month) = (Some(DateOrder::Dmy), Some(DateOrder::Mdy));
+        let day = Some(DateOrder::Dmy);
+        let month = Some(DateOrder::Mdy);
         assert_eq!(read("03/04/2027", None), None);
         assert_eq!(read("03/04/2027", day).unwrap(), "2027-04-03");
         assert_eq!(read("03/04/2027", month).unwrap(), "2027-03-04");

@@ -4,7 +4,8 @@ use claims_voucher::{Result, quote, require};
 
 /// Whether the text is written as a herotag, valid or not.
 pub fn resembles(text: &str) -> bool {
-    let is_ending = |it: &str| it.eq_ignore_ascii_case("elrond") || it.eq_ignore_ascii_case("x");
+    let is_ending =
+        |ending: &str| ending.eq_ignore_ascii_case("elrond") || ending.eq_ignore_ascii_case("x");
     let name = text
         .rsplit_once('.')
         .filter(|(_, ending)| is_ending(ending));
@@ -19,7 +20,7 @@ pub fn in_full(text: &str) -> Result<String> {
     let (name, suffix) = bare.split_once('.').unwrap_or((&bare, "elrond"));
     require!(
         (3..=25).contains(&name.len())
-            && (name.bytes()).all(|it| it.is_ascii_lowercase() || it.is_ascii_digit())
+            && (name.bytes()).all(|byte| byte.is_ascii_lowercase() || byte.is_ascii_digit())
             && ["elrond", "x"].contains(&suffix),
         "{} is not a herotag, which has 3 to 25 letters and digits",
         quote(text)

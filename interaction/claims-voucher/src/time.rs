@@ -130,7 +130,8 @@ impl Seconds {
             .iter()
             .position(|(_, size)| self.0 >= *size)
             .unwrap_or(3);
-        let (mut left, mut parts) = (self.0, Vec::new());
+        let mut left = self.0;
+        let mut parts = Vec::new();
         // Beside many days, hours tell nothing.
         let units = if self.0 >= 10 * UNITS[0].1 { 1 } else { 2 };
         for ((_, size), name) in UNITS.iter().zip(names).skip(largest).take(units) {

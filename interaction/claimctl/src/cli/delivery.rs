@@ -34,7 +34,10 @@ pub fn succeeded(mut receipts: Vec<Receipt>) -> Result<Receipt> {
 }
 
 pub fn written(paths: &[PathBuf], transactions: &[Transaction]) -> Result<Output> {
-    let names: Vec<_> = paths.iter().map(|it| it.display().to_string()).collect();
+    let names: Vec<_> = paths
+        .iter()
+        .map(|path| path.display().to_string())
+        .collect();
     console::note(
         "nothing was sent: sign each file with `mxpy tx sign --infile FILE --outfile SIGNED`, \
          then run `claimctl send SIGNED…`",
@@ -55,11 +58,10 @@ fn proposed(wallet: &Wallet, prepared: &Prepared, receipts: Vec<Receipt>) -> Res
             "the safe has {waiting} for this already, so none of that was proposed again"
         ));
     }
-    let (gateway, contract) = (wallet.contract().gateway(), wallet.contract().address());
-    let (mut sections, mut all) = (
-        Vec::new(),
-        Vec::from_iter(prepared.waiting.values().cloned()),
-    );
+    let gateway = wallet.contract().gateway();
+    let contract = wallet.contract().address();
+    let mut sections = Vec::new();
+    let mut all = Vec::from_iter(prepared.waiting.values().cloned());
     for waiting in prepared.waiting.values() {
         sections.push(proposal(gateway, contract, waiting)?.json_only("transaction", None::<&str>));
     }
@@ -74,8 +76,8 @@ fn proposed(wallet: &Wallet, prepared: &Prepared, receipts: Vec<Receipt>) -> Res
         sections.push(output.receipt(&receipt));
     }
     // A gateway's failure must not hide that the proposals were made.
-    all.retain(|it| opens_with_one_key(wallet.contract(), &it.call).unwrap_or(false));
-    warn_of_single_keys(&Vec::from_iter(all.iter().map(|it| it.id)));
+    all.retain(|proposal| opens_with_one_key(wallet.contract(), &proposal.call).unwrap_or(false));
+    warn_of_single_keys(&Vec::from_iter(all.iter().map(|proposal| proposal.id)));
     console::note(
         "nothing has moved yet: the board must sign each action, and one of them perform it with \
          its `gas to perform`. A safe's app may offer less, which uses the action up, and may \
@@ -114,14 +116,14 @@ pub fn opens_with_one_key(contract: &Contract, call: &Call) -> Result<bool> {
     let (locks, manager) = match call.funded_escrow() {
         Some(id) => contract
             .escrow(id)
-            .map(|it| (Some(it.locks), it.terms.manager))?,
+            .map(|escrow| (Some(escrow.locks), escrow.terms.manager))?,
         None => (
             call.new_locks(),
-            call.opening().and_then(|it| it.terms.manager),
+            call.opening().and_then(|opening| opening.terms.manager),
         ),
     };
-    Ok(locks.is_some_and(|it| it.opens_with_one_key())
-        || manager.is_some_and(|it| !it.is_contract()))
+    Ok(locks.is_some_and(|locks| locks.opens_with_one_key())
+        || manager.is_some_and(|manager| !manager.is_contract()))
 }
 
 /// Tells a safe's members when a proposal would let one person take tokens without them.

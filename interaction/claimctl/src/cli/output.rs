@@ -148,7 +148,10 @@ impl Output {
                 .map(|(unit, same)| Ok(section(unit, same)?.token(unit))))
             .collect()
         };
-        self.indent(key, sections(true)?.iter().map(|it| it.text.as_str()));
+        self.indent(
+            key,
+            sections(true)?.iter().map(|section| section.text.as_str()),
+        );
         Ok(self.json_only(
             key,
             Vec::from_iter(sections(false)?.into_iter().map(Self::into_json)),
@@ -157,16 +160,17 @@ impl Output {
 
     pub fn paid_by_token(self, paid: &[(&Denomination, Amount)]) -> Result<Self> {
         let section = |unit: &Denomination, same: &[&(&Denomination, Amount)]| {
-            Ok(Self::default().amount("paid", Amount::sum(same.iter().map(|it| it.1))?, unit))
+            Ok(Self::default().amount("paid", Amount::sum(same.iter().map(|paid| paid.1))?, unit))
         };
-        self.by_token("totals", paid, |it| it.0, section)
+        self.by_token("totals", paid, |paid| paid.0, section)
     }
 
     /// The text has them in ranges.
     pub fn escrows(self, ids: Vec<u64>) -> Self {
-        match ids.is_empty() {
-            true => self.field("escrows", "none", ids),
-            false => self.field("escrows", in_ranges(ids.clone()), ids),
+        if ids.is_empty() {
+            self.field("escrows", "none", ids)
+        } else {
+            self.field("escrows", in_ranges(ids.clone()), ids)
         }
     }
 

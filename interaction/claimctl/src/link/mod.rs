@@ -74,7 +74,8 @@ impl Link {
             self.escrow > 0,
             invalid!("the link was saved before its escrow had an id").hint("pass --escrow")
         );
-        let (escrow, signer) = (self.escrow_in(contract)?, self.signer()?);
+        let escrow = self.escrow_in(contract)?;
+        let signer = self.signer()?;
         let standing = contract.standing(&escrow, recipient)?;
         if escrow.balance == Amount::ZERO && standing.set_aside == Amount::ZERO {
             return Err(refused!("the link was already redeemed or refunded"));
@@ -123,7 +124,8 @@ pub struct Leftovers {
 impl Leftovers {
     /// Looks up each link's escrow.
     pub fn of(links: &[Link], contract: &Contract) -> Result<Self> {
-        let (now, mut found) = (contract.now()?, Self::default());
+        let now = contract.now()?;
+        let mut found = Self::default();
         for link in links {
             require!(
                 link.contract == contract.address(),

@@ -91,5 +91,8 @@ fn code(text: &str) -> Result<String> {
 
 fn to_the_minute(time: Time) -> String {
     let exact = time.to_string().replace('T', " ");
-    format!("{} UTC", exact.rsplit_once(':').map_or(&*exact, |it| it.0))
+    format!(
+        "{} UTC",
+        exact.rsplit_once(':').map_or(&*exact, |parts| parts.0)
+    )
 }

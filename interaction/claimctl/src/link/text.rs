@@ -53,7 +53,10 @@ impl FromStr for PageUrl {
             .parse::<Uri>()
             .ok()
             .filter(|_| is_web && text.is_ascii());
-        let host = uri.as_ref().and_then(Uri::host).filter(|it| !it.is_empty());
+        let host = uri
+            .as_ref()
+            .and_then(Uri::host)
+            .filter(|host| !host.is_empty());
         let host = host.ok_or_else(|| {
             invalid!(
                 "the page must be a URL such as https://example.org/claim/, with spaces and \
@@ -100,9 +103,14 @@ pub fn find_all(bytes: &[u8]) -> std::result::Result<Vec<Link>, String> {
         text = Zeroizing::new(text.replace(escape, plain));
     }
 
-    let (mut links, mut seen) = (Vec::new(), HashSet::new());
+    let mut links = Vec::new();
+    let mut seen = HashSet::new();
     for (number, line) in (1..).zip(text.lines()) {
-        for rest in line.split(MARK).skip(1).filter(|it| it.starts_with("erd1")) {
+        for rest in line
+            .split(MARK)
+            .skip(1)
+            .filter(|rest| rest.starts_with("erd1"))
+        {
             let link = parse(rest).ok_or(format!("that on line {number} is cut or mistyped"))?;
             if seen.insert((link.contract, link.escrow, sha256(&*link.secret))) {
                 links.push(link);
@@ -150,7 +158,8 @@ mod tests {
 
     #[test]
     fn a_link_keeps_its_secret_in_the_fragment_in_both_forms() {
-        let (contract, secret) = (link().contract, "ab".repeat(32));
+        let contract = link().contract;
+        let secret = "ab".repeat(32);
         let plain = format!("mx-claims:link/1/{contract}/17#{secret}");
         assert_eq!(*of(&link(), None), plain);
         let fragment = format!("link#link/1/{contract}/17/{secret}");

@@ -74,19 +74,15 @@ impl<'a> Push<'a> {
         allows_contracts: bool,
         progress: Progress,
     ) -> Result<Self> {
-        let (contract, escrows) = (
-            wallet.contract(),
-            Vec::from_iter(verifiers.iter().zip(files)),
-        );
+        let contract = wallet.contract();
+        let escrows = Vec::from_iter(verifiers.iter().zip(files));
         if contract.is_paused()? {
             return Err(Refusal::of_contract(Reason::Paused).into());
         }
         let now = contract.now()?;
         let planned = ask_each(&escrows, "", QUIETLY, |(verifier, file)| {
-            let (escrow, vouchers) = (
-                verifier.escrow(),
-                voucher_file::read_of(file, verifier.scope())?,
-            );
+            let escrow = verifier.escrow();
+            let vouchers = voucher_file::read_of(file, verifier.scope())?;
             if escrow.terms.starts_at.is_some_and(|start| now < start) {
                 return Ok(Ok((Vec::new(), vouchers.count())));
             }
@@ -95,7 +91,9 @@ impl<'a> Push<'a> {
                 fates => Ok(Ok((fates?, 0))),
             }
         })?;
-        let (mut fates, mut waiting, mut left_out) = (Vec::new(), 0, Vec::new());
+        let mut fates = Vec::new();
+        let mut waiting = 0;
+        let mut left_out = Vec::new();
         for escrow in planned {
             match escrow {
                 Ok((some, count)) => {
@@ -160,9 +158,10 @@ impl<'a> Push<'a> {
             }
         }
         for group in groups.into_values() {
-            match wallet.is_proposer() {
-                true => push.batch_proposals(group, progress)?,
-                false => push.batch(group)?,
+            if wallet.is_proposer() {
+                push.batch_proposals(group, progress)?
+            } else {
+                push.batch(group)?
             }
         }
         wallet.require_funds(None, push.fees.expected)?;
@@ -190,7 +189,7 @@ impl<'a> Push<'a> {
     fn verifier(&self, voucher: &Voucher) -> &'a Verifier<'a> {
         let place = self
             .verifiers
-            .binary_search_by_key(&voucher.scope.escrow, |it| it.escrow().id);
+            .binary_search_by_key(&voucher.scope.escrow, |verifier| verifier.escrow().id);
         &self.verifiers[place.unwrap_or(0)]
     }
 
@@ -283,8 +282,8 @@ impl<'a> Push<'a> {
         if self.wallet.contract().is_paused()? {
             return Ok(false);
         }
-        let fates = ask_each(vouchers, "", QUIETLY, |it| {
-            self.verifier(it).ask(it).map(Fate::from)
+        let fates = ask_each(vouchers, "", QUIETLY, |voucher| {
+            self.verifier(voucher).ask(voucher).map(Fate::from)
         })?;
         let before = vouchers.len();
         for (voucher, fate) in std::mem::take(vouchers).into_iter().zip(fates) {
@@ -296,7 +295,7 @@ impl<'a> Push<'a> {
             self.drop_blocked(
                 vouchers,
                 self.wallet,
-                |it| Call::harvest_many(&[it]),
+                |voucher| Call::harvest_many(&[voucher]),
                 QUIETLY,
             )?;
         }

@@ -55,7 +55,9 @@ impl Pushed {
     ) -> Result<()> {
         for voucher in batch {
             let own = voucher.entitlement.recipient;
-            let (mut paid, mut is_queued, mut has_bounced) = (None, false, false);
+            let mut paid = None;
+            let mut is_queued = false;
+            let mut has_bounced = false;
             for event in receipt.events_of(contract, voucher.scope.escrow) {
                 match event {
                     Event::Harvested(to, amount) | Event::SetAsideHarvested(to, amount)

@@ -75,7 +75,8 @@ fn choose(
     vouchers: impl Iterator<Item = Result<Voucher>> + Send,
     progress: Progress,
 ) -> Result<Vec<(Voucher, Fate)>> {
-    let (mut chosen, mut places) = (Vec::<(Voucher, Fate)>::new(), HashMap::new());
+    let mut chosen = Vec::<(Voucher, Fate)>::new();
+    let mut places = HashMap::new();
     verifier.judge_each(vouchers, progress, |voucher, judgement| {
         let rank = |(voucher, fate): &(Voucher, Fate)| {
             (
@@ -118,7 +119,10 @@ fn reconcile(
         return Ok(());
     }
 
-    let recipients: Vec<_> = (chosen.iter().map(|(it, _)| it.entitlement.recipient)).collect();
+    let recipients: Vec<_> = (chosen
+        .iter()
+        .map(|(voucher, _)| voucher.entitlement.recipient))
+    .collect();
     let books = Books::read(contract, escrow, &recipients, progress)?;
     let mut owed = Vec::new();
     for (voucher, fate) in chosen {
@@ -147,7 +151,8 @@ fn reconcile(
         }
         Ok(due(escrow, it.total, standing, now).unwrap_or_default())
     })?;
-    let (sum, unit) = (Amount::sum(amounts)?, verifier.denomination());
+    let sum = Amount::sum(amounts)?;
+    let unit = verifier.denomination();
     match sum.saturating_sub(escrow.balance) {
         Amount::ZERO => Ok(()),
         short => Err(refused!(

@@ -212,11 +212,14 @@ impl<'a> Reports<'a> {
     }
 
     pub fn count_in(self, state: RowState) -> usize {
-        self.all.iter().map(|it| it.rows_in(state).count()).sum()
+        self.all
+            .iter()
+            .map(|report| report.rows_in(state).count())
+            .sum()
     }
 
     pub fn is_whole(self) -> bool {
-        self.all.iter().all(|it| it.is_whole)
+        self.all.iter().all(|report| report.is_whole)
     }
 
     fn is_ledger(self) -> bool {
@@ -228,7 +231,7 @@ impl Totals {
     /// The sums of reports that have one token.
     pub fn of(reports: &[&Report]) -> Self {
         let sum = |part: fn(&Row) -> Amount| {
-            (reports.iter().flat_map(|it| &it.rows))
+            (reports.iter().flat_map(|report| &report.rows))
                 .fold(Amount::ZERO, |sum, row| sum.saturating_add(part(row)))
         };
         Self {

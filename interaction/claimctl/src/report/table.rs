@@ -48,7 +48,7 @@ impl Column {
             Self::Tokens(amount) => report
                 .unit
                 .decimals
-                .map(|it| amount(row).to_tokens(it))
+                .map(|decimals| amount(row).to_tokens(decimals))
                 .unwrap_or_default(),
             Self::BaseUnits(amount) => amount(row).to_string(),
         }
@@ -63,7 +63,13 @@ fn columns(reports: Reports) -> Vec<(&'static str, Column)> {
         columns.extend([
             (
                 "escrow",
-                OfEscrow(|report| report.escrow.as_ref().map_or(0, |it| it.id).to_string()),
+                OfEscrow(|report| {
+                    report
+                        .escrow
+                        .as_ref()
+                        .map_or(0, |escrow| escrow.id)
+                        .to_string()
+                }),
             ),
             ("token", OfEscrow(|report| report.unit.token.to_string())),
         ]);
@@ -73,7 +79,11 @@ fn columns(reports: Reports) -> Vec<(&'static str, Column)> {
         columns.push(("type", Text(claim_type)));
     }
     columns.push(("status", Text(|row| row.state.to_string())));
-    if reports.all.iter().any(|it| it.unit.decimals.is_some()) {
+    if reports
+        .all
+        .iter()
+        .any(|report| report.unit.decimals.is_some())
+    {
         columns.extend([
             ("total", Tokens(|row| row.total)),
             ("harvested", Tokens(|row| row.harvested)),
@@ -119,7 +129,8 @@ pub(super) fn is_workbook_report(path: &Path) -> io::Result<bool> {
 }
 
 pub(super) fn write_csv(reports: Reports, out: impl Write) -> io::Result<()> {
-    let (columns, mut out) = (columns(reports), csv::Writer::from_writer(out));
+    let columns = columns(reports);
+    let mut out = csv::Writer::from_writer(out);
     out.write_record(columns.iter().map(|(name, _)| name))?;
     for (report, row) in reports.rows() {
         out.write_record(columns.iter().map(|(_, column)| column.text(report, row)))?;
@@ -137,7 +148,8 @@ pub(super) fn workbook(reports: Reports) -> Result<Vec<u8>> {
 }
 
 fn fill(reports: Reports) -> std::result::Result<Vec<u8>, XlsxError> {
-    let (columns, mut workbook) = (columns(reports), Workbook::new());
+    let columns = columns(reports);
+    let mut workbook = Workbook::new();
     let sheet = workbook.add_worksheet_with_constant_memory()?;
     sheet.set_name("Recipients")?.set_freeze_panes(1, 0)?;
     sheet.autofilter(
@@ -178,7 +190,7 @@ fn add_totals(workbook: &mut Workbook, reports: Reports) -> std::result::Result<
     ];
     sheet.set_column_range_width(0, names.len() as u16 - 1, 25)?;
     sheet.write_row_with_format(0, 0, names, &Format::new().set_bold())?;
-    for (line, (unit, same)) in (1..).zip(by_token(reports.all, |it| &it.unit, false)) {
+    for (line, (unit, same)) in (1..).zip(by_token(reports.all, |report| &report.unit, false)) {
         let Totals {
             total,
             harvested,
@@ -188,9 +200,11 @@ fn add_totals(workbook: &mut Workbook, reports: Reports) -> std::result::Result<
         let amounts = [total, harvested, remaining];
         let tokens = amounts.map(|amount| amount.to_tokens(unit.decimals?).parse::<f64>().ok());
         sheet.write_string(line, 0, unit.token.to_string())?;
-        sheet
-            .write_row(line, 1, tokens)?
-            .write_row(line, 4, amounts.map(|it| it.to_string()))?;
+        sheet.write_row(line, 1, tokens)?.write_row(
+            line,
+            4,
+            amounts.map(|amount| amount.to_string()),
+        )?;
     }
     Ok(())
 }

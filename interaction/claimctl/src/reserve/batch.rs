@@ -154,7 +154,7 @@ pub fn find_batch(list: &List, call: &Call) -> Result<Option<(u32, u32)>> {
     let own = batches
         .iter()
         .nth(index as usize)
-        .map(|it| it.call(&payment.token));
+        .map(|batch| batch.call(&payment.token));
     Ok((own.transpose()?.as_ref() == Some(call)).then_some((index + 1, run.batches)))
 }
 

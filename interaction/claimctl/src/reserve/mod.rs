@@ -98,7 +98,7 @@ impl<'a> Reservation<'a> {
         let waiting = self.wallet.waiting()?;
         let keys = waiting
             .iter()
-            .filter_map(|it| Some((it.id, it.call.batch()?.0)));
+            .filter_map(|proposal| Some((proposal.id, proposal.call.batch()?.0)));
         self.history.require_no_rival(keys)?;
         let calls = self.missing().map(|batch| batch.call(&self.token));
         let calls = calls.collect::<Result<Vec<_>>>()?;
@@ -164,7 +164,8 @@ impl<'a> Reservation<'a> {
     /// Plans, and signs up to `window` batches. Transactions of an interrupted run may still be
     /// landing, so what is read of the chain counts only if the wallet's nonce stood still meanwhile.
     fn prepare_wave(&mut self, window: usize) -> Result<(Plan, Vec<Transaction>)> {
-        let (sender, gateway) = (self.wallet.sender(), self.wallet.contract().gateway());
+        let sender = self.wallet.sender();
+        let gateway = self.wallet.contract().gateway();
         Ok(sender.at_rest(|account, wait| {
             if self.catch_up(account.nonce)? {
                 *wait = gateway.wait();

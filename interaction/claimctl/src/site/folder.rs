@@ -45,7 +45,8 @@ impl Staging {
     pub fn commit(self) -> Result<()> {
         // A large site takes a minute, in which the folder may have changed.
         require_replaceable(&self.out)?;
-        let (new, out) = (self.path(), &self.out);
+        let new = self.path();
+        let out = &self.out;
         if out.exists() {
             if exchange(&new, out) {
                 return Ok(());
@@ -130,7 +131,8 @@ pub(super) fn require_replaceable(out: &Path) -> Result<()> {
 fn stranger(folder: &Path, parents: &[&str]) -> io::Result<Option<PathBuf>> {
     for entry in fs::read_dir(folder)? {
         let entry = entry?;
-        let (name, kind) = (entry.file_name(), entry.file_type()?);
+        let name = entry.file_name();
+        let kind = entry.file_type()?;
         let name = name.to_string_lossy();
         let path = [parents, &[&name]].concat();
         let is_number = |text: &str| text.parse::<u16>().is_ok();

@@ -295,7 +295,8 @@ fn read_publishable(
     let (scope, vouchers) = voucher_file::read(file)?;
     let escrow = contract.escrow_of(&scope)?;
     let scope = contract.scope(&escrow)?;
-    let (mut expired, mut shape) = (0, Vec::new());
+    let mut expired = 0;
+    let mut shape = Vec::new();
     for (index, voucher) in vouchers.enumerate() {
         let voucher = voucher?;
         // A voucher that lacks a proof, or has something else in its place, differs from the last.

@@ -58,7 +58,8 @@ impl<'a> Courier<'a> {
     }
 
     fn round(&mut self) -> Result<()> {
-        let (shared, contract) = (self.shared, self.wallet.contract());
+        let shared = self.shared;
+        let contract = self.wallet.contract();
         let account = contract.gateway().account(self.wallet.address())?;
         shared.observe(&account)?;
 

@@ -61,7 +61,8 @@ impl<'a> Follower<'a> {
     }
 
     fn round(&mut self) -> Result<()> {
-        let (wallet, start) = (self.shared.wallet(), Instant::now());
+        let wallet = self.shared.wallet();
+        let start = Instant::now();
         let network = &self.wallet.contract().gateway().network;
         // By the block in which they were seen to have run, and by whether they pay another shard.
         let mut groups = BTreeMap::<(u64, bool), Vec<Harvest>>::new();
@@ -87,7 +88,8 @@ impl<'a> Follower<'a> {
         let gives_way = is_crowded && self.shared.journal().under_way().count() < BACKLOG / 2;
         let mut is_held = [false; 2];
         for ((_, is_far), group) in groups {
-            let (is_held, (first, rest)) = (&mut is_held[usize::from(is_far)], group.split_at(1));
+            let is_held = &mut is_held[usize::from(is_far)];
+            let (first, rest) = group.split_at(1);
             if *is_held {
                 continue;
             }

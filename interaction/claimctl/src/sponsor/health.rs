@@ -18,7 +18,8 @@ const PAGE_PATIENCE: u64 = 60;
 pub fn health(shared: &Shared, recipient: Option<Address>) -> Result<Value> {
     let is_slow = (shared.queue().oldest()).is_some_and(|asked| now() > asked + PAGE_PATIENCE);
     let journal = shared.journal();
-    let (left, usual_fee) = (shared.budget_left(&journal)?, shared.usual_fee());
+    let left = shared.budget_left(&journal)?;
+    let usual_fee = shared.usual_fee();
     let of_all = shared
         .require_capacity(&journal, usual_fee)
         .err()

@@ -443,7 +443,8 @@ mod tests {
     #[test]
     fn an_escrow_that_keeps_failing_rests_and_then_has_one_call_at_a_time_until_one_pays() {
         let folder = TempDir::new().unwrap();
-        let (mut journal, rested) = (open(&folder, START), START + ESCROW_REST + 1);
+        let mut journal = open(&folder, START);
+        let rested = START + ESCROW_REST + 1;
         for nonce in 0..3 {
             assert_eq!(rejection(&journal, 9, START), None);
             journal

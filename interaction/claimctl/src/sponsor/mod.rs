@@ -105,7 +105,8 @@ impl<'a> Sponsor<'a> {
     /// If one of its threads fails, it ends the process: a restart goes on from the journal, while
     /// half a sponsor would promise calls that nothing sends.
     pub fn serve(self, listener: TcpListener) -> ! {
-        let (wallet, shared) = (self.wallet, &*self.shared);
+        let wallet = self.wallet;
+        let shared = &*self.shared;
 
         thread::scope(|threads| {
             threads.spawn(|| vital(|| Courier::new(wallet, shared).run()));

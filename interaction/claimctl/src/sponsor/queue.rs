@@ -71,12 +71,13 @@ impl Queue {
             && let Some(job) = self.jobs.pop_front()
         {
             // One who has hung up may have turned to their wallet, and the two calls would race.
-            match self.askers[&job.request]
+            if self.askers[&job.request]
                 .iter()
                 .all(|asker| asker.is_closed())
             {
-                true => _ = self.askers.remove(&job.request),
-                false => jobs.push(job),
+                _ = self.askers.remove(&job.request)
+            } else {
+                jobs.push(job)
             }
         }
         jobs

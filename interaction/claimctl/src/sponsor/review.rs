@@ -65,17 +65,16 @@ impl<'a> Reviewer<'a> {
     }
 
     pub fn run(mut self) -> ! {
-        let (shared, mut last) = (self.shared, None);
+        let shared = self.shared;
+        let mut last = None;
         loop {
             let jobs = shared.queue().take(BATCH);
             if jobs.is_empty() {
                 shared.new_request.wait(Duration::from_secs(60));
                 continue;
             }
-            let (count, ids) = (
-                jobs.len(),
-                jobs.iter().map(|job| job.request.escrow).collect(),
-            );
+            let count = jobs.len();
+            let ids = jobs.iter().map(|job| job.request.escrow).collect();
             // Else each batch would wait out a dead gateway in turn.
             let capacity = shared.require_capacity(&shared.journal(), Amount::ZERO);
             match capacity.and_then(|()| Ok(Snapshot::of(ids, last.take(), self.wallet, shared)?)) {
@@ -113,7 +112,8 @@ impl<'a> Reviewer<'a> {
         });
         let previews = previews.unwrap_or_else(|cause| vec![Err(cause.into()); candidates.len()]);
 
-        let (mut held, mut has_signed) = (Vec::new(), false);
+        let mut held = Vec::new();
+        let mut has_signed = false;
         for (mut candidate, amount) in candidates.into_iter().zip(previews) {
             let signed = amount.and_then(|amount| {
                 self.sign(&candidate, amount, snapshot).inspect_err(|it| {
@@ -205,7 +205,8 @@ impl<'a> Reviewer<'a> {
         snapshot: &Snapshot,
         may_be_frozen: &HashSet<Address>,
     ) -> Result<Answer<Amount>> {
-        let (contract, voucher) = (self.wallet.contract(), &candidate.voucher);
+        let contract = self.wallet.contract();
+        let voucher = &candidate.voucher;
         let (Escrow { token, .. }, _) = &snapshot.escrows[&voucher.scope.escrow];
         let recipient = voucher.entitlement.recipient;
         let preview = contract.preview(voucher)?;
@@ -241,10 +242,8 @@ impl<'a> Reviewer<'a> {
         amount: Amount,
         snapshot: &Snapshot,
     ) -> Answer<()> {
-        let (policy, (escrow, _)) = (
-            &self.shared.policy,
-            &snapshot.escrows[&voucher.scope.escrow],
-        );
+        let policy = &self.shared.policy;
+        let (escrow, _) = &snapshot.escrows[&voucher.scope.escrow];
         let unit = &snapshot.tokens[&escrow.token].unit;
         let vested = policy.least_vested(escrow, voucher.entitlement.total, amount, snapshot.now);
         let minimum = (policy.min_payout).in_base_units(&escrow.token, unit.decimals);
@@ -273,7 +272,8 @@ impl<'a> Reviewer<'a> {
         amount: Amount,
         snapshot: &Snapshot,
     ) -> Answer<String> {
-        let (shared, Candidate { job, voucher, .. }) = (self.shared, candidate);
+        let shared = self.shared;
+        let Candidate { job, voucher, .. } = candidate;
         let call = Call::harvest_for(voucher);
         let gas = Gas {
             data: self.wallet.data_gas(&call),
@@ -339,7 +339,8 @@ impl<'a> Reviewer<'a> {
     /// Under a rate limit, a call may only join the queue, or pay what was set aside with no check of its
     /// proofs. Either can take too little gas for other calls of its kind.
     fn is_usual(&self, candidate: &Candidate, snapshot: &Snapshot) -> Result<bool> {
-        let (contract, voucher) = (self.wallet.contract(), &candidate.voucher);
+        let contract = self.wallet.contract();
+        let voucher = &candidate.voucher;
         let (escrow, _) = &snapshot.escrows[&voucher.scope.escrow];
         Ok(escrow.terms.rate_limit.is_none()
             || contract

@@ -206,7 +206,9 @@ impl Shared {
 
     /// All that can be decided with no gateway, so that junk and repeats cost no request.
     pub fn admit(&self, mut request: Request) -> Answer<Admitted> {
-        let (id, recipient, asked) = (request.escrow, request.address, now());
+        let id = request.escrow;
+        let recipient = request.address;
+        let asked = now();
         refuse_unless!(
             self.served.contains(id),
             NotServed,

@@ -43,7 +43,8 @@ impl Snapshot {
         wallet: &Wallet,
         shared: &Shared,
     ) -> Result<Self> {
-        let (contract, gateway) = (wallet.contract(), wallet.contract().gateway());
+        let contract = wallet.contract();
+        let gateway = wallet.contract().gateway();
         let mut snapshot = match last {
             Some(last) if last.taken.elapsed() < FRESH_FOR => last,
             last => {
@@ -115,7 +116,8 @@ impl Snapshot {
 
 impl TokenState {
     fn read(contract: &Contract, token: &Token) -> Result<Self> {
-        let (gateway, address) = (contract.gateway(), contract.address());
+        let gateway = contract.gateway();
+        let address = contract.address();
         Ok(Self {
             read: Instant::now(),
             unit: gateway.denomination(token)?,

@@ -58,10 +58,8 @@ impl<'a> CampaignWatch<'a> {
         files: &[PathBuf],
         states: Option<PathBuf>,
     ) -> Result<Self> {
-        let (ids, mut more) = (
-            Overview::of(contract, folder)?.ids(),
-            BTreeMap::<_, Vec<_>>::new(),
-        );
+        let ids = Overview::of(contract, folder)?.ids();
+        let mut more = BTreeMap::<_, Vec<_>>::new();
         for file in files {
             let id = voucher_file::read(file)?.0.escrow;
             require!(
@@ -94,7 +92,8 @@ impl<'a> CampaignWatch<'a> {
     /// Starts a watch for each escrow that has none, and has it judge the newest blocks if it `peeks`.
     /// Without `may_make`, each must have its state already.
     fn take_in(&self, (peeks, may_make): (bool, bool), tell: Tell) -> Result<()> {
-        let (overview, known) = (Overview::of(self.contract, &self.folder)?, self.ids());
+        let overview = Overview::of(self.contract, &self.folder)?;
+        let known = self.ids();
         let new = Vec::from_iter(
             overview
                 .issued()
@@ -134,8 +133,10 @@ impl<'a> CampaignWatch<'a> {
 
     /// Lets one listing of the storage serve every watch, and forgets the blocks that none needs.
     fn begin_round(&self) -> Result<Vec<Shared<'a>>> {
-        let (all, (_, head)) = (self.all(), self.contract.code_since(0)?);
-        let (mut oldest, mut newest) = (head, head);
+        let all = self.all();
+        let (_, head) = self.contract.code_since(0)?;
+        let mut oldest = head;
+        let mut newest = head;
         for watch in &all {
             let watch = lock(watch);
             (oldest, newest) = (oldest.min(watch.state.block), newest.max(watch.jumped_at));
@@ -158,9 +159,10 @@ impl<'a> CampaignWatch<'a> {
             progress,
             |watch| {
                 let mut watch = lock(watch);
-                let look = match accepts {
-                    true => watch.accept(QUIETLY)?,
-                    false => watch.catch_up(QUIETLY)?,
+                let look = if accepts {
+                    watch.accept(QUIETLY)?
+                } else {
+                    watch.catch_up(QUIETLY)?
                 };
                 let is_conclusive = look.is_conclusive;
                 tell(News::Block(Ok(look.block)));
@@ -224,7 +226,8 @@ impl<'a> CampaignWatch<'a> {
 
     /// Reads the new blocks for as long as anyone listens.
     pub fn follow_blocks(&self, pause: Duration, tell: Tell) {
-        let (mut front, mut urgent) = (0, BTreeSet::new());
+        let mut front = 0;
+        let mut urgent = BTreeSet::new();
         loop {
             let newest = self.contract.recorded();
             if let Ok(newest) = newest {

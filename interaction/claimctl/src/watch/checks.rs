@@ -53,7 +53,9 @@ impl Findings {
 
     /// The contract's own shard is asked first, so that a failure elsewhere loses none of its answers.
     fn ask(&mut self, contract: &Contract, escrow: &Escrow, head: u64) -> Result<()> {
-        let (gateway, address, token) = (contract.gateway(), contract.address(), &escrow.token);
+        let gateway = contract.gateway();
+        let address = contract.address();
+        let token = &escrow.token;
         self.shortage = shortage(contract, escrow, head)?;
         let mut warn_if = |holds: bool, cause, message: String| {
             self.warnings
@@ -100,7 +102,9 @@ fn shortage(contract: &Contract, escrow: &Escrow, head: u64) -> Result<Option<(A
             .gateway()
             .holding(contract.address(), &escrow.token)
     };
-    let (mut balance, mut holds, mut block) = (escrow.balance, Amount::ZERO, head);
+    let mut balance = escrow.balance;
+    let mut holds = Amount::ZERO;
+    let mut block = head;
     for _ in 0..3 {
         (holds, block) = contract.since(block, holding)?;
         if holds >= balance {

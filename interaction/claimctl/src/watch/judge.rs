@@ -79,7 +79,8 @@ impl Judge<'_> {
 
     fn cap(&self, recipient: Address, cap: Amount) -> Option<Warning> {
         let total = self.issued.total(recipient).filter(|total| cap < *total)?;
-        let (cap_shown, total) = (self.unit.show(cap), self.unit.show(total));
+        let cap_shown = self.unit.show(cap);
+        let total = self.unit.show(total);
         (self.state.accepted_caps.get(&recipient) != Some(&cap)).then(|| Warning {
             cap: Some((recipient, cap)),
             ..Warning::new(

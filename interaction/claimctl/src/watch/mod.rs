@@ -184,9 +184,10 @@ impl<'a> Watch<'a> {
         look.alarms
             .extend(self.state.judge_manager(escrow.terms.manager, head));
 
-        let recorded = match head > self.reading.front {
-            true => head.min(self.contract.recorded()?),
-            false => head,
+        let recorded = if head > self.reading.front {
+            head.min(self.contract.recorded()?)
+        } else {
+            head
         };
         let at_hand =
             (self.contract.shared.as_ref()).map_or(0, |it| it.blocks_after(self.reading.front));
@@ -326,7 +327,8 @@ impl<'a> Watch<'a> {
         let (takers, amounts): (Vec<_>, Vec<_>) = look.alarms.iter().filter_map(paid).unzip();
         let books = Books::harvests(self.contract, escrow.id, &takers, self.seen_at, progress)?;
 
-        let (contract, scope) = (self.contract.address(), self.issued.scope());
+        let contract = self.contract.address();
+        let scope = self.issued.scope();
         // Blocks that were not recorded yet are left to the next watch.
         let block = self.seen_at.min(self.contract.recorded()?);
         let mut state = WatchState::new(contract, scope, escrow, code_hash, block);
@@ -370,7 +372,8 @@ impl<'a> Watch<'a> {
         goes_on: impl Fn(&Look) -> bool,
     ) -> Result<Look> {
         let mut look = self.look(progress)?;
-        let (whole, head) = (look.blocks_behind as usize, look.block);
+        let whole = look.blocks_behind as usize;
+        let head = look.block;
         let mut wait = self.contract.gateway().wait();
         while goes_on(&look) {
             if look.blocks_behind > 0 {
@@ -418,12 +421,13 @@ fn first_state(contract: &Contract, scope: &Scope) -> Result<(WatchState, String
     }
     state.block = origin.block - u64::from(origin.is_opening);
     state.saw_everyone = origin.is_opening;
-    let source = match origin.is_opening {
-        true => "as when the escrow was opened".to_owned(),
-        false => format!(
+    let source = if origin.is_opening {
+        "as when the escrow was opened".to_owned()
+    } else {
+        format!(
             "as in block {}, the oldest whose state the gateway keeps",
             origin.block
-        ),
+        )
     };
     Ok((state, source))
 }

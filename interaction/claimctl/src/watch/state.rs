@@ -144,7 +144,8 @@ impl WatchState {
         if !is_replaced_once && escrow.terms.manager == self.manager {
             return;
         }
-        let (announced, locks) = (Self::announced(path), in_words(&escrow.locks));
+        let announced = Self::announced(path);
+        let locks = in_words(&escrow.locks);
         if is_replaced_once && announced.locks == Some((self.times_locks_replaced, locks.clone())) {
             (self.times_locks_replaced, self.locks) = (times_replaced(escrow), locks);
         }
@@ -228,7 +229,8 @@ impl WatchState {
         let name =
             |manager: Option<Address>| manager.map_or("nobody".to_owned(), |it| it.to_string());
         (manager != self.manager).then(|| {
-            let (before, after) = (name(self.manager), name(manager));
+            let before = name(self.manager);
+            let after = name(manager);
             let message = format!("the manager was changed from {before} to {after}");
             Alarm::new(Cause::Manager, message, block)
         })

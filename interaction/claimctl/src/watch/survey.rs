@@ -44,8 +44,8 @@ impl Watch<'_> {
         look.alarms.extend(self.judge().books(&books, time));
         look.warnings.extend(self.judge().caps(&books));
         if !books.is_whole {
-            let (capped, mut theirs) =
-                (Vec::from_iter(self.state.capped.clone()), Books::default());
+            let capped = Vec::from_iter(self.state.capped.clone());
+            let mut theirs = Books::default();
             let contract = self.contract;
             let standings = ask_each(&capped, "", QUIETLY, |it| contract.standing(escrow, *it))?;
             theirs.standings.extend(capped.into_iter().zip(standings));
@@ -84,7 +84,8 @@ impl Watch<'_> {
         // whatever the operator does about an alarm.
         let is_wanted = Arc::new(());
         let contract = self.contract.for_as_long_as(&is_wanted);
-        let (escrow, known) = (escrow.clone(), known.to_vec());
+        let escrow = escrow.clone();
+        let known = known.to_vec();
         let (sender, news) = mpsc::channel();
         thread::spawn(move || {
             let progress = |what, done, of| drop(sender.send(News::Progress(what, done, of)));

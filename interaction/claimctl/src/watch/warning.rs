@@ -24,7 +24,8 @@ impl Watch<'_> {
             && began.is_none_or(is_due)
             && let Some(escrow) = self.escrow.clone()
         {
-            let (is_wanted, head) = (Arc::new(()), self.seen_at);
+            let is_wanted = Arc::new(());
+            let head = self.seen_at;
             let contract = self.contract.for_as_long_as(&is_wanted);
             let thread = thread::spawn(move || Findings::of(&contract, &escrow, head));
             (*began, *running) = (

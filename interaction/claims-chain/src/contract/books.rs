@@ -358,7 +358,8 @@ pub fn read_claims(
     wanted: &[(Address, ClaimType)],
     progress: Progress,
 ) -> Result<Vec<Claim>> {
-    let (gateway, holder) = (contract.gateway(), contract.address());
+    let gateway = contract.gateway();
+    let holder = contract.address();
     let list = || Storage::list(gateway, holder, progress);
     let storage = (wanted.len() > FEW_ADDRESSES).then(list).flatten();
     let has_all_amounts = storage.as_ref().is_some_and(Storage::has_all_claims);

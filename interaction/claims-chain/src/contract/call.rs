@@ -425,9 +425,11 @@ fn split_locks(arguments: &[Vec<u8>]) -> Option<(Locks, &[Vec<u8>])> {
 
 #[test]
 fn a_call_reads_back_from_its_envelope_whatever_it_pays() {
-    let (sender, contract) = (Address([1; 32]), Address([2; 32]));
+    let sender = Address([1; 32]);
+    let contract = Address([2; 32]);
     let paying = |token: &str| {
-        let (token, amount) = (token.parse().unwrap(), Amount::from(300));
+        let token = token.parse().unwrap();
+        let amount = Amount::from(300);
         Call::fund_escrow(0, Payment { token, amount })
     };
     let calls = ["EGLD", "REWARD-a1b2c3", "THING-a1b2c3-0f"].map(paying);

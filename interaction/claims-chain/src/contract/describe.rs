@@ -77,9 +77,10 @@ fn upgrade(call: &Call, gateway: &Gateway) -> Result<Option<String>> {
         [READABLE, 0] => ", so that nobody can upgrade it again".to_owned(),
         _ => format!(", with the unusual metadata {}", hex::encode(metadata)),
     };
-    let more = match rest.is_empty() && call.payment.is_none() {
-        true => "",
-        false => ", and with arguments or EGLD, which no release takes",
+    let more = if rest.is_empty() && call.payment.is_none() {
+        ""
+    } else {
+        ", and with arguments or EGLD, which no release takes"
     };
     Ok(Some(format!("upgrade the contract to {to}{flags}{more}")))
 }
@@ -188,7 +189,10 @@ fn terms(terms: &Terms, unit: &Denomination) -> String {
         ),
         terms.starts_at.map(|start| format!("starting at {start}")),
         terms.vesting.map(|it| {
-            let (start, cliff, end, step) = (it.start, it.cliff, it.end, it.step);
+            let start = it.start;
+            let cliff = it.cliff;
+            let end = it.end;
+            let step = it.step;
             let upfront = it.upfront.to_tokens(PERCENT_DECIMALS);
             format!(
                 "vesting from {start} to {end} in steps of {step} ({upfront}% upfront, cliff at \
@@ -196,7 +200,9 @@ fn terms(terms: &Terms, unit: &Denomination) -> String {
             )
         }),
         terms.rate_limit.map(|it| {
-            let (allowance, window, delay) = (unit.show(it.allowance), it.window, it.delay);
+            let allowance = unit.show(it.allowance);
+            let window = it.window;
+            let delay = it.delay;
             format!("delaying by {delay} what is over {allowance} in {window}")
         }),
     ];

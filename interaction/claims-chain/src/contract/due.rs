@@ -29,7 +29,8 @@ impl Forecast<'_> {
     /// As `previewHarvest`, which stops at the first refusal. Any bad proof is [`Reason::WrongProof`].
     pub fn preview(&self, entitlement: &Entitlement, opens_locks: bool) -> Result<Amount, Reason> {
         let Self { escrow, now, .. } = *self;
-        let (total, expiry) = (entitlement.total, entitlement.expiry);
+        let total = entitlement.total;
+        let expiry = entitlement.expiry;
         let require = |holds: bool, reason| holds.then_some(()).ok_or(reason);
         require(!self.is_paused, Reason::Paused)?;
         require(!escrow.cancelled, Reason::Cancelled)?;
@@ -58,7 +59,8 @@ pub fn due(
     standing: Standing,
     now: Time,
 ) -> Result<Amount, Reason> {
-    let (mut entitled, mut limit) = (total, Reason::AlreadyHarvested);
+    let mut entitled = total;
+    let mut limit = Reason::AlreadyHarvested;
     let vested = Some(unlocked(escrow.terms.vesting, total, now));
     for (most, reason) in [
         (vested, Reason::NotVested),

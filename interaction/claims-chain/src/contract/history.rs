@@ -135,7 +135,8 @@ impl ContractBlock {
         let transactions = (block.mini_blocks.into_iter().flatten())
             .filter(|part| part.processing_type.as_deref() != Some("Processed"))
             .flat_map(|part| part.transactions.unwrap_or_default());
-        let (address, mut events) = (contract.address().to_string(), Vec::new());
+        let address = contract.address().to_string();
+        let mut events = Vec::new();
         for transaction in transactions {
             let hash = (transaction.original_transaction_hash).unwrap_or(transaction.hash);
             let logs = transaction.logs.iter().flat_map(Logs::events);
@@ -175,11 +176,13 @@ impl Origin {
             let stored: Stored = contract.gateway().probe(&route, None).ok()?;
             Some(stored.value)
         };
-        let (mut before, mut is_opening) = (0, false);
+        let mut before = 0;
+        let mut is_opening = false;
         // A node can't be asked for its newest block by number, and for one that is not recorded
         // yet it gives an older state.
         let newest = newest.min(contract.recorded()? + 1);
-        let (mut block, mut oldest) = (newest, None);
+        let mut block = newest;
+        let mut oldest = None;
         while before + 1 < block {
             let middle = before.midpoint(block);
             match stored_at(middle) {

@@ -276,8 +276,10 @@ impl Contract {
     /// What it holds of one token, and what the ledger and all escrows owe in it.
     pub fn holds_and_owes(&self, token: &Token) -> Result<(Amount, Amount)> {
         let call = Call::new("getOwed").with(&token.id).with(token.nonce);
-        let (mut debts, mut holdings) = (BTreeMap::new(), BTreeMap::new());
-        let (mut wait, mut was_short) = (self.gateway.wait(), false);
+        let mut debts = BTreeMap::new();
+        let mut holdings = BTreeMap::new();
+        let mut wait = self.gateway.wait();
+        let mut was_short = false;
         // The two reads may come from nodes that are a block apart, and a payout between them would
         // look like a shortfall. So a balance is compared only with the debt at its block: the one
         // read there, or one that was the same on both sides of it.
@@ -359,7 +361,8 @@ impl Contract {
     /// Waits until a call that has left another shard has run, and its tokens are back if it failed.
     /// Shorter blocks don't speed that up in proportion, so it waits for both blocks and seconds.
     pub fn await_crossing(&self) -> Result<()> {
-        let (mut wait, start) = (self.gateway.wait(), self.gateway.height(self.address)?);
+        let mut wait = self.gateway.wait();
+        let start = self.gateway.height(self.address)?;
         loop {
             let block = self.gateway.height(self.address)?;
             if block.recorded >= start.executed() + CROSSING_BLOCKS

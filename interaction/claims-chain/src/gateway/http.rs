@@ -107,11 +107,14 @@ impl Client {
     }
 
     pub fn request<T: DeserializeOwned>(&self, request: Request) -> Reply<T> {
-        let (mut wait, mut tries, host) = (self.wait(), 0, &self.host);
-        let (mut had_doubt, mut is_of_api_service) = (false, false);
+        let mut wait = self.wait();
+        let mut tries = 0;
+        let host = &self.host;
+        let mut had_doubt = false;
+        let mut is_of_api_service = false;
 
         let data = loop {
-            if (self.wanted_by.as_ref()).is_some_and(|it| it.strong_count() == 0) {
+            if (self.wanted_by.as_ref()).is_some_and(|owner| owner.strong_count() == 0) {
                 break Err(in_doubt!("the answer is no longer wanted").into());
             }
             tries += 1;

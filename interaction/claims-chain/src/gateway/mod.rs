@@ -161,7 +161,8 @@ impl Gateway {
         let Some(kind) = self.token_type(token)? else {
             return Ok(());
         };
-        let (id, is_fungible) = (&token.id, kind == "FungibleESDT");
+        let id = &token.id;
+        let is_fungible = kind == "FungibleESDT";
         require!(
             is_fungible || token.nonce > 0,
             invalid!("{id} is a collection, and a payment is in one of its tokens")
@@ -534,7 +535,8 @@ impl Gateway {
 
     /// It shares this one's connections and pace.
     pub fn copy(&self) -> Self {
-        let (client, network) = (self.client.clone(), self.network.clone());
+        let client = self.client.clone();
+        let network = self.network.clone();
         Self { client, network }
     }
 

@@ -86,7 +86,8 @@ impl Pace {
 
     /// Holds every thread off for `pause`. Requests that were under way together count as one.
     pub fn slow_down(&self, turn_given: Instant, pause: Duration) {
-        let (mut turns, now) = (lock(&self.0), Instant::now());
+        let mut turns = lock(&self.0);
+        let now = Instant::now();
         turns.next = turns.next.max(now + pause);
         if turn_given >= turns.slowed {
             turns.gap = (turns.gap * 3 / 2 + LEAST_GAP).min(LONGEST_GAP);

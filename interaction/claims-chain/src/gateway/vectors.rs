@@ -71,7 +71,8 @@ fn a_trial_run_passes_lacks_gas_or_is_refused_in_the_contracts_own_words() {
             Err(refusal) if refusal.reason == Reason::WrongNonce => ("refused", None),
             Err(refusal) => ("refused", Some(refusal.words)),
         };
-        let (expected, name) = (&vector["expect"], &vector["name"]);
+        let expected = &vector["expect"];
+        let name = &vector["name"];
         assert_eq!(outcome, expected["outcome"], "{name}");
         assert_eq!(json!(words), expected["words"], "{name}");
     }

@@ -130,7 +130,8 @@ impl Answer {
     /// Its `data`.
     pub fn read<T: DeserializeOwned>(&self, host: &str) -> Result<T, Setback> {
         let AnswerBody { data, error, code } = self.body();
-        let (status, error) = (self.status, error.unwrap_or_default());
+        let status = self.status;
+        let error = error.unwrap_or_default();
         if status.is_success() && error.is_empty() {
             return serde_json::from_str(data.map_or("", RawValue::get)).map_err(|_| {
                 Setback::Passing("its answer is not a gateway's".to_owned(), Duration::ZERO)

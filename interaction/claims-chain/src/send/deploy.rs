@@ -162,9 +162,10 @@ impl Code {
     /// Whether the account can be an earlier deployment of it. One that can't be upgraded counts for one
     /// that can, or a rerun with fewer options would deploy a second contract.
     fn is_at(&self, account: &Account) -> bool {
-        let fits = match account.is_upgradeable() {
-            true => self.is_upgradeable(),
-            false => self.flags == FIXED || account.has_flag(READABLE),
+        let fits = if account.is_upgradeable() {
+            self.is_upgradeable()
+        } else {
+            self.flags == FIXED || account.has_flag(READABLE)
         };
         fits && account.code_hash == Some(self.hash())
     }
@@ -192,7 +193,8 @@ impl Deployment {
             if let Some((deployed, wanted)) = earlier.as_ref().zip(setup.owner) {
                 deployed.require_can_go_to(wanted)?;
             }
-            let (exists, mut steps) = (earlier.is_some(), Vec::new());
+            let exists = earlier.is_some();
+            let mut steps = Vec::new();
             let deployed = match earlier {
                 Some(deployed) => deployed,
                 None => {

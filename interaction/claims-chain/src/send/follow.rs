@@ -31,7 +31,8 @@ pub fn send_all(
     transactions: &[Transaction],
     mut ended: impl FnMut(Receipt),
 ) -> Result<()> {
-    let (mut to_follow, mut refusal) = (transactions, Ok(()));
+    let mut to_follow = transactions;
+    let mut refusal = Ok(());
     for (index, transaction) in transactions.iter().enumerate() {
         match (gateway.submit(transaction)).map_err(|error| in_doubt(transaction, error))? {
             Offer::Accepted => {}
@@ -94,8 +95,12 @@ fn look_until_ended(
     transaction: &Transaction,
     used: &mut Option<UsedNonces>,
 ) -> Result<Option<Receipt>> {
-    let (mut wait, mut was_in_block, mut overdue_looks) = (gateway.wait(), false, 0);
-    let (mut pending_looks, mut obstacle, mut obstructed_looks) = (0_u32, None, 0);
+    let mut wait = gateway.wait();
+    let mut was_in_block = false;
+    let mut overdue_looks = 0;
+    let mut pending_looks = 0_u32;
+    let mut obstacle = None;
+    let mut obstructed_looks = 0;
     let crosses_shards =
         (gateway.network).crosses_shards(transaction.sender(), transaction.body.receiver);
     loop {
@@ -191,7 +196,8 @@ fn offer_again(
             Some(format!("the network refuses it ({cause})"))
         }
     };
-    let (sender, named) = (transaction.sender(), transaction.body.guardian);
+    let sender = transaction.sender();
+    let named = transaction.body.guardian;
     if matches!(outcome, Outcome::LeftOut) && gateway.guardian_of(sender)? != named {
         return Ok(Some(format!(
             "the guardian of {sender} has changed since it was signed"
@@ -225,7 +231,8 @@ fn lack_of_funds(transaction: &Transaction, account: &Account) -> Option<String>
     let need = Amount::sum([transaction.body.value, transaction.most_fee()]).ok()?;
     let egld = Denomination::egld();
     (account.balance < need).then(|| {
-        let (holds, needs) = (egld.show(account.balance), egld.show(need));
+        let holds = egld.show(account.balance);
+        let needs = egld.show(need);
         format!(
             "{} holds {holds}, and it needs {needs} with its fee",
             transaction.sender()

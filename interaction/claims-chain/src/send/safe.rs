@@ -129,9 +129,10 @@ impl Safe {
                 let may =
                     escrow.funder == self.address || escrow.terms.manager == Some(self.address);
                 let refusal = "only its funder or manager can fund an escrow, while it is open";
-                return match may && escrow.is_open(contract.now()?) {
-                    true => Ok(()),
-                    false => Err(Reason::Other.saying(refusal)),
+                return if may && escrow.is_open(contract.now()?) {
+                    Ok(())
+                } else {
+                    Err(Reason::Other.saying(refusal))
                 };
             }
             (_, Some(payment), _) if !payment.token.id.is_egld() => return Ok(()),

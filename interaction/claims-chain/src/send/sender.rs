@@ -105,9 +105,10 @@ impl<'a> Sender<'a> {
 
     /// Makes [`Self::at_rest`] try again if the account's nonce is no longer the one that was read.
     pub fn require_unmoved(&self, account: &Account) -> Attempt<()> {
-        match self.account()?.nonce == account.nonce {
-            true => Ok(()),
-            false => Err(Reason::WrongNonce.saying("its nonce moved")),
+        if self.account()?.nonce == account.nonce {
+            Ok(())
+        } else {
+            Err(Reason::WrongNonce.saying("its nonce moved"))
         }
     }
 
@@ -137,7 +138,8 @@ impl<'a> Sender<'a> {
     }
 
     fn simulate_anew(&self, envelope: &Envelope, account: &Account) -> Attempt<Gas> {
-        let (network, data) = (&self.gateway.network, self.data_gas(envelope));
+        let network = &self.gateway.network;
+        let data = self.data_gas(envelope);
         let most = network.most_execution(data, account.balance.saturating_sub(envelope.value));
         let priced = match most {
             0 => Ok(None),
@@ -224,7 +226,8 @@ impl<'a> Sender<'a> {
         spare: Option<Amount>,
     ) -> Result<Transaction> {
         let network = &self.gateway.network;
-        let (need, most) = (gas.total(), network.max_gas);
+        let need = gas.total();
+        let most = network.max_gas;
         if need > most {
             return Err(refused!(
                 "the call needs {need} gas, and a transaction may have {most}"
@@ -284,12 +287,13 @@ impl<'a> Sender<'a> {
                 lacking.len() - LACKS_NAMED
             ));
         }
-        match causes.is_empty() {
-            true => Ok(held[held.len() - 1].saturating_sub(need)),
-            false => Err(refused!(
+        if causes.is_empty() {
+            Ok(held[held.len() - 1].saturating_sub(need))
+        } else {
+            Err(refused!(
                 "the balance of {holder} is too low: {}",
                 causes.join("; ")
-            )),
+            ))
         }
     }
 

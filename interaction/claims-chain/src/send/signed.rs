@@ -43,25 +43,27 @@ pub struct Signed {
 impl Purpose {
     /// Anything but a deployment, a call or a proposal of one is refused.
     pub fn of(transaction: &Transaction, gateway: &Gateway) -> Result<Self> {
-        let (body, unknown) = (&transaction.body, || {
-            invalid!("it is nothing that claimctl would send")
-        });
+        let body = &transaction.body;
+        let unknown = || invalid!("it is nothing that claimctl would send");
         if body.receiver == NOWHERE {
-            let mut parts = body.data.split('@').map(|it| hex::decode(it).ok());
-            let (code, metadata) = (parts.next().flatten(), parts.nth(1).flatten());
+            let mut parts = body.data.split('@').map(|part| hex::decode(part).ok());
+            let code = parts.next().flatten();
+            let metadata = parts.nth(1).flatten();
             let code = code.and_then(Code::new).ok_or_else(unknown)?;
             let kind = if code.is_verifier() {
                 "a verifier"
             } else {
                 "the claims contract"
             };
-            let flags = metadata.and_then(|it| it.first().copied());
-            let for_good = match code.is_verifier() || flags.is_some_and(|it| it & UPGRADEABLE != 0)
-            {
-                true => "",
-                false => ", so that nobody can upgrade it",
-            };
-            let (contract, hash) = (deploy::address_of(body.sender, body.nonce), code.hash());
+            let flags = metadata.and_then(|bytes| bytes.first().copied());
+            let for_good =
+                if code.is_verifier() || flags.is_some_and(|flags| flags & UPGRADEABLE != 0) {
+                    ""
+                } else {
+                    ", so that nobody can upgrade it"
+                };
+            let contract = deploy::address_of(body.sender, body.nonce);
+            let hash = code.hash();
             return Ok(Self {
                 contract,
                 call: None,
@@ -104,20 +106,22 @@ impl Signed {
     ) -> Result<Vec<Self>> {
         let files = paths.iter().map(|path| Self::read(path, gateway, journals));
         let mut files = files.collect::<Result<Vec<_>>>()?;
-        let senders: Vec<_> = files.iter().map(|it| it.transaction.sender()).collect();
+        let senders: Vec<_> = files.iter().map(|file| file.transaction.sender()).collect();
         files.sort_by_key(|Self { transaction, .. }| {
-            let place = senders.iter().position(|it| *it == transaction.sender());
+            let place = senders
+                .iter()
+                .position(|sender| *sender == transaction.sender());
             (place, transaction.nonce())
         });
 
-        let deployed = files.iter().filter(|it| it.purpose.call.is_none());
+        let deployed = files.iter().filter(|file| file.purpose.call.is_none());
         let known: Vec<_> = deployed
-            .map(|it| it.purpose.contract)
+            .map(|file| file.purpose.contract)
             .chain(contract)
             .collect();
         if let Some(stray) = files
             .iter()
-            .find(|it| !known.contains(&it.purpose.contract))
+            .find(|file| !known.contains(&file.purpose.contract))
         {
             return Err(
                 invalid!("{} calls {}", stray.path.display(), stray.purpose.contract)
@@ -134,9 +138,11 @@ impl Signed {
                 gateway.await_records(first.sender(), account.block)?;
             }
             let first_free = account.nonce;
-            let (mut next, mut last) = (first_free, None);
+            let mut next = first_free;
+            let mut last = None;
             for file in files {
-                let (name, nonce) = (file.path.display(), file.transaction.nonce());
+                let name = file.path.display();
+                let nonce = file.transaction.nonce();
                 require!(
                     last.replace(nonce) != Some(nonce),
                     "{name} has the nonce {nonce}, as another file has: only one of them can run"

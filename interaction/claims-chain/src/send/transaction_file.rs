@@ -56,7 +56,8 @@ pub fn write(path: &Path, transactions: &[Transaction]) -> Result<Vec<PathBuf>> 
 
 /// Reads a transaction that is fully signed, and for the gateway's chain.
 pub fn read(path: &Path, gateway: &Gateway) -> Result<Transaction> {
-    let (body, name) = (read_body(path)?, path.display());
+    let body = read_body(path)?;
+    let name = path.display();
     require!(
         body.chain_id == gateway.chain_id(),
         "{name} is for chain {:?}, and the gateway is on chain {:?}",

@@ -50,7 +50,10 @@ impl<'a> Wallet<'a> {
     ) -> Vec<Option<&'p Proposal>> {
         let key = |call: &Call| {
             let opening = call.opening().filter(|_| self.minds_schedules);
-            (call.purpose(), opening.map(|it| it.terms.encode()))
+            (
+                call.purpose(),
+                opening.map(|opening| opening.terms.encode()),
+            )
         };
         let mut by_key = HashMap::<_, Vec<_>>::new();
         for proposal in waiting.iter().rev() {
@@ -115,7 +118,8 @@ impl<'a> Wallet<'a> {
 
     /// From another shard or a safe, no trial run shows this for the protocol's own functions.
     pub fn require_owner(&self) -> Result<()> {
-        let (owner, own) = (self.contract.owner(), self.address());
+        let owner = self.contract.owner();
+        let own = self.address();
         require!(own == owner, "the contract's owner is {owner}, not {own}");
         Ok(())
     }
@@ -153,7 +157,8 @@ impl<'a> Wallet<'a> {
     }
 
     fn envelope(&self, call: &Call) -> Envelope {
-        let (sender, contract) = (self.sender.address(), self.contract.address());
+        let sender = self.sender.address();
+        let contract = self.contract.address();
         match &self.safe {
             Some(safe) => {
                 (safe.propose(self.gateway(), contract, call)).envelope(sender, safe.address)

@@ -26,7 +26,8 @@ pub fn lock(path: &Path) -> Result<File> {
     #[cfg(unix)]
     {
         use std::os::unix::fs::MetadataExt as _;
-        let inode = |metadata: io::Result<fs::Metadata>| metadata.ok().map(|it| it.ino());
+        let inode =
+            |metadata: io::Result<fs::Metadata>| metadata.ok().map(|metadata| metadata.ino());
         if inode(file.metadata()) != inode(fs::metadata(path)) {
             return Err(busy());
         }

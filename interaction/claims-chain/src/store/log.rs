@@ -37,7 +37,8 @@ impl<T: Serialize + DeserializeOwned> Log<T> {
         file.read_to_end(&mut bytes).map_err(Error::file(path))?;
 
         let damaged = |line| invalid!("line {line} of {name} is damaged, or it is not a journal");
-        let (mut records, mut length) = (Vec::new(), 0);
+        let mut records = Vec::new();
+        let mut length = 0;
         for line in bytes.split_inclusive(|byte| *byte == b'\n') {
             // A command acts only after its record is whole, so a cut one can be dropped. The first
             // is written in one step, so a cut first line means that this is somebody's other file.
@@ -126,7 +127,8 @@ mod tests {
     #[test]
     fn a_journal_cut_at_any_byte_keeps_its_whole_records_and_takes_more() {
         let folder = tempfile::tempdir().unwrap();
-        let (path, whole) = (folder.path().join("journal"), "\"one\"\n\"two\"\n");
+        let path = folder.path().join("journal");
+        let whole = "\"one\"\n\"two\"\n";
         for cut in 6..whole.len() {
             fs::write(&path, &whole[..cut]).unwrap();
             let (mut journal, records) = open(&path).unwrap();

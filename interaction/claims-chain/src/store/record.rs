@@ -20,7 +20,8 @@ pub trait RecordFile: Serialize + DeserializeOwned {
 
     /// Nothing, if there is no such file.
     fn read(path: &Path) -> Result<Option<Self>> {
-        let (name, mut text) = (path.display(), Vec::new());
+        let name = path.display();
+        let mut text = Vec::new();
         match File::open(path).and_then(|file| decode(file).read_to_end(&mut text)) {
             Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(None),
             read => read.map_err(Error::file(path))?,
@@ -42,9 +43,10 @@ pub trait RecordFile: Serialize + DeserializeOwned {
 
     /// Only the user can read the file.
     fn write(&self, path: &Path) -> Result<()> {
-        let text = match Self::IS_INDENTED {
-            true => serde_json::to_string_pretty(self).map(|text| text + "\n"),
-            false => serde_json::to_string(self),
+        let text = if Self::IS_INDENTED {
+            serde_json::to_string_pretty(self).map(|text| text + "\n")
+        } else {
+            serde_json::to_string(self)
         };
         let text = text.map_err(|cause| invalid!("{cause}"))?;
         write_private(path, |out| {

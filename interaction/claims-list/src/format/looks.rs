@@ -84,7 +84,8 @@ pub fn unit_of_format(code: Option<&str>, id: u32) -> Option<Rc<str>> {
 
 /// `0.0%` shows `%`, `[$€-407] 0` shows `€`, `0 "EGLD"` shows `EGLD`, and `0,` shows thousands.
 fn unit_of_code(code: &str) -> Option<Rc<str>> {
-    let (mut unit, mut previous) = (String::new(), ' ');
+    let mut unit = String::new();
+    let mut previous = ' ';
     let code = code.replace("General", "0").replace("GENERAL", "0");
     let mut signs = code.chars().peekable();
     while let Some(sign) = signs.next() {
@@ -96,7 +97,7 @@ fn unit_of_code(code: &str) -> Option<Rc<str>> {
             '[' => unit.extend(
                 until(']')
                     .strip_prefix('$')
-                    .and_then(|it| it.split('-').next()),
+                    .and_then(|code| code.split('-').next()),
             ),
             '\\' => unit.extend(signs.next()),
             '_' | '*' => _ = signs.next(),

@@ -52,7 +52,10 @@ pub fn survey(archive: &mut ZipArchive<impl Read + Seek>) -> Result<HashMap<Stri
 
 impl Survey {
     fn visit(&mut self, piece: Piece) -> Result<()> {
-        let is_hidden = |tag: &Attributes| tag.get("visibility").is_some_and(|it| it != "visible");
+        let is_hidden = |tag: &Attributes| {
+            tag.get("visibility")
+                .is_some_and(|value| value != "visible")
+        };
         let span = |start: u32, tag: &Attributes, repeats| {
             start..start.saturating_add(tag.number(repeats).unwrap_or(1))
         };
@@ -159,7 +162,9 @@ impl Survey {
                 }
             }
             (Piece::Start("number", tag), Some(look))
-                if tag.number("display-factor").is_some_and(|it| it > 1) =>
+                if tag
+                    .number("display-factor")
+                    .is_some_and(|factor| factor > 1) =>
             {
                 show(look, "thousands");
             }

@@ -146,7 +146,8 @@ fn string_lengths(stream: &[u8]) -> Vec<u32> {
 fn sheet(stream: &[u8], palette: &[Look]) -> Looks {
     let mut looks = Looks::default();
     for (kind, data) in records(stream) {
-        let (first, second) = (word(data, 0), word(data, 1));
+        let first = word(data, 0);
+        let second = word(data, 1);
         let style = |index| palette.get(word(data, index) as usize);
         match kind {
             ROW if word(data, 6) & 0x20 != 0 => looks.hidden_rows.add(first..first + 1),
@@ -173,7 +174,8 @@ fn sheet(stream: &[u8], palette: &[Look]) -> Looks {
 /// The kind and the data of each record, up to the end of the first part.
 fn records(mut stream: &[u8]) -> impl Iterator<Item = (u16, &[u8])> {
     std::iter::from_fn(move || {
-        let (kind, length) = (word(stream, 0) as u16, word(stream, 1) as usize);
+        let kind = word(stream, 0) as u16;
+        let length = word(stream, 1) as usize;
         let (data, rest) = stream.get(4..)?.split_at_checked(length)?;
         stream = rest;
         (kind != END).then_some((kind, data))

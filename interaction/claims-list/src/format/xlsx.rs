@@ -69,7 +69,9 @@ fn sheet(archive: &mut ZipArchive<impl Read + Seek>, index: usize) -> Result<Loo
         matches!(tag.get("hidden").as_deref(), Some("1" | "true"))
             || tag.get(size).as_deref() == Some("0")
     };
-    let (mut looks, mut row, mut is_value) = (Looks::default(), 0_u32, false);
+    let mut looks = Looks::default();
+    let mut row = 0_u32;
+    let mut is_value = false;
     xml::walk(archive, index, |piece| {
         match &piece {
             Piece::Start("row", tag) => {

@@ -73,8 +73,8 @@ pub struct Attributes<'a>(&'a BytesStart<'a>);
 impl Attributes<'_> {
     pub fn get(&self, name: &str) -> Option<String> {
         let mut all = self.0.attributes();
-        let found = (all.with_checks(false).map_while(|it| it.ok()))
-            .find(|it| it.key.local_name().as_ref() == name)?;
+        let found = (all.with_checks(false).map_while(|attribute| attribute.ok()))
+            .find(|attribute| attribute.key.local_name().as_ref() == name)?;
         Some(
             found
                 .normalized_value(XmlVersion::Implicit1_0)

@@ -77,7 +77,8 @@ impl Committee {
 
     /// The places of a proof's signers, and its signature if that is a point.
     fn parts(&self, proof: &[u8]) -> Result<(Vec<usize>, Option<G1>)> {
-        let (members, bitmap) = (self.members.len(), self.members.len().div_ceil(8));
+        let members = self.members.len();
+        let bitmap = self.members.len().div_ceil(8);
         require!(
             proof.len() == bitmap + BLS_SIGNATURE,
             "this committee's proof is a bitmap of {bitmap} bytes and a signature of 48, not {} \
@@ -124,7 +125,8 @@ impl Committee {
     /// One proof for the signers of both. A member of both would count twice in a sum, so that is
     /// possible only if they share none, or one has them all.
     pub fn join(&self, first: &[u8], second: &[u8]) -> Option<Vec<u8>> {
-        let ((ours, sum), (theirs, added)) = (self.parts(first).ok()?, self.parts(second).ok()?);
+        let (ours, sum) = self.parts(first).ok()?;
+        let (theirs, added) = self.parts(second).ok()?;
         match ours.iter().filter(|place| theirs.contains(place)).count() {
             shared if shared == theirs.len() => Some(first.to_vec()),
             shared if shared == ours.len() => Some(second.to_vec()),

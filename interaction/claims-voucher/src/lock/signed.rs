@@ -125,7 +125,8 @@ impl Entitlement {
             total,
             expiry: Time(expiry),
         } = self;
-        let (Scope { domain, escrow, .. }, token) = (scope, scope.named_token()?);
+        let Scope { domain, escrow, .. } = scope;
+        let token = scope.named_token()?;
         Ok(format!(
             "Pay {recipient} up to {total} base units of {token} from escrow {escrow}. Expiry: \
              {expiry}. Domain: {domain}"

@@ -22,7 +22,7 @@ pub fn read_code(wasm: &Path) -> Result<Code> {
             wasm.exists() || !resembles_name(wasm),
             "there is no file {}, and no build of that name: the builds are {}",
             wasm.display(),
-            Vec::from_iter(Build::all().map(|it| it.to_string())).join(", ")
+            Vec::from_iter(Build::all().map(|build| build.to_string())).join(", ")
         ),
     }
     Code::read(wasm)

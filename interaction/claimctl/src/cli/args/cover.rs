@@ -39,7 +39,7 @@ impl CoverArgs {
         let now = contract.now()?;
         let new = highest(entitlements);
         let earlier = higher_in_file(contract, escrow, out, &new, now)?;
-        let only_earlier = earlier.keys().filter(|it| !new.contains_key(it));
+        let only_earlier = earlier.keys().filter(|address| !new.contains_key(address));
         let mut recipients = Vec::from_iter(new.keys().chain(only_earlier).copied());
         recipients.sort_unstable();
         let standings = standings(contract, escrow, &recipients)?;
@@ -163,7 +163,10 @@ fn standings(
             return Ok(vec![Standing::default(); recipients.len()]);
         }
         if let Some(books) = Books::listed(contract, escrow, 0, &meter.progress())? {
-            return Ok(recipients.iter().map(|it| books.of(*it)).collect());
+            return Ok(recipients
+                .iter()
+                .map(|address| books.of(*address))
+                .collect());
         }
     }
     let standing = |recipient: &Address| contract.standing(escrow, *recipient);

@@ -30,11 +30,11 @@ pub struct ScheduleArgs {
 
 /// For a list whose columns can have the rest of a schedule.
 pub fn with_any_part_of_a_schedule(arg: Arg) -> Arg {
-    match ["vesting_start", "vesting_end", "cliff", "upfront", "step"]
-        .contains(&arg.get_id().as_str())
+    if ["vesting_start", "vesting_end", "cliff", "upfront", "step"].contains(&arg.get_id().as_str())
     {
-        true => arg.requires(Resettable::Reset),
-        false => arg,
+        arg.requires(Resettable::Reset)
+    } else {
+        arg
     }
 }
 
@@ -60,9 +60,9 @@ impl ScheduleArgs {
 
     /// Refuses what is likely a slip, in schedules that are yet to be paid for.
     pub fn review(&self, timings: &[Timing], now: Time) -> Result<()> {
-        let vestings = || timings.iter().filter_map(|it| it.vesting);
+        let vestings = || timings.iter().filter_map(|timing| timing.vesting);
         require!(
-            vestings().all(|it| it.start != Time(0)),
+            vestings().all(|vesting| vesting.start != Time(0)),
             invalid!("--vesting-start 0 is the year 1970, so nearly all would be free at once")
                 .hint("for now, write 0s")
         );
@@ -70,16 +70,16 @@ impl ScheduleArgs {
             ("--cliff", self.cliff, true),
             ("--vesting-end", self.vesting_end, false),
         ] {
-            let time_in = |it: &Vesting| if is_cliff { it.cliff } else { it.end };
+            let time_in = |vesting: &Vesting| if is_cliff { vesting.cliff } else { vesting.end };
             if let Some(When::In(length)) = when
-                && let Some(it) =
-                    vestings().find(|it| it.start != now && time_in(it) == length.after(now))
+                && let Some(vesting) = vestings()
+                    .find(|vesting| vesting.start != now && time_in(vesting) == length.after(now))
             {
                 return Err(invalid!(
                     "{flag} {length} is {} if it counts from now, and {} if it counts from the \
                      vesting start: write the date that you mean",
                     length.after(now),
-                    length.after(it.start)
+                    length.after(vesting.start)
                 ));
             }
         }

@@ -23,7 +23,7 @@ pub struct AmountArgs {
 
 impl AmountArgs {
     pub fn is_zero(&self) -> bool {
-        Amount::from_tokens(&self.amount, 0).is_ok_and(|it| it == Amount::ZERO)
+        Amount::from_tokens(&self.amount, 0).is_ok_and(|amount| amount == Amount::ZERO)
     }
 
     pub fn of(&self, contract: &Contract, token: &Token) -> Result<(Amount, Denomination)> {
@@ -152,7 +152,7 @@ impl TermsArgs {
                 Some(token) if !tokens.contains(&token) => {
                     return Err(invalid!("--rate-limit names {token}, which is not paid"));
                 }
-                None if tokens.iter().any(|it| *it != tokens[0]) => {
+                None if tokens.iter().any(|token| *token != tokens[0]) => {
                     return Err(invalid!("several tokens are paid").hint(format!(
                         "give each rate limit its token, as in --rate-limit {}={}",
                         tokens[0], limit.amount

@@ -158,8 +158,10 @@ pub fn issued_in(
     contract: Option<&Contract>,
     with_dropped: bool,
 ) -> Result<Vec<(u64, PathBuf)>> {
-    let overview =
-        contract.map_or_else(|| Overview::read(folder), |it| Overview::of(it, folder))?;
+    let overview = contract.map_or_else(
+        || Overview::read(folder),
+        |contract| Overview::of(contract, folder),
+    )?;
     let issued = Vec::from_iter(
         overview
             .issued()

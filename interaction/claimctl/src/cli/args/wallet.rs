@@ -195,7 +195,7 @@ pub fn announce(transactions: &[Transaction]) -> ProgressBar {
     let with_hashes = transactions.len() <= HASHES_SHOWN;
     for transaction in transactions
         .iter()
-        .filter(|it| with_hashes && it.is_signed())
+        .filter(|transaction| with_hashes && transaction.is_signed())
     {
         console::tell(format_args!("Sending {}", transaction.hash()));
     }

@@ -58,11 +58,13 @@ impl Deploy {
         let sender = self.wallet.sender(&gateway)?;
         let setup = self.setup(&code, &gateway, &sender)?;
         let deployment = Deployment::prepare(&sender, &code, &setup)?;
-        let (address, transactions) = (deployment.address, &deployment.transactions);
+        let address = deployment.address;
+        let transactions = &deployment.transactions;
         if deployment.exists {
-            let how = match code.is_upgradeable() && !deployment.is_upgradeable {
-                true => " as not upgradeable",
-                false => "",
+            let how = if code.is_upgradeable() && !deployment.is_upgradeable {
+                " as not upgradeable"
+            } else {
+                ""
             };
             console::note(format_args!(
                 "this wallet has deployed this code already{how}, at {address}: for another, pass \

@@ -48,7 +48,8 @@ pub fn send(
     let id = voucher.scope.escrow;
     let recipient = voucher.entitlement.recipient;
     let verifier = Verifier::new(contract, id)?;
-    let (unit, payee) = (verifier.denomination(), destination.unwrap_or(recipient));
+    let unit = verifier.denomination();
+    let payee = destination.unwrap_or(recipient);
     let what = match verifier.judge(voucher)? {
         Verdict::Pays(amount) => {
             format!("Harvest {} from escrow {id} to {payee}", unit.show(amount))

@@ -27,10 +27,12 @@ impl Inspect {
         let contract = Contract::at(self.network.gateway()?, address)?;
         let account = contract.gateway().account(address)?;
         let hash = account.code_hash.unwrap_or_default();
-        let (released, is_upgradeable) = (Released::with_hash(&hash), account.is_upgradeable());
-        let upgrader = match is_upgradeable {
-            true => owner_in_words(&contract)?,
-            false => "nobody".to_owned(),
+        let released = Released::with_hash(&hash);
+        let is_upgradeable = account.is_upgradeable();
+        let upgrader = if is_upgradeable {
+            owner_in_words(&contract)?
+        } else {
+            "nobody".to_owned()
         };
         let output = Output::default()
             .text("contract", address)
@@ -47,9 +49,10 @@ impl Inspect {
                 upgrader,
                 is_upgradeable.then(|| contract.owner().to_string()),
             );
-        let remedy = match is_upgradeable {
-            true => "its owner should run `claimctl upgrade`",
-            false => "it can't be upgraded, so put nothing more in it",
+        let remedy = if is_upgradeable {
+            "its owner should run `claimctl upgrade`"
+        } else {
+            "it can't be upgraded, so put nothing more in it"
         };
         Ok(match released {
             Some(it) if it.faults.is_empty() => output.field("known_faults", "none", it.faults),

@@ -90,7 +90,8 @@ impl Redeem {
 
 impl Refund {
     fn run(self, session: &mut Session) -> Result<Output> {
-        let (links, contract) = (Link::read_all(&self.links)?, self.network.connect()?);
+        let links = Link::read_all(&self.links)?;
+        let contract = self.network.connect()?;
         let left =
             console::while_busy("Looking up the links", || Leftovers::of(&links, &contract))?;
         let unfinished = (left.unfinished > 0).then(|| {
@@ -110,7 +111,8 @@ impl Refund {
             return Ok(output.number("refunded", 0).failing(unfinished.or(early)));
         };
         require!(
-            (left.due.iter()).all(|it| it.token == first.token && it.funder == first.funder),
+            (left.due.iter())
+                .all(|escrow| escrow.token == first.token && escrow.funder == first.funder),
             "the links differ in token or funder: refund each kind from a file of its own"
         );
 
@@ -124,14 +126,19 @@ impl Refund {
         let calls: Vec<_> = left
             .due
             .iter()
-            .map(|it| Call::refund(it.id, None))
+            .map(|escrow| Call::refund(escrow.id, None))
             .collect();
         let wallet = self.wallet.open(&contract)?;
         self.wallet
             .send_all(session, &wallet, &calls, &what, |receipts| {
-                let paid = receipts.iter().map(|it| it.paid(contract.address()));
+                let paid = receipts
+                    .iter()
+                    .map(|receipt| receipt.paid(contract.address()));
                 let paid = paid.collect::<claims_voucher::Result<Vec<_>>>()?;
-                let missed = paid.iter().filter(|it| **it == Amount::ZERO).count();
+                let missed = paid
+                    .iter()
+                    .filter(|amount| **amount == Amount::ZERO)
+                    .count();
                 let failure = (missed > 0).then(|| {
                     let cause = receipts.iter().find_map(Receipt::failure);
                     let cause =
@@ -202,7 +209,8 @@ impl Make {
         let calls = console::while_busy("Looking for earlier links", || maker.remaining())?;
         let earlier = maker.escrows().len();
         if earlier > 0 {
-            let (links, name) = (console::counted(earlier, "link"), self.out.display());
+            let links = console::counted(earlier, "link");
+            let name = self.out.display();
             console::note(format_args!("an earlier run opened {links} of {name}"));
         }
         if calls.is_empty() {
@@ -252,7 +260,8 @@ impl Make {
 }
 
 fn describe(order: &Order, count: usize) -> Result<String> {
-    let (each, deadline) = (order.unit.show(order.amount), order.deadline);
+    let each = order.unit.show(order.amount);
+    let deadline = order.deadline;
     Ok(match count {
         1 => format!("Lock {each} behind a new link until {deadline}"),
         _ => format!(
@@ -269,7 +278,8 @@ fn finish(maker: LinkMaker, receipts: &[Receipt]) -> Result<Output> {
 }
 
 fn output(maker: &LinkMaker, receipts: &[Receipt]) -> Result<Output> {
-    let (order, escrows) = (maker.order(), maker.escrows());
+    let order = maker.order();
+    let escrows = maker.escrows();
     if order.handout.is_none() {
         let output = Output::default()
             .optional("escrow", escrows.first().copied(), Output::number)

@@ -94,7 +94,8 @@ impl Command {
             Self::Sweep { token, to, caller } => (Call::sweep_surplus(token, *to), caller),
         };
         let contract = caller.network.connect()?;
-        let (wallet, gateway) = (caller.wallet.open(&contract)?, contract.gateway());
+        let wallet = caller.wallet.open(&contract)?;
+        let gateway = contract.gateway();
         if !matches!(self, Self::Pause(_)) {
             wallet.require_owner()?;
         }

@@ -36,8 +36,10 @@ pub struct PushVouchers {
 
 impl PushVouchers {
     pub fn run(self, session: &mut Session) -> Result<Output> {
-        let (contract, is_campaign) = (self.network.connect()?.sharing(), self.vouchers.is_dir());
-        let (wallet, meter) = (self.wallet.open(&contract)?, Meter::default());
+        let contract = self.network.connect()?.sharing();
+        let is_campaign = self.vouchers.is_dir();
+        let wallet = self.wallet.open(&contract)?;
+        let meter = Meter::default();
         let verifiers;
         let mut gap = None;
         let mut push = if is_campaign {
@@ -91,9 +93,10 @@ impl PushVouchers {
 
         let pushed = push.pushed();
         if pushed.queued > 0 {
-            let target = match is_campaign {
-                true => format!("--campaign {}", self.vouchers.display()),
-                false => verifiers[0].escrow().id.to_string(),
+            let target = if is_campaign {
+                format!("--campaign {}", self.vouchers.display())
+            } else {
+                verifiers[0].escrow().id.to_string()
             };
             console::note(format_args!(
                 "after the rate limit's delay, pay the queue with `claimctl escrow release \
@@ -129,7 +132,12 @@ fn sums<'a>(
     verifiers: &'a [Verifier],
     by_escrow: &BTreeMap<u64, Amount>,
 ) -> Vec<(&'a Denomination, Amount)> {
-    let sum = |it: &'a Verifier| Some((it.denomination(), *by_escrow.get(&it.escrow().id)?));
+    let sum = |verifier: &'a Verifier| {
+        Some((
+            verifier.denomination(),
+            *by_escrow.get(&verifier.escrow().id)?,
+        ))
+    };
     verifiers.iter().filter_map(sum).collect()
 }
 
@@ -148,7 +156,7 @@ fn passed_over(pushed: &Pushed, verifiers: &[Verifier], is_campaign: bool) -> Ou
         .filter_map(|((escrow, address), capped)| {
             let unit = verifiers
                 .iter()
-                .find(|it| it.escrow().id == *escrow)?
+                .find(|verifier| verifier.escrow().id == *escrow)?
                 .denomination();
             let output = naming(*address, *escrow).token(unit);
             Some(
@@ -157,8 +165,8 @@ fn passed_over(pushed: &Pushed, verifiers: &[Verifier], is_campaign: bool) -> Ou
                     .amount("total", capped.total, unit),
             )
         });
-    let unpaid =
-        (pushed.unpaid.iter()).map(|it| naming(it.recipient, it.escrow).text("reason", reason(it)));
+    let unpaid = (pushed.unpaid.iter())
+        .map(|unpaid| naming(unpaid.recipient, unpaid.escrow).text("reason", reason(unpaid)));
     Output::default()
         .sections("capped", capped.collect())
         .sections("unpaid", unpaid.collect())
@@ -170,18 +178,19 @@ fn output(
     verifiers: &[Verifier],
     is_campaign: bool,
 ) -> Result<Output> {
-    let ids = Vec::from_iter(verifiers.iter().map(|it| it.escrow().id));
-    let paid = match is_campaign {
-        true => Output::default()
+    let ids = Vec::from_iter(verifiers.iter().map(|verifier| verifier.escrow().id));
+    let paid = if is_campaign {
+        Output::default()
             .escrows(ids)
             .paid_by_token(&sums(verifiers, &pushed.by_escrow))?
             .number("vouchers", pushed.recipients)
-            .lines("left_out", &pushed.left_out),
-        false => Output::default()
+            .lines("left_out", &pushed.left_out)
+    } else {
+        Output::default()
             .number("escrow", ids[0])
             .token(verifiers[0].denomination())
             .amount("paid", pushed.paid, verifiers[0].denomination())
-            .number("recipients", pushed.recipients),
+            .number("recipients", pushed.recipients)
     };
     Ok(paid
         .number("queued", pushed.queued)
@@ -206,7 +215,7 @@ fn describe(push: &Push, verifiers: &[Verifier], noun: &str) -> Result<String> {
     );
     if verifiers
         .iter()
-        .any(|it| it.escrow().terms.rate_limit.is_some())
+        .any(|verifier| verifier.escrow().terms.rate_limit.is_some())
     {
         what += "\nWhat is beyond the rate limit joins its queue";
     }

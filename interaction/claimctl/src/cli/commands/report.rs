@@ -42,7 +42,8 @@ pub struct WriteReport {
 
 impl WriteReport {
     pub fn run(self) -> Result<Output> {
-        let (path, format) = (&self.source.list, Format::of(&self.out)?);
+        let path = &self.source.list;
+        let format = Format::of(&self.out)?;
         args::require_distinct(&self.out, path)?;
         format.require_replaceable(&self.out)?;
         let all = self.reports()?;
@@ -77,29 +78,36 @@ impl WriteReport {
                 rows => output.number(&key, rows),
             }
         });
-        let ids = Vec::from_iter(all.iter().flat_map(|it| &it.escrow).map(|it| it.id));
-        let output = match reports.is_campaign {
-            true => Output::default()
+        let ids = Vec::from_iter(
+            all.iter()
+                .flat_map(|report| &report.escrow)
+                .map(|escrow| escrow.id),
+        );
+        let output = if reports.is_campaign {
+            Output::default()
                 .escrows(ids)
                 .by_token(
                     "totals",
                     &all,
-                    |it| &it.unit,
+                    |report| &report.unit,
                     |unit, same| Ok(totals(unit, same)),
                 )?
-                .section("vouchers", states),
-            false => Output::default()
+                .section("vouchers", states)
+        } else {
+            Output::default()
                 .optional("escrow", ids.first().copied(), Output::number)
                 .token(&all[0].unit)
                 .and(totals(&all[0].unit, &[&all[0]]))
-                .section("recipients", states),
+                .section("recipients", states)
         };
         Ok(output.text("file", self.out.display()))
     }
 
     fn reports(&self) -> Result<Vec<Report>> {
-        let (contract, meter) = (self.network.connect()?.sharing(), Meter::default());
-        let (path, progress) = (&self.source.list, meter.progress());
+        let contract = self.network.connect()?.sharing();
+        let meter = Meter::default();
+        let path = &self.source.list;
+        let progress = meter.progress();
         let of_file = |file: &PathBuf| {
             let issued = IssuedVouchers::read(std::slice::from_ref(file), &progress)?;
             Report::of_vouchers(&contract, &issued, &progress)
@@ -130,7 +138,7 @@ fn totals(unit: &Denomination, reports: &[&Report]) -> Output {
         .amount("total", totals.total, unit)
         .amount("harvested", totals.harvested, unit)
         .amount("remaining", totals.remaining, unit)
-        .optional("excess", excess, |output, key, it| {
-            output.amount(key, it, unit)
+        .optional("excess", excess, |output, key, excess| {
+            output.amount(key, excess, unit)
         })
 }

@@ -37,7 +37,8 @@ impl Send {
             session.journals(),
         )?;
         for file in &files {
-            let (name, from) = (file.path.display(), file.transaction.sender());
+            let name = file.path.display();
+            let from = file.transaction.sender();
             let state = if file.is_out { ", sent before" } else { "" };
             console::tell(format_args!(
                 "{name}, from {from}{state}: {}",
@@ -114,20 +115,24 @@ fn require_sender_unfrozen(gateway: &Gateway, file: &Signed) -> claims_voucher::
 /// While the files were being signed, another member may have proposed the same payment.
 fn require_no_twins(gateway: &Gateway, files: &[Signed]) -> Result<()> {
     let pays =
-        |file: &&Signed| (file.purpose.call.as_ref()).is_some_and(|it| it.payment().is_some());
-    let (sent, new): (Vec<_>, Vec<_>) = files.iter().filter(pays).partition(|it| it.is_out);
-    let targets = (new.iter()).filter_map(|it| Some((it.purpose.safe?, it.purpose.contract)));
+        |file: &&Signed| (file.purpose.call.as_ref()).is_some_and(|call| call.payment().is_some());
+    let (sent, new): (Vec<_>, Vec<_>) = files.iter().filter(pays).partition(|file| file.is_out);
+    let targets = (new.iter()).filter_map(|file| Some((file.purpose.safe?, file.purpose.contract)));
     for (safe, contract) in BTreeSet::from_iter(targets) {
         let mut waiting = Safe::at(gateway, safe)?.waiting(gateway, contract)?;
         // A campaign's equal tranches look alike, and an earlier run may have sent some of them.
-        waiting.retain(|it| {
+        waiting.retain(|proposal| {
             !sent
                 .iter()
-                .any(|file| file.purpose.call.as_ref() == Some(&it.call))
+                .any(|file| file.purpose.call.as_ref() == Some(&proposal.call))
         });
-        for file in new.iter().filter(|it| it.purpose.safe == Some(safe)) {
-            let is_like =
-                |it: &&Proposal| file.purpose.call.iter().any(|call| is_twin(call, &it.call));
+        for file in new.iter().filter(|file| file.purpose.safe == Some(safe)) {
+            let is_like = |proposal: &&Proposal| {
+                file.purpose
+                    .call
+                    .iter()
+                    .any(|call| is_twin(call, &proposal.call))
+            };
             if let Some(twin) = waiting.iter().find(is_like) {
                 return Err(invalid!(
                     "action {} waits in the safe already, and seems to be the same payment as {}. \

@@ -128,12 +128,11 @@ impl Solvency {
             let find = || tokens_of(&contract, self.funders);
             tokens = console::while_busy("Reading escrows", find)?;
         }
-        let (mut outputs, mut short) = (Vec::new(), Vec::new());
+        let mut outputs = Vec::new();
+        let mut short = Vec::new();
         for token in tokens {
-            let (unit, (holds, owes)) = (
-                contract.gateway().denomination(&token)?,
-                contract.holds_and_owes(&token)?,
-            );
+            let unit = contract.gateway().denomination(&token)?;
+            let (holds, owes) = contract.holds_and_owes(&token)?;
             if holds < owes {
                 short.push(unit.show(owes.saturating_sub(holds)));
             }

@@ -105,7 +105,8 @@ impl Upgrade {
         wallet: &Wallet,
         upgrade: &upgrade::Upgrade,
     ) -> Result<ControlFlow<Output, Call>> {
-        let (waiting, gateway) = (upgrade.waiting()?, wallet.contract().gateway());
+        let waiting = upgrade.waiting()?;
+        let gateway = wallet.contract().gateway();
         let source = upgrade.source(&waiting, self.source)?;
         let call = upgrade.code.upgrade_from(source.address);
         if let Some(other) = waiting.iter().find(|proposal| proposal.call != call) {
@@ -123,7 +124,8 @@ impl Upgrade {
             return Ok(Continue(call));
         }
         console::tell("A safe can't carry code, so first it needs a copy");
-        let (sender, steps) = (wallet.sender(), &source.transactions);
+        let sender = wallet.sender();
+        let steps = &source.transactions;
         if let Break(output) = take_steps(session, &self.wallet, sender, steps)? {
             console::note("once that has run, run this again for the proposal");
             return Ok(Break(output.text("source", source.address)));

@@ -42,18 +42,20 @@ impl Verify {
             .then(|| self.network.connect())
             .transpose()?;
         let contract = contract.map(|contract| contract.sharing());
-        let (path, meter) = (&self.file.vouchers, Meter::default());
+        let path = &self.file.vouchers;
+        let meter = Meter::default();
         let mut findings = Findings {
             is_campaign: path.is_dir(),
             ..Findings::default()
         };
-        let files = match findings.is_campaign {
-            true => Vec::from_iter(
+        let files = if findings.is_campaign {
+            Vec::from_iter(
                 args::issued_in(path, contract.as_ref(), false)?
                     .into_iter()
                     .map(|(_, file)| file),
-            ),
-            false => vec![path.clone()],
+            )
+        } else {
+            vec![path.clone()]
         };
         let locks = contract
             .is_none()

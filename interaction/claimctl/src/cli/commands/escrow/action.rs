@@ -56,7 +56,8 @@ impl Action {
             }
             Self::SetLocks(ref locks) => {
                 escrow.terms.require_enforceable(locks)?;
-                let (threshold, count) = (locks.threshold, locks.list.len());
+                let threshold = locks.threshold;
+                let count = locks.list.len();
                 (
                     Call::set_locks(id, locks),
                     format!(

@@ -71,16 +71,15 @@ pub fn send(
     folder: &Path,
     action: &Action,
 ) -> Result<Output> {
-    let (overview, wallet) = (
-        Overview::up_to_date(contract, folder)?,
-        args.open(contract)?,
-    );
+    let overview = Overview::up_to_date(contract, folder)?;
+    let wallet = args.open(contract)?;
     let ids = match action {
         Action::Cap(recipient, amount) => with_a_voucher(&overview, *recipient, amount.is_zero())?,
         _ => overview.ids(),
     };
     let files = BTreeMap::from_iter(overview.issued().cloned());
-    let (mut skipped, mut failed) = (Remarks::default(), Remarks::default());
+    let mut skipped = Remarks::default();
+    let mut failed = Remarks::default();
     let mut steps = plan(&wallet, &ids, &files, action, &mut skipped, &mut failed)?;
     let calls = |steps: &[Step]| Vec::from_iter(steps.iter().map(|step| step.call.clone()));
     let prepared = match args.prepare(session, &wallet, &calls(&steps)) {
@@ -100,18 +99,17 @@ pub fn send(
     }
     let what = Vec::from_iter(what.lines().iter().map(|line| console::sentence(line)));
     args.approve(&wallet, &prepared, &what.join("\n"))?;
-    let output = match steps.is_empty() {
-        true => outcome(contract, &[], &mut failed)?,
-        false => {
-            let delivered = args.deliver(session, &wallet, &prepared)?;
-            delivery::output(&wallet, &prepared, delivered, |receipts| {
-                outcome(
-                    contract,
-                    &Vec::from_iter(steps.iter().zip(receipts)),
-                    &mut failed,
-                )
-            })?
-        }
+    let output = if steps.is_empty() {
+        outcome(contract, &[], &mut failed)?
+    } else {
+        let delivered = args.deliver(session, &wallet, &prepared)?;
+        delivery::output(&wallet, &prepared, delivered, |receipts| {
+            outcome(
+                contract,
+                &Vec::from_iter(steps.iter().zip(receipts)),
+                &mut failed,
+            )
+        })?
     };
     if matches!(action, Action::SetLocks(_)) {
         console::note(format_args!(
@@ -154,11 +152,13 @@ fn plan(
     skipped: &mut Remarks,
     failed: &mut Remarks,
 ) -> Result<Vec<Step>> {
-    let (contract, mut steps) = (wallet.contract(), Vec::new());
+    let contract = wallet.contract();
+    let mut steps = Vec::new();
     let escrows = ask_each(ids, "", QUIETLY, |id| contract.escrow(*id))?;
     let now = contract.now()?;
     for escrow in escrows {
-        let (id, manager) = (escrow.id, escrow.terms.manager);
+        let id = escrow.id;
+        let manager = escrow.terms.manager;
         if let Some(reason) = action.needless(&escrow, now) {
             skipped.add(id, reason);
         } else if action.is_the_managers() && manager != Some(wallet.address()) {
@@ -216,7 +216,8 @@ fn outcome(
     ended: &[(&Step, Receipt)],
     failed: &mut Remarks,
 ) -> Result<Output> {
-    let (mut done, mut paid) = (Vec::new(), Vec::new());
+    let mut done = Vec::new();
+    let mut paid = Vec::new();
     for (Step { escrow, unit, .. }, receipt) in ended {
         if let Err(cause) = receipt.clone().require_success() {
             failed.add(escrow.id, cause);

@@ -68,7 +68,7 @@ impl Proposals {
             Safe::at(gateway, self.multisig)?.waiting(gateway, contract.address())
         })?;
         let shown: Vec<_> = (waiting.iter())
-            .filter(|it| self.action.is_none_or(|id| id == it.id))
+            .filter(|proposal| self.action.is_none_or(|id| id == proposal.id))
             .collect();
         if let Some(id) = self.action {
             require!(
@@ -120,9 +120,10 @@ impl Proposals {
             sections.push(section.optional("one_key_opens", is_keyed, Output::flag));
         }
         let parts = lists.map(|lists| lists.schedules()).unwrap_or_default();
-        let failure = match self.list.is_some() && fitting.is_empty() {
-            true => Some("no proposal here pays this list".to_owned()),
-            false => second_payment(&contract, self.multisig, parts, &waiting, &fitting)?,
+        let failure = if self.list.is_some() && fitting.is_empty() {
+            Some("no proposal here pays this list".to_owned())
+        } else {
+            second_payment(&contract, self.multisig, parts, &waiting, &fitting)?
         };
         delivery::warn_of_single_keys(&keyed);
         Ok(Output::default()
@@ -149,7 +150,7 @@ fn second_payment(
     let twins = Twins::new(contract, safe, parts, BTreeSet::new());
     let mut told = BTreeSet::new();
     for (Proposal { id, call, .. }, list) in fitting {
-        let others: Vec<_> = waiting.iter().filter(|it| it.id != *id).collect();
+        let others: Vec<_> = waiting.iter().filter(|other| other.id != *id).collect();
         match twins.find(&others, call, list)? {
             Likeness::Twin(it) => {
                 return Ok(Some(format!(
@@ -207,7 +208,8 @@ fn compare(
         }
     };
     if paid != list.total() {
-        let (paid, total) = (unit.show(paid), unit.show(list.total()));
+        let paid = unit.show(paid);
+        let total = unit.show(list.total());
         let does = if is_round {
             "it pays"
         } else {
@@ -218,7 +220,7 @@ fn compare(
         )));
     }
     let is_root = |lock: &Lock| lock.scheme() == Scheme::Merkle;
-    let roots: Vec<_> = locks.list.iter().filter(|it| is_root(it)).collect();
+    let roots: Vec<_> = locks.list.iter().filter(|lock| is_root(lock)).collect();
     if !roots.is_empty() {
         let own = MerkleTree::new(list.entitlements(Time::NEVER))?.lock();
         if roots.iter().any(|root| **root != own) {
@@ -229,10 +231,10 @@ fn compare(
     }
     // Only a root that every voucher must open holds the escrow to the list.
     Ok(Ok(
-        match locks.list.len() - roots.len() < usize::from(locks.threshold) {
-            true => "its Merkle root is this list's, row for row".to_owned(),
-            false => "only the total can be checked: whoever opens its locks decides who is paid"
-                .to_owned(),
+        if locks.list.len() - roots.len() < usize::from(locks.threshold) {
+            "its Merkle root is this list's, row for row".to_owned()
+        } else {
+            "only the total can be checked: whoever opens its locks decides who is paid".to_owned()
         },
     ))
 }

@@ -27,19 +27,19 @@ impl BlindAlert {
         let (sender, news) = mpsc::channel();
         thread::spawn(move || {
             let limit = Duration::from_secs(blind_after.0.max(1));
-            let (mut block, mut since, mut state) = (0, Instant::now(), Vision::Starting);
+            let mut block = 0;
+            let mut since = Instant::now();
+            let mut state = Vision::Starting;
             loop {
                 let next = match news.recv_timeout(Duration::from_millis(200)) {
                     Err(RecvTimeoutError::Disconnected) => return,
                     Ok(News::Lost(cause)) => Some(Vision::Blind(cause)),
                     Ok(News::Seen(look)) if look.block > block => {
                         (block, since) = (look.block, Instant::now());
-                        Some(match look.unseen.is_empty() {
-                            true => Vision::Seeing,
-                            false => Vision::Partly(format!(
-                                "it cannot see {}",
-                                look.unseen.join("; nor ")
-                            )),
+                        Some(if look.unseen.is_empty() {
+                            Vision::Seeing
+                        } else {
+                            Vision::Partly(format!("it cannot see {}", look.unseen.join("; nor ")))
                         })
                     }
                     Ok(News::Busy) => {

@@ -28,7 +28,8 @@ impl WatchEscrow {
     /// The look, and the escrows that it is of.
     pub(super) fn catch_up_campaign(&self) -> Result<(Look, Vec<u64>)> {
         let contract = self.network.connect()?.sharing();
-        let (watch, tally) = (self.campaign(&contract)?, Mutex::new(Tally::default()));
+        let watch = self.campaign(&contract)?;
+        let tally = Mutex::new(Tally::default());
         let tell = |news| tally.lock().map(|mut it| it.add(news)).is_ok();
         let is_conclusive = watch.catch_up(self.accept, &tell, &Meter::default().progress());
         let mut tally = tally.into_inner().unwrap_or_else(PoisonError::into_inner);
@@ -68,7 +69,8 @@ impl WatchEscrow {
             }
         });
 
-        let (mut tally, mut has_gone_round) = (Tally::default(), false);
+        let mut tally = Tally::default();
+        let mut has_gone_round = false;
         loop {
             let news = all_news
                 .recv()

@@ -148,15 +148,18 @@ impl WatchEscrow {
 
     fn catch_up(&self, issued: &IssuedVouchers) -> Result<Look> {
         let contract = self.network.connect()?;
-        let (mut watch, meter) = (self.start(&contract, issued)?, Meter::default());
-        Ok(match self.accept {
-            true => watch.accept(&meter.progress())?,
-            false => watch.catch_up(&meter.progress())?,
+        let mut watch = self.start(&contract, issued)?;
+        let meter = Meter::default();
+        Ok(if self.accept {
+            watch.accept(&meter.progress())?
+        } else {
+            watch.catch_up(&meter.progress())?
         })
     }
 
     fn changes(&self) -> Result<Vec<Change>> {
-        let (mut changes, mut locks) = (Vec::new(), Vec::new());
+        let mut changes = Vec::new();
+        let mut locks = Vec::new();
         for text in &self.announce {
             match hex::decode(text) {
                 Ok(hash) if hash.len() == 32 => changes.push(Change::Code(hex::encode(hash))),
