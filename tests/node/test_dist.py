@@ -136,7 +136,10 @@ def test_a_back_end_signs_with_the_voucher_crate_and_compiles_no_server_or_sprea
     shutil.copy(ROOT / "Cargo.lock", project)
 
     def cargo(*words, **settings):
-        settings |= {"CARGO_BUILD_BUILD_DIR": str(ROOT / "target"), "CARGO_TARGET_DIR": str(project / "target")}
+        settings |= {
+            "CARGO_BUILD_BUILD_DIR": str(ROOT / "target"),
+            "CARGO_TARGET_DIR": str(project / "target"),
+        }
         return subprocess.check_output(["cargo", *words], cwd=project, env=os.environ | settings, text=True)
 
     signer, recipient = chain.wallet(), chain.wallet()

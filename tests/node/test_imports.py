@@ -19,7 +19,9 @@ ITEM = r"^(?:pub(?:\(\w+\))? )?(?:struct|enum|trait|fn|const|static|type|macro_r
 @cache
 def code(file):
     """Without its comments and its module of tests."""
-    return re.sub(r"^\s*//.*", "", file.read_text().partition("#[cfg(test)]\nmod tests")[0], flags=re.MULTILINE)
+    return re.sub(
+        r"^\s*//.*", "", file.read_text().partition("#[cfg(test)]\nmod tests")[0], flags=re.MULTILINE
+    )
 
 
 @cache

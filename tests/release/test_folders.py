@@ -73,6 +73,8 @@ def finish(work, tool, end, payments=0, command="$JOB"):
     assert work.chain.account(tool.words["OWNER"])["nonce"] - nonce == payments
     assert work.paid_in(tool.words["SAFE"] or tool.words["OWNER"]) == end.escrows
     assert files_of(folder).get("signer.pem") == key
+    assert json.loads((folder / "airdrop.json").read_text())["version"] == 3
+    assert list(folder.glob("rows/*.csv")) and not (folder / "rounds").exists()
     now = vouchers_in(folder)
     for whose, old in vouchers.items():
         assert promises.has_all_of(old, now[whose]) or int(now[whose]["total"]) > int(old["total"])
@@ -84,11 +86,54 @@ def vouchers_in(folder):
     return {(it["escrow"], it["address"]): it for it in map(json.loads, lines)}
 
 
+def with_a_question_and_a_date(work, tool):
+    """A release left both columns out, and the list goes on only with the rows that it recorded."""
+    recorded_rows = "address,amount,tier,unlock\n$ALICE,12,gold,2090-01-01\n$BOB,20,gold,2090-01-01\n"
+    tool.write("list.csv", recorded_rows.replace(",20,", ",21,"))
+    assert "--ignore" in tool.ask("$JOB --top-up", status=1)["error"]["hint"]
+    tool.write("list.csv", recorded_rows)
+
+
+def with_a_round_too_soon(work, tool):
+    tool.write("week.csv", "address,token,amount\n$BOB,EGLD,1\n")
+    refusal = tool.ask("airdrop week.csv --round week --out spring $SEND", status=1)["error"]
+    assert "run that list again" in refusal["hint"]
+
+
+def with_the_first_form_of_options(work, tool):
+    kept = {"version": 1, "decimals": 18, "site": {}, "list": {"token": work.token, "split": "32"}}
+    (tool.folder / "spring/options.json").write_text(json.dumps(kept))
+    tool.write("list.csv", "address,weight\n$ALICE,3\n$BOB,5\n")
+
+
+def with_a_migration_that_stopped(work, tool):
+    folder = tool.folder / "spring"
+    tool.ask("publish --out spring/site $NET")
+    record = (folder / "airdrop.json").read_text()
+    last = max((folder / "rounds").iterdir())
+    rows = last.read_text()
+    last.write_text(rows.replace(",2000", ",3000"))
+    assert "is gone or was changed" in tool.ask("$JOB", status=1)["error"]["cause"]
+    assert (folder / "airdrop.json").read_text() == record and list(folder.glob("rows/*.csv"))
+    last.write_text(rows)
+
+
+# What befalls a folder before it is finished. A job's wallet pays only once on a network.
+BEFORE = {
+    "airdrop-sent": with_a_question_and_a_date,
+    "airdrop-funded": with_a_round_too_soon,
+    "airdrop-bls": with_the_first_form_of_options,
+    "rounds-grown-lost": with_a_migration_that_stopped,
+}
+
+
 @recorded(*FOLDERS)
 def test_a_folder_is_finished_from_any_step_and_paid_in_once(work, tool, name):
     arrives, payments, end = FOLDERS[name]
     if arrives:
         arrive(work.chain, tool.folder)
+    if name in BEFORE:
+        BEFORE[name](work, tool)
     finish(work, tool, end, payments)
     if name in NEXT:
         rows, command, escrows = NEXT[name]

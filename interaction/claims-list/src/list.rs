@@ -136,8 +136,8 @@ pub struct Reading {
     pub has_types: bool,
     /// Whether the rows, or `--each` and `--split`, name their tokens.
     pub has_tokens: bool,
-    /// Whether any column is of a schedule.
-    pub has_schedules: bool,
+    /// The places of the columns that are of a schedule, from 0.
+    pub schedule_columns: Vec<usize>,
 }
 
 impl Reading {

@@ -123,8 +123,8 @@ fn read_table(table: Table, job: &Job) -> Result<Reading> {
         job.context,
     )?;
     let titles = &head[..layout.titles];
-    let has_schedules = !layout.places(&SCHEDULE).is_empty();
-    if !has_schedules && job.context.schedule == Default::default() {
+    let schedule_columns = layout.places(&SCHEDULE);
+    if schedule_columns.is_empty() && job.context.schedule == Default::default() {
         require_no_schedule_in(titles)?;
     }
     let units = match job.amounts() {
@@ -148,7 +148,7 @@ fn read_table(table: Table, job: &Job) -> Result<Reading> {
         let some = body.by_ref().take(AT_ONCE).collect::<Result<Vec<_>>>()?;
         if some.is_empty() {
             return Ok(Reading {
-                has_schedules,
+                schedule_columns,
                 ..reader.finish()?
             });
         }

@@ -1,11 +1,15 @@
 //! What went wrong, why, and what to do about it.
 
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 use std::{fmt, io};
 
 use serde::Serialize;
 
 use crate::counted;
+
+/// The most rows with one cause that get a line each.
+const ROWS_NAMED: usize = 10;
 
 /// The result of anything that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -97,12 +101,22 @@ impl Error {
         }
     }
 
-    /// The cause, with a line for each bad row.
+    /// The cause, with a line for each bad row. Many rows with one cause share a line.
     pub fn full_cause(&self) -> impl fmt::Display {
         fmt::from_fn(|f| {
             f.write_str(&self.cause)?;
+            let mut rows_of = HashMap::<_, Vec<_>>::new();
             for Problem { row, cause, .. } in &self.rows {
-                write!(f, "\n  row {row}: {cause}")?;
+                rows_of.entry(cause).or_default().push(row);
+            }
+            for Problem { row, cause, .. } in &self.rows {
+                match rows_of[cause].len() {
+                    ..=ROWS_NAMED => write!(f, "\n  row {row}: {cause}")?,
+                    count if rows_of[cause][0] == row => {
+                        write!(f, "\n  row {row}, and {} more: {cause}", count - 1)?
+                    }
+                    _ => {}
+                }
             }
             Ok(())
         })
@@ -111,7 +125,7 @@ impl Error {
     /// Its own hint and those of its rows, each once.
     pub fn hints(&self) -> Vec<&str> {
         let of_rows = self.rows.iter().flat_map(|problem| &problem.hint);
-        let mut seen = std::collections::HashSet::new();
+        let mut seen = HashSet::new();
         let all = self.hint.iter().chain(of_rows).map(String::as_str);
         all.filter(|hint| seen.insert(*hint)).collect()
     }
@@ -186,4 +200,16 @@ macro_rules! require {
             return Err($error.into());
         }
     };
+}
+
+#[test]
+fn many_rows_with_one_cause_share_a_line() {
+    let cause = |row| if row == 5 { "odd" } else { "usual" };
+    let error = Error::of_rows(Vec::from_iter(
+        (2..=20).map(|row| invalid!("{}", cause(row)).in_row(row)),
+    ));
+    assert_eq!(
+        error.to_string(),
+        "the list has 19 problems\n  row 2, and 17 more: usual\n  row 5: odd"
+    );
 }

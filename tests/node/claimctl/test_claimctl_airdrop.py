@@ -13,6 +13,7 @@ from testkit.escrow import DAY, Escrow
 from testkit.faulty_gateway import HANG_UP
 from testkit.signers import Lock, Scheme
 from testkit.site import files_of
+from testkit.strangers import FIRST
 
 
 def test_one_question_funds_signs_and_publishes_and_a_no_leaves_nothing(spring, ctl, owner, gateway):
@@ -58,7 +59,7 @@ def test_it_takes_every_term_and_a_rate_limit_needs_no_named_manager(spring, own
     assert (terms.manager, terms.starts_at) == (owner.address.pubkey, start)
     assert (terms.vesting.start, terms.vesting.cliff, terms.vesting.step) == (start - DAY, start + DAY, DAY)
     assert (terms.rate_limit.allowance, terms.rate_limit.delay) == (5 * ONE, DAY // 4)
-    assert "leave out any option that gives them another token or schedule" in spring.refusal("--upfront", "20%", "--step", "1d")
+    assert "gives them another token or schedule" in spring.refusal("--upfront", "20%", "--step", "1d")
 
 
 def test_a_sealed_merkle_airdrop_has_no_manager_no_key_and_no_top_up(spring, ctl):
@@ -94,7 +95,9 @@ def test_a_top_up_pays_exactly_the_difference_also_after_harvests(spring, ctl, g
     assert "less than their vouchers" in spring.refusal("--top-up")
     ctl.save([(ANN, 11), (BEN, "2.5"), (CAT, 4)])
     error = spring.refusal()
-    assert f"5 {spring.token} more, with 1 added and 1 raised" in error and "--top-up" in error
+    assert (
+        f"5 {spring.token} more in escrow {FIRST}, with 1 added and 1 raised" in error and "--top-up" in error
+    )
     assert files_of(spring.folder) == before
 
     spring.run("--top-up")

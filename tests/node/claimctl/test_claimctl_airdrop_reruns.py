@@ -3,7 +3,6 @@
 import json
 import shutil
 
-import pytest
 from airdrop_runner import ANN, BEN, CAT, ROWS, TOTAL, Campaign
 from multiversx_sdk import Address
 from oversight_kit import issue

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import re
 import shutil
 from datetime import UTC, datetime
 
@@ -180,7 +181,7 @@ def test_a_top_up_raises_adds_and_opens_but_drops_nothing(launch, ctl, owner, ro
     grown = [(ANN, token, 15, ""), *rows[1:], (CAT, usd, 2, ""), (CAT, usd, 1, "90d")]
     launch.save(HEADER, grown)
     error = launch.refusal()
-    assert f"5 {token} more, with 0 added and 1 raised" in error
+    assert re.search(rf"5 {token} more in escrow \d+, with 0 added and 1 raised", error)
     assert f"a new escrow with 1 {usd}. Nothing was sent\nhint: pass --top-up" in error
     ctl.send(owner, "escrow", "extend", "--campaign", "launch", "--deadline", "3y")
     assert len(launch.run("--top-up")["transactions"]) == 3
@@ -412,3 +413,92 @@ def test_check_prints_a_campaign_as_a_list_that_pays_the_same(launch, ctl, held)
     (ctl.folder / "list.csv").write_text(out)
     launch.run()
     assert launch.held == held
+
+
+def test_a_round_with_a_date_of_its_own_leaves_the_earlier_escrows_alone(launch, ctl, owner, gateway, token):
+    def pay(week):
+        launch.save(HEADER, [(ANN, token, week, f"{week}d")])
+        asked = []
+        gateway.fault = lambda request: asked.append(request) if "vm-values" in request.route else None
+        assert len(launch.run("--round", week)["escrows"]) == 1
+        return len(asked)
+
+    def written():
+        return {it: it.stat().st_mtime_ns for it in launch.folder.rglob("*.jsonl")}
+
+    views = [pay(week) for week in range(1, 10)]
+    before = written()
+    assert pay(10) <= views[2] and before.items() < written().items()
+    assert launch.totals(ANN) == [(token, week * ONE) for week in range(1, 11)]
+
+    # A new key, or a lost file, is the one reason to write an earlier round's vouchers again.
+    (launch.folder / "vouchers.jsonl").unlink()
+    assert launch.run("--round", 10)["tried"] == 2
+    lock = ctl.line("lock", "new", "--out", "new.pem")
+    ctl.send(owner, "escrow", "set-locks", "--campaign", "launch", "--lock", lock)
+    launch.save(HEADER, [(ANN, token, 11, "11d")])
+    assert "were replaced" in launch.refusal("--round", 11)
+    (ctl.folder / "new.pem").replace(launch.folder / "signer.pem")
+    launch.run("--round", 11)
+    assert (ctl.ask("verify", "launch")["failing"], len(launch.totals(ANN))) == (0, 11)
+
+
+def test_the_summary_of_many_schedules_fits_a_screen(launch, ctl, token):
+    launch.custody.remove("--yes")
+    launch.save(HEADER, [(ANN, token, 1, f"{days}d") for days in range(1, 61)])
+    shown = ctl.run(*launch.command(), typed="n\n", status=1)[1]
+    assert "And 50 more, with other tokens or schedules, which unlock between" in shown
+    assert f"In all, 60 payments:\n  60 {token}\n" in shown and shown.count("\n") < 60
+
+
+def test_an_unfinished_round_takes_another_list_only_as_a_top_up(launch, owner, token):
+    launch.save(HEADER, [(ANN, token, 5, "")])
+    launch.run("--round", "one")
+    with_key, launch.custody = launch.custody, ["--sender", owner.address, "--unsigned", "pay.json"]
+    launch.save(HEADER, [(ANN, token, 700, ""), (BEN, token, 1, "9d")])
+    launch.run("--round", "two")
+
+    launch.custody = with_key
+    launch.save(HEADER, [(ANN, token, 7, "")])
+    assert "was handed over" in launch.refusal("--round", "two", "--top-up")
+    assert "pass --top-up" in launch.refusal("--round", "two", "--resend")
+    launch.save(HEADER, [(ANN, token, 5, "")])
+    assert 'the round "one" had the very same rows' in launch.refusal("--round", "two", "--top-up")
+    launch.save(HEADER, [(ANN, token, 7, "")])
+    launch.run("--round", "two", "--top-up")
+    assert launch.held == launch.totals(ANN) == [(token, 12 * ONE)] and launch.totals(BEN) == []
+
+
+def test_a_round_that_has_arrived_in_part_does_not_lose_the_rest_unasked(launch, ctl, owner, token):
+    launch.custody = ["--sender", owner.address, "--unsigned", "pay.json", "--round", "one"]
+    launch.save(HEADER, [(ANN, token, 5, ""), (BEN, token, 1, "9d")])
+    ctl.ask("send", mxpy_sign(ctl, launch.run()["unsigned"][0], owner), "--yes")
+    launch.save(HEADER, [(ANN, token, 5, "")])
+    assert "pass --top-up" in launch.refusal("--resend")
+
+
+def test_files_that_were_given_up_and_can_still_run_exclude_their_successors(
+    launch, ctl, chain, owner, token
+):
+    def by_nonce(*more):
+        files = [json.loads((ctl.folder / it).read_text()) for it in launch.run(*more)["unsigned"]]
+        return {it["emittedTransaction"]["nonce"]: it["emittedTransaction"]["data"] for it in files}
+
+    launch.custody = ["--sender", owner.address, "--unsigned", "pay.json"]
+    launch.terms = ["--deadline", day(chain, 900)]
+    launch.save(HEADER, [(ANN, token, n, day(chain, n + 1)) for n in (1, 2, 3)])
+    first = by_nonce()
+    chain.send(owner, ANN, "", 0).succeeds()
+    taken = min(first)
+    first[taken + 3] = first.pop(taken)
+    assert by_nonce("--resend") == first
+
+
+def test_resend_gives_up_no_proposal_that_waits_although_the_run_names_no_safe(ctl, claims, chain, token):
+    safe = Safe(chain, 1)
+    for address in (safe.address, safe.board[0].address):
+        chain.endow(address, 100 * ONE, {token: 100 * ONE})
+    operator = Operator(ctl, claims, safe.board[0])
+    operator.save(HEADER, [(ANN, token, 5, "")])
+    operator.run("--multisig", safe.address)
+    assert (operator.run("--resend"), operator.held) == ({"state": "proposed"}, [])

@@ -121,7 +121,7 @@ def test_the_managers_commands_act_everywhere_once(launch, ctl, chain, claims, o
     assert chain.sent_by(owner) == nonce
 
     launch.save(HEADER, [(CAT, usd, 1, "")])
-    assert f"locks of escrow {B} were replaced" in launch.refusal("--round", "two")
+    assert "were replaced" in launch.refusal("--round", "two")
     out, _ = ctl.run("escrow", "cancel", "--campaign", "launch", *ctl.sending(owner), "--json", status=3)
     assert by_token(json.loads(out), "paid") == {token: 17 * ONE}
 

@@ -183,7 +183,7 @@ def test_a_refusal_is_doubt_while_an_earlier_run_may_still_go_through(ctl, chain
     (first,) = gateway.accepted
     gateway.blocks_per_wait = 0
     gateway.fault = lambda request: refusal(403, "blocked") if request.is_send else None
-    assert f"look up transaction {first}" in ctl.refused(wallet, *OPEN, status=3)
+    assert f"look up transaction {first}" in ctl.refused(wallet, *OPEN, "--timeout", "3s", status=3)
     chain.settle(first).succeeds()
 
 

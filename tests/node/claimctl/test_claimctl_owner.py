@@ -86,7 +86,7 @@ def test_a_campaigns_cancellation_has_the_exact_figure_and_needs_no_vouchers(ctl
     ctl.save([(had, 40), (capped, 40), (waiting, 20), *((person(f"cancel {n}"), 1) for n in range(crowd))])
     grant = "--vesting-start 2020-01-01 --cliff 2090-01-01 --vesting-end 2095-01-01 --upfront 25%"
     paying = f"airdrop list.csv --token EGLD --deadline 2099-01-01 --out grants {grant}"
-    escrow = ctl.send(owner, *paying.split())["escrow"]
+    escrow = ctl.send(owner, *paying.split())["escrows"][0]["escrow"]
     ctl.send(owner, "harvest", "grants/vouchers.jsonl", "--for", had)
     claims.call(owner, "setCap", escrow, capped, 3 * ONE).succeeds()
     assert f"Of that, {3 + 5 + crowd // 4} EGLD has vested" in question(ctl, owner, "--campaign", "grants")

@@ -8,7 +8,8 @@ from campaign_kit import Operator
 from claimctl_runner import Claimctl
 
 from testkit.chain import ONE, Payment
-from testkit.escrow import Escrow
+from testkit.escrow import DAY, Escrow
+from testkit.faulty_gateway import HANG_UP
 from testkit.safe import Safe
 from testkit.strangers import FIRST
 
@@ -206,3 +207,13 @@ def test_no_payment_leaves_unless_its_journal_can_be_locked_and_written(ctl, gat
     opening = ["escrow", "open", "--token", "EGLD", "--amount", 1, "--deadline", "9d", "--lock", lock]
     assert "set XDG_STATE_HOME" in ctl.refused(owner, *opening)
     assert not gateway.accepted
+
+
+def test_a_payment_that_never_left_gives_way_to_a_rerun_with_other_times(ctl, chain, claims, gateway, owner):
+    lock = ctl.line("lock", "new", "--out", "key.pem")
+    opening = ["escrow", "open", "--token", "EGLD", "--amount", 1, "--lock", lock, "--deadline"]
+    gateway.fault = lambda request: HANG_UP if request.is_send else None
+    ctl.refused(owner, *opening, "30d", "--timeout", "2s", status=3)
+    gateway.fault = None
+    assert ctl.send(owner, *opening, "700d")["deadline"] > chain.now() + 699 * DAY
+    assert claims.view("getEscrowCount") == FIRST

@@ -3,6 +3,7 @@
 import pytest
 from oversight_kit import STORAGE, closing, harvest_many, person
 
+from testkit import herotags
 from testkit.chain import EGLD, ONE, Payment
 from testkit.contract import DEPOSITOR, PAYABLE, Contract
 from testkit.escrow import Escrow, manager
@@ -93,3 +94,14 @@ def test_a_contract_gets_a_voucher_only_if_it_is_a_safe_or_allowed(chain, owner,
         error = sign([(ANN, 1), (safe, 1), (market, 1)], status=1, command=command).partition("error: ")[2]
         assert str(market) in error and str(safe) not in error and "--allow-contracts" in error
     sign([(ANN, 1), (safe, 1), (market, 1)], "--allow-contracts")
+
+
+def test_a_list_is_read_as_an_airdrop_reads_it_and_must_have_the_escrows_schedule(ctl, chain, owner, escrow):
+    signing = ["sign", "list.csv", *KEY, "--escrow", escrow.id, "--out", "v.jsonl", *ctl.network]
+    herotags.register(chain, "signann.elrond", ANN)
+    (ctl.folder / "list.csv").write_text("herotag,amount,unlock\nsignann,5,2090-01-01\n")
+    assert "has schedules" in ctl.run(*signing, status=1)[1]
+    assert "has schedules" in ctl.refused(owner, "reserve", "list.csv")
+    (ctl.folder / "list.csv").write_text("herotag,token,amount,unlock\nsignann,EGLD,5,\n")
+    ctl.run(*signing)
+    assert str(ANN) in (ctl.folder / "v.jsonl").read_text()

@@ -46,8 +46,8 @@ def test_what_a_block_leaves_out_goes_again_and_runs_once(ctl, claims, chain, ga
     wallet, before = chain.wallet(shard), claims.view("getEscrowCount")
     node.leaves_out = lambda: True
     report = ctl.send(wallet, *OPEN)
-    assert list(node.withheld) == list(gateway.accepted) == report["transactions"]
-    assert report["escrows"][0]["escrow"] == claims.view("getEscrowCount") == before + 1
+    assert list(node.withheld) == list(gateway.accepted) == [report["transaction"]]
+    assert report["escrow"] == claims.view("getEscrowCount") == before + 1
 
 
 @pytest.mark.parametrize("left", [0, ONE // 2], ids=["left out", "never selected"])

@@ -76,7 +76,7 @@ def test_links_are_made_once_scan_pay_and_are_refunded_after_their_deadline(ctl,
     assert sorted(path.name for path in ctl.folder.glob("links*")) == ["links.csv", "links.html"]
     assert {stat.S_IMODE(path.stat().st_mode) for path in ctl.folder.glob("links*")} == {0o600}
     assert scanned(sheet) == sorted(links)
-    assert "<script" not in sheet.read_text() and "&lt;script&gt;alert(1)" in sheet.read_text()
+    assert "<script" not in sheet.read_text() and "&#60;script&#62;alert(1)" in sheet.read_text()
 
     assert ctl.send(giver, *command) == {**made, "fee": "0"}
     assert "may hold another link" in ctl.refused(giver, *make(13))
@@ -135,7 +135,7 @@ def test_a_rerun_keeps_the_title_and_the_page_of_the_cards(ctl, chain, claims, g
     gateway.blocks_per_wait = 1
     ctl.send(giver, *bare)
     first = sheet.read_text()
-    assert first.count("&lt;script&gt;alert(1)") == first.count("example.org") == 2
+    assert first.count("&#60;script&#62;alert(1)") == first.count("example.org") == 2
     ctl.send(giver, *bare)
     assert sheet.read_text() == first
     ctl.send(giver, *bare, "--title", "")

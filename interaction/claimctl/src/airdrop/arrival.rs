@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use claims_chain::{
-    Books, Contract, Escrow, Intent, Outbox, QUIETLY, Receipt, Transaction, Wallet, ask_each,
-    outbox,
+    Books, Contract, Escrow, Intent, Outbox, QUIETLY, Receipt, Sender, Transaction, Wallet,
+    ask_each, outbox,
 };
 use claims_list::List;
 use claims_voucher::{Address, Amount, Result, invalid, require};
@@ -81,34 +81,42 @@ pub fn settle(contract: &Contract, folder: &Folder, record: &mut Record) -> Resu
     )
 }
 
-/// Records that no payment that was handed over will arrive, but for those that still wait in the wallet's safe.
+/// Records that no payment that was handed over will arrive, but for those that still wait in a safe.
 pub fn give_up(wallet: &Wallet, folder: &Folder, record: &mut Record) -> Result<()> {
-    let mut places = Vec::new();
-    let mut calls = Vec::new();
+    let contract = wallet.contract();
+    let mut by_payer = BTreeMap::<_, (Vec<_>, Vec<_>)>::new();
     for (place, escrow) in record.escrows.iter().enumerate() {
         if let Some(payment) = escrow
             .payment
             .as_ref()
             .filter(|payment| payment.intent.is_some())
         {
+            let (places, calls) = by_payer.entry(payment.payer).or_default();
             places.push(place);
             calls.push(escrow.call(payment)?);
         }
     }
-    let waiting = wallet.waiting()?;
-    let proposals = wallet.find_proposed(&calls, &waiting).into_iter();
-    let intents = proposals.map(|proposal| {
-        proposal.map(|proposal| Intent::Proposed {
-            action: Some(proposal.id),
-        })
-    });
-    Payments {
-        contract: wallet.contract().address(),
-        folder,
-        record,
-        places,
+    for (payer, (places, calls)) in by_payer {
+        // This run may not name the safe that an earlier one proposed to.
+        let reader = Sender::without_key(contract.gateway(), wallet.sender().address())?;
+        let payer = Wallet::of(contract, reader, payer.is_contract().then_some(payer))?
+            .minding_schedules(true);
+        let waiting = payer.waiting()?;
+        let proposals = payer.find_proposed(&calls, &waiting).into_iter();
+        let intents = proposals.map(|proposal| {
+            proposal.map(|proposal| Intent::Proposed {
+                action: Some(proposal.id),
+            })
+        });
+        Payments {
+            contract: contract.address(),
+            folder,
+            record,
+            places,
+        }
+        .record(intents.enumerate().collect())?;
     }
-    .record(intents.enumerate().collect())
+    Ok(())
 }
 
 /// Records each payment that has arrived.

@@ -119,8 +119,14 @@ impl Listed {
                 }
             }
         }
-        let reading = claims_list::read(&source, &options, &context)
-            .map_err(|error| listed.blaming_kept_options(error))?;
+        let reading =
+            claims_list::read(&source, &options, &context).map_err(|error| match binding {
+                // Without --round, only the list from before the rounds can be run, and this is not that.
+                Some(folder) if request.round.is_none() && folder.lists.len() > 1 => {
+                    needs_a_round(folder)
+                }
+                _ => listed.blaming_kept_options(error),
+            })?;
         listed.take(reading)?;
         if let Some(folder) = folder
             && model.is_some_and(|model| is_new_round || model.parts != listed.record.parts)
@@ -224,6 +230,12 @@ impl Listed {
 
     /// Whether it differs from its earlier version. A round's name is paid once, and so are a list's rows.
     pub(super) fn differs_from(&self, folder: &Record, again: bool) -> Result<bool> {
+        let earlier = self.place.map(|place| &folder.lists[place]);
+        let is_unchanged = earlier.is_some_and(|earlier| earlier.parts == self.record.parts);
+        require!(
+            is_unchanged || self.record.round.is_some() || folder.lists.len() == 1,
+            needs_a_round(folder)
+        );
         let is_last = self
             .place
             .is_some_and(|place| place + 1 == folder.lists.len());
@@ -233,33 +245,34 @@ impl Listed {
                 invalid!("{} is not paid in full yet", name_of(last)).hint("run that again first")
             );
         }
-        let Some(earlier) = self.place.map(|place| &folder.lists[place]) else {
-            if let Some(twin) = folder
-                .lists
-                .iter()
-                .rfind(|earlier| !again && self.repeats(earlier))
-            {
-                return Err(invalid!(
-                    "{} had the very same rows, which would be paid again. Nothing was sent",
-                    name_of(twin)
-                )
-                .hint("to pay the same once more, pass --again"));
-            }
+        if is_unchanged {
             return Ok(false);
-        };
-        let differs = earlier.parts != self.record.parts;
-        require!(
-            !differs || earlier.round.is_none() || !folder.is_paid_up(),
-            invalid!(
-                "{} was paid with another list, and a name is paid once",
-                name_of(earlier)
+        }
+        if let Some(earlier) = earlier.filter(|earlier| earlier.round.is_some()) {
+            require!(
+                !folder.is_paid_up(),
+                invalid!(
+                    "{} was paid with another list, and a name is paid once",
+                    name_of(earlier)
+                )
+                .hint(
+                    "restore that list. If someone got too little, pay only the difference, in a \
+                     round of its own"
+                )
+            );
+        }
+        let mut others = folder
+            .lists
+            .iter()
+            .filter(|other| other.round != self.record.round);
+        if let Some(twin) = others.rfind(|other| !again && self.repeats(other)) {
+            return Err(invalid!(
+                "{} had the very same rows, which would be paid again. Nothing was sent",
+                name_of(twin)
             )
-            .hint(
-                "restore that list. If someone got too little, pay only the difference, in a \
-                 round of its own"
-            )
-        );
-        Ok(differs)
+            .hint("to pay the same once more, pass --again"));
+        }
+        Ok(earlier.is_some())
     }
 
     /// Times play no part, since they differ when one list is read on two days.
@@ -278,11 +291,17 @@ impl Listed {
 
     /// Gives the record this list, and returns its earlier version.
     pub(super) fn put_in(&self, folder: &mut Record) -> Result<Option<ListRecord>> {
+        // A migrated folder may not have known them, and a reading that gives its very rows proves them.
+        let earlier = self.place.map(|place| &folder.lists[place]);
+        let is_proof = earlier
+            .is_some_and(|earlier| earlier.files.is_empty() && earlier.parts == self.record.parts)
+            && self.record.options.unit != Some(Unit::BaseUnits);
         for unit in &self.units {
-            folder
-                .decimals
-                .entry(unit.token.id.clone())
-                .or_insert(unit.known_decimals()?);
+            if is_proof || !folder.decimals.contains_key(&unit.token.id) {
+                folder
+                    .decimals
+                    .insert(unit.token.id.clone(), unit.known_decimals()?);
+            }
         }
         folder.herotags.extend(
             self.reading
@@ -326,20 +345,18 @@ pub(super) fn name_of(list: &ListRecord) -> String {
 }
 
 fn place_of(folder: &Record, round: Option<&str>) -> Result<Option<usize>> {
-    if let (None, Some(last)) = (
-        round,
-        folder.lists.last().and_then(|list| list.round.as_ref()),
-    ) {
-        return Err(invalid!(
-            "this airdrop is paid in rounds, the last of which is {}",
-            quote(last)
-        )
-        .hint("pass --round with this list's name, a new one or that one"));
-    }
-    Ok(folder
+    let place = folder
         .lists
         .iter()
-        .position(|list| list.round.as_deref() == round))
+        .position(|list| list.round.as_deref() == round);
+    require!(place.is_some() || round.is_some(), needs_a_round(folder));
+    Ok(place)
+}
+
+fn needs_a_round(folder: &Record) -> Error {
+    let last = folder.lists.last().map(name_of).unwrap_or_default();
+    invalid!("this airdrop is paid in rounds, and the last is {last}")
+        .hint("pass --round with this list's name, a new one or that one")
 }
 
 impl ListRequest<'_> {

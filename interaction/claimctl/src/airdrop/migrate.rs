@@ -223,7 +223,11 @@ impl OldRecord {
             let escrow = old.migrated(self.funder)?;
             let token = &escrow.key.token;
             // Only an SFT can get other decimals, and it had none.
-            if let Some(known) = kept.decimals.or((token.nonce > 0).then_some(0)) {
+            if let Some(known) = kept
+                .decimals
+                .filter(|_| escrows.is_empty())
+                .or((token.nonce > 0 && kept.decimals.is_none()).then_some(0))
+            {
                 decimals.entry(token.id.clone()).or_insert(known);
             }
             escrows.push(escrow);
@@ -530,21 +534,34 @@ pub fn lenient_readings<'a>(
     options: &'a ListOptions,
     context: &'a Context,
 ) -> impl Iterator<Item = Reading> + 'a {
+    let read = move |unit, ignore| {
+        let options = ListOptions {
+            unit,
+            ignore,
+            vesting_from: Some(VestingFrom::Start),
+            allow_burn: true,
+            ..options.clone()
+        };
+        let context = Context {
+            lookup: &Lenient(context.lookup),
+            token: context.token.clone(),
+            ..*context
+        };
+        claims_list::read(source, &options, &context).ok()
+    };
     [options.unit, Some(Unit::Tokens)]
         .into_iter()
-        .filter_map(move |unit| {
-            let options = ListOptions {
-                unit,
-                vesting_from: Some(VestingFrom::Start),
-                allow_burn: true,
-                ..options.clone()
-            };
-            let context = Context {
-                lookup: &Lenient(context.lookup),
-                token: context.token.clone(),
-                ..*context
-            };
-            claims_list::read(source, &options, &context).ok()
+        .flat_map(move |unit| {
+            let whole = read(unit, options.ignore.clone());
+            // Release 0146d0a read no schedules.
+            let numbers = whole
+                .iter()
+                .flat_map(|reading| &reading.schedule_columns)
+                .map(|place| (place + 1).to_string());
+            let ignore = Vec::from_iter(numbers);
+            let without_schedules =
+                (!ignore.is_empty()).then(|| read(unit, [options.ignore.clone(), ignore].concat()));
+            whole.into_iter().chain(without_schedules.flatten())
         })
 }
 

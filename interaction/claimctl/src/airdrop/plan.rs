@@ -73,7 +73,7 @@ pub fn plan<'a>(
     let leaving = planner.take_list()?;
     let changed = planner.changed_parts()?;
     require!(
-        changed.is_empty() || !differs || overrides.top_up,
+        !differs || overrides.top_up || changed.is_empty() && listed.record.round.is_none(),
         invalid!(
             "{}. Nothing was sent",
             summary::changes(&planner.bill, &changed)
@@ -203,7 +203,11 @@ impl Planner<'_, '_> {
         let mut top_ups = stale::top_ups(contract, &mut self.bill, &changed)?;
         if let Some(key) = &key {
             // Otherwise the tokens would go in, and their vouchers could not be written.
-            for escrow in top_ups.values().map(|top_up| &top_up.escrow).chain(&model) {
+            for escrow in top_ups
+                .values()
+                .map(|top_up| &top_up.escrow)
+                .chain(model.iter().filter(|model| model.is_open(self.bill.now)))
+            {
                 Prover::Key(key).index_in(escrow)?;
             }
         }
@@ -242,13 +246,18 @@ impl Planner<'_, '_> {
 
     /// Unsigned files that can still run keep their nonces, so that a file and its successor exclude each other.
     fn in_turn(&mut self, changed: Vec<usize>) -> Result<Vec<usize>> {
+        let escrows = self.earlier.iter().flat_map(|record| &record.escrows);
+        let payments = BTreeMap::from_iter(
+            escrows.filter_map(|escrow| Some((&escrow.key, escrow.payment.as_ref()?))),
+        );
         let mut turns = Vec::new();
         for index in changed {
-            let escrow = &self.bill.record.escrows[self.bill.parts[index].place];
-            let held = match escrow.intent() {
-                Some(Intent::Unsigned { sender, nonce, .. }) => Some((*sender, *nonce)),
-                _ => escrow.payment.as_ref().and_then(|payment| payment.given_up),
-            };
+            let held = payments
+                .get(&self.bill.parts[index].key)
+                .and_then(|payment| match payment.intent {
+                    Some(Intent::Unsigned { sender, nonce, .. }) => Some((sender, nonce)),
+                    _ => payment.given_up,
+                });
             let turn = match held {
                 Some((sender, nonce)) if self.nonces.is_free(sender, nonce)? => nonce,
                 _ => u64::MAX,
@@ -336,8 +345,8 @@ fn drop_unlisted(contract: &Contract, record: &mut Record) -> Result<Vec<u64>> {
                 summary::timing_in_words(escrow.key.timing)
             )
             .hint(format!(
-                "put those rows back, and leave out any option that gives them another token or \
-                 schedule. Or close it with `claimctl escrow cancel {id}`"
+                "put those rows back, and leave out any option or column that gives them another \
+                 token or schedule. Or close it with `claimctl escrow cancel {id}`"
             ))
         );
         escrow.payment = None;

@@ -25,8 +25,9 @@ pub(super) fn changes(bill: &Bill, changed: &[usize]) -> String {
         let amount = part.rows.total.saturating_sub(escrow.total());
         match escrow.id() {
             Some(id) => format!(
-                "in escrow {id}, {}",
-                more(&part.unit, amount, part.growth.as_ref())
+                "{} more in escrow {id}{}",
+                part.unit.show(amount),
+                rows_in_words(part.growth.as_ref())
             ),
             None => format!("a new escrow with {}", part.unit.show(amount)),
         }
@@ -38,16 +39,18 @@ pub(super) fn changes(bill: &Bill, changed: &[usize]) -> String {
             changed.len() - CHANGES_NAMED
         ));
     }
-    format!(
-        "the list has changed since it was approved. It needs {}",
+    let needs = if needs.is_empty() {
+        "no more tokens".to_owned()
+    } else {
         needs.join("; ")
-    )
+    };
+    format!("the list has changed since it was approved, and needs {needs}")
 }
 
-fn more(unit: &Denomination, amount: Amount, growth: Option<&Growth>) -> String {
-    let rows = growth
-        .map(|Growth { added, raised, .. }| format!(", with {added} added and {raised} raised"));
-    format!("{} more{}", unit.show(amount), rows.unwrap_or_default())
+fn rows_in_words(growth: Option<&Growth>) -> String {
+    growth
+        .map(|Growth { added, raised, .. }| format!(", with {added} added and {raised} raised"))
+        .unwrap_or_default()
 }
 
 /// Each schedule with each of its tokens, then what new escrows share, and last the totals, next to the question.
@@ -121,13 +124,14 @@ fn group(unit: &Denomination, same: &[&(&Wanted, &Item)], now: Time) -> Result<S
     let (part, item) = same[0];
     let mut text = match (&item.top_up, same.len()) {
         (Some(top_up), 1) => format!(
-            "Top up escrow {} to a total of {shown}: {}",
+            "Top up escrow {} to a total of {shown}: {} more{}",
             top_up.escrow.id,
-            more(unit, amount, part.growth.as_ref())
+            unit.show(amount),
+            rows_in_words(part.growth.as_ref())
         ),
         (Some(_), _) => format!(
-            "Top up {escrows} to a total of {shown}: {}",
-            more(unit, amount, None)
+            "Top up {escrows} to a total of {shown}: {} more",
+            unit.show(amount)
         ),
         (None, 1) => format!("Open an escrow with {shown} for {people}"),
         (None, _) => format!("Open {escrows} with {shown} for {people}, one for each nonce"),

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use claims_list::List;
-use claims_voucher::{Address, Amount, Result, invalid};
+use claims_voucher::{Address, Amount, Result, invalid, require};
 
 use super::listed::{Listed, name_of};
 use super::record::Record;
@@ -25,18 +25,21 @@ pub fn totals<'a>(
         .iter()
         .filter(|list| list.round != listed.record.round)
     {
-        if !other.parts.iter().any(|part| keys.contains(&part.key)) {
-            continue;
-        }
-        let lists = rows::read(root, &other.parts).ok_or_else(|| {
-            let file = rows::file_of(root, &other.parts);
+        let file = rows::file_of(root, &other.parts);
+        let unknown = || {
             invalid!(
                 "{} is gone or was changed, so what {} paid is unknown",
                 file.display(),
                 name_of(other)
             )
             .hint("restore it, or run that list again")
-        })?;
+        };
+        // Its vouchers may have to be written again, and that must not fail once this list is paid.
+        require!(listed.place.is_some() || file.exists(), unknown());
+        if !other.parts.iter().any(|part| keys.contains(&part.key)) {
+            continue;
+        }
+        let lists = rows::read(root, &other.parts).ok_or_else(unknown)?;
         for (part, list) in other
             .parts
             .iter()

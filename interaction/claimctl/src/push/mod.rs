@@ -368,7 +368,7 @@ impl Job for Sending<'_, '_> {
         }
     }
 
-    fn take(&mut self, receipts: Vec<Option<Receipt>>) -> Result<()> {
+    fn take(&mut self, receipts: Vec<Option<Receipt>>, session: &mut Session) -> Result<()> {
         let push = &mut *self.push;
         let mut receipts = receipts.into_iter();
         let mut again = Vec::new();
@@ -379,11 +379,12 @@ impl Job for Sending<'_, '_> {
             };
             batch.failures += 1;
             match receipt.refusal() {
-                None => push.pushed.count(
-                    &batch.vouchers,
-                    &receipt,
-                    push.wallet.contract().address(),
-                )?,
+                None => {
+                    let contract = push.wallet.contract().address();
+                    if push.pushed.count(&batch.vouchers, &receipt, contract)? {
+                        session.note(&receipt);
+                    }
+                }
                 Some(_) if batch.failures < MOST_FAILURES => again.push(batch),
                 Some(reason) => {
                     for voucher in &batch.vouchers {

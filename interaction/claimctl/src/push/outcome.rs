@@ -46,13 +46,14 @@ impl Pushed {
         });
     }
 
-    /// Reads each recipient's outcome from the receipt of a call that ran.
+    /// Reads each recipient's outcome from the receipt of a call that ran. False if none got anything.
     pub(super) fn count(
         &mut self,
         batch: &[Voucher],
         receipt: &Receipt,
         contract: Address,
-    ) -> Result<()> {
+    ) -> Result<bool> {
+        let unpaid_before = self.unpaid.len();
         for voucher in batch {
             let own = voucher.entitlement.recipient;
             let mut paid = None;
@@ -83,7 +84,7 @@ impl Pushed {
                 _ => self.leave_unpaid(voucher, NOT_TAKEN.to_owned()),
             }
         }
-        Ok(())
+        Ok(self.unpaid.len() < unpaid_before + batch.len())
     }
 }
 

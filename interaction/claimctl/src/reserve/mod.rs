@@ -311,7 +311,11 @@ impl<P: FnMut(usize)> Job for Sending<'_, '_, P> {
         Ok(wave)
     }
 
-    fn take(&mut self, receipts: Vec<Option<Receipt>>) -> Result<()> {
+    fn take(&mut self, receipts: Vec<Option<Receipt>>, session: &mut Session) -> Result<()> {
+        receipts
+            .iter()
+            .flatten()
+            .for_each(|receipt| session.note(receipt));
         // Those that have a receipt have crossed to the contract's shard.
         self.reservation.settled_nonce += receipts
             .iter()

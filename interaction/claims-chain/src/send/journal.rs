@@ -7,13 +7,15 @@ use claims_voucher::{Error, ErrorKind, Result, in_doubt, sha256};
 use serde::{Deserialize, Serialize};
 
 use super::outbox::{Intent, Outbox};
-use crate::gateway::{Gateway, Transaction};
+use crate::gateway::{Gateway, Outcome, Transaction};
 use crate::store::{LockFile, RecordFile};
 
 /// What unfinished runs with one purpose have sent. It is removed once a run has given its result.
 pub struct Journal {
     path: PathBuf,
     intents: Vec<Option<Intent>>,
+    /// Earlier runs' transactions for the nonce that this run signs for. Any node may still have one.
+    rivals: Vec<Intent>,
     _lock: LockFile,
 }
 
@@ -62,8 +64,32 @@ impl Journal {
         Ok(Self {
             path,
             intents,
+            rivals: Vec::new(),
             _lock: lock,
         })
+    }
+
+    /// If the gateway has none of the earlier transactions, and their nonce is free, they are not offered again:
+    /// this run may have corrected their times. That nonce comes back, and this run must sign for it.
+    pub fn hold_back_unsent(&mut self, gateway: &Gateway) -> Result<Option<u64>> {
+        let mut nonce = None;
+        for intent in self.intents.iter().flatten() {
+            let Intent::Signed { transaction, .. } = intent else {
+                return Ok(None);
+            };
+            let is_next = gateway.account(transaction.sender())?.nonce == transaction.nonce();
+            if !is_next
+                || !matches!(
+                    gateway.outcome(transaction.hash())?,
+                    Outcome::Unknown | Outcome::LeftOut
+                )
+            {
+                return Ok(None);
+            }
+            nonce = Some(transaction.nonce());
+        }
+        self.rivals = self.intents.drain(..).flatten().collect();
+        Ok(nonce)
     }
 
     /// Makes way for this run's calls, once the earlier ones are settled.
@@ -91,11 +117,27 @@ impl Outbox for Journal {
         for (slot, intent) in changes {
             self.intents.resize(self.intents.len().max(slot + 1), None);
             // Until the result has been given, a rerun must find the transaction. `send` keeps track of a file.
-            if !matches!(intent, Some(Intent::Done(_) | Intent::Unsigned { .. })) {
+            let is_kept = match intent {
+                Some(Intent::Done(_) | Intent::Unsigned { .. }) => true,
+                // If it failed on the chain, its receipt is the proof that no rival ran.
+                None => !self.rivals.is_empty(),
+                Some(Intent::Proposed { .. }) => {
+                    self.rivals.clear();
+                    false
+                }
+                Some(Intent::Signed { .. }) => false,
+            };
+            if !is_kept {
                 self.intents[slot] = intent;
             }
         }
-        let entries = Vec::from_iter(self.intents.iter().flatten().cloned().map(Entry::Intent));
+        let entries = Vec::from_iter(
+            self.rivals
+                .iter()
+                .chain(self.intents.iter().flatten())
+                .cloned()
+                .map(Entry::Intent),
+        );
         if entries.is_empty() {
             return self.close();
         }

@@ -12,7 +12,8 @@ pub trait Job {
     fn next_wave(&mut self) -> Result<Vec<Transaction>>;
 
     /// Takes a receipt for each transaction of that wave. One that was not sent, or lost its nonce, has none.
-    fn take(&mut self, receipts: Vec<Option<Receipt>>) -> Result<()>;
+    /// The session is to be told of each that moved something.
+    fn take(&mut self, receipts: Vec<Option<Receipt>>, session: &mut Session) -> Result<()>;
 }
 
 /// The transactions of a job that have run, failed ones too.
@@ -43,13 +44,12 @@ pub fn repeat(
                 .iter()
                 .position(|transaction| transaction.hash() == receipt.hash())
             {
-                session.note(&receipt);
                 spent.hashes.push(receipt.hash().to_owned());
                 spent.fee = spent.fee.saturating_add(receipt.fee_or(&wave[place]));
                 receipts[place] = Some(receipt);
             }
         });
-        let taken = job.take(receipts);
+        let taken = job.take(receipts, session);
         sent?;
         taken?;
     }

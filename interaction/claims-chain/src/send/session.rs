@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use claims_voucher::{Error, Result, refused, require};
+use claims_voucher::{Error, Result, in_doubt, refused, require};
 
 use super::journal::Journal;
 use super::outbox::{self, Intent, Outbox};
@@ -82,6 +82,11 @@ impl Session {
             wallet.contract().address()
         );
         let mut journal = Journal::open(&self.journals, gateway, &purpose, wallet.is_proposer())?;
+        let held_nonce = if calls.len() == 1 {
+            journal.hold_back_unsent(gateway)?
+        } else {
+            None
+        };
         let mut receipts = outbox::settle(&mut journal, gateway)?;
         let prepared = if wallet.is_proposer() {
             let proposed = still_proposed(wallet, &journal, is_lone_payment && !again)?;
@@ -94,6 +99,15 @@ impl Session {
         } else {
             wallet.prepare(calls)?
         };
+        if let Some((held, first)) = held_nonce.zip(prepared.transactions.first()) {
+            require!(
+                first.nonce() == held,
+                in_doubt!(
+                    "an earlier run's transaction for this may just have run, so nothing was sent"
+                )
+                .hint("run this again")
+            );
+        }
         journal.clear_slots();
         // A safe forgets a payment that it has made, so the journal must not.
         self.journal = Some((journal, is_lone_payment && wallet.is_proposer()));

@@ -100,7 +100,7 @@ impl RunAirdrop {
         options.site = self.site.over(&options.site)?;
         let mut site = args::site_of(&options.site, &self.network, &contract)?;
         Site::require_replaceable(&folder.site())?;
-        let wallet = self.wallet.open(&contract)?.minding_schedules(true);
+        let wallet = self.wallet.open(&contract)?;
         if let Some(record) = &mut record {
             self.settle(session, &wallet, &folder, record)?;
         }

@@ -83,7 +83,7 @@ impl Lists<'_> {
             cells_count_from_now: false,
             ..Context::new(&self.answers, self.contract.now()?)
         })?;
-        let is_timed = reading.has_schedules || self.schedule != Schedule::default();
+        let is_timed = !reading.schedule_columns.is_empty() || self.schedule != Schedule::default();
         let mut parts = Parts::new();
         for part in reading.parts {
             parts.insert(
