@@ -113,7 +113,9 @@ def many_rows(desk: Desk, tokens: list[str]) -> bool:
         out.write(f"{next(plain).strip()},token,unlock,vesting start,cliff,vesting end\n")
         for number, row in enumerate(plain):
             out.write(f"{row.strip()},{tokens[number % 3]},{SCHEDULES[number // 3 % 3]}\n")
-    run = desk.run("airdrop", "list.csv", "--deadline", "3y", "--out", "big", sends=True)
+    run = desk.run(
+        "airdrop", "list.csv", "--vesting-from", "start", "--deadline", "3y", "--out", "big", sends=True
+    )
 
     site = desk.folder / "big/site"
     shards = list((site / settings_of(site)["vouchers"]["folder"]).iterdir())

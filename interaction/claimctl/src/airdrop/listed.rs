@@ -89,11 +89,8 @@ impl Listed {
         if let Some((folder, earlier)) = binding.zip(earlier)
             && let Some(lists) = stored_rows(root, earlier, &listed.record)
         {
-            listed.units = earlier
-                .parts
-                .iter()
-                .map(|part| folder.unit_of(contract, &part.key.token))
-                .collect::<Result<_>>()?;
+            listed.units =
+                folder.units_of(contract, earlier.parts.iter().map(|part| &part.key.token))?;
             listed.record.parts = earlier.parts.clone();
             listed.lists = lists;
             return Ok(listed);

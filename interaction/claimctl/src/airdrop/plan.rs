@@ -159,7 +159,10 @@ impl Planner<'_, '_> {
                     ..EscrowRecord::new(key.clone(), self.bill.escrows_before)
                 });
             }
-            let unit = record.unit_of(self.contract, &key.token)?;
+            let unit = match listed.record.place_of(&key) {
+                Some(own) => listed.units[own].clone(),
+                None => record.unit_of(self.contract, &key.token)?,
+            };
             self.bill.parts.push(Wanted {
                 key,
                 unit,

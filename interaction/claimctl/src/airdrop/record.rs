@@ -134,6 +134,26 @@ impl Record {
         Ok(unit)
     }
 
+    /// As [`Self::unit_of`], with one request for all the tokens of a collection.
+    pub fn units_of<'a>(
+        &self,
+        contract: &Contract,
+        tokens: impl Iterator<Item = &'a Token>,
+    ) -> Result<Vec<Denomination>> {
+        let mut decimals = BTreeMap::new();
+        let mut units = Vec::new();
+        for token in tokens {
+            if !decimals.contains_key(&token.id) {
+                decimals.insert(&token.id, self.unit_of(contract, token)?.decimals);
+            }
+            units.push(Denomination {
+                token: token.clone(),
+                decimals: decimals[&token.id],
+            });
+        }
+        Ok(units)
+    }
+
     /// The ids of its escrows, as far as they are open or have been.
     pub fn ids(&self) -> impl Iterator<Item = u64> {
         self.escrows.iter().filter_map(EscrowRecord::id)
