@@ -7,14 +7,17 @@
 mod airdrop;
 mod builds;
 mod cli;
+mod cover;
 mod escrow_ids;
 mod issued;
 mod link;
+mod proposal;
 mod push;
 mod report;
 mod reserve;
 mod site;
 mod sponsor;
+mod unclaimed;
 mod upgrade;
 mod verify;
 mod watch;

@@ -43,4 +43,4 @@ pub use self::plan::plan;
 pub use self::record::Record;
 pub use self::summary::summary;
 pub use self::terms::NamedTerms;
-pub use self::twin::{Likeness, Twins, is_twin, open_twins};
+pub use self::twin::{Likeness, Twins, open_twins, require_no_waiting_twin};

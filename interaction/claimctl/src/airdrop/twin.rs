@@ -8,10 +8,11 @@ use std::cell::OnceCell;
 use std::collections::BTreeSet;
 
 use claims_chain::{
-    Books, Call, Contract, Escrow, Found, Proposal, QUIETLY, Terms, UNREADABLE, ask_each,
+    Books, Call, Contract, Escrow, Found, Gateway, Proposal, QUIETLY, Safe, Signed, Terms,
+    UNREADABLE, ask_each,
 };
 use claims_list::{List, Row};
-use claims_voucher::{Address, Amount, Payment, Result, Timing, Token};
+use claims_voucher::{Address, Amount, Payment, Result, Timing, Token, invalid};
 
 use super::arrival::paid_in;
 use crate::escrow_ids::in_ranges;
@@ -188,4 +189,39 @@ impl<'a> Twins<'a> {
         let is_paid = |row: &Row| books.of(row.address).harvested == row.amount;
         Ok(list.rows().iter().any(is_paid))
     }
+}
+
+/// While the files were being signed, another member may have proposed the same payment.
+pub fn require_no_waiting_twin(gateway: &Gateway, files: &[Signed]) -> Result<()> {
+    let pays =
+        |file: &&Signed| (file.purpose.call.as_ref()).is_some_and(|call| call.payment().is_some());
+    let (sent, new): (Vec<_>, Vec<_>) = files.iter().filter(pays).partition(|file| file.is_out);
+    let targets = (new.iter()).filter_map(|file| Some((file.purpose.safe?, file.purpose.contract)));
+    for (safe, contract) in BTreeSet::from_iter(targets) {
+        let mut waiting = Safe::at(gateway, safe)?.waiting(gateway, contract)?;
+        // A campaign's equal tranches look alike, and an earlier run may have sent some of them.
+        waiting.retain(|proposal| {
+            !sent
+                .iter()
+                .any(|file| file.purpose.call.as_ref() == Some(&proposal.call))
+        });
+        for file in new.iter().filter(|file| file.purpose.safe == Some(safe)) {
+            let is_like = |proposal: &&Proposal| {
+                file.purpose
+                    .call
+                    .iter()
+                    .any(|call| is_twin(call, &proposal.call))
+            };
+            if let Some(twin) = waiting.iter().find(is_like) {
+                return Err(invalid!(
+                    "action {} waits in the safe already, and seems to be the same payment as {}. \
+                     Nothing was sent",
+                    twin.id,
+                    file.path.display()
+                )
+                .hint("if this is another payment, pass --again"));
+            }
+        }
+    }
+    Ok(())
 }

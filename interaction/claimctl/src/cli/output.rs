@@ -177,10 +177,6 @@ impl Output {
     /// With the fields of `other` after its own.
     pub fn and(mut self, other: Self) -> Self {
         self.text += &other.text;
-        self.json_of(other)
-    }
-
-    pub fn json_of(mut self, other: Self) -> Self {
         self.json.extend(other.json);
         self
     }

@@ -94,10 +94,12 @@ impl<'a> Follower<'a> {
                 continue;
             }
             let is_overdue = self.used[&first[0].nonce].since.elapsed() > OVERDUE_AFTER;
-            match self.look(first)? {
-                true if gives_way => *is_held = true,
-                true => _ = self.look(rest)?,
-                false => *is_held = !is_overdue,
+            if !self.look(first)? {
+                *is_held = !is_overdue;
+            } else if gives_way {
+                *is_held = true;
+            } else {
+                self.look(rest)?;
             }
         }
         Ok(())

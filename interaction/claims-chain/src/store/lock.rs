@@ -11,11 +11,13 @@ pub fn lock(path: &Path) -> Result<File> {
     let busy = || invalid!("another claimctl is running, and holds {}", path.display());
     let mut options = OpenOptions::new();
     options.read(true).write(true).create(true).truncate(false);
-    let file = match path.is_dir() {
+    let file = if !path.is_dir() {
+        options.open(path)
+    } else if cfg!(unix) {
         // Only Unix opens a folder as a file.
-        true if cfg!(unix) => File::open(path),
-        true => options.open(path.join(".lock")),
-        false => options.open(path),
+        File::open(path)
+    } else {
+        options.open(path.join(".lock"))
     };
     let file = file.map_err(Error::file(path))?;
     file.try_lock().map_err(|cause| match cause {

@@ -1,7 +1,6 @@
 //! Groups of arguments that several commands share.
 
 mod code;
-mod cover;
 mod key;
 mod list;
 mod network;
@@ -17,7 +16,6 @@ use std::path::Path;
 use claims_voucher::{Result, invalid, require};
 
 pub use self::code::*;
-pub use self::cover::*;
 pub use self::key::*;
 pub use self::list::*;
 pub use self::network::*;

@@ -9,10 +9,11 @@ use claims_voucher::{
 use clap::Args;
 use serde_json::json;
 
-use crate::cli::args::{CoverArgs, FileArgs, KeyArgs, NetworkArgs, PositionArgs};
-use crate::cli::console::counted;
+use crate::cli::args::{FileArgs, KeyArgs, NetworkArgs, PositionArgs};
+use crate::cli::console::{Meter, counted};
 use crate::cli::output::Output;
 use crate::cli::{args, console};
+use crate::cover::Cover;
 
 #[derive(Args)]
 struct AmendArgs {
@@ -24,7 +25,7 @@ struct AmendArgs {
     #[command(flatten)]
     position: PositionArgs,
     #[command(flatten)]
-    cover: CoverArgs,
+    cover: Cover,
     #[command(flatten)]
     network: NetworkArgs,
 }
@@ -49,7 +50,14 @@ impl AmendArgs {
         let entitlements = entitlements
             .collect::<claims_voucher::Result<Vec<_>>>()?
             .into_iter();
-        (self.cover).check(&contract, &escrow, &unit, entitlements, self.out())?;
+        self.cover.check(
+            &contract,
+            &escrow,
+            &unit,
+            entitlements,
+            self.out(),
+            &Meter::default().progress(),
+        )?;
         Ok(Some((escrow, unit)))
     }
 

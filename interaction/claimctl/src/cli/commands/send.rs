@@ -1,13 +1,12 @@
 //! `send`.
 
-use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use claims_chain::{Contract, Gateway, Proposal, Receipt, Safe, Session, Signed, require_unfrozen};
-use claims_voucher::{About as _, Amount, Denomination, Result, invalid};
+use claims_chain::{Contract, Gateway, Proposal, Receipt, Session, Signed, require_unfrozen};
+use claims_voucher::{About as _, Amount, Denomination, Result};
 use clap::Args;
 
-use crate::airdrop::is_twin;
+use crate::airdrop::require_no_waiting_twin;
 use crate::cli::args::NetworkArgs;
 use crate::cli::output::Output;
 use crate::cli::{console, delivery};
@@ -46,7 +45,7 @@ impl Send {
             ));
         }
         if !self.again {
-            require_no_twins(&gateway, &files)?;
+            require_no_waiting_twin(&gateway, &files)?;
         }
         let new = || files.iter().filter(|file| !file.is_out);
         if new().next().is_some() {
@@ -110,39 +109,4 @@ fn require_sender_unfrozen(gateway: &Gateway, file: &Signed) -> claims_voucher::
         file.transaction.sender(),
         calls,
     )?)
-}
-
-/// While the files were being signed, another member may have proposed the same payment.
-fn require_no_twins(gateway: &Gateway, files: &[Signed]) -> Result<()> {
-    let pays =
-        |file: &&Signed| (file.purpose.call.as_ref()).is_some_and(|call| call.payment().is_some());
-    let (sent, new): (Vec<_>, Vec<_>) = files.iter().filter(pays).partition(|file| file.is_out);
-    let targets = (new.iter()).filter_map(|file| Some((file.purpose.safe?, file.purpose.contract)));
-    for (safe, contract) in BTreeSet::from_iter(targets) {
-        let mut waiting = Safe::at(gateway, safe)?.waiting(gateway, contract)?;
-        // A campaign's equal tranches look alike, and an earlier run may have sent some of them.
-        waiting.retain(|proposal| {
-            !sent
-                .iter()
-                .any(|file| file.purpose.call.as_ref() == Some(&proposal.call))
-        });
-        for file in new.iter().filter(|file| file.purpose.safe == Some(safe)) {
-            let is_like = |proposal: &&Proposal| {
-                file.purpose
-                    .call
-                    .iter()
-                    .any(|call| is_twin(call, &proposal.call))
-            };
-            if let Some(twin) = waiting.iter().find(is_like) {
-                return Err(invalid!(
-                    "action {} waits in the safe already, and seems to be the same payment as {}. \
-                     Nothing was sent",
-                    twin.id,
-                    file.path.display()
-                )
-                .hint("if this is another payment, pass --again"));
-            }
-        }
-    }
-    Ok(())
 }

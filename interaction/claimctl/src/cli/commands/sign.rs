@@ -10,10 +10,12 @@ use claims_voucher::{
 };
 use clap::{Args, Subcommand};
 
-use crate::cli::args::{CoverArgs, KeyArgs, ListArgs, NetworkArgs, PositionArgs, show_token_nonce};
+use crate::cli::args::{KeyArgs, ListArgs, NetworkArgs, PositionArgs, show_token_nonce};
+use crate::cli::console::Meter;
 use crate::cli::lookup::Answers;
 use crate::cli::output::Output;
 use crate::cli::{args, console};
+use crate::cover::Cover;
 
 #[derive(Args)]
 pub struct Draft {
@@ -38,7 +40,7 @@ pub struct Draft {
     #[arg(long, value_name = "TIME")]
     expiry: Option<Time>,
     #[command(flatten)]
-    cover: CoverArgs,
+    cover: Cover,
     #[command(flatten)]
     network: NetworkArgs,
 }
@@ -161,8 +163,14 @@ impl Draft {
             require_no_contracts(contract.gateway(), part.list.addresses())?;
         }
         let entitlements = part.list.entitlements(Time::NEVER);
-        self.cover
-            .check(contract, &escrow, &part.unit()?, entitlements, &self.out)?;
+        self.cover.check(
+            contract,
+            &escrow,
+            &part.unit()?,
+            entitlements,
+            &self.out,
+            &Meter::default().progress(),
+        )?;
         Ok(Issue {
             draft: self,
             list: part.list,

@@ -78,12 +78,13 @@ impl Upgrade {
             );
             console::while_busy("Waiting for its last payouts", || contract.await_crossing())?;
         }
-        let call = match wallet.is_proposer() {
-            false => upgrade.code.upgrade(),
-            true => match self.proposal(session, &wallet, &upgrade)? {
+        let call = if wallet.is_proposer() {
+            match self.proposal(session, &wallet, &upgrade)? {
                 Continue(call) => call,
                 Break(written) => return Ok(written),
-            },
+            }
+        } else {
+            upgrade.code.upgrade()
         };
         let what = format!(
             "{}\nThat pauses it, and a running `claimctl watch` raises its alarm",

@@ -5,8 +5,8 @@ use std::path::Path;
 use claims_chain::{Call, Contract, Escrow, Event, Receipt};
 use claims_voucher::{Address, Amount, Denomination, Locks, Result, Time};
 
-use super::unclaimed;
 use crate::cli::args::AmountArgs;
+use crate::unclaimed;
 
 pub enum Action {
     Fund(AmountArgs),

@@ -4,7 +4,6 @@ mod action;
 mod campaign;
 mod open;
 mod show;
-mod unclaimed;
 
 use std::path::PathBuf;
 

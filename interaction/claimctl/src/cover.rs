@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use claims_chain::{Books, Contract, Escrow, FEW_ADDRESSES, Standing, ask_each};
+use claims_chain::{Books, Contract, Escrow, FEW_ADDRESSES, Progress, Standing, ask_each};
 use claims_voucher::{
     Address, Amount, Denomination, Entitlement, Result, Time, Voucher, invalid, require,
     voucher_file,
@@ -11,13 +11,11 @@ use claims_voucher::{
 use clap::Args;
 use rayon::prelude::*;
 
-use crate::cli::console::Meter;
-
 /// Each recipient's highest total.
 type Totals = HashMap<Address, Amount>;
 
 #[derive(Args)]
-pub struct CoverArgs {
+pub struct Cover {
     /// Issue more than the escrow holds; unless more is paid in, the last to harvest get nothing
     #[arg(long)]
     allow_shortfall: bool,
@@ -26,7 +24,7 @@ pub struct CoverArgs {
     allow_lower: bool,
 }
 
-impl CoverArgs {
+impl Cover {
     /// `out` is the file that the new vouchers go to. The vouchers that it has stay valid.
     pub fn check(
         &self,
@@ -35,6 +33,7 @@ impl CoverArgs {
         unit: &Denomination,
         entitlements: impl Iterator<Item = Entitlement>,
         out: &Path,
+        progress: Progress,
     ) -> Result<()> {
         let now = contract.now()?;
         let new = highest(entitlements);
@@ -42,7 +41,7 @@ impl CoverArgs {
         let only_earlier = earlier.keys().filter(|address| !new.contains_key(address));
         let mut recipients = Vec::from_iter(new.keys().chain(only_earlier).copied());
         recipients.sort_unstable();
-        let standings = standings(contract, escrow, &recipients)?;
+        let standings = standings(contract, escrow, &recipients, progress)?;
 
         let mut owed = Amount::ZERO;
         for (recipient, Standing { harvested, cap, .. }) in recipients.into_iter().zip(standings) {
@@ -155,14 +154,14 @@ fn standings(
     contract: &Contract,
     escrow: &Escrow,
     recipients: &[Address],
+    progress: Progress,
 ) -> Result<Vec<Standing>> {
-    let meter = Meter::default();
     if recipients.len() > FEW_ADDRESSES {
         if contract.paid_in(escrow.id)? == Some(escrow.balance) {
             // Nobody has harvested, and a cap could only make it owe less.
             return Ok(vec![Standing::default(); recipients.len()]);
         }
-        if let Some(books) = Books::listed(contract, escrow, 0, &meter.progress())? {
+        if let Some(books) = Books::listed(contract, escrow, 0, progress)? {
             return Ok(recipients
                 .iter()
                 .map(|address| books.of(*address))
@@ -170,10 +169,5 @@ fn standings(
         }
     }
     let standing = |recipient: &Address| contract.standing(escrow, *recipient);
-    ask_each(
-        recipients,
-        "Asking for each recipient",
-        &meter.progress(),
-        standing,
-    )
+    ask_each(recipients, "Asking for each recipient", progress, standing)
 }
