@@ -37,7 +37,8 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     );
     let decimals = [18, 6, 0][text.len() % 3];
     let in_list = |mark: &str| {
-        let reading = line::reading(&file, &format!("--decimals {decimals} {mark}")).ok()?;
+        let options = format!("--decimals {decimals} --unit tokens {mark}");
+        let reading = line::reading(&file, &options).ok()?;
         Some(reading.parts[0].list.total())
     };
 
