@@ -1,6 +1,6 @@
 //! The limits on a list's size. They bound the memory and the time that any file can take.
 
-use claims_voucher::{Result, invalid, require};
+use claims_voucher::{Error, Result, invalid, require};
 
 pub const MAX_ROWS: usize = 5_000_000;
 /// In a list's file, in a workbook once unpacked, and in the text of all cells.
@@ -14,6 +14,10 @@ pub const MAX_HELD_CELLS: u64 = 10_000_000;
 /// The text in those cells.
 pub const MAX_HELD_BYTES: u64 = 512 << 20;
 pub const MAX_ESCROWS: usize = 2_000;
+
+pub fn too_many_rows() -> Error {
+    invalid!("the list is over the limit of {MAX_ROWS} rows").hint("split it")
+}
 
 pub fn require_size(bytes: u64) -> Result<()> {
     require!(

@@ -50,10 +50,6 @@ impl List {
         &self.rows
     }
 
-    pub fn into_rows(self) -> Vec<Row> {
-        self.rows
-    }
-
     pub fn addresses(&self) -> Vec<Address> {
         self.rows.iter().map(|row| row.address).collect()
     }

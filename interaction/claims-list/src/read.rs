@@ -7,7 +7,7 @@ use claims_voucher::{About as _, Address, Amount, Result, Token, invalid, requir
 use crate::context::Context;
 use crate::excluded;
 use crate::layout::{Layout, SCHEDULE};
-use crate::limits::{MAX_ROWS, require_few_escrows};
+use crate::limits::{MAX_ROWS, require_few_escrows, too_many_rows};
 use crate::list::Reading;
 use crate::options::{Amounts, ListOptions};
 use crate::per_token::for_token;
@@ -153,10 +153,7 @@ fn read_table(table: Table, job: &Job) -> Result<Reading> {
             });
         }
         count += some.len();
-        require!(
-            count <= MAX_ROWS,
-            invalid!("the list is over the limit of {MAX_ROWS} rows").hint("split it")
-        );
+        require!(count <= MAX_ROWS, too_many_rows());
         reader.add(&some)?;
     }
 }

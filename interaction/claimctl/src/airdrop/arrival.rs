@@ -12,7 +12,6 @@ use claims_voucher::{Address, Amount, Result, invalid, require};
 
 use super::folder::Folder;
 use super::record::{EscrowRecord, PendingPayment, Record};
-use crate::issued::IssuedVouchers;
 
 /// The outbox of an airdrop.
 pub struct Payments<'a> {
@@ -179,10 +178,7 @@ fn arrival(
     };
     // Only those who have a voucher can have harvested.
     let recipients = || {
-        let issued = own
-            .voucher_file(root)
-            .and_then(|file| IssuedVouchers::read(&[file], QUIETLY).ok());
-        issued
+        own.issued(root)
             .map(|issued| issued.recipients().to_vec())
             .unwrap_or_default()
     };

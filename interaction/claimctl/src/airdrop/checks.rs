@@ -1,8 +1,8 @@
 //! The last looks, before and after the operator is asked, at whether a bill has been paid or proposed.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use claims_chain::{Call, Outcome, Prepared, Proposal, Wallet, outbox};
+use claims_chain::{Call, Prepared, Proposal, Wallet, outbox};
 use claims_voucher::{Result, invalid, require};
 
 use super::bill::Bill;
@@ -43,10 +43,7 @@ impl<'a> Checks<'a> {
         let contract = self.wallet.contract();
         if let Some(first) = prepared.transactions.first() {
             require!(
-                matches!(
-                    contract.gateway().outcome(first.hash())?,
-                    Outcome::Unknown | Outcome::LeftOut
-                ),
+                !contract.gateway().outcome(first.hash())?.is_out(),
                 invalid!(
                     "something else has just sent this very payment, as {}. Nothing more was sent",
                     first.hash()
@@ -59,14 +56,11 @@ impl<'a> Checks<'a> {
                 contract.gateway().height(contract.address())?.executed(),
             )?;
         }
-        let mut transactions = prepared.transactions.iter();
+        let leaving = BTreeMap::from_iter(prepared.leaving());
         for (slot, place) in bill.places().into_iter().enumerate() {
             let escrow = &mut bill.record.escrows[place];
             let waiting = prepared.waiting.get(&slot);
-            outbox::require_same_nonce(
-                escrow.intent(),
-                waiting.map_or_else(|| transactions.next(), |_| None),
-            )?;
+            outbox::require_same_nonce(escrow.intent(), leaving.get(&slot).copied())?;
             // A proposal that waits already may have counted its lengths from another time.
             if let Some((payment, opening)) = escrow
                 .payment

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use claims_chain::{Contract, QUIETLY};
+use claims_chain::Contract;
 use claims_list::{Context, List, ListOptions, Lookup, Reading, Schedule, Source, TokenKind, Unit};
 use claims_voucher::{
     Address, Denomination, Error, Result, Time, Token, TokenId, invalid, quote, require,
@@ -13,7 +13,6 @@ use serde_json::{Map, Value};
 use super::migrate::lenient_readings;
 use super::record::{ListRecord, Record};
 use super::rows::{self, Key, PartId, RowsId};
-use crate::issued::IssuedVouchers;
 
 /// An option that is named takes the place of those that it can't go with.
 const ALTERNATIVES: [&[&str]; 2] = [&["each", "split", "unit"], &["sum", "once"]];
@@ -208,15 +207,10 @@ impl Listed {
 
     fn repeats_an_amount(&self, root: &Path, folder: &Record) -> bool {
         folder.escrows.iter().any(|escrow| {
-            let Some((place, file)) = self
-                .record
-                .place_of(&escrow.key)
-                .zip(escrow.voucher_file(root))
-            else {
+            let Some(place) = self.record.place_of(&escrow.key) else {
                 return false;
             };
-            let issued = IssuedVouchers::read(&[file], QUIETLY);
-            issued.is_ok_and(|issued| {
+            escrow.issued(root).is_some_and(|issued| {
                 self.lists[place]
                     .rows()
                     .iter()

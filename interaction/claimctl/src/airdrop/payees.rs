@@ -8,7 +8,6 @@ use claims_voucher::{Amount, Result, invalid, require, some_of};
 use super::bill::{Bill, Wanted};
 use super::folder::Folder;
 use super::record::EscrowRecord;
-use crate::issued::IssuedVouchers;
 
 /// Refuses payments for people who can't be paid as the list says. The escrows with the ids `leaving` leave
 /// the list in this run.
@@ -96,8 +95,7 @@ fn require_unpaid_by(
             .flat_map(|part| part.gainers())
             .map(|(address, _)| address),
     );
-    let file = dropped.voucher_file(folder.root());
-    if let Some(issued) = file.and_then(|file| IssuedVouchers::read(&[file], QUIETLY).ok()) {
+    if let Some(issued) = dropped.issued(folder.root()) {
         suspects.retain(|address| issued.total(*address).is_some());
     }
     let suspects = Vec::from_iter(suspects);

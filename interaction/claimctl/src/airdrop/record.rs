@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use claims_chain::store::RecordFile;
-use claims_chain::{Call, Contract, Intent, Terms};
+use claims_chain::{Call, Contract, Intent, QUIETLY, Terms};
 use claims_list::{ListOptions, Schedule};
 use claims_voucher::{
     Address, Amount, Denomination, Domain, Lock, Locks, Payment, Result, Scheme, Time, Token,
@@ -13,6 +13,7 @@ use claims_voucher::{
 use serde::{Deserialize, Serialize};
 
 use super::rows::{Key, PartId, RowsId};
+use crate::issued::IssuedVouchers;
 
 pub const VERSION: u32 = 3;
 pub const RECORD: &str = "airdrop.json";
@@ -208,6 +209,11 @@ impl EscrowRecord {
             return Some(root.join(VOUCHERS));
         }
         Some(root.join(VOUCHER_FOLDER).join(format!("{id}.jsonl")))
+    }
+
+    /// The vouchers in that file, if it is there and can be read.
+    pub fn issued(&self, root: &Path) -> Option<IssuedVouchers> {
+        IssuedVouchers::read(&[self.voucher_file(root)?], QUIETLY).ok()
     }
 
     /// The call that makes this payment.

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use claims_chain::{Gateway, QUIETLY, ask_each};
 use claims_list::{Lookup, TokenKind};
-use claims_voucher::{Address, Result, Token, TokenId, invalid};
+use claims_voucher::{Address, Result, TokenId, invalid};
 
 use super::console;
 
@@ -26,7 +26,6 @@ impl<'a> Answers<'a> {
 
 impl Lookup for Answers<'_> {
     fn token(&self, id: &TokenId) -> Result<Option<TokenKind>> {
-        let token = Token::from(id.clone());
         if id.is_egld() {
             return Ok(Some(TokenKind {
                 decimals: 18,
@@ -37,10 +36,11 @@ impl Lookup for Answers<'_> {
         let Some(gateway) = self.gateway else {
             return Ok(None);
         };
-        let Some(decimals) = gateway.denomination(&token)?.decimals else {
+        let properties = gateway.properties(&id.clone().into())?;
+        let Some(decimals) = properties.decimals() else {
             return Ok(None);
         };
-        let kind = gateway.token_type(&token)?.unwrap_or_default();
+        let kind = properties.kind().unwrap_or_default();
         Ok(Some(TokenKind {
             decimals,
             is_collection: kind != "FungibleESDT",

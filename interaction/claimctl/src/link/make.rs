@@ -125,11 +125,9 @@ impl<'a> LinkMaker<'a> {
             self.search()?;
         }
         // A link whose unsigned transaction may still run comes in the turn of that nonce.
-        self.slots = self.missing();
-        let turns = Vec::from_iter(
-            (0..self.links.len()).map(|place| self.held_nonce(place).unwrap_or(u64::MAX)),
-        );
-        self.slots.sort_by_key(|place| turns[*place]);
+        let mut slots = self.missing();
+        slots.sort_by_key(|place| self.held_nonce(*place).unwrap_or(u64::MAX));
+        self.slots = slots;
         self.slots.iter().map(|place| self.call(*place)).collect()
     }
 

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
-use claims_chain::{Account, Offer, Outcome, Transaction, Wallet};
+use claims_chain::{Account, Offer, Transaction, Wallet};
 use claims_voucher::{Denomination, Result, refused};
 
 use super::shared::Shared;
@@ -144,8 +144,7 @@ impl<'a> Courier<'a> {
                 .outcome_by_receipt(first.hash())
         };
         if since.elapsed() > STUCK_AFTER
-            && (account.block >= block + STUCK_BLOCKS
-                || matches!(outcome()?, Outcome::Unknown | Outcome::LeftOut))
+            && (account.block >= block + STUCK_BLOCKS || !outcome()?.is_out())
         {
             return Err(refused!(
                 "the network accepts nonce {nonce} and does not run it: it is transaction {}",

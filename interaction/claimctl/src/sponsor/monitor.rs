@@ -1,4 +1,4 @@
-//! What the sponsor logs and refusals.
+//! What the sponsor logs and counts.
 
 use std::collections::{BTreeMap, HashMap};
 use std::fmt::Display;

@@ -14,7 +14,6 @@ use super::escrow::Terms;
 use super::{Contract, codec};
 use crate::{Gateway, READABLE, UPGRADEABLE, releases};
 
-/// What a cap does, if the call sets one. The escrow is looked up for its token.
 impl Call {
     /// What it does, in words.
     pub fn describe(&self, gateway: &Gateway, contract: Address) -> Result<String> {
@@ -36,6 +35,7 @@ impl Call {
     }
 }
 
+/// What a cap does, if the call sets one. The escrow is looked up for its token.
 fn cap(call: &Call, gateway: &Gateway, contract: Address) -> Result<Option<String>> {
     let ("setCap", [id, whom, cap]) = (&*call.function, &call.arguments[..]) else {
         return Ok(None);

@@ -6,6 +6,7 @@ mod http;
 mod log;
 mod network;
 mod pace;
+mod properties;
 mod public;
 mod receipt;
 mod refusal;
@@ -34,6 +35,7 @@ pub use self::log::LogEntry;
 pub use self::network::{Account, BlockInfo, Gas, READABLE, UPGRADEABLE, block_time};
 use self::network::{Height, Network};
 pub use self::pace::Wait;
+pub use self::properties::Properties;
 pub use self::public::public_chain;
 pub use self::receipt::{Logs, Receipt};
 pub use self::refusal::{Attempt, Failure, Reason, Refusal};
@@ -94,6 +96,13 @@ pub enum Outcome {
     Ended(Receipt),
 }
 
+impl Outcome {
+    /// Whether it is in a pool or a block, as far as the node that answered knows.
+    pub fn is_out(&self) -> bool {
+        !matches!(self, Self::Unknown | Self::LeftOut)
+    }
+}
+
 impl Gateway {
     /// Connects. `patience` is how long to wait for one answer or one transaction, retries included.
     pub fn connect(url: &str, patience: Duration) -> Result<Self> {
@@ -142,9 +151,7 @@ impl Gateway {
         if token.id.is_egld() {
             return Ok(Denomination::egld());
         }
-        let decimals = self
-            .property(token, "NumDecimals-")?
-            .and_then(|it| it.parse().ok());
+        let decimals = self.properties(token)?.decimals();
         Ok(Denomination {
             token: token.clone(),
             decimals,
@@ -153,12 +160,12 @@ impl Gateway {
 
     /// Whether its issuer has stopped all transfers of the token.
     pub fn is_paused(&self, token: &Token) -> Result<bool> {
-        Ok(!token.id.is_egld() && self.property(token, "IsPaused-")?.as_deref() == Some("true"))
+        Ok(!token.id.is_egld() && self.properties(token)?.is_paused())
     }
 
     /// Refuses a collection that is named without a nonce, and a fungible token that is named with one.
     pub fn require_fitting_nonce(&self, token: &Token) -> Result<()> {
-        let Some(kind) = self.token_type(token)? else {
+        let Some(kind) = self.properties(token)?.kind() else {
             return Ok(());
         };
         let id = &token.id;
@@ -175,10 +182,10 @@ impl Gateway {
         Ok(())
     }
 
-    /// As in `FungibleESDT` or `NonFungibleESDTv2`, if the network knows the token.
-    pub fn token_type(&self, token: &Token) -> Result<Option<String>> {
-        let kind = self.properties(token)?.into_iter().nth(1);
-        Ok(kind.map(|it| String::from_utf8_lossy(&it).into_owned()))
+    pub fn properties(&self, token: &Token) -> Result<Properties> {
+        let call = Call::new("getTokenProperties").with(&token.id);
+        let view = self.view(TOKEN_REGISTRY.parse()?, &call)?;
+        Ok(Properties(view.parts.unwrap_or_default()))
     }
 
     pub fn wait(&self) -> Wait {
@@ -538,21 +545,6 @@ impl Gateway {
         let client = self.client.clone();
         let network = self.network.clone();
         Self { client, network }
-    }
-
-    fn property(&self, token: &Token, prefix: &str) -> Result<Option<String>> {
-        // The first property is the token's name, which its issuer chose.
-        let mut properties = self.properties(token)?.into_iter().skip(1);
-        Ok(properties
-            .find_map(|it| Some(str::from_utf8(&it).ok()?.strip_prefix(prefix)?.to_owned())))
-    }
-
-    fn properties(&self, token: &Token) -> Result<Vec<Vec<u8>>> {
-        let call = Call::new("getTokenProperties").with(&token.id);
-        Ok(self
-            .view(TOKEN_REGISTRY.parse()?, &call)?
-            .parts
-            .unwrap_or_default())
     }
 
     fn request<T: DeserializeOwned>(

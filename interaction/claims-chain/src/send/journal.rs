@@ -7,7 +7,7 @@ use claims_voucher::{Error, ErrorKind, Result, in_doubt, sha256};
 use serde::{Deserialize, Serialize};
 
 use super::outbox::{Intent, Outbox};
-use crate::gateway::{Gateway, Outcome, Transaction};
+use crate::gateway::{Gateway, Transaction};
 use crate::store::{LockFile, RecordFile};
 
 /// What unfinished runs with one purpose have sent. It is removed once a run has given its result.
@@ -78,12 +78,7 @@ impl Journal {
                 return Ok(None);
             };
             let is_next = gateway.account(transaction.sender())?.nonce == transaction.nonce();
-            if !is_next
-                || !matches!(
-                    gateway.outcome(transaction.hash())?,
-                    Outcome::Unknown | Outcome::LeftOut
-                )
-            {
+            if !is_next || gateway.outcome(transaction.hash())?.is_out() {
                 return Ok(None);
             }
             nonce = Some(transaction.nonce());

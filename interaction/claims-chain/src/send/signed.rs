@@ -10,7 +10,7 @@ use super::journal::Journal;
 use super::outbox::{Intent, Outbox as _};
 use super::safe::Safe;
 use super::{deploy, transaction_file};
-use crate::{Call, Gateway, Outcome, Reason, Receipt, Transaction, Trial, UPGRADEABLE};
+use crate::{Call, Gateway, Reason, Receipt, Transaction, Trial, UPGRADEABLE};
 
 /// What a transaction does, as its bytes say.
 #[derive(Debug)]
@@ -153,10 +153,7 @@ impl Signed {
                         .hint("send the earlier ones too")
                 );
                 next = next.max(nonce + 1);
-                let is_known = !matches!(
-                    gateway.outcome(file.transaction.hash())?,
-                    Outcome::Unknown | Outcome::LeftOut
-                );
+                let is_known = gateway.outcome(file.transaction.hash())?.is_out();
                 file.is_out = is_known || (file.is_unfinished && nonce < first_free);
                 require!(
                     file.is_out || nonce >= first_free,

@@ -9,7 +9,7 @@ use serde::{Deserialize, Deserializer, de};
 use serde_json::value::RawValue;
 
 use crate::herotag;
-use crate::limits::{MAX_ROWS, require_row_size};
+use crate::limits::{MAX_ROWS, require_row_size, too_many_rows};
 use crate::record::{Cell, Kind, Record, Separator, Table};
 
 /// A title such as `[June]` is not JSON.
@@ -81,7 +81,7 @@ pub fn read(text: &str) -> Result<Table<'_>> {
         } else {
             rows.push((None, value));
         }
-        require!(rows.len() <= MAX_ROWS, too_many());
+        require!(rows.len() <= MAX_ROWS, too_many_rows());
     }
 
     let mut names: Vec<String> = Vec::new();
@@ -197,15 +197,11 @@ fn entries(value: &RawValue) -> Result<Vec<Entry<'_>>> {
     Ok(entries)
 }
 
-fn too_many() -> Error {
-    invalid!("the list is over the limit of {MAX_ROWS} rows").hint("split it")
-}
-
 /// The parser's own message may quote the file, which could be a key given by mistake.
 fn broken(error: serde_json::Error) -> Error {
     // Any JSON is taken, so only the limit can be wrong with its data.
     if error.is_data() {
-        return too_many();
+        return too_many_rows();
     }
     invalid!(
         "the list starts as JSON, but is broken at line {}, column {}",

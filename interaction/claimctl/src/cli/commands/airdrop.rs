@@ -146,11 +146,10 @@ impl RunAirdrop {
 
         let issued = airdrop::issue(&contract, &folder, &mut bill, &Meter::default().progress())?;
         let own_files = Overview::read(&self.out)?.voucher_files();
-        site.unchanged = own_files
-            .iter()
-            .filter(|file| issued.iter().all(|issued| issued.file != **file))
-            .cloned()
-            .collect();
+        site.unchanged.extend(own_files.iter().cloned());
+        for issued in &issued {
+            site.unchanged.remove(&issued.file);
+        }
         publish::write(
             &site,
             &contract,

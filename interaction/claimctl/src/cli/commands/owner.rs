@@ -122,7 +122,7 @@ fn require_fit_token(gateway: &Gateway, id: &TokenId) -> Result<()> {
     if id.is_egld() {
         return Ok(());
     }
-    let Some(kind) = gateway.token_type(&id.clone().into())? else {
+    let Some(kind) = gateway.properties(&id.clone().into())?.kind() else {
         return Err(
             invalid!("the network does not know the token {id}").hint("check its id and --gateway")
         );
